@@ -1,0 +1,144 @@
+"""Settings. Everything an operator may change comes from the environment: docs/settings.md."""
+
+import django_stubs_ext
+
+from config import environment as env
+from repository import plugins
+
+django_stubs_ext.monkeypatch()
+
+DRAGOMAN_HOME = env.made(env.path("DRAGOMAN_HOME", "data"))
+DRAGOMAN_S3_URL = env.text("DRAGOMAN_S3_URL")
+DRAGOMAN_ADMIN_PASSWORD = env.text("DRAGOMAN_ADMIN_PASSWORD")
+DRAGOMAN_SYSTEM_PASSWORD = env.text("DRAGOMAN_SYSTEM_PASSWORD")
+DRAGOMAN_METRICS_TOKEN = env.text("DRAGOMAN_METRICS_TOKEN")
+DRAGOMAN_ALLOWED_HOSTS = env.words("DRAGOMAN_ALLOWED_HOSTS")
+DRAGOMAN_TRUSTED_PROXIES = env.networks("DRAGOMAN_TRUSTED_PROXIES")
+DRAGOMAN_HTTPS_ONLY = env.flag("DRAGOMAN_HTTPS_ONLY")
+DRAGOMAN_THREADS = env.number("DRAGOMAN_THREADS", 8)
+DRAGOMAN_LOG_LEVEL = env.choice("DRAGOMAN_LOG_LEVEL", "info", "warning", "error")
+DRAGOMAN_PLUGINS = env.words("DRAGOMAN_PLUGINS")
+DRAGOMAN_NNELS_TOKEN_SECONDS = env.number("DRAGOMAN_NNELS_TOKEN_SECONDS", 86400)
+DRAGOMAN_SIGNED_URL_SECONDS = env.number("DRAGOMAN_SIGNED_URL_SECONDS", 3600)
+DRAGOMAN_MAX_BODY_BYTES = env.number("DRAGOMAN_MAX_BODY_BYTES", 16 * 2**20)
+DRAGOMAN_MAX_UPLOAD_BYTES = env.number("DRAGOMAN_MAX_UPLOAD_BYTES", 10 * 2**30)
+DRAGOMAN_MAX_NESTING = env.number("DRAGOMAN_MAX_NESTING", 100)
+DRAGOMAN_MAX_ARCHIVE_RATIO = env.number("DRAGOMAN_MAX_ARCHIVE_RATIO", 200)
+
+SECRET_KEY = env.text("DRAGOMAN_SECRET_KEY") or env.generated_secret(DRAGOMAN_HOME / "secret-key")
+# Host names come from the mounts, so the mount middleware checks them.
+ALLOWED_HOSTS = ["*"]
+ROOT_URLCONF = "config.urls"
+WSGI_APPLICATION = "config.wsgi.application"
+
+PLUGINS = plugins.find(DRAGOMAN_PLUGINS)
+INSTALLED_APPS = [
+    "repository",
+    "dialects.common",
+    "dialects.equella",
+    "dialects.dspace",
+    "dialects.omeka",
+    "dialects.nnels",
+    "dialects.oai",
+    "repository.admin.apps.AdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "oauth2_provider",
+    *(plugin.app for plugin in PLUGINS),
+]
+
+MIDDLEWARE = [
+    "repository.operations.proxies.ProxyMiddleware",
+    "repository.operations.middleware.OperationsMiddleware",
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "repository.middleware.MountMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    },
+]
+
+DATABASES = {"default": env.database("DATABASE_URL", DRAGOMAN_HOME / "dragoman.sqlite3")}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+LOGIN_URL = "/admin/login/"
+AUTH_USER_MODEL = "repository.User"
+AUTHENTICATION_BACKENDS = ["repository.access.backend.AccountBackend"]
+PASSWORD_HASHERS = [
+    "django.contrib.auth.hashers.PBKDF2PasswordHasher",
+    "repository.access.hashers.LegacyHasher",
+]
+
+OAUTH2_PROVIDER_APPLICATION_MODEL = "oauth2_provider.Application"
+
+REST_FRAMEWORK: dict[str, object] = {
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_PERMISSION_CLASSES": [],
+    "UNAUTHENTICATED_USER": None,
+    "URL_FORMAT_OVERRIDE": None,
+}
+
+SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = DRAGOMAN_HTTPS_ONLY
+SECURE_HSTS_SECONDS = 365 * 86400 if DRAGOMAN_HTTPS_ONLY else 0
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "plain": {
+            "()": "repository.operations.logs.Formatter",
+            "fmt": "%(asctime)s %(levelname)s %(message)s",
+            "datefmt": "%Y-%m-%dT%H:%M:%SZ",
+        },
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "dragoman.requests": {"level": DRAGOMAN_LOG_LEVEL.upper()},
+        "django": {"level": "ERROR"},
+    },
+}
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = DRAGOMAN_MAX_BODY_BYTES
+# The admin's item form sends six fields for each value, and a paper may have 3,000 authors.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
+# The system's own temporary folder may be small, or in memory.
+FILE_UPLOAD_TEMP_DIR = env.made(DRAGOMAN_HOME / "files" / "scratch")
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+TIME_ZONE = "UTC"
+USE_I18N = False
+LANGUAGE_CODE = "en-gb"  # For the order of day and month on the pages.
+
+SILENCED_SYSTEM_CHECKS = [
+    "auth.W004",  # Usernames are unique per institution, which the backend knows.
+    # A mounted host's subdomains belong to others, so HSTS covers none and is not preloaded.
+    "security.W005",
+    "security.W021",
+    # These judge the OAuth toolkit's own endpoints, which are not served. EQUELLA's are.
+    *(f"oauth2_provider.W00{number}" for number in range(1, 9)),
+]

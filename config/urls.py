@@ -1,0 +1,12 @@
+"""The site's own addresses. Dialects are reached through mounts, not through this list."""
+
+from django.contrib import admin
+from django.urls import include, path
+
+urlpatterns = [
+    path("admin/", admin.site.urls),
+    path("docs/", include("dialects.common.reference.urls")),
+    path("", include("repository.pages.urls")),
+]
+
+handler404 = "repository.pages.errors.not_found"

@@ -1,0 +1,52 @@
+"""Sessions, for the admin and the pages."""
+
+from typing import Any
+
+from django.contrib.auth.backends import BaseBackend
+from django.http import HttpRequest
+
+from repository.access import credentials
+from repository.access.actors import Actor
+from repository.errors import BadCredentials
+from repository.models import Institution, User
+from repository.mounts import site_of
+
+
+class AccountBackend(BaseBackend):
+    def authenticate(
+        self,
+        request: HttpRequest | None,
+        username: str = "",
+        password: str = "",
+        institution: Institution | None = None,
+        **others: Any,
+    ) -> User | None:
+        """Raises Throttled, which a sign-in form should show."""
+        if request is None:
+            return None
+        institution = institution or site_of(request).institution
+        try:
+            return credentials.sign_in(institution, username, password, address_of(request))
+        except BadCredentials:
+            return None
+
+    def get_user(self, user_id: int) -> User | None:
+        active = User.objects.filter(is_active=True, institution__enabled=True)
+        return active.select_related("institution").filter(pk=user_id).first()
+
+
+def address_of(request: HttpRequest) -> str:
+    return str(request.META.get("REMOTE_ADDR", ""))
+
+
+def actor_for(request: HttpRequest, user: User | None = None) -> Actor:
+    """That account, or a guest, as the sender of this request."""
+    institution = site_of(request).institution
+    if user and user.institution_id != institution.pk:
+        user = None
+    return Actor(institution, user, address_of(request), request.META.get("HTTP_REFERER", ""))
+
+
+def session_actor(request: HttpRequest) -> Actor:
+    """Whoever is signed in to the pages of the institution that was asked, or a guest."""
+    return actor_for(request, request.user if isinstance(request.user, User) else None)

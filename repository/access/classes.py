@@ -1,0 +1,95 @@
+"""Sorting items into access classes, and files behind gates."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+from repository.access import scripts, who
+from repository.access.actors import Actor
+from repository.access.entries import Entry
+from repository.access.rulebook import conditions_of, situations_of
+from repository.access.situations import Situation
+from repository.metadata import documents, xml
+from repository.metadata.texts import Text
+from repository.models import AccessClass, FileGate, Item, RuleCondition
+from repository.mounts import mount_table
+from repository.snapshots import snapshot
+
+_NAMING = {
+    RuleCondition.Kind.USER: who.user,
+    RuleCondition.Kind.GROUP: who.group,
+    RuleCondition.Kind.ROLE: who.role,
+}
+
+
+def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | None = None) -> None:
+    """Set the item's access class. Call it in the transaction that saves the item.
+
+    Scripts can ask about whoever is saving; without a `saver`, they ask about the owner.
+    """
+    situation = Situation(
+        collection_id=item.collection_id,
+        status=str(item.status),
+        from_archive=item.from_archive,
+        rules=tuple(map(Entry.load, item.rules)),
+        collaborators=tuple(sorted(item.collaborators)),
+        moderators=tuple(map(tuple, item.moderators)),
+    )
+    if conditions := conditions_of(item.institution_id).get(item.collection_id or 0):
+        root = xml.parse(documents.document_of(item, texts()))
+        user = (lambda: saver) if saver else cache(partial(_owner_of, item))
+        situation = situation._replace(
+            scripts=_true_scripts(conditions, root, item.status, user),
+            named=_named_people(conditions, root),
+        )
+    known = _class_ids(item.institution_id).get(situation)
+    item.access_class_id = known or _intern(AccessClass, item.institution_id, situation.stored())
+
+
+def gate_for(institution_id: int, entries: Sequence[Entry]) -> int | None:
+    """The value for `Bitstream.gate_id` that stands for these rules."""
+    stored = [entry.stored() for entry in entries]
+    return _intern(FileGate, institution_id, stored) if stored else None
+
+
+def _owner_of(item: Item) -> Actor:
+    return Actor.known_as(mount_table().institutions[item.institution_id], item.owner)
+
+
+def _true_scripts(
+    conditions: list[RuleCondition], root: xml.Node, status: str, user: Callable[[], Actor]
+) -> tuple[tuple[int, bool], ...]:
+    def has_role(role_id: str) -> bool:
+        return user().matches(who.role(role_id))
+
+    outcomes = {
+        each.pk: scripts.evaluate(each.script, root=root, status=status, has_role=has_role)
+        for each in conditions
+        if each.kind == RuleCondition.Kind.SCRIPT
+    }
+    return tuple((pk, bool(outcome)) for pk, outcome in outcomes.items() if outcome is not False)
+
+
+def _named_people(conditions: list[RuleCondition], root: xml.Node) -> tuple[tuple[int, str], ...]:
+    named = []
+    for condition in conditions:
+        if name := _NAMING.get(RuleCondition.Kind(condition.kind)):
+            ids = {value.strip() for value in documents.values_at(root, condition.path)} - {""}
+            if ids:
+                named.append((condition.pk, who.any_of(map(name, sorted(ids)))))
+    return tuple(named)
+
+
+@snapshot(AccessClass)
+def _class_ids(institution_id: int) -> dict[Situation, int]:
+    return {situation: pk for pk, situation in situations_of(institution_id).items()}
+
+
+def _intern(model: type[AccessClass | FileGate], institution_id: int, value: Any) -> int:
+    digest = hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+    row, _ = model._default_manager.get_or_create(
+        institution_id=institution_id, digest=digest, defaults={"value": value}
+    )
+    return row.pk

@@ -1,0 +1,110 @@
+"""What people hold when no rule says otherwise. Each function gives the reason, or None.
+
+The original EQUELLA denies whatever no rule grants. So what came from one of its archives gets
+only the defaults of administrators and moderators.
+"""
+
+from collections.abc import Iterable
+
+from repository.access import privileges as p
+from repository.access.callers import Caller
+from repository.access.rulebook import Rulebook, Securable
+from repository.access.situations import Situation
+from repository.models import AccountRole, Collection, Status
+from repository.models.status import PUBLISHED
+from repository.structure import CollectionInfo
+
+_READING = {p.DISCOVER_ITEM, p.VIEW_ITEM}
+_NOT_FOR_OWNERS = {p.PURGE_ITEM, p.REASSIGN_OWNERSHIP_ITEM}
+_READING_COLLECTION = {p.LIST_COLLECTION, p.VIEW_COLLECTION}
+_OPEN_TO_ALL = {
+    *_READING_COLLECTION,
+    p.SEARCH_COLLECTION,
+    "VIEW_HIERARCHY_TOPIC",
+    *(f"{verb}_{kind}" for verb in ("LIST", "VIEW") for kind in ("SCHEMA", "TAXONOMY")),
+    *(f"{verb}_DYNA_COLLECTION" for verb in ("LIST", "VIEW", "SEARCH")),
+}
+_OF_ADMINS = (p.ON_ITEMS | {*p.KIND_OF, p.VIEW_SECURITY_TREE}) - p.ON_ENTITIES["OAUTH_CLIENT"]
+
+
+def by_role(caller: Caller, privilege: str) -> str | None:
+    if caller.is_at_least(AccountRole.SUPER):
+        return "the role super holds everything"
+    if caller.is_at_least(AccountRole.ADMIN) and privilege in _OF_ADMINS:
+        return "the role admin holds this on all content"
+    return None
+
+
+def administers(caller: Caller, book: Rulebook, community_ids: Iterable[int]) -> bool:
+    """Whether the caller is an administrator of one of these communities, or of one above."""
+    return any(c.administrators in caller.groups for c in book.structure.lineage(community_ids))
+
+
+def _administers_collection(caller: Caller, book: Rulebook, collection: CollectionInfo) -> bool:
+    return collection.administrators in caller.groups or administers(
+        caller, book, collection.community_ids
+    )
+
+
+def on_item(
+    caller: Caller, book: Rulebook, privilege: str, situation: Situation, owns: bool
+) -> str | None:
+    if privilege == p.VIEW_ATTACHMENTS:
+        return "files are as open as their item"
+    if not book.from_archive(situation):
+        if privilege in _READING and situation.status in PUBLISHED:
+            return "live items are open to everyone"
+        if owns and privilege not in _NOT_FOR_OWNERS:
+            return "owners and collaborators hold this on their items"
+        if (
+            privilege in _READING
+            and caller.is_at_least(AccountRole.RESEARCHER)
+            and situation.status not in (Status.DELETED, Status.PERSONAL)
+        ):
+            return "researchers, and the roles above them, read private items"
+    for moderators, may_edit in situation.moderators:
+        needed = privilege in _READING or (may_edit and privilege == p.EDIT_ITEM)
+        if needed and caller.matches(moderators, book.roles, owns=owns):
+            return "moderators of an open task hold this"
+    if _administers_collection(caller, book, book.structure.collection(situation.collection_id)):
+        return "administrators of the collection hold this"
+    return by_role(caller, privilege)
+
+
+def on_entity(
+    caller: Caller, book: Rulebook, privilege: str, entity: Securable | None
+) -> str | None:
+    if entity and entity.kind == Collection.kind:
+        collection = book.structure.collections_by_uuid.get(entity.uuid)
+        reason = collection and _on_collection(caller, book, privilege, collection)
+    elif entity and entity.from_archive:
+        reason = None
+    elif privilege in (p.CREATE_COLLECTION, p.CREATE_ITEM):
+        reason = "contributors create" if caller.is_at_least(AccountRole.CONTRIBUTOR) else None
+    else:
+        reason = "this is open to everyone" if privilege in _OPEN_TO_ALL else None
+    return reason or by_role(caller, privilege)
+
+
+def _on_collection(
+    caller: Caller, book: Rulebook, privilege: str, collection: CollectionInfo
+) -> str | None:
+    if _administers_collection(caller, book, collection):
+        return "administrators of the collection hold this"
+    if collection.submitters in caller.groups and privilege in {
+        p.CREATE_ITEM,
+        *_READING_COLLECTION,
+    }:
+        return "submitters add items to their collection"
+    if collection.from_archive:
+        return None
+    if privilege in _OPEN_TO_ALL and not collection.private:
+        return "public collections are open to everyone"
+    if privilege in _READING_COLLECTION and caller.is_at_least(AccountRole.RESEARCHER):
+        return "researchers, and the roles above them, see private collections"
+    if privilege == p.CREATE_ITEM and caller.is_at_least(AccountRole.CONTRIBUTOR):
+        return "contributors add items to any collection"
+    owned = {*_READING_COLLECTION, p.EDIT_COLLECTION, p.DELETE_COLLECTION}
+    if privilege in owned and caller.user_id and caller.user_id == collection.owner:
+        return "owners hold this on their collections"
+    return None

@@ -1,0 +1,175 @@
+"""An institution's rules, held in memory, and the order in which they are consulted."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+from repository.access import privileges, who
+from repository.access.entries import Entry, Scope
+from repository.access.situations import Situation
+from repository.models import AccessClass, Collection, FileGate, Role, Rule, RuleCondition
+from repository.snapshots import snapshot
+from repository.sql import Ids
+from repository.structure import Structure, structure_of
+
+
+class Level(NamedTuple):
+    """A rule's priority is +weight with `override`, else -weight."""
+
+    name: str
+    weight: int
+
+
+INSTITUTION = Level("the institution", 1900)
+STATUS_EVERYWHERE = Level("this status in all collections", 1500)
+ALL_OF_KIND = Level("all of this kind", 1425)
+COLLECTION = Level("the collection", 1400)
+STATUS_IN_COLLECTION = Level("this status in the collection", 1300)
+METADATA = Level("a metadata rule of the collection", 1200)
+DYNAMIC = Level("a dynamic rule of the collection", 1190)
+OWN = Level("its own rules", 0)
+
+
+class Ranked(NamedTuple):
+    """A rule in its place. Of those that match a caller, the greatest `rank` decides."""
+
+    rank: tuple[int, int, bool]
+    level: Level
+    entry: Entry
+
+
+class Securable(Protocol):
+    """An entity or a topic, as far as rules are concerned."""
+
+    @property
+    def kind(self) -> str: ...
+    @property
+    def uuid(self) -> str: ...
+    @property
+    def owner(self) -> str: ...
+    @property
+    def from_archive(self) -> bool: ...
+
+
+def _rank(level: Level, entries: Sequence[Entry], privilege: str) -> Iterator[Ranked]:
+    """Within a level, the entry furthest from the end of its list wins, and then a revoke."""
+    for position, entry in enumerate(entries):
+        if entry.privilege == privilege:
+            priority = level.weight if entry.override else -level.weight
+            yield Ranked((priority, len(entries) - position, not entry.granted), level, entry)
+
+
+def _in_order(rules: Iterable[Ranked], from_archive: bool) -> list[Ranked]:
+    covering = (rule for rule in rules if from_archive or not rule.entry.archive_only)
+    return sorted(covering, key=lambda rule: rule.rank, reverse=True)
+
+
+@snapshot(Rule)
+def lists_of(institution_id: int) -> dict[Scope, list[Entry]]:
+    lists = defaultdict(list)
+    rules = Rule.objects.filter(institution_id=institution_id)
+    for row in rules.values_list(*Scope._fields, *Entry._fields):
+        scope, entry = Scope._make(row[: len(Scope._fields)]), row[len(Scope._fields) :]
+        lists[scope].append(Entry._make(entry))
+    return dict(lists)
+
+
+@snapshot(RuleCondition)
+def conditions_of(institution_id: int) -> dict[int, list[RuleCondition]]:
+    """The conditions of each collection that has any."""
+    conditions = defaultdict(list)
+    for condition in RuleCondition.objects.filter(collection__institution_id=institution_id):
+        conditions[condition.collection_id].append(condition)
+    return dict(conditions)
+
+
+#: By digest, which never changes its meaning. So a new class costs one row, not all of them.
+_situations: dict[str, Situation] = {}
+
+
+@snapshot(AccessClass)
+def situations_of(institution_id: int) -> dict[int, Situation]:
+    classes = AccessClass.objects.filter(institution_id=institution_id).order_by("id")
+    digests = dict(classes.values_list("id", "digest"))
+    unread = classes.filter(pk__among=Ids(pk for pk, d in digests.items() if d not in _situations))
+    for digest, value in unread.values_list("digest", "value"):
+        _situations[digest] = Situation.load(value)
+    return {pk: _situations[digest] for pk, digest in digests.items() if digest in _situations}
+
+
+@snapshot(FileGate)
+def gates_of(institution_id: int) -> dict[int, list[Entry]]:
+    gates = FileGate.objects.filter(institution_id=institution_id).order_by("id")
+    return {pk: list(map(Entry.load, value)) for pk, value in gates.values_list("id", "value")}
+
+
+class Rulebook:
+    def __init__(self, institution_id: int) -> None:
+        self.institution_id = institution_id
+        self.situations = situations_of(institution_id)
+        self.gates = gates_of(institution_id)
+        self.structure: Structure = structure_of(institution_id)
+        self.lists = lists_of(institution_id)
+        roles = Role.objects.filter(institution_id=institution_id)
+        self.roles = dict(roles.values_list("uuid", "expression"))
+
+        own = (situation.rules for situation in self.situations.values())
+        self.entries = {e for es in (*self.lists.values(), *self.gates.values(), *own) for e in es}
+        #: The moments at which some verdict may change by itself.
+        self.deadlines = sorted({entry.until for entry in self.entries if entry.until})
+        expressions = {entry.who for entry in self.entries} | set(self.roles.values())
+        #: The address ranges and referrers that any rule cares about.
+        self.request_tokens = {
+            token for each in expressions for token in who.tokens_of(each) if token.is_about_request
+        }
+
+    def from_archive(self, situation: Situation) -> bool:
+        collection = self.structure.collection(situation.collection_id)
+        return situation.from_archive or collection.from_archive
+
+    def on_item(self, privilege: str, situation: Situation) -> list[Ranked]:
+        """The rules that cover an item, the decisive ones first."""
+        rules = (
+            rule
+            for level, entries in self._item_lists(situation)
+            for rule in _rank(level, entries, privilege)
+        )
+        return _in_order(rules, self.from_archive(situation))
+
+    def _item_lists(self, situation: Situation) -> Iterator[tuple[Level, Sequence[Entry]]]:
+        everywhere = Scope(Collection.kind)
+        here = everywhere._replace(target=self.structure.collection(situation.collection_id).uuid)
+        for level, scope in (
+            (INSTITUTION, Scope()),
+            (STATUS_EVERYWHERE, everywhere._replace(status=situation.status)),
+            (ALL_OF_KIND, everywhere),
+            (COLLECTION, here),
+            (STATUS_IN_COLLECTION, here._replace(status=situation.status)),
+        ):
+            yield level, self.lists.get(scope, ())
+        for condition_id, readable in situation.scripts:
+            entries = self.lists.get(here._replace(condition_id=condition_id), ())
+            yield METADATA, [entry for entry in entries if readable or not entry.granted]
+        for condition_id, named in situation.named:
+            entries = self.lists.get(here._replace(condition_id=condition_id), ())
+            yield DYNAMIC, [entry._replace(who=named, override=False) for entry in entries]
+        yield OWN, situation.rules
+
+    def on_entity(self, privilege: str, entity: Securable | None) -> list[Ranked]:
+        """The rules that cover an entity; without one, those on its kind and the institution."""
+        scopes = [(INSTITUTION, Scope())]
+        if kind := privileges.KIND_OF.get(privilege):
+            scopes.append((ALL_OF_KIND, Scope(kind)))
+        if entity:
+            scopes.append((OWN, Scope(entity.kind, entity.uuid)))
+        rules = (
+            rule
+            for level, scope in scopes
+            for rule in _rank(level, self.lists.get(scope, ()), privilege)
+        )
+        return _in_order(rules, entity is None or entity.from_archive)
+
+
+@snapshot(*lists_of.sources, *situations_of.sources, *gates_of.sources, *structure_of.sources, Role)
+def rulebook_of(institution_id: int) -> Rulebook:
+    return Rulebook(institution_id)

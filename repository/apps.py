@@ -1,0 +1,31 @@
+from importlib import import_module
+from typing import Any
+
+from django.apps import AppConfig
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.models.signals import post_migrate
+
+#: Importing these registers their snapshots, which every process must keep current.
+SNAPSHOT_MODULES = [
+    "repository.access.actors",
+    "repository.metadata.vocabulary",
+    "repository.mounts",
+]
+
+
+class RepositoryConfig(AppConfig):
+    name = "repository"
+
+    def ready(self) -> None:
+        for module in SNAPSHOT_MODULES:
+            import_module(module)
+        post_migrate.connect(_ensure_default_institution, sender=self)
+
+
+def _ensure_default_institution(**details: Any) -> None:
+    from repository.services import institutions
+
+    executor = MigrationExecutor(connection)
+    if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        institutions.ensure_default()

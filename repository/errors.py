@@ -1,0 +1,79 @@
+"""What the repository can refuse. Each dialect turns these into its own wire format."""
+
+from collections.abc import Mapping
+
+
+class RepositoryError(Exception):
+    """A refusal, with a message that is fit to show to whoever asked."""
+
+    default_message = "The request was refused."
+
+    def __init__(self, message: str = "") -> None:
+        self.message = message or self.default_message
+        super().__init__(self.message)
+
+
+class Invalid(RepositoryError):
+    """Bad input. `fields` says what is wrong with each field, where that is known."""
+
+    default_message = "The request is not valid."
+
+    def __init__(self, message: str = "", *, fields: Mapping[str, str] | None = None) -> None:
+        self.fields = dict(fields or {})
+        super().__init__(message or " ".join(self.fields.values()))
+
+
+class Duplicate(Invalid):
+    default_message = "That exists already."
+
+
+class InUse(Invalid):
+    default_message = "That is still in use."
+
+
+class TooLarge(RepositoryError):
+    default_message = "The request is too large."
+
+
+class NotFound(RepositoryError):
+    default_message = "Not found."
+
+
+class Forbidden(RepositoryError):
+    default_message = "Permission denied."
+
+
+class MissingPrivilege(Forbidden):
+    def __init__(self, privilege: str) -> None:
+        self.privilege = privilege
+        super().__init__(f"Privilege {privilege} is required to perform the requested operation")
+
+
+class Hidden(MissingPrivilege):
+    """The caller may not even see the record. Some dialects answer as if it were absent."""
+
+
+class WrongStatus(Forbidden):
+    default_message = "The item's status does not allow that."
+
+
+class Locked(RepositoryError):
+    default_message = "The record is locked."
+
+
+class NotLocked(RepositoryError):
+    default_message = "A lock was given, but the record is not locked."
+
+
+class BadCredentials(RepositoryError):
+    default_message = "Wrong username or password."
+
+
+class Throttled(RepositoryError):
+    default_message = "Too many wrong passwords. Try again later."
+
+
+class Unavailable(RepositoryError):
+    """The database or the file store is out of reach or out of room."""
+
+    default_message = "The repository is unavailable. Try again shortly."

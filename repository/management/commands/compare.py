@@ -1,0 +1,86 @@
+import json
+import re
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import CommandParser
+from rich.console import Console
+from rich.progress import track
+
+from repository.compare import logs, reports
+from repository.compare.differences import Judge
+from repository.compare.replay import Comparison, Replay
+from repository.compare.servers import Server
+from repository.errors import Invalid
+from repository.management.base import RepositoryCommand
+from repository.models import Institution
+
+_HEADER = re.compile(r"([A-Za-z0-9_-]+):\s*([ -~]*)")
+
+
+class Command(RepositoryCommand):
+    help = "Replays the GET requests of an access log on two servers and reports what differs."
+    failure_status = 2
+    takes_institution = False
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        add = parser.add_argument
+        add("old_url", metavar="OLD_URL")
+        add("new_url", metavar="NEW_URL")
+        add("--log", required=True, type=Path, help="An access log, or one path to a line.")
+        add("--json", action="store_true", help="Print one JSON object.")
+        add("--rate", type=float, default=5, help="Requests a second to each server (default 5).")
+        add("--per-route", type=int, metavar="N", help="Replay at most N requests of a route.")
+        add("--only", default="", metavar="PATH", help="Replay only what begins with this.")
+        add("--host", default="", metavar="NAME", help="The host name to ask NEW_URL for.")
+        add("--header", action="append", default=[], help="'Name: value', sent to both servers.")
+        add("--ignore", action="append", default=[], metavar="FIELD", help="A field to pass over.")
+
+    def run(self, institution: Institution, **options: Any) -> None:
+        replay = _replay(options)
+        targets = replay.choose(logs.calls_in(options["log"]))
+        comparison = replay.comparison
+        try:
+            for target in _with_progress_bar(targets):
+                replay.send(target)
+        finally:  # A run of hours that is cut short has still found something.
+            if unsent := len(targets) - comparison.requests:
+                comparison.skipped["after the run was cut short"] = unsent
+            if comparison.requests:
+                self._print(comparison, options["json"])
+        if comparison.equal < comparison.requests:
+            sys.exit(1)
+
+    def _print(self, comparison: Comparison, as_json: bool) -> None:
+        if as_json:
+            self.stdout.write(json.dumps(reports.as_json(comparison)))
+        else:
+            self.stdout.write("\n".join(reports.as_lines(comparison)))
+
+
+def _with_progress_bar(targets: list[str]) -> Iterable[str]:
+    console = Console(stderr=True)
+    hidden = not console.is_terminal
+    return track(targets, "Comparing", console=console, transient=True, disable=hidden)
+
+
+def _replay(options: dict[str, Any]) -> Replay:
+    rate, per_route, host = options["rate"], options["per_route"], options["host"]
+    if not rate >= 0.001 or (per_route is not None and per_route < 1):
+        raise Invalid("--rate and --per-route must be above zero.")
+    if not re.fullmatch(r"[A-Za-z0-9.:-]*", host):
+        raise Invalid("--host takes a host name, such as archive.example.org.")
+    headers = dict(map(_header, options["header"]))
+    old = Server(options["old_url"], headers, rate)
+    new = Server(options["new_url"], headers, rate, host)
+    return Replay(Judge(old, new, options["ignore"]), per_route=per_route, only=options["only"])
+
+
+def _header(text: str) -> tuple[str, str]:
+    if not (header := _HEADER.fullmatch(text)):
+        raise Invalid("--header takes 'Name: value', in ASCII.")
+    if "method" in header[1].lower():
+        raise Invalid(f"{header[1]} could turn a GET into a write, so it is never sent.")
+    return header[1], header[2]

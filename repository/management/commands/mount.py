@@ -1,0 +1,43 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from repository.access.actors import Actor
+from repository.errors import Invalid
+from repository.management.base import RepositoryCommand
+from repository.models import Institution
+from repository.registry import dialects
+from repository.services import mounts
+
+USAGE = "Use: mount add URL DIALECT, mount list, or mount remove URL."
+
+
+class Command(RepositoryCommand):
+    help = "Serve a dialect at a path or a host name, list such mounts, or remove one."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("action", choices=["add", "list", "remove"])
+        parser.add_argument("url", nargs="?", help="A path (/old/), or a URL with a host name.")
+        parser.add_argument("dialect", nargs="?", help=f"One of {', '.join(dialects())}.")
+        parser.add_argument("--profile", default="", help="By default, shipped.")
+        parser.add_argument(
+            "--option", action="append", default=[], metavar="NAME=VALUE", help="For the dialect."
+        )
+
+    def run(self, institution: Institution, **options: Any) -> None:
+        operator = Actor.administrator(institution)
+        match options["action"], options["url"], options["dialect"]:
+            case "add", str(url), str(dialect):
+                settings = dict(each.partition("=")[::2] for each in options["option"])
+                mount = mounts.add(operator, url, dialect, options["profile"], settings)
+                self.stdout.write(f"{url} answers as {dialect}, profile {mount.profile}.")
+            case "remove", str(url), None:
+                mounts.remove(operator, url)
+                self.stdout.write(f"Removed {url}.")
+            case "list", None, None:
+                for mount in institution.mounts.order_by("host", "path"):
+                    extras = (f"{name}={value}" for name, value in mount.options.items())
+                    columns = (f"{mount!s:32}", f"{mount.dialect:8}", mount.profile, *extras)
+                    self.stdout.write(" ".join(columns))
+            case _:
+                raise Invalid(USAGE)

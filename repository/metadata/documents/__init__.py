@@ -1,0 +1,28 @@
+"""An item's XML document, kept in step with its texts.
+
+An item that was written as XML keeps that document, and some of its nodes stand for texts. Any
+other item has a blank `document`, and shows one made from its texts. Either side can be written
+without losing what only the other holds.
+"""
+
+from repository.metadata.documents.mapping import Documented
+from repository.metadata.documents.nodes import values_at
+from repository.metadata.documents.patching import write_texts
+from repository.metadata.documents.reading import (
+    document_of,
+    field_values,
+    indexed_text,
+    name_and_description,
+)
+from repository.metadata.documents.refreshing import write_document
+
+__all__ = [
+    "Documented",
+    "document_of",
+    "field_values",
+    "indexed_text",
+    "name_and_description",
+    "values_at",
+    "write_document",
+    "write_texts",
+]

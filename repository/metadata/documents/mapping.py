@@ -1,0 +1,189 @@
+"""Which nodes of a document stand for which texts."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+
+from repository.metadata.documents import mods
+from repository.metadata.documents.generated import CORE, OTHER_PATH
+from repository.metadata.documents.nodes import (
+    XML_NAMESPACE,
+    children,
+    expanded,
+    is_leaf,
+    name_of,
+    steps_of,
+    text_of,
+)
+from repository.metadata.texts import Text
+from repository.metadata.vocabulary import SchemaInfo, Vocabulary, schemas_of, vocabulary_of
+from repository.metadata.xml import Node, writable
+from repository.stock import DUBLIN_CORE_ELEMENTS
+
+T = TypeVar("T")
+
+#: An element id and a qualifier.
+Field = tuple[int, str]
+
+XML_LANG = f"{{{XML_NAMESPACE}}}lang"
+_STANDARD_NAMES = {name.lower() for name in DUBLIN_CORE_ELEMENTS.values()}
+
+
+class Documented(Protocol):
+    """An item, as a model instance or as a record."""
+
+    @property
+    def institution_id(self) -> int: ...
+    @property
+    def schema_id(self) -> int: ...
+    @property
+    def document(self) -> str: ...
+
+
+@dataclass(eq=False)
+class Slot:
+    """A place in a document that holds one text."""
+
+    node: Node
+    path: str
+    #: What the node says. It cannot say whether that is HTML, nor name an authority.
+    text: Text
+    #: Set if the place is this attribute of the node.
+    attribute: str = ""
+    #: For a MODS name: the `name` element, and the further parts that the text joins.
+    wrapper: Node | None = None
+    further_parts: list[Node] = field(default_factory=list)
+
+
+class Mapping:
+    """One schema's way from paths to elements."""
+
+    def __init__(self, schema: SchemaInfo, vocabulary: Vocabulary) -> None:
+        self.schema, self.vocabulary = schema, vocabulary
+        leading = {
+            _normal(schema.description_path): (vocabulary.dc["description"], ""),
+            _normal(schema.name_path): (vocabulary.dc["title"], ""),
+        }
+        self.leading: dict[str, Field] = {path: to for path, to in leading.items() if path}
+        by_staff = {_normal(path): to for path, to in schema.mappings.items()}
+        self.stated = self.leading | {p: to for p, to in by_staff.items() if p not in leading}
+
+    @classmethod
+    def of(cls, item: Documented) -> "Mapping":
+        schema = schemas_of(item.institution_id)[item.schema_id]
+        return cls(schema, vocabulary_of(item.institution_id))
+
+    def slots(self, root: Node) -> list[Slot]:
+        """In document order, but that the name and description come before their rivals."""
+        contested = {element_id for element_id, _ in self.leading.values()}
+        return sorted(
+            self._slots_within(root, ""),
+            key=lambda slot: slot.text.element_id in contested and slot.path not in self.leading,
+        )
+
+    def field_at(self, path: str) -> Field | None:
+        """What a leaf there stands for, going by its path alone."""
+        if path in self.stated:
+            return self.stated[path]
+        names = _local_names(path)
+        if (within := mods.path_within(names)) is not None:
+            if crossed := mods.field_at(within):
+                return self.vocabulary.dc[crossed[0]], crossed[1]
+            if mods.describes_something_else(within):
+                return None
+        if names[-1] in _STANDARD_NAMES or names[:-1] == [CORE]:
+            element_id = self.vocabulary.dc.get(names[-1])
+            return None if element_id is None else (element_id, "")
+        return None
+
+    def _slots_within(self, parent: Node, parent_path: str) -> Iterator[Slot]:
+        yield from self._attribute_slots(parent, parent_path)
+        for node in children(parent):
+            path = f"{parent_path}/{name_of(node)}"
+            if path in self.stated or is_leaf(node):
+                if slot := self._slot(node, parent, path):
+                    yield slot
+                yield from self._attribute_slots(node, path)
+            else:
+                yield from self._slots_within(node, path)
+
+    def _attribute_slots(self, node: Node, node_path: str) -> Iterator[Slot]:
+        for path, (element_id, qualifier) in self.stated.items() if node.attrib else ():
+            owner, _, name = path.rpartition("/")
+            if owner == node_path and name.startswith("@"):
+                key = expanded(name, node)
+                if key and (value := node.get(key)) is not None:
+                    yield Slot(node, path, Text(element_id, value, qualifier), attribute=key)
+
+    def _slot(self, node: Node, parent: Node, path: str) -> Slot | None:
+        if path == OTHER_PATH and path not in self.stated:
+            named = self.vocabulary.named(node.get("set", ""), node.get("element", ""))
+            found = (named.id, "") if named else None
+        else:
+            found = self.field_at(path)
+        if found is None:
+            return None
+        qualifier = node.get("qualifier") or found[1]
+        language = node.get("lang") or node.get(XML_LANG) or ""
+        slot = Slot(node, path, Text(found[0], text_of(node), qualifier, language))
+        return self._as_mods_name(slot, parent) if self.is_mods_name(path) else slot
+
+    def is_mods_name(self, path: str) -> bool:
+        within = mods.path_within(_local_names(path))
+        return within == mods.NAME_PART.lower() and path not in self.stated
+
+    def _as_mods_name(self, slot: Slot, name: Node) -> Slot | None:
+        """All the parts of one name make one text, held by the first of them."""
+        parts = mods.name_parts(name)
+        if slot.node is not parts[0]:
+            return None
+        element_id = self.vocabulary.dc["creator" if mods.is_creator(name) else "contributor"]
+        text = slot.text._replace(element_id=element_id, text=", ".join(map(text_of, parts)))
+        return Slot(slot.node, slot.path, text, wrapper=name, further_parts=parts[1:])
+
+    def holders(self, slots: Sequence[Slot], texts: Sequence[Text]) -> dict[int, int]:
+        """For each slot that shows one of the texts, by index, which one."""
+        shown = {
+            index: self._as_shown(text)
+            for index, text in enumerate(texts)
+            if not self.vocabulary.is_provenance(text) or self._maps_provenance(text)
+        }
+        said = {index: self._as_shown(slot.text) for index, slot in enumerate(slots)}
+        return match(said, shown, tuple, lambda text: text[:3], lambda text: text[:2])
+
+    def _as_shown(self, text: Text) -> Text:
+        """The text as a node would say it. Of two elements with one name, that means the older."""
+        element = self.vocabulary.elements[text.element_id]
+        namesake = self.vocabulary.named(element.set.name, element.name) or element
+        return Text(
+            namesake.id, writable(text.text), writable(text.qualifier), writable(text.language)
+        )
+
+    def _maps_provenance(self, text: Text) -> bool:
+        return (text.element_id, text.qualifier) in self.stated.values()
+
+
+def match(
+    these: dict[int, T], those: dict[int, T], *likenesses: Callable[[T], Hashable]
+) -> dict[int, int]:
+    """Pair off two lists, each given by index: in order, and the most alike first."""
+    pairs: dict[int, int] = {}
+    for likeness in likenesses:
+        taken = set(pairs.values())
+        waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for index in reversed(those):
+            if index not in taken:
+                waiting[likeness(those[index])].append(index)
+        for index, value in these.items():
+            if index not in pairs and (candidates := waiting.get(likeness(value))):
+                pairs[index] = candidates.pop()
+    return pairs
+
+
+def _normal(path: str) -> str:
+    return "".join(f"/{step}" for step in steps_of(path))
+
+
+def _local_names(path: str) -> list[str]:
+    return [step.rpartition(":")[2] for step in steps_of(path.lower())]

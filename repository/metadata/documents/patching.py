@@ -1,0 +1,210 @@
+"""Writing texts: the nodes that stand for them follow, and the rest of the document stays."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from lxml import etree
+
+from repository.metadata.documents import mods, nodes
+from repository.metadata.documents.generated import entry_for
+from repository.metadata.documents.mapping import XML_LANG, Documented, Mapping, Slot, match
+from repository.metadata.documents.reading import Definition, root_definition
+from repository.metadata.texts import Text
+from repository.metadata.xml import Node, writable
+
+
+def write_texts(item: Documented, before: Sequence[Text], after: Sequence[Text]) -> str:
+    """The item's document once its texts have changed. A blank one stays blank."""
+    if not item.document or list(before) == list(after):
+        return item.document
+    patcher = Patcher(Mapping.of(item), nodes.load(item.document))
+    original = nodes.serialize(patcher.root)
+    patcher.apply(before, after)
+    patched = nodes.serialize(patcher.root)
+    return item.document if patched == original else patched
+
+
+class Patcher:
+    def __init__(self, mapping: Mapping, root: Node) -> None:
+        self.mapping, self.root = mapping, root
+        self.slots = mapping.slots(root)
+
+    def apply(self, before: Sequence[Text], after: Sequence[Text]) -> None:
+        is_provenance = self.mapping.vocabulary.is_provenance
+        holders = self.mapping.holders(self.slots, before)
+        successors = match(
+            dict(enumerate(before)),
+            dict(enumerate(after)),
+            tuple,
+            lambda text: (text[:2], is_provenance(text)),
+            lambda text: (text.element_id, text.qualifier, text.language),
+            lambda text: (text.element_id, text.qualifier),
+        )
+        shown: dict[int, Slot] = {}
+        unwanted = []
+        for index, position in holders.items():
+            if position in successors:
+                shown[successors[position]] = self.slots[index]
+                self._patch(self.slots[index], before[position], after[successors[position]])
+            else:
+                unwanted.append(self.slots[index])
+
+        vacant = [
+            s for n, s in enumerate(self.slots) if n not in holders and not s.text.text.strip()
+        ]
+        carried_over = set(successors.values())
+        for position, text in enumerate(after):
+            is_new = position not in carried_over and not is_provenance(text)
+            if is_new and (slot := self._room_for(text, vacant)):
+                self._patch(slot, slot.text, text)
+                shown[position] = slot
+        for slot in unwanted:
+            _remove(slot)
+        was, now = _by_element(before), _by_element(after)
+        changed = {element_id for element_id in now if now[element_id] != was.get(element_id)}
+        _order([shown[n] for n in sorted(shown) if after[n].element_id in changed])
+
+    def _patch(self, slot: Slot, old: Text, new: Text) -> None:
+        if new.text != old.text:
+            _set_value(slot, writable(new.text))
+        if slot.attribute:
+            return
+        language = XML_LANG if XML_LANG in slot.node.attrib else "lang"
+        for name, was, now in (
+            ("qualifier", old.qualifier, new.qualifier),
+            (language, old.language, new.language),
+        ):
+            # Only the built-in schema has these attributes; elsewhere they are never introduced.
+            if was != now and (self.mapping.schema.built_in or name in slot.node.attrib):
+                if now:
+                    slot.node.set(name, writable(now))
+                else:
+                    slot.node.attrib.pop(name, "")
+
+    def _room_for(self, text: Text, vacant: list[Slot]) -> Slot | None:
+        """An empty or new node for the text, if the schema has a place for its element."""
+        for slot in vacant:
+            if (slot.text.element_id, slot.text.qualifier) == (text.element_id, text.qualifier):
+                vacant.remove(slot)
+                return slot
+        if self.mapping.schema.built_in:
+            return self._add_generated(text)
+        places = [
+            (qualifier != text.qualifier, order, path)
+            for order, (path, (element_id, qualifier)) in enumerate(self._places())
+            if self._suits(path, element_id, text)
+        ]
+        added = (self._add(path, text) for *_, path in sorted(places))
+        return next(filter(None, added), None)
+
+    def _suits(self, path: str, element_id: int, text: Text) -> bool:
+        dc = self.mapping.vocabulary.dc
+        if text.element_id == dc["title"] and text.qualifier and path in self.mapping.leading:
+            return False  # An alternative title must not become the name.
+        return element_id == text.element_id
+
+    def _places(self) -> Iterator[tuple[str, tuple[int, str]]]:
+        """Each path that could take a new value, with its field, the likeliest first."""
+        mapping = self.mapping
+        yield from mapping.leading.items()
+        yield from ((slot.path, (slot.text.element_id, slot.text.qualifier)) for slot in self.slots)
+        yield from mapping.stated.items()
+        paths = list(_leaves(root_definition(mapping.schema), ""))
+        paths += [f"{top}/{path}" for top in _mods_paths(self.root, "") for path in mods.CROSSWALK]
+        for path in paths:
+            if field := mapping.field_at(path):
+                yield path, field
+            if mapping.is_mods_name(path):
+                yield path, (mapping.vocabulary.dc["contributor"], "")
+
+    def _add(self, path: str, text: Text) -> Slot | None:
+        *above, name = nodes.steps_of(path)
+        blank = Text(text.element_id, "")
+        if self.mapping.is_mods_name(path):
+            return self._add_mods_name(above, name, blank)
+        if (parent := nodes.descend(self.root, above)) is None:
+            return None
+        if name.startswith("@"):
+            key = nodes.expanded(name, parent)
+            if not key or key in parent.attrib:
+                return None
+            parent.set(key, "")
+            return Slot(parent, path, blank, attribute=key)
+        node = nodes.append(parent, name)
+        return None if node is None else Slot(node, path, blank)
+
+    def _add_generated(self, text: Text) -> Slot | None:
+        """The node that a document made from the texts would have."""
+        entry = entry_for(Text(text.element_id, ""), self.mapping.vocabulary)
+        if slot := self._add(entry.path, text):
+            slot.node.attrib.update(list(entry.attributes.items()))
+        return slot
+
+    def _add_mods_name(self, above: list[str], name: str, blank: Text) -> Slot | None:
+        """Each person has a `name` of their own, whose role tells contributor from creator."""
+        parent = nodes.descend(self.root, above[:-1])
+        wrapper = None if parent is None else nodes.append(parent, above[-1])
+        if wrapper is None or (node := nodes.append(wrapper, name)) is None:
+            return None
+        if blank.element_id == self.mapping.vocabulary.dc["contributor"]:
+            namespace = etree.QName(wrapper).namespace
+            role = etree.SubElement(wrapper, etree.QName(namespace, "role"))
+            etree.SubElement(role, etree.QName(namespace, "roleTerm")).text = "contributor"
+        return Slot(node, "/" + "/".join([*above, name]), blank, wrapper=wrapper)
+
+
+def _by_element(texts: Sequence[Text]) -> dict[int, list[Text]]:
+    grouped: dict[int, list[Text]] = {}
+    for text in texts:
+        grouped.setdefault(text.element_id, []).append(text)
+    return grouped
+
+
+def _set_value(slot: Slot, value: str) -> None:
+    if slot.attribute:
+        slot.node.set(slot.attribute, value)
+        return
+    del slot.node[:]
+    slot.node.text = value or None
+    for part in slot.further_parts:
+        nodes.detach(part)
+        slot.node.attrib.pop("type", "")  # It is the whole name now.
+
+
+def _remove(slot: Slot) -> None:
+    if slot.attribute:
+        del slot.node.attrib[slot.attribute]
+    else:
+        nodes.detach(slot.node if slot.wrapper is None else slot.wrapper)
+
+
+def _order(slots: list[Slot]) -> None:
+    """Put the nodes of one element that are siblings in the order of these slots."""
+    families: defaultdict[tuple[Node, int], list[Node]] = defaultdict(list)
+    for slot in slots:
+        node = slot.node if slot.wrapper is None else slot.wrapper
+        if not slot.attribute and (parent := node.getparent()) is not None:
+            families[parent, slot.text.element_id].append(node)
+    for (parent, _), siblings in families.items():
+        nodes.rearrange(parent, siblings)
+
+
+def _leaves(definition: Definition, path: str) -> Iterator[str]:
+    below = {
+        name: child
+        for name, child in definition.items()
+        if isinstance(child, dict) and not name.startswith("@")
+    }
+    if path and not below:
+        yield path
+    for name, child in below.items():
+        yield from _leaves(child, f"{path}/{name}")
+
+
+def _mods_paths(parent: Node, path: str) -> Iterator[str]:
+    for node in nodes.children(parent):
+        below = f"{path}/{nodes.name_of(node)}"
+        if nodes.local_name(node).lower() == "mods":
+            yield below
+        else:
+            yield from _mods_paths(node, below)

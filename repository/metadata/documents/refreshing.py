@@ -1,0 +1,119 @@
+"""Writing a document: the texts that its nodes stand for follow, and the others stay."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from repository.metadata.documents.generated import generate
+from repository.metadata.documents.mapping import Documented, Mapping, Slot, match
+from repository.metadata.documents.nodes import detach, load, serialize
+from repository.metadata.texts import Text
+from repository.metadata.xml import Node, parse
+from repository.text import storable
+
+_DECLARATION = re.compile(r"\A[\ufeff\s]*(<\?xml\s[^>]*\?>\s*)?")
+
+
+def write_document(
+    item: Documented, document: str, texts: Sequence[Text], *, was: Mapping | None = None
+) -> tuple[str, list[Text]]:
+    """What to store as the item's document and texts once this XML is sent. Raises Invalid.
+
+    `item` and `texts` are as they were before. `was` is how the texts were mapped, if the schema
+    has changed since.
+    """
+    mapping = Mapping.of(item)
+    document = _DECLARATION.sub("", storable(document))
+    root = parse(document)
+    slots, notes = _without_provenance(mapping, root)
+    if notes:
+        document = serialize(root)
+
+    was = was or mapping
+    old_slots = _slots_shown(item, texts, was)
+    refreshed = _refresh(texts, old_slots, was.holders(old_slots, texts), slots)
+    known = {text[:3] for text in refreshed}
+    refreshed += [note for note in notes if note[:3] not in known]
+
+    if mapping.schema.built_in and document == serialize(generate(refreshed, mapping.vocabulary)):
+        return "", refreshed
+    return document, refreshed
+
+
+def _slots_shown(item: Documented, texts: Sequence[Text], mapping: Mapping) -> list[Slot]:
+    if item.document:
+        return mapping.slots(load(item.document))
+    return mapping.slots(generate(texts, mapping.vocabulary)) if mapping.schema.built_in else []
+
+
+def _without_provenance(mapping: Mapping, root: Node) -> tuple[list[Slot], list[Text]]:
+    """Take out the nodes that call themselves provenance, since every reader sees the document."""
+    slots, notes = [], []
+    for slot in mapping.slots(root):
+        if mapping.vocabulary.is_provenance(slot.text) and slot.node.get("qualifier"):
+            notes.append(slot.text)
+            detach(slot.node)
+        else:
+            slots.append(slot)
+    return slots, notes
+
+
+def _refresh(
+    texts: Sequence[Text], old_slots: list[Slot], holders: dict[int, int], slots: list[Slot]
+) -> list[Text]:
+    partners = match(
+        dict(enumerate(slots)),
+        {index: old_slots[index] for index in sorted(holders)},
+        lambda slot: (slot.path, slot.text),
+        lambda slot: slot.text[:2],
+        lambda slot: (slot.path, slot.text.element_id, slot.text.qualifier, slot.text.language),
+        lambda slot: (slot.path, slot.text.element_id),
+    )
+    values: dict[int, Text] = {}
+    for index, slot in enumerate(slots):
+        old = old_slots[partners[index]] if index in partners else None
+        if slot.text.text.strip() or (old and old.text.text == slot.text.text):
+            stored = texts[holders[partners[index]]] if old else None
+            values[index] = _updated(stored, old.text, slot.text) if old and stored else slot.text
+
+    held = set(holders.values())
+    placed = [((position, 0), text) for position, text in enumerate(texts) if position not in held]
+    by_element: defaultdict[int, list[int]] = defaultdict(list)
+    for index, text in values.items():
+        by_element[text.element_id].append(index)
+    for element_id, indexes in by_element.items():
+        first = next((n for n, text in enumerate(texts) if text.element_id == element_id), None)
+        start = len(texts) if first is None else first - 1
+        places = _places(indexes, partners, holders, start)
+        placed += zip(places, (values[index] for index in indexes), strict=True)
+    return [text for _, text in sorted(placed, key=lambda entry: entry[0])]
+
+
+def _updated(stored: Text, said: Text, says: Text) -> Text:
+    """The stored text with only what changed in its node."""
+    if says.text != said.text:
+        stored = stored.reworded(says.text)
+    if says.qualifier != said.qualifier:
+        stored = stored._replace(qualifier=says.qualifier)
+    if says.language != said.language:
+        stored = stored._replace(language=says.language)
+    return stored
+
+
+def _places(
+    indexes: list[int], partners: dict[int, int], holders: dict[int, int], start: int
+) -> list[tuple[int, int]]:
+    """Where one element's values go among the old texts, as sort keys.
+
+    Those that were there keep their positions, or trade them if their nodes were reordered. A new
+    one follows the value before it.
+    """
+    kept = [partners[index] for index in indexes if index in partners]
+    positions = [holders[old] for old in kept]
+    remaining = iter(positions if kept == sorted(kept) else sorted(positions))
+    places, position = [], start
+    for index in indexes:
+        if index in partners:
+            position = next(remaining)
+        places.append((position, 0 if index in partners else index + 1))
+    return places

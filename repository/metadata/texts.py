@@ -1,0 +1,89 @@
+"""Metadata values, and the ways in which a write may change a record's list of them.
+
+An edit is a function from the stored list to the new one. The service applies it inside the
+transaction, so two writers cannot undo each other, and what an edit does not mention stays.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+
+class Text(NamedTuple):
+    element_id: int
+    text: str
+    qualifier: str = ""
+    language: str = ""
+    html: bool = False
+    authority: str = ""
+    confidence: int | None = None
+
+    def reworded(self, text: str) -> "Text":
+        """The same field with other words, to which an authority key no longer applies."""
+        return (
+            self if text == self.text else self._replace(text=text, authority="", confidence=None)
+        )
+
+
+TextEdit = Callable[[Sequence[Text]], Sequence[Text]]
+
+
+def setting(texts: Iterable[Text]) -> TextEdit:
+    """Replace every value. Only for callers that were shown every value, whole."""
+    return lambda stored: list(texts)
+
+
+def appending(texts: Iterable[Text]) -> TextEdit:
+    return lambda stored: [*stored, *texts]
+
+
+def removing(unwanted: Callable[[Text], bool]) -> TextEdit:
+    return lambda stored: [text for text in stored if not unwanted(text)]
+
+
+def merging(sent: Sequence[Text], *, unseen: Callable[[Text], bool]) -> TextEdit:
+    """Replace the values for a caller that sees no qualifier, language or authority.
+
+    Each sent value keeps those of the stored value that it stands for: one of the same element
+    with equal text, or else the next one not spoken for. `unseen` values stay in their places.
+    """
+
+    def merge(stored: Sequence[Text]) -> list[Text]:
+        partners = pair(sent, [text for text in stored if not unseen(text)])
+        merged = [
+            old.reworded(new.text)._replace(html=new.html) if old else new
+            for new, old in zip(sent, partners, strict=True)
+        ]
+        for position, text in enumerate(stored):
+            if unseen(text):
+                merged.insert(position, text)
+        return merged
+
+    return merge
+
+
+def pair(sent: Sequence[Text], shown: Sequence[Text]) -> list[Text | None]:
+    """For each sent value, the shown value that it replaces, if any."""
+    equal: defaultdict[tuple[int, str], list[int]] = defaultdict(list)
+    for index, text in reversed(list(enumerate(shown))):
+        equal[text.element_id, text.text].append(index)
+    exact = [_take(equal[text.element_id, text.text]) for text in sent]
+
+    spare: defaultdict[int, list[int]] = defaultdict(list)
+    for index in sorted(set(range(len(shown))).difference(exact), reverse=True):
+        spare[shown[index].element_id].append(index)
+    chosen = [
+        _take(spare[text.element_id]) if match is None else match
+        for text, match in zip(sent, exact, strict=True)
+    ]
+    return [None if index is None else shown[index] for index in chosen]
+
+
+def _take(indexes: list[int]) -> int | None:
+    return indexes.pop() if indexes else None
+
+
+def main_value(texts: Iterable[Text], element_id: int) -> Text | None:
+    """An element's first unqualified value, or else its first value."""
+    values = [text for text in texts if text.element_id == element_id]
+    return min(values, key=lambda text: bool(text.qualifier), default=None)

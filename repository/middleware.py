@@ -1,0 +1,75 @@
+"""Sends each request to the dialect that is mounted at its address."""
+
+from collections.abc import Callable
+from urllib.parse import quote
+
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http.request import split_domain_port
+from django.urls import get_script_prefix, set_script_prefix
+
+from repository import snapshots
+from repository.mounts import MountTable, Site, mount_table
+from repository.registry import dialects
+
+UNKNOWN_HOST = "This host name is not served here. Mount it, or add it to DRAGOMAN_ALLOWED_HOSTS."
+
+
+class MountMiddleware:
+    """Sets `request.site`. Under a mount, routes and `reverse()` are those of its dialect."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        prefix = get_script_prefix()
+        try:
+            with snapshots.pinned():
+                return self.route(request) or self.get_response(request)
+        finally:
+            set_script_prefix(prefix)
+
+    def route(self, request: HttpRequest) -> HttpResponse | None:
+        """Prepare the request for its mount, or refuse it."""
+        table, host = _table(), request.get_host()
+        if not table.allows_host(split_domain_port(host)[0]):
+            return HttpResponse(UNKNOWN_HOST, "text/plain", status=400)
+        institution, mount = table.find(host.lower(), request.path_info)
+        if not institution.enabled:
+            return HttpResponse("Not found.", "text/plain", status=404)
+        # Text never holds NUL, and PostgreSQL refuses even to look for it.
+        request.META["QUERY_STRING"] = _without_nul(request.META.get("QUERY_STRING", ""))
+        request.path_info = request.path_info.replace("\0", "\ufffd")
+        origin = f"{request.scheme}://{host}"
+        site = Site(institution, origin)
+        if mount:
+            root = mount.path.removesuffix("/")
+            site = Site(
+                institution,
+                origin + quote(root),
+                mount.path,
+                mount.dialect,
+                mount.profile,
+                mount.options,
+            )
+            request.path_info = request.path_info.removeprefix(root) or "/"
+            request.urlconf = dialects()[mount.dialect].urlconf  # type: ignore[attr-defined]
+            set_script_prefix(mount.path)
+        request.site = site  # type: ignore[assignment]
+        return None
+
+
+def _table() -> MountTable:
+    """In an outage, the last known one: the view then fails too, but in its dialect's shape."""
+    try:
+        return mount_table()
+    except DatabaseError:
+        if table := mount_table.last_known():
+            return table
+        raise
+
+
+def _without_nul(query: str) -> str:
+    while "%00" in query:  # Removing one may join the pieces of another.
+        query = query.replace("%00", "")
+    return query

@@ -1,0 +1,83 @@
+"""The canonical model. Read through `visible_to` and `shown_to`; write through the services."""
+
+from repository.models import operations, search, taxonomy, transfer
+from repository.models.accounts import (
+    AccountRole,
+    ApiKey,
+    Group,
+    Membership,
+    Role,
+    User,
+    WrongGuesses,
+)
+from repository.models.base import Entity, Series
+from repository.models.blobs import Blob
+from repository.models.comments import Comment, Relation
+from repository.models.files import Attachment, Bitstream, Bundle
+from repository.models.institutions import Counter, Institution, Mount, Revision
+from repository.models.items import ElementText, Event, Item, Tagging
+from repository.models.rules import AccessClass, FileGate, Lock, Rule, RuleCondition
+from repository.models.status import Status
+from repository.models.structure import Collection, Community, ReviewStep
+from repository.models.uploads import UploadedImport
+from repository.models.vocabulary import (
+    Element,
+    ElementSet,
+    ItemType,
+    ItemTypeElement,
+    Schema,
+    SchemaMapping,
+    Tag,
+)
+from repository.models.workflow import Acceptance, Notification, StepState, Workflow
+
+__all__ = [
+    "Acceptance",
+    "AccessClass",
+    "AccountRole",
+    "ApiKey",
+    "Attachment",
+    "Bitstream",
+    "Blob",
+    "Bundle",
+    "Collection",
+    "Comment",
+    "Community",
+    "Counter",
+    "Element",
+    "ElementSet",
+    "ElementText",
+    "Entity",
+    "Event",
+    "FileGate",
+    "Group",
+    "Institution",
+    "Item",
+    "ItemType",
+    "ItemTypeElement",
+    "Lock",
+    "Membership",
+    "Mount",
+    "Notification",
+    "Relation",
+    "ReviewStep",
+    "Revision",
+    "Role",
+    "Rule",
+    "RuleCondition",
+    "Schema",
+    "SchemaMapping",
+    "Series",
+    "Status",
+    "StepState",
+    "Tag",
+    "Tagging",
+    "UploadedImport",
+    "User",
+    "Workflow",
+    "WrongGuesses",
+    "operations",
+    "search",
+    "taxonomy",
+    "transfer",
+]

@@ -1,0 +1,159 @@
+"""Who can sign in, with what, and the groups and roles that rules name."""
+
+from typing import Any
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db import models
+from django.utils import timezone
+
+from repository.models.base import Holding, Numbered, Series, unique_within_institution
+from repository.text import caseless
+
+#: The user id of whoever holds an institution's `admin_token`, and of the command line.
+ADMINISTRATOR_ID = "TLE_ADMINISTRATOR"
+#: The ids of the two built-in groups, whose members are implied.
+EVERYONE_GROUP = "DRAGOMAN_EVERYONE"
+ADMINISTRATORS_GROUP = "DRAGOMAN_ADMINISTRATORS"
+
+
+class AccountRole(models.TextChoices):
+    """Each role holds by default all that the ones before it hold."""
+
+    MEMBER = "member"
+    RESEARCHER = "researcher"
+    CONTRIBUTOR = "contributor"
+    ADMIN = "admin"
+    SUPER = "super"
+
+
+class User(Numbered, AbstractBaseUser):
+    """An account. Owners, members and rules name it by `uuid`, which may outlive it."""
+
+    series = Series.omeka_id | Series.dspace_id | Series.nnels_id
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    omeka_id = models.BigIntegerField(editable=False)
+    dspace_id = models.BigIntegerField(editable=False)
+    nnels_id = models.BigIntegerField(editable=False)
+    username = models.CharField(max_length=255)
+    username_key = models.TextField(editable=False)
+    password = models.CharField(max_length=255, help_text="Imported hashes can be long.")
+    email = models.EmailField(blank=True)
+    email_key = models.TextField(editable=False, db_index=True)
+    first_name = models.CharField(max_length=255, blank=True)
+    last_name = models.CharField(max_length=255, blank=True)
+    role = models.CharField(max_length=16, choices=AccountRole, default=AccountRole.MEMBER)
+    is_active = models.BooleanField("active", default=True)
+    language = models.CharField(max_length=64, blank=True)
+    net_id = models.CharField(max_length=255, blank=True)
+    require_certificate = models.BooleanField(default=False)
+    self_registered = models.BooleanField(default=False)
+    created = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        constraints = unique_within_institution(
+            "user", "uuid", "username_key", "omeka_id", "dspace_id", "nnels_id"
+        )
+
+    def save(self, **options: Any) -> None:
+        self.username_key = caseless(self.username)
+        self.email_key = caseless(self.email)
+        super().save(**options)
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.first_name} {self.last_name}".strip() or self.username
+
+    @property
+    def is_staff(self) -> bool:
+        """Every account may enter the admin, if only to manage its own keys."""
+        return self.is_active
+
+    def has_perm(self, perm: str, obj: object = None) -> bool:
+        """Only a plugin's plain ModelAdmin asks this. Our own pages ask the access policy.
+
+        Such a page knows nothing of tenants, so it is for the default institution's staff.
+        """
+        is_senior = self.role in (AccountRole.ADMIN, AccountRole.SUPER)
+        return self.is_active and is_senior and self.institution.is_default
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.has_perm(app_label)
+
+
+class Group(Numbered):
+    """A set of user ids. The members of its children and of `includes` are members too."""
+
+    series = Series.dspace_id
+
+    dspace_id = models.BigIntegerField(editable=False)
+    name = models.CharField(max_length=255)
+    parent = models.ForeignKey(
+        "self", models.SET_NULL, null=True, blank=True, related_name="children"
+    )
+    includes = models.ManyToManyField(
+        "self", symmetrical=False, blank=True, related_name="included_in"
+    )
+    built_in = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        constraints = unique_within_institution("group", "uuid", "dspace_id")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Membership(models.Model):
+    group = models.ForeignKey(Group, models.CASCADE, related_name="memberships", db_index=False)
+    user_id = models.CharField(max_length=255, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["group", "user_id"], name="membership")]
+
+    def __str__(self) -> str:
+        return self.user_id
+
+
+class Role(Holding):
+    """A named `who` expression, which rules refer to as `R:<uuid>`."""
+
+    name = models.CharField(max_length=255)
+    expression = models.TextField(blank=True)
+
+    class Meta:
+        constraints = unique_within_institution("role", "uuid")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ApiKey(models.Model):
+    """A key that works in every dialect. Only its SHA-256 is kept."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="keys")
+    digest = models.CharField(max_length=64, db_index=True, editable=False)
+    label = models.CharField(max_length=255, blank=True)
+    created = models.DateTimeField(default=timezone.now, editable=False)
+    last_used = models.DateTimeField(null=True, editable=False)
+    last_address = models.CharField(max_length=64, blank=True, editable=False)
+
+    class Meta:
+        verbose_name = "API key"
+
+    def __str__(self) -> str:
+        return self.label or f"Key of {self.created:%Y-%m-%d}"
+
+
+class WrongGuesses(models.Model):
+    """The run of wrong secrets sent for one account from one address."""
+
+    subject = models.CharField(max_length=64, primary_key=True)
+    count = models.PositiveIntegerField(default=0)
+    latest = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        verbose_name_plural = "wrong guesses"
+
+    def __str__(self) -> str:
+        return self.subject

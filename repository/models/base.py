@@ -1,0 +1,124 @@
+"""Fields and abstract models that the others share."""
+
+from enum import IntFlag
+from typing import Any, ClassVar, TypeVar
+from uuid import uuid4
+
+from django.db import models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.utils import timezone
+
+from repository.errors import NotFound
+
+M = TypeVar("M", bound=models.Model, covariant=True)
+_Set = TypeVar("_Set", contravariant=True)
+_Get = TypeVar("_Get", covariant=True)
+
+DEFAULT_LANGUAGE = "en"
+
+
+def new_uuid() -> str:
+    return str(uuid4())
+
+
+class KeyField(models.TextField[_Set, _Get]):
+    """Text that sorts by code point on every database, whatever the database's own locale."""
+
+    def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
+        collation = "C" if connection.vendor == "postgresql" else None
+        return {**super().db_parameters(connection), "collation": collation}
+
+
+class RepositoryQuerySet(models.QuerySet[M]):
+    def require(self, **lookup: Any) -> M:
+        """The one matching row, or NotFound."""
+        for row in self.filter(**lookup)[:1]:
+            return row
+        raise NotFound(f"There is no such {self.model._meta.verbose_name}.")
+
+
+class Holding(models.Model):
+    """Something that belongs to one institution."""
+
+    institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
+    # Text, not a UUID column: ids that legacy systems gave out may be any string.
+    uuid = models.CharField(max_length=255, default=new_uuid)
+
+    objects = RepositoryQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+
+class Series(IntFlag):
+    """The identifiers that legacy clients know. Each is stored in the column of its name."""
+
+    omeka_id = 1
+    dspace_id = 2
+    nnels_id = 4
+    handle = 8
+
+
+class Numbered(Holding):
+    """Something with a number in each of `series`; see `repository.services.numbers`."""
+
+    series: ClassVar[Series]
+
+    provisional = models.PositiveSmallIntegerField(
+        default=0,
+        editable=False,
+        help_text="The series whose numbers an import only filled in; they yield to legacy ones.",
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Entity(Holding):
+    """A named piece of configuration with an owner and rules of its own."""
+
+    #: The suffix of its privileges, as in EDIT_SCHEMA.
+    kind: ClassVar[str]
+
+    names = models.JSONField(default=dict, help_text="The name in each language.")
+    descriptions = models.JSONField(default=dict, blank=True)
+    owner = models.CharField(max_length=255, blank=True)
+    from_archive = models.BooleanField(default=False, editable=False)
+    created = models.DateTimeField(default=timezone.now, editable=False)
+    modified = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.UniqueConstraint(
+                fields=["institution", "uuid"], name="%(app_label)s_%(class)s_uuid"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        return in_default_language(self.names)
+
+    @property
+    def description(self) -> str:
+        return in_default_language(self.descriptions)
+
+
+def in_default_language(strings: dict[str, str]) -> str:
+    """The English string, else a regional English one, else the first."""
+    closest = min(
+        strings,
+        key=lambda code: (code != DEFAULT_LANGUAGE, not code.startswith(DEFAULT_LANGUAGE)),
+        default=None,
+    )
+    return "" if closest is None else strings[closest]
+
+
+def unique_within_institution(model: str, *columns: str) -> list[models.BaseConstraint]:
+    return [
+        models.UniqueConstraint(fields=["institution", column], name=f"{model}_{column}")
+        for column in columns
+    ]

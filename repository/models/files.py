@@ -1,0 +1,121 @@
+"""An item's files, their bundles, and its attachments."""
+
+from typing import TYPE_CHECKING, Self
+
+from django.db import models
+from django.utils import timezone
+
+from repository.models.base import (
+    KeyField,
+    Numbered,
+    RepositoryQuerySet,
+    Series,
+    new_uuid,
+    unique_within_institution,
+)
+from repository.models.status import UNDELETED
+
+if TYPE_CHECKING:
+    from repository.access.actors import Actor
+
+#: The bundle whose files are an item's content.
+ORIGINAL = "ORIGINAL"
+LICENSE = "LICENSE"
+
+
+class Bundle(Numbered):
+    series = Series.dspace_id
+
+    dspace_id = models.BigIntegerField()
+    item = models.ForeignKey("repository.Item", models.CASCADE, related_name="bundles")
+    name = models.TextField()
+    primary = models.ForeignKey(
+        "repository.Bitstream", models.SET_NULL, null=True, related_name="+"
+    )
+
+    class Meta:
+        constraints = unique_within_institution("bundle", "dspace_id")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
+    def shown_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
+        """The content files of the items that `ItemQuerySet.shown_to` gives."""
+        visible = actor.policy.items(statuses=statuses, through="item")
+        return self.filter(
+            visible, institution_id=actor.institution.pk, is_content=True, item__current=True
+        )
+
+    def downloadable_by(self, actor: "Actor") -> Self:
+        return self.filter(actor.policy.downloads())
+
+
+class Bitstream(Numbered):
+    """A file record. With no item it is a logo; with no bundle, a file held unattached."""
+
+    series = Series.omeka_id | Series.dspace_id | Series.nnels_id
+
+    omeka_id = models.BigIntegerField()
+    dspace_id = models.BigIntegerField()
+    nnels_id = models.BigIntegerField()
+    item = models.ForeignKey("repository.Item", models.CASCADE, null=True, related_name="files")
+    bundle = models.ForeignKey(Bundle, models.CASCADE, null=True, related_name="files")
+    is_content = models.BooleanField(default=False, help_text="Its bundle is ORIGINAL.")
+    sequence = models.PositiveIntegerField(default=1, help_text="Cited in links; never changes.")
+    position = models.PositiveIntegerField(default=0)
+    order = models.IntegerField(null=True, blank=True, help_text="Omeka's own sort hint.")
+
+    name = models.TextField()
+    path = models.TextField(
+        blank=True, help_text="Its place among the item's files. Blank in other bundles."
+    )
+    stored_name = KeyField(help_text="The unguessable name in links.")
+    description = models.TextField(blank=True)
+    format_description = models.TextField(blank=True)
+
+    blob = models.ForeignKey("repository.Blob", models.PROTECT, null=True, related_name="files")
+    # Copied from the blob, or as the source recorded them when there are no bytes yet.
+    size = models.BigIntegerField(default=0)
+    md5 = models.CharField(max_length=32, blank=True)
+    media_type = models.CharField(max_length=255, default="application/octet-stream")
+    properties = models.JSONField(default=dict, help_text="Technical metadata from an import.")
+
+    restricted = models.BooleanField(default=False)
+    gate = models.ForeignKey(
+        "repository.FileGate", models.RESTRICT, null=True, related_name="files"
+    )
+    created = models.DateTimeField(default=timezone.now)
+    modified = models.DateTimeField(default=timezone.now)
+
+    objects = BitstreamQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        verbose_name = "file"
+        constraints = unique_within_institution("bitstream", "omeka_id", "dspace_id", "nnels_id")
+        indexes = [models.Index(fields=["institution", "stored_name"], name="file_stored_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Attachment(models.Model):
+    """An entry in an item's list of resources. Every content file has one, of type `file`."""
+
+    FILE = "file"
+
+    item = models.ForeignKey("repository.Item", models.CASCADE, related_name="attachments")
+    uuid = models.CharField(max_length=255, default=new_uuid)
+    position = models.PositiveIntegerField()
+    type = models.CharField(max_length=64)
+    bitstream = models.ForeignKey(Bitstream, models.CASCADE, null=True, related_name="attachments")
+    description = models.TextField(blank=True)
+    restricted = models.BooleanField(default=False)
+    details = models.JSONField(default=dict, help_text="The other fields of its type.")
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return self.description or self.type

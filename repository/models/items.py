@@ -1,0 +1,231 @@
+"""Items, their descriptions and their history."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Self
+
+from django.db import models
+from django.db.models import Count, Q, Sum
+from django.utils import timezone
+
+from repository.models.base import KeyField, Numbered, RepositoryQuerySet, Series
+from repository.models.status import ITEM_STATUSES, UNDELETED, Status
+from repository.models.tallies import TALLIED, tallies_of
+from repository.sql import Ids
+
+if TYPE_CHECKING:
+    from repository.access.actors import Actor
+
+CURRENT = Q(current=True)
+
+
+def _covering(name: str, *order: str) -> models.Index:
+    """An index that also holds what the access filter reads, and the key that a page needs."""
+    columns = dict.fromkeys([*order, "access_class", "owner", "current", "institution", "id"])
+    return models.Index(fields=list(columns), name=name)
+
+
+class ItemQuerySet(RepositoryQuerySet["Item"]):
+    def visible_to(
+        self, actor: "Actor", *privileges: str, statuses: frozenset[str] = ITEM_STATUSES
+    ) -> Self:
+        """Every version on which `actor` holds any of `privileges`: by default, VIEW_ITEM."""
+        return self.filter(actor.policy.items(*privileges, statuses=statuses))
+
+    def shown_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
+        """What `actor` may view in a dialect without versions: one item for each uuid."""
+        return self.filter(CURRENT, actor.policy.items(statuses=statuses))
+
+    def listed_in(self, collection_ids: Iterable[int]) -> Self:
+        """Those that any of the collections owns, or lists besides their owner."""
+        ids = Ids(collection_ids)
+        listed = Item.also_in.through.objects.filter(collection__among=ids).values("item_id")
+        owned = Item.objects.filter(collection__among=ids).values("pk")
+        # With `|`, PostgreSQL would look at every item.
+        return self.filter(pk__in=owned.union(listed, all=True))
+
+    def versions_of(self, item: "Item") -> Self:
+        return self.filter(
+            institution_id=item.institution_id, uuid=item.uuid, status__in=ITEM_STATUSES
+        )
+
+    def count(self) -> int:
+        if (tallies := tallies_of(self)) is None:
+            return super().count()
+        return int(tallies.aggregate(total=Sum("items"))["total"] or 0)
+
+    def counts_by(self, column: str) -> Counter[int]:
+        """How many there are for each value of a foreign key, such as `collection_id`."""
+        tallies = tallies_of(self) if column in TALLIED else None
+        rows, total = (self, Count("*")) if tallies is None else (tallies, Sum("items"))
+        counts = rows.order_by().values_list(column).annotate(total=total)
+        return Counter({value: int(number) for value, number in counts})
+
+
+class Item(Numbered):
+    """One version of an item. All versions share a uuid, numbers and a handle."""
+
+    series = Series.omeka_id | Series.dspace_id | Series.nnels_id | Series.handle
+
+    institution = models.ForeignKey(
+        "repository.Institution", models.CASCADE, related_name="+", db_index=False
+    )
+    version = models.PositiveIntegerField(default=1)
+    current = models.BooleanField(
+        default=True, help_text="The highest live version, else the highest."
+    )
+    omeka_id = models.BigIntegerField()
+    dspace_id = models.BigIntegerField()
+    nnels_id = models.BigIntegerField()
+    handle = models.CharField(max_length=255)
+
+    status = models.CharField(max_length=16, choices=Status, default=Status.DRAFT)
+    status_before_suspension = models.CharField(max_length=16, choices=Status, blank=True)
+    status_before_deletion = models.CharField(max_length=16, choices=Status, blank=True)
+    moderating = models.BooleanField(default=False, help_text="Its workflow is running.")
+    was_public = models.BooleanField(default=False, help_text="A guest could once view it.")
+    featured = models.BooleanField(default=False)
+
+    collection = models.ForeignKey(
+        "repository.Collection",
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="items",
+        db_index=False,
+    )
+    also_in = models.ManyToManyField(
+        "repository.Collection", blank=True, related_name="mapped_items"
+    )
+    schema = models.ForeignKey(
+        "repository.Schema", models.RESTRICT, related_name="items", db_index=False
+    )
+    item_type = models.ForeignKey(
+        "repository.ItemType", models.SET_NULL, null=True, blank=True, related_name="items"
+    )
+
+    access_class = models.ForeignKey(
+        "repository.AccessClass", models.RESTRICT, related_name="items", db_index=False
+    )
+    owner = models.CharField(max_length=255, blank=True)
+    #: Who deposited it, where that is not its owner. It gives no rights.
+    submitter = models.CharField(max_length=255, blank=True)
+    collaborators = models.JSONField(default=list, blank=True, help_text="User ids.")
+    moderators = models.JSONField(
+        default=list, help_text="For each open task: a `who`, and whether they may edit."
+    )
+    rules = models.JSONField(default=list, help_text="Its own rules, as `Entry.stored()`.")
+    from_archive = models.BooleanField(default=False)
+
+    created = models.DateTimeField(default=timezone.now)
+    modified = models.DateTimeField(default=timezone.now, help_text="Any change at all.")
+    edited = models.DateTimeField(default=timezone.now, help_text="Not status or files.")
+    went_live = models.DateTimeField(null=True)
+
+    title = models.TextField(blank=True, help_text="A copy of its main title, for lists.")
+    title_key = KeyField(null=True)
+    rating = models.FloatField(null=True)
+    thumbnail = models.CharField(max_length=255, default="default")
+    navigation = models.JSONField(default=dict)
+    drm = models.JSONField(default=dict)
+    document = models.TextField(blank=True, help_text="Its XML, if it was ever written as XML.")
+
+    objects = ItemQuerySet.as_manager()  # type: ignore[misc]
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "uuid", "version"], name="item_version"),
+            *(
+                models.UniqueConstraint(
+                    fields=["institution", column], condition=CURRENT, name=f"item_{column}"
+                )
+                for column in ("omeka_id", "dspace_id", "nnels_id", "handle")
+            ),
+        ]
+        # Each order in which lists are paged has a covering index, so that skipping to a deep page
+        # never touches the table.
+        indexes = [
+            models.Index(fields=["access_class", "current", "owner"], name="item_access"),
+            models.Index(fields=["owner"], name="item_owner"),
+            _covering("item_by_collection", "collection", "created", "dspace_id"),
+            _covering("item_in_collection", "collection", "omeka_id"),
+            *(
+                _covering(f"item_by_{order[0]}", "institution", *order)
+                for order in (
+                    ["omeka_id"],
+                    ["dspace_id"],
+                    ["nnels_id"],
+                    ["title_key", "omeka_id"],
+                    ["created", "omeka_id"],
+                    ["edited", "id"],
+                    ["modified", "id"],
+                )
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.title or "Untitled"
+
+
+class ElementText(models.Model):
+    """One value that describes an item, a collection or a file."""
+
+    item = models.ForeignKey(Item, models.CASCADE, null=True, related_name="texts", db_index=False)
+    collection = models.ForeignKey(
+        "repository.Collection", models.CASCADE, null=True, related_name="texts", db_index=False
+    )
+    bitstream = models.ForeignKey(
+        "repository.Bitstream", models.CASCADE, null=True, related_name="texts", db_index=False
+    )
+    position = models.PositiveIntegerField()
+    element = models.ForeignKey("repository.Element", models.CASCADE, related_name="texts")
+    qualifier = models.TextField(blank=True)
+    language = models.TextField(blank=True)
+    html = models.BooleanField(default=False)
+    authority = models.TextField(blank=True)
+    confidence = models.IntegerField(null=True)
+    provenance = models.BooleanField(default=False, help_text="A note for editors only.")
+    text = models.TextField()
+    folded = KeyField(help_text="The text without case or accents.")
+
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=[record, "position"],
+                condition=Q(**{f"{record}__isnull": False}),
+                name=f"text_of_{record}",
+            )
+            for record in ("item", "collection", "bitstream")
+        ]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Tagging(models.Model):
+    item = models.ForeignKey(Item, models.CASCADE, related_name="taggings", db_index=False)
+    tag = models.ForeignKey(
+        "repository.Tag", models.CASCADE, related_name="taggings", db_index=False
+    )
+    created = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["item", "tag"], name="tagging")]
+        indexes = [models.Index(fields=["tag", "item"], name="tagging_by_tag")]
+
+    def __str__(self) -> str:
+        return str(self.tag)
+
+
+class Event(models.Model):
+    """One line of an item's history."""
+
+    item = models.ForeignKey(Item, models.CASCADE, related_name="history")
+    date = models.DateTimeField(default=timezone.now)
+    user_id = models.CharField(max_length=255, blank=True)
+    type = models.CharField(max_length=32)
+    status = models.CharField(max_length=16, choices=Status, help_text="After the event.")
+    details = models.JSONField(default=dict, help_text="Step, comment and the like.")
+
+    def __str__(self) -> str:
+        return self.type

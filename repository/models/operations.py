@@ -1,0 +1,61 @@
+"""What the server records about its own running."""
+
+from django.db import models
+from django.utils import timezone
+
+
+class RequestCount(models.Model):
+    """How often one client called one dialect on one day."""
+
+    institution = models.ForeignKey(
+        "repository.Institution", models.CASCADE, related_name="+", db_index=False
+    )
+    day = models.DateField()
+    dialect = models.CharField(max_length=32)
+    client = models.CharField(max_length=100, help_text="The program that its User-Agent names.")
+    requests = models.BigIntegerField(default=0)
+    errors = models.BigIntegerField(default=0, help_text="Answers with a status of 400 or more.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["institution", "day", "dialect", "client"], name="request_count"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.client} on {self.dialect}, {self.day}"
+
+
+class Job(models.Model):
+    """Work that some server has yet to finish; see `repository.operations.jobs`."""
+
+    name = models.CharField(max_length=255)
+    arguments = models.JSONField(default=list)
+    due = models.DateTimeField(
+        default=timezone.now, null=True, db_index=True, help_text="Empty once it is given up."
+    )
+    attempts = models.PositiveIntegerField(default=0)
+    error = models.TextField(blank=True, help_text="Why the latest attempt failed.")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Verification(models.Model):
+    """The outcome of one check of the stored files and the search index."""
+
+    finished = models.DateTimeField(default=timezone.now)
+    files = models.BigIntegerField(help_text="How many stored files were read.")
+    damaged = models.BigIntegerField(help_text="How many of them were missing or altered.")
+    index_problems = models.BigIntegerField()
+
+    class Meta:
+        get_latest_by = "finished"
+
+    def __str__(self) -> str:
+        return f"Verification of {self.finished:%Y-%m-%d}"
+
+    @property
+    def passed(self) -> bool:
+        return not (self.damaged or self.index_problems)

@@ -1,0 +1,49 @@
+"""What imports remember, so that a second run updates instead of duplicating."""
+
+from django.db import models
+from django.db.models import Q
+
+SUBJECTS = ("item", "collection", "community", "user", "group")
+
+
+def _subject(model: str) -> "models.ForeignKey[models.Model | None, models.Model | None]":
+    # An item's names outlive it, so that a later run does not publish what was purged.
+    on_delete = models.SET_NULL if model == "Item" else models.CASCADE
+    return models.ForeignKey(
+        f"repository.{model}", on_delete, null=True, related_name="+", db_index=False
+    )
+
+
+class Origin(models.Model):
+    """One name by which a source knows an imported object. At most one subject is set."""
+
+    institution = models.ForeignKey(
+        "repository.Institution", models.CASCADE, related_name="+", db_index=False
+    )
+    key = models.CharField(max_length=255)
+    site = models.CharField(max_length=255, blank=True)
+    digest = models.TextField(blank=True, help_text="Of the record as last loaded, or blank.")
+    status = models.CharField(max_length=16, blank=True, help_text="As the source last gave it.")
+    loaded = models.DateTimeField(null=True, help_text="Later changes to the item were made here.")
+
+    item = _subject("Item")
+    collection = _subject("Collection")
+    community = _subject("Community")
+    user = _subject("User")
+    group = _subject("Group")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "key", "site"], name="origin_key")
+        ]
+        indexes = [
+            models.Index(
+                fields=[subject],
+                condition=Q(**{f"{subject}__isnull": False}),
+                name=f"origin_of_{subject}",
+            )
+            for subject in SUBJECTS
+        ]
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,33 @@
+from django.db import models
+from django.utils import timezone
+
+
+class UploadedImport(models.Model):
+    """A file that staff uploaded to be imported in the background, and how that went."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting"
+        RUNNING = "running"
+        FINISHED = "finished"
+        #: The file could not be read, and nothing was changed.
+        REFUSED = "refused"
+
+    institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
+    user = models.ForeignKey("repository.User", models.SET_NULL, null=True, related_name="+")
+    name = models.TextField("file")
+    blob = models.ForeignKey("repository.Blob", models.PROTECT, related_name="+")
+    dry_run = models.BooleanField(default=True)
+    options = models.JSONField(default=dict, help_text="Further fields of the loader's Options.")
+    state = models.CharField(max_length=16, choices=State, default=State.WAITING)
+    report = models.JSONField(default=dict, help_text="The fields of the loader's Report, so far.")
+    started = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        verbose_name = "import"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_over(self) -> bool:
+        return self.state in (self.State.FINISHED, self.State.REFUSED)

@@ -1,0 +1,95 @@
+"""The terms in which records are described."""
+
+from django.db import models
+
+from repository.models.base import Entity, KeyField, Numbered, Series, unique_within_institution
+
+
+class Term(Numbered):
+    """Vocabulary, which only Omeka numbers."""
+
+    series = Series.omeka_id
+
+    omeka_id = models.BigIntegerField(editable=False)
+    name = models.CharField(max_length=255)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ElementSet(Term):
+    slug = models.CharField(max_length=255, help_text="Its name as a DSpace schema, such as dc.")
+    description = models.TextField(null=True, blank=True)  # noqa: DJ001 - Omeka tells null from ""
+    record_type = models.CharField(max_length=50, blank=True)
+    stock = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        constraints = unique_within_institution("elementset", "omeka_id")
+
+
+class Element(Term):
+    element_set = models.ForeignKey(ElementSet, models.CASCADE, related_name="elements")
+    slug = models.CharField(max_length=255, help_text="Its name in DSpace, such as title.")
+    order = models.IntegerField(null=True, blank=True)
+    description = models.TextField(blank=True)
+    comment = models.TextField(blank=True)
+
+    class Meta:
+        constraints = unique_within_institution("element", "omeka_id")
+
+
+class ItemType(Term):
+    description = models.TextField(blank=True)
+
+    class Meta:
+        constraints = unique_within_institution("itemtype", "omeka_id")
+
+
+class ItemTypeElement(models.Model):
+    item_type = models.ForeignKey(ItemType, models.CASCADE, related_name="slots")
+    element = models.ForeignKey(Element, models.CASCADE, related_name="slots")
+    position = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return str(self.element)
+
+
+class Tag(Term):
+    name_key = KeyField(editable=False)
+    folded = KeyField(editable=False, help_text="The name without case or accents.")
+
+    class Meta:
+        constraints = unique_within_institution("tag", "omeka_id", "name_key")
+        indexes = [models.Index(fields=["institution", "folded"], name="tag_folded")]
+
+
+class Schema(Entity):
+    """The shape of an XML document, and how its nodes map to elements."""
+
+    kind = "SCHEMA"
+
+    name_path = models.TextField(blank=True)
+    description_path = models.TextField(blank=True)
+    definition = models.JSONField(default=dict, blank=True)
+    built_in = models.BooleanField(default=False, editable=False)
+
+
+class SchemaMapping(models.Model):
+    """A node that staff mapped to an element, beyond those that map by themselves."""
+
+    schema = models.ForeignKey(Schema, models.CASCADE, related_name="mappings")
+    path = models.CharField(max_length=500, help_text="Without /xml, such as /item/author.")
+    element = models.ForeignKey(Element, models.CASCADE, related_name="+")
+    qualifier = models.CharField(max_length=255, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["schema", "path"], name="mapping_path")]
+
+    def __str__(self) -> str:
+        return self.path

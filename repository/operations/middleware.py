@@ -1,0 +1,72 @@
+"""What happens around every request, whatever it asks for."""
+
+import logging
+import time
+from collections.abc import Callable
+from urllib.parse import quote
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+
+from repository.errors import Unavailable
+from repository.operations import health, metrics, outages, usage
+
+logger = logging.getLogger("dragoman.requests")
+
+#: Answered on any host name, and without the mounts, which need the database.
+_PROBES: dict[str, Callable[[HttpRequest], HttpResponse]] = {
+    "/health": health.answer,
+    "/metrics": metrics.answer,
+}
+_PLAIN_IN_URLS = "/?&=%+:;,@[]*!$()"
+
+
+class OperationsMiddleware:
+    """Answers the probes. Logs, measures and counts every other request."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        if probe := _PROBES.get(request.path_info.removesuffix("/")):
+            return _framed(request, probe(request))
+        started = time.perf_counter()
+        response = self.get_response(request)
+        _record(request, response.status_code, time.perf_counter() - started)
+        return _framed(request, response)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        """Dialects word an outage themselves. This is for pages and the admin."""
+        if outages.is_outage(error):
+            return HttpResponse(Unavailable.default_message, "text/plain", status=503)
+        return None
+
+
+def _framed(request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+    """Without Content-Length the answer would be chunked, which old clients read badly."""
+    if isinstance(response, HttpResponse) and response.status_code not in (204, 304):
+        response.setdefault("Content-Length", str(len(response.content)))
+        if request.method == "HEAD":
+            response.content = b""
+    return response
+
+
+def _record(request: HttpRequest, status: int, seconds: float) -> None:
+    meta, method = request.META, request.method or ""
+    site, agent = getattr(request, "site", None), meta.get("HTTP_USER_AGENT", "")
+    if site and site.dialect:
+        usage.request_made(site.institution.pk, site.dialect, agent, failed=status >= 400)
+    metrics.observe((site and site.dialect) or "site", method, status, seconds)
+    # Quoted, so that no caller can forge a line. The Referer is left out: it may hold a key.
+    target = quote(request.path, errors="replace")
+    if query := meta.get("QUERY_STRING"):
+        target += "?" + quote(query, _PLAIN_IN_URLS, "latin-1", "replace")
+    logger.info(
+        "%s %s %s %s %d %.1fms %r",
+        meta.get("REMOTE_ADDR", "-"),
+        quote(meta.get("HTTP_HOST", "-"), ":[]"),
+        method,
+        target,
+        status,
+        seconds * 1000,
+        agent[:200],
+    )

@@ -1,0 +1,106 @@
+"""The triggers and indexes that migrations make in SQL of their own: are they there, and whole?
+
+Django knows nothing of them. So a migration that remakes a table on SQLite loses them without a
+word, as may a copy of the database made with other tools.
+"""
+
+import re
+from importlib import import_module
+from typing import NamedTuple
+
+from django.db import DatabaseError, connection
+
+from repository.transactions import writing
+
+#: The latest migrations to define them.
+_SEARCH = import_module("repository.migrations.0002_search_index")
+_TALLIES = import_module("repository.migrations.0004_tallies")
+
+_CREATION = re.compile(
+    r"CREATE (?:OR REPLACE |VIRTUAL )?(TABLE|INDEX|TRIGGER|FUNCTION) (\w+)(?:.*? ON (\w+))?"
+)
+#: The name of each part that is in working order, and as much of its SQL as is kept unchanged.
+_CATALOGUE = {
+    "sqlite": "SELECT name, sql FROM sqlite_schema",
+    "postgresql": """
+        SELECT proname, prosrc FROM pg_proc WHERE pg_function_is_visible(oid)
+        UNION ALL SELECT tgname, '' FROM pg_trigger
+            WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)
+        UNION ALL SELECT indexrelid::regclass::name, '' FROM pg_index WHERE indisvalid""",
+}
+#: Where FTS5 keeps an index that has neither content nor column sizes of its own.
+_FTS_TABLES = ("data", "idx", "config")
+_BROKEN = ("SQLITE_ERROR", "SQLITE_CORRUPT", "SQLITE_CORRUPT_VTAB")
+
+
+class _Part(NamedTuple):
+    statement: str
+    kind: str
+    name: str
+    table: str | None
+
+
+def check() -> list[str]:
+    """One line for each part that is not as its migration made it."""
+    return [
+        f"The {part.kind.lower()} {part.name} is missing or damaged."
+        for part in _parts()
+        if not _is_whole(part)
+    ]
+
+
+@writing()
+def mend() -> None:
+    """Make those parts again."""
+    for part in _parts():
+        if not _is_whole(part):
+            with connection.cursor() as cursor:
+                for statement in _remaking(part):
+                    cursor.execute(statement)
+
+
+def _parts() -> list[_Part]:
+    """In the order in which they are made."""
+    vendor = connection.vendor
+    statements = [*_SEARCH.FORWARDS[vendor], *getattr(_TALLIES, vendor)()]
+    found = filter(None, map(_CREATION.match, statements))
+    return [_Part(each.string, each[1], each[2], each[3]) for each in found]
+
+
+def _is_whole(part: _Part) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(_CATALOGUE[connection.vendor])
+        present = dict(cursor.fetchall())
+    if part.name not in present or present[part.name] not in part.statement:
+        return False
+    if part.kind == "TABLE":
+        return all(f"{part.name}_{each}" in present for each in _FTS_TABLES) and _opens(part.name)
+    return True
+
+
+def _opens(fts_table: str) -> bool:
+    try:
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT rowid FROM {fts_table}('any') LIMIT 1")
+    except DatabaseError as error:
+        if getattr(error.__cause__, "sqlite_errorname", "") in _BROKEN:
+            return False
+        raise
+    return True
+
+
+def _remaking(part: _Part) -> list[str]:
+    if part.kind == "FUNCTION":
+        return [part.statement]  # Which replaces any old one.
+    if part.kind == "TABLE":
+        return [
+            "PRAGMA writable_schema = ON",  # DROP TABLE refuses an FTS table that does not open.
+            f"DELETE FROM sqlite_schema WHERE name = '{part.name}'",
+            "PRAGMA writable_schema = RESET",
+            *(f"DROP TABLE IF EXISTS {part.name}_{each}" for each in _FTS_TABLES),
+            part.statement,
+            f"INSERT INTO {part.name} ({part.name}) VALUES ('rebuild')",
+        ]
+    needs_table = part.kind == "TRIGGER" and connection.vendor == "postgresql"
+    where = f"ON {part.table}" if needs_table else ""
+    return [f"DROP {part.kind} IF EXISTS {part.name} {where}", part.statement]

@@ -1,0 +1,112 @@
+"""Who uses the repository: when each key was last seen, and requests by day and client.
+
+Both are noted in memory and written by `flush`, which a server calls from a thread of its own.
+So a read never becomes a write, and never queues behind one.
+"""
+
+import threading
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.db.models import F
+from django.utils import timezone
+
+from repository.models import ApiKey, Institution
+from repository.models.operations import RequestCount
+from repository.transactions import writing
+
+#: Callers choose their own names, so the number that are told apart is bounded.
+MAX_CLIENTS = 200
+OTHER_CLIENTS = "(others)"
+UNNAMED_CLIENT = "(unnamed)"
+
+
+class _Caller(NamedTuple):
+    institution_id: int
+    day: date
+    dialect: str
+    client: str
+
+
+@dataclass
+class _Notes:
+    keys: dict[int, tuple[datetime, str]] = field(default_factory=dict)
+    requests: Counter[_Caller] = field(default_factory=Counter)
+    errors: Counter[_Caller] = field(default_factory=Counter)
+
+
+_notes = _Notes()
+_lock = threading.Lock()
+
+
+def key_used(key_id: int, address: str) -> None:
+    with _lock:
+        _notes.keys[key_id] = (timezone.now(), address[:64])
+
+
+def request_made(institution_id: int, dialect: str, user_agent: str, *, failed: bool) -> None:
+    caller = _Caller(institution_id, timezone.now().date(), dialect, _client_name(user_agent))
+    with _lock:
+        if len(_notes.requests) >= MAX_CLIENTS and caller not in _notes.requests:
+            caller = caller._replace(client=OTHER_CLIENTS)
+        _notes.requests[caller] += 1
+        _notes.errors[caller] += failed
+
+
+def flush() -> None:
+    """Write what has been noted. If that fails, the notes are kept for the next time."""
+    notes = _take()
+    if not (notes.keys or notes.requests):
+        return
+    try:
+        _write(notes)
+    except Exception:
+        with _lock:
+            _notes.keys = notes.keys | _notes.keys
+            _notes.requests.update(notes.requests)
+            _notes.errors.update(notes.errors)
+        raise
+
+
+def discard() -> None:
+    """Forget what has been noted and not yet written."""
+    _take()
+
+
+def _take() -> _Notes:
+    global _notes
+    with _lock:
+        taken, _notes = _notes, _Notes()
+    return taken
+
+
+def _client_name(user_agent: str) -> str:
+    """The first product named, such as `curl/8.5`. All browsers call themselves Mozilla."""
+    product = user_agent.strip().partition(" ")[0][:100]
+    if product.startswith("Mozilla/"):
+        return "Web browser"
+    return product if product and product.isprintable() else UNNAMED_CLIENT
+
+
+@writing()
+def _write(notes: _Notes) -> None:
+    for key_id, (moment, address) in notes.keys.items():
+        ApiKey.objects.filter(pk=key_id).update(last_used=moment, last_address=address)
+    existing = set(Institution.objects.values_list("pk", flat=True))
+    for caller, requests in notes.requests.items():
+        if caller.institution_id in existing:
+            _add(caller, requests, notes.errors[caller])
+
+
+def _add(caller: _Caller, requests: int, errors: int) -> None:
+    same_day = RequestCount.objects.filter(institution_id=caller.institution_id, day=caller.day)
+    if same_day.filter(dialect=caller.dialect, client=caller.client).update(
+        requests=F("requests") + requests, errors=F("errors") + errors
+    ):
+        return
+    if caller.client != OTHER_CLIENTS and same_day.count() >= MAX_CLIENTS:
+        _add(caller._replace(client=OTHER_CLIENTS), requests, errors)
+    else:
+        RequestCount.objects.create(**caller._asdict(), requests=requests, errors=errors)

@@ -1,0 +1,72 @@
+"""Finds plugins: Django apps that a package offers by entry point, or DRAGOMAN_PLUGINS names.
+
+The settings import this module, so it imports no model.
+"""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+from traceback import walk_tb
+from typing import NamedTuple
+
+from django.core.exceptions import ImproperlyConfigured
+
+GROUP = "dragoman.plugins"
+
+
+class Installed(NamedTuple):
+    name: str
+    #: The package that is its Django app.
+    app: str
+    version: str = ""
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Turn whatever the plugin's code raises at start-up into one message that names it."""
+        try:
+            yield
+        except Exception as error:
+            raise Faulty(self, error) from error
+
+    def had_part_in(self, error: Exception) -> bool:
+        """Whether the error arose in the plugin's code, or in something that it called."""
+        files = [frame.f_code.co_filename for frame, _ in walk_tb(error.__traceback__)]
+        if isinstance(error, SyntaxError) and error.filename:
+            files.append(error.filename)
+        folders = getattr(import_module(self.app), "__path__", [])
+        return any(Path(file).is_relative_to(folder) for file in files for folder in folders)
+
+
+class Faulty(ImproperlyConfigured):
+    def __init__(self, plugin: Installed, error: Exception) -> None:
+        kind = "" if isinstance(error, ImproperlyConfigured) else f"{type(error).__name__}: "
+        reason = " ".join(f"{kind}{error}".split())
+        super().__init__(f"The plugin {plugin.name} cannot be loaded: {reason}")
+
+
+@contextmanager
+def blaming(plugins: Iterable[Installed]) -> Iterator[None]:
+    """As `blamed`, while Django itself imports each app's configuration, models and admin."""
+    try:
+        yield
+    except Faulty:
+        raise
+    except Exception as error:
+        for plugin in plugins:
+            if plugin.had_part_in(error):
+                raise Faulty(plugin, error) from error
+        raise
+
+
+def find(named_apps: Iterable[str]) -> list[Installed]:
+    """Every plugin, by name. Raises ImproperlyConfigured if one cannot be imported."""
+    found = {app: Installed(app, app) for app in named_apps}
+    for point in entry_points(group=GROUP):
+        version = point.dist.version if point.dist else ""
+        found[point.value] = Installed(point.name, point.value, version)
+    for plugin in found.values():
+        with plugin.blamed():
+            import_module(plugin.app)
+    return sorted(found.values())

@@ -1,0 +1,51 @@
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from repository.models import Bitstream
+from repository.sql import Fetch
+
+
+class FileRecord(NamedTuple):
+    id: int
+    item_id: int
+    dspace_id: int
+    nnels_id: int
+    is_content: bool
+    name: str
+    path: str
+    description: str
+    #: None when only the record was imported.
+    blob_id: str | None
+    size: int
+    md5: str
+    media_type: str
+    restricted: bool
+    gate_id: int | None
+    created: datetime
+    modified: datetime
+    has_thumbnails: bool | None
+
+
+_COLUMNS = (*FileRecord._fields[:-1], "blob__has_thumbnails")
+_FILES = Fetch("id", lambda: Bitstream.objects.values_list(*_COLUMNS))
+_OF_ITEMS = Fetch(
+    "item", lambda: Bitstream.objects.order_by("position", "id").values_list(*_COLUMNS)
+)
+
+
+def load(ids: Sequence[int]) -> list[FileRecord]:
+    """The files with these ids, in that order."""
+    found = {row[0]: FileRecord._make(row) for row in _FILES(ids)}
+    return [found[pk] for pk in ids if pk in found]
+
+
+def of_items(
+    ids: Iterable[int], *, content_only: bool = True
+) -> defaultdict[int, list[FileRecord]]:
+    files = defaultdict(list)
+    for file in map(FileRecord._make, _OF_ITEMS(ids)):
+        if file.is_content or not content_only:
+            files[file.item_id].append(file)
+    return files

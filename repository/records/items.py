@@ -1,0 +1,79 @@
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from repository.access.actors import Actor
+from repository.access.privileges import EDIT_ITEM
+from repository.models import Item, Tagging
+from repository.records import texts
+from repository.sql import Fetch
+
+
+class ItemRecord(NamedTuple):
+    id: int
+    institution_id: int
+    uuid: str
+    version: int
+    omeka_id: int
+    dspace_id: int
+    nnels_id: int
+    handle: str
+    status: str
+    featured: bool
+    collection_id: int | None
+    item_type_id: int | None
+    access_class_id: int
+    owner: str
+    submitter: str
+    created: datetime
+    modified: datetime
+    title: str
+
+
+class TagRecord(NamedTuple):
+    omeka_id: int
+    name: str
+
+
+_ITEMS = Fetch("id", lambda: Item.objects.values_list(*ItemRecord._fields))
+_TAGS = Fetch(
+    "item",
+    lambda: Tagging.objects.order_by("tag__folded", "tag__name_key").values_list(
+        "item_id", "tag__omeka_id", "tag__name"
+    ),
+)
+_FURTHER_COLLECTIONS = Fetch(
+    "item", lambda: Item.also_in.through.objects.values_list("item_id", "collection_id")
+)
+
+
+def load(ids: Sequence[int]) -> list[ItemRecord]:
+    """The items with these ids, in that order."""
+    found = {row[0]: ItemRecord._make(row) for row in _ITEMS(ids)}
+    return [found[pk] for pk in ids if pk in found]
+
+
+def texts_for(actor: Actor, items: Sequence[ItemRecord]) -> texts.TextsById:
+    """The texts of each item, with its provenance notes where `actor` may edit it."""
+    policy = actor.policy
+    editable = {item.id for item in items if policy.allows(EDIT_ITEM, item)}
+    found = texts.of_items(item.id for item in items if item.id not in editable)
+    found.update(texts.of_items(editable, provenance=True))
+    return found
+
+
+def tags_of(ids: Iterable[int]) -> defaultdict[int, list[TagRecord]]:
+    """The tags of each item, by name."""
+    tags = defaultdict(list)
+    for item_id, number, name in _TAGS(ids):
+        tags[item_id].append(TagRecord(number, name))
+    return tags
+
+
+def further_collections_of(ids: Iterable[int]) -> defaultdict[int, list[int]]:
+    """The collections that list each item besides its owner."""
+    collections = defaultdict(list)
+    for item_id, collection_id in _FURTHER_COLLECTIONS(ids):
+        collections[item_id].append(collection_id)
+    return collections

@@ -1,0 +1,47 @@
+"""Search, with the same results on SQLite and on PostgreSQL.
+
+Reading is a set of filters for items that the access policy has already narrowed: by words, by
+substrings and by exact values. Writing happens in the transaction that changes an item.
+"""
+
+from repository.search.clauses import parse_where
+from repository.search.conditions import start_of, where, with_value
+from repository.search.files import files_changed, queue_extraction
+from repository.search.indexing import comments_changed, index
+from repository.search.limits import time_limit
+from repository.search.logic import EVERYTHING, NOTHING
+from repository.search.queries import Query, parse_lenient, parse_plain, parse_strict
+from repository.search.substrings import TextTest, containing, like, with_text
+from repository.search.upkeep import check, rebuild, rebuild_everything
+from repository.search.values import facets, with_isbn
+from repository.search.words import matching, rank_containers, relevance
+
+__all__ = [
+    "EVERYTHING",
+    "NOTHING",
+    "Query",
+    "TextTest",
+    "check",
+    "comments_changed",
+    "containing",
+    "facets",
+    "files_changed",
+    "index",
+    "like",
+    "matching",
+    "parse_lenient",
+    "parse_plain",
+    "parse_strict",
+    "parse_where",
+    "queue_extraction",
+    "rank_containers",
+    "rebuild",
+    "rebuild_everything",
+    "relevance",
+    "start_of",
+    "time_limit",
+    "where",
+    "with_isbn",
+    "with_text",
+    "with_value",
+]

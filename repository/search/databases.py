@@ -1,0 +1,199 @@
+"""The little that search does differently on SQLite and on PostgreSQL."""
+
+import json
+import re
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, NamedTuple, Protocol
+
+from django.db import DatabaseError, OperationalError, connection, transaction
+from django.db.models import BooleanField, Expression, F, Func, QuerySet, Value
+
+from repository.errors import Invalid
+
+Row = tuple[Any, ...]
+
+#: SQLite refuses a pattern that is much longer.
+MAX_PATTERN_LENGTH = 2000
+
+
+class TooCostly(Invalid):
+    default_message = "The search takes too long. Make it simpler or narrower."
+
+
+class Sql(NamedTuple):
+    text: str
+    params: Row = ()
+
+    @classmethod
+    def of(cls, rows: QuerySet[Any, Any]) -> "Sql":
+        return cls(*rows.order_by().query.get_compiler(rows.db, elide_empty=False).as_sql())
+
+    def then(self, text: str, *params: object) -> "Sql":
+        return Sql(f"{self.text} {text}", (*self.params, *params))
+
+
+class Database(Protocol):
+    def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
+        """`FROM … WHERE …` for the passages `p` that hold each token, or one that starts so."""
+
+    def position(self, column: str) -> str:
+        """SQL for where a parameter first occurs in `column`, or 0."""
+
+    def items_containing(self, needle: str) -> Sql:
+        """Selects the ids of the items whose haystack holds `needle`."""
+
+    def numbers(self, values: Sequence[int]) -> Sql:
+        """Selects these numbers, with one parameter however many they are."""
+
+    def like(self, text: F | Expression, pattern: str, *, single: bool) -> Expression:
+        """Whether all of `text` matches. `*` is any run, and with `single` `?` is one character."""
+
+    def interrupting(self, seconds: float) -> AbstractContextManager[None]:
+        """Ends the block's queries with TooCostly when they run for longer."""
+
+    def index_is_sound(self) -> bool:
+        """Whether the inverted indexes agree with the rows that they index."""
+
+    def mend_index(self) -> None:
+        """Make the inverted indexes afresh from those rows."""
+
+
+class SQLite:
+    #: A few trigrams narrow the candidates as well as all would.
+    TRIGRAMS = 8
+
+    def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
+        return Sql(
+            "FROM repository_passage_fts(%s) hit"
+            " CROSS JOIN repository_passage p INDEXED BY passage_owner WHERE p.id = hit.rowid",
+            (self._all_of(tokens, "*" if prefix else ""),),
+        )
+
+    def position(self, column: str) -> str:
+        return f"instr({column}, %s)"
+
+    def items_containing(self, needle: str) -> Sql:
+        holding = Sql("SELECT item_id FROM repository_haystack WHERE instr(text, %s)", (needle,))
+        trigrams = [needle[start : start + 3] for start in range(len(needle) - 2)]
+        if not trigrams:
+            return holding
+        spread = trigrams[:: 1 + len(trigrams) // self.TRIGRAMS]
+        return holding.then(
+            "AND id IN (SELECT rowid FROM repository_haystack_fts(%s))", self._all_of(spread)
+        )
+
+    def numbers(self, values: Sequence[int]) -> Sql:
+        return Sql("SELECT value FROM json_each(%s)", (json.dumps(values),))
+
+    def like(self, text: F | Expression, pattern: str, *, single: bool) -> Expression:
+        return _operator(text, "GLOB", re.sub(r"\[" if single else r"[\[?]", r"[\g<0>]", pattern))
+
+    @contextmanager
+    def interrupting(self, seconds: float) -> Iterator[None]:
+        deadline = time.monotonic() + seconds
+        connection.ensure_connection()
+        driver = connection.connection
+        driver.set_progress_handler(lambda: time.monotonic() > deadline, 20_000)
+        try:
+            yield
+        except OperationalError as error:
+            if getattr(error.__cause__, "sqlite_errorname", "") == "SQLITE_INTERRUPT":
+                raise TooCostly from None
+            raise
+        finally:
+            driver.set_progress_handler(None, 0)
+
+    def index_is_sound(self) -> bool:
+        try:
+            self._command("integrity-check")
+        except OperationalError:  # Busy or out of room, which says nothing about the index.
+            raise
+        except DatabaseError:
+            return False
+        return True
+
+    def mend_index(self) -> None:
+        self._command("rebuild")
+
+    @staticmethod
+    def _command(name: str) -> None:
+        with connection.cursor() as cursor:
+            for index in ("repository_passage_fts", "repository_haystack_fts"):
+                cursor.execute(f"INSERT INTO {index} ({index}, rank) VALUES (%s, 1)", [name])
+
+    @staticmethod
+    def _all_of(tokens: Sequence[str], suffix: str = "") -> str:
+        escaped = (token.replace('"', '""') for token in tokens)
+        return " AND ".join(f'"{token}"{suffix}' for token in escaped)
+
+
+class PostgreSQL:
+    QUERY_CANCELED = "57014"
+
+    def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
+        # Tokens hold neither quotes nor backslashes.
+        query = " & ".join(f"'{token}'{':*' if prefix else ''}" for token in tokens)
+        return Sql("FROM repository_passage p WHERE p.vector @@ %s::tsquery", (query,))
+
+    def position(self, column: str) -> str:
+        return f"strpos({column}, %s)"
+
+    def items_containing(self, needle: str) -> Sql:
+        pattern = f"%{self._literal(needle)}%"
+        return Sql("SELECT item_id FROM repository_haystack WHERE text LIKE %s", (pattern,))
+
+    def numbers(self, values: Sequence[int]) -> Sql:
+        return Sql("SELECT unnest(%s::bigint[])", (list(values),))
+
+    def like(self, text: F | Expression, pattern: str, *, single: bool) -> Expression:
+        pattern = self._literal(pattern).replace("*", "%")
+        return _operator(text, "LIKE", pattern.replace("?", "_") if single else pattern)
+
+    @contextmanager
+    def interrupting(self, seconds: float) -> Iterator[None]:
+        # Rolling back, or the end of the transaction, lifts the limit.
+        outermost = not connection.in_atomic_block
+        try:
+            with transaction.atomic(), connection.cursor() as cursor:
+                cursor.execute(f"SET LOCAL statement_timeout = {max(1, int(seconds * 1000))}")
+                yield
+                if not outermost:
+                    cursor.execute("SET LOCAL statement_timeout = DEFAULT")
+        except OperationalError as error:
+            if getattr(error.__cause__, "sqlstate", "") == self.QUERY_CANCELED:
+                raise TooCostly from None
+            raise
+
+    def index_is_sound(self) -> bool:
+        # PostgreSQL keeps an index current by itself, unless it has marked it invalid.
+        with connection.cursor() as cursor:
+            cursor.execute(
+                "SELECT count(*) FROM pg_index WHERE indisvalid AND indexrelid IN"
+                " (to_regclass('passage_vector'), to_regclass('haystack_trigrams'))"
+            )
+            return bool(cursor.fetchone() == (2,))
+
+    def mend_index(self) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute("REINDEX INDEX passage_vector")
+            cursor.execute("REINDEX INDEX haystack_trigrams")
+
+    @staticmethod
+    def _literal(text: str) -> str:
+        return re.sub(r"[\\%_]", r"\\\g<0>", text)
+
+
+def database() -> Database:
+    return PostgreSQL() if connection.vendor == "postgresql" else SQLite()
+
+
+def _operator(left: F | Expression, operator: str, right: str) -> Expression:
+    return Func(
+        left,
+        Value(right),
+        template="(%(expressions)s)",
+        arg_joiner=f" {operator} ",
+        output_field=BooleanField(),
+    )

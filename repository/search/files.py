@@ -1,0 +1,88 @@
+"""Indexes the text of attached PDF, HTML and text files, in the background."""
+
+import codecs
+import logging
+import subprocess
+import sys
+from collections.abc import Iterable
+
+from repository import inserts
+from repository.models import Bitstream, Blob
+from repository.models.search import Passage
+from repository.operations import jobs
+from repository.search import pdf
+from repository.search.tokens import Field, passages, without_markup
+from repository.storage import blobs
+from repository.transactions import writing
+
+logger = logging.getLogger(__name__)
+
+#: How much of one file is indexed: about a thousand printed pages.
+MAX_LENGTH = 2_000_000
+PDF_SECONDS = 120
+
+PDF = "application/pdf"
+HTML = ("text/html", "application/xhtml+xml")
+
+
+def files_changed(files: Iterable[Bitstream]) -> None:
+    """Drop the indexed text of these saved files, and have their present bytes read."""
+    files = list(files)
+    Passage.objects.filter(bitstream__in=files).delete()
+    queue_extraction(files)
+
+
+def queue_extraction(files: Iterable[Bitstream]) -> None:
+    for file in files:
+        # A file without a bundle becomes content when it is attached, with the same bytes.
+        is_searchable = file.item_id and (file.is_content or file.bundle_id is None)
+        has_text = file.media_type.startswith("text/") or file.media_type in (PDF, *HTML)
+        if file.blob_id and is_searchable and has_text:
+            extract_text.enqueue(file.pk)
+
+
+@jobs.job
+def extract_text(file_id: int) -> None:
+    file = Bitstream.objects.filter(pk=file_id).select_related("blob").first()
+    if file is None or file.blob is None:
+        return
+    found = passages([(Field.ANY, _text_of(file.blob, file.media_type))])
+    with writing():
+        # If the bytes were replaced meanwhile, another job has been queued for the new ones.
+        if Bitstream.objects.filter(pk=file.pk, blob=file.blob).exists():
+            Passage.objects.filter(bitstream=file).delete()
+            rows = [(file.item_id, file.pk, Passage.Source.FILE.value, tokens) for tokens in found]
+            inserts.insert(Passage, ("item_id", "bitstream_id", "source", "tokens"), rows)
+
+
+def _text_of(blob: Blob, named_type: str) -> str:
+    if blob.media_type == PDF:
+        return _pdf_text(blob)
+    if not blob.media_type.startswith(("text/", "application/xml")):
+        return ""
+    with blobs.open(blob.sha256) as stream:
+        text = _decoded(stream.read(MAX_LENGTH))
+    return without_markup(text) if named_type in HTML or blob.media_type in HTML else text
+
+
+def _decoded(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    try:
+        # An incremental decoder forgives a last character that was cut in two.
+        return codecs.getincrementaldecoder("utf-8")().decode(content)
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def _pdf_text(blob: Blob) -> str:
+    command = [sys.executable, "-P", pdf.__file__, str(MAX_LENGTH)]
+    with blobs.seekable(blob.sha256) as source:
+        try:
+            child = subprocess.run(
+                command, stdin=source, capture_output=True, check=True, timeout=PDF_SECONDS
+            )
+        except subprocess.SubprocessError as error:  # Damaged or encrypted: a retry is no use.
+            logger.info("No text was read from %s: %s", blob.sha256, type(error).__name__)
+            return ""
+    return child.stdout.decode(errors="replace")[:MAX_LENGTH]

@@ -1,0 +1,127 @@
+"""Writes the index, in the transaction that changes what it describes."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
+
+from django.db.models import Model
+
+from repository import inserts
+from repository.metadata import documents
+from repository.metadata.identifiers import isbn
+from repository.metadata.texts import Text
+from repository.metadata.vocabulary import Vocabulary, vocabulary_of
+from repository.models import Comment, Item
+from repository.models.search import FieldValue, Haystack, Passage
+from repository.search.databases import Row
+from repository.search.tokens import Field, passages, without_markup
+from repository.search.values import ISBN_PATH, NUMBER, path_digest, split
+from repository.text import folded
+
+Source = Passage.Source
+
+PASSAGE_COLUMNS = ("item_id", "source", "tokens")
+
+_FIELDS = {
+    "title": Field.TITLE,
+    "creator": Field.AUTHOR,
+    "contributor": Field.AUTHOR,
+    "subject": Field.SUBJECT,
+}
+_ABSTRACTS = ("abstract", "tableofcontents")
+
+
+class Described:
+    """The rows that the index holds for a saved item, apart from its comments and files."""
+
+    def __init__(self, item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
+        self.item, self.texts, self.vocabulary = item, texts, vocabulary
+        self.notes = [text for text in texts if text.qualifier and vocabulary.is_provenance(text)]
+        self.shown = [text for text in texts if text not in self.notes] if self.notes else texts
+        identifier = vocabulary.dc["identifier"]
+        identifiers = (text.text for text in self.shown if text.element_id == identifier)
+        self.isbns = [bare for text in identifiers if (bare := isbn(text))]
+
+    def haystack(self) -> list[Row]:
+        return [(self.item.pk, Haystack.SEPARATOR.join([folded(t.text) for t in self.shown]))]
+
+    def values(self) -> Iterable[Row]:
+        pk, marked = self.item.pk, documents.field_values(self.item, self.texts)
+        values = [*marked, *((ISBN_PATH, bare) for bare in self.isbns)]
+        return dict.fromkeys(
+            (pk, path_digest(path), *split(value), _number(value)) for path, value in values
+        )
+
+    def passages(self) -> list[Row]:
+        others = [(Field.ANY, text) for text in (*self.isbns, *documents.indexed_text(self.item))]
+        record = [*_by_field(self.shown, self.vocabulary), *others]
+        notes = [(Field.ANY, note.text) for note in self.notes]
+        pk = self.item.pk
+        return _passages(pk, Source.RECORD, record) + _passages(pk, Source.PROVENANCE, notes)
+
+
+#: Each table of the index, its columns, and an item's rows in it. The quickest to make come first,
+#: so that an import's database is kept busy while the others are made.
+TABLES: list[tuple[type[Model], tuple[str, ...], Callable[[Described], Iterable[Row]]]] = [
+    (Haystack, ("item_id", "text"), Described.haystack),
+    (FieldValue, ("item_id", "path", "head", "tail", "number"), Described.values),
+    (Passage, PASSAGE_COLUMNS, Described.passages),
+]
+
+
+def described(entries: Sequence[tuple[Item, Sequence[Text]]]) -> list[Described]:
+    vocabularies = {pk: vocabulary_of(pk) for pk in {item.institution_id for item, _ in entries}}
+    return [Described(item, texts, vocabularies[item.institution_id]) for item, texts in entries]
+
+
+def index(entries: Sequence[tuple[Item, Sequence[Text]]], *, new: bool = False) -> None:
+    """Index saved items, each with all its texts. `new` says that none was indexed before."""
+    if not new:
+        remove([item.pk for item, _ in entries], [Source.RECORD, Source.PROVENANCE])
+    step = inserts.ROWS_PER_STATEMENT[0]  # So that the database need not wait for all of them.
+    for start in range(0, len(entries), step):
+        items = described(entries[start : start + step])
+        for model, columns, rows_of in TABLES:
+            inserts.insert(model, columns, [row for item in items for row in rows_of(item)])
+
+
+def comments_changed(item: Item) -> None:
+    Passage.objects.filter(item=item, source=Source.COMMENTS).delete()
+    index_comments([item.pk])
+
+
+def index_comments(item_ids: Sequence[int]) -> None:
+    """For items whose comments are not in the index."""
+    inserts.insert(Passage, PASSAGE_COLUMNS, comment_passages(item_ids))
+
+
+def comment_passages(item_ids: Sequence[int]) -> list[Row]:
+    comments = Comment.objects.filter(item__in=item_ids).order_by("item", "pk")
+    return [
+        row
+        for pk, group in groupby(comments.values_list("item", "text"), itemgetter(0))
+        for row in _passages(pk, Source.COMMENTS, [(Field.ANY, text) for _, text in group])
+    ]
+
+
+def remove(item_ids: Sequence[int], sources: Sequence[Source]) -> None:
+    Passage.objects.filter(item__in=item_ids, source__in=sources).delete()
+    Haystack.objects.filter(item__in=item_ids).delete()
+    FieldValue.objects.filter(item__in=item_ids).delete()
+
+
+def _passages(item_id: int, source: Source, texts: list[tuple[Field, str]]) -> list[Row]:
+    return [(item_id, source.value, tokens) for tokens in passages(texts)] if texts else []
+
+
+def _by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Field, str]]:
+    fields = {vocabulary.dc[slug]: field for slug, field in _FIELDS.items()}
+    for text in texts:
+        where = fields.get(text.element_id, Field.ANY)
+        if text.qualifier in _ABSTRACTS and text.element_id == vocabulary.dc["description"]:
+            where = Field.ABSTRACT
+        yield where, without_markup(text.text) if text.html else text.text
+
+
+def _number(value: str) -> float | None:
+    return float(value) if value[-1:].isdigit() and NUMBER.fullmatch(value) else None

@@ -1,0 +1,295 @@
+"""Reads what people type into a search box, in three syntaxes, into one kind of tree."""
+
+import re
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import TypeAlias
+
+from repository.errors import Invalid
+from repository.metadata.identifiers import isbn
+from repository.search.logic import (
+    EVERYTHING,
+    NOTHING,
+    Leaf,
+    Tree,
+    all_of,
+    any_of,
+    check_nesting,
+    leaves,
+    negated,
+)
+from repository.search.tokens import Field, stem, words_in
+from repository.text import folded, storable
+
+MAX_LENGTH = 10_000
+MAX_TERMS = 100
+MAX_WILDCARDS = 10
+
+FIELDS = {
+    "title": Field.TITLE,
+    "author": Field.AUTHOR,
+    "keyword": Field.SUBJECT,
+    "abstract": Field.ABSTRACT,
+}
+KIND_FIELD = "search.resourcetype"
+KINDS = {"2": "item", "3": "collection", "4": "community"}
+STOP_WORDS = frozenset(
+    words_in(
+        "a an and are as at be but by for if in into is it no not of on or such that the their"
+        " then there these they this to was will with"
+    )
+)
+
+_TOKEN = re.compile(r'[()]|"[^"]*"(?:[~^][\d.]*)?|"|[-+!](?=[^\s)])|[^\s()"]+')
+_SUFFIX = re.compile(r"[~^][\d.]{0,8}$")  # Fuzziness and boosts are accepted, without effect.
+_WILD_WORD = re.compile(r"(?:[^\W_]|[*?])+")
+_OPERATORS = {"AND": "AND", "&&": "AND", "OR": "OR", "||": "OR", "NOT": "-", "-": "-", "!": "-"}
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """One word, or several that are neighbours."""
+
+    stems: tuple[str, ...]
+    field: Field = Field.ANY
+
+    @property
+    def tokens(self) -> list[str]:
+        return [self.field + word for word in self.stems]
+
+    @property
+    def text(self) -> str:
+        """How it stands in a passage."""
+        return f" {' '.join(self.tokens)} "
+
+
+@dataclass(frozen=True)
+class Wildcard:
+    """A word in which `*` is any run of characters and `?` is one."""
+
+    pattern: str
+    field: Field = Field.ANY
+
+    @property
+    def pieces(self) -> list[str]:
+        return re.split(r"[*?]", self.pattern)
+
+    @property
+    def start(self) -> str:
+        return self.pieces[0]
+
+    @property
+    def is_prefix(self) -> bool:
+        return self.pattern == f"{self.start}*"
+
+    @property
+    def expression(self) -> str:
+        """The regular expression that finds it in a passage."""
+        letter = f"[^ {''.join(Field)}]"
+        word = self.pattern.replace("?", letter).replace("*", f"{letter}*")
+        return f" {re.escape(self.field)}{word} "
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Any record of the model with this name."""
+
+    name: str
+
+
+Term: TypeAlias = Phrase | Wildcard | Kind
+Query: TypeAlias = Tree[Term]
+
+
+def parse_plain(text: str) -> Query:
+    """Every word must match, and nothing is an operator. Raises Invalid if there is no word."""
+    terms = _plain_terms(text)
+    if not terms:
+        raise Invalid("There is no word to search for.")
+    return _within_limits(all_of(terms))
+
+
+def parse_strict(text: str) -> Query:
+    """Every word must match, unless operators say otherwise. Raises Invalid."""
+    return _parse(_StrictParser, text) if text.strip() else EVERYTHING
+
+
+def parse_lenient(text: str) -> Query:
+    """Any word may match, unless operators say otherwise. A malformed query is just its words."""
+    try:
+        return _parse(_LenientParser, text)
+    except Invalid:
+        words = [word for word in words_in(text[:MAX_LENGTH]) if word not in STOP_WORDS]
+        return any_of(_phrase([word]) for word in words[:MAX_TERMS])
+
+
+def _parse(parser: type["_Parser"], text: str) -> Query:
+    if len(text) > MAX_LENGTH:
+        raise Invalid(f"The query is longer than {MAX_LENGTH:,} characters.")
+    # Stop words count only where there is nothing else to look for.
+    query = parser(text, STOP_WORDS).query() or parser(text, frozenset()).query()
+    return _within_limits(query or NOTHING)
+
+
+def _within_limits(query: Query) -> Query:
+    terms = [leaf.test for leaf in islice(leaves(query), MAX_TERMS + 1)]
+    if len(terms) > MAX_TERMS:
+        raise Invalid(f"The query has more than {MAX_TERMS} terms.")
+    if sum(isinstance(term, Wildcard) for term in terms) > MAX_WILDCARDS:
+        raise Invalid(f"The query has more than {MAX_WILDCARDS} words with wildcards.")
+    return query
+
+
+def _plain_terms(text: str) -> list[Query]:
+    terms = []
+    for chunk in [text] if isbn(text) else text.split():
+        pieces = [chunk] if isbn(chunk) else re.split(r"[\W_]+", folded(chunk))
+        terms += [term for piece in pieces if (term := _quoted(piece))]
+    return terms
+
+
+def _phrase(words: Iterable[str], field: Field = Field.ANY) -> Query:
+    return Leaf(Phrase(tuple(map(stem, words)), field))
+
+
+def _quoted(text: str, field: Field = Field.ANY) -> Query | None:
+    """The words in that order. An ISBN also matches an identifier that is spelt otherwise."""
+    spellings = [words for form in (text, isbn(text) or "") if (words := words_in(form))]
+    return any_of(_phrase(words, field) for words in spellings) if spellings else None
+
+
+class _Parser(ABC):
+    """Recursive descent. None stands for a part with nothing to look for, which is left out."""
+
+    def __init__(self, text: str, stop_words: frozenset[str]) -> None:
+        self.tokens = deque(_TOKEN.findall(storable(text)))
+        self.stop_words = stop_words
+        self.depth = 0
+
+    def query(self) -> Query | None:
+        if '"' in self.tokens:
+            raise Invalid("The query has a quotation mark without its partner.")
+        query = self.alternatives(Field.ANY)
+        if self.tokens:
+            raise Invalid("The query closes a bracket that it did not open.")
+        return query
+
+    @abstractmethod
+    def alternatives(self, field: Field) -> Query | None:
+        """Everything up to a closing bracket or the end."""
+
+    @abstractmethod
+    def word(self, text: str, field: Field) -> Query | None: ...
+
+    @abstractmethod
+    def operator(self) -> str | None:
+        """What the next token means, if it is an operator."""
+
+    def more(self) -> bool:
+        return bool(self.tokens) and self.tokens[0] != ")"
+
+    def take(self, operator: str) -> bool:
+        found = self.more() and self.operator() == operator
+        if found:
+            self.tokens.popleft()
+        return found
+
+    def signed(self, field: Field) -> tuple[str, Query | None]:
+        """The next operand, and the `+` or `-` before it."""
+        sign = ""
+        while self.more() and (operator := self.operator()) in ("+", "-"):
+            self.tokens.popleft()
+            sign = "+" if operator == sign == "-" else "-" if "-" in (operator, sign) else "+"
+        return sign, self.operand(field)
+
+    def operand(self, field: Field) -> Query | None:
+        if not self.more() or self.operator():
+            return None
+        token = self.tokens.popleft()
+        if token == "(":
+            return self.bracketed(field)
+        token = _SUFFIX.sub("", token)
+        return _quoted(token.strip('"'), field) if token[:1] == '"' else self.word(token, field)
+
+    def bracketed(self, field: Field) -> Query | None:
+        self.depth += 1
+        check_nesting(self.depth)
+        query = self.alternatives(field)
+        if not self.tokens:
+            raise Invalid("The query opens a bracket that it does not close.")
+        self.tokens.popleft()
+        self.depth -= 1
+        return query
+
+    def literal(self, text: str, field: Field) -> Query | None:
+        return None if text.lower() in self.stop_words else _quoted(text, field)
+
+    def wild(self, text: str, field: Field) -> Query | None:
+        parts: list[Query | None] = []
+        for word in _WILD_WORD.findall(re.sub(r"\*+", "*", folded(text))):
+            # Where the index splits a word, a wildcard at its edge adds nothing.
+            if word.isalnum() or len(words_in(re.sub(r"[*?]", "", word))) > 1:
+                parts += [_quoted(piece, field) for piece in re.split(r"[*?]", word)]
+            elif word.strip("*?"):
+                parts.append(Leaf(Wildcard(word, field)))
+        return all_of(filter(None, parts)) if any(parts) else None
+
+
+class _StrictParser(_Parser):
+    def operator(self) -> str | None:
+        return "+" if self.tokens[0] == "+" else _OPERATORS.get(self.tokens[0].upper())
+
+    def alternatives(self, field: Field) -> Query | None:
+        groups: list[list[Query]] = [[]]
+        while self.more():
+            if self.take("OR"):
+                groups.append([])
+            elif not self.take("AND"):
+                sign, operand = self.signed(field)
+                if operand:
+                    groups[-1].append(negated(operand) if sign == "-" else operand)
+        return any_of(all_of(group) for group in groups if group) if any(groups) else None
+
+    def word(self, text: str, field: Field) -> Query | None:
+        if set(text) == {"*"}:
+            return EVERYTHING
+        return self.wild(text, field) if set(text) & set("*?") else self.literal(text, field)
+
+
+class _LenientParser(_Parser):
+    def operator(self) -> str | None:
+        return "+" if self.tokens[0] == "+" else _OPERATORS.get(self.tokens[0])
+
+    def alternatives(self, field: Field) -> Query | None:
+        """As in Lucene: exclusions always hold, and what is required makes the rest optional."""
+        by_sign: dict[str, list[Query]] = {"": [], "+": [], "-": []}
+        while self.more():
+            if self.take("OR") or self.take("AND"):
+                continue
+            chain = [self.signed(field)]
+            while self.take("AND"):
+                chain.append(self.signed(field))
+            present = [(sign, part) for sign, part in chain if part]
+            if len(present) > 1:
+                parts = (negated(part) if sign == "-" else part for sign, part in present)
+                present = [("", all_of(parts))]
+            for sign, part in present:
+                by_sign[sign].append(part)
+        if not any(by_sign.values()):
+            return None
+        return all_of([*(by_sign["+"] or [any_of(by_sign[""])]), *map(negated, by_sign["-"])])
+
+    def word(self, text: str, field: Field) -> Query | None:
+        name, colon, rest = text.partition(":")
+        if colon and name == KIND_FIELD:
+            return Leaf(Kind(KINDS[rest])) if rest in KINDS else NOTHING
+        if colon and name.lower() in FIELDS:
+            field, text = FIELDS[name.lower()], rest
+            if not text and self.more() and self.tokens[0][0] in '("':
+                return self.operand(field)
+        if text.endswith("*"):
+            return self.wild(re.sub(r"[*?]", " ", text).rstrip() + "*", field)
+        return self.literal(text, field)

@@ -1,0 +1,71 @@
+"""Finds items by the characters of their element texts, ignoring case and accents."""
+
+from enum import Enum, auto
+from typing import Any
+
+from django.db.models import Expression, F, Q, QuerySet, Value
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Right, StrIndex
+from django.db.models.lookups import Exact, GreaterThan
+
+from repository.errors import Invalid
+from repository.models import ElementText
+from repository.search import limits
+from repository.search.databases import MAX_PATTERN_LENGTH, Sql, database
+from repository.text import composed, folded, storable
+
+
+class TextTest(Enum):
+    CONTAINS = auto()
+    EQUALS = auto()
+    STARTS_WITH = auto()
+    ENDS_WITH = auto()
+    #: The value is a regular expression.
+    MATCHES = auto()
+    #: The element has any text at all.
+    PRESENT = auto()
+
+
+def containing(text: str, or_among: QuerySet[Any, Any] | None = None) -> Q:
+    """The items with `text` inside one of their element texts.
+
+    `or_among` selects the ids of further items. Joining the two with `|` instead would make the
+    database look at every item.
+    """
+    select = database().items_containing(folded(storable(text)))
+    if or_among is not None:
+        others = Sql.of(or_among)
+        select = select.then(f"UNION ALL {others.text}", *others.params)
+    return Q(pk__in=RawSQL(*select))
+
+
+def with_text(element_id: int, test: TextTest, value: str = "") -> Q:
+    """The items with a text of that element which passes. Raises Invalid for a bad expression."""
+    texts = ElementText.objects.filter(element_id=element_id, item__isnull=False, provenance=False)
+    value = storable(value)
+    if test is TextTest.MATCHES:
+        found = limits.scan(Sql.of(texts.values_list("item", "text")), composed(value))
+        return Q(pk__in=RawSQL(*found))
+    if test is not TextTest.PRESENT:
+        texts = texts.filter(_passing(test, folded(value)))
+    return Q(pk__in=texts.values("item"))
+
+
+def like(column: F, pattern: str) -> Expression:
+    """Whether all of a column matches, in that case. `*` is any run. Raises Invalid."""
+    if len(pattern) > MAX_PATTERN_LENGTH:
+        raise Invalid(f"The pattern is longer than {MAX_PATTERN_LENGTH} characters.")
+    return database().like(column, storable(pattern), single=False)
+
+
+def _passing(test: TextTest, needle: str) -> Q:
+    if not needle:
+        return Q(folded="") if test is TextTest.EQUALS else Q()
+    position = StrIndex("folded", Value(needle))
+    passes = {
+        TextTest.CONTAINS: GreaterThan(position, 0),
+        TextTest.EQUALS: Q(folded=needle),
+        TextTest.STARTS_WITH: Exact(position, 1),
+        TextTest.ENDS_WITH: Exact(Right("folded", len(needle)), needle),
+    }[test]
+    return Q(passes, item__in=RawSQL(*database().items_containing(needle)))

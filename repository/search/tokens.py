@@ -1,0 +1,101 @@
+"""Turns text into the tokens that are indexed and searched for.
+
+This happens here and not in the database, so that every database finds the same things. A
+passage is a string of tokens. One space joins the stems of neighbouring words and two spaces part
+those that are not neighbours, so a phrase is a substring. Words that differ from their stems
+follow at the end, for wildcards to find. The words of a `Field` are there twice: plain, and
+behind its mark.
+
+    " ^tide ^tabl  tide tabl  ^tables  tables "
+"""
+
+import re
+from collections.abc import Iterable
+from enum import StrEnum
+from functools import lru_cache
+from itertools import compress
+from operator import ne
+
+from lxml import etree
+from Stemmer import Stemmer
+
+from repository.text import folded
+
+#: Chinese and Japanese put no spaces between words, so each character counts as one.
+_UNSPACED = "\u3040-\u30fa\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"
+_WORD = re.compile(rf"[^\W_{_UNSPACED}]{{1,64}}|[{_UNSPACED}]")
+_ASCII_WORD = re.compile("[a-z0-9]{1,64}")  # The same for ASCII, and quicker.
+_GAP = "  "
+# A tsvector holds one megabyte, so a long text is cut into runs, and those fill several passages.
+_RUN_WORDS = 2000
+_RUN_OVERLAP = 30
+_PASSAGE_LENGTH = 100_000
+
+stem = lru_cache(maxsize=50_000)(Stemmer("english", 0).stemWord)
+
+
+class Field(StrEnum):
+    """A part of a record that can be searched alone. The value marks its tokens."""
+
+    ANY = ""
+    TITLE = "^"
+    AUTHOR = "@"
+    SUBJECT = "#"
+    ABSTRACT = "~"
+
+
+def words_in(text: str) -> list[str]:
+    """The words, without case or accents. Punctuation separates them."""
+    return (_ASCII_WORD if text.isascii() else _WORD).findall(folded(text))
+
+
+def without_markup(html: str) -> str:
+    """What a reader sees of some HTML."""
+    parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True)
+    root = etree.fromstring(html.encode(errors="replace"), parser)
+    if root is None:
+        return ""
+    etree.strip_elements(root, "script", "style", with_tail=False)
+    etree.strip_tags(root, "b", "em", "i", "span", "strong", "sub", "sup", "u")
+    return " ".join(map(str, root.itertext()))
+
+
+def passages(texts: Iterable[tuple[Field, str]]) -> list[str]:
+    """The passages for these texts: none if they have no words, and one unless they are long."""
+    runs = _runs(texts)
+    whole = _GAP.join(runs)
+    pieces = _packed(runs) if len(whole) > _PASSAGE_LENGTH else [whole]
+    return [f" {piece} " for piece in pieces if piece]
+
+
+def _runs(texts: Iterable[tuple[Field, str]]) -> list[str]:
+    runs: list[str] = []
+    inflected: set[str] = set()
+    for field, text in texts:
+        all_words = words_in(text)
+        for words in (all_words,) if 0 < len(all_words) <= _RUN_WORDS else _cut(all_words):
+            stems = list(map(stem, words))
+            if field:
+                runs.append(field + f" {field}".join(stems))
+            runs.append(" ".join(stems))
+            if stems != words:
+                forms = list(compress(words, map(ne, words, stems)))
+                inflected.update(forms, map(field.__add__, forms) if field else ())
+    return runs + sorted(inflected)
+
+
+def _cut(words: list[str]) -> list[list[str]]:
+    starts = range(0, len(words), _RUN_WORDS)
+    return [words[start : start + _RUN_WORDS + _RUN_OVERLAP] for start in starts]
+
+
+def _packed(runs: Iterable[str]) -> list[str]:
+    packed: list[list[str]] = []
+    room = 0
+    for run in runs:
+        if len(run) > room:
+            packed.append([])
+            room = _PASSAGE_LENGTH
+        packed[-1].append(run)
+        room -= len(run)
+    return [_GAP.join(each) for each in packed]

@@ -1,0 +1,73 @@
+"""Checks the index against the items, and makes it again from them."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from django.db.models import QuerySet
+
+from repository import snapshots
+from repository.metadata.texts import Text
+from repository.models import Bitstream, Item, Status
+from repository.models.search import Passage
+from repository.paging import batches
+from repository.records import texts as text_records
+from repository.search import files, indexing
+from repository.search.databases import database
+from repository.transactions import writing
+
+_NOT_FILES = [source for source in Passage.Source if source != Passage.Source.FILE]
+
+
+def rebuild(items: QuerySet[Item]) -> None:
+    """Index these items again, a batch to a transaction. The text of their files stays."""
+    for ids in batches(items.order_by("pk")):
+        with writing():
+            indexing.remove(ids, _NOT_FILES)
+            indexing.index(_entries(ids), new=True)
+            indexing.index_comments(ids)
+
+
+def rebuild_everything() -> None:
+    """Make the whole index afresh, and have every file read again in the background."""
+    with writing():
+        database().mend_index()
+    for ids in batches(Item.objects.order_by("pk")):
+        with writing():
+            rebuild(Item.objects.filter(pk__in=ids))
+            files.queue_extraction(Bitstream.objects.filter(item__in=ids))
+
+
+def check() -> list[str]:
+    """One line for each thing that is wrong with the index."""
+    problems = []
+    if not database().index_is_sound():
+        problems.append("The search index is damaged.")
+    for ids in batches(Item.objects.exclude(status=Status.TEMPLATE).order_by("pk")):
+        with snapshots.pinned():
+            suspects = _misindexed(ids)
+        if suspects:
+            with writing():  # Look again with writers held off: one may have come between.
+                problems += (
+                    f"The search index is out of date for {item} ({item.uuid}/{item.version})."
+                    for item in Item.objects.filter(pk__in=_misindexed(suspects)).order_by("pk")
+                )
+    return problems
+
+
+def _entries(ids: Sequence[int]) -> list[tuple[Item, Sequence[Text]]]:
+    texts = text_records.of_items(ids, provenance=True)
+    items = Item.objects.filter(pk__in=ids).exclude(status=Status.PURGED)
+    return [(item, texts[item.pk]) for item in items]
+
+
+def _misindexed(ids: Sequence[int]) -> list[int]:
+    items = indexing.described(_entries(ids))
+    rows = Counter(indexing.comment_passages(ids))
+    for model, columns, rows_of in indexing.TABLES:
+        stored = model._default_manager.filter(item__in=ids)
+        if model is Passage:
+            stored = stored.filter(source__in=_NOT_FILES)
+        rows.update(row for item in items for row in rows_of(item))
+        rows.subtract(stored.values_list(*columns))
+    differing = {row[0] for row, surplus in rows.items() if surplus}
+    return [pk for pk in ids if pk in differing]

@@ -1,0 +1,216 @@
+"""Finds and ranks items, collections and communities by their words."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
+from weakref import WeakKeyDictionary
+
+from django.db.models import Expression, FloatField, Func, Q, QuerySet
+from django.db.models.expressions import RawSQL
+from django.db.models.sql.compiler import SQLCompiler
+
+from repository.models import Bitstream, Item
+from repository.models.search import Passage
+from repository.models.structure import Container
+from repository.search import limits
+from repository.search.databases import Sql, database
+from repository.search.logic import Group, Leaf, as_filter, constant, holds, leaves
+from repository.search.queries import Kind, Phrase, Query, Term, Wildcard
+from repository.search.tokens import Field, passages, without_markup
+
+if TYPE_CHECKING:
+    from repository.access.actors import Actor
+    from repository.access.policy import Policy
+
+C = TypeVar("C", bound=Container)
+Source = Passage.Source
+
+#: Only a query's first terms decide the order.
+RANKED_TERMS = 8
+#: For each term in the title. It exceeds the two shares below, so the title always comes first.
+TITLE_WEIGHT = 6.0
+#: Shared among the terms: for being an author or a subject, and for being in the record at all.
+HEADING_WEIGHT = 2.0
+RECORD_WEIGHT = 3.0
+#: A title this long earns half the bonus that the shortest do.
+TITLE_LENGTH = 40.0
+
+_IN_RECORD = f"p.source = {Source.RECORD.value}"
+_FLOAT = "DOUBLE PRECISION"
+
+#: A policy is replaced whenever a verdict may change, and its guards go with it.
+_guards: WeakKeyDictionary["Policy", dict[bool, Sql]] = WeakKeyDictionary()
+
+
+def matching(query: Query, actor: "Actor", *, notes: bool = True) -> Q:
+    """The items that match, counting only the words that `actor` may read.
+
+    Provenance and comments count for those who may edit the item, unless `notes` is false. A
+    file's text counts for those who may download it.
+    """
+    finder = _Finder(actor, notes)
+    terms = _alternatives(query)
+    return finder.having_any(*terms) if terms else as_filter(query, finder.having_any)
+
+
+def relevance(query: Query) -> Expression:
+    """How well an item that matches does so: 1 or more, and the same on every database."""
+    return _Relevance([t for t in _ranked(query) if isinstance(t, Phrase) or t.is_prefix])
+
+
+def rank_containers(containers: QuerySet[C], query: Query) -> list[int]:
+    """The keys of the communities or collections that match, best first.
+
+    They are few and their texts short, so they are matched here and need no index.
+    """
+    kind = containers.model._meta.model_name
+    rows = containers.order_by("dspace_id").values_list(
+        "pk", "name", "short_description", "introductory_text"
+    )
+    terms = _ranked(query)
+    scores: dict[int, tuple[int, int]] = {}
+    for pk, *texts in rows.iterator():
+        has = _matcher(_container_tokens(*texts), kind)
+        if holds(query, has):
+            in_name = sum(has(_moved(term, Field.TITLE)) for term in terms)
+            scores[pk] = (-in_name, -sum(map(has, terms)))
+    return sorted(scores, key=scores.__getitem__)
+
+
+class _Relevance(Func):
+    """Written as SQL, since a tree of `Case` and `When` takes longer to compile than to run."""
+
+    output_field = FloatField()
+
+    def __init__(self, terms: Sequence[Phrase | Wildcard]) -> None:
+        super().__init__("pk", "title")
+        self.terms = terms
+
+    def as_sql(self, compiler: SQLCompiler, *args: Any, **kwargs: Any) -> Any:
+        pk, title = (compiler.compile(column)[0] for column in self.get_source_expressions())
+        brevity = f"{TITLE_LENGTH} / (CAST(length({title}) AS {_FLOAT}) + {TITLE_LENGTH})"
+        score = Sql("CAST(1")
+        for term in self.terms:
+            for weight, fields in (
+                (f"{brevity} + {TITLE_WEIGHT}", [Field.TITLE]),
+                (HEADING_WEIGHT / len(self.terms), [Field.AUTHOR, Field.SUBJECT]),
+                (RECORD_WEIGHT / len(self.terms), [Field.ANY]),
+            ):
+                found = _union([_items(_moved(term, f)).then(f"AND {_IN_RECORD}") for f in fields])
+                share = f"CAST({weight} AS {_FLOAT})"
+                case = f"+ CASE WHEN {pk} IN ({found.text}) THEN {share} ELSE 0 END"
+                score = score.then(case, *found.params)
+        return f"{score.text} AS {_FLOAT})", list(score.params)
+
+
+class _Finder:
+    """Looks terms up for one caller."""
+
+    def __init__(self, actor: "Actor", notes: bool) -> None:
+        self.actor = actor
+        self.notes = notes
+
+    def having_any(self, *terms: Term) -> Q:
+        if Kind("item") in terms:
+            return constant(True)
+        found = [self._readable(term) for term in terms if not isinstance(term, Kind)]
+        return Q(pk__in=RawSQL(*_union(found))) if found else constant(False)
+
+    def _readable(self, term: Phrase | Wildcard) -> Sql:
+        guard = Sql(_IN_RECORD) if term.field else self._guard
+        return _items(term).then(f"AND ({guard.text})", *guard.params)
+
+    @cached_property
+    def _guard(self) -> Sql:
+        """The condition under which the caller may read a passage `p`."""
+        known = _guards.setdefault(self.actor.policy, {})
+        if self.notes not in known:
+            known[self.notes] = self._build_guard()
+        return known[self.notes]
+
+    def _build_guard(self) -> Sql:
+        files = Bitstream.objects.downloadable_by(self.actor).filter(is_content=True)
+        exceptions: list[tuple[str, str, QuerySet[Any]]] = [
+            (f"p.source = {Source.FILE.value}", "p.bitstream_id", files)
+        ]
+        if self.notes:
+            notes = f"p.source IN ({Source.PROVENANCE.value}, {Source.COMMENTS.value})"
+            editable = Item.objects.filter(self.actor.policy.items("EDIT_ITEM"))
+            exceptions.append((notes, "p.item_id", editable))
+        guard = Sql(_IN_RECORD)
+        for source, key, allowed in exceptions:
+            select = Sql.of(allowed.values("id"))
+            permitted = f"EXISTS (SELECT 1 FROM ({select.text}) a WHERE a.id = {key})"
+            guard = guard.then(f"OR {source} AND {permitted}", *select.params)
+        return guard
+
+
+def _alternatives(query: Query) -> list[Term]:
+    """The terms of a plain `a OR b`, which one look-up finds faster than two. Else none."""
+    if not isinstance(query, Group) or query.needs_all:
+        return []
+    terms = [part.test for part in query.parts if isinstance(part, Leaf) and part.wanted]
+    return terms if len(terms) == len(query.parts) else []
+
+
+def _ranked(query: Query) -> list[Phrase | Wildcard]:
+    wanted = [leaf.test for leaf in leaves(query) if leaf.wanted]
+    return [term for term in wanted if not isinstance(term, Kind)][:RANKED_TERMS]
+
+
+def _moved(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
+    """The same words, looked for in another field."""
+    return Phrase(term.stems, field) if isinstance(term, Phrase) else Wildcard(term.pattern, field)
+
+
+def _union(selects: Sequence[Sql]) -> Sql:
+    text = " UNION ALL ".join(select.text for select in selects)
+    return Sql(text, tuple(param for select in selects for param in select.params))
+
+
+def _items(term: Phrase | Wildcard) -> Sql:
+    """Selects the item of each passage `p` that holds the term. More conditions may follow."""
+    if isinstance(term, Phrase):
+        source = database().passages(term.tokens)
+        if len(term.tokens) > 1:
+            source = _holding(source, term.text)
+    elif term.is_prefix:
+        source = database().passages([term.field + term.start], prefix=True)
+    else:
+        ids = limits.scan(_candidates(term), term.expression)
+        source = Sql(f"FROM repository_passage p WHERE p.id IN ({ids.text})", ids.params)
+    return Sql("SELECT p.item_id").then(source.text, *source.params)
+
+
+def _holding(source: Sql, text: str) -> Sql:
+    return source.then(f"AND {database().position('p.tokens')} > 0", text)
+
+
+def _candidates(term: Wildcard) -> Sql:
+    """The passages that hold the literal parts of a wildcard."""
+    source = Sql("FROM repository_passage p WHERE TRUE")
+    if term.start:
+        source = database().passages([term.field + term.start], prefix=True)
+    source = _holding(source, max(term.pieces, key=len))
+    return Sql("SELECT p.id, p.tokens").then(source.text, *source.params)
+
+
+@lru_cache(maxsize=2000)
+def _container_tokens(name: str, summary: str, introduction: str) -> str:
+    texts = [
+        (Field.TITLE, name),
+        (Field.ABSTRACT, summary),
+        (Field.ANY, without_markup(introduction)),
+    ]
+    return "".join(passages(texts))
+
+
+def _matcher(tokens: str, kind: str | None) -> Callable[[Term], bool]:
+    def has(term: Term) -> bool:
+        if isinstance(term, Kind):
+            return term.name == kind
+        if isinstance(term, Phrase):
+            return term.text in tokens
+        return limits.finder(term.expression)(tokens)
+
+    return has

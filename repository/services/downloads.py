@@ -1,0 +1,62 @@
+"""Sending a file's bytes, or its thumbnail, to someone who may have them."""
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponseBase
+
+from repository.access.actors import Actor
+from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM
+from repository.errors import MissingPrivilege, NotFound
+from repository.models import Bitstream, Blob, Collection, Community
+from repository.storage import serving
+
+
+def find(actor: Actor, *conditions: Q, **lookup: object) -> Bitstream:
+    """A file of the actor's institution, ready for `send`. It checks no rights."""
+    files = Bitstream.objects.select_related("item", "blob").order_by("position", "id")
+    return files.filter(*conditions).require(institution=actor.institution, **lookup)
+
+
+def require(actor: Actor, file: Bitstream) -> None:
+    """Raises Hidden or MissingPrivilege unless the actor may download the file."""
+    if file.item:
+        actor.policy.require(VIEW_ITEM, file.item)
+    if not may_download(actor, file):
+        raise MissingPrivilege(VIEW_ATTACHMENTS)
+
+
+def may_download(actor: Actor, file: Bitstream) -> bool:
+    if file.item:
+        return actor.policy.may_download(file.item, file)
+    # A logo is as visible as what it stands for, unless it has rules of its own.
+    return actor.policy.passes_gate(file) and (
+        Collection.objects.visible_to(actor).filter(logo=file).exists()
+        or Community.objects.filter(logo=file).exists()
+    )
+
+
+def send(
+    request: HttpRequest, actor: Actor, file: Bitstream, *, attachment: bool = False
+) -> HttpResponseBase:
+    return serving.send(
+        request,
+        _bytes_for(actor, file),
+        name=file.name,
+        media_type=file.media_type,
+        attachment=attachment,
+        modified=file.modified,
+        public=may_download(actor.public, file),
+    )
+
+
+def send_thumbnail(
+    request: HttpRequest, actor: Actor, file: Bitstream, size: str
+) -> HttpResponseBase:
+    blob = _bytes_for(actor, file)
+    return serving.send_thumbnail(request, blob, size, public=may_download(actor.public, file))
+
+
+def _bytes_for(actor: Actor, file: Bitstream) -> Blob:
+    require(actor, file)
+    if file.blob is None:
+        raise NotFound("Only this file's record was imported, and not its bytes.")
+    return file.blob

@@ -1,0 +1,55 @@
+"""Editing locks on items and entities. They hold in every dialect and in the admin."""
+
+from dataclasses import dataclass
+
+from django.db.models import Model
+
+from repository.access.actors import Actor
+from repository.errors import Locked, NotLocked
+from repository.models import Lock
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Why a write should get past a lock. A claim that succeeds also unlocks, unless `keep`."""
+
+    key: str = ""
+    #: Passes if the actor holds the lock.
+    as_holder: bool = False
+    keep: bool = False
+
+
+NO_CLAIM = Claim()
+AS_HOLDER = Claim(as_holder=True)
+
+
+def subject_of(record: Model) -> str:
+    return f"{record._meta.label_lower}:{record.pk}"
+
+
+def find(record: Model) -> Lock | None:
+    return Lock.objects.filter(subject=subject_of(record)).first()
+
+
+def acquire(actor: Actor, record: Model) -> Lock:
+    """Lock a record on which the caller has checked the actor's right, within `writing()`."""
+    check(actor, record)
+    return Lock.objects.create(
+        institution=actor.institution, subject=subject_of(record), owner=actor.user_id
+    )
+
+
+def release(record: Model) -> None:
+    Lock.objects.filter(subject=subject_of(record)).delete()
+
+
+def check(actor: Actor, record: Model, claim: Claim = NO_CLAIM) -> None:
+    """Let a write proceed, or raise Locked; NotLocked if a key is given for no lock."""
+    lock = find(record)
+    if lock is None:
+        if claim.key:
+            raise NotLocked
+    elif claim.key != lock.uuid and not (claim.as_holder and lock.owner == actor.user_id):
+        raise Locked
+    elif not claim.keep:
+        lock.delete()

@@ -1,0 +1,198 @@
+"""Reading and replacing lists of rules."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import QuerySet
+
+from repository import names, snapshots
+from repository.access import privileges as p
+from repository.access import scripts, who
+from repository.access.actors import Actor
+from repository.access.classes import classify
+from repository.access.entries import Entry, Scope
+from repository.access.rulebook import Securable, conditions_of, lists_of
+from repository.errors import Invalid
+from repository.models import Collection, Item, Rule, RuleCondition
+from repository.models.status import ITEM_STATUSES
+from repository.paging import batches
+from repository.records import texts as text_records
+from repository.services import locks
+from repository.text import storable
+from repository.transactions import writing
+
+
+@dataclass(frozen=True)
+class Conditional:
+    """A `RuleCondition` with its rules."""
+
+    key: str
+    name: str = ""
+    kind: str = RuleCondition.Kind.SCRIPT
+    script: str = ""
+    path: str = ""
+    entries: Sequence[Entry] = ()
+
+
+@dataclass(frozen=True)
+class Security:
+    """All the lists of one entity, one kind or the institution.
+
+    Only collections, singly or as a kind, have `statuses`. Only single ones have `conditionals`.
+    """
+
+    rules: Sequence[Entry] = ()
+    statuses: Mapping[str, Sequence[Entry]] = field(default_factory=dict)
+    conditionals: Sequence[Conditional] = ()
+
+
+def of_scope(institution_id: int, scope: Scope) -> Security:
+    """What is stored for the institution, a kind or an entity. It checks no rights."""
+    lists = lists_of(institution_id)
+    statuses = {s: lists.get(scope._replace(status=s), []) for s in sorted(ITEM_STATUSES)}
+    return Security(
+        lists.get(scope, []), {s: entries for s, entries in statuses.items() if entries}
+    )
+
+
+def of_collection(collection: Collection) -> Security:
+    scope = Scope(collection.kind, collection.uuid)
+    plain, lists = of_scope(collection.institution_id, scope), lists_of(collection.institution_id)
+    conditionals = [
+        Conditional(
+            c.key,
+            c.name,
+            c.kind,
+            c.script,
+            c.path,
+            lists.get(scope._replace(condition_id=c.pk), []),
+        )
+        for c in conditions_of(collection.institution_id).get(collection.pk, ())
+    ]
+    return Security(plain.rules, plain.statuses, conditionals)
+
+
+@writing()
+def set_wide(actor: Actor, kind: str, security: Security) -> None:
+    """Replace the rules on every entity of a kind, or with a blank kind on the institution."""
+    actor.policy.require_on(p.EDIT_SECURITY_TREE)
+    store(actor.institution.pk, Scope(kind), security)
+
+
+@writing()
+def set_on_collection(actor: Actor, collection_id: int, security: Security) -> None:
+    collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
+    actor.policy.require_on(p.EDIT_COLLECTION, collection)
+    locks.check(actor, collection)
+    store_on(actor.institution.pk, collection, security)
+
+
+@writing()
+def clear_wide(actor: Actor) -> int:
+    """Remove the institution-wide and type-wide rules, and say how many there were."""
+    actor.policy.require_on(p.EDIT_SECURITY_TREE)
+    return Rule.objects.filter(institution=actor.institution, target="").delete()[0]
+
+
+def store_on(
+    institution_id: int, entity: Securable, security: Security, *, trusted: bool = False
+) -> None:
+    """Replace an entity's rules, within a write that is already allowed.
+
+    An import is `trusted`: what it brings is kept even if it cannot be read, and fails closed.
+    """
+    store(institution_id, Scope(entity.kind, entity.uuid), security, trusted=trusted)
+    if isinstance(entity, Collection):
+        _store_conditionals(entity, security.conditionals, trusted)
+
+
+def store(institution_id: int, scope: Scope, security: Security, *, trusted: bool = False) -> None:
+    if unknown := set(security.statuses) - ITEM_STATUSES:
+        raise Invalid(f"'{min(unknown)}' is not a status.")
+    _store_list(institution_id, scope, security.rules, trusted)
+    for status in ITEM_STATUSES if scope.kind == Collection.kind else ():
+        entries = security.statuses.get(status, ())
+        _store_list(institution_id, scope._replace(status=status), entries, trusted)
+
+
+def forget(institution_id: int, entity: Securable) -> None:
+    """Remove the rules of an entity that is being deleted."""
+    own = Rule.objects.filter(institution_id=institution_id, kind=entity.kind, target=entity.uuid)
+    own.delete()
+
+
+def checked(
+    scope: Scope, entries: Iterable[Entry], stored: Sequence[Entry] = (), *, named: bool = True
+) -> list[Entry]:
+    """The entries as they are to be stored, or Invalid. One sent back unchanged always passes."""
+    kept = {entry._replace(archive_only=False): entry for entry in stored}
+    picks_items = bool(scope.status or scope.condition_id)
+    allowed = p.settable(scope.kind, single=bool(scope.target), items_only=picks_items)
+    result = []
+    for sent in entries:
+        privilege = p.ALIASES.get(sent.privilege, sent.privilege)
+        # On a single entity, `override` means something only for the items in it.
+        overrides = sent.override and (not scope.target or privilege in p.ON_ITEMS)
+        entry = sent._replace(privilege=privilege, who=storable(sent.who), override=overrides)
+        if entry not in kept and entry not in stored:
+            if privilege not in allowed and not (scope == Scope() and p.is_well_formed(privilege)):
+                raise Invalid(f"The privilege '{privilege}' cannot be set here.")
+            if named:
+                who.parse(entry.who)
+        result.append(kept.get(entry, entry))
+    return result
+
+
+def reclassify(items: QuerySet[Item]) -> None:
+    """Work out the access classes of these items again. Nothing else about them changes."""
+    for batch in batches(items):
+        texts = text_records.of_items(batch, provenance=True)
+        moves: dict[int, list[int]] = {}
+        for item in Item.objects.filter(pk__in=batch):
+            before = item.access_class_id
+            classify(item, texts[item.pk].copy)
+            if item.access_class_id != before:
+                moves.setdefault(item.access_class_id, []).append(item.pk)
+        for class_id, moved in moves.items():
+            Item.objects.filter(pk__in=moved).update(access_class_id=class_id)
+
+
+def _store_list(
+    institution_id: int, scope: Scope, entries: Sequence[Entry], trusted: bool, named: bool = True
+) -> None:
+    stored = lists_of(institution_id).get(scope, [])
+    entries = list(entries) if trusted else checked(scope, entries, stored, named=named)
+    if entries != stored:
+        place = {"institution_id": institution_id, **scope._asdict()}
+        Rule.objects.filter(**place).delete()
+        Rule.objects.bulk_create(
+            Rule(**place, **entry._asdict(), position=position)
+            for position, entry in enumerate(entries)
+        )
+        snapshots.touch(Rule)
+
+
+def _store_conditionals(
+    collection: Collection, conditionals: Sequence[Conditional], trusted: bool
+) -> None:
+    existing = list(collection.conditions.all())
+    if not trusted:
+        had = {each.name for each in existing}
+        names.require_short((each.name for each in conditionals), had)
+    tests = [(each.kind, each.script, each.path) for each in conditionals]
+    same_tests = tests == [(each.kind, each.script, each.path) for each in existing]
+    known_scripts = {each.script for each in existing}
+    if not same_tests:
+        collection.conditions.all().delete()
+        existing = [RuleCondition(collection=collection) for _ in conditionals]
+    for condition, wanted in zip(existing, conditionals, strict=True):
+        is_script = wanted.kind == RuleCondition.Kind.SCRIPT
+        if is_script and not trusted and wanted.script not in known_scripts:
+            scripts.validate(wanted.script)
+        for name in ("key", "name", "kind", "script", "path"):
+            setattr(condition, name, getattr(wanted, name))
+        condition.save()
+        scope = Scope(collection.kind, collection.uuid, condition_id=condition.pk)
+        _store_list(collection.institution_id, scope, wanted.entries, trusted, named=is_script)
+    if not same_tests:
+        reclassify(collection.items.all())

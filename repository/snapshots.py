@@ -1,0 +1,119 @@
+"""Small tables that every request needs, kept in memory and never stale.
+
+Rules, mounts, vocabulary and the like are read far more often than they change. Each such
+table has a random stamp in `Revision`, replaced in the transaction that changes the table. A
+request reads all stamps in one query, and rebuilds the snapshots whose stamps have moved. So a
+change holds at once on every server, and one that is rolled back is forgotten.
+
+Saves and deletes replace stamps by themselves. After `update()` or `bulk_create()`, call `touch`.
+"""
+
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from django.db import models
+from django.db.models import signals
+
+from repository.models import Revision
+from repository.sql import Prepared
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_pinned: ContextVar[dict[str, str] | None] = ContextVar("stamps", default=None)
+_stamps = Prepared(lambda: Revision.objects.values_list("model", "stamp"))
+
+
+def _read_stamps() -> dict[str, str]:
+    return dict(_stamps())
+
+
+@contextmanager
+def pinned() -> Iterator[None]:
+    """Read the stamps once, on first use, for all the snapshots used within the block."""
+    token = _pinned.set({})
+    try:
+        yield
+    finally:
+        _pinned.reset(token)
+        refresh()
+
+
+def refresh() -> None:
+    """Make the enclosing `pinned` block read the stamps again."""
+    if (stamps := _pinned.get()) is not None:
+        stamps.clear()
+
+
+def touch(*changed: type[models.Model]) -> None:
+    """Outdate the snapshots made from these models' tables."""
+    Revision.objects.bulk_create(
+        [Revision(model=model._meta.label, stamp=secrets.token_hex(16)) for model in changed],
+        update_conflicts=True,
+        unique_fields=["model"],
+        update_fields=["stamp"],
+    )
+    refresh()
+
+
+def _touch_sender(sender: type[models.Model], **details: Any) -> None:
+    touch(sender)
+
+
+class Snapshot(Generic[P, T]):
+    """A function whose results are kept until one of its source tables changes."""
+
+    def __init__(self, build: Callable[P, T], sources: tuple[type[models.Model], ...]) -> None:
+        self.build = build
+        self.sources = sources
+        self.labels = [source._meta.label for source in sources]
+        self.kept: dict[tuple[object, ...], tuple[list[str | None], T]] = {}
+        for source in sources:
+            for signal in (signals.post_save, signals.post_delete, signals.m2m_changed):
+                signal.connect(_touch_sender, sender=source)
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        stamps = _pinned.get()
+        if stamps is None:
+            stamps = _read_stamps()
+        elif not stamps:
+            stamps.update(_read_stamps())
+        now = [stamps.get(label) for label in self.labels]
+        kept = self.kept.get(args)
+        if kept is None or kept[0] != now:
+            kept = self.kept[args] = (now, self.build(*args, **kwargs))
+        return kept[1]
+
+    def last_known(self, *args: P.args, **kwargs: P.kwargs) -> T | None:
+        """The latest result, which may be stale. It is for when the database is out of reach."""
+        kept = self.kept.get(args)
+        return kept[1] if kept else None
+
+
+def snapshot(*sources: type[models.Model]) -> Callable[[Callable[P, T]], Snapshot[P, T]]:
+    """Decorate a function that reads only `sources`. Callers must not change what it returns.
+
+    Its module must be imported when the app is ready, so that every process replaces the stamps.
+    """
+    return lambda build: Snapshot(build, sources)
+
+
+class ById(dict[int, T]):
+    """Part of a snapshot, by primary key.
+
+    A row read late in a request may point at something newer than the snapshot. Then the
+    subscript looks in a fresh one instead of failing.
+    """
+
+    def __init__(self, rows: dict[int, T], latest: Callable[[], "ById[T]"]) -> None:
+        super().__init__(rows)
+        self.latest = latest
+
+    def __missing__(self, key: int) -> T:
+        refresh()
+        if (found := self.latest().get(key)) is None:
+            raise KeyError(key)
+        return found

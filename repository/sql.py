@@ -1,0 +1,141 @@
+"""Short cuts past the ORM for reading, where it costs more than the database or lacks a word."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.core.exceptions import EmptyResultSet
+from django.db import connection, models
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.utils import CursorWrapper
+from django.db.models.expressions import Col
+from django.db.models.sql.compiler import SQLCompiler
+from psycopg import Cursor
+
+Row = Sequence[Any]
+
+
+class Ids:
+    """Integers for the `among` lookup, written out as SQL once however often they are used."""
+
+    def __init__(self, ids: Iterable[int]) -> None:
+        self.sql = ",".join(f"{each:d}" for each in ids)
+
+
+@models.ForeignKey.register_lookup
+@models.IntegerField.register_lookup
+class Among(models.Lookup):  # type: ignore[type-arg]
+    """`in` for a long list of integers, with no work and no parameter for each."""
+
+    lookup_name = "among"
+    prepare_rhs = False
+
+    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Any:
+        if not self.rhs.sql:
+            raise EmptyResultSet
+        column, params = self.process_lhs(compiler, connection)
+        return f"{column} IN ({self.rhs.sql})", params
+
+
+@models.CharField.register_lookup
+@models.TextField.register_lookup
+class Like(models.Lookup):  # type: ignore[type-arg]
+    """SQL's own `LIKE`, for a dialect whose callers write `%` and `_` themselves."""
+
+    lookup_name = "like"
+
+    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Any:
+        column, params = self.process_lhs(compiler, connection)
+        return f"{column} LIKE %s ESCAPE '\\'", [*params, self.rhs.replace("\\", "\\\\")]
+
+
+class _Blank(models.Expression):
+    """Stands for a value that is given each time the query runs."""
+
+    def __init__(self, place: int) -> None:
+        super().__init__(models.Field())
+        self.place = place
+
+    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Any:
+        return "%s", [self]
+
+
+class _InList(models.Lookup):  # type: ignore[type-arg]
+    """`in` for a single parameter that holds integers and commas."""
+
+    prepare_rhs = False
+
+    def as_sql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Any:
+        column, params = self.process_lhs(compiler, connection)
+        # The sub-select hides the list's length, for which PostgreSQL would plan afresh.
+        test = (
+            "= ANY ((SELECT string_to_array(%s, ',')::bigint[])::bigint[])"
+            if connection.vendor == "postgresql"
+            else "IN (SELECT value FROM json_each('[' || %s || ']'))"
+        )
+        return f"{column} {test}", [*params, self.rhs]
+
+
+class _Compiled:
+    """The SQL of a `values_list` query. Building it takes several times as long as running it.
+
+    Its text never changes, so the database too parses and plans it only once.
+    """
+
+    def __init__(self, queryset: models.QuerySet[Any, Any]) -> None:
+        self.compiler = queryset.query.get_compiler(queryset.db)
+        self.sql, self.params = self.compiler.as_sql()
+        columns = [column for column, *_ in self.compiler.select]
+        self.converters = {
+            place: converter
+            for place, converter in self.compiler.get_converters(columns).items()
+            if not _is_stored_flag(columns[place])
+        }
+
+    def run(self, *values: str | int) -> Iterable[Any]:
+        params = [values[p.place] if isinstance(p, _Blank) else p for p in self.params]
+        with connection.cursor() as cursor:
+            if connection.vendor == "postgresql":
+                prepare_statements(cursor)
+            cursor.execute(self.sql, params)
+            rows: list[Row] = cursor.fetchall()
+        return self.compiler.apply_converters(rows, self.converters) if self.converters else rows
+
+
+def prepare_statements(cursor: CursorWrapper) -> None:
+    """On PostgreSQL, Django's cursor writes parameters into the text, and so prepares nothing."""
+    cursor.cursor = Cursor(cursor.db.connection)
+
+
+def _is_stored_flag(column: object) -> bool:
+    """Both drivers give a `bool` for these, so Django's converter would only copy each row."""
+    return isinstance(column, Col) and isinstance(column.target, models.BooleanField)
+
+
+class Fetch:
+    """A `values_list` query for the rows whose `key` is among some ids, compiled only once."""
+
+    def __init__(self, key: str, query: Callable[[], models.QuerySet[Any, Any]]) -> None:
+        self.key = key
+        self.query = query
+
+    @cached_property
+    def _compiled(self) -> _Compiled:
+        return _Compiled(self.query().filter(_InList(models.F(self.key), _Blank(0))))
+
+    def __call__(self, ids: Iterable[int] | Ids) -> Iterable[Row]:
+        wanted = (ids if isinstance(ids, Ids) else Ids(ids)).sql
+        return self._compiled.run(wanted) if wanted else []
+
+
+class Prepared:
+    """Decorates a function that puts strings or integers into a `values_list` query.
+
+    The function is called once for each number of arguments, and with stand-ins for them.
+    """
+
+    def __init__(self, query: Callable[..., models.QuerySet[Any, Any]]) -> None:
+        self._compiled = lru_cache(16)(lambda count: _Compiled(query(*map(_Blank, range(count)))))
+
+    def __call__(self, *values: str | int) -> Iterable[Any]:
+        return self._compiled(len(values)).run(*values)

@@ -1,0 +1,110 @@
+"""Thumbnails of images, and of a PDF's first page.
+
+Large images and PDFs are drawn by a child process that runs this file. So they cannot bloat,
+crash or hang a server, and PDFium, which is not thread-safe, never meets a second thread. For
+the child's sake this module imports nothing from Django or the project.
+"""
+
+import logging
+import resource
+import subprocess
+import sys
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+logger = logging.getLogger(__name__)
+
+#: The longest side of each size, in pixels, from the largest down. All are JPEG.
+SIZES = {"fullsize": 800, "square": 200, "thumbnail": 200}
+MEDIA_TYPE = "image/jpeg"
+
+PDF = "application/pdf"
+IMAGE_FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "JPEG2000", "AVIF")
+#: An image with more pixels than this is taken for a bomb.
+MAX_PIXELS = 120_000_000
+IN_PROCESS_PIXELS = 2_000_000
+CHILD_MEMORY_BYTES = 2 * 2**30
+CHILD_SECONDS = 30
+
+# MAX_PIXELS is the limit here, not Pillow's own warning.
+warnings.filterwarnings("ignore", message=r"Image size .* decompression bomb")
+
+
+def dimensions(source: Path, media_type: str) -> tuple[int, int] | None:
+    """An image's width and height, read from its header."""
+    if media_type.startswith("image/"):
+        with suppress(Exception), _open_image(source) as image:  # Decoders raise anything.
+            return image.size
+    return None
+
+
+def make(source: Path, media_type: str, folder: Path) -> bool:
+    """Write one file for each of SIZES into `folder`. False if the source cannot be drawn."""
+    size = dimensions(source, media_type)
+    if media_type != PDF and (size is None or size[0] * size[1] > MAX_PIXELS):
+        return False
+    try:
+        if size and size[0] * size[1] <= IN_PROCESS_PIXELS:
+            _draw(source, media_type, folder)
+        else:
+            command = [sys.executable, "-P", __file__, str(source), media_type, str(folder)]
+            subprocess.run(command, check=True, capture_output=True, timeout=CHILD_SECONDS)
+    except Exception as error:  # A damaged picture is still a file worth keeping.
+        logger.info("A file of type %s gets no thumbnails: %s", media_type, type(error).__name__)
+        return False
+    return True
+
+
+def _open_image(source: Path) -> "Image":
+    from PIL import Image
+
+    return Image.open(source, formats=IMAGE_FORMATS)
+
+
+def _first_page(source: Path) -> "Image":
+    import pypdfium2
+
+    page = pypdfium2.PdfDocument(source)[0]
+    image: Image = page.render(scale=SIZES["fullsize"] / max(page.get_size())).to_pil()
+    return image
+
+
+def _draw(source: Path, media_type: str, folder: Path) -> None:
+    from PIL import ImageOps
+
+    with _first_page(source) if media_type == PDF else _open_image(source) as original:
+        original.draft("RGB", (SIZES["fullsize"],) * 2)
+        ImageOps.exif_transpose(original, in_place=True)
+        image = _opaque(original)
+        for name, side in SIZES.items():
+            if name == "square":
+                result = ImageOps.fit(image, (side, side))
+            else:
+                image.thumbnail((side, side))
+                result = image
+            result.save(folder / name, "JPEG", quality=85)
+
+
+def _opaque(image: "Image") -> "Image":
+    """The image in eight-bit colour, on white paper."""
+    from PIL import Image
+
+    if image.mode.startswith("I"):  # Sixteen-bit greys, as scanners make.
+        image = image.convert("I").point(lambda level: level * (1 / 256))
+    if not image.has_transparency_data:
+        return image if image.mode == "RGB" else image.convert("RGB")
+    layer = image.convert("RGBA")
+    paper = Image.new("RGB", image.size, "white")
+    paper.paste(layer, mask=layer)
+    return paper
+
+
+if __name__ == "__main__":
+    with suppress(ValueError, OSError):  # A tighter limit holds already, or none is possible.
+        resource.setrlimit(resource.RLIMIT_AS, (CHILD_MEMORY_BYTES, CHILD_MEMORY_BYTES))
+    _draw(Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))

@@ -1,0 +1,147 @@
+"""Stored bytes as an HTTP answer. Whether the caller may have them is decided before this."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import IO
+from urllib.parse import quote
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.utils.cache import get_conditional_response
+from django.utils.http import http_date
+
+from repository.errors import NotFound
+from repository.models import Blob
+from repository.storage import blobs, derivatives, sniffing
+from repository.storage.stores import MissingBytes, store
+
+#: Gives a document an origin of its own, and no scripts or forms.
+SANDBOX = "sandbox"
+
+_MEDIA_TYPE = re.compile(r"[\w.+-]+/[\w.+-]+(; ?[\w-]+=[\w.-]+)*", re.ASCII)
+#: Browsers will not show these in a sandbox, and with `nosniff` none can run as a page.
+_PLAYED = re.compile(r"application/pdf|(audio|video)/[\w.-]+")
+_RANGE = re.compile(r"bytes=([0-9]{0,30})-([0-9]{0,30})", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Content:
+    key: str
+    size: int
+    etag: str
+    media_type: str
+    disposition: str
+    modified: datetime
+
+
+def send(
+    request: HttpRequest,
+    blob: Blob,
+    *,
+    name: str,
+    media_type: str,
+    attachment: bool = False,
+    modified: datetime | None = None,
+    public: bool = False,
+) -> HttpResponseBase:
+    """Answer GET or HEAD, with ranges and conditions. `public` lets shared caches keep it."""
+    content = _Content(
+        key=blobs.key_of(blob.sha256),
+        size=blob.size,
+        etag=f'"{blob.md5}"',
+        media_type=media_type if _MEDIA_TYPE.fullmatch(media_type) else sniffing.UNKNOWN,
+        disposition=content_disposition(name, attachment=attachment),
+        modified=modified or blob.received,
+    )
+    return _answer(request, content, public)
+
+
+def send_thumbnail(
+    request: HttpRequest, blob: Blob, size: str, public: bool = False
+) -> HttpResponseBase:
+    """Answer with one of `derivatives.SIZES`. Raises NotFound if the blob has none."""
+    if not blob.has_thumbnails or size not in derivatives.SIZES:
+        raise NotFound("This file has no thumbnail.")
+    key = blobs.key_of(blob.sha256, size)
+    if (length := store().size(key)) is None:
+        raise MissingBytes
+    etag = f'"{blob.md5}-{size}"'
+    content = _Content(key, length, etag, derivatives.MEDIA_TYPE, "inline", blob.received)
+    return _answer(request, content, public)
+
+
+def content_disposition(name: str, *, attachment: bool) -> str:
+    """The header for any file name: in plain ASCII for old clients, and in full if that differs."""
+    name = "".join(each for each in name.rpartition("/")[2] if each.isprintable())[-255:] or "file"
+    unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", name))
+    plain = re.sub(r'[^ -~]|["\\]', "_", unaccented)
+    header = f'{"attachment" if attachment else "inline"}; filename="{plain}"'
+    return header if plain == name else f"{header}; filename*=UTF-8''{quote(name, safe='')}"
+
+
+def _answer(request: HttpRequest, content: _Content, public: bool) -> HttpResponseBase:
+    seconds = int(content.modified.timestamp())
+    response = get_conditional_response(request, content.etag, seconds) or _body(request, content)
+    response["ETag"] = content.etag
+    response["Last-Modified"] = http_date(seconds)
+    response["Accept-Ranges"] = "bytes"
+    # Caches must ask again each time, so that a file which is closed is closed at once.
+    response["Cache-Control"] = f"{'public' if public else 'private'}, no-cache"
+    response["X-Content-Type-Options"] = "nosniff"
+    if not _PLAYED.fullmatch(content.media_type):
+        response["Content-Security-Policy"] = SANDBOX
+    # Course pages on other sites show files in frames.
+    response.xframe_options_exempt = True  # type: ignore[attr-defined]
+    return response
+
+
+def _body(request: HttpRequest, content: _Content) -> HttpResponseBase:
+    asked = _asked_range(request, content)
+    if asked is not None and not asked:
+        return HttpResponse(status=416, headers={"Content-Range": f"bytes */{content.size}"})
+    span = asked or range(content.size)
+    is_head = request.method == "HEAD"
+    body = () if is_head else _Part(store().open(content.key, span.start), len(span))
+    response = StreamingHttpResponse(body, content_type=content.media_type)
+    response["Content-Length"] = len(span)
+    response["Content-Disposition"] = content.disposition
+    if asked:
+        response.status_code = 206
+        response["Content-Range"] = f"bytes {span.start}-{span.stop - 1}/{content.size}"
+    return response
+
+
+def _asked_range(request: HttpRequest, content: _Content) -> range | None:
+    """The bytes asked for, which may be none. A header that cannot be used asks for them all."""
+    match = _RANGE.fullmatch(request.META.get("HTTP_RANGE", "").strip())
+    current = (None, content.etag, http_date(int(content.modified.timestamp())))
+    if not match or request.META.get("HTTP_IF_RANGE") not in current:
+        return None
+    first, last = match.groups()
+    if not first:
+        return range(max(content.size - int(last), 0), content.size) if last else None
+    if last and int(last) < int(first):
+        return None
+    return range(int(first), min(int(last) + 1, content.size) if last else content.size)
+
+
+class _Part:
+    """The next `length` bytes of a stream, which the response closes even if it is never sent."""
+
+    def __init__(self, stream: IO[bytes], length: int) -> None:
+        self.stream = stream
+        self.length = length
+
+    def __iter__(self) -> Iterator[bytes]:
+        left = self.length
+        while left:
+            chunk = self.stream.read(min(left, blobs.CHUNK_BYTES))
+            if not chunk:  # Failing cuts the connection, so the client does not wait for more.
+                raise MissingBytes
+            left -= len(chunk)
+            yield chunk
+
+    def close(self) -> None:
+        self.stream.close()

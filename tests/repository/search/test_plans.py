@@ -1,0 +1,31 @@
+import re
+
+import pytest
+from django.db import connection
+
+from repository import search
+from repository.models import Item
+
+
+@pytest.mark.parametrize("kind", ["words", "substring", "text", "value"])
+def test_a_search_starts_from_its_index_and_not_from_every_item(make, guest, kind):
+    title = make.text("title", "").element_id
+    make.item()
+    condition, postgresql_index = {
+        "words": (search.matching(search.parse_plain("tides"), guest), "passage_vector"),
+        "substring": (search.containing("tides"), "haystack_trigrams"),
+        "text": (search.with_text(title, search.TextTest.EQUALS, "tides"), "haystack_trigrams"),
+        "value": (search.where("/xml/dc/title = 'Tides'", guest.institution), "value_by_text"),
+    }[kind]
+    found = Item.objects.shown_to(guest).filter(condition).order_by("omeka_id").values("pk")
+    if connection.vendor == "sqlite":
+        assert not re.search(
+            r"SCAN (repository_\w+|U0|p)$|(institution|element)_id=", found.explain(), re.M
+        )
+        assert "repository_item USING INTEGER PRIMARY KEY" in found.explain()
+    else:
+        # With so few rows, PostgreSQL rightly prefers any other way.
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")
+            cursor.execute("SET LOCAL enable_nestloop = off")
+        assert postgresql_index in found.explain()
