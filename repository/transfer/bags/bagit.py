@@ -1,0 +1,90 @@
+"""Writes and checks bags. Each file is hashed as it is written, so none is read twice."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from repository.errors import Invalid
+
+DECLARATION = "bagit.txt"
+INFO = "bag-info.txt"
+MANIFEST = "manifest-sha256.txt"
+TAG_MANIFEST = "tagmanifest-sha256.txt"
+
+
+class Writer:
+    """Fills an empty folder. Paths must need no escaping in a manifest."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.octets = self.files = 0
+
+    def add(self, path: str, chunks: Iterable[bytes]) -> str:
+        """Write one file of the payload, whole or not at all, and return its SHA-256."""
+        target = self.folder / path
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            digest = _write(target, chunks)
+        except Exception:
+            target.unlink(missing_ok=True)
+            raise
+        with (self.folder / MANIFEST).open("a") as manifest:
+            manifest.write(f"{digest}  {path}\n")
+        self.octets += target.stat().st_size
+        self.files += 1
+        return digest
+
+    def finish(self, info: dict[str, str]) -> None:
+        """Only now does the folder become a bag."""
+        fields = info | {"Payload-Oxum": f"{self.octets}.{self.files}"}
+        self._tag(INFO, "".join(f"{name}: {value}\n" for name, value in fields.items()))
+        self._tag(DECLARATION, "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n")
+        with (self.folder / MANIFEST).open("a") as manifest:
+            os.fsync(manifest.fileno())
+        tags = (DECLARATION, INFO, MANIFEST)
+        self._tag(TAG_MANIFEST, "".join(f"{sha256_of(self.folder / n)}  {n}\n" for n in tags))
+
+    def _tag(self, name: str, text: str) -> None:
+        _write(self.folder / name, [text.encode()])
+
+
+def validate(folder: Path, *, except_under: str) -> None:
+    """Raises Invalid unless the files that the manifests list are there and unaltered."""
+    for manifest in (TAG_MANIFEST, MANIFEST):
+        if not (folder / manifest).is_file():
+            raise Invalid(f"The bag has no {manifest}. The export or its copy did not finish.")
+        for path, digest in listed(folder, manifest):
+            if path.startswith(except_under):
+                continue
+            if not (folder / path).is_file():
+                raise Invalid(f"The bag is incomplete: {path} is missing.")
+            if sha256_of(folder / path) != digest:
+                raise Invalid(f"The bag is damaged: {path} does not match its checksum.")
+
+
+def listed(folder: Path, manifest: str = MANIFEST) -> Iterator[tuple[str, str]]:
+    """The paths in a manifest, each with its SHA-256."""
+    with (folder / manifest).open(encoding="utf-8", errors="replace") as lines:
+        for line in filter(str.strip, lines):
+            digest, *rest = line.split()
+            path = " ".join(rest)
+            if not path.isprintable() or {"", ".."} & set(path.split("/")):
+                raise Invalid(f"The bag's {manifest} names a path that is not in the bag.")
+            yield path, digest.lower()
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _write(target: Path, chunks: Iterable[bytes]) -> str:
+    digest = hashlib.sha256()
+    with target.open("wb") as file:
+        for chunk in chunks:
+            digest.update(chunk)
+            file.write(chunk)
+        file.flush()
+        os.fsync(file.fileno())
+    return digest.hexdigest()

@@ -1,0 +1,117 @@
+"""Writes the bag, as of one moment, while servers go on reading and writing."""
+
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from django.db import connection, transaction
+from django.utils import timezone
+
+from repository.errors import Invalid, Unavailable
+from repository.models import Blob, Item
+from repository.models.status import UNDELETED
+from repository.storage import blobs, clearing, fixity
+from repository.storage.stores import MissingBytes, StoreFailed, failing_on, store
+from repository.transfer.bags import bagit, layout, tables
+
+POSTPONE_EVERY_SECONDS = clearing.GRACE.total_seconds() / 24
+
+
+@dataclass
+class Exported:
+    items: int = 0
+    files: int = 0
+    damaged: list[fixity.Damage] = field(default_factory=list)
+
+
+def export(folder: Path) -> Exported:
+    """A damaged file does not stop the export; it is named in the result."""
+    done = Exported()
+    with _fresh(folder):
+        bag = bagit.Writer(folder)
+        clearing.postpone()
+        with _one_moment():
+            bag.add(layout.DESCRIPTION, [layout.Description.of_installation().as_json()])
+            for model in layout.kept_tables():
+                rows = Blob.objects.in_use() if model is Blob else model._base_manager.all()
+                bag.add(layout.path_of(model), tables.dump(rows))
+            done.items = Item.objects.filter(status__in=UNDELETED).count()
+        _add_files(bag, done)
+        bag.finish(
+            {
+                "Bagging-Date": timezone.now().date().isoformat(),
+                "External-Description": "A Dragoman installation. `dragoman import` restores it.",
+            }
+        )
+    return done
+
+
+def _add_files(bag: bagit.Writer, done: Exported) -> None:
+    postponed = time.monotonic()
+    for blob in tables.read(bag.folder / layout.path_of(Blob)):
+        if time.monotonic() - postponed >= POSTPONE_EVERY_SECONDS:
+            clearing.postpone()
+            postponed = time.monotonic()
+        sha256 = blob["sha256"]
+        key, *thumbnails = blobs.keys_of(sha256, blob["has_thumbnails"])
+        problem = _copy(bag, key, sha256)
+        done.files += problem in (None, fixity.ALTERED)
+        lost = [key for key in thumbnails if _copy(bag, key)]
+        if problem or lost:
+            done.damaged.append(fixity.Damage.of(sha256, problem or fixity.NO_THUMBNAIL))
+
+
+def _copy(bag: bagit.Writer, key: str, sha256: str | None = None) -> str | None:
+    """Returns what is wrong with the stored file, if anything."""
+    try:
+        written = bag.add(layout.FILES + key, _chunks(key))
+    except MissingBytes:
+        return fixity.MISSING
+    except StoreFailed:
+        store().check()  # Raises if the whole store is away.
+        return fixity.UNREADABLE
+    return fixity.ALTERED if sha256 and written != sha256 else None
+
+
+def _chunks(key: str) -> Iterator[bytes]:
+    with store().open(key) as stream, failing_on(OSError):
+        yield from blobs.chunks_of(stream)
+
+
+@contextmanager
+def _fresh(folder: Path) -> Iterator[None]:
+    """An empty folder that only its owner can read, emptied again if the block fails."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise Invalid(f"{folder} exists and is not an empty folder.")
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    (folder / "data").mkdir(mode=0o700)  # Of two exports to one folder, only one gets past this.
+    try:
+        yield
+    except BaseException as error:
+        shutil.rmtree(folder / "data", ignore_errors=True)
+        for name in (bagit.DECLARATION, bagit.INFO, bagit.MANIFEST, bagit.TAG_MANIFEST):
+            (folder / name).unlink(missing_ok=True)
+        if isinstance(error, OSError):
+            raise Unavailable(f"Nothing was exported to {folder}: {error.strerror}.") from error
+        raise
+
+
+@contextmanager
+def _one_moment() -> Iterator[None]:
+    """A transaction that sees one state of the database and makes no writer wait."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield
+    else:
+        with connection.cursor() as cursor:  # `atomic` would take SQLite's write lock.
+            cursor.execute("BEGIN DEFERRED")
+            try:
+                yield
+            finally:
+                cursor.execute("ROLLBACK")

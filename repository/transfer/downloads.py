@@ -1,0 +1,43 @@
+"""Fetching the files that a source names by URL, when the operator asks for that."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import IO, cast
+
+import requests
+import urllib3
+from requests.adapters import HTTPAdapter
+
+from repository.transfer.records import Content
+from repository.transfer.sources import Unreadable
+
+TIMEOUT_SECONDS = 60
+RETRIES = urllib3.Retry(
+    total=3, backoff_factor=0.5, status_forcelist=(429, 502, 503, 504), raise_on_status=False
+)
+
+
+@cache
+def _session() -> requests.Session:
+    session = requests.Session()
+    for scheme in ("http://", "https://"):
+        session.mount(scheme, HTTPAdapter(max_retries=RETRIES))
+    return session
+
+
+def remote_content(url: str) -> Content:
+    @contextmanager
+    def download() -> Iterator[IO[bytes]]:
+        try:
+            with _session().get(url, stream=True, timeout=TIMEOUT_SECONDS) as answer:
+                if answer.status_code != 200:
+                    raise Unreadable(f"its server answered {answer.status_code}")
+                answer.raw.decode_content = True
+                yield cast(IO[bytes], answer.raw)
+        except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
+            # The error's own words repeat the URL, whose query may be a secret.
+            raise Unreadable(f"the download failed ({type(error).__name__})") from None
+
+    # A signed URL's query differs each time, though its file does not.
+    return Content(download, stamp=url.partition("?")[0])

@@ -1,0 +1,163 @@
+"""The one way in for every format.
+
+Records are written in short transactions, so the server keeps working meanwhile. Each one is
+remembered in the transaction that writes it, so an import that was killed is simply run again.
+"""
+
+from collections.abc import Callable, Iterable
+from importlib import import_module
+from pathlib import Path
+
+from django.db import Error as DatabaseError
+from django.utils.module_loading import autodiscover_modules
+
+from repository.access.actors import Actor
+from repository.errors import Forbidden, RepositoryError, Unavailable
+from repository.models import AccountRole
+from repository.transfer import formats, tuning
+from repository.transfer.bags import restoring
+from repository.transfer.loading import contents, fitness
+from repository.transfer.loading.batches import REFUSALS, Batches
+from repository.transfer.readers import dspace_fields
+from repository.transfer.records import (
+    ContainerRecord,
+    DefaultsRecord,
+    ElementRecord,
+    ElementSetRecord,
+    Expected,
+    FilesRecord,
+    ItemRecord,
+    ItemTypeRecord,
+    Notice,
+    Record,
+    Refusal,
+    TagRecord,
+    Unchanged,
+)
+from repository.transfer.run import Report, Run, step
+from repository.transfer.sources import Options, source_at, unpacked
+
+Progress = Callable[[Report], None]
+
+#: This many new items may change how the database should go about a query.
+MANY_ITEMS = 500
+
+_STEP_MODULES = ("containers", "files", "people", "vocabulary")
+_TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
+#: What the role admin may import. Accounts, rules and the rest take the role super.
+_CONTENT = (ContainerRecord, DefaultsRecord, FilesRecord, *_TERMS)
+
+
+def import_from(
+    actor: Actor, location: str, options: Options, progress: Progress | None = None, name: str = ""
+) -> Report:
+    """Import a file, a folder or a URL, which reports call `name` if one is given.
+
+    `progress` is called after each record. Raises a RepositoryError or an OSError only if
+    nothing was changed; a failure after that is the report's last error.
+    """
+    with unpacked(source_at(location, name)) as source:
+        if source.is_folder and (bag := restoring.export_in(source.path)):
+            report = _restore(actor, bag, options)
+        else:
+            report = load(actor, formats.records_of(source, options), options, progress)
+    if report.created >= MANY_ITEMS and not options.dry_run:
+        tuning.settle_after_bulk_writes()
+    return report
+
+
+def _restore(actor: Actor, bag: Path, options: Options) -> Report:
+    if not actor.unrestricted:
+        raise Forbidden("An export of a whole installation is restored from the command line.")
+    restored = restoring.restore(bag, dry_run=options.dry_run)
+    return Report(created=restored.items, errors=list(map(str, restored.damaged)))
+
+
+def load(
+    actor: Actor, records: Iterable[Record], options: Options, progress: Progress | None = None
+) -> Report:
+    if actor.institution != options.institution:
+        raise Forbidden
+    actor.require_role(AccountRole.ADMIN)
+    for module in _STEP_MODULES:
+        import_module(f"repository.transfer.loading.{module}")
+    autodiscover_modules("transfer")
+    loader = _Loader(Run(actor, options))
+    report = loader.run.report
+    try:
+        try:
+            for record in records:
+                loader.take(record)
+                if progress:
+                    progress(report)
+        except (RepositoryError, OSError):
+            loader.items.flush()
+            raise
+        loader.finish()
+        if progress:
+            progress(report)
+    except (RepositoryError, OSError, DatabaseError) as error:
+        if not (loader.steps_taken or report.done > report.failed):
+            raise
+        reason = str(error).rstrip(".")
+        loader.run.refuse("", f"{reason}. The import stopped there.", is_item=False)
+    return report
+
+
+class _Loader:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.items = Batches(run)
+        self.steps_taken = 0
+
+    def take(self, record: Record) -> None:
+        run, report = self.run, self.run.report
+        match record:
+            case Notice():
+                run.warn(record.place, record.message)
+            case Refusal():
+                run.refuse(record.place, record.reason, is_item=record.is_item)
+            case Expected():
+                report.expected = (report.expected or 0) + record.items
+            case Unchanged():
+                report.unchanged += 1
+            case _:
+                self._load(record)
+
+    def finish(self) -> None:
+        self.items.flush()
+        self.items.namesakes.report()
+
+    def _load(self, record: Record) -> None:
+        is_item = isinstance(record, ItemRecord)
+        try:
+            if isinstance(record, ItemRecord):
+                if not record.collections and (name := self.run.options.collection):
+                    record.collections = [dspace_fields.container(name, local=True)]
+                self.items.add(*fitness.scrubbed(record))
+            else:
+                self._step(fitness.scrubbed(record)[0])
+        except Unavailable:
+            raise
+        except REFUSALS as error:
+            self.run.refuse(record.place, str(error), is_item=is_item)
+
+    def _step(self, record: Record) -> None:
+        run = self.run
+        if not isinstance(record, _CONTENT) and not run.actor.is_at_least(AccountRole.SUPER):
+            raise Forbidden("Only the role super may import accounts and configuration.")
+        files = record.files if isinstance(record, FilesRecord) else []
+        if isinstance(record, ContainerRecord) and record.logo:
+            files = [record.logo]
+        for file in files:
+            fitness.check_file(file)
+            contents.examine(run, file, record.place)
+        if not run.options.dry_run:
+            # Vocabulary comes between items as they first use it, and must not cut batches short.
+            if not isinstance(record, _TERMS):
+                self.items.flush()
+            for file in files:
+                contents.receive(run, file, record.place)
+            with run.attempt():
+                step(record, run)
+        self.steps_taken += 1

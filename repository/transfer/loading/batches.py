@@ -1,0 +1,182 @@
+"""Items wait here, and are written a batch to a transaction."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from django.db import DataError, IntegrityError
+from django.utils import timezone
+
+from repository.errors import RepositoryError, Unavailable
+from repository.models import Item, Status
+from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.transfer import fingerprints, scalars
+from repository.transfer.loading import contents, fitness, ids, known_items, new_items
+from repository.transfer.loading.namesakes import Entry, Namesakes
+from repository.transfer.origins import Match, Name, name_for
+from repository.transfer.records import ItemRecord
+from repository.transfer.run import Run
+
+#: A batch is written when it is full, or has waited this long. Both keep transactions short for
+#: other writers, and bound the memory used and what a killed import has to do again.
+BATCH_SECONDS = 5
+#: An item takes one place in a batch, and one more for each file and for each so much text.
+CHARACTERS_PER_WEIGHT = 2000
+#: An update takes far longer than an insert.
+UPDATES_PER_TRANSACTION = 25
+
+#: What one bad record can raise. Anything else ends the import.
+REFUSALS = (RepositoryError, DataError, IntegrityError, OverflowError)
+
+
+#: The entries that are new, and those that have changed, with what they match.
+_Sorted = tuple[list[Entry], list[tuple[Entry, Match]]]
+
+
+class Batches:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.waiting: list[Entry] = []
+        self.weight = 0
+        self.deadline = 0.0
+        #: For each key met in this run, its record's digest. Hashes, to keep it small.
+        self.met: dict[int, int] = {}
+        self.repeats: Counter[str] = Counter()
+        self.namesakes = Namesakes(run)
+
+    def add(self, record: ItemRecord, digest: str) -> None:
+        run, files = self.run, record.files or []
+        fitness.check_item(record)
+        if files:
+            for file in files:
+                contents.examine(run, file, record.place)
+            digest = fingerprints.of(record)
+        name = self._distinct(record, digest)
+        if name is None:
+            run.report.unchanged += 1
+            return
+        entry = Entry(record, name, digest)
+        if not run.options.dry_run and any(file.content for file in files):
+            entry = self._with_bytes(entry)
+        if not self.waiting:
+            self.deadline = time.monotonic() + BATCH_SECONDS
+        self.waiting.append(entry)
+        characters = len(record.document) + sum([len(value.text) for value in record.values])
+        self.weight += 1 + len(files) + characters // CHARACTERS_PER_WEIGHT
+        if self.weight >= run.options.batch_size or time.monotonic() > self.deadline:
+            self.flush()
+
+    def flush(self) -> None:
+        waiting, self.waiting, self.weight = self.waiting, [], 0
+        new, known = self._sorted(self.namesakes.matched(waiting))
+        changed = [entry for entry, _ in known]
+        self.run.report.unchanged += len(waiting) - len(new) - len(changed)
+        self._commit(new)
+        for start in range(0, len(changed), UPDATES_PER_TRANSACTION):
+            self._commit(changed[start : start + UPDATES_PER_TRANSACTION])
+
+    def _distinct(self, record: ItemRecord, digest: str) -> Name | None:
+        """A name that no earlier record of this run had. None for a mere copy of one."""
+        name = name_for(Item, record.identity, record.version)
+        # An identifier is only a field, and two real things may well share one.
+        is_id = not record.identity.key.startswith(scalars.IDENTIFIER)
+        keys = []
+        for key in name.keys:
+            if (mark := hash((key, name.site))) not in self.met:
+                self.met[mark] = hash(digest)
+                keys.append(key)
+                continue
+            if is_id and self.met[mark] == hash(digest):
+                return None
+            if is_id:
+                self.run.warn(record.place, "An earlier record has the same id. Both are kept.")
+            self.repeats[key] += 1
+            keys.append(f"{key} again {self.repeats[key]}")
+        return name._replace(keys=tuple(keys))
+
+    def _with_bytes(self, entry: Entry) -> Entry:
+        (match,) = self.run.origins.match(Item, [entry.name])
+        if match and match.digest == entry.digest:
+            return entry
+        for file in entry.record.files or ():
+            contents.receive(self.run, file, entry.record.place)
+        # A file that could not be had changes the digest, so the next run tries for it again.
+        return entry._replace(digest=fingerprints.of(entry.record))
+
+    def _commit(self, entries: Sequence[Entry]) -> None:
+        """Write them together, or if one is bad, one by one."""
+        if not entries:
+            return
+        report = self.run.report
+        try:
+            with self.run.attempt():
+                new, known = (self._rehearse if self.run.options.dry_run else self._write)(entries)
+        except Unavailable:
+            raise
+        except REFUSALS as error:
+            if len(entries) == 1:
+                self.run.refuse(entries[0].record.place, str(error), is_item=True)
+                return
+            for entry in entries:
+                self._commit([entry])
+        else:
+            report.created += len(new)
+            report.updated += len(known)
+            report.unchanged += len(entries) - len(new) - len(known)
+
+    def _sorted(self, matched: Iterable[tuple[Entry, Match | None]]) -> _Sorted:
+        pairs = [(e, self._local(e.record) if e.record.identity.local else m) for e, m in matched]
+        changed = [(e, match) for e, match in pairs if match and match.digest != e.digest]
+        return [entry for entry, match in pairs if not match], changed
+
+    def _local(self, record: ItemRecord) -> Match | None:
+        items = Item.objects.filter(institution=self.run.institution, status__in=ITEM_STATUSES)
+        here = items.filter(uuid=record.identity.uuid, version=record.version)
+        return next(map(Match, here.values_list("pk", flat=True)), None)
+
+    def _sorted_anew(self, entries: Sequence[Entry]) -> _Sorted:
+        matches = self.run.origins.match(Item, [entry.name for entry in entries])
+        return self._sorted(zip(entries, matches, strict=True))
+
+    def _write(self, entries: Sequence[Entry]) -> _Sorted:
+        # Matched again now that no one else can write: another import may have been quicker.
+        new, known = self._sorted_anew(entries)
+        if new:
+            items = new_items.create(self.run, self._closed_if_purged(new))
+            now = timezone.now()
+            made = (
+                (entry.name, Match(item.pk, entry.digest, entry.record.status or "", now))
+                for entry, item in zip(new, items, strict=True)
+            )
+            self.run.origins.remember(Item, made)
+        for (record, name, digest), match in known:
+            revision = known_items.Revision(self.run, record, match)
+            revision.write()
+            if not record.identity.local:
+                loaded = match.loaded if revision.was_changed_here else timezone.now()
+                status = record.status or match.status
+                self.run.origins.revise(Item, name, Match(match.pk, digest, status, loaded))
+        return new, known
+
+    def _closed_if_purged(self, entries: Sequence[Entry]) -> list[ItemRecord]:
+        """The records of new items. Someone may have had a reason to purge one, so it is closed."""
+        origins = self.run.origins.of_purged_items([entry.name for entry in entries])
+        purged, records = set(origins.values_list("key", "site")), []
+        for record, name, _ in entries:
+            was_here = any((key, site) in purged for key in name.keys for site in (name.site, ""))
+            is_closed = was_here and (record.status or record.default_status) in PUBLISHED
+            if is_closed:
+                self.run.warn(record.place, "Its item was purged here, so it returns suspended.")
+            records.append(replace(record, status=Status.SUSPENDED) if is_closed else record)
+        if purged and not self.run.options.dry_run:
+            origins.delete()
+        return records
+
+    def _rehearse(self, entries: Sequence[Entry]) -> _Sorted:
+        new, known = self._sorted_anew(entries)
+        for entry, match in known:
+            known_items.Revision(self.run, entry.record, match).check()
+        self._closed_if_purged(new)
+        ids.foresee(self.run, [(entry.record.identity, entry.record.place) for entry in new])
+        return new, known

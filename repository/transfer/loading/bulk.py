@@ -1,0 +1,27 @@
+"""Making model instances by the hundred thousand.
+
+`Model()` works through every field in Python, which is slow for a table as wide as the items'.
+"""
+
+from copy import copy
+from typing import Any, Generic, TypeVar
+
+from django.db import models
+from django.db.models.base import ModelState
+
+M = TypeVar("M", bound=models.Model)
+
+
+class Mould(Generic[M]):
+    """Casts unsaved instances that differ from one pattern in a few columns."""
+
+    def __init__(self, pattern: M) -> None:
+        self.model = type(pattern)
+        self.columns = vars(pattern)
+        self.mutable = [name for name, v in self.columns.items() if isinstance(v, list | dict)]
+
+    def cast(self, **columns: Any) -> M:
+        row = self.model.__new__(self.model)
+        fresh = {name: copy(self.columns[name]) for name in self.mutable}
+        vars(row).update(self.columns, _state=ModelState(), **{**fresh, **columns})
+        return row

@@ -1,0 +1,168 @@
+"""Loading communities and collections."""
+
+from collections import defaultdict
+from functools import partial
+from typing import Any
+
+from repository.access.entries import Entry
+from repository.errors import Invalid
+from repository.metadata.texts import setting
+from repository.models import (
+    Collection,
+    Community,
+    Group,
+    Item,
+    Schema,
+    Workflow,
+)
+from repository.models.base import Entity
+from repository.models.structure import Container
+from repository.services import collections, locks, rules, staff, templates
+from repository.services.editing import following
+from repository.text import sort_key
+from repository.transfer.loading import (
+    deposits,
+    files,
+    fitness,
+    references,
+    restrictions,
+    vocabulary,
+)
+from repository.transfer.records import (
+    CollectionRecord,
+    CommunityRecord,
+    ContainerRecord,
+    DefaultsRecord,
+    Value,
+)
+from repository.transfer.run import Run, step
+
+_COMMON_TEXTS = ("introductory_text", "copyright_text", "sidebar_text")
+_ACCESS = {"rules", "conditions", "readers"}
+
+
+@step.register
+def load_community(record: CommunityRecord, run: Run) -> None:
+    references.load(run, Community, record.identity, record, partial(_fill_community, run, record))
+
+
+@step.register
+def load_collection(record: CollectionRecord, run: Run) -> None:
+    fill = partial(_fill_collection, run, record)
+    references.load(run, Collection, record.identity, record, fill)
+
+
+@step.register
+def load_defaults(record: DefaultsRecord, run: Run) -> None:
+    # Without it, the collection's own record was refused, and the report says so.
+    if collection := run.find(Collection, record.collection):
+        deposits.restrict(run, collection, record)
+
+
+def _fill_community(run: Run, record: CommunityRecord, pk: int, changed: set[str]) -> None:
+    # References come first: making a placeholder may renumber the row that is about to be read.
+    parent_id = references.pk_for(run, Community, record.parent, record.place)
+    community = Community.objects.get(pk=pk)
+    if "parent" in changed:
+        community.parent_id = parent_id
+    if "name" in changed:
+        community.name, community.name_key = record.name, sort_key(record.name)
+    if "short_description" in changed:
+        community.short_description = record.short_description
+    fitness.check_ancestry(community)
+    _fill_common(run, record, community, changed)
+    community.save()
+    _keep_dates(record, community)
+
+
+def _fill_collection(run: Run, record: CollectionRecord, pk: int, changed: set[str]) -> None:
+    place = record.place
+    parents = [references.row_for(run, Community, c, place).pk for c in record.communities or ()]
+    collection = Collection.objects.get(pk=pk)
+    locks.check(run.actor, collection)
+    collection.from_archive = record.from_archive
+    if record.owner and "owner" in changed:
+        collection.owner = references.user_id(run, record.owner, place)
+    if record.submitters and "submitters" in changed:
+        collection.submitters_id = references.pk_for(run, Group, record.submitters, place)
+    _fill_common(run, record, collection, changed)
+    collections.apply(collection, _changes(run, record, changed))
+    if record.communities is not None and "communities" in changed:
+        collection.communities.set(parents)
+    for number, identity in record.reviewers.items() if "reviewers" in changed else ():
+        staff.set_reviewers(collection, number, references.row_for(run, Group, identity, place))
+    if (record.rules is not None or record.readers) and changed & _ACCESS:
+        security = _security(run, record, rules.of_collection(collection))
+        rules.store_on(run.institution.pk, collection, security, trusted=True)
+    if record.template is not None and "template" in changed:
+        _set_template(run, collection, record.template)
+    _keep_dates(record, collection)
+
+
+def _fill_common(run: Run, record: ContainerRecord, row: Container, changed: set[str]) -> None:
+    for name in changed.intersection(_COMMON_TEXTS):
+        setattr(row, name, getattr(record, name) or getattr(row, name))
+    if record.administrators and "administrators" in changed:
+        row.administrators_id = references.pk_for(run, Group, record.administrators, record.place)
+    if record.logo and "logo" in changed:
+        row.logo = files.logo(run, row.logo, record.logo, record.place)
+
+
+def _keep_dates(record: ContainerRecord, row: Container) -> None:
+    dates = {name: date for name in ("created", "modified") if (date := getattr(record, name))}
+    if dates:
+        type(row)._default_manager.filter(pk=row.pk).update(**dates)
+
+
+def _changes(
+    run: Run, record: CollectionRecord, changed: set[str]
+) -> collections.CollectionChanges:
+    said: dict[str, Any] = {
+        "licence": record.licence or None,
+        "provenance": record.provenance or None,
+        "private": record.private,
+        "featured": record.featured,
+    }
+    if not record.values:
+        said |= {"name": record.name, "short_description": record.short_description}
+    if record.review_period is not None:
+        said["review_period"] = record.review_period
+    changes = {name: value for name, value in said.items() if name in changed}
+    if record.values and "values" in changed:
+        changes["texts"] = setting(vocabulary.texts_of(run, record.values))
+    if record.schema and "schema" in changed:
+        changes["schema_id"] = _entity_id(run, Schema, record.schema)
+    if record.workflow and "workflow" in changed:
+        changes["workflow_id"] = _entity_id(run, Workflow, record.workflow)
+    return collections.CollectionChanges(**changes)
+
+
+def _entity_id(run: Run, model: type[Entity], uuid: str) -> int:
+    if entity := model._default_manager.filter(institution=run.institution, uuid=uuid).first():
+        return int(entity.pk)
+    raise Invalid(f"Its {model._meta.verbose_name} {uuid} is not in the source.")
+
+
+def _security(run: Run, record: CollectionRecord, held: rules.Security) -> rules.Security:
+    lists: defaultdict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for rule in record.rules or ():
+        lists[rule.status, rule.condition].append(restrictions.entry_for(rule))
+    lists["", ""] += restrictions.on_collection(run, record.readers, record.place)
+    for status, entries in {"": held.rules, **held.statuses}.items():
+        lists[status, ""] = restrictions.keeping_revokes(
+            run, entries, lists[status, ""], record.place
+        )
+    return rules.Security(
+        lists["", ""],
+        {status: entries for (status, _), entries in lists.items() if status},
+        [rules.Conditional(*each, entries=lists["", each.key]) for each in record.conditions],
+    )
+
+
+def _set_template(run: Run, collection: Collection, values: list[Value]) -> None:
+    is_new = collection.template is None
+    with following(run.actor, templates.ensure(run.actor, collection)) as edit:
+        edit.change_texts(setting(vocabulary.texts_of(run, values)))
+        if is_new:
+            # Nobody cites a template, so its ids must not stand in the way of legacy ones.
+            edit.item.provisional = Item.series.value

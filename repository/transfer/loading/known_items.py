@@ -1,0 +1,178 @@
+"""Bringing an item that was imported before in line with its changed record."""
+
+from collections import defaultdict, deque
+from collections.abc import Sequence
+
+from django.utils import timezone
+
+from repository.access.entries import Entry
+from repository.metadata.texts import Text, TextEdit
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Event, Item, Status
+from repository.services import items, lifecycle, locks, tags
+from repository.services.editing import Edit, editing
+from repository.transfer import fingerprints
+from repository.transfer.loading import files, ids, item_parts, restrictions, vocabulary
+from repository.transfer.origins import Match
+from repository.transfer.records import ItemRecord
+from repository.transfer.run import Run
+
+Slot = tuple[int | None, str, str]
+
+#: What a report calls the parts of a record that replace what is here.
+_REPLACING = {
+    "values": "metadata",
+    "document": "metadata",
+    "tags": "tags",
+    "item_type": "item type",
+    "collections": "collections",
+    "attachments": "attachments",
+}
+
+
+class Revision:
+    """Only what has changed at the source is written, and it opens nothing that was closed here."""
+
+    def __init__(self, run: Run, record: ItemRecord, match: Match) -> None:
+        self.run, self.record, self.match = run, record, match
+        self.before = Item.objects.only("modified").get(pk=match.pk)
+        self.changed = fingerprints.changed(record, match.digest)
+        # A date that is still to come is the source's own.
+        loaded, modified = match.loaded, self.before.modified
+        self.was_changed_here = loaded is not None and loaded < modified <= timezone.now()
+
+    def check(self) -> None:
+        """Refuse and warn, in a dry run as in a real one."""
+        locks.check(self.run.actor, self.before)
+        replaced = dict.fromkeys(name for part, name in _REPLACING.items() if part in self.changed)
+        if self.was_changed_here and replaced:
+            self._warn(
+                "The item was changed both here and at its source. "
+                f"It takes the source's {', '.join(replaced)}."
+            )
+
+    def write(self) -> None:
+        self.check()
+        run, record, changed = self.run, self.record, self.changed
+        # References come first: making a placeholder may renumber the item.
+        is_refiled = record.collections is not None and "collections" in changed
+        collection_ids = item_parts.collection_ids(run, record) if is_refiled else []
+        with editing(run.actor, self.match.pk) as edit:
+            item = edit.item
+            if not record.identity.local:
+                ids.adopt(run, ids.Claim(item, record.identity, record.place))
+            self._describe(edit)
+            if is_refiled:
+                _file_under(edit, record, collection_ids)
+            self._follow_status(edit)
+            self._follow_rules(item)
+            if changed & {"owner", "submitter"}:
+                item_parts.set_people(run, item, record)
+            if changed & {"columns", "status"}:
+                item_parts.set_columns(item, record)
+            if changed & {"files", "bundles", "attachments", "has_more_files"}:
+                files.revise(run, item, record, changed, guarded=self.was_changed_here)
+            _add_history(item, record)
+        if record.modified and record.modified > self.before.modified:
+            edited = record.columns.get("edited", record.modified)
+            Item.objects.filter(pk=item.pk).update(modified=record.modified, edited=edited)
+
+    def _warn(self, message: str) -> None:
+        self.run.warn(self.record.place, message)
+
+    def _describe(self, edit: Edit) -> None:
+        run, record, changed, item = self.run, self.record, self.changed, edit.item
+        if record.document and "document" in changed:
+            edit.change_document(record.document)
+        elif not record.document and changed & {"values", "covers"}:
+            edit.change_texts(_replacing(run, record))
+        if record.tags is not None and "tags" in changed:
+            tags.ensure(run.institution, record.tags, imported=True)
+            edit.tags = record.tags
+        if record.featured is not None and "featured" in changed:
+            item.featured = record.featured
+        if record.item_type is not None and "item_type" in changed:
+            item.item_type_id = vocabulary.item_type_id(run, record.item_type)
+        item.created = record.created or item.created
+
+    def _follow_status(self, edit: Edit) -> None:
+        wanted, given, held = self.record.status, self.match.status, edit.item.status
+        if wanted in (None, held) or (wanted == given and wanted != Status.SUSPENDED):
+            return
+        is_deleted_here = held == Status.DELETED and given != held
+        is_withdrawn_here = (
+            held == Status.SUSPENDED and given not in ("", held) and wanted != Status.DELETED
+        )
+        if (is_deleted_here or is_withdrawn_here) and not self.record.identity.local:
+            self._warn(f"The item is {wanted} at its source, but was {held} here, and stays so.")
+        elif wanted:
+            _set_status(edit, self.record, wanted)
+
+    def _follow_rules(self, item: Item) -> None:
+        if not self.changed & {"readers", "rules"}:
+            return
+        if (entries := item_parts.entries_of(self.run, self.record)) is not None:
+            held = map(Entry.load, item.rules if self.was_changed_here else ())
+            kept = restrictions.keeping_revokes(self.run, held, entries, self.record.place)
+            item.rules = [entry.stored() for entry in kept]
+
+
+def _replacing(run: Run, record: ItemRecord) -> TextEdit:
+    """Replace the fields that the record covers, each value in the place of the one before."""
+    sent = vocabulary.texts_of(run, record.values)
+    if record.covers is None:
+        # Few formats export provenance notes, so their absence says nothing.
+        is_note = vocabulary_of(run.institution.pk).is_provenance
+        return lambda stored: [*sent, *(t for t in stored if is_note(t) and t not in sent)]
+    covered = {(vocabulary.known_element(run, f), f.qualifier, f.language) for f in record.covers}
+    covered.update(map(_slot, sent))
+
+    def replace(stored: Sequence[Text]) -> list[Text]:
+        waiting: defaultdict[Slot, deque[Text]] = defaultdict(deque)
+        for text in sent:
+            waiting[_slot(text)].append(text)
+        result = []
+        for text in stored:
+            if _slot(text) not in covered:
+                result.append(text)
+            elif waiting[_slot(text)]:
+                result.append(waiting[_slot(text)].popleft())
+        return [*result, *(text for rest in waiting.values() for text in rest)]
+
+    return replace
+
+
+def _slot(text: Text) -> Slot:
+    return text.element_id, text.qualifier, text.language
+
+
+def _file_under(edit: Edit, record: ItemRecord, collection_ids: list[int | None]) -> None:
+    item, (owning, *further) = edit.item, collection_ids
+    if record.identity.local:
+        items.move(edit, owning)
+    elif owning != item.collection_id:
+        item.collection_id = owning
+        edit.log("changeCollection")
+    item.also_in.set([pk for pk in further if pk is not None])
+
+
+def _set_status(edit: Edit, record: ItemRecord, status: str) -> None:
+    """A legacy system's word is final. An edit made here goes through the workflow."""
+    if status == Status.SUSPENDED:
+        lifecycle.suspend(edit)
+    elif status == Status.LIVE and record.identity.local:
+        lifecycle.publish(edit)
+    elif status == Status.LIVE:
+        lifecycle.go_live(edit)
+    else:
+        lifecycle.set_status(edit, status)
+
+
+def _add_history(item: Item, record: ItemRecord) -> None:
+    """What happened here since the last run stays."""
+    if record.history:
+        held = set(item.history.values_list("date", "type"))
+        missing = (each for each in record.history if (each.date, each.type) not in held)
+        Event.objects.bulk_create(item_parts.events(item, missing))
+    if record.comments:
+        item_parts.add_comments(item, record.comments, known=item.comments.all())

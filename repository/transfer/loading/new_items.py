@@ -1,0 +1,164 @@
+"""Creating a batch of items, with the same few queries however many it holds."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+from uuid import NAMESPACE_OID, uuid5
+
+from django.db import connection
+
+from repository import inserts, search
+from repository.access.classes import classify
+from repository.access.privileges import VIEW_ITEM
+from repository.errors import Duplicate
+from repository.metadata import documents
+from repository.metadata.texts import Text
+from repository.metadata.vocabulary import built_in_schema, vocabulary_of
+from repository.models import Event, Item, Status, Tagging
+from repository.models.base import new_uuid
+from repository.models.status import PUBLISHED
+from repository.models.transfer import Origin
+from repository.services import numbers, tags, texts
+from repository.services.editing import elect
+from repository.structure import structure_of
+from repository.transfer.loading import bulk, files, ids, item_parts, vocabulary
+from repository.transfer.records import ItemRecord
+from repository.transfer.run import Run
+
+
+class _New(NamedTuple):
+    item: Item
+    record: ItemRecord
+    texts: list[Text]
+    further_collections: list[int]
+
+
+def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
+    pattern = Item(institution=run.institution, schema_id=built_in_schema(run.institution.pk).id)
+    mould = bulk.Mould(pattern)
+    batch = [_build(run, mould, record) for record in records]
+    _identify(run, batch)
+    for item, _, values, _ in batch:
+        classify(item, values.copy)
+    items, public = [new.item for new in batch], run.actor.public.policy
+    for item in items:
+        item.was_public = item.was_public or public.allows(VIEW_ITEM, item)
+    _insert(run, batch)
+    for item in {item.uuid: item for item in items if not item.current}.values():
+        elect(item)
+    files.add(run, [(new.item, new.record) for new in batch])
+    for item, record, _, _ in batch:
+        item_parts.add_comments(item, record.comments or [], known=[])
+    return items
+
+
+def _insert(run: Run, batch: list[_New]) -> None:
+    """The items and all that needs no answer from the database, which would mean a wait."""
+    items, described = [new.item for new in batch], [(new.item, new.texts) for new in batch]
+    tagged = _tag_ids(run, batch)
+    inserts.give_keys(Item, items)
+    with inserts.inserting_behind():
+        inserts.insert_instances(Item, items)
+        texts.insert(described)
+        search.index(described, new=True)
+        ready = cache(connection.ops.adapt_datetimefield_value)
+        taggings = [(item.pk, tag_id, ready(item.created)) for item, tag_id in tagged]
+        inserts.insert(Tagging, ("item_id", "tag_id", "created"), taggings)
+        further = [(new.item.pk, pk) for new in batch for pk in new.further_collections]
+        inserts.insert(Item.also_in.through, ("item_id", "collection_id"), further)
+        _add_history(run, batch)
+
+
+def _build(run: Run, mould: bulk.Mould[Item], record: ItemRecord) -> _New:
+    institution_id, now = run.institution.pk, mould.columns["created"]
+    owning, *further = item_parts.collection_ids(run, record)
+    status = record.status or record.default_status
+    created = record.created or record.modified or now
+    modified = record.modified or record.created or now
+    item = mould.cast(
+        uuid=new_uuid(),
+        version=record.version,
+        status=status,
+        featured=bool(record.featured),
+        collection_id=owning,
+        item_type_id=vocabulary.item_type_id(run, record.item_type or ""),
+        rules=[entry.stored() for entry in item_parts.entries_of(run, record) or ()],
+        from_archive=record.from_archive,
+        created=created,
+        modified=modified,
+        edited=modified,
+        went_live=created if status in PUBLISHED else None,
+    )
+    item_parts.set_people(run, item, record)
+    item_parts.set_columns(item, record)
+    values, known = vocabulary.texts_of(run, record.values), vocabulary_of(institution_id)
+    if record.document:
+        item.schema_id = structure_of(institution_id).collection(owning).schema_id or item.schema_id
+        item.document, mapped = documents.write_document(item, record.document, [])
+        values = [*texts.cleaned(mapped, known), *values]
+    texts.copy_title(item, values, known)
+    return _New(item, record, values, [pk for pk in further if pk is not None])
+
+
+def _identify(run: Run, batch: list[_New]) -> None:
+    """Give each item its uuid and numbers. The versions of one item share them."""
+    versions = _versions_here(run, [new for new in batch if new.record.identity.uuid])
+    firsts, followers = [], []
+    for item, record, _, _ in batch:
+        siblings = versions.setdefault(item.uuid, [])
+        if any(each.version == item.version for each in siblings):
+            raise Duplicate(f"Version {item.version} of the item {item.uuid} is here already.")
+        if siblings:
+            followers.append((item, siblings[0]))
+        else:
+            firsts.append(ids.Claim(item, record.identity, record.place))
+        siblings.append(item)
+    ids.assign(run, firsts)
+    shared = [*map(numbers.column, Item.series), "provisional"]
+    for item, first in followers:
+        if first.pk:
+            first.refresh_from_db(fields=shared)
+        item.current = False
+        for name in shared:
+            setattr(item, name, getattr(first, name))
+
+
+def _versions_here(run: Run, batch: list[_New]) -> dict[str, list[Item]]:
+    """Settle the uuids that these items brought, and find their other versions."""
+    if not batch:
+        return {}
+    items = Item.objects.filter(institution=run.institution)
+    namesakes = items.filter(uuid__in={new.record.identity.uuid for new in batch})
+    namesakes.filter(status=Status.PURGED).delete()
+    imported = Origin.objects.filter(item__in=namesakes).values_list("item__uuid", flat=True)
+    foreign = set(namesakes.values_list("uuid", flat=True)) - set(imported)
+    for item, record, _, _ in batch:
+        item.uuid = record.identity.uuid
+        if item.uuid in foreign:
+            # Derived, so that every version of it arrives at the same one.
+            item.uuid = str(uuid5(NAMESPACE_OID, item.uuid))
+            taken = record.identity.uuid
+            run.warn(record.place, f"The item could not keep its uuid {taken}: it has {item.uuid}.")
+    found: dict[str, list[Item]] = {}
+    for each in items.filter(uuid__in={new.item.uuid for new in batch}).only("uuid", "version"):
+        found.setdefault(each.uuid, []).append(each)
+    return found
+
+
+def _tag_ids(run: Run, batch: list[_New]) -> list[tuple[Item, int]]:
+    wanted = [(new.item, tags.spellings(new.record.tags)) for new in batch if new.record.tags]
+    names = dict.fromkeys(name for _, spellings in wanted for name in spellings.values())
+    known = tags.ensure(run.institution, names, imported=True)
+    return [(item, known[key]) for item, keys in wanted for key in keys]
+
+
+def _add_history(run: Run, batch: list[_New]) -> None:
+    """The source's history, or else one event for the import itself."""
+    arrival = bulk.Mould(Event(type="contributed", user_id=run.actor.user_id))
+    events = []
+    for item, record, _, _ in batch:
+        if record.history is None:
+            events.append(arrival.cast(item_id=item.pk, status=item.status))
+        else:
+            events += item_parts.events(item, record.history)
+    inserts.insert_instances(Event, events)

@@ -1,0 +1,81 @@
+"""Turning "only these may read it" into rules. What cannot be said exactly is said narrower."""
+
+from collections.abc import Iterable, Sequence
+
+from django.utils import timezone
+
+from repository.access import privileges as p
+from repository.access import who
+from repository.access.entries import Entry, only_for
+from repository.models import Group
+from repository.transfer.loading import references
+from repository.transfer.records import Audience, RuleRecord
+from repository.transfer.run import Run
+
+
+def entry_for(rule: RuleRecord) -> Entry:
+    return Entry(rule.privilege, rule.who, rule.granted, rule.override, rule.until)
+
+
+def on_file(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
+    return _limit(run, p.VIEW_ATTACHMENTS, _unexpired(readers), place)
+
+
+def on_item(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
+    # Access that ends takes a grant, and on an item that would outlast its being withdrawn.
+    lasting = [audience for audience in readers if audience.end is None]
+    if len(lasting) < len(_unexpired(readers)):
+        run.warn(place, "Access to the item that was to end on a later date has ended now.")
+    privileges = (p.DISCOVER_ITEM, p.VIEW_ITEM)
+    return [entry for each in privileges for entry in _limit(run, each, lasting, place)]
+
+
+def on_collection(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
+    """Grants that open a private collection."""
+    now = timezone.now()
+    return [
+        Entry(privilege, _who(run, audience, place), until=audience.end)
+        for audience in _unexpired(readers)
+        if audience.start is None or audience.start <= now
+        for privilege in (p.LIST_COLLECTION, p.VIEW_COLLECTION, p.SEARCH_COLLECTION)
+    ]
+
+
+def keeping_revokes(
+    run: Run, held: Iterable[Entry], entries: Sequence[Entry], place: str
+) -> list[Entry]:
+    """The source's new rules, after the revokes in force here that they lack."""
+    now = timezone.now()
+    in_force = (each for each in held if not each.granted and (each.until or now) >= now)
+    if kept := [each for each in in_force if each not in entries]:
+        run.warn(place, "Its access has changed at the source. What was closed here stays closed.")
+    return [*kept, *entries]
+
+
+def _limit(run: Run, privilege: str, readers: Sequence[Audience], place: str) -> list[Entry]:
+    """A rule for each period between the dates on which the readers change, earliest first."""
+    now = timezone.now()
+    named = [(_who(run, each, place), each.start or now, each.end) for each in readers]
+    changes = sorted({date for _, *dates in named for date in dates if date and date > now})
+    entries: list[Entry] = []
+    for since, until in zip([now, *changes], [*changes, None], strict=True):
+        present = [each for each in named if each[1] <= since and (not each[2] or each[2] > since)]
+        admitted = [whom for whom, _, _ in present]
+        # A later period's rule is in force already, so those who leave need shielding from it.
+        entries += (Entry(privilege, whom, until=end) for whom, _, end in present if end)
+        if who.EVERYONE not in admitted:
+            entries += only_for(privilege, admitted, until)
+    return entries if any(not entry.granted for entry in entries) else []
+
+
+def _unexpired(readers: Sequence[Audience]) -> list[Audience]:
+    now = timezone.now()
+    return [audience for audience in readers if audience.end is None or audience.end > now]
+
+
+def _who(run: Run, audience: Audience, place: str) -> str:
+    if audience.group:
+        return who.group(references.row_for(run, Group, audience.group, place).uuid)
+    if audience.user:
+        return who.user(references.user_id(run, audience.user, place))
+    return who.EVERYONE

@@ -1,0 +1,151 @@
+"""Which object here a source's identity stands for."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+
+from django.db import connection
+from django.db.models import Model, QuerySet
+
+from repository import inserts
+from repository.models import Collection, Community, Group, Institution, Item, User
+from repository.models.transfer import Origin
+from repository.text import caseless, storable
+from repository.transfer.records import Identity
+
+S = TypeVar("S", Item, Collection, Community, User, Group)
+
+_KEYS_PER_QUERY = 5000
+_LONGEST_KEY = 200
+
+
+class Name(NamedTuple):
+    """The keys under which an object is remembered, the surest first."""
+
+    keys: tuple[str, ...]
+    site: str
+
+
+class Match(NamedTuple):
+    pk: int
+    #: Of the record as it was last loaded. Blank for a placeholder.
+    digest: str = ""
+    #: The status that the source then gave.
+    status: str = ""
+    #: Changes to the item after this were made here.
+    loaded: datetime | None = None
+
+
+def name_for(model: type[Model], identity: Identity, version: int = 1) -> Name:
+    parts = {
+        "uuid": identity.uuid and f"{identity.uuid}/{version}",
+        "omeka": identity.omeka_id,
+        "dspace": identity.dspace_id,
+        "handle": identity.handle,
+        "key": identity.key,
+    }
+    known = {label: part for label, part in parts.items() if part not in ("", None)}
+    # DSpace's group names and emails are unique, and some of its packages know no more.
+    if identity.name and (not known or (model in (User, Group) and "dspace" in known)):
+        # It may have two groups, Staff and staff, and neither is to get the other's rights.
+        known["name"] = identity.name.strip() if model is Group else caseless(identity.name.strip())
+    keys = (f"{subject(model)} {label}:{part}" for label, part in known.items())
+    return Name(tuple(map(_short, keys)), identity.site)
+
+
+def subject(model: type[Model]) -> str:
+    return model.__name__.lower()
+
+
+def _short(key: str) -> str:
+    key = storable(key)
+    if len(key) <= _LONGEST_KEY:
+        return key
+    return key[:100] + hashlib.sha256(key.encode()).hexdigest()
+
+
+class Origins:
+    def __init__(self, institution: Institution) -> None:
+        self.institution = institution
+
+    def match(self, model: type[Model], names: Sequence[Name]) -> list[Match | None]:
+        """For each name, the object that was imported under it."""
+        keys = [key for name in names for key in name.keys]
+        known: defaultdict[str, dict[str, Match]] = defaultdict(dict)
+        columns = ("key", "site", subject(model), "digest", "status", "loaded")
+        for key, site, *match in self._rows(keys, *columns):
+            if match[0] is not None:
+                known[key][site] = Match(*match)
+        return [self._best(model, name, known) if known else None for name in names]
+
+    def _best(
+        self, model: type[Model], name: Name, known: dict[str, dict[str, Match]]
+    ) -> Match | None:
+        by_key = {key: _at_site(known.get(key, {}), name.site) for key in name.keys}
+        found = [match for match in by_key.values() if match]
+        decisive = _decisive_key(model, name)
+        key = next((key for key in name.keys if decisive and key.startswith(decisive)), None)
+        if not found or key is None:
+            return found[0] if found else None
+        if by_key[key]:
+            return by_key[key]
+        rivals = Origin.objects.filter(key__startswith=decisive, **{subject(model): found[0].pk})
+        return None if rivals.exists() else found[0]
+
+    def find(self, model: type[S], identity: Identity, version: int = 1) -> S | None:
+        (match,) = self.match(model, [name_for(model, identity, version)])
+        return model.objects.get(pk=match.pk) if match else None
+
+    def remember(self, model: type[Model], entries: Iterable[tuple[Name, Match]]) -> None:
+        """Note what each name stands for. A key that is known already keeps its object."""
+        columns = ("institution_id", "key", "site", f"{subject(model)}_id", *Match._fields[1:])
+        ready = cache(connection.ops.adapt_datetimefield_value)
+        rows = [
+            (self.institution.pk, key, name.site, *match[:-1], ready(match.loaded))
+            for name, match in entries
+            for key in name.keys
+        ]
+        taken = {row[:2] for row in self._rows([row[1] for row in rows], "key", "site")}
+        inserts.insert(Origin, columns, [row for row in rows if row[1:3] not in taken])
+
+    def of_purged_items(self, names: Sequence[Name]) -> QuerySet[Origin]:
+        keys = [key for name in names for key in name.keys]
+        return Origin.objects.filter(institution=self.institution, key__in=keys, item=None)
+
+    def _rows(self, keys: list[str], *columns: str) -> Iterator[tuple[Any, ...]]:
+        origins = Origin.objects.filter(institution=self.institution).values_list(*columns)
+        for start in range(0, len(keys), _KEYS_PER_QUERY):
+            yield from origins.filter(key__in=keys[start : start + _KEYS_PER_QUERY])
+
+    def revise(self, model: type[Model], name: Name, match: Match) -> None:
+        """Note that an object was loaded again, perhaps under further keys."""
+        self.remember(model, [(name, match)])
+        origins = Origin.objects.filter(**{subject(model): match.pk})
+        origins.filter(key__in=name.keys).update(digest=match.digest, status=match.status)
+        if match.loaded:
+            origins.update(loaded=match.loaded)
+
+
+def _decisive_key(model: type[Model], name: Name) -> str:
+    """How the key begins that outweighs a number.
+
+    Every DSpace has an item 1 and an e-person 1. One that came with another handle or uuid,
+    or with another email from a source that names no site, is not this one.
+    """
+    if model in (User, Group):
+        return f"{subject(model)} {'uuid' if name.site else 'name'}:"
+    return f"{subject(model)} handle:"
+
+
+def _at_site(matches: dict[str, Match], site: str) -> Match | None:
+    """A source that does not say which site it is from may be from any one."""
+    if site in matches:
+        return matches[site]
+    if not site:
+        return next(iter(matches.values())) if len({m.pk for m in matches.values()}) == 1 else None
+    unplaced = matches.get("")
+    claimed = any(unplaced and site and each.pk == unplaced.pk for site, each in matches.items())
+    return None if claimed else unplaced

@@ -1,0 +1,146 @@
+"""What only an EQUELLA archive brings.
+
+`steps` loads what the repository holds. The EQUELLA app registers the steps for its own models.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from repository.access.entries import Entry
+from repository.transfer.records import Identity, Record
+
+
+class Version(NamedTuple):
+    item: Identity
+    number: int
+
+
+@dataclass(kw_only=True, slots=True)
+class ArchiveRecord(Record):
+    """Says which institution the archive is of."""
+
+    key: str
+
+
+@dataclass(kw_only=True, slots=True)
+class RoleRecord(Record):
+    uuid: str
+    name: str
+    expression: str
+
+
+@dataclass(kw_only=True, slots=True)
+class WideRulesRecord(Record):
+    """The rules on every entity of a kind, or with a blank kind on the institution."""
+
+    kind: str
+    rules: list[Entry]
+    statuses: dict[str, list[Entry]]
+
+
+@dataclass(kw_only=True, slots=True)
+class EntityRecord(Record):
+    uuid: str
+    rules: list[Entry]
+    #: By the names of its model's fields.
+    columns: dict[str, Any]
+
+
+class SchemaRecord(EntityRecord):
+    pass
+
+
+class WorkflowRecord(EntityRecord):
+    pass
+
+
+class CourseRecord(EntityRecord):
+    pass
+
+
+class ConnectorRecord(EntityRecord):
+    pass
+
+
+class DynamicCollectionRecord(EntityRecord):
+    pass
+
+
+@dataclass(kw_only=True, slots=True)
+class OAuthClientRecord(EntityRecord):
+    #: Blank if the archive holds it encrypted.
+    secret: str
+
+
+@dataclass(kw_only=True, slots=True)
+class TopicRecord(EntityRecord):
+    """It comes after its parent and its elder siblings."""
+
+    parent: str
+    position: int
+
+
+class Term(NamedTuple):
+    uuid: str
+    #: The uuid of a term that comes before it, or blank.
+    parent: str
+    value: str
+    data: dict[str, str]
+
+
+@dataclass(kw_only=True, slots=True)
+class TaxonomyRecord(EntityRecord):
+    terms: list[Term]
+
+
+@dataclass(kw_only=True, slots=True)
+class Progress:
+    """A step that an item in moderation has reached."""
+
+    step: str
+    complete: bool
+    started: datetime | None
+    due: datetime | None
+    assigned_to: str
+    accepted: list[str]
+    comments: list[dict[str, str]]
+
+
+@dataclass(kw_only=True, slots=True)
+class ModerationRecord(Record):
+    version: Version
+    steps: list[Progress] = field(default_factory=list)
+
+
+@dataclass(kw_only=True, slots=True)
+class ModeratedRecord(Record):
+    """Comes after the items, and closes the tasks of those whose moderation has ended since."""
+
+
+@dataclass(kw_only=True, slots=True)
+class NotificationRecord(Record):
+    version: Version
+    user_id: str
+    reason: str
+    date: datetime | None
+    #: The uuid of the task that it is about, if any.
+    task: str
+
+
+@dataclass(kw_only=True, slots=True)
+class RelationRecord(Record):
+    source: Version
+    target: Version
+    name: str
+    source_resource: str
+    target_resource: str
+
+
+@dataclass(kw_only=True, slots=True)
+class ActivationRecord(Record):
+    uuid: str
+    version: Version
+    course: str
+    expired: bool
+    columns: dict[str, Any]

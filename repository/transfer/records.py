@@ -1,0 +1,375 @@
+"""What every reader yields and the one loader takes, whatever system it came from.
+
+Where a field may be None, None means that the source does not say: a new object gets the
+default, and one that was imported before keeps what it has.
+"""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import IO, Any, NamedTuple
+
+from repository.models import AccountRole, Blob, Status
+from repository.models.files import ORIGINAL
+
+
+class Identity(NamedTuple):
+    """What a source calls one object. It heads the object's record and stands in references.
+
+    Ids and handles are kept. Two identities that share any one of them, or a `key`, are the same
+    object. A reference to something unknown makes a placeholder, which its own record fills in
+    whenever it comes; but a user named by `uuid` alone needs no account.
+    """
+
+    uuid: str = ""
+    omeka_id: int | None = None
+    dspace_id: int | None = None
+    handle: str = ""
+    #: Anything else that is the same on every run, such as `oai:example.org:17`.
+    key: str = ""
+    #: A reference with nothing else finds a collection or group by name, and a user by email.
+    name: str = ""
+    #: The source's host name. Equal numbers from two known sites are different objects.
+    site: str = ""
+    #: It was written for this repository, so its uuid or handle may name anything already here.
+    local: bool = False
+
+
+class Field(NamedTuple):
+    """An element, by its names (`Dublin Core`, `Title`) or as DSpace spells it (`dc`, `title`)."""
+
+    element_set: str
+    element: str
+    qualifier: str = ""
+    language: str = ""
+
+
+class Value(NamedTuple):
+    field: Field
+    text: str
+    html: bool = False
+    authority: str = ""
+    confidence: int | None = None
+
+
+class Audience(NamedTuple):
+    """Someone whom the source lets read: a group, a user, or with neither, everyone."""
+
+    group: Identity | None = None
+    user: Identity | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+EVERYONE = Audience()
+
+
+class RuleRecord(NamedTuple):
+    """A rule in the repository's own terms. `status` and `condition` are for collections."""
+
+    privilege: str
+    who: str
+    granted: bool = True
+    override: bool = False
+    until: datetime | None = None
+    status: str = ""
+    condition: str = ""
+
+
+class ConditionRecord(NamedTuple):
+    """The columns of a `RuleCondition`. Rules name it by `key`."""
+
+    key: str
+    name: str = ""
+    kind: str = "SCRIPT"
+    script: str = ""
+    path: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Content:
+    """The way to a file's bytes. It is used, if at all, before the reader is resumed."""
+
+    #: May raise OSError or RepositoryError: then the file is kept without bytes, with a warning.
+    open: Callable[[], AbstractContextManager[IO[bytes]]] = field(repr=False)
+    #: Something that changes when the bytes do, such as a URL. It spares a second run the fetch.
+    stamp: str = ""
+
+
+@dataclass(kw_only=True, slots=True)
+class Record:
+    """Anything that a reader yields. Subclass it, and see `repository.transfer.run.step`."""
+
+    #: Where a person would find it, such as `items.csv, row 7`.
+    place: str = field(default="", repr=False)
+
+
+@dataclass(kw_only=True, slots=True)
+class Notice(Record):
+    """A warning for the report."""
+
+    message: str
+
+
+@dataclass(kw_only=True, slots=True)
+class Refusal(Record):
+    """A record that cannot be read. The rest go on."""
+
+    reason: str
+    is_item: bool = True
+
+
+@dataclass(kw_only=True, slots=True)
+class Expected(Record):
+    """How many items the source holds, for the progress bar."""
+
+    items: int
+
+
+@dataclass(kw_only=True, slots=True)
+class Unchanged(Record):
+    """An item that the reader itself knows to be here as the source has it."""
+
+
+@dataclass(kw_only=True, slots=True)
+class ElementSetRecord(Record):
+    """Vocabulary is matched by name, since its ids differ between sites."""
+
+    name: str
+    omeka_id: int | None = None
+    description: str | None = None
+    record_type: str = ""
+
+
+@dataclass(kw_only=True, slots=True)
+class ElementRecord(Record):
+    field: Field
+    omeka_id: int | None = None
+    order: int | None = None
+    description: str = ""
+    comment: str = ""
+
+
+@dataclass(kw_only=True, slots=True)
+class ItemTypeRecord(Record):
+    name: str
+    omeka_id: int | None = None
+    description: str = ""
+    elements: list[Field] | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class TagRecord(Record):
+    name: str
+    omeka_id: int | None = None
+
+
+class KeyRecord(NamedTuple):
+    """An API key in clear. Only its hash is stored."""
+
+    secret: str
+    label: str = ""
+
+
+@dataclass(kw_only=True, slots=True)
+class UserRecord(Record):
+    identity: Identity
+    username: str
+    email: str = ""
+    first_name: str = ""
+    last_name: str = ""
+    role: str = AccountRole.MEMBER
+    is_active: bool = True
+    #: From `repository.access.hashers`. Blank: the account has no password.
+    password_hash: str = ""
+    keys: list[KeyRecord] | None = None
+    language: str = ""
+    net_id: str = ""
+    require_certificate: bool = False
+    self_registered: bool = False
+
+
+@dataclass(kw_only=True, slots=True)
+class GroupRecord(Record):
+    identity: Identity
+    name: str
+    parent: Identity | None = None
+    members: list[Identity] = field(default_factory=list)
+    includes: list[Identity] = field(default_factory=list)
+
+
+@dataclass(kw_only=True, slots=True)
+class FileRecord:
+    name: str
+    omeka_id: int | None = None
+    dspace_id: int | None = None
+    #: None: the file is held unattached, as EQUELLA allows.
+    bundle: str | None = ORIGINAL
+    primary: bool = False
+    #: Its place among the item's files, if that is not simply its name.
+    path: str = ""
+    stored_name: str = ""
+    sequence: int | None = None
+    order: int | None = None
+    description: str = ""
+    format_description: str = ""
+    media_type: str = ""
+    #: As the source recorded them. Bytes that differ are kept, with a warning.
+    size: int | None = None
+    md5: str = ""
+    #: None: a record without bytes.
+    content: Content | None = None
+    properties: dict[str, Any] = field(default_factory=dict)
+    values: list[Value] = field(default_factory=list)
+    restricted: bool = False
+    #: Only these, and administrators, may download it. None: whoever may view the item.
+    readers: list[Audience] | None = None
+    created: datetime | None = None
+    modified: datetime | None = None
+    #: Set by the loader once `content` is in the store.
+    blob: Blob | None = field(default=None, repr=False)
+
+
+@dataclass(kw_only=True, slots=True)
+class ContainerRecord(Record):
+    identity: Identity
+    name: str = ""
+    short_description: str = ""
+    introductory_text: str = ""
+    copyright_text: str = ""
+    sidebar_text: str = ""
+    logo: FileRecord | None = None
+    administrators: Identity | None = None
+    created: datetime | None = None
+    modified: datetime | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class CommunityRecord(ContainerRecord):
+    parent: Identity | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class CollectionRecord(ContainerRecord):
+    #: Without any, `name` and `short_description` become its Title and Description.
+    values: list[Value] = field(default_factory=list)
+    communities: list[Identity] | None = None
+    owner: Identity | None = None
+    private: bool = False
+    featured: bool = False
+    licence: str = ""
+    provenance: str = ""
+    submitters: Identity | None = None
+    #: The groups of DSpace's workflow steps 1 to 3.
+    reviewers: dict[int, Identity] = field(default_factory=dict)
+    template: list[Value] | None = None
+    #: Who may see it if it is private, besides those whom their role allows.
+    readers: list[Audience] = field(default_factory=list)
+    conditions: list[ConditionRecord] = field(default_factory=list)
+    rules: list[RuleRecord] | None = None
+    #: The uuids of a schema and a workflow that were loaded before.
+    schema: str = ""
+    workflow: str = ""
+    review_period: int | None = None
+    from_archive: bool = False
+
+
+@dataclass(kw_only=True, slots=True)
+class DefaultsRecord(Record):
+    """Who may read what is deposited in a collection from now on. It comes after the items."""
+
+    collection: Identity
+    item_readers: list[Audience]
+    file_readers: list[Audience]
+    #: How many items the collection holds at the source, if they may come from other sources.
+    size: int = 0
+
+
+class BundleRecord(NamedTuple):
+    """Needed only to keep a bundle's id, or a bundle that is empty."""
+
+    name: str
+    dspace_id: int | None = None
+
+
+@dataclass(kw_only=True, slots=True)
+class AttachmentRecord:
+    type: str
+    uuid: str = ""
+    description: str = ""
+    #: The `path` of the item's file that it stands for, if any.
+    path: str = ""
+    restricted: bool = False
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True, slots=True)
+class EventRecord:
+    type: str
+    status: str
+    date: datetime
+    user_id: str = ""
+    details: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True, slots=True)
+class CommentRecord:
+    text: str
+    created: datetime
+    uuid: str = ""
+    user_id: str = ""
+    anonymous: bool = False
+    rating: int = 0
+
+
+@dataclass(kw_only=True, slots=True)
+class ItemRecord(Record):
+    """One version of an item."""
+
+    identity: Identity
+    version: int = 1
+    status: str | None = None
+    #: The status of a new item when `status` is None.
+    default_status: str = Status.LIVE
+    featured: bool | None = None
+    #: The first owns the item.
+    collections: list[Identity] | None = None
+    item_type: str | None = None
+    owner: Identity | None = None
+    #: Instead of an owner: someone who deposited it, and holds no rights on it for that.
+    submitter: Identity | None = None
+    created: datetime | None = None
+    modified: datetime | None = None
+
+    values: list[Value] = field(default_factory=list)
+    #: The fields for which `values` is the whole truth, even by having none. None: all of them.
+    covers: tuple[Field, ...] | None = None
+    #: Its XML. The collection's schema then gives the values.
+    document: str = ""
+    tags: list[str] | None = None
+
+    bundles: list[BundleRecord] = field(default_factory=list)
+    files: list[FileRecord] | None = None
+    #: The source has further files, so those that `files` lacks were not removed.
+    has_more_files: bool = False
+    #: None: one for each content file.
+    attachments: list[AttachmentRecord] | None = None
+
+    #: Only these, and administrators, may find and view it. None: as its status implies.
+    readers: list[Audience] | None = None
+    rules: list[RuleRecord] | None = None
+    from_archive: bool = False
+
+    history: list[EventRecord] | None = None
+    comments: list[CommentRecord] | None = None
+    #: Further columns of `Item`, such as `collaborators`, `moderating`, `navigation` and `drm`.
+    columns: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(kw_only=True, slots=True)
+class FilesRecord(Record):
+    """Files for an item that an earlier import brought."""
+
+    item: Identity
+    files: list[FileRecord]

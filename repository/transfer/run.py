@@ -1,0 +1,85 @@
+"""One import in progress: its report, and the steps that load each kind of record."""
+
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
+from functools import singledispatch
+from typing import Any
+
+from repository.access.actors import Actor
+from repository.text import storable
+from repository.transactions import writing
+from repository.transfer.origins import Origins, S
+from repository.transfer.records import Identity, Record
+from repository.transfer.sources import Options
+from repository.transfer.turns import Turns
+
+
+@dataclass
+class Report:
+    """The counts are of items, each version being one."""
+
+    created: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    failed: int = 0
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    #: How many items the source holds, if that is known.
+    expected: int | None = None
+
+    @property
+    def done(self) -> int:
+        return self.created + self.updated + self.unchanged + self.failed
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "expected"}
+
+
+class Run:
+    def __init__(self, actor: Actor, options: Options) -> None:
+        self.actor = actor
+        self.options = options
+        self.institution = options.institution
+        self.report = Report()
+        self.turns = Turns()
+        self.origins = Origins(options.institution)
+        #: What names have been found to mean, so that a batch looks each one up once.
+        self.resolved: dict[Hashable, Any] = {}
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """A write that, if it fails, also takes back what it reported and resolved."""
+        reported = len(self.report.warnings)
+        try:
+            with self.turns.take(), nullcontext() if self.options.dry_run else writing():
+                yield
+        except Exception:
+            del self.report.warnings[reported:]
+            self.resolved.clear()
+            raise
+
+    def warn(self, place: str, message: str) -> None:
+        self.report.warnings.append(_line(place, message))
+
+    def refuse(self, place: str, reason: str, *, is_item: bool) -> None:
+        self.report.errors.append(_line(place, reason))
+        self.report.failed += is_item
+
+    def find(self, model: type[S], identity: Identity, version: int = 1) -> S | None:
+        """What this or an earlier import made for the identity."""
+        return self.origins.find(model, identity, version)
+
+
+def _line(place: str, message: str) -> str:
+    return storable(f"{place}: {message}" if place else message)
+
+
+@singledispatch
+def step(record: Record, run: Run) -> None:
+    """Load one record that is not an item. Register a function for each kind.
+
+    A step runs in a transaction of its own, after the items before it are committed, and again
+    on every later run. A dry run skips it. Each app's `transfer` module is imported first.
+    """
+    raise TypeError(f"No step is registered for {type(record).__name__}.")

@@ -1,0 +1,160 @@
+"""The thing to import, as readers see it, and what the operator asked for."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fnmatch import fnmatch
+from functools import cached_property
+from pathlib import Path
+from typing import IO
+from unicodedata import normalize
+from urllib.parse import urlsplit
+
+from repository.errors import Invalid, RepositoryError
+from repository.models import Institution
+from repository.storage import archives, blobs
+from repository.transfer.records import Content
+
+HEAD_BYTES = 2**18
+
+_LITTER = re.compile(r"__MACOSX|\.DS_Store|\.git|\._.*|Thumbs\.db|desktop\.ini")
+_SCHEME = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://")
+
+
+class Unreadable(RepositoryError):
+    """A source that cannot be read at all, or no further."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    institution: Institution
+    #: Whether Omeka CSV rows that do not say are public.
+    public: bool = False
+    #: The name or handle of the collection for items that name none.
+    collection: str = ""
+    #: The folder that holds the files which the source only names.
+    files: Path | None = None
+    download: bool = False
+    key: str = field(default="", repr=False)
+    #: For a CSV header, the header to read it as.
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    #: What separates several values in an Omeka CSV cell.
+    separator: str = "^^"
+    #: Whether the values of an Omeka CSV are HTML.
+    html: bool = False
+    dry_run: bool = False
+    #: How many plain items are committed at a time. The default suits a server's memory.
+    batch_size: int = 500
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, a folder or a URL. An archive has become the folder that it unpacks to."""
+
+    location: str = field(repr=False)
+    #: What reports call it. It holds no password or key.
+    name: str
+    path: Path = Path()
+    scheme: str = ""
+    #: The folder that it was found in, if that folder is what is being imported.
+    within: Path | None = None
+
+    @property
+    def is_folder(self) -> bool:
+        return not self.scheme and self.path.is_dir()
+
+    @cached_property
+    def head(self) -> bytes:
+        """A file's first bytes."""
+        if self.scheme or self.is_folder:
+            return b""
+        with self.path.open("rb") as file:
+            return file.read(HEAD_BYTES)
+
+    def files(self, pattern: str = "*") -> list[Path]:
+        """A folder's files at any depth whose names match in any case, in natural order."""
+        if not self.is_folder:
+            return []
+        found = []
+        for folder, folders, names in os.walk(self.path):
+            folders[:] = [name for name in folders if not _LITTER.fullmatch(name)]
+            wanted = (name for name in names if fnmatch(name.lower(), pattern.lower()))
+            found += [Path(folder, name) for name in wanted if not _LITTER.fullmatch(name)]
+        return sorted((path for path in found if is_inside(path, self.path)), key=_natural)
+
+    def place_of(self, path: Path) -> str:
+        """What reports call something in this folder."""
+        return self.name if path == self.path else f"{self.name}/{path.relative_to(self.path)}"
+
+    def member(self, path: Path) -> "Source":
+        return Source(str(path), self.place_of(path), path, within=self.path)
+
+
+def source_at(location: str, name: str = "") -> Source:
+    if url := _SCHEME.match(location):
+        # Cut by hand: a password may hold characters that a URL parser takes for the path.
+        address = location[url.end() :].rpartition("@")[2].partition("?")[0]
+        return Source(location, name or url[0] + address, scheme=url[1].lower())
+    path = Path(location)
+    if not location or not (path.is_file() or path.is_dir()):
+        raise Unreadable(f"There is no file or folder at {location}.")
+    return Source(location, name or Path(os.path.abspath(path)).name, path)  # noqa: PTH100
+
+
+@contextmanager
+def unpacked(source: Source) -> Iterator[Source]:
+    """The source itself, or for an archive, a temporary folder with its content."""
+    if not source.head or not archives.is_archive(source.path):
+        yield source
+        return
+    with blobs.workspace() as folder:
+        try:
+            archives.extract(source.path, folder)
+        except Invalid as error:
+            raise Unreadable(f"{source.name}: {error.message}") from None
+        yield Source(source.location, source.name, folder)
+
+
+def site_of(url: str) -> str:
+    """The host name that tells one site's numbers from another's."""
+    try:
+        return (urlsplit(url).hostname or "").removeprefix("www.")[:255]
+    except ValueError:
+        return ""
+
+
+def is_inside(path: Path, folder: Path) -> bool:
+    """Whether it is a plain file, and in the folder even after links are followed."""
+    try:
+        return path.is_file() and path.resolve().is_relative_to(folder.resolve())
+    except (OSError, ValueError):
+        return False
+
+
+def local_content(folder: Path, *candidates: str) -> Content:
+    """The bytes at the first of these paths under `folder` that holds a file."""
+
+    def open_file() -> IO[bytes]:
+        for candidate in candidates:
+            # Zips made on a Mac decompose the accents that the package's own lists compose.
+            for spelling in _spellings(candidate):
+                if is_inside(folder / spelling, folder):
+                    return (folder / spelling).open("rb")
+        raise Unreadable("it is not among the source's files")
+
+    return Content(open_file)
+
+
+def _spellings(name: str) -> list[str]:
+    forward = name.replace("\\", "/")
+    return [name, normalize("NFC", forward), normalize("NFD", forward)]
+
+
+def _natural(path: Path) -> list[list[tuple[int, str]]]:
+    """Sorts `item_2` before `item_10`."""
+    return [
+        [(len(run) if run.isdigit() else 0, run) for run in re.split(r"([0-9]+)", part)]
+        for part in path.parts
+    ]

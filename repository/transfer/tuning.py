@@ -1,0 +1,47 @@
+"""Setting the process and the database up for a large import, and tidying up after one."""
+
+import gc
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from django.db import DatabaseError, connection
+
+#: A batch changes index pages all over the file. They are to stay in memory until it commits, and
+#: to be copied out of the log once for several batches.
+BULK_PRAGMAS = (
+    "soft_heap_limit = 0",
+    "cache_size = -65536",
+    "temp_store = MEMORY",
+    "wal_autocheckpoint = 50000",
+    "journal_size_limit = -1",
+)
+
+
+@contextmanager
+def favouring_bulk_writes() -> Iterator[None]:
+    """Spend memory on speed. It is for a process that does nothing but load."""
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        with connection.cursor() as cursor:
+            for setting in BULK_PRAGMAS:
+                cursor.execute(f"PRAGMA {setting}")
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    # A batch makes many small objects and no cycles, and collecting for each few is costly.
+    gc.set_threshold(200_000)
+    # The thread of `inserting_behind` needs the interpreter often, but only for a moment.
+    sys.setswitchinterval(0.0002)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
+
+
+def settle_after_bulk_writes() -> None:
+    """Do now what PostgreSQL's autovacuum would get to a minute or more later.
+
+    Until then it plans for the tables as they were, and a search may run into its time limit.
+    """
+    if connection.vendor == "postgresql" and not connection.in_atomic_block:
+        with suppress(DatabaseError), connection.cursor() as cursor:
+            cursor.execute("VACUUM (ANALYZE, SKIP_LOCKED)")

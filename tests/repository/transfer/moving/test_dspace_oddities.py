@@ -1,0 +1,173 @@
+"""What DSpace's real schemas allow, and what its versions do differently."""
+
+import pytest
+
+from repository.models import Bitstream, Collection, Community, Group, Item, Rule, User
+from repository.services import downloads, lifecycle
+from repository.workflow import inbox
+from tests.repository.transfer.moving.dspace import (
+    ADMIN,
+    ADMINISTRATOR,
+    ANONYMOUS,
+    ARCHIVISTS,
+    BUNDLE,
+    COMMUNITY,
+    DEFAULT_FILE_READ,
+    FILE,
+    ITEM,
+    LIFT,
+    PEOPLE,
+    STAFF,
+    WITHDRAWN_READ,
+    numbers,
+)
+
+pytestmark = pytest.mark.postgres_source
+
+DROP_POLICIES = "DELETE FROM resourcepolicy WHERE resource_type_id = %s AND resource_id = %s"
+
+
+def test_names_that_differ_only_in_case_stay_apart(dspace, bring, person):
+    dspace.add("epersongroup", eperson_group_id=7, name="STAFF")
+    dspace.add("epersongroup2eperson", eperson_group_id=7, eperson_id=PEOPLE["reader"])
+    dspace.add("eperson", eperson_id=9, email="Keeper@example.org", can_log_in=False)
+    dspace.item(1, group=STAFF)
+
+    bring(dspace.url)
+
+    assert Group.objects.get(dspace_id=STAFF).name == "Staff"
+    assert numbers(Item.objects.shown_to(person("reader"))) == []
+    accounts = User.objects.filter(dspace_id__in=(1, 9)).order_by("dspace_id")
+    assert list(accounts.values_list("role", "is_active")) == [("admin", True), ("member", False)]
+
+
+def test_whoever_needed_a_certificate_gets_no_password(dspace, bring):
+    dspace.sql("UPDATE eperson SET require_certificate = true WHERE eperson_id = 1")
+
+    bring(dspace.url)
+
+    assert not User.objects.get(dspace_id=1).check_password("ebb")
+
+
+def test_a_restricted_community_keeps_its_logo_closed(dspace, bring, guest, person):
+    for number, group in ((2, STAFF), (5, ANONYMOUS)):
+        dspace.file(number, item=0)
+        dspace.allow(FILE, number, group)
+    dspace.sql("UPDATE community SET logo_bitstream_id = community_id")
+    dspace.sql(DROP_POLICIES, (COMMUNITY, 2))
+
+    (warning,) = bring(dspace.url, files=dspace.store).warnings
+
+    closed, public = (each.logo for each in Community.objects.order_by("dspace_id"))
+    assert warning.startswith("community 2: The community was restricted.")
+    assert [downloads.may_download(guest, each) for each in (closed, public)] == [False, True]
+    assert downloads.may_download(person("clerk"), closed)
+
+
+@pytest.mark.parametrize(("has_delegation", "shown"), [(True, [1]), (False, [])])
+def test_from_1_6_a_community_s_administrators_read_what_is_restricted_below_it(
+    has_delegation, shown, dspace, bring, person
+):
+    if not has_delegation:
+        dspace.sql("ALTER TABLE community DROP admin")
+    dspace.allow(COMMUNITY, 5, ARCHIVISTS, ADMIN)
+    dspace.item(1, group=ADMINISTRATOR)
+    dspace.file(1, item=1)
+
+    bring(dspace.url)
+
+    assert numbers(Bitstream.objects.downloadable_by(person("clerk"))) == shown
+
+
+@pytest.mark.parametrize("role", ["editor", "scoreReviewers"])
+def test_the_configurable_workflow_keeps_its_reviewers_and_what_they_must_see(
+    role, dspace, bring, guest, person
+):
+    dspace.sql("CREATE TABLE cwf_workflowitem (item_id int, collection_id int)")
+    dspace.sql("CREATE TABLE cwf_collectionrole (role_id text, collection_id int, group_id int)")
+    dspace.collection(6, group=ADMINISTRATOR)
+    dspace.add("cwf_collectionrole", role_id=role, collection_id=6, group_id=STAFF)
+    dspace.item(1, in_archive=False, owning_collection=None)
+    dspace.file(1, item=1)
+    dspace.add("cwf_workflowitem", item_id=1, collection_id=6)
+
+    bring(dspace.url)
+
+    assert [task.item.dspace_id for task in inbox.tasks_of(person("clerk"))] == [1]
+    assert numbers(Bitstream.objects.downloadable_by(person("clerk"))) == [1]
+    assert numbers(Item.objects.shown_to(guest)) == []
+
+
+def test_reinstating_an_item_opens_no_more_than_was_open(dspace, bring, operator, guest):
+    for number in (1, 2):
+        dspace.item(number, in_archive=False, withdrawn=True)
+        dspace.sql(DROP_POLICIES, (ITEM, number))
+    dspace.allow(ITEM, 2, STAFF, WITHDRAWN_READ)
+    for number, group in ((11, ANONYMOUS), (12, STAFF)):
+        dspace.file(number, item=1)
+        dspace.allow(FILE, number, group)
+    dspace.file(13, item=1)
+    bring(dspace.url)
+
+    for item in Item.objects.filter(status="suspended"):
+        lifecycle.perform(operator, item.pk, "resume")
+
+    assert numbers(Item.objects.shown_to(guest)) == [1]
+    assert numbers(Bitstream.objects.downloadable_by(guest)) == [11]
+
+
+def test_a_replaced_version_is_not_its_submitter_s_draft(dspace, bring, person):
+    dspace.item(1, in_archive=False)
+    dspace.publish(ITEM, 1, "77/101.1")
+
+    bring(dspace.url)
+
+    assert Item.objects.get(dspace_id=1).status == "archived"
+    assert numbers(Item.objects.visible_to(person("author"), "EDIT_ITEM")) == []
+
+
+@pytest.mark.parametrize(
+    ("terms", "until"), [("2999", "2999-01-01"), ("2999-06", "2999-06-01"), ("forever", None)]
+)
+def test_a_submission_keeps_the_embargo_that_it_asked_for(terms, until, dspace, bring):
+    dspace.item(1, in_archive=False)
+    dspace.file(1, item=1)
+    dspace.value(1, LIFT, terms)
+
+    bring(f"{dspace.url}?terms=local.embargo.lift")
+
+    ((*_, granted, ends),) = Bitstream.objects.get().gate.value
+    assert (granted, ends and ends[:10]) == (False, until)
+
+
+def test_files_come_in_sequence_and_bundles_of_one_name_are_merged(dspace, bring):
+    dspace.item(1)
+    dspace.add("bundle", bundle_id=42, name="ORIGINAL")
+    dspace.add("item2bundle", item_id=1, bundle_id=42)
+    dspace.allow(BUNDLE, 42)
+    for number, bundle in ((8, 1), (7, 1), (3, 2)):
+        dspace.file(number, item=bundle)
+        dspace.allow(FILE, number)
+
+    (warning,) = bring(dspace.url, files=dspace.store).warnings
+
+    files = Bitstream.objects.order_by("position").values_list("dspace_id", "bundle__dspace_id")
+    assert list(files) == [(7, 41), (8, 41), (3, 41)]
+    assert warning.endswith("bundles of one name were merged into the first: 1.")
+
+
+def test_a_default_for_files_is_made_a_rule_once(dspace, bring, make, guest):
+    change = "UPDATE resourcepolicy SET epersongroup_id = %s WHERE action_id = %s"
+    dspace.sql(change, (STAFF, DEFAULT_FILE_READ))
+    dspace.item(1)
+    dspace.file(1, item=1)
+    dspace.allow(FILE, 1, ADMINISTRATOR)
+
+    assert bring(dspace.url, files=dspace.store).warnings == []
+
+    later = make.item("Minutes", collection=Collection.objects.get())
+    assert guest.sees(later)
+    assert not guest.policy.allows("VIEW_ATTACHMENTS", later)
+    Rule.objects.all().delete()
+    bring(dspace.url, files=dspace.store)
+    assert not Rule.objects.exists()

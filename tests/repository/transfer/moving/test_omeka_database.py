@@ -1,0 +1,216 @@
+import hashlib
+import os
+from datetime import UTC, datetime
+from urllib.parse import unquote, urlsplit
+from uuid import uuid4
+
+import bcrypt
+import pytest
+
+from repository.access import credentials
+from repository.models import Bitstream, Collection, Element, Item, Tag, User
+from repository.storage import blobs
+from repository.transfer.readers import databases
+from repository.transfer.sources import Unreadable, source_at
+
+pytestmark = pytest.mark.mysql_source
+
+KEY = "7e" * 20
+DATED = "added datetime, modified datetime"
+OWNED = f"public tinyint, featured tinyint, owner_id int, {DATED}"
+TABLES = {
+    "element_sets": "name text, record_type text, description text",
+    "elements": "element_set_id int, name text, `order` int, description text, comment text",
+    "item_types": "name text, description text",
+    "item_types_elements": "item_type_id int, element_id int, `order` int",
+    "collections": OWNED,
+    "items": f"collection_id int, item_type_id int, {OWNED}",
+    "element_texts": "record_type text, record_id int, element_id int, html tinyint, text text",
+    "files": "item_id int, `order` int, filename text, original_filename text, size bigint, "
+    f"authentication text, mime_type text, metadata text, {DATED}",
+    "tags": "name text",
+    "records_tags": "record_type text, record_id int, tag_id int",
+    "users": "username text, name text, email text, role text, active tinyint, password text, "
+    "salt text",
+    "keys": "user_id int, label text, `key` text",
+    "options": "name text, value text",
+    "exhibits": "title text",
+}
+THEN = ("2019-07-01 12:00:00", "2020-01-15 12:00:00")
+NOTES = b"Six fathoms."
+
+
+def sha1(text):
+    return hashlib.sha1(text.encode()).hexdigest()
+
+
+def rows():
+    php_hash = bcrypt.hashpw(b"ebb", bcrypt.gensalt(4)).decode().replace("$2b$", "$2y$")
+    return {
+        "element_sets": [(1, "Dublin Core", None, None), (6, "Register", "Item", "Of ships")],
+        "elements": [
+            (50, 1, "Title", 1, "", ""),
+            (90, 6, "Tonnage", 1, "Gross", None),
+            (91, 6, "Rig", 2, None, None),
+        ],
+        "item_types": [(30, "Vessel", None)],
+        "item_types_elements": [(1, 30, 90, 2), (2, 30, 91, 1), (3, 30, 404, 3)],
+        "collections": [(4, 1, 1, 0, *THEN), (5, 0, 0, 1, *THEN)],
+        "items": [
+            (7, 4, 30, 1, 1, 2, *THEN),
+            (9, 5, None, 0, 0, 1, *THEN),
+            (12, 404, 404, 1, 0, None, "0000-00-00 00:00:00", THEN[1]),
+        ],
+        "element_texts": [
+            (1, "Item", 7, 50, 0, "Ketch Ålesund ⚓🚢"),
+            (2, "Item", 7, 90, 1, "<b>81</b>"),
+            (3, "Item", 7, 404, 0, "Its element is gone"),
+            (4, "Collection", 4, 50, 0, "Vessels"),
+            (5, "File", 7, 50, 0, "Soundings"),
+            (6, "Item", 9, 50, 0, "Minutes\0"),
+        ],
+        "files": [
+            (7, 7, None, "ab.txt", "notes.txt", 12, hashlib.md5(NOTES).hexdigest(), "text/plain",
+             '{"lines": 1}', *THEN),
+            (8, 7, 1, "lost.pdf", "plan.pdf", 900, None, "application/pdf", '{"cut', *THEN),
+        ],
+        "tags": [(3, "ketch"), (6, "unused")],
+        "records_tags": [(1, "Item", 7, 3), (2, "Exhibit", 9, 3)],
+        "users": [
+            (1, "keeper", "Harbour Keeper", "k@example.org", "super", 1, php_hash, "bcrypt"),
+            (2, "desk", "Desk", "d@example.org", "contributor", 1, sha1("f00dflood"), "f00d"),
+            (3, "guest", "Guest", "g@example.org", "guest", 0, sha1("slack"), None),
+        ],
+        "keys": [(1, 2, "scanner", KEY)],
+        "options": [(1, "site_title", "Harbour"), (2, "api_per_page", "20"), (3, "author", "Port")],
+        "exhibits": [(1, "Sail and steam")],
+    }  # fmt: skip
+
+
+class Omeka:
+    def __init__(self, cursor, url):
+        self.cursor, self.url = cursor, url
+
+    def install(self, prefix):
+        for table, filling in rows().items():
+            name, marks = f"`{prefix}{table}`", ", ".join(["%s"] * len(filling[0]))
+            self.cursor.execute(f"CREATE TABLE {name} (id int PRIMARY KEY, {TABLES[table]})")
+            self.cursor.executemany(f"INSERT INTO {name} VALUES ({marks})", filling)
+
+
+@pytest.fixture
+def omeka():
+    import pymysql
+
+    url, name = urlsplit(os.environ["DRAGOMAN_TEST_MYSQL_URL"]), f"omeka_{uuid4().hex}"
+    account = {"user": unquote(url.username), "password": unquote(url.password or "")}
+    with pymysql.connect(host=url.hostname, port=url.port, autocommit=True, **account) as server:
+        cursor = server.cursor()
+        cursor.execute(f"CREATE DATABASE {name} CHARACTER SET utf8mb4")
+        cursor.execute(f"USE {name}")
+        cursor.execute("SET sql_mode = ''")
+        site = Omeka(cursor, url._replace(path=f"/{name}", query="").geturl())
+        site.install("harbour_")
+        yield site
+        cursor.execute(f"DROP DATABASE {name}")
+
+
+@pytest.fixture
+def files(tmp_path):
+    (tmp_path / "original").mkdir()
+    (tmp_path / "original/ab.txt").write_bytes(NOTES)
+    return tmp_path
+
+
+def test_a_site_arrives_with_its_ids_vocabulary_and_files(omeka, files, bring, guest, monkeypatch):
+    monkeypatch.setattr(databases, "BATCH", 2)
+
+    report = bring(omeka.url, files=files)
+
+    assert (report.created, report.errors) == (3, [])
+    assert sorted(Item.objects.shown_to(guest).values_list("omeka_id", flat=True)) == [7, 12]
+    assert [c.omeka_id for c in Collection.objects.visible_to(guest)] == [4]
+    item = Item.objects.get(omeka_id=7)
+    texts = item.texts.order_by("position").values_list("element__omeka_id", "text", "html")
+    assert list(texts) == [(50, "Ketch Ålesund ⚓🚢", False), (90, "<b>81</b>", True)]
+    assert (item.collection.name, item.item_type.omeka_id, item.featured) == ("Vessels", 30, True)
+    assert item.owner == User.objects.get(username="desk").uuid
+    assert item.created == datetime(2019, 7, 1, 12, tzinfo=UTC)
+    assert dict(Tag.objects.values_list("name", "omeka_id")) == {"ketch": 3, "unused": 6}
+    assert list(Item.objects.filter(taggings__isnull=False)) == [item]
+    assert Element.objects.get(omeka_id=90).element_set.name == "Register"
+    assert [slot.element.name for slot in item.item_type.slots.all()] == ["Rig", "Tonnage"]
+    notes = Bitstream.objects.get(omeka_id=7)
+    assert (notes.stored_name, notes.properties) == ("ab.txt", {"lines": 1})
+    assert (notes.texts.get().text, b"".join(blobs.chunks(notes.blob.sha256))) == (
+        "Soundings",
+        NOTES,
+    )
+    stray = Item.objects.get(omeka_id=12)
+    assert (stray.collection, stray.item_type) == (None, None)
+    for words in ("harbour_exhibits", "'plan.pdf' is recorded without its bytes", "role 'guest'"):
+        assert any(words in warning for warning in report.warnings), words
+
+
+def test_passwords_and_keys_still_work(omeka, bring, institution):
+    bring(omeka.url)
+
+    users = {user.username: user for user in User.objects.all()}
+    for name, password in {"keeper": "ebb", "desk": "flood", "guest": "slack"}.items():
+        assert not users[name].check_password("wrong")
+        assert users[name].check_password(password), name
+    assert (users["guest"].role, users["guest"].is_active) == ("member", False)
+    assert credentials.user_with_key(institution, KEY, "127.0.0.1") == users["desk"]
+
+
+def test_the_sites_settings_fill_in_those_not_set_here(omeka, bring, institution):
+    institution.author = "The library"
+    institution.save()
+
+    bring(omeka.url)
+
+    institution.refresh_from_db()
+    settings = (institution.title, institution.omeka_page_size, institution.author)
+    assert settings == ("Harbour", 20, "The library")
+
+
+def test_a_second_run_brings_only_what_changed(omeka, files, bring):
+    bring(omeka.url, files=files)
+    omeka.cursor.execute("UPDATE harbour_element_texts SET text = 'Board minutes' WHERE id = 6")
+
+    report = bring(omeka.url, files=files)
+
+    assert (report.created, report.updated, report.unchanged) == (0, 1, 2)
+    assert Item.objects.get(omeka_id=9).title == "Board minutes"
+
+
+def test_times_are_read_in_the_sites_zone(omeka, bring):
+    bring(f"{omeka.url}?timezone=Europe/Oslo")
+    item = Item.objects.get(omeka_id=7)
+    assert (item.created.hour, item.modified.hour) == (10, 11)
+
+
+def test_one_of_several_sites_in_a_database_is_chosen_by_its_prefix(omeka, bring):
+    omeka.install("")
+    with pytest.raises(Unreadable, match="several Omeka sites"):
+        bring(omeka.url)
+    with pytest.raises(Unreadable, match="no table other_collections"):
+        bring(f"{omeka.url}?prefix=other_")
+    assert bring(f"{omeka.url}?prefix=").created == 3
+
+
+def test_a_refused_sign_in_does_not_repeat_the_password(omeka, bring):
+    with pytest.raises(Unreadable, match="Access denied") as failure:
+        bring(f"mysql://nobody:hush-hush@{omeka.url.rpartition('@')[2]}")
+    assert "hush-hush" not in failure.value.message
+
+
+def test_the_source_is_read_as_of_one_moment_and_cannot_be_written(omeka):
+    source = source_at(omeka.url)
+    with (
+        pytest.raises(Unreadable, match="READ ONLY"),
+        databases.mysql(source, databases.Address.of(source, "")) as database,
+    ):
+        omeka.cursor.execute("DELETE FROM harbour_items WHERE id = 9")
+        assert database.count("harbour_items") == 3
+        database.rows("DELETE FROM harbour_items")

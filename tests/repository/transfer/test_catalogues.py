@@ -1,0 +1,170 @@
+"""MARC 21 and OAI-PMH."""
+
+import pytest
+
+from repository.transfer.sources import Unreadable
+from tests.imports import counts, described, items, titles
+
+FIXED = "000107s1911    nyu           000 0 fre  "
+
+
+def binary(*fields, encoding=b" "):
+    """A record from (tag, content) pairs, with `$` before each subfield."""
+    directory = body = b""
+    for tag, content in fields:
+        data = content.encode() if isinstance(content, str) else content
+        data = data.replace(b"$", b"\x1f") + b"\x1e"
+        directory += b"%s%04d%05d" % (tag.encode(), len(data), len(body))
+        body += data
+    # The stated length and base address are wrong, as they often are.
+    return b"00099nam %s2200099 a 4500%s\x1e%s\x1d" % (encoding, directory, body)
+
+
+def test_a_record_follows_the_crosswalk(bring, saved):
+    record = binary(
+        ("001", "77 "),
+        ("003", "XX"),
+        ("008", FIXED),
+        ("020", "  $a0000000019 (paper) :$c12.00"),
+        ("110", "2 $aSurvey Office,$eauthor."),
+        ("245", "10$aTides :$ba table /$cby the office.$h"),
+        ("264", " 1$aPort :$bHarbour Board,$cc1910."),
+        ("264", " 4$aNowhere"),
+        ("520", "  $aHigh and low water."),
+        ("541", "0 $aGift of a donor"),
+        ("650", " 0$aTides$zU.S.$vTables."),
+        ("880", "10$6245-01$aПриливы."),
+        ("999", "  $aShelf 3"),
+    )
+
+    report = bring(saved("books.dat", record))
+
+    assert described(items()[0]) == [
+        ("dc.identifier.isbn", "0000000019"),
+        ("dc.creator", "Survey Office"),
+        ("dc.title", "Tides : a table"),
+        ("dc.publisher", "Port : Harbour Board"),
+        ("dc.description.abstract", "High and low water"),
+        ("dc.description.provenance", "Gift of a donor"),
+        ("dc.subject", "Tides -- U.S. -- Tables"),
+        ("dc.title", "Приливы"),
+        ("dc.date.issued", "1911"),
+        ("dc.language.iso", "fre"),
+        ("dc.type", "Text"),
+        ("dc.identifier.controlnumber", "(XX)77"),
+    ]
+    assert report.warnings[-1] == "books.dat: These fields have no Dublin Core place: 999 (1)."
+
+
+@pytest.mark.parametrize("leader", [b" ", b"a"])
+@pytest.mark.parametrize("title", [b"Mar\xe2ees", "Marées".encode(), "Mare\u0301es".encode()])
+def test_the_bytes_and_not_the_leader_tell_the_encoding(bring, saved, leader, title):
+    bring(saved("books.mrc", binary(("245", b"10$a" + title), encoding=leader)))
+
+    assert titles() == ["Marées"]
+
+
+def test_a_guess_at_the_encoding_is_reported(bring, saved):
+    report = bring(saved("books.mrc", binary(("245", "10$aMarées".encode("cp1252")))))
+
+    assert "were read as MARC-8: 1." in report.warnings[-1]
+
+
+def test_reading_resumes_after_a_broken_record(bring, saved):
+    tides, dues = (binary(("001", name), ("245", f"10$a{name}")) for name in ("Tides", "Dues"))
+
+    report = bring(saved("books.mrc", tides[:40] + b"\x1d" + tides + b"\r\n" + dues + dues[:55]))
+
+    assert titles() == ["Tides", "Dues"]
+    assert [error[:20] for error in report.errors] == [
+        "books.mrc, record 1:",
+        "books.mrc, record 4:",
+    ]
+
+
+def marcxml(title):
+    return f"""<m:record xmlns:m="http://www.loc.gov/MARC21/slim">
+        <m:controlfield tag="001">77</m:controlfield>
+        <m:datafield tag="245"><m:subfield code="a">{title}</m:subfield></m:datafield></m:record>"""
+
+
+def test_the_control_number_finds_a_record_again_in_either_form(bring, saved):
+    bring(saved("books.mrc", binary(("001", "77"), ("245", "10$aTides"))))
+
+    bring(saved("books.xml", f"<collection>{marcxml('Currents')}</collection>"))
+
+    assert titles() == ["Currents"]
+
+
+def response(content, declaration=""):
+    return f"""{declaration}<OAI-PMH xmlns="http://www.openarchives.org/OAI/2.0/">
+        <request>https://old.example/oai</request>{content}</OAI-PMH>"""
+
+
+def record(identifier, title, header="", more="", metadata=None):
+    metadata = metadata or f'<dc xmlns="urn:dc"><title>{title}</title>{more}</dc>'
+    return f"""<record><header><identifier>{identifier}</identifier>{header}</header>
+        <metadata>{metadata}</metadata></record>"""
+
+
+def test_a_harvest_keeps_repeats_sets_and_its_own_handles(bring, saved):
+    links = [f"<identifier>http://hdl.handle.net/10/{n}</identifier>" for n in (1, 7)]
+    more = '<subject xml:lang="en">sea</subject>' * 2 + "".join(links)
+    records = [
+        record(
+            "oai:old.example:10/7", "Ti\x03des", "<setSpec>a</setSpec><setSpec>b</setSpec>", more
+        ),
+        '<record><header status="deleted"><identifier>gone</identifier></header></record>',
+        record("marc", "", metadata=marcxml("Dues")),
+        record("mods", "", metadata="<mods/>"),
+        "<resumptionToken>next</resumptionToken>",
+    ]
+    sets = "<ListSets><set><setSpec>a</setSpec><setName>Charts</setName></set></ListSets>"
+    saved("harvest/page-1.xml", response(f"<ListRecords>{''.join(records)}</ListRecords>"))
+
+    report = bring(saved("harvest/sets.xml", response(sets)).parent)
+
+    tides = items()[0]
+    assert (counts(report), titles()) == ((2, 0, 0, 1), ["Tides", "Dues"])
+    assert described(tides)[1:3] == [("dc.subject[en]", "sea")] * 2
+    assert (tides.handle, tides.collection.name, tides.also_in.get().name) == (
+        "10/7",
+        "Charts",
+        "b",
+    )
+    assert "gone was deleted" in report.warnings[0]
+    assert "resumption token" in report.warnings[1]
+
+
+@pytest.mark.parametrize(
+    ("declared", "actual"),
+    [("UTF-8", "utf-8-sig"), ("UTF-8", "utf-16"), ("UTF-16", "utf-8"), ("ISO-8859-2", "iso8859-2")],
+)
+def test_xml_is_read_in_the_encoding_that_it_really_has(bring, saved, declared, actual):
+    declaration = f'<?xml version="1.0" encoding="{declared}"?>'
+    content = response(f"<GetRecord>{record('a', 'Pływy')}</GetRecord>", declaration)
+
+    bring(saved("page.xml", content.encode(actual)))
+
+    assert titles() == ["Pływy"]
+
+
+def test_a_response_that_is_cut_short_keeps_its_whole_records(bring, saved):
+    content = response(f"<ListRecords>{record('a', 'Tides')}{record('b', 'Dues')}</ListRecords>")
+
+    report = bring(saved("page.xml", content[: content.index("Dues")]))
+
+    assert titles() == ["Tides"]
+    assert "not well-formed" in report.errors[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (response('<error code="badVerb">No</error>'), "failed with badVerb"),
+        (response("", '<!DOCTYPE OAI-PMH [<!ENTITY e "x">]>'), "DOCTYPE is not accepted"),
+    ],
+)
+def test_a_response_that_cannot_be_used_says_why(bring, saved, content, message):
+    with pytest.raises(Unreadable, match=message):
+        bring(saved("page.xml", content))

@@ -1,0 +1,123 @@
+import json
+
+import pytest
+
+from repository.models import Bitstream, Collection, Element, Item, Tag
+from repository.transfer import decoding
+from repository.transfer.sources import Unreadable
+from tests.imports import counts, described, items, titles
+
+
+def api(resource, number, **members):
+    return {"id": number, "url": f"https://old.example/api/{resource}/{number}", **members}
+
+
+def text(value, element=(50, "Title"), element_set=(1, "Dublin Core"), html=False):
+    return {
+        "html": html,
+        "text": value,
+        "element_set": api("element_sets", element_set[0], name=element_set[1]),
+        "element": api("elements", element[0], name=element[1]),
+    }
+
+
+def item(number, title, **members):
+    return api("items", number, **{"public": True, "element_texts": [text(title)], **members})
+
+
+def file(number, item_number, **members):
+    details = {"filename": f"f{number}.jpg", "original_filename": "scan.jpg", "size": 900}
+    return api("files", number, item=api("items", item_number), **details, **members)
+
+
+def test_a_folder_of_dumps_is_one_source(bring, saved, guest):
+    tides = item(
+        12,
+        "Tides",
+        added="2011-05-04T09:30:00+00:00",
+        collection=api("collections", 3),
+        tags=[api("tags", 40, name="sea")],
+    )
+    tides["element_texts"].append(text("<b>B 12</b>", (88, "Shelf"), (9, "Local"), html=True))
+    charts = api("collections", 3, public=False, element_texts=[text("Charts")])
+    saved("dump/a.json", json.dumps([file(7, 12, authentication="A" * 32, metadata={"x": "\0"})]))
+    saved("dump/b.json", json.dumps([tides, item(13, "Diary", public=False)]))
+    folder = saved("dump/c.json", json.dumps(charts)).parent
+
+    report = bring(folder)
+
+    assert (counts(report), report.warnings) == ((2, 0, 0, 0), [])
+    shown = Item.objects.shown_to(guest).get()
+    assert (shown.omeka_id, shown.created.year) == (12, 2011)
+    assert described(shown) == [("dc.title", "Tides"), ("local.shelf", "<b>B 12</b>")]
+    assert (Element.objects.get(name="Shelf").omeka_id, Tag.objects.get().omeka_id) == (88, 40)
+    assert Collection.objects.values_list("omeka_id", "name", "private").get() == (
+        3,
+        "Charts",
+        True,
+    )
+    assert shown.files.values_list("omeka_id", "size", "md5", "blob").get() == (
+        7,
+        900,
+        "a" * 32,
+        None,
+    )
+    assert counts(bring(folder)) == (0, 0, 2, 0)
+
+
+def test_files_may_come_after_their_items(bring, saved):
+    bring(saved("items.json", json.dumps([item(12, "Tides")])))
+
+    report = bring(saved("files.json", json.dumps([file(7, 12), file(8, 99)])))
+
+    assert [each.omeka_id for each in items()[0].files.all()] == [7]
+    assert report.errors == ["files.json, record 2: Its item, 99, has not been imported."]
+
+
+def test_a_dump_with_only_some_of_an_items_files_removes_none(bring, saved):
+    tides = item(12, "Tides", files={"count": 2})
+    bring(saved("all.json", json.dumps([tides, file(7, 12), file(8, 12)])))
+
+    bring(saved("page.json", json.dumps([tides, file(8, 12)])))
+
+    assert Bitstream.objects.count() == 2
+
+
+@pytest.mark.parametrize("layout", ["[{}, {}]", "{}\n{}\n", "[{}][{}]", "[[{}], [{}]]"])
+def test_pages_may_be_joined_in_any_way(bring, saved, layout, monkeypatch):
+    monkeypatch.setattr(decoding, "CHUNK", 7)
+    dump = layout.format(json.dumps(item(1, "Marées")), json.dumps(item(2, "Dues")))
+
+    bring(saved("items.txt", dump.encode("utf-16")))
+
+    assert titles() == ["Marées", "Dues"]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"id": 2**70},
+        {"id": None},
+        {"element_texts": "x"},
+        {"element_texts": [3]},
+        {"tags": {"a": 1}},
+        {"public": "maybe"},
+        {"collection": 4},
+        {"element_texts": [{"text": "No element"}]},
+    ],
+)
+def test_a_malformed_item_is_refused_alone(bring, saved, fault):
+    report = bring(saved("items.json", json.dumps([item(1, "Tides"), item(2, "Bad") | fault])))
+
+    assert counts(report) == (1, 0, 0, 1)
+    assert report.errors[0].startswith("items.json, record 2: ")
+
+
+@pytest.mark.parametrize("cut", [1, 30])
+def test_a_dump_that_is_cut_short_changes_nothing(bring, saved, cut):
+    dump = json.dumps([item(1, "Tides"), item(2, "Dues")])
+
+    with pytest.raises(Unreadable, match="The JSON is not valid"):
+        bring(saved("items.json", dump[:-cut]))
+
+    assert items() == []

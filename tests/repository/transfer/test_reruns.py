@@ -1,0 +1,177 @@
+"""A later run keeps what was done here, and what other sources brought."""
+
+import pytest
+
+from repository.access import credentials
+from repository.access.entries import only_for
+from repository.metadata.texts import setting
+from repository.models import ApiKey, Bitstream, Collection, Group, Item, Status, User
+from repository.services import collections, files, lifecycle, purging, rules
+from repository.services import items as item_service
+from repository.transfer.records import (
+    EVERYONE,
+    Audience,
+    CollectionRecord,
+    FileRecord,
+    GroupRecord,
+    Identity,
+    KeyRecord,
+    RuleRecord,
+    UserRecord,
+)
+from tests.imports import bytes_of, counts, holding, items, tags_of, titled, titles
+
+FIRST = Identity(omeka_id=1, site="old.example")
+STAFF = Audience(group=Identity(name="Staff"))
+
+
+@pytest.fixture
+def retitle(operator, make):
+    def change(title):
+        texts = setting([make.text("title", title)])
+        item_service.update(operator, items()[0].pk, item_service.ItemChanges(texts=texts))
+
+    return change
+
+
+def test_adding_the_bytes_later_undoes_nothing_that_staff_did(load, operator, retitle):
+    load(titled("Tids", FIRST, tags=["sea"], files=[FileRecord(name=n) for n in ("a", "libel")]))
+    retitle("Tides")
+    item_service.update(operator, items()[0].pk, item_service.ItemChanges(tags=["moon"]))
+    files.delete(operator, Bitstream.objects.get(name="libel").pk)
+
+    with_bytes = [holding(name, b"High") for name in ("a", "libel")]
+    report = load(titled("Tids", FIRST, tags=["sea"], files=with_bytes))
+
+    assert (counts(report), report.warnings) == ((0, 1, 0, 0), [])
+    assert (titles(), tags_of(items()[0])) == (["Tides"], ["moon"])
+    assert bytes_of(Bitstream.objects.get()) == b"High"
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_an_edit_that_the_source_replaces_is_reported(load, retitle, dry_run):
+    load(titled("Tids", FIRST))
+    assert load(titled("Tidez", FIRST)).warnings == []
+    retitle("Tides")
+    load(titled("Tidez", FIRST, featured=True))
+
+    assert load(titled("Tables", FIRST, featured=True), dry_run=dry_run).warnings == [
+        "Tables: The item was changed both here and at its source. It takes the source's metadata."
+    ]
+
+
+@pytest.mark.parametrize("readers", [[EVERYONE], [EVERYONE, STAFF]])
+def test_what_was_closed_here_stays_closed(load, operator, guest, readers):
+    def source(title, readers):
+        scans = [FileRecord(name="a.pdf", readers=readers, description=title)]
+        return titled(title, FIRST, readers=readers), titled(
+            title, FIRST._replace(omeka_id=2), files=scans
+        )
+
+    load(*source("Tides", [EVERYONE]))
+    item_service.set_rules(operator, items()[0].pk, only_for("VIEW_ITEM", []))
+    closed = files.FileChanges(rules=only_for("VIEW_ATTACHMENTS", []))
+    files.update(operator, Bitstream.objects.get().pk, closed)
+
+    assert counts(load(*source("Tide tables", readers))) == (0, 2, 0, 0)
+
+    assert [item.omeka_id for item in Item.objects.shown_to(guest)] == [2]
+    assert not Bitstream.objects.downloadable_by(guest).exists()
+
+
+def test_an_embargo_that_the_source_lifts_is_lifted(load, guest):
+    for readers in ([], [EVERYONE]):
+        load(
+            titled("Thesis", FIRST, readers=readers, files=[FileRecord(name="a", readers=readers)])
+        )
+
+    assert Bitstream.objects.downloadable_by(guest).exists()
+
+
+def test_a_deleted_or_purged_item_is_not_published_again(load, operator):
+    load(titled("Tides", FIRST, status=Status.DRAFT), titled("Dues"))
+    tides, dues = items()
+    lifecycle.delete_every_version(operator, tides.pk)
+    purging.purge(operator, dues.pk)
+
+    report = load(titled("Tides", FIRST, status=Status.LIVE), titled("Dues", featured=True))
+
+    assert [item.status for item in items()] == ["deleted", "suspended"]
+    assert report.warnings == [
+        "Dues: Its item was purged here, so it returns suspended.",
+        "Tides: The item is live at its source, but was deleted here, and stays so.",
+    ]
+    assert counts(load(titled("Dues", featured=True))) == (0, 0, 1, 0)
+
+
+def test_a_collection_that_was_closed_here_stays_closed(load, operator):
+    load(CollectionRecord(identity=FIRST, name="Maps", rules=[]))
+    maps, revokes = Collection.objects.get(), only_for("VIEW_ITEM", [])
+    changes = collections.CollectionChanges(private=True, security=rules.Security(revokes))
+    collections.update(operator, maps.pk, changes)
+
+    load(CollectionRecord(identity=FIRST, name="Charts", rules=[RuleRecord("CREATE_ITEM", "*")]))
+
+    maps.refresh_from_db()
+    assert (maps.name, maps.private) == ("Charts", True)
+    assert rules.of_collection(maps).rules[:1] == revokes
+
+
+def test_accounts_get_back_nothing_that_was_taken_from_them(load, institution):
+    def source(email, *secrets):
+        keys = [KeyRecord(letter * 40, letter) for letter in secrets]
+        yield UserRecord(identity=FIRST, username="keeper", email=email, role="admin", keys=keys)
+        yield GroupRecord(identity=Identity(key="staff"), name=email, members=[FIRST])
+
+    load(*source("old@example.org", "a", "b"))
+    User.objects.update(role="member")
+    ApiKey.objects.filter(label="a").delete()
+    Group.objects.get(name="old@example.org").memberships.all().delete()
+
+    load(*source("new@example.org", "a", "c"))
+
+    user = credentials.user_with_key(institution, "c" * 40, "127.0.0.1")
+    assert (user.email, user.role, ApiKey.objects.count()) == ("new@example.org", "member", 1)
+    assert not Group.objects.get(name="new@example.org").memberships.exists()
+
+
+def test_two_sites_people_with_one_number_stay_two_people(load):
+    for email in ("keeper@north.example", "clerk@south.example") * 2:
+        load(UserRecord(identity=Identity(dspace_id=3, name=email), username=email, email=email))
+
+    assert list(User.objects.order_by("pk").values_list("username", flat=True)) == [
+        "keeper@north.example",
+        "clerk@south.example",
+    ]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Box,Title,Creator,Date",
+        "Identifier,Title,Creator,Date",
+        "Item Id,Title,Creator,Date",
+        "id,dc.title,dc.creator,dc.date",
+    ],
+)
+def test_two_sheets_with_one_name_and_the_same_numbers_are_both_kept(bring, saved, header):
+    north = saved("north/items.csv", f"{header}\n1,Tides,Survey Office,1901\n2,Dues,Customs,1902")
+    south = saved("south/items.csv", f"{header}\n1,Orchards,Land Office,1950\n2,Mills,Guild,1951")
+    bring(north)
+
+    assert counts(bring(south, dry_run=True)) == counts(bring(south)) == (2, 0, 0, 0)
+
+    assert counts(bring(north)) == counts(bring(south)) == (0, 0, 2, 0)
+    south.write_text(f"{header}\n1,Orchard,Land Office,1950\n2,Mills,Guild,1952")
+    assert counts(bring(south)) == (0, 2, 0, 0)
+    assert titles() == ["Tides", "Dues", "Orchard", "Mills"]
+
+
+def test_rows_without_ids_keep_their_items_when_they_move(bring, saved):
+    bring(saved("a.csv", "Title\nTides\nDues\nDues\nBuoys\n"))
+
+    moved = saved("a.csv", "Title\nLights\nBuoys\nDues\nTides\nDues\nDues\n")
+
+    assert counts(bring(moved)) == (2, 0, 4, 0)
+    assert counts(bring(moved)) == (0, 0, 6, 0)
+    assert titles() == ["Tides", "Dues", "Dues", "Buoys", "Lights", "Dues"]
