@@ -1,0 +1,39 @@
+from importlib import import_module
+
+from django.apps import apps as registry
+from django.contrib.admin import apps
+
+#: Importing these registers their pages.
+MODULES = (
+    "collections",
+    "communities",
+    "files",
+    "imports",
+    "institutions",
+    "items.pages",
+    "keys",
+    "moderation",
+    "people",
+    "rules.wide",
+    "schemas",
+    "taxonomies",
+    "vocabulary",
+)
+#: Their stock pages would write around the services.
+_UNWANTED_APPS = ("auth", "oauth2_provider")
+
+
+class AdminConfig(apps.AdminConfig):
+    """Django's admin, with Dragoman's own site as `admin.site`."""
+
+    default_site = "repository.admin.site.StaffSite"
+
+    def ready(self) -> None:
+        from django.contrib.admin import site
+
+        super().ready()
+        for module in MODULES:
+            import_module(f"repository.admin.{module}")
+        for model in registry.get_models():
+            if model._meta.app_label in _UNWANTED_APPS and site.is_registered(model):
+                site.unregister(model)

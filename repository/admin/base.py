@@ -1,0 +1,275 @@
+"""What every page of the admin stands on: the policy decides, and the services write."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, ClassVar, TypeVar, cast
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import FieldDoesNotExist, PermissionDenied
+from django.db import models
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
+from django.utils.crypto import salted_hmac
+from django.utils.text import capfirst
+
+from repository.access.actors import Actor
+from repository.access.backend import address_of
+from repository.admin import wording
+from repository.admin.fields import TextField
+from repository.errors import Forbidden, Invalid, RepositoryError
+from repository.models import Group, User
+
+M = TypeVar("M", bound=models.Model)
+
+
+def actor_of(request: HttpRequest) -> Actor:
+    """Staff work in their own institution, whichever host name they came by."""
+    notes = vars(request)
+    if "staff_actor" not in notes:
+        user = request.user
+        assert isinstance(user, User)
+        notes["staff_actor"] = Actor(user.institution, user, address_of(request))
+    actor: Actor = notes["staff_actor"]
+    return actor
+
+
+def show_refusal(form: forms.BaseForm, refusal: RepositoryError) -> None:
+    """Put a service's refusal beside the fields that it names, or else on the form."""
+    for name, message in getattr(refusal, "fields", {}).items() or [("", wording.refusal(refusal))]:
+        field = name if name in form.fields else name.removesuffix("_id")
+        form.add_error(field if field in form.fields else None, message)
+
+
+@contextmanager
+def concerning(field: str) -> Iterator[None]:
+    """A refusal within the block is shown beside this field, unless it names its own."""
+    try:
+        yield
+    except (Invalid, Forbidden) as refusal:
+        named = getattr(refusal, "fields", None)
+        raise Invalid(fields=named or {field: wording.refusal(refusal)}) from refusal
+
+
+class Stale(Invalid):
+    default_message = (
+        "Someone else changed this after you opened it, so nothing was saved. What you typed is"
+        " still below. Open this page afresh in another tab, and make your changes there."
+    )
+
+
+def fingerprint(shown: object) -> str:
+    """Stands for what a form showed. It is keyed, since some forms show secrets."""
+    return salted_hmac("admin form", json.dumps(shown, default=str), algorithm="sha256").hexdigest()
+
+
+class StaffForm(forms.ModelForm[M]):
+    """It only validates. `PolicyAdmin.store` hands what it holds to a service."""
+
+    initial: dict[str, Any]
+    actor: ClassVar[Actor]
+    #: Set when the form is shown again after a service has refused it.
+    refusal: ClassVar[RepositoryError | None] = None
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_bound and self.refusal:
+            show_refusal(self, self.refusal)
+        elif self.is_bound and self.instance.pk and self.seen != fingerprint(self.initial):
+            show_refusal(self, Stale())
+
+    @property
+    def seen(self) -> str:
+        """The fingerprint of the record as it was when the page was first opened."""
+        return str(self.data.get("_seen", "")) if self.is_bound else fingerprint(self.initial)
+
+    def require_fresh(self) -> None:
+        """Within a write: refuse a record that was modified since this request read it."""
+        record: Any = self.instance
+        if not type(record).objects.filter(pk=record.pk, modified=record.modified).exists():
+            raise Stale
+
+    def offer(self, name: str, choices: models.QuerySet[Any]) -> None:
+        cast("forms.ModelChoiceField[Any]", self.fields[name]).queryset = choices
+
+    def offer_groups(self, *names: str, if_held: str) -> None:
+        """Without that privilege, the fields only show what is chosen."""
+        groups = Group.objects.filter(institution=self.actor.institution).order_by("name", "id")
+        for name in names:
+            self.offer(name, groups)
+            self.fields[name].disabled = not self.actor.policy.holds(if_held)
+
+    def changed(self, *names: str) -> dict[str, Any]:
+        """The values of those fields that were touched, or of all of them for a new record."""
+        touched = self.changed_data if self.instance.pk else self.cleaned_data
+        return {name: self.cleaned_data[name] for name in names if name in touched}
+
+
+class PolicyAdmin(admin.ModelAdmin[M]):
+    """Subclasses say what the actor sees and may do, and which services write."""
+
+    form: Any = StaffForm
+    actions: Any = None
+    show_full_result_count = False
+    show_facets = admin.ShowFacets.NEVER
+    list_per_page = 50
+    formfield_overrides = {models.TextField: {"form_class": TextField}}
+    #: The heading under which the menu lists it.
+    section: ClassVar[str] = "Content"
+    #: What its list says these records are for.
+    about: ClassVar[str] = ""
+    #: The wording of its form's only button, where Django's three make no sense.
+    sole_button: ClassVar[str] = ""
+    #: What the page that confirms a deletion says will follow.
+    consequence: ClassVar[str] = ""
+
+    def visible(self, actor: Actor) -> models.QuerySet[M]:
+        return self.model._default_manager.filter(institution=actor.institution)
+
+    def may_manage(self, actor: Actor) -> bool:
+        """The default for each of the four questions below."""
+        return False
+
+    def may_list(self, actor: Actor) -> bool:
+        return self.may_manage(actor)
+
+    def may_add(self, actor: Actor) -> bool:
+        return self.may_manage(actor)
+
+    def may_change(self, actor: Actor, record: M) -> bool:
+        return self.may_manage(actor)
+
+    def may_delete(self, actor: Actor, record: M) -> bool:
+        return self.may_change(actor, record)
+
+    def store(self, actor: Actor, form: Any) -> M:
+        """Create or change the record through a service, and return it."""
+        raise Forbidden
+
+    def destroy(self, actor: Actor, record: M) -> None:
+        raise Forbidden
+
+    # For pages beyond the list and the form.
+
+    def route(
+        self,
+        name: str,
+        view: Callable[..., HttpResponse],
+        if_able: Callable[[Actor, M], bool] | None = None,
+    ) -> URLPattern:
+        """A further page about one record. The view is given the record."""
+
+        def serve(request: HttpRequest, object_id: str) -> HttpResponse:
+            record = self.require(request, object_id)
+            if if_able and not if_able(actor_of(request), record):
+                raise PermissionDenied
+            return view(request, record)
+
+        full_name = f"{self.opts.app_label}_{self.opts.model_name}_{name}"
+        return path(f"<int:object_id>/{name}/", self.admin_site.admin_view(serve), name=full_name)
+
+    def require(self, request: HttpRequest, object_id: str) -> M:
+        record = self.get_object(request, object_id)
+        if record is None:
+            raise Http404
+        return record
+
+    def page(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
+        common = self.admin_site.each_context(request) | {"opts": self.opts}
+        return TemplateResponse(request, f"admin/{template}.html", common | context)
+
+    # Django's hooks, in terms of the above.
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": capfirst(self.opts.verbose_name_plural)})
+
+    def get_queryset(self, request: HttpRequest) -> models.QuerySet[M]:
+        actor = actor_of(request)
+        records = (
+            self.visible(actor) if self.may_list(actor) else self.model._default_manager.none()
+        )
+        ordering = self.get_ordering(request)
+        return records.order_by(*ordering) if ordering else records
+
+    def has_module_permission(self, request: HttpRequest) -> bool:
+        return self.has_view_permission(request)
+
+    def has_view_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        return request.user.is_authenticated and self.may_list(actor_of(request))
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return self.may_add(actor_of(request))
+
+    def has_change_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        actor = actor_of(request)
+        return self.may_list(actor) if obj is None else self.may_change(actor, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
+        return obj is not None and self.may_delete(actor_of(request), obj)
+
+    def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        form = super().get_form(request, *args, **kwargs)
+        facts = {"actor": actor_of(request), "refusal": vars(request).get("refusal")}
+        return type(form.__name__, (form,), facts)
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        """Choices come from the actor's own institution only."""
+        field = db_field.formfield(**kwargs) if db_field.is_relation else None
+        if field is None:
+            return super().formfield_for_dbfield(db_field, request, **kwargs)
+        with suppress(FieldDoesNotExist):
+            db_field.related_model._meta.get_field("institution")
+            field.queryset = field.queryset.filter(institution=actor_of(request).institution)
+        return field
+
+    def changeform_view(
+        self,
+        request: HttpRequest,
+        object_id: str | None = None,
+        form_url: str = "",
+        extra_context: dict[str, Any] | None = None,
+    ) -> HttpResponse:
+        # Without the transaction that Django would put around it: the services have their own,
+        # and receiving a file or hashing a password must not hold up other writers.
+        view: Any = vars(admin.ModelAdmin)["_changeform_view"]
+        try:
+            response: HttpResponse = view(self, request, object_id, form_url, extra_context)
+        except RepositoryError as refusal:
+            vars(request)["refusal"] = refusal
+            response = view(self, request, object_id, form_url, extra_context)
+        return response
+
+    def save_form(self, request: HttpRequest, form: Any, change: bool) -> M:
+        return self.store(actor_of(request), form)
+
+    def save_model(self, *args: Any, **kwargs: Any) -> None:
+        """`save_form` has saved it."""
+
+    def save_related(self, *args: Any, **kwargs: Any) -> None:
+        """`save_form` has saved them."""
+
+    def delete_view(
+        self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        view: Any = vars(admin.ModelAdmin)["_delete_view"]
+        try:
+            response: HttpResponse = view(
+                self, request, object_id, {"consequence": self.consequence}
+            )
+        except RepositoryError as refusal:
+            self.message_user(request, wording.refusal(refusal), messages.ERROR)
+            return HttpResponseRedirect(request.path)
+        return response
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """Django would load, and name, everything that hangs on the record."""
+        return [], {}, set(), []
+
+    def log_deletions(self, request: HttpRequest, queryset: Iterable[M]) -> Any:
+        """Put off until the deletion has succeeded."""
+
+    def delete_model(self, request: HttpRequest, obj: M) -> None:
+        self.destroy(actor_of(request), obj)
+        super().log_deletions(request, [obj])  # type: ignore[arg-type]

@@ -1,0 +1,95 @@
+"""Importing an uploaded file: a dry run, progress, and the report."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from repository.access.actors import Actor
+from repository.admin.base import PolicyAdmin, StaffForm, actor_of
+from repository.admin.fields import PairsField
+from repository.models import AccountRole, UploadedImport
+from repository.services import uploads
+from repository.storage import blobs
+
+_COUNTS = ("created", "updated", "unchanged", "failed")
+
+
+class UploadForm(StaffForm[UploadedImport]):
+    file = forms.FileField(
+        help_text="A CSV, MARC, XML or JSON file, or a zip or tar of an export. Its content tells"
+        " the format."
+    )
+    collection = forms.CharField(
+        required=False, help_text="The name of the collection for items that name none."
+    )
+    public = forms.BooleanField(
+        label="Publish the items of an Omeka spreadsheet that has no “public” column",
+        required=False,
+    )
+    mapping = PairsField(
+        label="Spreadsheet columns",
+        help_text="For columns that are not named after a field. One on each line, such as"
+        " Author=Dublin Core:Creator",
+    )
+
+    class Meta:
+        labels = {"dry_run": "Dry run: report what would happen, and change nothing"}
+
+
+@admin.register(UploadedImport)
+class ImportAdmin(PolicyAdmin[UploadedImport]):
+    about = "Load items from a spreadsheet, or from another system’s export."
+    sole_button = "Upload"
+    form = UploadForm
+    fields = ["file", "dry_run", "collection", "public", "mapping"]
+    list_display = ["name", "started", "user", "kind", "state", "outcome"]
+    list_select_related = ["user"]
+    ordering = ["-id"]
+    consequence = "Only the report and the uploaded file go. What was imported stays."
+
+    def kind(self, upload: UploadedImport) -> str:
+        return "Dry run" if upload.dry_run else "Import"
+
+    def outcome(self, upload: UploadedImport) -> str:
+        return ", ".join(f"{n:,} {name}" for name in _COUNTS if (n := upload.report.get(name)))
+
+    def may_manage(self, actor: Actor) -> bool:
+        return actor.is_at_least(AccountRole.ADMIN)
+
+    def store(self, actor: Actor, form: UploadForm) -> UploadedImport:
+        options = dict(form.cleaned_data)
+        file = options.pop("file")
+        return uploads.start(actor, file.name, blobs.receive(file.chunks()), **options)
+
+    def destroy(self, actor: Actor, record: UploadedImport) -> None:
+        uploads.forget(actor, record.pk)
+
+    def response_add(
+        self, request: HttpRequest, obj: Any, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        return redirect("admin:repository_uploadedimport_change", obj.pk)
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        """The report. After a dry run, posting to it starts the real import."""
+        upload = self.require(request, object_id)
+        if request.method == "POST":
+            real = uploads.start(
+                actor_of(request), upload.name, upload.blob, dry_run=False, **upload.options
+            )
+            return self.response_add(request, real)
+        counts = {name: upload.report.get(name, 0) for name in _COUNTS}
+        lines = [*upload.report.get("errors", ()), *upload.report.get("warnings", ())]
+        return self.page(
+            request,
+            "import_report",
+            title=f"{self.kind(upload)} of {upload.name}",
+            upload=upload,
+            counts=counts,
+            done=sum(counts.values()),
+            names_options=any(" --" in line for line in lines),
+        )

@@ -1,0 +1,190 @@
+"""The admin's pages for items."""
+
+from functools import partial
+from typing import Any
+
+from django.contrib import admin, messages
+from django.contrib.admin.options import IncorrectLookupParameters
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.shortcuts import redirect
+from django.template.loader import render_to_string
+from django.urls import URLPattern
+from django.utils.formats import date_format
+
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.access.entries import Entry
+from repository.admin import wording
+from repository.admin.base import actor_of
+from repository.admin.items import actions, listing, panels
+from repository.admin.items.form import ItemForm
+from repository.admin.rules import explaining
+from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists
+from repository.errors import Invalid, RepositoryError
+from repository.models import AccountRole, Item
+from repository.services import items, revising, versions
+
+_REVISED = "This is version {}, a draft. It takes the place of the old one when you publish it."
+
+
+@admin.register(Item)
+class ItemAdmin(RuledAdmin[Item]):
+    form = ItemForm
+    fields = list(ItemForm.declared_fields)
+    change_form_template = "admin/items/form.html"
+    change_list_template = "admin/items/list.html"
+    list_display = ["summary", "state", "public", "in_collection", "changed"]
+    list_filter = listing.FILTERS
+    ordering = ["-modified"]
+    paginator = listing.IndexPaginator
+    search_fields = ["title"]  # Django shows its search box only if there is one.
+    search_help_text = "Words from the description or the files, a handle, or a uuid."
+    actions = list(actions.ACTIONS)
+
+    def visible(self, actor: Actor) -> QuerySet[Item]:
+        """Members see here only what is theirs to work on. The rest is on the public pages."""
+        readable = Item.objects.visible_to(actor)
+        if actor.is_at_least(AccountRole.RESEARCHER):
+            return readable
+        return readable.filter(Q(owner=actor.user_id) | actor.policy.items(p.EDIT_ITEM))
+
+    def may_list(self, actor: Actor) -> bool:
+        return True
+
+    def may_add(self, actor: Actor) -> bool:
+        return actor.policy.holds(p.CREATE_ITEM) or bool(actor.policy.collection_ids(p.CREATE_ITEM))
+
+    def may_change(self, actor: Actor, record: Item) -> bool:
+        return actor.policy.allows(p.EDIT_ITEM, record)
+
+    def may_delete(self, actor: Actor, record: Item) -> bool:
+        """Deleting is an action, and not Django's page: it can be undone."""
+        return False
+
+    def store(self, actor: Actor, form: ItemForm) -> Item:
+        return form.store()
+
+    def rule_lists(self, actor: Actor, record: Item) -> RuleLists:
+        save = partial(items.set_rules, actor, record.pk)
+        return {"": RuleList("This item", list(map(Entry.load, record.rules)), p.ON_ITEMS, save)}
+
+    def get_urls(self) -> list[URLPattern]:
+        why = self.route("why", self.explain, if_able=panels.may_explain)
+        return [self.route("act", self.act), why, *super().get_urls()]
+
+    # The list
+
+    @admin.display(description="Title", ordering="title_key")
+    def summary(self, item: Item) -> str:
+        return render_to_string("admin/items/_summary.html", {"item": item})
+
+    @admin.display(description="Status")
+    def state(self, item: Item) -> str:
+        return wording.status_badge(item.status)
+
+    @admin.display(description="Public", boolean=True)
+    def public(self, item: Any) -> bool:
+        return bool(item.is_public)
+
+    @admin.display(description="Collection")
+    def in_collection(self, item: Any) -> Any:
+        return item.collection_name
+
+    @admin.display(description="Changed", ordering="modified")
+    def changed(self, item: Item) -> str:
+        return date_format(item.modified)
+
+    def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type[listing.ItemList]:
+        return listing.ItemList
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Django would filter by any column, such as XML with notes that are not for everyone."""
+        return any(lookup == each.parameter_name for each in listing.FILTERS)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Item], search_term: str
+    ) -> tuple[QuerySet[Item], bool]:
+        if not (words := search_term.strip()):
+            return queryset, False
+        try:
+            return queryset.filter(listing.matching(actor_of(request), words)), False
+        except Invalid as refusal:
+            messages.warning(request, refusal.message)
+            return queryset.none(), False
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        policy = actor_of(request).policy
+        held = {
+            do.__name__ for do, right in actions.ACTIONS.items() if policy.holds_anywhere(right)
+        }
+        return {name: each for name, each in super().get_actions(request).items() if name in held}
+
+    def get_action_choices(self, request: HttpRequest, default_choices: Any = None) -> Any:
+        return super().get_action_choices(request, [("", "For the ticked items…")])
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if "download" not in request.POST:
+            return super().changelist_view(request)
+        try:
+            found = self.get_changelist_instance(request).queryset
+        except IncorrectLookupParameters:
+            return redirect(request.path)
+        response: HttpResponse = actions.download(self, request, found)
+        return response
+
+    # One item
+
+    def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **kw: Any) -> Any:
+        item = context["original"]
+        context |= {
+            "form": context["adminform"].form,
+            "may_publish": item is None or panels.awaits_publishing(item),
+        }
+        if item:
+            context |= panels.around(request, actor_of(request), item)
+            context |= {"title": str(item), "subtitle": None}
+        return super().render_change_form(request, context, *args, **kw)
+
+    def response_change(self, request: HttpRequest, obj: Item, *args: Any, **kw: Any) -> Any:
+        messages.success(request, f"Saved. The item’s status is “{wording.STATUSES[obj.status]}”.")
+        return redirect("admin:repository_item_change", obj.pk)
+
+    response_add = response_change
+
+    def log_change(self, *args: Any, **kwargs: Any) -> Any:
+        """An item keeps its own history, which a purge takes with it."""
+
+    log_addition = log_change
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
+        item = self.require(request, object_id)
+        history = panels.history(actor_of(request), item)
+        return self.page(request, "items/history", title="History", original=item, history=history)
+
+    def act(self, request: HttpRequest, item: Item) -> HttpResponse:
+        """The buttons of the item's own page, most of which are the list's actions."""
+        if request.method != "POST":
+            return HttpResponseNotAllowed(["POST"])
+        name, answer = request.POST.get("action", ""), None
+        try:
+            if name == "unlock":
+                versions.unlock(actor_of(request), item.pk)
+            elif name == "revise":
+                item = revising.start(actor_of(request), item.pk)
+                messages.success(request, _REVISED.format(item.version))
+            elif action := self.get_actions(request).get(name):
+                answer = action[0](self, request, Item.objects.filter(pk=item.pk))
+        except RepositoryError as refusal:
+            messages.error(request, wording.refusal(refusal))
+        if self.get_object(request, str(item.pk)) is None:
+            return redirect("admin:repository_item_changelist")
+        return answer or redirect("admin:repository_item_change", item.pk)
+
+    def explain(self, request: HttpRequest, item: Item) -> HttpResponse:
+        form = explaining.PersonForm(actor_of(request), request.GET.dict())
+        answers = explaining.answers(form.subject, item) if form.is_valid() else []
+        title = "Who can see this item, and why?"
+        return self.page(
+            request, "items/why", title=title, original=item, form=form, answers=answers
+        )

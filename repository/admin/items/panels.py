@@ -1,0 +1,148 @@
+"""What an item's page shows around its form."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.admin import wording
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Event, Item, Status
+from repository.models.status import PUBLISHED
+from repository.mounts import Site, mount_table, site_of
+from repository.pages import details
+from repository.records import files, texts
+from repository.registry import dialects
+from repository.services import locks, revising
+
+RECENT_EVENTS = 5
+_EVENTS = {
+    "edit": "Edited",
+    "changeCollection": "Moved to another collection",
+    "approved": "Accepted",
+    "rejected": "Rejected",
+    "comment": "Comment",
+    "resetworkflow": "Moderation started",
+    "workflowremoved": "Moderation was switched off",
+}
+
+
+class Happening(NamedTuple):
+    date: datetime
+    person: str
+    what: str
+    comment: str
+
+
+class Sighting(NamedTuple):
+    dialect: str
+    #: Blank for a mount that answers on every host name.
+    host: str
+    links: dict[str, str]
+
+
+def record(actor: Actor, item: Item) -> dict[str, Any]:
+    """The item's values and files, as far as the actor may have them."""
+    policy = actor.policy
+    values = texts.of_items([item.pk], provenance=policy.allows(p.EDIT_ITEM, item))[item.pk]
+    held = files.of_items([item.pk], content_only=False)[item.pk]
+    public = actor.public.policy
+    return {
+        "values": details.fields(values, vocabulary_of(item.institution_id)),
+        "files": [
+            (file, policy.may_download(item, file), public.may_download(item, file))
+            for file in held
+            if file.is_content or policy.allows(p.EDIT_ITEM, item)
+        ],
+    }
+
+
+def around(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
+    lock = locks.find(item)
+    names = wording.names_of(item.institution_id, [item.owner, lock.owner if lock else ""])
+    versions = Item.objects.visible_to(actor).filter(uuid=item.uuid).order_by("-version")
+    return record(actor, item) | {
+        "status": wording.status_badge(item.status),
+        "is_public": actor.public.sees(item),
+        "public_page": _public_page(request, item),
+        "may_explain": may_explain(actor, item),
+        "owner": names[item.owner],
+        "locked_by": lock and names[lock.owner],
+        "steps": list(_next_steps(actor, item)),
+        "versions": [
+            (pk, version, wording.status_badge(status))
+            for pk, version, status in versions.values_list("pk", "version", "status")
+        ],
+        "history": history(actor, item, RECENT_EVENTS),
+        "seen_as": list(_seen_as(request, actor, item)),
+    }
+
+
+def may_explain(actor: Actor, item: Item) -> bool:
+    return actor.policy.allows(p.EDIT_ITEM, item) or actor.policy.holds(p.VIEW_SECURITY_TREE)
+
+
+def awaits_publishing(item: Item) -> bool:
+    return item.status not in (*PUBLISHED, Status.DELETED) and not item.moderating
+
+
+def history(actor: Actor, item: Item, most: int | None = None) -> list[Happening]:
+    if not actor.policy.allows("VIEW_HISTORY_ITEM", item):
+        return []
+    events = list(item.history.order_by("-date", "-id")[:most])
+    names = wording.names_of(item.institution_id, (event.user_id for event in events))
+    return [
+        Happening(event.date, names[event.user_id], _what(event), event.details.get("comment", ""))
+        for event in events
+    ]
+
+
+def _what(event: Event) -> str:
+    if event.type == "statechange":
+        return wording.STATUSES.get(event.status, event.status)
+    what, step = _EVENTS.get(event.type, event.type.capitalize()), event.details.get("stepName")
+    return f"{what} at “{step}”" if step else what
+
+
+def _next_steps(actor: Actor, item: Item) -> Iterator[tuple[str, str]]:
+    """The actions that make sense now, with their labels. Publishing is part of the form."""
+    is_deleted = item.status == Status.DELETED
+    may_revise = actor.policy.allows(p.EDIT_ITEM, item) and revising.is_ready(actor, item)
+    for action, label, privilege, fits in (
+        ("revise", "New version", p.NEWVERSION_ITEM, may_revise),
+        ("withdraw", "Withdraw", p.SUSPEND_ITEM, item.status in PUBLISHED or item.moderating),
+        ("delete", "Delete", p.DELETE_ITEM, not is_deleted),
+        ("restore", "Restore", p.DELETE_ITEM, is_deleted),
+        ("purge", "Purge…", p.PURGE_ITEM, is_deleted),
+    ):
+        if fits and actor.policy.allows(privilege, item):
+            yield action, label
+
+
+def _public_page(request: HttpRequest, item: Item) -> str:
+    """Blank if it has none, or if this host name serves another institution's pages."""
+    is_here = site_of(request).institution.pk == item.institution_id
+    has_page = is_here and item.current and item.status != Status.DELETED
+    return reverse("pages:item", args=[item.uuid]) if has_page else ""
+
+
+def _seen_as(request: HttpRequest, actor: Actor, item: Item) -> Iterator[Sighting]:
+    mounts = (m for m in mount_table().mounts if m.institution_id == actor.institution.pk)
+    for mount in sorted(mounts, key=lambda m: (m.dialect, m.host, m.path)):
+        dialect = dialects()[mount.dialect]
+        # The mounts that answer as the printed guides do would only repeat the others.
+        is_repeat = mount.profile == "guide" and not mount.host
+        if is_repeat or not (item.current or dialect.has_versions):
+            continue
+        root = f"{request.scheme}://{mount.host or request.get_host()}{quote(mount.path)}"
+        site = Site(
+            actor.institution, root[:-1], mount.path, mount.dialect, mount.profile, mount.options
+        )
+        links = {label: root + path for label, path in dialect.item_paths(item, site).items()}
+        if links:
+            yield Sighting(str(dialect.verbose_name), mount.host, links)

@@ -1,0 +1,54 @@
+"""The logo of a community or a collection, as a field of its form."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from django import forms
+from django.urls import reverse
+
+from repository.admin.base import StaffForm
+from repository.errors import Invalid
+from repository.models.structure import Container
+from repository.services import logos
+from repository.storage import blobs
+
+C = TypeVar("C", bound=Container)
+
+
+class _Shown(NamedTuple):
+    """Django's widget takes whatever has a `url` for a stored file."""
+
+    url: str
+
+
+class _LogoInput(forms.ClearableFileInput):
+    template_name = "admin/widgets/logo.html"
+
+
+class LogoForm(StaffForm[C]):
+    picture = forms.FileField(
+        required=False,
+        label="Logo",
+        help_text="Shown on its public page, and to DSpace’s clients.",
+        widget=_LogoInput({"accept": "image/*"}),
+        error_messages={"contradiction": "Either choose a new logo or tick “Remove it”."},
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if logo_id := self.instance.logo_id:
+            url = reverse("admin:repository_bitstream_download", args=[logo_id])
+            self.initial["picture"] = _Shown(url)
+
+    def logo_setter(self) -> Callable[[Container], object]:
+        """Receives the image now, so that the write which sets it does not wait for that."""
+        if "picture" not in self.changed_data:
+            return lambda container: None
+        if not (upload := self.cleaned_data["picture"]):
+            return logos.remove
+        blob = blobs.receive(upload.chunks())
+        # The public page shows a logo's thumbnail.
+        if not (blob.has_thumbnails and blob.media_type.startswith("image/")):
+            raise Invalid(fields={"picture": "Choose a picture, such as a PNG or JPEG file."})
+        return partial(logos.replace, blob=blob, name=upload.name)

@@ -1,0 +1,97 @@
+"""What the admin's front page shows."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from django.db.models import Count, Max, Sum
+from django.utils import timezone
+
+from repository.access.actors import Actor
+from repository.models import AccountRole, Bitstream, Item, Status
+from repository.models.operations import RequestCount, Verification
+from repository.registry import dialects
+from repository.workflow import inbox
+
+DAYS = 30
+MOST_CLIENTS = 25
+QUIET_AFTER = timedelta(days=7)
+_BAR_HEIGHT = 24
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """One client of one dialect, over the last DAYS."""
+
+    dialect: str
+    client: str
+    last_seen: date
+    by_day: list[tuple[date, int]]
+
+    @property
+    def total(self) -> int:
+        return sum(count for _, count in self.by_day)
+
+    @property
+    def is_quiet(self) -> bool:
+        return self.by_day[-1][0] - self.last_seen >= QUIET_AFTER
+
+    @property
+    def bars(self) -> list[tuple[date, int, int]]:
+        """Each day, its count, and its height against this client's busiest day."""
+        busiest = max(count for _, count in self.by_day) or 1
+        return [(day, n, -(-n * _BAR_HEIGHT // busiest)) for day, n in self.by_day]
+
+
+def of(actor: Actor) -> dict[str, Any]:
+    facts = {"holdings": _holdings(actor), "open_tasks": inbox.tasks_of(actor).count()}
+    if not actor.is_at_least(AccountRole.ADMIN):
+        return facts
+    files = Bitstream.objects.filter(institution=actor.institution, is_content=True)
+    return facts | {
+        "is_manager": True,
+        "files": files.aggregate(count=Count("id"), size=Sum("size", default=0)),
+        "verification": Verification.objects.order_by("finished").last(),
+        "traffic": _traffic(actor),
+        "days": DAYS,
+    }
+
+
+def _holdings(actor: Actor) -> dict[str, int]:
+    policy, by_status = actor.policy, dict.fromkeys(Status.values, 0)
+    classes = Item.objects.shown_to(actor).values_list("access_class").annotate(Count("id"))
+    for class_id, count in classes:
+        if situation := policy.book.situations.get(class_id):
+            by_status[situation.status] += count
+    return {
+        "items": sum(by_status.values()),
+        "live": by_status[Status.LIVE] + by_status[Status.REVIEW],
+        "moderating": by_status[Status.MODERATING],
+        "collections": len(policy.collection_ids()),
+    }
+
+
+def _traffic(actor: Actor) -> list[Traffic]:
+    """The busiest clients of the past year, so that one that has gone quiet is still listed."""
+    today = timezone.now().date()
+    days = [today - timedelta(days=ago) for ago in reversed(range(DAYS))]
+    counts = RequestCount.objects.filter(institution=actor.institution, dialect__in=dialects())
+    busiest = list(
+        counts.filter(day__gt=today - timedelta(days=365))
+        .values_list("dialect", "client")
+        .annotate(last_seen=Max("day"), total=Sum("requests"))
+        .order_by("-total")[:MOST_CLIENTS]
+    )
+    daily: defaultdict[tuple[str, str, date], int] = defaultdict(int)
+    for row in counts.filter(day__gte=days[0], client__in=[each[1] for each in busiest]):
+        daily[row.dialect, row.client, row.day] += row.requests
+    return [
+        Traffic(
+            str(dialects()[dialect].verbose_name),
+            client,
+            last_seen,
+            [(day, daily[dialect, client, day]) for day in days],
+        )
+        for dialect, client, last_seen, _ in sorted(busiest, key=lambda row: row[0])
+    ]

@@ -1,0 +1,185 @@
+"""Users, groups and roles."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, QuerySet
+
+from repository.access.actors import Actor
+from repository.access.privileges import EDIT_USER_MANAGEMENT
+from repository.admin.base import PolicyAdmin, StaffForm, concerning
+from repository.admin.fields import TextField
+from repository.errors import Forbidden
+from repository.models import Group, Role, User
+from repository.records import users as user_records
+from repository.services import accounts, groups, roles, users
+from repository.text import caseless
+
+_ABOUT_ROLES = (
+    "A member signs in. A researcher also reads private items. A contributor also adds items and"
+    " changes their own. An admin manages all content. A super also manages people and the site."
+)
+
+
+class PeopleAdmin(PolicyAdmin[Any]):
+    section = "People and access"
+
+    def may_manage(self, actor: Actor) -> bool:
+        return actor.policy.holds(EDIT_USER_MANAGEMENT)
+
+    def may_list(self, actor: Actor) -> bool:
+        try:
+            users.require_reader(actor)
+        except Forbidden:
+            return False
+        return True
+
+
+class UserForm(StaffForm[User]):
+    new_password = forms.CharField(
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "new-password"}),
+        help_text="Left empty, it stays as it is. An account with no password can only use keys.",
+    )
+
+    class Meta:
+        help_texts = {
+            "role": _ABOUT_ROLES,
+            "is_active": "Untick to stop its password, keys and tokens without deleting it.",
+        }
+
+
+@admin.register(User)
+class UserAdmin(PeopleAdmin):
+    form = UserForm
+    fields = ["username", "email", "first_name", "last_name", "role", "is_active", "new_password"]
+    list_display = ["username", "full_name", "email", "role", "is_active", "last_login"]
+    list_filter = ["role", "is_active"]
+    search_fields = ["username", "email", "first_name", "last_name"]
+    ordering = ["username_key"]
+    consequence = "Its keys and memberships go too. The items that it owns stay."
+
+    def visible(self, actor: Actor) -> QuerySet[User]:
+        return users.visible_to(actor)
+
+    def may_delete(self, actor: Actor, record: User) -> bool:
+        return self.may_manage(actor) and record != actor.user
+
+    def store(self, actor: Actor, form: UserForm) -> User:
+        password = form.cleaned_data["new_password"]
+        changes = accounts.AccountChanges(
+            **form.changed(*form.fields.keys() - {"new_password"}),
+            password=accounts.hashed(password) if password else None,
+        )
+        if form.instance.pk:
+            return accounts.update(actor, form.instance.pk, changes)
+        return accounts.create(actor, changes)
+
+    def destroy(self, actor: Actor, record: User) -> None:
+        users.delete(actor, record.pk)
+
+
+def _members(group: Group) -> tuple[list[str], set[str]]:
+    """Their names in order, and among those the ids that have no account."""
+    held = set(group.memberships.values_list("user_id", flat=True))
+    known = user_records.by_id(group.institution_id, held)
+    strangers = held - known.keys()
+    names = sorted([*strangers, *(user.username for user in known.values())])
+    return sorted(names, key=caseless), strangers
+
+
+class GroupForm(StaffForm[Group]):
+    members = TextField(rows=12, help_text="One username on each line.")
+
+    class Meta:
+        help_texts = {"parent": "The members of this group count as members of its parent too."}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        group = self.instance
+        names, self.strangers = _members(group) if group.pk else ([], set())
+        self.initial["members"] = "\n".join(names)
+        if isinstance(parent := self.fields.get("parent"), forms.ModelChoiceField):
+            parent.queryset = groups.visible_to(self.actor).exclude(pk=group.pk).order_by("name")
+
+    def clean_members(self) -> list[str]:
+        """User ids. A member with no account, as from a directory, may stay but not be added."""
+        names = [line.strip() for line in self.cleaned_data["members"].splitlines() if line.strip()]
+        found = User.objects.filter(
+            username_key__in=map(caseless, names), institution=self.actor.institution
+        )
+        ids = dict(found.values_list("username_key", "uuid"))
+        strangers = self.strangers
+        if unknown := [n for n in names if n not in strangers and caseless(n) not in ids]:
+            raise forms.ValidationError(f"There is no account named {', '.join(unknown)}.")
+        return [name if name in strangers else ids[caseless(name)] for name in names]
+
+
+@admin.register(Group)
+class GroupAdmin(PeopleAdmin):
+    about = "Groups moderate and manage collections, and access rules can name them."
+    form = GroupForm
+    fields = ["name", "parent", "members"]
+    list_display = ["name", "parent", "size", "uuid"]
+    list_select_related = ["parent"]
+    search_fields = ["name"]
+    ordering = ["name", "id"]
+    consequence = "Its members keep their accounts, and its subgroups move up a level."
+
+    def visible(self, actor: Actor) -> QuerySet[Group]:
+        return groups.visible_to(actor).annotate(size=Count("memberships"))
+
+    @admin.display(description="Members")
+    def size(self, group: Any) -> int:
+        return int(group.size)
+
+    def members(self, group: Group) -> str:
+        """For those who may only read."""
+        return ", ".join(_members(group)[0])
+
+    def store(self, actor: Actor, form: GroupForm) -> Group:
+        parent = form.cleaned_data["parent"]
+        changes = groups.GroupChanges(
+            **form.changed("name", "members"), parent_id=parent and parent.pk
+        )
+        if form.instance.pk:
+            return groups.update(actor, form.instance.pk, changes)
+        return groups.create(actor, changes)
+
+    def destroy(self, actor: Actor, record: Group) -> None:
+        groups.delete(actor, record.pk)
+
+
+class RoleForm(StaffForm[Role]):
+    class Meta:
+        help_texts = {
+            "expression": (
+                "Who holds it: U:id for a user, G:id for a group, I:10.0.0.0%2F8 for addresses,"
+                " with AND, OR and NOT after their operands. For example: G:staff U:17 NOT AND"
+            )
+        }
+
+
+@admin.register(Role)
+class RoleAdmin(PeopleAdmin):
+    about = "Names for combinations of users, groups and addresses, for access rules to use."
+    form = RoleForm
+    fields = ["name", "expression"]
+    list_display = ["name", "expression", "uuid"]
+    ordering = ["name", "id"]
+    consequence = "Rules that name it stay, and match nobody through it."
+
+    def visible(self, actor: Actor) -> QuerySet[Role]:
+        return roles.visible_to(actor)
+
+    def store(self, actor: Actor, form: RoleForm) -> Role:
+        name, expression = form.cleaned_data["name"], form.cleaned_data["expression"]
+        with concerning("expression"):
+            if form.instance.pk:
+                return roles.update(actor, form.instance.pk, name, expression)
+            return roles.create(actor, name, expression)
+
+    def destroy(self, actor: Actor, record: Role) -> None:
+        roles.delete(actor, record.pk)

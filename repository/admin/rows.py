@@ -1,0 +1,86 @@
+"""Editing an ordered list in place: one row for each entry, and blank rows for new ones."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, Generic, TypeVar
+
+from django import forms
+
+from repository.admin.base import Stale
+
+T = TypeVar("T")
+
+MOST_ROWS = 10_000
+
+
+class Row(forms.Form, Generic[T]):
+    place = forms.IntegerField(required=False, label="Order")
+    remove = forms.BooleanField(required=False)
+
+    #: The field that says what a row is about. A stored row shows it as a fixed heading.
+    subject: ClassVar[str]
+
+    def __init__(self, *args: Any, stored: T | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.stored = stored
+        if stored is not None:
+            self.initial.update(self.shown(stored))
+            self.fields[self.subject].widget = forms.HiddenInput()
+        for name, field in self.fields.items():
+            field.widget.attrs["aria-label"] = self[name].label
+
+    @abstractmethod
+    def shown(self, stored: T) -> dict[str, Any]:
+        """The values with which a stored entry fills its row."""
+
+    @abstractmethod
+    def entry(self) -> T | None:
+        """What a valid row that was touched now stands for. None if it is blank."""
+
+    def touched(self, *names: str) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in names if name in self.changed_data}
+
+
+class Rows(forms.BaseFormSet[Any], Generic[T]):
+    def __init__(
+        self, data: Any, stored: Sequence[T], blanks: Sequence[dict[str, Any]], **options: Any
+    ) -> None:
+        places = [{"place": place} for place in range(1, len(stored) + 1)]
+        super().__init__(data, initial=places, prefix="rows", form_kwargs=options)
+        self.stored, self.blanks, self.extra = stored, blanks, len(blanks)
+
+    def get_form_kwargs(self, index: int | None) -> dict[str, Any]:
+        options = super().get_form_kwargs(index)
+        if index is None:
+            return options
+        kept = self.initial_form_count()
+        if index < min(kept, len(self.stored)):
+            return options | {"stored": self.stored[index]}
+        suggested = self.blanks[index - kept] if 0 <= index - kept < len(self.blanks) else {}
+        return options | {"initial": dict(suggested)}
+
+    def entries(self) -> list[T]:
+        """The new list. A row that was not touched gives the stored entry itself."""
+        if not self.total_form_count() >= self.initial_form_count() == len(self.stored):
+            raise Stale
+        ranked = []
+        for was, row in enumerate(self.forms, 1):
+            entry = row.entry() if row.has_changed() else row.stored
+            if entry is not None and not row.cleaned_data.get("remove"):
+                place = was if row.cleaned_data.get("place") is None else row.cleaned_data["place"]
+                # A row that was moved passes the one that had its number.
+                ranked.append(((place, place - was), entry))
+        return [entry for _, entry in sorted(ranked, key=lambda pair: pair[0])]
+
+
+def rows_of(
+    row: type[Row[T]],
+    data: Any,
+    stored: Sequence[T],
+    blanks: Sequence[dict[str, Any]] = ({}, {}),
+    **options: Any,
+) -> Rows[T]:
+    """`blanks` are the starting values of the new rows. Every row is given the `options`."""
+    made: Any = forms.formset_factory(row, Rows, max_num=MOST_ROWS)
+    rows: Rows[T] = made(data, stored, blanks, **options)
+    return rows

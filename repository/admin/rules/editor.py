@@ -1,0 +1,186 @@
+"""The page on which one list of rules is read and changed, whatever its level."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern
+
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.access.entries import Entry
+from repository.admin import wording
+from repository.admin.base import M, PolicyAdmin, Stale, actor_of, fingerprint
+from repository.admin.fields import DayField, LineField
+from repository.admin.rows import Row, Rows, rows_of
+from repository.admin.rules.people import Directory
+from repository.errors import Invalid, RepositoryError
+from repository.services.rules import Security
+from repository.transactions import writing
+
+
+@dataclass(frozen=True)
+class RuleList:
+    title: str
+    entries: Sequence[Entry]
+    privileges: frozenset[str]
+    #: None for someone who may only read.
+    save: Callable[[list[Entry]], object] | None
+    can_override: bool = False
+    #: False where each item's own metadata says whom the rules are about.
+    names_people: bool = True
+    #: A sentence under the title, and the wording and address of a link after it.
+    note: str = ""
+    link: tuple[str, str] | None = None
+
+
+#: The lists that one page offers, by the value of its `list` parameter. The first is the default.
+RuleLists = dict[str, RuleList]
+
+
+def by_status(
+    security: Security, place: str, save: Callable[[Security], object] | None
+) -> RuleLists:
+    """The lists for the items of each status, in one collection or in all."""
+
+    def one(status: str, label: str) -> RuleList:
+        def store(entries: list[Entry]) -> object:
+            return save and save(replace(security, statuses={**security.statuses, status: entries}))
+
+        entries = security.statuses.get(status, ())
+        return RuleList(
+            f"Items {place}: {label.lower()}", entries, p.ON_ITEMS, save and store, True
+        )
+
+    return {status: one(status, label) for status, label in wording.STATUSES.items()}
+
+
+class RuleRow(Row[Entry]):
+    subject = "privilege"
+
+    privilege = forms.CharField(required=False, label="Right")
+    granted = forms.TypedChoiceField(
+        label="Effect",
+        choices={"True": "Allow", "False": "Deny"},
+        coerce=lambda value: str(value) == "True",
+        initial=True,
+    )
+    who = LineField(required=False, widget=forms.TextInput({"list": "parties"}))
+    until = DayField()
+    override = forms.BooleanField(required=False, label="Overrides narrower levels")
+
+    def __init__(self, *args: Any, rules: RuleList, directory: Directory, **kwargs: Any) -> None:
+        self.rules, self.directory = rules, directory
+        super().__init__(*args, **kwargs)
+        if self.stored is None:
+            choices = [(name, wording.privilege(name)) for name in sorted(rules.privileges)]
+            self.fields["privilege"].widget = forms.Select(
+                {"aria-label": "Right"}, [("", "Add a rule…"), *choices]
+            )
+        self.fields["override"].disabled = not rules.can_override
+        self.fields["who"].disabled = not rules.names_people
+
+    def shown(self, stored: Entry) -> dict[str, Any]:
+        day = stored.until and stored.until.date()
+        return stored._asdict() | {"who": self.directory.typed(stored.who), "until": day}
+
+    @property
+    def heading(self) -> str:
+        return wording.privilege(self["privilege"].value() or "")
+
+    @property
+    def note(self) -> str:
+        """A stored expression in words, where its box shows no plain name."""
+        if self.stored and self.rules.names_people and self.initial["who"] == self.stored.who:
+            return self.directory.in_words(self.stored.who)
+        return ""
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if values.get("remove") or self.errors:
+            return
+        if not values["privilege"]:
+            self.add_error("privilege", "Choose a right.")
+        if self.rules.names_people and (self.stored is None or "who" in self.changed_data):
+            try:
+                values["who"] = self.directory.expression(values["who"])
+            except Invalid as refusal:
+                self.add_error("who", refusal.message if values["who"] else "Say whom it is about.")
+
+    def entry(self) -> Entry:
+        values = self.touched("privilege", "granted", "who", "until", "override")
+        if day := values.get("until"):
+            values["until"] = datetime.combine(day, time.min, UTC)
+        return (self.stored or Entry("", ""))._replace(**values)
+
+
+def edit_rules(
+    admin: PolicyAdmin[Any], request: HttpRequest, read: Callable[[], RuleLists], **context: Any
+) -> HttpResponse:
+    lists = read()
+    key = request.GET.get("list", next(iter(lists)))
+    if key not in lists:
+        raise Http404
+    rules, data, problem = lists[key], request.POST or None, ""
+    seen = request.POST.get("_seen", "") if data else fingerprint(rules.entries)
+    directory = Directory(actor_of(request), (entry.who for entry in rules.entries))
+    rows = rows_of(RuleRow, data, rules.entries, rules=rules, directory=directory)
+    if data and rows.is_valid():
+        try:
+            _save(lambda: read().get(key), seen, rows)
+        except RepositoryError as refusal:
+            problem = wording.refusal(refusal)
+        else:
+            admin.message_user(request, "The rules were saved.")
+            return redirect(request.get_full_path())
+    elif data:
+        problem = "Please correct the rules marked below."
+    return admin.page(
+        request,
+        "rules",
+        title="Access rules",
+        lists=[(name, each.title, len(each.entries), name == key) for name, each in lists.items()],
+        rules=vars(rules) | {"save": rules.save is not None},
+        rows=rows,
+        seen=seen,
+        parties=directory.names.values(),
+        problem=problem,
+        **context,
+    )
+
+
+@writing()
+def _save(read: Callable[[], RuleList | None], seen: str, rows: Rows[Entry]) -> None:
+    """Read again within the write, since saving one list stores its neighbours too."""
+    rules = read()
+    if rules is None or not seen == fingerprint(rules.entries) == fingerprint(rows.stored):
+        raise Stale
+    if rules.save is None:
+        raise PermissionDenied
+    if (entries := rows.entries()) != list(rules.entries):
+        rules.save(entries)
+
+
+class RuledAdmin(PolicyAdmin[M]):
+    """For records with rules of their own, which whoever may change the record may change."""
+
+    has_rules = True
+    has_conditions = False
+
+    @abstractmethod
+    def rule_lists(self, actor: Actor, record: M) -> RuleLists: ...
+
+    def get_urls(self) -> list[URLPattern]:
+        return [self.route("rules", self.rules_view, if_able=self.may_change), *super().get_urls()]
+
+    def rules_view(self, request: HttpRequest, record: M) -> HttpResponse:
+        def read() -> RuleLists:
+            return self.rule_lists(actor_of(request), self.require(request, record.pk))
+
+        return edit_rules(self, request, read, original=record, has_conditions=self.has_conditions)

@@ -1,0 +1,69 @@
+"""Why someone can, or cannot, see and change an item."""
+
+from typing import NamedTuple
+
+from django import forms
+
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.access.credentials import find_user
+from repository.access.rulebook import OWN
+from repository.admin.rules.people import Directory
+from repository.models import Item
+from repository.records import files
+
+_QUESTIONS = {
+    p.VIEW_ITEM: "See the record",
+    p.DISCOVER_ITEM: "Find it by searching",
+    p.EDIT_ITEM: "Change it",
+    p.SUSPEND_ITEM: "Withdraw it",
+    p.DELETE_ITEM: "Delete it",
+    p.PURGE_ITEM: "Purge it",
+}
+
+
+class PersonForm(forms.Form):
+    person = forms.CharField(required=False, label="Username or email address")
+    address = forms.GenericIPAddressField(required=False, label="From the IP address")
+
+    def __init__(self, asker: Actor, data: dict[str, str]) -> None:
+        super().__init__(data)
+        self.asker = asker
+        # The answer tells of other people's roles and groups.
+        self.fields["person"].disabled = not asker.policy.holds(p.VIEW_SECURITY_TREE)
+
+    def clean_person(self) -> object:
+        name = self.cleaned_data["person"]
+        user = find_user(self.asker.institution, name) if name else None
+        if name and not (user and user.is_active):
+            raise forms.ValidationError("There is no active account of that name.")
+        return user
+
+    @property
+    def subject(self) -> Actor:
+        values = self.cleaned_data
+        return Actor(self.asker.institution, values["person"], values["address"])
+
+
+class Answer(NamedTuple):
+    question: str
+    granted: bool
+    reason: str
+
+
+def answers(subject: Actor, item: Item) -> list[Answer]:
+    policy = subject.policy
+    decisions = [(words, policy.explain(right, item)) for right, words in _QUESTIONS.items()]
+    decisions[2:2] = [
+        (f"Download {file.name}", policy.explain_download(item, file))
+        for file in files.of_items([item.pk])[item.pk]
+    ]
+    directory = Directory(subject, (each.entry.who for _, each in decisions if each.entry))
+    found = []
+    for question, (granted, reason, rule) in decisions:
+        if rule:
+            reason = reason.replace(OWN.name, "the item")
+            reason += f" {'allows' if granted else 'denies'} it for {directory.in_words(rule.who)}"
+            reason += f", until {rule.until.day} {rule.until:%B %Y}" if rule.until else ""
+        found.append(Answer(question, granted, reason))
+    return found

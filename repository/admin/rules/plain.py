@@ -1,0 +1,71 @@
+"""The rules that a plain choice stands for: an audience, and an embargo.
+
+A choice owns only rules of exactly the shape that it writes. All others stay where they are.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
+
+from repository.access import privileges as p
+from repository.access import who
+from repository.access.entries import Entry, only_for
+
+
+@dataclass(frozen=True)
+class Access:
+    """One kind of access, which may take several privileges."""
+
+    privileges: tuple[str, ...]
+
+    def audience(self, entries: Sequence[Entry]) -> list[str] | None:
+        """Those who have it besides owners and administrators. None: it is not narrowed."""
+        found = self._find(entries, dated=False)
+        return _allowed(found[0]) if found else None
+
+    def embargo(self, entries: Sequence[Entry]) -> date | None:
+        found = self._find(entries, dated=True)
+        return found[0].until.date() if found and found[0].until else None
+
+    def with_audience(self, entries: Sequence[Entry], allowed: list[str] | None) -> list[Entry]:
+        new = [] if allowed is None else self._rules(allowed, None)
+        return _swapped(entries, self._find(entries, dated=False), new)
+
+    def with_embargo(self, entries: Sequence[Entry], day: date | None) -> list[Entry]:
+        new = self._rules([], datetime.combine(day, time.min, UTC)) if day else []
+        return _swapped(entries, self._find(entries, dated=True), new)
+
+    def has_others(self, entries: Sequence[Entry]) -> bool:
+        """Whether the list says more about this access than the two choices show."""
+        rest = self.with_audience(self.with_embargo(entries, None), None)
+        return any(entry.privilege in self.privileges for entry in rest)
+
+    def _rules(self, allowed: list[str], until: datetime | None) -> list[Entry]:
+        return [rule for each in self.privileges for rule in only_for(each, allowed, until)]
+
+    def _find(self, entries: Sequence[Entry], *, dated: bool) -> list[Entry]:
+        for entry in entries:
+            if entry.privilege in self.privileges and bool(entry.until) == dated:
+                rules = self._rules([] if dated else _allowed(entry), entry.until)
+                if all(rule in entries for rule in rules):
+                    return rules
+        return []
+
+
+RECORDS = Access((p.VIEW_ITEM, p.DISCOVER_ITEM))
+FILES = Access((p.VIEW_ATTACHMENTS,))
+
+
+def _allowed(entry: Entry) -> list[str]:
+    """Whom the rule would allow, if a plain choice had written it."""
+    named = [str(token) for token in who.tokens_of(entry.who) if token.kind in ("G", "R")][:-1]
+    return named if named == [who.SIGNED_IN] else [each for each in named if each.startswith("G:")]
+
+
+def _swapped(entries: Sequence[Entry], old: list[Entry], new: list[Entry]) -> list[Entry]:
+    """New rules take the place of the old ones, or else go first, where they decide."""
+    at = min(map(entries.index, old), default=0)
+    rest = list(entries)
+    for rule in old:
+        rest.remove(rule)
+    return [*rest[:at], *new, *rest[at:]]

@@ -1,0 +1,93 @@
+"""The admin site: signing in, the menu and the front page."""
+
+from collections import defaultdict
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.admin.forms import AdminAuthenticationForm
+from django.contrib.auth import authenticate
+from django.http import HttpRequest
+
+from repository.admin import overview
+from repository.admin.base import actor_of
+from repository.admin.passwords import change_password
+from repository.errors import Throttled
+from repository.models import Institution
+from repository.mounts import mount_table, site_of
+from repository.text import caseless
+
+SECTIONS = ("Content", "Description", "People and access", "Site")
+#: These lead their sections. The rest follow by name.
+_FIRST = ("Item", "User", "SiteSettings")
+
+
+class SignInForm(AdminAuthenticationForm):
+    error_messages = {
+        **AdminAuthenticationForm.error_messages,
+        "invalid_login": "That username and password do not match an account.",
+    }
+
+    def __init__(self, request: HttpRequest, *args: Any, **kwargs: Any) -> None:
+        super().__init__(request, *args, **kwargs)
+        self.here = site_of(request).institution
+        self.fields["username"].label = "Username or email address"
+        if len(mount_table().institutions) > 1:
+            self.fields["institution"] = forms.CharField(initial=self.here.name, required=False)
+
+    def clean_institution(self) -> Institution:
+        name = caseless(self.cleaned_data["institution"] or self.here.name)
+        for institution in mount_table().institutions.values():
+            if institution.enabled and caseless(institution.name) == name:
+                return institution
+        raise forms.ValidationError("There is no institution of that name.")
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            try:
+                self.user_cache = authenticate(self.request, **self.cleaned_data)
+            except Throttled as refusal:
+                vars(self.request)["throttled"] = True
+                raise forms.ValidationError(refusal.message) from None
+            if self.user_cache is None:
+                raise self.get_invalid_login_error()
+        return self.cleaned_data
+
+
+class StaffSite(admin.AdminSite):
+    site_header = site_title = "Dragoman"
+    index_title = "Overview"
+    login_form = SignInForm
+    login_template = "admin/sign_in.html"
+    logout_template = "admin/signed_out.html"
+    index_template = "admin/overview.html"
+
+    def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        response = super().login(request, extra_context)
+        if vars(request).get("throttled"):
+            response.status_code = 429
+        return response
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return change_password(request, self.each_context(request))
+
+    def index(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
+        return super().index(request, overview.of(actor_of(request)))
+
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        """By what staff do, and not by the app that holds the model. Plugins come last."""
+        sections = defaultdict(list)
+        for app in super().get_app_list(request):
+            for entry in app["models"]:
+                page = self.get_model_admin(entry["model"])
+                sections[getattr(page, "section", app["name"])].append(entry)
+        for entries in sections.values():
+            entries.sort(
+                key=lambda entry: (entry["object_name"] not in _FIRST, entry["name"].lower())
+            )
+        names = [*SECTIONS, *sorted(sections.keys() - SECTIONS)]
+        return [
+            {"name": name, "app_label": f"section{number}", "app_url": "", "models": sections[name]}
+            for number, name in enumerate(names)
+            if sections[name]
+        ]

@@ -1,0 +1,136 @@
+"""Element sets, elements, item types and tags."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+
+from repository.access.actors import Actor
+from repository.admin.base import PolicyAdmin, StaffForm
+from repository.admin.fields import TextField
+from repository.metadata.vocabulary import ElementInfo, Vocabulary, vocabulary_of
+from repository.models import AccountRole, Element, ElementSet, ItemType, Tag
+from repository.services import vocabulary
+
+
+def full_name(element: ElementInfo) -> str:
+    return f"{element.set.name}: {element.name}"
+
+
+def element_named(known: Vocabulary, line: str) -> ElementInfo:
+    """The element of `Dublin Core: Title`, or of a bare Dublin Core name."""
+    splits = ((line[:at], line[at + 1 :]) for at, mark in enumerate(line) if mark == ":")
+    for element_set, name in (*splits, ("Dublin Core", line)):
+        if element := known.named(element_set.strip(), name.strip()):
+            return element
+    raise forms.ValidationError(f"There is no element “{line}”.")
+
+
+class TermAdmin(PolicyAdmin[Any]):
+    section = "Description"
+    search_fields = ["name"]
+    ordering = ["name", "id"]
+
+    def may_manage(self, actor: Actor) -> bool:
+        return actor.is_at_least(AccountRole.ADMIN)
+
+
+@admin.register(ElementSet)
+class ElementSetAdmin(TermAdmin):
+    about = "Families of the fields with which items are described, such as Dublin Core."
+    fields = ["name", "description"]
+    list_display = ["name", "slug", "description"]
+    consequence = "Its elements go too, and so does every value of theirs on every record."
+
+    def may_delete(self, actor: Actor, record: ElementSet) -> bool:
+        return self.may_manage(actor) and not record.stock
+
+    def store(self, actor: Actor, form: StaffForm[ElementSet]) -> ElementSet:
+        changes = vocabulary.SetChanges(**form.changed(*form.fields))
+        if form.instance.pk:
+            return vocabulary.update_set(actor, form.instance.pk, changes)
+        return vocabulary.create_set(actor, changes)
+
+    def destroy(self, actor: Actor, record: ElementSet) -> None:
+        vocabulary.delete_set(actor, record.pk)
+
+
+@admin.register(Element)
+class ElementAdmin(TermAdmin):
+    about = "The fields with which items are described, such as Title."
+    fields = ["element_set", "name", "description", "comment", "order"]
+    list_display = ["name", "element_set", "order", "omeka_id"]
+    list_filter = [("element_set", admin.RelatedOnlyFieldListFilter)]
+    list_select_related = ["element_set"]
+    ordering = ["element_set", "order", "name", "id"]
+    consequence = "Every value of this element is removed from every record."
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Element | None = None) -> list[Any]:
+        return ["element_set"] if obj else []
+
+    def may_delete(self, actor: Actor, record: Element) -> bool:
+        return self.may_manage(actor) and not vocabulary.is_core(record)
+
+    def store(self, actor: Actor, form: StaffForm[Element]) -> Element:
+        changes = vocabulary.ElementChanges(**form.changed(*form.fields.keys() - {"element_set"}))
+        if form.instance.pk:
+            return vocabulary.update_element(actor, form.instance.pk, changes)
+        return vocabulary.create_element(actor, form.cleaned_data["element_set"].pk, changes)
+
+    def destroy(self, actor: Actor, record: Element) -> None:
+        vocabulary.delete_element(actor, record.pk)
+
+
+class ItemTypeForm(StaffForm[ItemType]):
+    element_ids = TextField(
+        rows=10,
+        label="Elements",
+        help_text="One on each line, in order, such as Item Type Metadata: Duration",
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.known = vocabulary_of(self.actor.institution.pk)
+        slots = self.instance.slots.all() if self.instance.pk else []
+        names = (full_name(self.known.elements[slot.element_id]) for slot in slots)
+        self.initial["element_ids"] = "\n".join(names)
+
+    def clean_element_ids(self) -> list[int]:
+        lines = filter(str.strip, self.cleaned_data["element_ids"].splitlines())
+        return [element_named(self.known, line).id for line in lines]
+
+
+@admin.register(ItemType)
+class ItemTypeAdmin(TermAdmin):
+    about = "Kinds of item, such as Still Image, each with the fields that suit it."
+    form = ItemTypeForm
+    fields = ["name", "description", "element_ids"]
+    list_display = ["name", "description"]
+    consequence = "Items of this type keep their values, and have no type."
+
+    def store(self, actor: Actor, form: ItemTypeForm) -> ItemType:
+        changes = vocabulary.ItemTypeChanges(**form.changed(*form.fields))
+        if form.instance.pk:
+            return vocabulary.update_item_type(actor, form.instance.pk, changes)
+        return vocabulary.create_item_type(actor, changes)
+
+    def destroy(self, actor: Actor, record: ItemType) -> None:
+        vocabulary.delete_item_type(actor, record.pk)
+
+
+@admin.register(Tag)
+class TagAdmin(TermAdmin):
+    fields = ["name"]
+    ordering = ["name_key"]
+    consequence = "It is taken off every item."
+
+    def may_add(self, actor: Actor) -> bool:
+        """Tags come from items."""
+        return False
+
+    def store(self, actor: Actor, form: StaffForm[Tag]) -> Tag:
+        return vocabulary.rename_tag(actor, form.instance.pk, form.cleaned_data["name"])
+
+    def destroy(self, actor: Actor, record: Tag) -> None:
+        vocabulary.delete_tag(actor, record.pk)

@@ -1,0 +1,55 @@
+"""Refusals and faults, as pages."""
+
+from collections.abc import Callable
+from functools import wraps
+from http import HTTPStatus
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.views.decorators.http import require_safe
+
+from repository.access.backend import session_actor
+from repository.errors import Forbidden, Hidden, NotFound, RepositoryError, Unavailable
+from repository.operations import outages
+from repository.pages.rendering import render_page
+
+_EXPLANATIONS = {
+    400: "That address could not be understood.",
+    403: "You may not open this. If you have an account, signing in may help.",
+    404: "There is nothing at this address, or it is not public.",
+    429: "There were too many wrong passwords. Try again later.",
+    503: "The repository is unavailable just now. Try again shortly.",
+}
+#: A hidden record is answered as an absent one. The first class that fits gives the status.
+_STATUSES = {Hidden: 404, NotFound: 404, Forbidden: 403, Unavailable: 503, RepositoryError: 400}
+
+
+def error_page(request: HttpRequest, status: int) -> HttpResponse:
+    context = {
+        "heading": HTTPStatus(status).phrase.capitalize(),
+        "explanation": _EXPLANATIONS.get(status, "The request could not be carried out."),
+    }
+    return render_page(request, "pages/error.html", context, status=status)
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error_page(request, 404)
+
+
+def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """A read-only view that takes the visitor's Actor, and may raise the repository's errors."""
+
+    @require_safe
+    @wraps(view)
+    def serve(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
+        try:
+            return view(request, session_actor(request), **arguments)
+        except RepositoryError as error:
+            status = next(code for kind, code in _STATUSES.items() if isinstance(error, kind))
+            return error_page(request, status)
+        except Exception as error:
+            if not outages.is_outage(error):
+                raise
+            return error_page(request, 503)
+
+    return serve

@@ -1,0 +1,109 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from repository.access import who
+from repository.access.entries import Entry, Scope, only_for
+from repository.models import Item
+from repository.models.taxonomy import Taxonomy
+from repository.services import items, rules
+
+ANY_BUT_BUOYS = "var bRet = false; if( xml.get('/name') != 'Buoys' ) { bRet = true; } return bRet;"
+DENY_GUESTS = {"rows_0_privilege": "VIEW_ITEM", "rows_0_granted": "False", "rows_0_who": "guests"}
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        "rule/",
+        "rule/?list=COLLECTION",
+        "rule/?list=live",
+        "collection/{item.collection_id}/rules/",
+        "collection/{item.collection_id}/rules/?list=live",
+        "collection/{item.collection_id}/rules/?list=0-all",
+        "item/{item.pk}/rules/",
+    ],
+)
+def test_a_rule_holds_at_every_level_until_it_is_removed(staff, make, guest, page):
+    security = rules.Security(conditionals=[rules.Conditional("all", script=ANY_BUT_BUOYS)])
+    item, boss = make.item(collection=make.collection(security=security)), staff()
+    path = f"repository/{page.format(item=item)}"
+    boss.submit(path, **DENY_GUESTS)
+    assert not Item.objects.shown_to(guest).exists()
+    boss.submit(path, rows_0_remove="on")
+    assert Item.objects.shown_to(guest).exists()
+
+
+def test_files_and_entities_have_rules_too(staff, make, guest):
+    file, boss = make.file(make.item()), staff("admin")
+    boss.submit("repository/taxonomy/add/", name="Places")
+    places = Taxonomy.objects.get()
+    for page, right in (
+        (f"bitstream/{file.pk}", "VIEW_ATTACHMENTS"),
+        (f"taxonomy/{places.pk}", "VIEW_TAXONOMY"),
+    ):
+        boss.submit(f"repository/{page}/rules/", **DENY_GUESTS | {"rows_0_privilege": right})
+    file.refresh_from_db()
+    assert not guest.policy.may_download(file.item, file)
+    assert not guest.policy.holds("VIEW_TAXONOMY", places)
+
+
+def test_imported_rules_survive_an_edit_of_their_list(staff, make, institution):
+    imported = [
+        Entry("SOME_PLUGIN_RIGHT", "G:gone AND ", archive_only=True),
+        Entry("VIEW_ITEM", "* ", False, True, datetime(2031, 5, 4, 13, 30, tzinfo=UTC)),
+    ]
+    rules.store(institution.pk, Scope(), rules.Security(imported), trusted=True)
+    clerk = make.account(name="clerk").user
+    staff().submit(
+        "repository/rule/", rows_2_privilege="EDIT_ITEM", rows_2_who="User: Clerk", rows_2_place=1
+    )
+    added = Entry("EDIT_ITEM", who.user(clerk.uuid))
+    assert rules.of_scope(institution.pk, Scope()).rules == [added, *imported]
+
+
+@pytest.mark.parametrize("whom", ["", "User: nobody", "G:a AND", "I:999.0.0.0"])
+def test_a_rule_must_be_about_someone(staff, institution, whom):
+    page = staff().submit("repository/rule/", **DENY_GUESTS | {"rows_0_who": whom})
+    assert page.xpath("//*[@id='id_rows-0-who_error']")
+    assert rules.of_scope(institution.pk, Scope()).rules == []
+
+
+def test_a_stale_list_is_refused(staff, institution):
+    boss = staff()
+    opened = boss.page("repository/rule/")
+    boss.submit("repository/rule/", **DENY_GUESTS)
+    refused = boss.submit(opened, rows_0_privilege="EDIT_ITEM", rows_0_who="Everyone")
+    assert "Someone else changed" in refused.text_content()
+    assert len(rules.of_scope(institution.pk, Scope()).rules) == 1
+
+
+def test_an_admin_only_reads_the_wide_rules(staff, client):
+    page = staff("admin").page("repository/rule/")
+    sent = {each.name: each.value for each in page.xpath("//input[@type='hidden']")}
+    assert page.xpath("//fieldset[@disabled]")
+    assert client.post("/admin/repository/rule/", sent | {"rows-TOTAL_FORMS": 0}).status_code == 403
+    staff("contributor")
+    assert client.get("/admin/repository/rule/").status_code == 403
+
+
+def test_the_reason_names_the_rule_or_the_role(staff, make, operator):
+    contributor = staff("contributor")
+    item = make.item(by=contributor.account.actor)
+    make.group("Readers")
+    make.account()
+    items.set_rules(operator, item.pk, only_for("VIEW_ITEM", ["G:Readers"]))
+    path = f"repository/item/{item.pk}/why/"
+    assert contributor.page(path + "?person=member").xpath("//h2")[0].text.startswith("A guest")
+
+    def answer(person):
+        row = boss.page(f"{path}?person={person}").xpath("//tr[th='See the record']/td")
+        return [cell.text_content() for cell in row]
+
+    boss = staff("super")
+    with_rule = (
+        "A rule on the item denies it for "
+        "all except (Group: Readers or The owner or Administrators)."
+    )
+    assert answer("member") == ["No", with_rule]
+    assert answer("contributor") == ["Yes", "Live items are open to everyone."]
