@@ -1,0 +1,48 @@
+"""Reading values out of URLs and headers, where anything may stand."""
+
+import re
+from base64 import b64decode
+
+from rest_framework.request import Request
+
+#: No id is this large, and both databases can compare and offset by it.
+HUGE = 2**62
+
+
+def integer(value: object) -> int | None:
+    """A whole number written in ASCII digits, held within ±HUGE; None for anything else."""
+    match = re.fullmatch(r"\s*([+-]?)([0-9]+)\s*", str(value))
+    if match is None:
+        return None
+    magnitude = min(int(match[2].lstrip("0")[:20] or 0), HUGE)
+    return -magnitude if match[1] == "-" else magnitude
+
+
+def header(request: Request, name: str) -> str | None:
+    """A header's value. WSGI hands it over as Latin-1, though most clients send UTF-8."""
+    value: str | None = request.META.get(f"HTTP_{name.upper().replace('-', '_')}")
+    return value and _decoded(value.encode("latin-1", errors="replace"))
+
+
+def bare_type(content_type: str | None) -> str:
+    """The media type, without its parameters."""
+    return (content_type or "").partition(";")[0].strip().lower()
+
+
+def basic_credentials(request: Request) -> tuple[str, str] | None:
+    """The name and password of HTTP Basic; both are blank if they cannot be read."""
+    scheme, _, encoded = (header(request, "Authorization") or "").partition(" ")
+    if scheme.lower() != "basic":
+        return None
+    try:
+        name, _, password = _decoded(b64decode(encoded)).partition(":")
+    except ValueError:
+        return "", ""
+    return name, password
+
+
+def _decoded(raw: bytes) -> str:
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")

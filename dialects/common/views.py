@@ -1,0 +1,83 @@
+"""The base of every dialect's views."""
+
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+from django.http import HttpResponseBase
+from django.utils.cache import patch_cache_control
+from rest_framework.negotiation import BaseContentNegotiation
+from rest_framework.parsers import BaseParser
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from dialects.common.errors import Problem, problem_from
+from dialects.common.params import bare_type
+from dialects.common.parsers import JsonParser
+from dialects.common.reference.inspector import DialectSchema
+from dialects.common.reference.shapes import STRING, Shape
+from dialects.common.renderers import JsonRenderer
+from repository.access.actors import Actor
+from repository.access.backend import actor_for
+from repository.mounts import Site, site_of
+
+
+class FixedFormats(BaseContentNegotiation):
+    """Legacy clients send any Accept and Content-Type, or none, and are never told 406."""
+
+    def select_parser(self, request: Request, parsers: Any) -> BaseParser | None:
+        """The parser for that media type, or else one that takes any."""
+        by_type = {parser.media_type: parser for parser in parsers}
+        return by_type.get(bare_type(request.content_type)) or by_type.get("*/*")
+
+    def select_renderer(
+        self, request: Request, renderers: Any, format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        return renderers[0], renderers[0].media_type
+
+
+class DialectView(APIView):
+    """A dialect supplies authenticators, whose user is an Actor, and its shape for errors."""
+
+    parser_classes = [JsonParser]
+    renderer_classes = [JsonRenderer]
+    content_negotiation_class = FixedFormats
+    schema = DialectSchema()
+    metadata_class = None
+    #: What `answer_problem` sends, for the API reference.
+    error_schema: ClassVar[Shape] = STRING
+    error_media_type: ClassVar[str] = "text/plain"
+
+    @cached_property
+    def actor(self) -> Actor:
+        user: object = self.request.user
+        return user if isinstance(user, Actor) else actor_for(self.request._request)
+
+    @property
+    def site(self) -> Site:
+        return site_of(self.request._request)
+
+    def answer_problem(self, problem: Problem) -> HttpResponseBase:
+        """The refusal in this dialect's own shape."""
+        return problem.as_text()
+
+    def handle_exception(self, exc: Exception) -> Any:
+        problem = problem_from(exc)
+        if problem is None:
+            raise exc
+        return self.answer_problem(problem)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response = super().finalize_response(request, response, *args, **kwargs)
+        signed_in = isinstance(getattr(request, "_user", None), Actor)
+        if signed_in and not response.has_header("Cache-Control"):
+            patch_cache_control(response, private=True)
+        return response
+
+
+View = TypeVar("View", bound=DialectView)
+
+
+def undocumented(view: type[View]) -> type[View]:
+    """The same view for a further route, which the API reference is to leave out."""
+    return type(view.__name__, (view,), {"schema": None})

@@ -1,0 +1,28 @@
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+
+from repository import registry
+
+if TYPE_CHECKING:
+    from repository.models import Item
+    from repository.mounts import Site
+
+
+class OmekaConfig(registry.DialectConfig):
+    name = "dialects.omeka"
+    verbose_name = "Omeka"
+    summary = "The REST API of Omeka Classic: items, collections, files and their vocabulary."
+
+    def ready(self) -> None:
+        # It must see each database connection being made.
+        import_module("repository.folding")
+        if settings.PLUGINS:
+            from dialects.omeka.registry import registry
+
+            # A faulty registration is to stop start-up, not to fail each request.
+            registry()
+
+    def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
+        return {"record": f"api/items/{item.omeka_id}", "page": f"items/show/{item.omeka_id}"}

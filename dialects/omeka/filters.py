@@ -1,0 +1,280 @@
+"""The query parameters that narrow each list. They combine with AND; a blank one is no filter."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import django_filters
+from django import forms
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+
+from dialects.common.params import integer
+from dialects.omeka import advanced, errors
+from dialects.omeka.context import Context
+from dialects.omeka.query import MAX_TERMS, as_id, is_true
+from repository import search
+from repository.models import Bitstream, ItemTypeElement, Tagging, User
+from repository.structure import structure_of
+from repository.text import caseless, sort_key
+
+Rows = QuerySet[Any]
+
+
+class _Several(forms.Field):
+    widget = forms.SelectMultiple
+
+    def to_python(self, value: Any) -> list[str]:
+        return [each.strip() for each in value if each.strip()]
+
+
+class _Flag(forms.CharField):
+    def to_python(self, value: Any) -> Any:
+        return is_true(text) if (text := super().to_python(value)) else None
+
+
+class _Integer(forms.CharField):
+    def to_python(self, value: Any) -> Any:
+        if not (text := super().to_python(value)):
+            return None
+        if (number := integer(text)) is None:
+            raise forms.ValidationError("Not an integer.")
+        return number
+
+
+class _NextSecond(forms.CharField):
+    """The first whole second after a date."""
+
+    def to_python(self, value: Any) -> Any:
+        if not (text := super().to_python(value)):
+            return None
+        if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", text):
+            text = f"{text}-01-01"[:10]
+        # An unescaped + arrives as a space.
+        text = re.sub(r"([T ][0-9:.,]+) ([0-9:]+)$", r"\1+\2", text)
+        try:
+            moment = datetime.fromisoformat(text).replace(microsecond=0)
+        except ValueError:
+            raise forms.ValidationError("Not a date.") from None
+        moment = moment.replace(tzinfo=moment.tzinfo or UTC)
+        try:
+            return moment.astimezone(UTC) + timedelta(seconds=1)
+        except OverflowError:
+            return (datetime.min if moment.year == 1 else datetime.max).replace(tzinfo=UTC)
+
+
+class Several(django_filters.Filter):
+    field_class = _Several
+
+
+class Flag(django_filters.Filter):
+    field_class = _Flag
+
+
+class Integer(django_filters.Filter):
+    field_class = _Integer
+
+
+class Since(django_filters.Filter):
+    """Strictly later, in the whole seconds that callers see."""
+
+    field_class = _NextSecond
+
+    def filter(self, rows: Rows, value: datetime | None) -> Rows:
+        return rows.filter(**{f"{self.field_name}__gte": value}) if value else rows
+
+
+class Id(django_filters.CharFilter):
+    """Whatever is not an id matches nothing."""
+
+    def filter(self, rows: Rows, value: str) -> Rows:
+        return rows.filter(**{self.field_name: as_id(value)}) if value else rows
+
+
+class Order(django_filters.CharFilter):
+    def filter(self, rows: Rows, value: str) -> Rows:
+        if not value:
+            return rows
+        if (order := integer(value)) is None and value != "null":
+            raise errors.invalid_parameter("order")
+        return rows.filter(order=order)
+
+
+class Name(django_filters.CharFilter):
+    """Equality in any case, on a small table. SQLite knows the case of ASCII letters only."""
+
+    def filter(self, rows: Rows, value: str) -> Rows:
+        if not value:
+            return rows
+        names = rows.values_list("pk", self.field_name)
+        return rows.filter(pk__in=[pk for pk, name in names if caseless(name) == caseless(value)])
+
+
+class Filters(django_filters.FilterSet):
+    """A FilterSet whose methods have `self.context`."""
+
+    def __init__(self, context: Context, rows: Rows) -> None:
+        # A FilterSet copies each of its filters and builds a form field for it, used or not.
+        declared = self.declared()
+        self.base_filters = {name: declared[name] for name in declared if name in context.query}
+        super().__init__(context.query, rows)
+        self.context = context
+
+    @classmethod
+    def declared(cls) -> dict[str, django_filters.Filter]:
+        filters: dict[str, django_filters.Filter] = vars(cls)["base_filters"]
+        return filters
+
+    def narrowed(self) -> Rows:
+        for name in self.errors:
+            raise errors.invalid_parameter(name)
+        rows: Rows = self.qs
+        return rows
+
+
+class OwnedFilters(Filters):
+    def by_owner(self, rows: Rows, name: str, value: str) -> Rows:
+        owners = User.objects.filter(
+            institution=self.context.actor.institution, omeka_id=as_id(value)
+        )
+        return rows.filter(owner__in=owners.values("uuid"))
+
+
+class CollectionFilters(OwnedFilters):
+    public = Flag(method="by_publicity")
+    featured = Flag()
+    added_since = Since("created")
+    modified_since = Since("modified")
+    owner = django_filters.CharFilter(method="by_owner")
+
+    def by_publicity(self, rows: Rows, name: str, value: bool) -> Rows:
+        public = self.context.actor.public.policy.collections()
+        return rows.filter(public if value else ~public)
+
+
+class ItemFilters(OwnedFilters):
+    collection = Several(method="by_collection")
+    item_type = Several(method="by_item_type")
+    featured = Flag()
+    public = Flag(method="by_publicity")
+    added_since = Since("created")
+    modified_since = Since("modified")
+    owner = django_filters.CharFilter(method="by_owner")
+    tags = Several(method="with_all_tags")
+    excludeTags = Several(method="without_tags")
+    hasImage = Flag(method="by_image")
+    range = Several(method="by_range")
+    search = django_filters.CharFilter(method="by_search", strip=False)
+    advanced = Several(method="by_rows")
+
+    def by_collection(self, rows: Rows, name: str, values: list[str]) -> Rows:
+        numbers = set(map(as_id, values))
+        collections = structure_of(self.context.actor.institution.pk).collections
+        ids = [pk for pk, each in collections.items() if each.omeka_id in numbers]
+        return rows.filter(_among("collection", ids, or_none=0 in numbers))
+
+    def by_item_type(self, rows: Rows, name: str, values: list[str]) -> Rows:
+        numbers = set(map(integer, values))
+        names = {caseless(value) for value in values if integer(value) is None}
+        ids = [
+            each.id
+            for each in self.context.vocabulary.item_types.values()
+            if each.omeka_id in numbers or caseless(each.name) in names
+        ]
+        return rows.filter(_among("item_type", ids, or_none=0 in numbers))
+
+    def by_publicity(self, rows: Rows, name: str, value: bool) -> Rows:
+        public = self.context.actor.public.policy.items()
+        return rows.filter(public if value else ~public)
+
+    def with_all_tags(self, rows: Rows, name: str, values: list[str]) -> Rows:
+        if not (names := self._tag_names(name, values)):
+            return rows
+        tagged = self._tagged(names)
+        if len(names) > 1:
+            counted = tagged.annotate(held=Count("tag__folded", distinct=True))
+            tagged = counted.filter(held=len(names)).values("item_id")
+        return rows.filter(pk__in=tagged)
+
+    def without_tags(self, rows: Rows, name: str, values: list[str]) -> Rows:
+        return rows.exclude(pk__in=self._tagged(self._tag_names(name, values)))
+
+    def by_image(self, rows: Rows, name: str, value: bool) -> Rows:
+        files = Bitstream.objects.filter(_drawn(value), item=OuterRef("pk"), is_content=True)
+        return rows.filter(Exists(files))
+
+    def by_range(self, rows: Rows, name: str, values: list[str]) -> Rows:
+        ids, spans = [], []
+        for part in ",".join(values).split(","):
+            match [integer(bound) for bound in part.split("-")]:
+                case [int(number)]:
+                    ids.append(number)
+                case [int(first), int(last)]:
+                    spans.append(Q(omeka_id__range=(first, last)))
+        if len(spans) > MAX_TERMS:
+            raise errors.invalid_parameter(name)
+        return rows.filter(Q(Q(omeka_id__in=ids), *spans, _connector=Q.OR))
+
+    def by_search(self, rows: Rows, name: str, value: str) -> Rows:
+        if not value.strip():
+            return rows
+        tagged = self._tagged({sort_key(each) for each in (value.strip(), *value.split())})
+        return rows.filter(search.containing(value, or_among=tagged))
+
+    def by_rows(self, rows: Rows, name: str, values: list[str]) -> Rows:
+        table = self.context.query.rows(name)
+        return rows.filter(advanced.condition(table, self.context.vocabulary))
+
+    def _tag_names(self, parameter: str, values: list[str]) -> set[str]:
+        """A name may hold a comma, and can then be asked for only as `tags[]=`."""
+        if not self.context.query.is_array(parameter):
+            values = values[0].split(",")
+        return {sort_key(name.strip()) for name in values if name.strip()}
+
+    def _tagged(self, names: set[str]) -> QuerySet[Any, Mapping[str, Any]]:
+        return Tagging.objects.filter(
+            tag__institution=self.context.actor.institution, tag__folded__in=names
+        ).values("item_id")
+
+
+class FileFilters(Filters):
+    item = Id("item__omeka_id")
+    order = Order()
+    size_greater_than = Integer("size", "gt")
+    has_derivative_image = Flag(method="by_derivatives")
+    mime_type = django_filters.CharFilter("media_type", "iexact")
+    modified_since = Since("modified")
+    added_since = Since("created")
+
+    def by_derivatives(self, rows: Rows, name: str, value: bool) -> Rows:
+        return rows.filter(_drawn(value))
+
+
+class ItemTypeFilters(Filters):
+    name = Name()
+
+
+class ElementFilters(Filters):
+    element_set = Id("element_set__omeka_id")
+    name = Name()
+    item_type = django_filters.CharFilter(method="by_item_type")
+    order = Order()
+
+    def by_item_type(self, rows: Rows, name: str, value: str) -> Rows:
+        slots = ItemTypeElement.objects.filter(item_type__omeka_id=as_id(value))
+        return rows.filter(pk__in=slots.values("element"))
+
+
+class ElementSetFilters(Filters):
+    name = Name()
+    record_type = Name()
+
+
+def _among(column: str, ids: list[int], *, or_none: bool) -> Q:
+    among = Q((f"{column}__in", ids))
+    return among | Q((column, None)) if or_none else among
+
+
+def _drawn(value: bool) -> Q:
+    """Whether a file has derivatives. One whose bytes were not imported has no blob."""
+    return Q(blob__has_thumbnails=True) if value else ~Q(blob__has_thumbnails=True)

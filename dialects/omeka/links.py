@@ -1,0 +1,21 @@
+"""The addresses in representations."""
+
+from dialects.common.renderers import JsonObject
+
+
+class Links:
+    """Builds them by joining strings: `reverse()` would be most of the cost of a page."""
+
+    def __init__(self, base: str) -> None:
+        self.base = base
+
+    def url(self, resource: str, id: int | str) -> str:
+        return f"{self.base}/{resource}/{id}"
+
+    def to(self, resource: str, id: int, **more: object) -> JsonObject:
+        """A link to one record."""
+        return {"id": id, "url": f"{self.base}/{resource}/{id}", **more, "resource": resource}
+
+    def to_list(self, resource: str, query: str, count: int) -> JsonObject:
+        """A link to the `count` records that `query` selects."""
+        return {"count": count, "url": f"{self.base}/{resource}?{query}", "resource": resource}

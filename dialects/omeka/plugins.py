@@ -1,0 +1,20 @@
+"""All that a plugin may import from this dialect. docs/plugins.md describes each name."""
+
+from dialects.common.renderers import JsonObject
+from dialects.omeka.context import Context
+from dialects.omeka.filters import Filters, Flag, Id, Since
+from dialects.omeka.hooks import Plugin, Resources
+from dialects.omeka.resources.base import RecordResource, Resource
+
+__all__ = [
+    "Context",
+    "Filters",
+    "Flag",
+    "Id",
+    "JsonObject",
+    "Plugin",
+    "RecordResource",
+    "Resource",
+    "Resources",
+    "Since",
+]

@@ -1,0 +1,73 @@
+"""A query string, read as PHP reads it."""
+
+import re
+from urllib.parse import parse_qsl, urlencode
+
+from django.http import HttpRequest
+from django.utils.datastructures import MultiValueDict
+
+from dialects.common.params import integer
+from repository.text import storable
+
+#: The most spans or rows that one parameter may hold. SQLite refuses a thousand.
+MAX_TERMS = 500
+
+_CELL = re.compile(r"([^\[]+)\[([^\]]*)\]\[([^\]]+)\]")
+
+
+def is_true(value: object) -> bool:
+    """Omeka's reading of a boolean, in a query or a body. Even "True" is false."""
+    return value in (True, "1", "true", "on", "On")
+
+
+def as_id(value: object) -> int:
+    """The id that a value spells, or else 0, which no record has."""
+    return integer(value) or 0
+
+
+class Query(MultiValueDict[str, str]):
+    """`name[]` and `name[0]` add to `name`. Of a repeated plain name, the last wins."""
+
+    def __init__(self, request: HttpRequest) -> None:
+        super().__init__()
+        # WSGI hands over unescaped UTF-8 as Latin-1.
+        raw = request.META.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
+        self._pairs = [
+            (storable(key), storable(value))
+            for key, value in parse_qsl(raw, keep_blank_values=True)
+            if key
+        ]
+        for key, value in self._pairs:
+            if (name := _name_in(key)) == key:
+                self[name] = value
+            else:
+                self.appendlist(name, value)
+
+    def is_array(self, name: str) -> bool:
+        keys = [key for key, _ in self._pairs if _name_in(key) == name]
+        return bool(keys) and keys[-1] != name
+
+    def rows(self, name: str) -> list[dict[str, str]]:
+        """The table spelt `name[row][column]=value`."""
+        rows: dict[str, dict[str, str]] = {}
+        for key, value in self._pairs:
+            if (cell := _CELL.fullmatch(key)) and cell[1] == name:
+                rows.setdefault(cell[2], {})[cell[3]] = value
+        return list(rows.values())
+
+    def template(self, dropped: str, *blanks: str) -> str:
+        """The query string without `dropped`, and with a field to format for each of `blanks`.
+
+        One that was sent keeps its place, as in PHP's array_merge.
+        """
+        parts = {}
+        for position, (key, value) in enumerate([*self._pairs, *((each, "") for each in blanks)]):
+            if (name := _name_in(key)) in blanks:
+                parts[name] = f"{name}={{{name}}}"
+            elif name != dropped:
+                parts[key if key == name else str(position)] = urlencode({key: value})
+        return "&".join(parts.values())
+
+
+def _name_in(key: str) -> str:
+    return key.partition("[")[0] if key.endswith("]") else key

@@ -1,0 +1,143 @@
+"""The resources of the API, built in and from plugins, and what extends them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+
+from dialects.common.renderers import JsonObject
+from dialects.omeka.context import Context
+from dialects.omeka.hooks import PageFilter, Plugin, Resources
+from dialects.omeka.resources import collections, element_texts, files, items, site, users
+from dialects.omeka.resources import vocabulary as terms
+from dialects.omeka.resources.base import ACTIONS, RecordResource, Resource
+from repository.models import AccountRole
+from repository.plugins import Installed
+
+BUILT_IN: Resources = {
+    "site": site.Site,
+    "resources": site.Resources,
+    "collections": collections.Collections,
+    "items": items.Items,
+    "files": files.Files,
+    "item_types": terms.ItemTypes,
+    "elements": terms.Elements,
+    "element_sets": terms.ElementSets,
+    "users": users.Users,
+    "tags": terms.Tags,
+    "element_texts": element_texts.ElementTexts,
+    "plugins": site.Plugins,
+}
+
+
+class Registry:
+    """Raises ImproperlyConfigured, naming the plugin, for a registration that cannot work."""
+
+    def __init__(self, plugins: Sequence[Installed]) -> None:
+        self.plugins = plugins
+        self.resources = dict(BUILT_IN)
+        self.extensions: dict[str, list[PageFilter]] = defaultdict(list)
+        hooks = {}
+        for plugin in plugins:
+            with plugin.blamed():
+                hooks[plugin] = _hooks_of(plugin)
+                for change in hooks[plugin].resource_filters:
+                    self.resources = _checked(change(dict(self.resources)))
+        # One plugin may extend the resource of another that comes later.
+        for plugin in plugins:
+            with plugin.blamed():
+                for name, extension in hooks[plugin].extensions:
+                    self._require_extensible(name)
+                    self.extensions[name].append(extension)
+
+    def additions(
+        self, resource: str, load: Callable[[], Sequence[Any]], context: Context
+    ) -> dict[int, JsonObject]:
+        """What plugins add to each record. `load` is called only if one of them asks."""
+        if resource not in self.extensions:
+            return {}
+        records = load()
+        found: dict[int, JsonObject] = {record.pk: {} for record in records}
+        for extension in self.extensions[resource]:
+            found.update(extension(found, records, context))
+        return {
+            pk: {name: link for name, link in added.items() if self._is_link(name, link)}
+            for pk, added in found.items()
+        }
+
+    def _is_link(self, name: str, link: object) -> bool:
+        return (
+            name in self.resources
+            and isinstance(link, dict)
+            and "url" in link
+            and ("id" in link or "count" in link)
+        )
+
+    def _require_extensible(self, name: str) -> None:
+        resource = self.resources.get(name, Resource)
+        if not issubclass(resource, RecordResource) or resource is element_texts.ElementTexts:
+            raise ImproperlyConfigured(f"it extends {name!r}, which is not a resource of records")
+
+
+@cache
+def registry() -> Registry:
+    return Registry(settings.PLUGINS)
+
+
+def _hooks_of(plugin: Installed) -> Plugin:
+    """What the plugin's module `omeka` registers. A plugin need not have one."""
+    name = f"{plugin.app}.omeka"
+    if find_spec(name) is None:
+        return Plugin()
+    hooks = getattr(import_module(name), "plugin", None)
+    if not isinstance(hooks, Plugin):
+        raise ImproperlyConfigured(f"{name} must define `plugin = Plugin()`")
+    return hooks
+
+
+def _checked(resources: object) -> Resources:
+    if not isinstance(resources, Mapping):
+        raise ImproperlyConfigured("its api_resources filter must return the resources")
+    for name, resource in resources.items():
+        for fault in _faults(name, resource):
+            raise ImproperlyConfigured(f"the resource {name!r} {fault}")
+    return dict(resources)
+
+
+def _faults(name: object, resource: object) -> Iterator[str]:
+    if not (isinstance(name, str) and re.fullmatch("[a-z_]+", name)):
+        yield "must be named in lower-case letters and underscores"
+    if not (isinstance(resource, type) and issubclass(resource, Resource)):
+        yield "must be a subclass of RecordResource or Resource"
+        return
+    if not (resource.record_type or resource.controller):
+        yield "must have a record_type, or name a controller of its own"
+    for attribute in ("actions", "index_params"):
+        if not _is_names(getattr(resource, attribute)):
+            yield f"must have a list of names as its {attribute}"
+    for attribute in ("roles", "sort_fields"):
+        if not isinstance(getattr(resource, attribute, {}), Mapping):
+            yield f"must have a dictionary as its {attribute}"
+    yield from _faults_of_actions(resource)
+
+
+def _faults_of_actions(resource: type[Resource]) -> Iterator[str]:
+    for action in (*resource.actions, *resource.roles):
+        if action not in ACTIONS:
+            yield f"has the action {action!r}, which is none of {', '.join(ACTIONS)}"
+    for action in resource.actions:
+        for method in resource.methods_lacking(action):
+            yield f"has the action {action!r} without the method {method}()"
+    for role in resource.roles.values():
+        if role is not None and role not in AccountRole.values:
+            yield f"asks for the role {role!r}, which is none of {', '.join(AccountRole.values)}"
+
+
+def _is_names(value: object) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(each, str) for each in value)

@@ -1,0 +1,36 @@
+from django.urls import include, path, re_path
+
+from dialects.common.views import undocumented
+from dialects.omeka.file_urls import DERIVATIVES
+from dialects.omeka.registry import registry
+from dialects.omeka.views import api, downloads, pages
+
+_ListWithSlash = undocumented(api.ListView)
+
+urlpatterns = [
+    *(
+        route
+        for name in registry().resources
+        for route in (
+            path(f"api/{name}", api.ListView.serving(name)),
+            path(f"api/{name}/", _ListWithSlash.serving(name)),
+            path(f"api/{name}/<path:id>", api.DetailView.serving(name)),
+        )
+    ),
+    re_path(r"^api/?$", pages.api_root),
+    path("api/<path:rest>", api.UnknownResource.as_view()),
+    path("files/original/<path:name>", downloads.original),
+    *(
+        path(f"files/{folder}/<path:stem>.jpg", downloads.derivative, {"size": size})
+        for folder, size in DERIVATIVES.values()
+    ),
+    re_path(r"^items/show/(?:id/)?(?P<id>[0-9]+)/?$", pages.item),
+    re_path(r"^collections/show/(?:id/)?(?P<id>[0-9]+)/?$", pages.collection),
+    re_path(r"^files/show/(?:id/)?(?P<id>[0-9]+)/?$", pages.file),
+    re_path(r"^items(?:/browse(?:/[0-9]+)?|/tags|/search)?/?$", pages.browse),
+    path("search", pages.browse),
+    re_path(r"^collections(?:/browse(?:/[0-9]+)?)?/?$", pages.collections),
+    path("", include("repository.pages.urls")),
+]
+
+handler404 = "repository.pages.errors.not_found"

@@ -1,0 +1,141 @@
+"""The protocol that every resource shares. Conditions are checked in Omeka's own order."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.http import HttpRequest, HttpResponse
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.errors import Problem
+from dialects.common.params import header
+from dialects.common.views import DialectView, undocumented
+from dialects.omeka import errors, renderers
+from dialects.omeka.auth import KeyAuthentication
+from dialects.omeka.context import Context
+from dialects.omeka.parsers import JsonParser, UploadParser, form_of
+from dialects.omeka.query import Query
+from dialects.omeka.registry import registry
+from dialects.omeka.resources.base import Resource
+from dialects.omeka.schema import ERROR, ResourceSchema
+
+COMMON_PARAMETERS = ("key", "callback", "pretty_print")
+LIST_PARAMETERS = ("page", "per_page", "sort_field", "sort_dir")
+
+
+class OmekaView(DialectView):
+    authentication_classes = [KeyAuthentication]
+    renderer_classes = [renderers.OmekaRenderer]
+    error_schema = ERROR
+    error_media_type = renderers.OmekaRenderer.media_type
+
+    @cached_property
+    def query(self) -> Query:
+        return Query(self.request._request)
+
+    def sent_key(self) -> str | None:
+        return self.query.get("key")
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if not self.site.institution.omeka_api_enabled:
+            raise Problem(403, errors.DISABLED)
+
+    def answer_problem(self, problem: Problem) -> HttpResponse:
+        status, body = errors.worded(problem)
+        renderer = renderers.plain_renderer(self.query)
+        return HttpResponse(renderer.render(body), renderer.media_type, status)
+
+
+@undocumented
+class UnknownResource(OmekaView):
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        raise errors.unknown_resource(kwargs["rest"].partition("/")[0])
+
+
+class ResourceView(OmekaView):
+    """Serves the resource that is registered under `resource_name`."""
+
+    resource_name = ""
+    schema = ResourceSchema()
+    #: What GET is called at this kind of address, and why some other methods cannot be used.
+    read_action: ClassVar[str]
+    misfits: ClassVar[dict[str, str]]
+
+    @classmethod
+    def serving(cls, name: str) -> Callable[..., HttpResponse]:
+        actions = registry().resources[name].actions
+        methods = [each for each in cls.http_method_names if cls.action_for(each) in actions]
+        return cls.as_view(resource_name=name, http_method_names=methods)
+
+    @classmethod
+    def action_for(cls, method: str) -> str:
+        return cls.read_action if method.lower() in ("get", "head") else method.lower()
+
+    def parameters_for(self, action: str) -> tuple[str, ...]:
+        if action == "index":
+            return (*self.resource.index_params, *LIST_PARAMETERS, *COMMON_PARAMETERS)
+        return COMMON_PARAMETERS
+
+    @cached_property
+    def resource(self) -> type[Resource]:
+        return registry().resources[self.resource_name]
+
+    def initialize_request(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Request:
+        wrapped = super().initialize_request(request, *args, **kwargs)
+        method = request.method or ""
+        # Only on a POST, since a GET must stay safe to follow.
+        if method == "POST" and (override := header(wrapped, "X-HTTP-Method-Override")):
+            method = wrapped.method = override.strip().upper()
+        self.action = self.action_for(method)
+        self.parser = self.resource.post_parser() if method == "POST" else JsonParser()
+        wrapped.parsers = [self.parser]
+        return wrapped
+
+    def sent_key(self) -> str | None:
+        if "key" not in self.query and isinstance(self.parser, UploadParser):
+            return form_of(self.request)[0].get("key")
+        return super().sent_key()
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.action in self.misfits:
+            raise Problem(405, self.misfits[self.action])
+        if request.method not in self.allowed_methods:
+            raise errors.unknown_action(self.action)
+        allowed = self.parameters_for(self.action)
+        for name in self.query:
+            if name not in allowed:
+                raise errors.invalid_parameter(name)
+        request.accepted_renderer = renderers.renderer_for(self.query)
+
+    def perform(self, *id: str) -> Response:
+        context = Context(self.request, self.site, self.actor, self.query, registry())
+        return self.resource(self.resource_name, context).answer(self.action, *id)
+
+
+class ListView(ResourceView):
+    read_action = "index"
+    misfits = dict.fromkeys(("put", "delete"), errors.WRITE_WITHOUT_ID)
+
+    def get(self, request: Request) -> Response:
+        return self.perform()
+
+    def post(self, request: Request) -> Response:
+        return self.perform()
+
+
+class DetailView(ResourceView):
+    read_action = "get"
+    misfits = {"post": errors.POST_WITH_ID}
+
+    def get(self, request: Request, id: str) -> Response:
+        return self.perform(id.removesuffix("/"))
+
+    def put(self, request: Request, id: str) -> Response:
+        return self.perform(id.removesuffix("/"))
+
+    def delete(self, request: Request, id: str) -> Response:
+        return self.perform(id.removesuffix("/"))

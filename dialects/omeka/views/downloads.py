@@ -1,0 +1,53 @@
+"""The addresses in `file_urls`. What the caller may not have is not found."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponseBase
+
+from dialects.omeka.auth import holder_of
+from dialects.omeka.query import Query
+from repository.access import signing
+from repository.access.actors import Actor
+from repository.errors import Forbidden, NotFound
+from repository.models import Bitstream
+from repository.models.status import UNDELETED
+from repository.pages.errors import page
+from repository.services import downloads
+
+
+@page
+def original(request: HttpRequest, visitor: Actor, name: str) -> HttpResponseBase:
+    file = _find(visitor, Q(stored_name=name))
+    return downloads.send(request, _downloader(request, visitor, file), file)
+
+
+@page
+def derivative(request: HttpRequest, visitor: Actor, stem: str, size: str) -> HttpResponseBase:
+    # A slash sorts right after a dot, so this finds any extension through the index.
+    file = _find(visitor, Q(stored_name=stem) | Q(stored_name__range=(f"{stem}.", f"{stem}/")))
+    return downloads.send_thumbnail(request, _downloader(request, visitor, file), file, size)
+
+
+def _find(visitor: Actor, named: Q) -> Bitstream:
+    return downloads.find(
+        visitor, named, is_content=True, item__current=True, item__status__in=UNDELETED
+    )
+
+
+def _downloader(request: HttpRequest, visitor: Actor, file: Bitstream) -> Actor:
+    for actor in _claimed(request, visitor, file):
+        if downloads.may_download(actor, file):
+            return actor
+    raise NotFound
+
+
+def _claimed(request: HttpRequest, visitor: Actor, file: Bitstream) -> Iterator[Actor]:
+    """Everyone whom the request stands for. So a stale link to a file now open still works."""
+    yield visitor
+    query = Query(request)
+    with suppress(Forbidden):
+        yield signing.signer(visitor, file.pk, query.get("Expires", ""), query.get("Signature", ""))
+    if holder := holder_of(request, query.get("key", "")):
+        yield holder

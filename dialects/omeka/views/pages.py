@@ -1,0 +1,68 @@
+"""Omeka's public pages, so that bookmarks and citations keep working."""
+
+from urllib.parse import urlencode
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from dialects.omeka.query import Query, as_id
+from repository.access.actors import Actor
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Bitstream, Collection, Item
+from repository.mounts import site_of
+from repository.pages import details, views
+from repository.pages.errors import page
+from repository.pages.rendering import render_page
+from repository.records import texts
+from repository.services.downloads import may_download
+
+
+@page
+def api_root(request: HttpRequest, visitor: Actor) -> HttpResponse:
+    return render_page(request, "omeka/api.html", {"root": site_of(request).url}, visitor)
+
+
+@page
+def item(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
+    found = Item.objects.shown_to(visitor).require(omeka_id=as_id(id))
+    return views.item_page(request, visitor, found)
+
+
+@page
+def collection(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
+    found = Collection.objects.visible_to(visitor).require(omeka_id=as_id(id))
+    return views.collection_page(request, visitor, found)
+
+
+@page
+def file(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
+    files = Bitstream.objects.shown_to(visitor).select_related("item", "blob")
+    found, vocabulary = files.require(omeka_id=as_id(id)), vocabulary_of(visitor.institution.pk)
+    values = [t for t in texts.of_files([found.pk])[found.pk] if not vocabulary.is_provenance(t)]
+    context = {
+        "file": found,
+        "fields": details.fields(values, vocabulary),
+        "is_open": found.blob is not None and may_download(visitor, found),
+    }
+    return render_page(request, "omeka/file.html", context, visitor)
+
+
+@page
+def browse(request: HttpRequest, visitor: Actor) -> HttpResponse:
+    """Lead to the nearest page of ours. Page numbers do not carry over: the orders differ."""
+    query = Query(request)
+    if collection_id := as_id(query.get("collection")):
+        found = Collection.objects.visible_to(visitor).require(omeka_id=collection_id)
+        return redirect("pages:collection", found.uuid)
+    wanted = {
+        "q": query.get("search") or query.get("query"),
+        "tag": query.get("tags") or query.get("tag"),
+    }
+    asked = urlencode({name: value for name, value in wanted.items() if value})
+    return redirect(reverse("pages:search") + (asked and f"?{asked}"))
+
+
+@page
+def collections(request: HttpRequest, visitor: Actor) -> HttpResponse:
+    return redirect("pages:home")

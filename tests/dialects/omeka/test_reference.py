@@ -1,0 +1,42 @@
+"""The API reference and the manual say what the dialect does."""
+
+from pathlib import Path
+
+import jsonschema
+
+from dialects.common.reference.documents import document_of
+from dialects.omeka import advanced, plugins
+from dialects.omeka.hooks import Plugin
+from dialects.omeka.registry import BUILT_IN
+from tests import samples
+from tests.dialects.omeka.client import TITLE, tags, texts
+
+DOCS = Path(__file__).parents[3] / "docs"
+
+
+def test_every_read_fits_its_description(boss):
+    shelf = boss.create("collections", element_texts=texts((TITLE, "Maps")))
+    item = boss.item("Quay", collection=shelf, item_type={"id": 6}, tags=tags("harbour"))
+    boss.upload(item, "chart.png", samples.picture((20, 20)))
+    boss.upload(boss.item())
+    paths = document_of("omeka")["paths"]
+    assert {path.split("/")[2] for path in paths} == set(BUILT_IN)
+    assert set(paths["/api/element_sets/{id}"]) == {"get", "delete"}
+    for path, operations in paths.items():
+        response = boss.get(path.removeprefix("/api/").replace("{id}", "1"))
+        described = operations["get"]["responses"]["200" if response.status_code == 200 else "4XX"]
+        jsonschema.validate(response.json(), described["content"]["application/json"]["schema"])
+
+
+def test_the_manual_names_every_resource_filter_and_order():
+    page = (DOCS / "omeka.md").read_text()
+    for name, resource in BUILT_IN.items():
+        for word in (name, *resource.index_params, *getattr(resource, "sort_fields", ())):
+            assert f"`{word}`" in page
+    assert all(f"`{type}`" in page for type in advanced.TYPES)
+
+
+def test_the_manual_names_all_of_the_plugin_api():
+    page = (DOCS / "plugins.md").read_text()
+    hooks = [name for name in vars(Plugin) if name.startswith("api_")]
+    assert [name for name in (*plugins.__all__, *hooks) if f"`{name}" not in page] == []
