@@ -1,0 +1,16 @@
+from typing import TYPE_CHECKING
+
+from repository import registry
+
+if TYPE_CHECKING:
+    from repository.models import Item
+    from repository.mounts import Site
+
+
+class NnelsConfig(registry.DialectConfig):
+    name = "dialects.nnels"
+    verbose_name = "NNELS"
+    summary = "A read-only catalogue of public titles, with signed links to their files."
+
+    def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
+        return {"record": f"api/v1.0/repo_items/{item.nnels_id}"}

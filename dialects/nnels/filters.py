@@ -1,0 +1,151 @@
+"""`filter[FIELD]` and `sort` on the catalogue. Values compare as the API shows them."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import django_filters
+from django import forms
+from django.db.models import Case, CharField, F, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Cast, Coalesce, Lower
+from django.http import QueryDict
+
+from dialects.common.params import integer
+from dialects.nnels.crosswalk import LANGUAGES
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import ElementText, Item
+from repository.search.values import ISBN_PATH, values_at
+from repository.text import folded, sort_key
+
+Items = QuerySet[Item]
+
+_LOOKUPS = {
+    "=": "exact",
+    ">": "gt",
+    ">=": "gte",
+    "<": "lt",
+    "<=": "lte",
+    "CONTAINS": "contains",
+    "STARTS_WITH": "startswith",
+    "LIKE": "like",
+}
+_NEGATIONS = {"!=": "=", "<>": "=", "NOT IN": "IN"}
+OPERATORS = (*_LOOKUPS, *_NEGATIONS, "IN", "BETWEEN")
+
+
+class Comparison(NamedTuple):
+    operator: str
+    values: list[Any]
+
+    def on(self, column: str) -> Q:
+        operator = _NEGATIONS.get(self.operator, self.operator)
+        if operator == "IN":
+            test = Q((f"{column}__in", self.values))
+        elif operator == "BETWEEN":
+            test = Q((f"{column}__range", (self.values[0], self.values[-1])))
+        else:
+            test = Q((f"{column}__{_LOOKUPS[operator]}", self.values[0]))
+        return ~test if self.operator in _NEGATIONS else test
+
+    def converted(self, convert: Callable[[str], Any]) -> "Comparison":
+        return self._replace(values=[convert(value) for value in self.values])
+
+
+class ComparisonWidget(forms.Widget):
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Comparison]:
+        """The field's comparison, or none: an unknown operator is ignored, not refused."""
+        spelling = re.compile(rf"filter\[{name}\](\[value\](\[[0-9]*\])?)?")
+        values = [value for key, sent in data.lists() if spelling.fullmatch(key) for value in sent]
+        operator = data.get(f"filter[{name}][operator]", "=").upper()
+        return [Comparison(operator, values)] if values and operator in OPERATORS else []
+
+
+class Compared(django_filters.Filter):
+    def __init__(self, narrow: Callable[[Items, Comparison, dict[str, int]], Items]) -> None:
+        super().__init__(widget=ComparisonWidget)
+        self.narrow = narrow
+
+    def filter(self, qs: Items, value: list[Comparison]) -> Items:
+        return self.narrow(qs, value[0], self.parent.dc) if value else qs
+
+
+def _by_id(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    if test.operator in ("CONTAINS", "STARTS_WITH", "LIKE"):
+        return items.alias(digits=Cast("nnels_id", CharField())).filter(test.on("digits"))
+    return items.filter(test.converted(lambda value: integer(value) or 0).on("nnels_id"))
+
+
+def _by_uuid(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    return items.alias(lower=Lower("uuid")).filter(test.converted(str.lower).on("lower"))
+
+
+def _by_label(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    test = test.converted(sort_key)
+    if all(test.values):
+        return items.filter(test.on("title_key"))
+    untitled_as_blank = Coalesce("title_key", Value(""), output_field=CharField())
+    return items.alias(label=untitled_as_blank).filter(test.on("label"))
+
+
+def _by_abstract(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    candidates = ElementText.objects.filter(
+        item=OuterRef("pk"), element=dc["description"], qualifier__in=["abstract", ""]
+    )
+    shown = Subquery(candidates.order_by("-qualifier", "position").values("folded")[:1])
+    return items.alias(abstract=shown).filter(test.converted(folded).on("abstract"))
+
+
+def _by_creator(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    creators = Q(element=dc["creator"]) | Q(element=dc["contributor"], qualifier="author")
+    texts = ElementText.objects.filter(creators, test.converted(folded).on("folded"))
+    return items.filter(pk__in=texts.values("item_id"))
+
+
+def _by_language(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    known = (
+        When(Q(folded__in=[short, name]) | Q(folded__startswith=f"{short}-"), then=Value(code))
+        for code, (short, name) in LANGUAGES.items()
+    )
+    texts = ElementText.objects.filter(element=dc["language"])
+    texts = texts.alias(code=Case(*known, default=F("folded"), output_field=CharField()))
+    return items.filter(pk__in=texts.filter(test.converted(folded).on("code")).values("item_id"))
+
+
+def _by_isbn(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
+    numbers = values_at(ISBN_PATH).filter(test.converted(str.upper).on("head"))
+    return items.filter(pk__in=numbers.values("item_id"))
+
+
+class CatalogueFilter(django_filters.FilterSet):
+    id = Compared(_by_id)
+    uuid = Compared(_by_uuid)
+    label = Compared(_by_label)
+    title = Compared(_by_label)
+    abstract = Compared(_by_abstract)
+    creators = Compared(_by_creator)
+    languages = Compared(_by_language)
+    isbn = Compared(_by_isbn)
+
+    def __init__(self, query: QueryDict, items: Items, institution_id: int) -> None:
+        super().__init__(query, items)
+        self.dc = vocabulary_of(institution_id).dc
+
+
+def narrowed(items: Items, query: QueryDict, institution_id: int) -> Items:
+    if not any(name.startswith("filter[") for name in query):
+        return items
+    found: Items = CatalogueFilter(query, items, institution_id).qs
+    return found
+
+
+def ordered(items: Items, query: Mapping[str, Any]) -> Items:
+    """`sort=-label,id`. Other names are ignored, and ties go by id."""
+    order: list[Any] = []
+    for name in query.get("sort", "").split(",")[:10]:
+        falling = name.startswith("-")
+        if name.lstrip("-") in ("label", "title"):
+            key = F("title_key")
+            order.append(key.desc(nulls_last=True) if falling else key.asc(nulls_first=True))
+        elif name.lstrip("-") == "id":
+            return items.order_by(*order, "-nnels_id" if falling else "nnels_id")
+    return items.order_by(*order, "nnels_id")

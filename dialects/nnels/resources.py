@@ -1,0 +1,39 @@
+"""The resources on offer, and their versions."""
+
+import re
+from typing import NamedTuple
+
+
+class Resource(NamedTuple):
+    name: str
+    label: str
+    description: str
+    #: Rising.
+    versions: tuple[str, ...] = ("1.0",)
+
+    def version_for(self, asked: str) -> str | None:
+        """The version that `v1.1`, `v1` or nothing at all stands for."""
+        if not asked:
+            return self.versions[-1]
+        if not re.fullmatch(r"v[0-9]+(\.[0-9]+)?", asked):
+            return None
+        fitting = [each for each in self.versions if f"v{each}.".startswith(f"{asked}.")]
+        return fitting[-1] if fitting else None
+
+
+DISCOVERY = Resource("discovery", "Discovery", "The resources of this API.")
+USERS = Resource("users", "Users", "The accounts that the caller may see.", ("1.0", "1.1"))
+REPO_ITEMS = Resource("repo_items", "Repo items", "The public catalogue, with its files.")
+REPOSITORY_ITEMS = Resource(
+    "repositoryItems", "Repository items", "The public catalogue, for members.", ("1.1", "1.2")
+)
+FILE_RESOURCES = Resource(
+    "fileResources", "File resources", "The files of the catalogue's items.", ("1.0", "1.1")
+)
+BASIC_SEARCH = Resource("basic_search", "Basic search", "Full-text search.", ("1.1",))
+LATER_SEARCH = Resource("basicSearch", "Basic search", "Full-text search, as resources.", ("1.2",))
+REFRESH_TOKEN = Resource("refresh_token", "Refresh token", "Trades a refresh token for a new pair.")
+
+VERSIONED = (USERS, REPO_ITEMS, REPOSITORY_ITEMS, FILE_RESOURCES, BASIC_SEARCH, LATER_SEARCH)
+#: The published guide spells the catalogue with a hyphen.
+BY_SPELLING = {each.name: each for each in (*VERSIONED, DISCOVERY)} | {"repo-items": REPO_ITEMS}

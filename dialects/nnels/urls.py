@@ -1,0 +1,37 @@
+from collections.abc import Iterator
+
+from django.urls import URLPattern, include, path, re_path
+
+from dialects.common.views import undocumented
+from dialects.nnels.views import discovery, files, items, search, tokens, users
+from dialects.nnels.views.base import ResourceView
+
+
+def versions_of(view: type[ResourceView], tail: str = "") -> Iterator[URLPattern]:
+    for version in view.resource.versions:
+        route = f"api/v{version}/{view.resource.name}{tail}"
+        yield path(route, view.as_view(api_version=version))
+
+
+urlpatterns = [
+    path("api/login-token", tokens.Login.as_view()),
+    path("api/refresh-token/<token>", tokens.Refresh.as_view()),
+    *versions_of(discovery.Discovery),
+    *versions_of(users.UserList),
+    *versions_of(users.UserDetail, "/<ids>"),
+    *versions_of(items.ItemList),
+    *versions_of(items.ItemDetail, "/<ids>"),
+    *versions_of(items.LaterItemList),
+    *versions_of(items.LaterItemDetail, "/<ids>"),
+    *versions_of(files.FileList),
+    *versions_of(files.FileDetail, "/<ids>"),
+    *versions_of(search.BasicSearch, "/<path:words>"),
+    *versions_of(search.LaterSearch, "/<path:words>"),
+    # These answer 400 for what is missing, and OPTIONS as usual.
+    path("api/refresh-token", undocumented(tokens.Refresh).as_view()),
+    *versions_of(undocumented(search.BasicSearch)),
+    *versions_of(undocumented(search.LaterSearch)),
+    re_path(r"^api(?:/(?P<path>[\s\S]*))?$", discovery.respelled),
+    path("files/<number>/<path:name>", files.SignedDownload.as_view()),
+    path("", include("repository.pages.urls")),
+]

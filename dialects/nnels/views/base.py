@@ -1,0 +1,125 @@
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
+
+from django.http import HttpRequest, HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.errors import Problem
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.common.views import DialectView
+from dialects.nnels import envelopes, errors, schema
+from dialects.nnels.auth import PasswordAuthentication, TokenAuthentication
+from dialects.nnels.links import Links
+from dialects.nnels.resources import Resource
+
+T = TypeVar("T")
+
+READ_METHODS = ("GET", "HEAD", "OPTIONS")
+
+
+class NnelsView(DialectView):
+    authentication_classes = [TokenAuthentication, PasswordAuthentication]
+    error_schema = schema.PROBLEM
+    error_media_type = errors.MEDIA_TYPE
+
+    api_version = "1.0"
+    #: The versions that are closed to anonymous callers.
+    members_only: ClassVar[tuple[str, ...]] = ()
+    #: What OPTIONS says.
+    described: ClassVar[JsonObject] = {}
+
+    @cached_property
+    def links(self) -> Links:
+        return Links(self.site, self.actor)
+
+    @property
+    def as_in_guide(self) -> bool:
+        """Whether tokens and `repo_items` come in the plain envelope, as the guide prints them."""
+        return self.site.profile == "guide"
+
+    def perform_authentication(self, request: Request) -> None:
+        """Put off until `actor` is needed, which for OPTIONS is never."""
+
+    def check_permissions(self, request: Request) -> None:
+        if request.method not in READ_METHODS:
+            raise Problem(405, "This API is read-only.")
+        closed = request.method != "OPTIONS" and self.api_version in self.members_only
+        if closed and not self.actor.is_authenticated:
+            raise errors.anonymous()
+
+    @extend_schema(exclude=True)
+    def options(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Response:
+        url = request.build_absolute_uri(request.path)
+        response = envelopes.respond(envelopes.plain([self.described], url), envelopes.PLAIN)
+        response["Access-Control-Allow-Methods"] = ", ".join(READ_METHODS)
+        return response
+
+    def answer_problem(self, problem: Problem) -> HttpResponseBase:
+        return errors.answer(problem)
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        if "links" in vars(self) and self.links.has_signed:
+            response["Cache-Control"] = "no-store"
+        response = super().finalize_response(request, response, *args, **kwargs)
+        response["Allow"] = ", ".join(READ_METHODS)
+        response["X-API-Version"] = f"v{self.api_version}"
+        return response
+
+
+class ResourceView(NnelsView):
+    resource: ClassVar[Resource]
+
+    def url(self, *segments: object) -> str:
+        return self.links.of(self.resource, self.api_version, *segments)
+
+    def paging(self, *segments: object) -> envelopes.Paging:
+        return envelopes.Paging.of(self.url(*segments), self.request.query_params)
+
+    @cached_property
+    def wanted_fields(self) -> set[str]:
+        names = self.request.query_params.get("fields", "").split(",")
+        return {name.strip() for name in names} - {""}
+
+    def wants(self, field: str) -> bool:
+        return not self.wanted_fields or field in self.wanted_fields
+
+    def trimmed(self, record: JsonObject, *, named: bool = False) -> JsonObject:
+        """The fields that were asked for. The id is a string if the path `named` it."""
+        if named:
+            record["id"] = str(record["id"])
+        if not self.wanted_fields:
+            return record
+        return {name: value for name, value in record.items() if name in self.wanted_fields}
+
+
+def as_resource(
+    kind: Resource, number: int, url: str, attributes: JsonObject, **relationships: JsonObject
+) -> JsonObject:
+    parts = {"attributes": attributes, "relationships": relationships}
+    filled = {name: part for name, part in parts.items() if part}
+    return {"type": kind.name, "id": str(number), **filled, "links": {"self": url}}
+
+
+def numbers_in(ids: str) -> list[int]:
+    """The ids of `12,7`. One that is not a number does not exist."""
+    numbers = {spelling: integer(spelling) for spelling in ids.split(",")}
+    for spelling, number in numbers.items():
+        if number is None:
+            raise errors.unknown_id(spelling)
+    return list(dict.fromkeys(number for number in numbers.values() if number is not None))
+
+
+def pick(numbers: list[int], visible: Mapping[int, T], existing: Iterable[int]) -> list[T]:
+    """The visible ones, in order. An unknown id spoils all; a hidden one, only if it is alone."""
+    if len(visible) < len(numbers):
+        known = set(existing)
+        for number in numbers:
+            if number not in known:
+                raise errors.unknown_id(str(number))
+        if len(numbers) == 1:
+            raise errors.hidden()
+    return [visible[number] for number in numbers if number in visible]

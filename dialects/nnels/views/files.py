@@ -1,0 +1,91 @@
+from django.http import HttpResponseBase
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.nnels import catalogue, descriptions, envelopes, representations, resources, schema
+from dialects.nnels.catalogue import Copy
+from dialects.nnels.links import Links
+from dialects.nnels.views.base import NnelsView, ResourceView, as_resource, numbers_in, pick
+from repository.access import signing
+from repository.errors import Forbidden
+from repository.models import Bitstream
+from repository.models.status import UNDELETED
+from repository.paging import page_of
+from repository.services import downloads
+
+
+def file_as_resource(
+    copy: Copy, links: Links, version: str, attributes: JsonObject | None = None
+) -> JsonObject:
+    if attributes is None:
+        attributes = representations.file_resource(copy, links, version)
+    kind, number = resources.FILE_RESOURCES, copy.file.nnels_id
+    return as_resource(kind, number, links.of(kind, version, number), attributes)
+
+
+class FileView(ResourceView):
+    resource = resources.FILE_RESOURCES
+    described = descriptions.generic(schema.FILE_RESOURCE["properties"])
+    members_only = ("1.1",)
+
+    def represent(self, ids: list[int], *, named: bool) -> list[JsonObject]:
+        links, version = self.links, self.api_version
+        return [
+            file_as_resource(
+                copy,
+                links,
+                version,
+                self.trimmed(representations.file_resource(copy, links, version), named=named),
+            )
+            for copy in catalogue.copies(self.actor, ids)
+        ]
+
+
+class FileList(FileView):
+    @schema.file_list
+    def get(self, request: Request) -> Response:
+        paging = self.paging()
+        files = catalogue.files_for(self.actor).order_by("nnels_id")
+        page = page_of(files, paging.start, paging.size)
+        body = paging.resource_list(self.represent(page.ids, named=False), page.total)
+        return envelopes.respond(body, envelopes.JSON_API)
+
+
+class FileDetail(FileView):
+    @schema.file_detail
+    def get(self, request: Request, ids: str) -> Response:
+        numbers = numbers_in(ids)
+        visible = catalogue.files_for(self.actor).filter(nnels_id__in=numbers)
+        existing = Bitstream.objects.filter(
+            institution=self.site.institution,
+            nnels_id__in=numbers,
+            is_content=True,
+            item__current=True,
+            item__status__in=UNDELETED,
+        )
+        found = pick(
+            numbers,
+            dict(visible.values_list("nnels_id", "pk")),
+            existing.values_list("nnels_id", flat=True),
+        )
+        data, links = self.represent(found, named=True), {"self": self.url(ids)}
+        if "," in ids or not data:
+            body = {"data": data, "meta": {"count": len(data)}, "links": links}
+            return envelopes.respond(body, envelopes.JSON_API)
+        return envelopes.respond({"data": data[0], "links": links}, envelopes.JSON_API)
+
+
+class SignedDownload(NnelsView):
+    authentication_classes = []
+
+    @schema.download
+    def get(self, request: Request, number: str, name: str) -> HttpResponseBase:
+        file = downloads.find(self.actor, nnels_id=integer(number) or 0)
+        expires, signature = (request.query_params.get(k, "") for k in ("Expires", "Signature"))
+        reader = signing.signer(self.actor, file.pk, expires, signature)
+        in_catalogue = catalogue.files_for(reader).filter(pk=file.pk).exists()
+        if not (reader.is_authenticated and in_catalogue and name == file.name):
+            raise Forbidden
+        return downloads.send(request, reader, file, attachment=True)

@@ -1,0 +1,139 @@
+"""`repo_items`, and `repositoryItems`, its later renaming."""
+
+from django.db.models import Q
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.nnels import (
+    catalogue,
+    descriptions,
+    envelopes,
+    errors,
+    filters,
+    representations,
+    resources,
+    schema,
+)
+from dialects.nnels.catalogue import Title
+from dialects.nnels.views.base import ResourceView, as_resource, numbers_in, pick
+from dialects.nnels.views.files import file_as_resource
+from repository import search
+from repository.errors import Invalid
+from repository.models import Item
+from repository.models.status import UNDELETED
+from repository.paging import page_of
+from repository.text import sort_key
+
+
+class ItemView(ResourceView):
+    resource = resources.REPO_ITEMS
+    described = descriptions.REPO_ITEM
+    files_version = "1.0"
+
+    def fields_of(self, title: Title) -> JsonObject:
+        return representations.repo_item(title, self.links)
+
+    def as_record(self, title: Title, named: bool) -> JsonObject:
+        fields = {**self.fields_of(title), "self": self.url(title.item.nnels_id)}
+        return self.trimmed(fields, named=named)
+
+    def as_resource(self, title: Title, named: bool) -> JsonObject:
+        number, fields = title.item.nnels_id, self.fields_of(title)
+        related = [
+            {"type": resources.FILE_RESOURCES.name, "id": str(copy.file.nnels_id)}
+            for copy in title.copies
+        ]
+        attributes = self.trimmed(fields if related else {**fields, "file": None}, named=named)
+        relationships = {"file": {"data": related}} if related and self.wants("file") else {}
+        return as_resource(self.resource, number, self.url(number), attributes, **relationships)
+
+    def respond_with_files(self, body: JsonObject, titles: list[Title]) -> Response:
+        if "file" in self.request.query_params.get("include", "").split(","):
+            copies = [copy for title in titles for copy in title.copies]
+            if included := [file_as_resource(c, self.links, self.files_version) for c in copies]:
+                body["included"] = included
+        return envelopes.respond(body, envelopes.JSON_API)
+
+
+class ItemList(ItemView):
+    @schema.item_list
+    def get(self, request: Request) -> Response:
+        paging, query = self.paging(), request.query_params
+        items = filters.narrowed(catalogue.items_for(self.actor), query, self.site.institution.pk)
+        page = page_of(filters.ordered(items, query), paging.start, paging.size)
+        titles = catalogue.titles(self.actor, page.ids)
+        if self.as_in_guide:
+            body = paging.plain_list([self.as_record(each, False) for each in titles], page.total)
+            return envelopes.respond({**body, "links": paging.links(page.total)}, envelopes.PLAIN)
+        body = paging.resource_list([self.as_resource(each, False) for each in titles], page.total)
+        return self.respond_with_files(body, titles)
+
+
+class ItemDetail(ItemView):
+    @schema.item_detail
+    def get(self, request: Request, ids: str) -> Response:
+        field = request.query_params.get("loadByFieldName")
+        found = self.by_field(field, ids) if field else self.by_number(numbers_in(ids))
+        titles, named = catalogue.titles(self.actor, found), not field
+        if not titles and (field or "," not in ids):
+            raise errors.hidden()
+        url = self.url(titles[0].item.nnels_id if field else ids)
+        if self.as_in_guide:
+            records = [self.as_record(title, named) for title in titles]
+            return envelopes.respond(envelopes.plain(records, url), envelopes.PLAIN)
+        data = [self.as_resource(title, named) for title in titles]
+        if field or "," not in ids:
+            return self.respond_with_files({"data": data[0], "links": {"self": url}}, titles)
+        body = {"data": data, "meta": {"count": len(data)}, "links": {"self": url}}
+        return self.respond_with_files(body, titles)
+
+    def by_number(self, numbers: list[int]) -> list[int]:
+        visible = catalogue.items_for(self.actor).filter(nnels_id__in=numbers)
+        existing = Item.objects.filter(
+            institution=self.site.institution, nnels_id__in=numbers, status__in=UNDELETED
+        )
+        return pick(
+            numbers,
+            dict(visible.values_list("nnels_id", "pk")),
+            existing.values_list("nnels_id", flat=True),
+        )
+
+    def by_field(self, field: str, value: str) -> list[int]:
+        match field:
+            case "uuid":
+                condition = Q(uuid=value.removeprefix("uuid="))
+            case "isbn":
+                condition = search.with_isbn(value)
+            case "id":
+                condition = Q(nnels_id=integer(value) or 0)
+            case "label" | "title":
+                condition = Q(title_key=sort_key(value))
+            case _:
+                raise Invalid(f'Cannot load an entity using the field "{field}"')
+        matches = catalogue.items_for(self.actor).filter(condition).order_by("nnels_id")
+        if lowest := list(matches.values_list("pk", flat=True)[:1]):
+            return lowest
+        raise errors.unknown_value(value, field)
+
+
+class LaterItemView(ItemView):
+    resource = resources.REPOSITORY_ITEMS
+    described = descriptions.generic(schema.REPOSITORY_ITEM["properties"])
+    members_only = resource.versions
+    files_version = "1.1"
+    as_in_guide = False
+
+    def fields_of(self, title: Title) -> JsonObject:
+        return representations.repository_item(title, self.api_version)
+
+
+@schema.later_items
+class LaterItemList(LaterItemView, ItemList):
+    pass
+
+
+@schema.later_items
+class LaterItemDetail(LaterItemView, ItemDetail):
+    pass

@@ -1,0 +1,59 @@
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.nnels import catalogue, descriptions, envelopes, representations, resources, schema
+from dialects.nnels.catalogue import Title
+from dialects.nnels.views.base import ResourceView, as_resource
+from repository import search
+
+
+class SearchView(ResourceView):
+    def find(self, words: str, paging: envelopes.Paging) -> tuple[list[tuple[Title, float]], int]:
+        """One page of titles with their relevance, and how many there are in all."""
+        query = search.parse_plain(words)
+        found = catalogue.items_for(self.actor).filter(
+            search.matching(query, self.actor, notes=False)
+        )
+        ranked = found.annotate(relevance=search.relevance(query)).order_by(
+            "-relevance", "nnels_id"
+        )
+        with search.time_limit():
+            total = found.count()
+            page = ranked[paging.start :][: paging.size] if paging.start < total else ranked.none()
+            scores = dict(page.values_list("pk", "relevance"))
+        titles = catalogue.titles(self.actor, list(scores))
+        return [(title, scores[title.item.id]) for title in titles], total
+
+
+class BasicSearch(SearchView):
+    resource = resources.BASIC_SEARCH
+    described = descriptions.generic(schema.HIT["properties"])
+
+    @schema.basic_search
+    def get(self, request: Request, words: str = "") -> Response:
+        paging = self.paging(words)
+        found, total = self.find(words, paging)
+        hits = [self.trimmed(representations.hit(*each, self.links)) for each in found]
+        return envelopes.respond(paging.plain_list([hits], total), envelopes.PLAIN)
+
+
+class LaterSearch(SearchView):
+    resource = resources.LATER_SEARCH
+    described = descriptions.generic(schema.LATER_HIT["properties"])
+
+    @schema.later_search
+    def get(self, request: Request, words: str = "") -> Response:
+        paging = self.paging(words)
+        found, total = self.find(words, paging)
+        hits = [
+            as_resource(
+                self.resource,
+                title.item.nnels_id,
+                self.links.of(resources.REPOSITORY_ITEMS, "1.2", title.item.nnels_id),
+                self.trimmed(representations.later_hit(title, relevance, self.links)),
+            )
+            for title, relevance in found
+        ]
+        body = paging.plain_list(hits, total)
+        del body["self"]
+        return envelopes.respond(body, envelopes.JSON_API)
