@@ -1,0 +1,31 @@
+"""Refusals, as plain text that starts with the original's words."""
+
+from dataclasses import replace
+
+from django.http import HttpResponse
+
+from dialects.common.errors import Problem
+from dialects.dspace.auth import BadBasicCredentials
+from dialects.dspace.profiles import Profile
+from repository.errors import BadCredentials
+
+CHALLENGE = 'Basic realm="DSpace", charset="UTF-8"'
+
+
+def answer(problem: Problem, profile: Profile, *, signed_in: bool) -> HttpResponse:
+    challenged = isinstance(problem.cause, BadBasicCredentials) or (
+        profile.challenges and problem.status == 403 and not signed_in
+    )
+    status = 401 if challenged else problem.status
+    response = replace(problem, status=status, message=_message(problem)).as_text()
+    if challenged:
+        response["WWW-Authenticate"] = CHALLENGE
+    return response
+
+
+def _message(problem: Problem) -> str:
+    if isinstance(problem.cause, BadCredentials):
+        return "Bad username or password"
+    if problem.status == 400:
+        return f"Bad request: {problem.message}"
+    return problem.phrase if problem.status == 403 else problem.message

@@ -1,0 +1,55 @@
+"""A write's parameters, from a body in JSON, in XML or in a form."""
+
+from codecs import BOM_UTF8
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import IO, Any
+
+from django.http import QueryDict
+from rest_framework.parsers import BaseParser
+
+from dialects.common.params import bare_type
+from dialects.common.parsers import parse_json, read_limited
+from repository.errors import Invalid
+from repository.metadata import xml
+
+FORM = "application/x-www-form-urlencoded"
+JSON = "application/json"
+XML_TYPES = ("application/xml", "text/xml")
+
+
+class ParametersParser(BaseParser):
+    """Takes any body but multipart.
+
+    Many clients label whatever they send as a form, so the first character has a say too.
+    """
+
+    media_type = "*/*"
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        body, declared = read_limited(stream), bare_type(media_type)
+        first = body.removeprefix(BOM_UTF8).lstrip()[:1]
+        suffix = (parser_context or {}).get("kwargs", {}).get("format")
+        if not first:
+            return {}
+        if declared in XML_TYPES or (suffix == "xml" and first == b"<"):
+            return _members(xml.parse(body))
+        if declared == FORM and first not in b"{[<":
+            return QueryDict(body).dict()
+        parameters = parse_json(body)
+        if not isinstance(parameters, dict):
+            raise Invalid("The body must be an object.")
+        return parameters
+
+
+def _members(node: xml.Node) -> dict[str, Any]:
+    """An element's children by name. A name that repeats has a list."""
+    found = defaultdict(list)
+    for child in node.iterchildren("*"):
+        found[child.tag.rpartition("}")[2]].append(_members(child) or child.xpath("string()"))
+    return {name: values if len(values) > 1 else values[0] for name, values in found.items()}

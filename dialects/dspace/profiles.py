@@ -1,0 +1,38 @@
+"""Every way in which a mount's profile departs from the add-on as it shipped in August 2011."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    #: The status of a list with nothing in it, of a create, and of any other write.
+    empty_status: int = 200
+    created_status: int = 201
+    changed_status: int = 204
+    #: Answers 401 to a wrong sign-in of any kind, and to a guest who lacks a right.
+    challenges: bool = False
+    logo_is_always_the_image: bool = False
+    children_by_id: bool = False
+    #: Objects also carry the keys that the proposal printed.
+    has_proposed_keys: bool = False
+    #: An item's metadata is one string of XHTML tags.
+    metadata_as_tags: bool = False
+    first_page: int = 0
+    #: `fetch=light` on a collection's items answers with the collection.
+    fetches_light: bool = False
+
+
+PROFILES = {
+    "shipped": Profile(),
+    "guide": Profile(
+        empty_status=204,
+        created_status=200,
+        changed_status=200,
+        challenges=True,
+        logo_is_always_the_image=True,
+        children_by_id=True,
+        has_proposed_keys=True,
+    ),
+    "2010": Profile(metadata_as_tags=True),
+    "hedtek": Profile(first_page=1, fetches_light=True),
+}

@@ -1,0 +1,126 @@
+"""Bundles and bitstreams, which are as visible as their item."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from dialects.common.reference.shapes import INTEGER, STRING
+from dialects.dspace import formats
+from dialects.dspace.representations.kinds import (
+    NO_HANDLE,
+    OPTIONAL_STRING,
+    Kind,
+    Links,
+    Value,
+    column,
+    column_or_null,
+    constant,
+)
+from repository.access.privileges import VIEW_ITEM
+from repository.models import Bitstream, Bundle
+from repository.models.status import UNDELETED
+from repository.services import downloads
+from repository.sql import Fetch, Ids
+
+_OF_A_SHOWN_ITEM = Q(item__current=True, item__status__in=sorted(UNDELETED))
+#: The files that DSpace knows of: those in bundles, and logos.
+BITSTREAMS = (_OF_A_SHOWN_ITEM & Q(bundle__isnull=False)) | Q(item=None)
+
+_ITEM_COLUMNS = ("item__access_class_id", "item__owner")
+_FILES = Fetch(
+    "bundle", lambda: Bitstream.objects.order_by("dspace_id").values_list("bundle_id", "dspace_id")
+)
+
+
+class BundleRow(NamedTuple):
+    id: int
+    dspace_id: int
+    name: str
+    item__dspace_id: int
+    primary__dspace_id: int | None
+    # The last two are its item's.
+    access_class_id: int
+    owner: str
+
+
+class Bundles(Kind[BundleRow]):
+    name, prefix, type = "bundle", "bundles", 1
+
+    def load(self, numbers: Ids) -> list[BundleRow]:
+        bundles = self.own(Bundle.objects.filter(_OF_A_SHOWN_ITEM), numbers)
+        rows = bundles.values_list(*BundleRow._fields[:-2], *_ITEM_COLUMNS)
+        return list(map(BundleRow._make, rows))
+
+    def shows(self, row: BundleRow) -> bool:
+        return self.policy.allows(VIEW_ITEM, row)
+
+    @cached_property
+    def files(self) -> defaultdict[int, list[int]]:
+        files = defaultdict(list)
+        for bundle_id, number in _FILES(row.id for row in self.rows):
+            files[bundle_id].append(number)
+        return files
+
+    fields = [
+        NO_HANDLE,
+        Value("name", STRING, column("name")),
+        Value("primaryBitstreamId", INTEGER, lambda batch, row: row.primary__dspace_id or -1),
+        Links("items", "item", lambda batch, row: [row.item__dspace_id]),
+        Links("bitstreams", "bitstream", lambda batch, row: batch.files[row.id]),
+    ]
+
+
+class BitstreamRow(NamedTuple):
+    id: int
+    dspace_id: int
+    name: str
+    description: str
+    format_description: str
+    media_type: str
+    md5: str
+    size: int
+    sequence: int
+    #: None for a logo, which has no item either.
+    bundle__dspace_id: int | None
+    # The last two are its item's.
+    access_class_id: int
+    owner: str
+
+
+class Bitstreams(Kind[BitstreamRow]):
+    name, prefix, type = "bitstream", "bitstream", 0
+
+    def load(self, numbers: Ids) -> list[BitstreamRow]:
+        files = self.own(Bitstream.objects.filter(BITSTREAMS), numbers)
+        rows = files.values_list(*BitstreamRow._fields[:-2], *_ITEM_COLUMNS)
+        return list(map(BitstreamRow._make, rows))
+
+    def shows(self, row: BitstreamRow) -> bool:
+        if row.bundle__dspace_id is None:
+            return downloads.may_download(self.actor, downloads.find(self.actor, pk=row.id))
+        return self.policy.allows(VIEW_ITEM, row)
+
+    def bundles(self, row: BitstreamRow) -> list[int]:
+        return [] if row.bundle__dspace_id is None else [row.bundle__dspace_id]
+
+    fields = [
+        NO_HANDLE,
+        Value("name", STRING, column("name")),
+        Value("source", STRING, column("name")),
+        Value("description", OPTIONAL_STRING, column_or_null("description")),
+        Value("mimeType", STRING, column("media_type")),
+        Value("formatDescription", STRING, lambda batch, row: formats.name_of(row.media_type)),
+        Value("userFormatDescription", OPTIONAL_STRING, column_or_null("format_description")),
+        Value("checkSum", STRING, column("md5")),
+        Value("checkSumAlgorithm", STRING, constant("MD5")),
+        Value("size", INTEGER, column("size")),
+        Value("sequenceId", INTEGER, column("sequence")),
+        Value("storeNumber", INTEGER, constant(0)),
+        Links("bundles", "bundle", bundles),
+    ]
+    proposed_keys = [
+        Value("checksum", STRING, column("md5")),
+        Value("checksumAlgorithm", STRING, constant("MD5")),
+    ]

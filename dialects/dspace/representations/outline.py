@@ -1,0 +1,142 @@
+"""The communities and collections as one caller sees them, and the items that they hold."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection as Several
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cached_property
+from heapq import nlargest
+from itertools import chain
+from typing import NamedTuple
+
+from django.db.models import OuterRef, QuerySet, Subquery
+
+from repository.access.actors import Actor
+from repository.models import Collection, Item
+from repository.models.items import ItemQuerySet
+from repository.models.status import PUBLISHED, UNDELETED
+from repository.sql import Ids
+from repository.structure import CollectionInfo, CommunityInfo
+
+RECENT_SUBMISSIONS = 5
+
+
+class Outline:
+    """The tree without the collections that the caller may not see. It runs no query."""
+
+    def __init__(self, actor: Actor) -> None:
+        policy = actor.policy
+        self.structure = policy.book.structure
+        self.communities = self.structure.communities
+        self.visible = policy.collection_ids()
+
+    def collections(self, ids: Iterable[int | None]) -> list[CollectionInfo]:
+        """Those of these collections that are visible, once each."""
+        return [self.structure.collection(pk) for pk in self.visible.intersection(ids)]
+
+    def parents(self, collections: Iterable[CollectionInfo]) -> list[CommunityInfo]:
+        ids = {pk for collection in collections for pk in collection.community_ids}
+        return sorted((self.communities[pk] for pk in ids), key=lambda each: each.dspace_id)
+
+    def with_ancestors(self, communities: Iterable[CommunityInfo]) -> list[CommunityInfo]:
+        """Nearest first."""
+        return self.structure.lineage(community.id for community in communities)
+
+    @cached_property
+    def children(self) -> defaultdict[int | None, list[CommunityInfo]]:
+        """Under None are the communities at the top."""
+        children = defaultdict(list)
+        for community in self.communities.values():
+            children[community.parent_id].append(community)
+        return children
+
+    @cached_property
+    def collections_in(self) -> defaultdict[int, list[CollectionInfo]]:
+        found = defaultdict(list)
+        for collection in self.collections(self.visible):
+            for community_id in collection.community_ids:
+                found[community_id].append(collection)
+        return found
+
+    def descendants(self, community_id: int) -> list[int]:
+        found = [community_id]
+        for pk in found:
+            found += [child.id for child in self.children[pk]]
+        return found[1:]
+
+    def collections_below(self, community_id: int) -> set[int]:
+        communities = [community_id, *self.descendants(community_id)]
+        return {each.id for pk in communities for each in self.collections_in[pk] if each.id}
+
+
+def numbers_of(containers: Iterable[CommunityInfo | CollectionInfo]) -> list[int]:
+    return sorted(each.dspace_id for each in containers)
+
+
+class Deposit(NamedTuple):
+    created: datetime
+    number: int
+    owner_id: int | None
+
+
+class Holdings:
+    """What a caller finds in some collections. Each fact costs the same queries for any number."""
+
+    def __init__(self, actor: Actor, collection_ids: Iterable[int]) -> None:
+        self.actor = actor
+        self.ids = Ids(collection_ids)
+
+    def items(self, collection_id: int) -> list[int]:
+        """The numbers of a collection's items, archived or not."""
+        return sorted(self._numbers[collection_id])
+
+    def count(self, collection_ids: Several[int]) -> int:
+        """How many archived items those collections have between them."""
+        listed = {
+            each.number
+            for pk in collection_ids
+            for each in self._listed[pk]
+            if each.owner_id not in collection_ids
+        }
+        return len(listed) + sum(self._owned_counts[pk] for pk in collection_ids)
+
+    def recent(self, collection_ids: Several[int]) -> list[int]:
+        """The numbers of the newest archived items in those collections."""
+        found = {each for pk in collection_ids for each in (*self._newest[pk], *self._listed[pk])}
+        return [each.number for each in nlargest(RECENT_SUBMISSIONS, found)]
+
+    def _shown(self, statuses: frozenset[str] = PUBLISHED) -> ItemQuerySet:
+        return Item.objects.shown_to(self.actor, statuses)
+
+    @cached_property
+    def _numbers(self) -> defaultdict[int, list[int]]:
+        numbers = defaultdict(list)
+        for link in ("collection", "also_in__id"):
+            rows = self._shown(UNDELETED).filter(**{f"{link}__among": self.ids})
+            for collection_id, number in rows.values_list(link, "dspace_id").iterator():
+                numbers[collection_id].append(number)
+        return numbers
+
+    @cached_property
+    def _owned_counts(self) -> Counter[int]:
+        return self._shown().filter(collection__among=self.ids).counts_by("collection_id")
+
+    @cached_property
+    def _listed(self) -> defaultdict[int, list[Deposit]]:
+        return _deposits(self._shown().filter(also_in__id__among=self.ids), "also_in__id")
+
+    @cached_property
+    def _newest(self) -> defaultdict[int, list[Deposit]]:
+        """One look at the end of an index for each place, where ranking would read every item."""
+        newest = self._shown().filter(collection=OuterRef("pk")).order_by("-created", "-dspace_id")
+        places = [Subquery(newest.values("pk")[n : n + 1]) for n in range(RECENT_SUBMISSIONS)]
+        rows = Collection.objects.filter(pk__among=self.ids).values_list(*places)
+        found = Ids(filter(None, chain.from_iterable(rows)))
+        return _deposits(Item.objects.filter(pk__among=found), "collection")
+
+
+def _deposits(items: QuerySet[Item], link: str) -> defaultdict[int, list[Deposit]]:
+    deposits = defaultdict(list)
+    for row in items.values_list(link, "created", "dspace_id", "collection_id").iterator():
+        deposits[row[0]].append(Deposit._make(row[1:]))
+    return deposits

@@ -1,0 +1,122 @@
+"""Users and groups."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from django.db.models import OuterRef, Subquery
+
+from dialects.common.reference.shapes import BOOLEAN, STRING
+from dialects.dspace.representations.kinds import (
+    NO_HANDLE,
+    OPTIONAL_STRING,
+    Kind,
+    Links,
+    Reader,
+    Value,
+    column,
+    column_or_null,
+)
+from repository.access.actors import enclosing_groups
+from repository.access.members import administrators
+from repository.models import Group, Membership, User
+from repository.models.accounts import ADMINISTRATORS_GROUP
+from repository.sql import Ids
+
+#: The number of the built-in group whose members are the accounts of two roles.
+_ADMINISTRATORS = 1
+
+
+class Users(Kind[User]):
+    name, prefix, type = "user", "users", 7
+
+    def load(self, numbers: Ids) -> list[User]:
+        return list(self.own(User.objects.all(), numbers))
+
+    def private(self, user: User, text: str) -> str | None:
+        """Some text about a user that only administrators and that user may read."""
+        may_read = self.reader.is_administrator or user.uuid == self.actor.user_id
+        return text if text and may_read else None
+
+    def email(self, user: User) -> str | None:
+        return self.private(user, user.email)
+
+    def full_name(self, user: User) -> str:
+        """An account with no names goes by its username, which may itself be a private address."""
+        name = user.full_name
+        if user.email_key == name.casefold():
+            return self.email(user) or name.partition("@")[0]
+        return name
+
+    fields = [
+        NO_HANDLE,
+        Value("name", STRING, lambda batch, user: batch.email(user) or batch.full_name(user)),
+        Value("email", OPTIONAL_STRING, email),
+        Value("netId", OPTIONAL_STRING, lambda batch, user: batch.private(user, user.net_id)),
+        Value("firstName", OPTIONAL_STRING, column_or_null("first_name")),
+        Value("lastName", OPTIONAL_STRING, column_or_null("last_name")),
+        Value("fullName", STRING, full_name),
+        Value("language", OPTIONAL_STRING, column_or_null("language")),
+        Value("requireCertificate", BOOLEAN, column("require_certificate")),
+        Value("selfRegistered", BOOLEAN, column("self_registered")),
+    ]
+
+
+class Groups(Kind[Group]):
+    name, prefix, type = "group", "groups", 6
+
+    def load(self, numbers: Ids) -> list[Group]:
+        return list(self.own(Group.objects.all(), numbers))
+
+    @cached_property
+    def members(self) -> dict[int | None, list[int]]:
+        return members_of(self.reader, [group.dspace_id for group in self.rows])
+
+    @cached_property
+    def inner_groups(self) -> defaultdict[int, set[int]]:
+        inner, ids = defaultdict(set), Ids(group.pk for group in self.rows)
+        for link in ("parent", "included_in__id"):
+            groups = Group.objects.filter(**{f"{link}__among": ids})
+            for outer_id, number in groups.values_list(link, "dspace_id"):
+                inner[outer_id].add(number)
+        return inner
+
+    @cached_property
+    def peopled(self) -> frozenset[str]:
+        """The uuids of the groups that have a member, of their own or through another group."""
+        institution = self.actor.institution
+        groups = Group.objects.filter(institution=institution, memberships__isnull=False)
+        direct = list(groups.values_list("uuid", flat=True).distinct())
+        if administrators(institution).exists():
+            direct.append(ADMINISTRATORS_GROUP)
+        return enclosing_groups(institution.pk, direct)
+
+    fields = [
+        NO_HANDLE,
+        Value("name", STRING, column("name")),
+        Value("isEmpty", BOOLEAN, lambda batch, group: group.uuid not in batch.peopled),
+        Links("members", "user", lambda batch, group: batch.members[group.dspace_id]),
+        Links("memberGroups", "group", lambda batch, group: sorted(batch.inner_groups[group.pk])),
+    ]
+
+
+def members_of(reader: Reader, groups: Iterable[int | None]) -> dict[int | None, list[int]]:
+    """The numbers of the users in the groups with those numbers, which only administrators see."""
+    members: dict[int | None, list[int]] = defaultdict(list)
+    wanted, institution = {number for number in groups if number}, reader.actor.institution
+    if not reader.is_administrator:
+        return members
+    account = User.objects.filter(institution=institution, uuid=OuterRef("user_id"))
+    memberships = (
+        Membership.objects.filter(group__institution=institution, group__dspace_id__in=wanted)
+        .annotate(number=Subquery(account.values("dspace_id")))
+        .order_by("number")
+    )
+    for group, number in memberships.values_list("group__dspace_id", "number"):
+        if number is not None:
+            members[group].append(number)
+    if _ADMINISTRATORS in wanted:
+        members[_ADMINISTRATORS] = sorted(
+            administrators(institution).values_list("dspace_id", flat=True)
+        )
+    return members

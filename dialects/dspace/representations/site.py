@@ -1,0 +1,24 @@
+"""The repository itself, which only the relations of a handle mention."""
+
+from typing import NamedTuple
+
+from dialects.common.reference.shapes import STRING
+from dialects.dspace.representations.kinds import NO_HANDLE, Kind, Value, column
+from repository.sql import Ids
+
+SITE_NUMBER = 0
+
+
+class SiteRow(NamedTuple):
+    id: int
+    dspace_id: int
+    name: str
+
+
+class Sites(Kind[SiteRow]):
+    name, prefix, type = "site", "site", 5
+
+    def load(self, numbers: Ids) -> list[SiteRow]:
+        return [SiteRow(self.actor.institution.pk, SITE_NUMBER, self.actor.institution.title)]
+
+    fields = [NO_HANDLE, Value("name", STRING, column("name"))]

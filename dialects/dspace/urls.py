@@ -1,0 +1,95 @@
+"""The routes of the API, and those of DSpace's own pages and files.
+
+The reference lists each route of the API in one spelling. Looser patterns take the others: with a
+suffix or a final slash, an element in another letter case, or something that does not exist.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.urls import URLPattern, URLResolver, include, path, re_path
+from django.views.generic import RedirectView
+
+from dialects.common.views import DialectView, undocumented
+from dialects.dspace import schema
+from dialects.dspace.resources import RESOURCES, Resource
+from dialects.dspace.views import base, cited, describe, finding, objects, relations
+
+_SEGMENT = "[^/.]+"
+_OBJECT = f"(?P<id>{_SEGMENT})(?:/(?P<element>{_SEGMENT})(?:/(?P<part>{_SEGMENT}))?)?"
+_HANDLE = "(?P<handle>[^/]+/[^/]+)"
+
+
+def _unlisted(view: type[DialectView]) -> Callable[..., HttpResponseBase]:
+    return undocumented(view).as_view()
+
+
+def _loosely(pattern: str, view: Any) -> URLPattern:
+    return re_path(rf"^{pattern}(?:\.(?P<format>[^/]*))?/?$", _unlisted(view))
+
+
+def _reading(route: str, pattern: str, view: Any, operation: dict[str, Any]) -> list[URLPattern]:
+    documented = schema.documented(view, route.partition("/")[0], {"GET": operation})
+    return [path(route, documented.as_view()), _loosely(pattern, view)]
+
+
+def _routes_of(resource: Resource) -> list[URLPattern | URLResolver]:
+    prefix = resource.kind.prefix
+    listing, single = (
+        type(view.__name__, (view,), {"resource": resource})
+        for view in (objects.ListView, objects.ObjectView)
+    )
+    exact = [
+        path(
+            "/".join(filter(None, ["<int:id>", element, part and "<int:part>"])),
+            schema.documented(single, prefix, operations).as_view(),
+            {"element": element},
+        )
+        for (element, part), operations in schema.of_objects(resource).items()
+    ]
+    return [
+        path(prefix, schema.documented(listing, prefix, schema.of_list(resource)).as_view()),
+        _loosely(f"{prefix}(?P<new>/new)?", listing),
+        path(f"{prefix}/", include([*exact, _loosely(_OBJECT, single)])),
+    ]
+
+
+_api = [
+    path("", _unlisted(describe.Root)),
+    *_reading("describe", "(?:(?P<prefix>[^/]+)/)?describe", describe.Describe, schema.DESCRIBE),
+    *(route for resource in RESOURCES for route in _routes_of(resource)),
+    *_reading("search", "search", finding.Search, schema.SEARCH),
+    *_reading("harvest", "harvest", finding.Harvest, schema.HARVEST),
+    *_reading("stats", "stats", finding.Statistics, schema.STATISTICS),
+    *_reading(
+        "resource/<str:prefix>/<str:suffix>/relations",
+        "resource/(?P<prefix>[^/]+)/(?P<suffix>.+)/relations",
+        relations.Relations,
+        schema.RELATED,
+    ),
+    _loosely("resource(?:/.*)?", relations.NoRelations),
+    _loosely(f"stats/(?P<id>{_SEGMENT})", finding.Report),
+    _loosely("(?:search|harvest)/[^.]+", finding.NotAList),
+    re_path("", _unlisted(base.Unknown)),
+]
+
+_by_number, _of_item = _unlisted(cited.FileByNumber), _unlisted(cited.FileOfItem)
+_cited = [
+    re_path(r"^handle/(?P<handle>[^/]+/.+?)/?$", _unlisted(cited.Page)),
+    re_path(r"^(?:retrieve|bitstream/id)/(?P<number>[^/]+)(?:/.*)?$", _by_number),
+    re_path(rf"^bitstream/handle/{_HANDLE}(?:/(?P<name>.*))?$", _of_item),
+    re_path(rf"^bitstream/{_HANDLE}/(?P<sequence>[0-9]+)(?:/.*)?$", _of_item),
+    re_path(rf"^(?:bitstream|html)/{_HANDLE}/(?P<name>.+)$", _of_item),
+]
+
+urlpatterns = [
+    path("rest", _unlisted(describe.Root)),
+    path("rest/", include(_api)),
+    # Sites served their pages at the root, or under the name of one of DSpace's web applications.
+    re_path(r"^(?:(?:jspui|xmlui|dspace)/)?", include(_cited)),
+    re_path(r"^(?:jspui|xmlui|dspace)/?$", RedirectView.as_view(pattern_name="pages:home")),
+    path("", include("repository.pages.urls")),
+]
+
+handler404 = "repository.pages.errors.not_found"

@@ -1,0 +1,124 @@
+"""The objects to which a handle is related, in the terms of DSpace's RDF vocabulary."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn
+
+from django.http import HttpResponseBase
+from rest_framework.request import Request
+
+from dialects.dspace import handles
+from dialects.dspace.paging import Source
+from dialects.dspace.representations import (
+    Bitstreams,
+    Bundles,
+    Collections,
+    Communities,
+    Items,
+    Sites,
+)
+from dialects.dspace.representations.containers import ContainerRow, Containers
+from dialects.dspace.representations.kinds import AnyKind, Field, Kind, Members
+from dialects.dspace.representations.outline import numbers_of
+from dialects.dspace.representations.site import SITE_NUMBER
+from dialects.dspace.views.base import DSpaceView
+from repository.errors import Invalid, NotFound
+from repository.models import Item
+from repository.models.status import PUBLISHED
+from repository.records.items import ItemRecord
+
+
+class Relation(NamedTuple):
+    to: AnyKind
+    #: How to follow it from each kind that has it.
+    ways: dict[AnyKind, Callable[[Any, Any], Members]]
+
+
+def _parents(batch: Containers | Items, row: Any) -> Members:
+    return numbers_of(batch.parents(row))
+
+
+def _communities_of_item(batch: Items, row: ItemRecord) -> Members:
+    return numbers_of(batch.reader.outline.parents(batch.parents(row)))
+
+
+def _archived(batch: Containers, row: ContainerRow) -> Members:
+    is_community = isinstance(batch, Communities)
+    within = batch.reader.outline.collections_below(row.id) if is_community else {row.id}
+    return Item.objects.shown_to(batch.actor, PUBLISHED).listed_in(within).order_by("dspace_id")
+
+
+def _logo(batch: Containers, row: ContainerRow) -> Members:
+    return [] if row.logo__dspace_id is None else [row.logo__dspace_id]
+
+
+def _site(batch: Kind[Any], row: Any) -> Members:
+    return [SITE_NUMBER]
+
+
+_FACTS_OF_FILES = (
+    "hasBitstream size mimeType fileExtension support hasBitstreamFormat "
+    "messageDigest messageDigestAlgorithm messageDigestOriginator"
+)
+RELATIONS = {
+    "ds:hasCommunity": Relation(Communities, {Communities: Communities.children}),
+    "ds:hasCollection": Relation(Collections, {Communities: Communities.collections}),
+    "ds:hasItem": Relation(Items, {Communities: _archived, Collections: _archived}),
+    "ds:hasBundle": Relation(Bundles, {Items: Items.bundles}),
+    "ds:logo": Relation(Bitstreams, {Communities: _logo, Collections: _logo}),
+    "ds:isPartOfCommunity": Relation(
+        Communities, {Communities: _parents, Collections: _parents, Items: _communities_of_item}
+    ),
+    "ds:isPartOfCollection": Relation(Collections, {Items: _parents}),
+    "ds:isPartOfSite": Relation(Sites, {Communities: _site, Collections: _site, Items: _site}),
+    **{
+        f"ds:{fact}": Relation(Bitstreams, {Items: Items.bitstreams})
+        for fact in _FACTS_OF_FILES.split()
+    },
+    # Nothing that has a handle has these.
+    "ds:isPartOfItem": Relation(Items, {}),
+    "ds:isPartOfBundle": Relation(Bundles, {}),
+    "ds:language": Relation(Items, {}),
+}
+
+_FIELD_ALIASES = {"owner": ["owningcollection"], "ancestors": ["parentcommunity", "communities"]}
+
+
+class NoRelations(DSpaceView):
+    """Any other path under the prefix, which can be neither read nor written."""
+
+    def get(self, request: Request, **path: str) -> NoReturn:
+        raise NotFound("The route is /resource/{handle}/relations.")
+
+
+class Relations(DSpaceView):
+    def get(self, request: Request, prefix: str, suffix: str, **path: str) -> HttpResponseBase:
+        batch, row = handles.resolve(self.reader, f"{prefix}/{suffix}")
+        relation = RELATIONS.get(self.query.get("property", ""))
+        if relation is None:
+            raise Invalid(f"property must be one of {', '.join(RELATIONS)}.")
+        way = relation.ways.get(type(batch))
+        members = way(batch, row) if way and self._is_wanted(relation.to) else []
+        runs = self.paging().page(self.reader, Source(relation.to, members))
+
+        def path_of(kind: AnyKind, number: int) -> str:
+            # A bundle has no route of its own.
+            return (
+                f"/items/{row.dspace_id}/bundles" if kind is Bundles else f"/{kind.prefix}/{number}"
+            )
+
+        return self.answer_list(
+            "resource", self.entries(runs, path_of, self._fields), empty=not runs
+        )
+
+    def _is_wanted(self, kind: AnyKind) -> bool:
+        types = self._names("rtype")
+        return not types or bool(types & {f"ds:{kind.name}", "ds:dspaceobject"})
+
+    def _fields(self, kind: AnyKind) -> list[Field]:
+        names = self._names("rfield")
+        names.update(*(_FIELD_ALIASES[name] for name in names & _FIELD_ALIASES.keys()))
+        return [each for each in kind.keys(self.profile) if not names or each.key.lower() in names]
+
+    def _names(self, parameter: str) -> set[str]:
+        sent = ",".join(self.query.getlist(parameter)).lower()
+        return {name.strip() for name in sent.split(",")} - {""}

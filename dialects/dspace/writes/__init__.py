@@ -1,0 +1,1 @@
+"""The writes. `calls` says how one is described and chosen; `inputs` what each one takes."""

@@ -1,0 +1,301 @@
+"""Writing communities and collections."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from rest_framework import serializers
+
+from dialects.dspace.representations import Collections, Communities, Groups, Items
+from dialects.dspace.representations.containers import Containers, Text
+from dialects.dspace.writes import inputs, items
+from dialects.dspace.writes.calls import IGNORED, Call, Created, Write, Writes
+from dialects.dspace.writes.inputs import Data, Input
+from repository.errors import Forbidden, Invalid
+from repository.models.structure import Container
+from repository.services import (
+    collections,
+    communities,
+    logos,
+    placement,
+    removal,
+    staff,
+    templates,
+)
+from repository.storage import blobs
+from repository.transactions import writing
+
+ContainerKind = type[Containers]
+
+
+def _described(
+    kind: ContainerKind, title: str, **more: serializers.Field[Any, Any, Any, Any]
+) -> type[Input]:
+    """An input with each of the kind's texts, by itself or within `metadata`, and a logo."""
+    texts = {field.key: inputs.optional_words() for field in kind.texts()}
+    metadata = serializers.DictField(child=inputs.Words(allow_blank=True), required=False)
+    fields = {**texts, "metadata": metadata, "logo": inputs.Logo(required=False), **more}
+    return type(title, (Input,), fields)
+
+
+def _sent_texts(kind: ContainerKind, data: Data) -> list[tuple[Text, str]]:
+    within = [(_text_named(kind, name), text) for name, text in data.get("metadata", {}).items()]
+    return within + [(field, data[field.key]) for field in kind.texts() if field.key in data]
+
+
+def _text_named(kind: ContainerKind, name: str) -> Text:
+    for field in kind.texts():
+        if name.lower() in (field.key.lower(), field.native):
+            return field
+    raise Invalid(f"A {kind.name} has no metadata field '{name}'.")
+
+
+def _columns(texts: list[tuple[Text, str]]) -> dict[str, Any]:
+    columns = {field.column: text for field, text in texts}
+    if "name" in columns and not columns["name"].strip():
+        raise Invalid("A name cannot be blank.")
+    return columns
+
+
+def _opened(kind: ContainerKind, call: Call) -> AbstractContextManager[Any]:
+    service = communities if kind is Communities else collections
+    opened: AbstractContextManager[Any] = service.opened(call.actor, call.target.id)
+    return opened
+
+
+def _logo_setter(upload: UploadedFile | None, *, allowed: bool) -> Callable[[Container], object]:
+    """Receives the image now, outside the write, but only from a caller who has the right."""
+    if upload is None:
+        return lambda container: None
+    if not allowed:
+        raise Forbidden
+    blob = blobs.receive(upload.chunks())
+    return partial(
+        logos.replace, blob=blob, name=upload.name or "", media_type=upload.content_type or ""
+    )
+
+
+def _new_community(call: Call, data: Data, parent_id: int | None) -> Created:
+    changes = communities.CommunityChanges(**_columns(_sent_texts(Communities, data)))
+    set_logo = _logo_setter(data.get("logo"), allowed=call.actor.policy.administers(parent_id))
+    with writing():
+        community = communities.create(call.actor, changes, parent_id=parent_id)
+        set_logo(community)
+    return Created.of(Communities, community.dspace_id)
+
+
+def _new_collection(call: Call, data: Data, community_id: int) -> Created:
+    changes = collections.CollectionChanges(**_columns(_sent_texts(Collections, data)))
+    allowed = collections.may_create_in(call.actor, community_id)
+    set_logo = _logo_setter(data.get("logo"), allowed=allowed)
+    with writing():
+        collection = collections.create(call.actor, changes, community_id=community_id)
+        set_logo(collection)
+    return Created.of(Collections, collection.dspace_id)
+
+
+def create_community(call: Call, data: Data) -> Created:
+    """Make a community, at the top unless `parent` is given."""
+    parent_id = call.row(Communities, data["parent"]).id if "parent" in data else None
+    return _new_community(call, data, parent_id)
+
+
+def create_subcommunity(call: Call, data: Data) -> Created:
+    """Make a community within this one."""
+    return _new_community(call, data, call.target.id)
+
+
+def create_collection(call: Call, data: Data) -> Created:
+    """Make a collection in the community that `communityId` names."""
+    return _new_collection(call, data, call.row(Communities, data["communityId"]).id)
+
+
+def create_collection_here(call: Call, data: Data) -> Created:
+    """Make a collection in this community."""
+    return _new_collection(call, data, call.target.id)
+
+
+def update(kind: ContainerKind, call: Call, data: Data) -> None:
+    """Change the fields that are sent. The others keep their values."""
+    sent = _sent_texts(kind, data)
+    if not sent and data.get("logo") is None:
+        raise Invalid(f"Nothing was sent that a {kind.name} has.")
+    batch, row = kind.find(call.reader, call.target.dspace_id)
+    # What comes back as it was shown is no change: the site's licence, say, must stay the site's.
+    columns = _columns(
+        [(field, text) for field, text in sent if text != call.as_read(batch.value(field, row))]
+    )
+    can_edit = batch.value(kind.elements(call.reader.profile)["canedit"], row)
+    set_logo = _logo_setter(data.get("logo"), allowed=can_edit)
+    with _opened(kind, call) as container:
+        if columns and kind is Communities:
+            communities.update(call.actor, container.pk, communities.CommunityChanges(**columns))
+        elif columns:
+            collections.update(call.actor, container.pk, collections.CollectionChanges(**columns))
+        set_logo(container)
+
+
+def set_text(kind: ContainerKind, key: str, call: Call, data: Data) -> None:
+    """Change this text."""
+    text = data.get("value", data.get(key))
+    if text is None:
+        raise Invalid("value is missing.")
+    update(kind, call, {key: text})
+
+
+def set_named_text(kind: ContainerKind, call: Call, data: Data) -> None:
+    """Change one text, named as in this API or as in DSpace's database."""
+    update(kind, call, {"metadata": {data["metadataField"]: data["metadataValue"]}})
+
+
+def set_logo(kind: ContainerKind, call: Call, data: Data) -> None:
+    """Replace the logo with the body, or with the part `logo` of a multipart body."""
+    if data["logo"] is None:
+        raise Invalid("logo must be a file.")
+    update(kind, call, data)
+
+
+def appoint(kind: ContainerKind, duty: staff.Duty, call: Call, data: Data) -> Created:
+    """Make this group, empty, unless there is one."""
+    with _opened(kind, call) as container:
+        return Created.of(Groups, staff.appoint(call.actor, container, duty).dspace_id)
+
+
+def dismiss(kind: ContainerKind, duty: staff.Duty, call: Call, data: Data) -> None:
+    """Remove this group."""
+    with _opened(kind, call) as container:
+        staff.dismiss(call.actor, container, duty)
+
+
+def appoint_reviewers(call: Call, data: Data) -> Created:
+    """Make the group for one step of the collection's workflow, unless there is one."""
+    with _opened(Collections, call) as collection:
+        group = staff.appoint_reviewers(call.actor, collection, data["step"])
+    return Created.of(Groups, group.dspace_id)
+
+
+def create_template(call: Call, data: Data) -> Created:
+    """Make an empty template item, unless there is one."""
+    with _opened(Collections, call) as collection:
+        return Created.of(Items, templates.ensure(call.actor, collection).dspace_id)
+
+
+def remove_template(call: Call, data: Data) -> None:
+    """Remove the template item."""
+    with _opened(Collections, call) as collection:
+        templates.remove(collection)
+
+
+def add_collection(call: Call, data: Data) -> None:
+    """Give a collection this community as one more parent."""
+    placement.add_collection(call.actor, call.target.id, call.row(Collections, data["cid"]).id)
+
+
+def adopt_community(call: Call, data: Data) -> None:
+    """Move a community under this one."""
+    communities.move(call.actor, call.row(Communities, data["cid"]).id, call.target.id)
+
+
+def remove_collection(call: Call, data: Data) -> None:
+    """Take a collection out of this community. If it has no other, it is deleted."""
+    removal.remove_collection(call.actor, call.target.id, call.row(Collections, data["cid"]).id)
+
+
+def remove_community(call: Call, data: Data) -> None:
+    """Delete a community within this one."""
+    removal.remove_community(call.actor, call.target.id, call.row(Communities, data["cid"]).id)
+
+
+def remove_item(call: Call, data: Data) -> None:
+    """Take an item out of this collection. If it has no other, it is deleted."""
+    removal.remove_item(call.actor, call.target.id, call.row(Items, data["iid"]).id)
+
+
+def delete_community(call: Call, data: Data) -> None:
+    """Delete the community, and whatever has no other parent."""
+    removal.delete_community(call.actor, call.target.id)
+
+
+def delete_collection(call: Call, data: Data) -> None:
+    """Delete the collection, and the items that are in no other."""
+    removal.delete_collection(call.actor, call.target.id)
+
+
+def _shared_routes(kind: ContainerKind) -> dict[tuple[str, str], Write]:
+    texts = {
+        ("PUT", field.key): Write(
+            partial(set_text, kind, field.key),
+            inputs.Licence if field.key == "licence" else inputs.TextValue,
+        )
+        for field in kind.texts()
+    }
+    return {
+        **texts,
+        ("PUT", ""): Write(partial(update, kind), _described(kind, f"{kind.name.title()}Changes")),
+        ("PUT", "metadata"): Write(partial(set_named_text, kind), inputs.NamedText),
+        ("PUT", "logo"): Write(partial(set_logo, kind), inputs.LogoUpload, file="logo"),
+        ("POST", "administrators"): _appointing(kind, "administrators"),
+        ("DELETE", "administrators"): Write(partial(dismiss, kind, "administrators"), part=IGNORED),
+    }
+
+
+def _appointing(kind: ContainerKind, duty: staff.Duty) -> Write:
+    return Write(partial(appoint, kind, duty), creates=True)
+
+
+def _making(
+    run: Callable[[Call, Data], Created], kind: ContainerKind, title: str, **more: Any
+) -> Write:
+    return Write(run, _described(kind, title, **{"name": inputs.Words(), **more}), creates=True)
+
+
+_UNTITLED = inputs.Words(default="Untitled")
+
+COMMUNITIES = Writes(
+    create=_making(create_community, Communities, "NewCommunity", parent=inputs.Id(required=False)),
+    actions={
+        "createSubcommunity": _making(create_subcommunity, Communities, "NamedCommunity"),
+        "createCollection": _making(create_collection_here, Collections, "NamedCollection"),
+        "createAdministrators": _appointing(Communities, "administrators"),
+    },
+    routes={
+        **_shared_routes(Communities),
+        ("DELETE", ""): Write(delete_community),
+        ("POST", "children"): _making(
+            create_subcommunity, Communities, "ChildCommunity", name=_UNTITLED
+        ),
+        ("PUT", "children"): Write(adopt_community, inputs.Child, part="cid"),
+        ("DELETE", "children"): Write(remove_community, inputs.Child, part="cid"),
+        ("POST", "collections"): _making(
+            create_collection_here, Collections, "ChildCollection", name=_UNTITLED
+        ),
+        ("PUT", "collections"): Write(add_collection, inputs.Child, part="cid"),
+        ("DELETE", "collections"): Write(remove_collection, inputs.Child, part="cid"),
+    },
+    aliases={"subcommunities": "children"},
+)
+
+_CREATE_TEMPLATE = Write(create_template, creates=True)
+
+COLLECTIONS = Writes(
+    create=_making(create_collection, Collections, "NewCollection", communityId=inputs.Id()),
+    actions={
+        "createAdministrators": _appointing(Collections, "administrators"),
+        "createSubmitters": _appointing(Collections, "submitters"),
+        "createTemplateItem": _CREATE_TEMPLATE,
+        "createWorkflowGroup": Write(appoint_reviewers, inputs.ReviewStep, creates=True),
+    },
+    routes={
+        **_shared_routes(Collections),
+        ("DELETE", ""): Write(delete_collection),
+        ("PUT", "submitters"): _appointing(Collections, "submitters").quietly(),
+        ("DELETE", "submitters"): Write(partial(dismiss, Collections, "submitters"), part=IGNORED),
+        ("PUT", "templateItem"): _CREATE_TEMPLATE.quietly(),
+        ("DELETE", "templateItem"): Write(remove_template, part=IGNORED),
+        ("POST", "items"): Write(items.create_or_list, inputs.NewOrListedItem, creates=True),
+        ("DELETE", "items"): Write(remove_item, inputs.ListedItem, part="iid"),
+    },
+    aliases={"item": "items"},
+)

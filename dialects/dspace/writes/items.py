@@ -1,0 +1,248 @@
+"""Writing items, their metadata, bundles and bitstreams."""
+
+from dataclasses import replace
+from functools import partial
+
+from dialects.dspace import formats
+from dialects.dspace.parsers import FORM
+from dialects.dspace.representations import Bitstreams, Bundles, Collections, Items, Users
+from dialects.dspace.writes import inputs
+from dialects.dspace.writes.calls import IGNORED, Call, Created, Write, Writes
+from dialects.dspace.writes.inputs import ANY, Data
+from repository.access.privileges import EDIT_ITEM
+from repository.errors import Invalid
+from repository.metadata.texts import Text, appending, removing, setting
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import AccountRole, Item, Status
+from repository.models.files import ORIGINAL
+from repository.models.status import PUBLISHED
+from repository.services import (
+    bundles,
+    collections,
+    files,
+    items,
+    lifecycle,
+    locks,
+    placement,
+    templates,
+)
+from repository.services.editing import editing
+from repository.storage import blobs
+from repository.storage.sniffing import UNKNOWN
+from repository.transactions import writing
+
+
+def _item_id(call: Call) -> int:
+    """The item that is acted on, for any write that a template item cannot take."""
+    if call.target.status == Status.TEMPLATE:
+        raise Invalid("A template item has only metadata.")
+    return int(call.target.id)
+
+
+def _text(entry: Data) -> Text:
+    language = "" if entry["lang"] == ANY else entry["lang"]
+    return Text(entry["element"], entry["value"], entry["qualifier"], language)
+
+
+def _new_item(call: Call, data: Data, collection_id: int) -> Created:
+    texts = [_text(entry) for entry in data.get("metadata", ())]
+    title = Text(vocabulary_of(call.actor.institution.pk).dc["title"], data.get("name", ""))
+    # An item that was read and is sent again has its title in both places.
+    if not any(text[:3] == title[:3] for text in texts):
+        texts.insert(0, title)
+    changes = items.ItemChanges(
+        texts=setting(texts), collection_id=collection_id, public=data["isArchived"]
+    )
+    return Created.of(Items, items.create(call.actor, changes).dspace_id)
+
+
+def create(call: Call, data: Data) -> Created:
+    """Make an item in the collection that `collectionId` names."""
+    return _new_item(call, data, call.row(Collections, data["collectionId"]).id)
+
+
+def create_or_list(call: Call, data: Data) -> Created | None:
+    """Make an item in this collection, or with `itemId` list an existing one here too."""
+    if "itemId" not in data:
+        return _new_item(call, data, call.target.id)
+    listed = replace(call, target=call.row(Items, data["itemId"]))
+    placement.add_item(call.actor, call.target.id, _item_id(listed))
+    return None
+
+
+@writing()
+def update(call: Call, data: Data) -> None:
+    """Change the item's state, its owning collection or its submitter."""
+    if not data:
+        raise Invalid("Send isArchived, isWithdrawn, owningCollection or submitter.")
+    item = Item.objects.require(pk=_item_id(call))
+    call.actor.policy.require(EDIT_ITEM, item)
+    locks.check(call.actor, item)
+    archiving, changes = _archiving(item, data), _reassignment(call, item, data)
+    # An item that is sent back as it was must not look new to harvesters.
+    if archiving is None and changes == items.ItemChanges():
+        return
+    with editing(call.actor, item.pk) as edit:
+        if archiving is False:
+            lifecycle.withdraw(edit)
+        items.apply(edit, changes)
+        if archiving:
+            lifecycle.publish(edit)
+
+
+def _reassignment(call: Call, item: Item, data: Data) -> items.ItemChanges:
+    """The owning collection and the submitter that were sent, where they differ."""
+    changes = items.ItemChanges()
+    if "owningCollection" in data:
+        collection_id = call.row(Collections, data["owningCollection"]).id
+        if collection_id != item.collection_id:
+            changes = replace(changes, collection_id=collection_id)
+    if "submitter" in data:
+        batch, row = Items.find(call.reader, item.dspace_id)
+        if str(data["submitter"]) != str(batch.submitter(row)):
+            call.actor.require_role(AccountRole.ADMIN)
+            changes = replace(changes, owner=call.row(Users, data["submitter"]).uuid)
+    return changes
+
+
+def _archiving(item: Item, data: Data) -> bool | None:
+    """Whether the flags ask to archive or to withdraw. One that is sent as it is asks nothing."""
+    archived, withdrawn = item.status in PUBLISHED, item.status == Status.SUSPENDED
+    wishes = set()
+    if data.get("isArchived", archived) != archived:
+        wishes.add(not archived)
+    if data.get("isWithdrawn", withdrawn) != withdrawn:
+        wishes.add(withdrawn)
+    if len(wishes) > 1:
+        raise Invalid("An item cannot be both archived and withdrawn.")
+    return wishes.pop() if wishes else None
+
+
+def set_field(key: str, call: Call, data: Data) -> None:
+    """Change this field."""
+    update(call, {key: data["value"]})
+
+
+def withdraw(call: Call, data: Data) -> None:
+    """Withdraw the item."""
+    update(call, {"isWithdrawn": True})
+
+
+def delete(call: Call, data: Data) -> None:
+    """Mark the item as deleted. The admin and EQUELLA can restore it."""
+    if call.target.status != Status.TEMPLATE:
+        lifecycle.delete_every_version(call.actor, call.target.id)
+        return
+    with collections.opened(call.actor, call.target.collection_id) as collection:
+        templates.remove(collection)
+
+
+def add_metadata(call: Call, data: Data) -> None:
+    """Append one value."""
+    items.update(call.actor, call.target.id, items.ItemChanges(texts=appending([_text(data)])))
+
+
+def remove_metadata(call: Call, data: Data) -> None:
+    """Remove every value of a field. The qualifier `*` stands for any."""
+
+    def is_named(text: Text) -> bool:
+        return (
+            text.element_id == data["element"]
+            and data["qualifier"] in (ANY, text.qualifier)
+            and data["lang"] in (ANY, text.language)
+        )
+
+    items.update(call.actor, call.target.id, items.ItemChanges(texts=removing(is_named)))
+
+
+def create_bundle(call: Call, data: Data) -> Created:
+    """Make an empty bundle."""
+    bundle = bundles.create(call.actor, _item_id(call), data["name"])
+    return Created(bundle.dspace_id, f"/items/{call.target.dspace_id}/bundles")
+
+
+def create_bitstream(call: Call, data: Data) -> Created:
+    """Add a file. With the action in the query string, the body may be the file itself."""
+    item_id, upload = _item_id(call), data["input"]
+    name = data.get("name") or upload.name
+    if not name:
+        raise Invalid("name is missing.")
+    call.actor.policy.require(EDIT_ITEM, call.target)
+    # A client that says nothing of a body's type often calls it a form.
+    declared = None if upload.content_type in (UNKNOWN, FORM) else upload.content_type
+    new = files.NewFile(
+        name=name,
+        blob=blobs.receive(upload.chunks()),
+        media_type=data.get("mimeType") or declared or formats.guess_from(name),
+        bundle=data["bundle"] or ORIGINAL,
+        description=data["description"],
+    )
+    return Created.of(Bitstreams, files.create(call.actor, item_id, new).dspace_id)
+
+
+def adopt_bundle(call: Call, data: Data) -> None:
+    """Move a bundle, with its files, to this item."""
+    number = data.get("bid", data.get("id"))
+    if number is None:
+        raise Invalid("bid is missing.")
+    bundles.move(call.actor, call.row(Bundles, number).id, _item_id(call))
+
+
+def delete_bundle(call: Call, data: Data) -> None:
+    """Delete a bundle, with its files."""
+    bundles.delete(call.actor, _item_id(call), call.row(Bundles, data["bid"]).id)
+
+
+def grant_licence(call: Call, data: Data) -> None:
+    """Keep the collection's licence with the item, as `license.txt` in the bundle LICENSE."""
+    bundles.grant_licence(call.actor, _item_id(call))
+
+
+def delete_licences(call: Call, data: Data) -> None:
+    """Delete the LICENSE bundles, with their files."""
+    bundles.delete_licences(call.actor, _item_id(call))
+
+
+_SETTERS = {
+    key: Write(partial(set_field, key), input)
+    for key, input in {
+        "isArchived": inputs.FlagValue,
+        "isWithdrawn": inputs.FlagValue,
+        "owningCollection": inputs.IdValue,
+        "submitter": inputs.IdValue,
+    }.items()
+}
+_ADD_METADATA = Write(add_metadata, inputs.MetadataValue)
+_CREATE_BITSTREAM = Write(create_bitstream, inputs.NewBitstream, creates=True, file="input")
+_DELETE_BUNDLE = Write(delete_bundle, inputs.Bundle, part="bid")
+_DELETE_LICENCES = Write(delete_licences, part=IGNORED)
+
+ITEMS = Writes(
+    create=Write(create, inputs.NewItemIn, creates=True),
+    actions={
+        "createBundle": Write(create_bundle, inputs.NewName, creates=True),
+        "createBitstream": _CREATE_BITSTREAM,
+        "createSingleBitstream": _CREATE_BITSTREAM,
+        "withdraw": Write(withdraw),
+        "setArchived": _SETTERS["isArchived"],
+        "setOwningCollection": _SETTERS["owningCollection"],
+        "setSubmitter": _SETTERS["submitter"],
+        "addMetadata": _ADD_METADATA,
+        "addBundle": Write(adopt_bundle, inputs.Bundle),
+        "removeBundle": _DELETE_BUNDLE,
+        "removeLicenses": _DELETE_LICENCES,
+        "removeDspaceLicense": _DELETE_LICENCES,
+        "licenseGranted": Write(grant_licence),
+    },
+    routes={
+        ("PUT", ""): Write(update, inputs.ItemState),
+        ("DELETE", ""): Write(delete),
+        **{("PUT", key): write for key, write in _SETTERS.items()},
+        ("PUT", "metadata"): _ADD_METADATA,
+        ("DELETE", "metadata"): Write(remove_metadata, inputs.MetadataField),
+        ("PUT", "bundles"): Write(adopt_bundle, inputs.MovedBundle, part="bid"),
+        ("DELETE", "bundles"): _DELETE_BUNDLE,
+        ("DELETE", "licences"): _DELETE_LICENCES,
+    },
+    aliases={"bundle": "bundles", "licenses": "licences"},
+)
