@@ -1,0 +1,19 @@
+from typing import TYPE_CHECKING
+from urllib.parse import quote
+
+from repository import registry
+
+if TYPE_CHECKING:
+    from repository.models import Item
+    from repository.mounts import Site
+
+
+class EquellaConfig(registry.DialectConfig):
+    name = "dialects.equella"
+    verbose_name = "EQUELLA"
+    summary = "Items with XML metadata, attachments and versions, and their administration."
+    has_versions = True
+
+    def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
+        version = f"{quote(item.uuid)}/{item.version}"
+        return {"record": f"api/item/{version}?info=all", "page": f"items/{version}/"}

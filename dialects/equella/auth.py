@@ -1,0 +1,107 @@
+"""Who is calling: every form of `X-Authorization`, and tokens in the query."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.request import Request
+
+from dialects.common.params import basic_credentials, header
+from dialects.equella.models import OAuthClient
+from dialects.equella.oauth import clients, tokens
+from dialects.equella.services import shared_secrets
+from repository.access import credentials
+from repository.access.actors import Actor
+from repository.access.backend import actor_for
+from repository.errors import BadCredentials
+from repository.text import storable
+
+ACCESS_TOKEN = "access_token"
+ADMIN_TOKEN = "admin_token"
+SYSTEM_TOKEN = "system_token"
+SHARED_SECRET = "token"
+#: The forms that stand in the query.
+QUERY_FORMS = (ACCESS_TOKEN, SHARED_SECRET)
+
+
+class EquellaAuthentication(BaseAuthentication):
+    """Gives the actor, and as `request.auth` the name of the form that was used."""
+
+    def authenticate(self, request: Request) -> tuple[Actor, str] | None:
+        form, secret = _credentials_in(request)
+        if not form:
+            return None
+        actor = _actor_with(form, secret, request._request)
+        return (actor, form) if actor else None
+
+
+class ClientAuthentication(BaseAuthentication):
+    """An OAuth client's id and secret, by HTTP Basic. It is a guest, and `request.auth`."""
+
+    def authenticate(self, request: Request) -> tuple[Actor, OAuthClient] | None:
+        guest = actor_for(request._request)
+        client_id, secret = map(storable, basic_credentials(request) or ("", ""))
+        client = clients.find(guest.institution, client_id)
+        if client is None or not clients.has_secret(client, secret, guest.address):
+            return None
+        return guest, client
+
+
+def _credentials_in(request: Request) -> tuple[str, str]:
+    for name, forms in (
+        ("X-Authorization", (ACCESS_TOKEN, ADMIN_TOKEN, SYSTEM_TOKEN)),
+        ("Authorization", (ADMIN_TOKEN, SYSTEM_TOKEN)),
+    ):
+        form, equals, secret = (header(request, name) or "").partition("=")
+        if equals and form.strip() in forms:
+            return form.strip(), secret
+    for form in QUERY_FORMS:
+        if secret := request.query_params.get(form, ""):
+            return form, secret
+    return "", ""
+
+
+def _actor_with(form: str, secret: str, request: HttpRequest) -> Actor | None:
+    guest = actor_for(request)
+    institution = guest.institution
+    if form == SHARED_SECRET:
+        user = shared_secrets.user_with(institution, secret)
+        return actor_for(request, user) if user else None
+    if form == ACCESS_TOKEN:
+        token = secret.strip()
+        if user := credentials.user_with_key(institution, token, guest.address):
+            return actor_for(request, user)
+        if holder := tokens.holder_of(token, guest):
+            return holder
+        raise BadCredentials("The access token is not valid.")
+    try:
+        if form == ADMIN_TOKEN:
+            credentials.check_admin_password(institution, secret, guest.address)
+        else:
+            credentials.check_system_password(secret, guest.address)
+    except BadCredentials:
+        raise BadCredentials(f"The {form} is not valid.") from None
+    return Actor.administrator(institution)
+
+
+class _Scheme(OpenApiAuthenticationExtension):
+    target_class = EquellaAuthentication
+    name = "X-Authorization"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, Any]:
+        return {
+            "type": "apiKey",
+            "in": "header",
+            "name": "X-Authorization",
+            "description": "`access_token=TOKEN` (an OAuth token or an API key), "
+            "`admin_token=PASSWORD` or `system_token=PASSWORD`.",
+        }
+
+
+class _ClientScheme(OpenApiAuthenticationExtension):
+    target_class = ClientAuthentication
+    name = "client"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, Any]:
+        return {"type": "http", "scheme": "basic", "description": "A client's id and secret."}

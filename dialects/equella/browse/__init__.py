@@ -1,0 +1,1 @@
+"""Finding things: the rules of saved searches, topics, activations and connectors."""

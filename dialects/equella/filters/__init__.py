@@ -1,0 +1,1 @@
+"""The query parameters that narrow and order lists."""

@@ -1,0 +1,163 @@
+"""The query parameters that narrow and order a search for items."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import cached_property
+
+from django.db.models import F, OrderBy, Q, QuerySet
+from django_filters import CharFilter, DateFilter, FilterSet
+from rest_framework.request import Request
+
+from dialects.equella.browse.dynamic import dynamic_collections
+from dialects.equella.browse.selections import in_collections
+from dialects.equella.context import Context
+from dialects.equella.inputs.params import loose_flag
+from repository import search
+from repository.access.actors import Actor
+from repository.access.rulebook import situations_of
+from repository.errors import Invalid, NotFound
+from repository.models import Bitstream, Item
+from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.sql import Ids
+
+Items = QuerySet[Item]
+
+ORDERS: dict[str, tuple[str | OrderBy, ...]] = {
+    "modified": ("-edited", "-pk"),
+    "created": ("-created", "-pk"),
+    "rating": (F("rating").desc(nulls_last=True), "-pk"),
+    "name": (F("title_key").asc(nulls_last=True), "omeka_id", "pk"),
+}
+#: The keys of `musts` that name a field of the original's index. Any other key is a path.
+MUSTS = {
+    "uuid": "/item/@id",
+    "version": "/item/@version",
+    "itemdefid": "/item/@itemdefid",
+    "itemstatus": "/item/@itemstatus",
+    "owner": "/item/owner",
+}
+
+
+def listed(request: Request, name: str) -> list[str]:
+    """The values of a parameter that takes commas, and may also be repeated."""
+    words = ",".join(request.query_params.getlist(name)).split(",")
+    return [word.strip() for word in words if word.strip()]
+
+
+def statuses_of(request: Request) -> frozenset[str]:
+    """One unknown word voids `status`."""
+    named = frozenset(word.lower() for word in listed(request, "status"))
+    if named and named <= ITEM_STATUSES:
+        return named
+    return ITEM_STATUSES if loose_flag(request, "showall") else PUBLISHED
+
+
+def owned_by(user_id: str, actor: Actor) -> Q:
+    """The items that a user owns or collaborates on. A guest has none."""
+    situations = situations_of(actor.institution.pk).items()
+    shared = Q(access_class__among=Ids(pk for pk, s in situations if user_id in s.collaborators))
+    return (Q(owner=user_id) | shared) if user_id else shared
+
+
+def in_order(items: Items, request: Request, query: search.Query = search.EVERYTHING) -> Items:
+    order = ORDERS.get(request.query_params.get("order", "").lower().removeprefix("date"))
+    if order is None and query != search.EVERYTHING:
+        order = (search.relevance(query).desc(), "pk")
+    items = items.order_by(*(order or ORDERS["modified"]))
+    return items.reverse() if loose_flag(request, "reverse") else items
+
+
+class BasicFilter(FilterSet):
+    """What every search takes."""
+
+    q = CharFilter(method="by_words")
+    where = CharFilter(method="by_clause")
+
+    def __init__(self, items: Items, request: Request, context: Context) -> None:
+        super().__init__(request.query_params, items, request=request)
+        self.actor, self.zone = context.actor, context.zone
+
+    @cached_property
+    def query(self) -> search.Query:
+        return search.parse_strict(self.data.get("q", ""))
+
+    def found(self) -> Items:
+        """Raises Invalid."""
+        for name, messages in self.errors.items():
+            raise Invalid(f"The parameter '{name}' is not valid. {messages[0]}")
+        items: Items = self.qs
+        # django-filter passes over an empty value, which here matches nothing.
+        if "collections" in self.data:
+            uuids = listed(self.request, "collections")
+            items = items.filter(in_collections(uuids, self.actor.institution))
+        return items
+
+    def by_words(self, items: Items, name: str, text: str) -> Items:
+        return items.filter(search.matching(self.query, self.actor))
+
+    def by_clause(self, items: Items, name: str, clause: str) -> Items:
+        return items.filter(search.where(clause, self.actor.institution))
+
+
+class DayFilter(DateFilter):
+    def __init__(self, method: str) -> None:
+        messages = {"invalid": "Write a date as yyyy-MM-dd."}
+        super().__init__(method=method, input_formats=["%Y-%m-%d"], error_messages=messages)
+
+
+class DatedFilter(BasicFilter):
+    owner = CharFilter(method="by_owner")
+    modifiedAfter = DayFilter("from_day")
+    modifiedBefore = DayFilter("before_day")
+
+    def by_owner(self, items: Items, name: str, user_id: str) -> Items:
+        return items.filter(owned_by(user_id, self.actor))
+
+    def from_day(self, items: Items, name: str, day: date) -> Items:
+        return items.filter(edited__gte=search.start_of(day, self.zone))
+
+    def before_day(self, items: Items, name: str, day: date) -> Items:
+        """The same day as `modifiedAfter` means that day."""
+        first = self.form.cleaned_data["modifiedAfter"]
+        if first and first > day:
+            raise Invalid("'modifiedAfter' cannot be later than 'modifiedBefore'.")
+        end = search.start_of(day, self.zone) + timedelta(days=first == day)
+        return items.filter(edited__lt=end)
+
+
+class SearchFilter(DatedFilter):
+    dynacollection = CharFilter(method="by_dynamic_collection")
+    advancedsearch = CharFilter(method="by_saved_search")
+
+    def by_dynamic_collection(self, items: Items, name: str, compound_id: str) -> Items:
+        criteria = dynamic_collections.resolve(self.actor, compound_id).criteria
+        return items.filter(criteria.as_filter(self.actor))
+
+    def by_saved_search(self, items: Items, name: str, uuid: str) -> Items:
+        raise NotFound(f"There is no advanced search '{uuid}'.")
+
+
+class FacetFilter(DatedFilter):
+    mimeTypes = CharFilter(method="by_media_types")
+    musts = CharFilter(method="by_musts")
+
+    def by_media_types(self, items: Items, name: str, last: str) -> Items:
+        files = Bitstream.objects.filter(is_content=True, media_type__in=listed(self.request, name))
+        return items.filter(pk__in=files.values("item"))
+
+    def by_musts(self, items: Items, name: str, last: str) -> Items:
+        """Every key must have one of the values that are given for it."""
+        for path, values in _by_path(self.data.getlist(name)).items():
+            items = items.filter(search.with_value(path, values, self.actor.institution))
+        return items
+
+
+def _by_path(musts: Iterable[str]) -> dict[str, list[str]]:
+    values = defaultdict(list)
+    for must in filter(None, musts):
+        key, _, value = must.partition(":")
+        if not key or not value:
+            raise Invalid(f"The parameter 'musts' takes key:value, not '{must}'.")
+        values[MUSTS.get(key, key)].append(value)
+    return values

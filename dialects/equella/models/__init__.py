@@ -1,0 +1,22 @@
+"""What only this dialect can see."""
+
+from dialects.equella.models.activations import Activation
+from dialects.equella.models.areas import AreaEntry, FileArea
+from dialects.equella.models.connectors import Connector
+from dialects.equella.models.courses import Course
+from dialects.equella.models.oauth import OAuthClient, SharedSecret
+from dialects.equella.models.selections import DynamicCollection, Topic
+from dialects.equella.models.tokens import OAuthToken
+
+__all__ = [
+    "Activation",
+    "AreaEntry",
+    "Connector",
+    "Course",
+    "DynamicCollection",
+    "FileArea",
+    "OAuthClient",
+    "OAuthToken",
+    "SharedSecret",
+    "Topic",
+]

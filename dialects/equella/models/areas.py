@@ -1,0 +1,33 @@
+"""File areas, in which a client gathers an item's files before saving it."""
+
+from django.db import models
+from django.utils import timezone
+
+from repository.models.base import Holding, KeyField, RepositoryQuerySet, unique_within_institution
+
+
+class FileArea(Holding):
+    owner = models.CharField(max_length=255)
+    used = models.DateTimeField(default=timezone.now, help_text="When it was last changed.")
+
+    class Meta:
+        constraints = unique_within_institution("filearea", "uuid")
+
+    def __str__(self) -> str:
+        return self.uuid
+
+
+class AreaEntry(models.Model):
+    """A file, or without a blob a folder. Every folder that holds something has an entry too."""
+
+    area = models.ForeignKey(FileArea, models.CASCADE, related_name="entries")
+    path = KeyField()
+    blob = models.ForeignKey("repository.Blob", models.PROTECT, null=True, related_name="+")
+
+    objects = RepositoryQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "file or folder"
+
+    def __str__(self) -> str:
+        return self.path

@@ -1,0 +1,22 @@
+"""Secrets that must be read again, encrypted under the server's secret key."""
+
+from base64 import urlsafe_b64encode
+
+from cryptography.fernet import Fernet, InvalidToken
+from django.utils.crypto import salted_hmac
+
+
+def seal(secret: str) -> str:
+    return _cipher().encrypt(secret.encode()).decode()
+
+
+def unseal(sealed: str) -> str | None:
+    """None if it was sealed under another key, as after a restore on a new server."""
+    try:
+        return _cipher().decrypt(sealed).decode()
+    except InvalidToken:
+        return None
+
+
+def _cipher() -> Fernet:
+    return Fernet(urlsafe_b64encode(salted_hmac(__name__, "key", algorithm="sha256").digest()))

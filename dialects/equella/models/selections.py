@@ -1,0 +1,99 @@
+"""Saved searches: hierarchy topics and dynamic collections."""
+
+from typing import ClassVar, NamedTuple
+
+from django.db import models
+
+from repository.models.base import Entity, Holding
+
+
+class Script(NamedTuple):
+    """The items of one collection or schema that pass a `where` clause. A blank one takes all."""
+
+    #: "collection" or "schema".
+    kind: str
+    #: No foreign key: if deleting a collection took its entry away, a topic would show more.
+    uuid: str
+    script: str = ""
+    #: It narrows the parent topic's entry for the same collection or schema.
+    inherited: bool = False
+
+
+class KeyResource(NamedTuple):
+    """An item that a topic puts first."""
+
+    uuid: str
+    #: 0 stands for the highest live version.
+    version: int
+    #: In a virtual topic, the one value under which it shows. Blank is all of them.
+    value: str = ""
+
+
+class Selection(models.Model):
+    """What picks items. A virtual one appears once for each of its values."""
+
+    class Virtualiser(models.TextChoices):
+        CONTRIBUTED = "contributedValuesVirtualiser", "The values that items have"
+        MANUAL = "manualListVirtualiser", "A fixed list"
+
+    freetext = models.TextField(blank=True)
+    scripts = models.JSONField(default=list, blank=True, help_text="Each as `Script._asdict()`.")
+    virtualisation_id = models.CharField(max_length=255, choices=Virtualiser, blank=True)
+    virtualisation_path = models.TextField(blank=True, help_text="Such as /item/place.")
+    virtualisation_values = models.JSONField(default=list, blank=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def entries(self) -> list[Script]:
+        return [Script(**entry) for entry in self.scripts]
+
+    @property
+    def is_virtual(self) -> bool:
+        return bool(self.virtualisation_path and self.virtualisation_id)
+
+
+class DynamicCollection(Entity, Selection):
+    kind = "DYNA_COLLECTION"
+
+    usages = models.JSONField(default=list, blank=True, help_text="Such as searchUsage.")
+
+    class Meta(Entity.Meta):
+        verbose_name = "dynamic collection"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Topic(Holding, Selection):
+    kind: ClassVar[str] = "HIERARCHY_TOPIC"
+
+    parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="children")
+    position = models.PositiveIntegerField(help_text="Among its siblings, from 0 and with no gaps.")
+    owner = models.CharField(max_length=255, blank=True)
+    from_archive = models.BooleanField(default=False, editable=False)
+
+    name = models.TextField()
+    description = models.TextField(blank=True)
+    short_description = models.TextField(blank=True)
+    long_description = models.TextField(blank=True)
+    sub_topics_section_name = models.TextField(blank=True)
+    results_section_name = models.TextField(blank=True)
+    power_search_uuid = models.TextField(blank=True)
+    show_results = models.BooleanField(default=False)
+    inherit_freetext = models.BooleanField(default=False)
+    hide_subtopics_with_no_results = models.BooleanField(default=False)
+    key_resources = models.JSONField(
+        default=list, blank=True, help_text="Each as `KeyResource._asdict()`."
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["institution", "uuid"], name="topic_uuid")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def key_items(self) -> list[KeyResource]:
+        return [KeyResource(**resource) for resource in self.key_resources]

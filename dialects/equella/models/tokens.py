@@ -1,0 +1,12 @@
+from oauth2_provider.models import AccessToken
+
+
+class OAuthToken(AccessToken):
+    """The toolkit's token, under a name and a page of our own."""
+
+    class Meta:
+        proxy = True
+        verbose_name = "OAuth token"
+
+    def __str__(self) -> str:
+        return f"Token of {self.user or 'the administrator'}"

@@ -1,0 +1,41 @@
+from urllib.parse import quote
+
+from dialects.common.renderers import JsonObject
+from dialects.equella.attachment_types import SHARED, type_named
+from dialects.equella.context import Context
+from repository.models import Attachment
+from repository.records.attachments import AttachmentRecord
+from repository.records.versions import VersionRecord
+
+
+def represent_attachment(
+    attachment: AttachmentRecord, item: VersionRecord, context: Context, *, sees_restricted: bool
+) -> JsonObject:
+    shared = {name: attachment.details.get(name, default) for name, default in SHARED.items()}
+    place = (item.uuid, item.version)
+    return {
+        "type": attachment.type,
+        "uuid": attachment.uuid,
+        "description": attachment.description or None,
+        "restricted": attachment.restricted,
+        **{name: value for name, value in shared.items() if value is not None},
+        **({} if attachment.is_concealed(sees_restricted) else own_fields(attachment)),
+        "links": {
+            "view": f"{context.url('items', *place, '')}?attachment.uuid={quote(attachment.uuid)}",
+            "thumbnail": context.url("thumbs", *place, attachment.uuid),
+        },
+    }
+
+
+def own_fields(attachment: AttachmentRecord) -> JsonObject:
+    kind = type_named(attachment.type)
+    fields = kind.defaults | {n: v for n, v in attachment.details.items() if n not in SHARED}
+    if attachment.file_id is not None and kind.fields and kind.path_field:
+        fields["size"] = attachment.size
+        if "md5" in kind.fields:
+            fields["md5"] = attachment.md5 or None
+        if attachment.type == Attachment.FILE or kind.path_field not in fields:
+            fields[kind.path_field] = attachment.path
+    elif attachment.type == Attachment.FILE:
+        fields |= {"size": -1, "md5": None}
+    return fields

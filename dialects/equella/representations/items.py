@@ -1,0 +1,123 @@
+"""Items at any level of `info`, with the same few queries however many there are."""
+
+from collections.abc import Sequence
+from enum import Flag, auto
+
+from dialects.common.renderers import JsonObject
+from dialects.equella.context import Context
+from dialects.equella.representations.attachments import represent_attachment
+from dialects.equella.representations.common import item_reference, user_reference
+from repository.access.privileges import VIEW_ITEM, VIEW_RESTRICTED_ATTACHMENTS
+from repository.metadata import documents
+from repository.records import attachments as attachment_records
+from repository.records import texts as text_records
+from repository.records import versions
+from repository.records.versions import VersionRecord
+from repository.structure import structure_of
+
+UNRATED = -1.0
+DRM_FLAGS = (
+    "hideLicencesFromOwner",
+    "showLicenceCount",
+    "allowSummary",
+    "ownerMustAccept",
+    "studentsMustAcceptIfInCompilation",
+    "previewAllowed",
+    "attributionOfOwnership",
+    "enforceAttribution",
+)
+
+
+class Info(Flag):
+    BASIC = auto()
+    METADATA = auto()
+    DETAIL = auto()
+    ATTACHMENT = auto()
+    NAVIGATION = auto()
+    DRM = auto()
+    DISPLAY = auto()
+    ALL = BASIC | METADATA | DETAIL | ATTACHMENT | NAVIGATION | DRM | DISPLAY
+
+    @classmethod
+    def parse(cls, values: Sequence[str], default: "Info") -> "Info":
+        """From the values of the `info` parameter. Unknown words are ignored."""
+        info = cls(0) if values else default
+        for word in ",".join(values).upper().split(","):
+            info |= cls.__members__.get(word.strip(), cls(0))
+        return info
+
+
+def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[JsonObject]:
+    """In the order of `ids`, which come from `visible_to`."""
+    policy = context.actor.policy
+    items = versions.load(ids)
+    described = bool(info & (Info.BASIC | Info.METADATA))
+    texts = text_records.of_items(item.id for item in items if described and not item.document)
+    viewable = {item.id for item in items if policy.allows(VIEW_ITEM, item)}
+    attachments = attachment_records.of_items(viewable if Info.ATTACHMENT in info else ())
+
+    def represent(item: VersionRecord) -> JsonObject:
+        shown: JsonObject = {"uuid": item.uuid, "version": item.version}
+        if Info.BASIC in info:
+            name, description = documents.name_and_description(item, texts[item.id])
+            shown |= _filled(name=name, description=description)
+        if Info.METADATA in info:
+            shown["metadata"] = documents.document_of(item, texts[item.id])
+        if Info.DETAIL in info:
+            shown |= _detail(item, context)
+        if Info.ATTACHMENT in info and item.id in viewable:
+            sees_restricted = policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item)
+            shown["attachments"] = [
+                represent_attachment(each, item, context, sees_restricted=sees_restricted)
+                for each in attachments[item.id]
+            ]
+        if Info.NAVIGATION in info and item.id in viewable:
+            shown["navigation"] = represent_navigation(item.navigation)
+        if Info.DRM in info:
+            shown["drm"] = represent_drm(item.drm)
+        if Info.DISPLAY in info:
+            shown["displayFields"] = []
+        return shown | item_reference(item.uuid, item.version, context)
+
+    return [represent(item) for item in items]
+
+
+def _filled(**fields: str) -> dict[str, str]:
+    return {name: value for name, value in fields.items() if value}
+
+
+def _detail(item: VersionRecord, context: Context) -> JsonObject:
+    collection = structure_of(item.institution_id).collection(item.collection_id)
+    return {
+        "status": item.status,
+        "createdDate": context.date(item.created),
+        "modifiedDate": context.date(item.edited),
+        "owner": user_reference(item.owner),
+        "collaborators": [{"id": user_id} for user_id in item.collaborators],
+        "collection": {"uuid": collection.uuid},
+        "rating": UNRATED if item.rating is None else item.rating,
+        "thumbnail": item.thumbnail,
+    }
+
+
+def represent_navigation(stored: JsonObject) -> JsonObject:
+    # The original's `show…` has always meant `hide…`.
+    hidden = stored.get("hideUnreferencedAttachments", False)
+    return {
+        "hideUnreferencedAttachments": hidden,
+        "showUnreferencedAttachments": hidden,
+        "showSplitOption": stored.get("showSplitOption", False),
+        "nodes": [_node(node) for node in stored.get("nodes", ())],
+    }
+
+
+def _node(stored: JsonObject) -> JsonObject:
+    below = [_node(node) for node in stored.get("nodes", ())]
+    return {**stored, "tabs": stored.get("tabs", []), "nodes": below}
+
+
+def represent_drm(stored: JsonObject) -> JsonObject:
+    if (options := stored.get("options")) is None:
+        return {}
+    restriction = {"educationalSector": False, "maximumUsage": 0, **options.get("restriction", {})}
+    return {"options": {**dict.fromkeys(DRM_FLAGS, False), **options, "restriction": restriction}}

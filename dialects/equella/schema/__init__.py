@@ -1,0 +1,1 @@
+"""What the API reference says of each route."""

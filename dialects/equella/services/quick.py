@@ -1,0 +1,57 @@
+"""Quick contributions: one request makes an item of one file, as Moodle's drag and drop does."""
+
+from collections.abc import Iterable, Sequence
+
+from repository.access.actors import Actor
+from repository.access.privileges import CREATE_ITEM
+from repository.errors import Invalid
+from repository.metadata.documents.nodes import composed_of
+from repository.metadata.vocabulary import built_in_schema, schemas_of
+from repository.models import Attachment, Item
+from repository.models.status import UNDELETED
+from repository.services import contributions, filesets
+from repository.services.attachments import Listing
+from repository.services.contributions import Contribution, Placing
+from repository.storage import blobs
+from repository.structure import CollectionInfo, structure_of
+from repository.transactions import writing
+
+
+def contribute(
+    actor: Actor, filename: str, chunks: Iterable[bytes], parameters: Sequence[tuple[str, str]]
+) -> Item:
+    """A new item, or else the one in that collection which has these bytes already."""
+    if actor.institution.quick_collection_id is None:
+        raise Invalid("No collection has been chosen for quick contributions.")
+    collection = structure_of(actor.institution.pk).collection(
+        actor.institution.quick_collection_id
+    )
+    actor.policy.require_on(CREATE_ITEM, collection)
+    if not (path := filesets.clean_path(filename)):
+        raise Invalid("A file name is required.")
+    blob = blobs.receive(chunks)
+    sent = Contribution(
+        document=_document(actor, collection, filename, parameters),
+        attachments=[Listing(type=Attachment.FILE, description=filename, path=path)],
+        files={path: blob},
+    )
+    with writing():
+        held = Item.objects.visible_to(actor, statuses=UNDELETED).filter(collection=collection.id)
+        twins = held.filter(files__blob=blob, files__is_content=True)
+        return twins.order_by("-current", "id").first() or contributions.create(
+            actor, Placing(collection_id=collection.id), sent
+        )
+
+
+def _document(
+    actor: Actor, collection: CollectionInfo, filename: str, parameters: Sequence[tuple[str, str]]
+) -> str:
+    institution_id = actor.institution.pk
+    schema = schemas_of(institution_id)[collection.schema_id or built_in_schema(institution_id).id]
+    given = dict(parameters)
+    described = {
+        schema.description_path: given.get("item/description") or filename,
+        schema.name_path: given.get("item/title") or filename,
+    }
+    copied = [(f"integration/{name}", value) for name, value in parameters]
+    return composed_of([*reversed(described.items()), *copied])

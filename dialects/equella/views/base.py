@@ -1,0 +1,87 @@
+"""What every EQUELLA route has in common."""
+
+from functools import cached_property
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import BaseSerializer
+
+from dialects.common.errors import Problem
+from dialects.common.views import DialectView
+from dialects.equella import errors
+from dialects.equella.auth import SYSTEM_TOKEN, EquellaAuthentication
+from dialects.equella.context import Context
+from dialects.equella.renderers import EquellaRenderer, callback_of
+from repository.errors import Invalid, NotFound
+from repository.models import Item
+from repository.services import versions
+
+CORS = {"Access-Control-Allow-Origin": "*", "Access-Control-Expose-Headers": "Location"}
+PREFLIGHT = {
+    "Access-Control-Allow-Methods": "GET,HEAD,POST,PUT,DELETE,OPTIONS",
+    "Access-Control-Allow-Headers": "X-Authorization, Content-Type",
+    "Access-Control-Max-Age": "86400",
+}
+
+
+class EquellaView(DialectView):
+    authentication_classes = [EquellaAuthentication]
+    renderer_classes = [EquellaRenderer]
+    error_schema = errors.ERROR
+    error_media_type = "application/json"
+
+    @cached_property
+    def context(self) -> Context:
+        return Context(self.site, self.actor)
+
+    @property
+    def has_system_token(self) -> bool:
+        return self.request.auth == SYSTEM_TOKEN
+
+    def read(self, serializer: type[BaseSerializer[Any]], **extra: Any) -> Any:
+        """The request's body, validated. The serializer's context has `actor` and `extra`."""
+        body = self.request.data if self.request.stream else {}
+        bound = serializer(data=body, context={"actor": self.actor, **extra})
+        bound.is_valid(raise_exception=True)
+        return bound.validated_data
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if callback_of(request) is None:
+            raise Invalid("The parameter 'jsonp' must be the name of a function.")
+
+    def perform_authentication(self, request: Request) -> None:
+        # A browser would hide the refusal of a bad token if the preflight were refused too.
+        if request.method != "OPTIONS":
+            super().perform_authentication(request)
+
+    def options(self, request: Any, *args: Any, **kwargs: Any) -> Response:
+        return Response(headers=PREFLIGHT)
+
+    def answer_problem(self, problem: Problem) -> Any:
+        return errors.answer(problem)
+
+    @property
+    def default_response_headers(self) -> dict[str, str]:
+        return {**super().default_response_headers, **CORS}
+
+
+class ItemView(EquellaView):
+    """A route whose URL names one version of an item."""
+
+    def item(self, uuid: str, version: int, *privileges: str) -> Item:
+        """That version, if the caller holds any of `privileges` on it, or else may read it."""
+        return versions.require(self.actor, uuid, version, *privileges)
+
+
+def located(url: str, status: int = 200, body: Any = None) -> Response:
+    """An answer with a `Location`, and usually no body."""
+    return Response(body, status=status, headers={"Location": url})
+
+
+@extend_schema(exclude=True)
+class Unknown(EquellaView):
+    def http_method_not_allowed(self, request: Any, *args: Any, **kwargs: Any) -> Any:
+        raise NotFound("There is no such route.")

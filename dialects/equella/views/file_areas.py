@@ -1,0 +1,188 @@
+"""File areas, through `api/file` and through `api/staging`."""
+
+from django.http import HttpResponseBase
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.parsers import upload_chunks
+from dialects.equella.inputs.extras import FolderInput
+from dialects.equella.inputs.params import flag, number
+from dialects.equella.models import AreaEntry, FileArea
+from dialects.equella.representations.files import Tree, represent_files
+from dialects.equella.schema import file_areas as schema
+from dialects.equella.services import areas
+from dialects.equella.views.base import EquellaView, located
+from repository.access.privileges import CREATE_ITEM, EDIT_ITEM
+from repository.errors import Invalid, MissingPrivilege
+from repository.models import Blob
+from repository.services.filesets import clean_path, media_type_at
+from repository.storage import serving
+
+
+class AreaView(EquellaView):
+    def open(self, uuid: str, path: str = "") -> tuple[FileArea, str]:
+        return areas.require(self.actor, uuid), clean_path(path)
+
+    def upload(self, area: FileArea, path: str, *, append: bool = False) -> Blob:
+        unzip_to = self.request.query_params.get("unzipto") or None
+        chunks = upload_chunks(self.request)
+        return areas.upload(area, path, chunks, append=append, unzip_to=unzip_to)
+
+    def send(self, area: FileArea, path: str) -> HttpResponseBase:
+        blob = areas.bytes_at(area, path)
+        media_type = media_type_at(path, blob.media_type)
+        return serving.send(self.request._request, blob, name=path, media_type=media_type)
+
+    def remove(self, area: FileArea, path: str) -> Response:
+        areas.remove(area, areas.require_entry(area, path))
+        return Response(status=204)
+
+
+class FileView(AreaView):
+    def check_permissions(self, request: Request) -> None:
+        holds = self.actor.policy.holds_anywhere
+        if request.method != "OPTIONS" and not (holds(EDIT_ITEM) or holds(CREATE_ITEM)):
+            raise MissingPrivilege(CREATE_ITEM)
+
+    def entry(self, area: FileArea, path: str, status: int = 200) -> Response:
+        """The file or folder. One that was just made has a `Location` too."""
+        tree = Tree(area, self.context)
+        found = areas.require_entry(area, path) if path else AreaEntry(path="")
+        if found.blob:
+            shown = tree.file(found.path, found.blob)
+        else:
+            content = areas.below(area, found.path).select_related("blob")
+            shown = tree.folder(found.path, content, deep=flag(self.request, "deep"))
+        return located(shown["links"]["self"], 201, shown) if status == 201 else Response(shown)
+
+    def make_folder(self, area: FileArea, path: str) -> Response:
+        is_new = areas.find(area, path) is None
+        areas.put(area, path, None)
+        return self.entry(area, path, 201 if is_new else 200)
+
+
+class NewArea(FileView):
+    @schema.create
+    def post(self, request: Request) -> Response:
+        return self.entry(areas.create(self.actor), "", 201)
+
+
+class Copy(FileView):
+    @schema.copy
+    def post(self, request: Request) -> Response:
+        uuid, version = request.query_params.get("uuid"), number(request, "version", 0)
+        if not uuid or version < 1:
+            raise Invalid("The parameters 'uuid' and 'version' must name an item.")
+        return self.entry(areas.copy_of(self.actor, uuid, version), "", 201)
+
+
+class Content(FileView):
+    @schema.download
+    def get(self, request: Request, area: str, path: str) -> HttpResponseBase:
+        return self.send(*self.open(area, path))
+
+    @schema.upload
+    def put(self, request: Request, area: str, path: str) -> Response:
+        opened, path = self.open(area, path)
+        is_new = areas.find(opened, path) is None
+        blob = self.upload(opened, path, append=flag(request, "append"))
+        shown = {**Tree(opened, self.context).file(path, blob), "filename": path}
+        return located(shown["links"]["content"], 201, shown) if is_new else Response(shown)
+
+    @schema.delete_file
+    def delete(self, request: Request, area: str, path: str) -> Response:
+        return self.remove(*self.open(area, path))
+
+
+class Root(FileView):
+    @schema.read_entry
+    def get(self, request: Request, area: str, path: str = "") -> Response:
+        return self.entry(*self.open(area, path))
+
+    @schema.add_folder
+    def post(self, request: Request, area: str, path: str = "") -> Response:
+        opened, path = self.open(area, path)
+        if path:
+            areas.require_entry(opened, path)
+        if not (name := clean_path(self.read(FolderInput)["filename"])):
+            raise Invalid("A filename is required.")
+        return self.make_folder(opened, clean_path(f"{path}/{name}"))
+
+    @schema.discard
+    def delete(self, request: Request, area: str, path: str = "") -> Response:
+        areas.discard(areas.require(self.actor, area))
+        return Response(status=204)
+
+
+class Directory(Root):
+    @schema.put_folder
+    def put(self, request: Request, area: str, path: str) -> Response:
+        opened, path = self.open(area, path)
+        name = clean_path(self.read(FolderInput)["filename"])
+        wanted = path if name in ("", path) else clean_path(f"{path.rpartition('/')[0]}/{name}")
+        if wanted != path and (entry := areas.find(opened, path)):
+            areas.move(opened, entry, wanted)
+            return self.entry(opened, wanted, 201)
+        return self.make_folder(opened, wanted)
+
+    @schema.delete_entry
+    def delete(self, request: Request, area: str, path: str = "") -> Response:
+        opened, path = self.open(area, path)
+        is_file = areas.require_entry(opened, path).blob is not None
+        if is_file and not self.context.profile.deletes_files_through_dir:
+            raise Invalid("Only folders can be deleted here. Delete a file through 'content'.")
+        return self.remove(opened, path)
+
+
+class NewStaging(AreaView):
+    @schema.create_staging
+    def post(self, request: Request) -> Response:
+        area = areas.create(self.actor)
+        response = located(self.context.url("api/staging", area.uuid), 201)
+        response["x-eps-stagingid"] = area.uuid
+        return response
+
+
+class Staging(AreaView):
+    @schema.read_staging
+    def get(self, request: Request, area: str) -> Response:
+        files, url = areas.files_in(areas.require(self.actor, area)), self.context.url
+        return Response(
+            {
+                "uuid": area,
+                "directUrl": url("api/staging", area, ""),
+                "files": represent_files(files, lambda path: url("api/staging", area, path)),
+                "links": {"self": url("api/staging", area)},
+            }
+        )
+
+    @schema.discard
+    def delete(self, request: Request, area: str) -> Response:
+        areas.discard(areas.require(self.actor, area))
+        return Response(status=204)
+
+
+class StagedFile(AreaView):
+    @schema.download
+    def get(self, request: Request, area: str, path: str) -> HttpResponseBase:
+        return self.send(*self.open(area, path))
+
+    @schema.stage
+    def put(self, request: Request, area: str, path: str) -> Response:
+        opened, path = self.open(area, path)
+        if request.content_type.lower().startswith("multipart/form-data"):
+            raise Invalid("Send the file itself as the body, and not a form.")
+        if areas.find(opened, path):
+            raise Invalid(f"'{path}' exists already.")
+        if source := request.query_params.get("copyfrom"):
+            blob = areas.bytes_at(opened, clean_path(source))
+            areas.put(opened, path, blob)
+        else:
+            blob = self.upload(opened, path)
+        response = located(self.context.url("api/staging", area, path))
+        response["ETag"] = f'"{blob.md5}"'
+        return response
+
+    @schema.delete_file
+    def delete(self, request: Request, area: str, path: str) -> Response:
+        return self.remove(*self.open(area, path))

@@ -1,0 +1,100 @@
+"""Groups of users."""
+
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.equella.inputs.fields import Text, UserId
+from dialects.equella.inputs.params import flag
+from dialects.equella.representations.common import page
+from dialects.equella.representations.people import address, represent_group, represent_member
+from dialects.equella.schema import people as described
+from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.users import ChangeIdView, Identified, ManagementView
+from repository.access.actors import enclosing_groups
+from repository.access.members import member_ids, with_subgroups
+from repository.models import Group
+from repository.services import groups, succession
+from repository.text import caseless
+
+
+class GroupInput(Identified):
+    name = Text()
+    parentId = Text(default="")
+    # A list shows groups without their users, and sending one of those back must not empty it.
+    users = serializers.ListField(child=UserId(), required=False)
+
+    def validate_parentId(self, sent: str) -> int | None:
+        if not sent:
+            return None
+        for parent in groups.visible_to(self.context["actor"]).filter(uuid=sent):
+            return parent.pk
+        raise serializers.ValidationError(f"There is no group '{sent}'.")
+
+
+def _changes(sent: dict[str, Any]) -> groups.GroupChanges:
+    return groups.GroupChanges(
+        name=sent["name"], parent_id=sent["parentId"], members=sent.get("users")
+    )
+
+
+@described.listing("group", described.GROUP, GroupInput, *described.GROUP_FILTERS)
+class GroupList(ManagementView):
+    def get(self, request: Request) -> Response:
+        by_name = sorted(self._matching(), key=lambda group: caseless(group.name))
+        return Response(page([represent_group(group, self.context) for group in by_name]))
+
+    def post(self, request: Request) -> Response:
+        sent = self.read(GroupInput)
+        group = groups.create(self.actor, _changes(sent), group_id=sent["id"] or None)
+        return located(address("group", group.uuid, self.context), 201)
+
+    def _matching(self) -> list[Group]:
+        params = self.request.query_params
+        found = groups.visible_to(self.actor).select_related("parent")
+        if name := params.get("name"):
+            return list(found.filter(name=name))
+        if user_id := params.get("user"):
+            own = frozenset(
+                found.filter(memberships__user_id=user_id).values_list("uuid", flat=True)
+            )
+            if flag(self.request, "allParents", default=True):
+                own = enclosing_groups(self.actor.institution.pk, own)
+            found = found.filter(uuid__in=own)
+        part = caseless(params.get("q", "")).strip("*")
+        return [group for group in found if part in caseless(group.name)]
+
+
+@described.detail("group", described.GROUP, GroupInput, described.CASCADE)
+class GroupDetail(ManagementView):
+    def get(self, request: Request, group_id: str) -> Response:
+        group = groups.get(self.actor, group_id)
+        return Response({**represent_group(group, self.context), "users": member_ids([group.pk])})
+
+    def put(self, request: Request, group_id: str) -> Response:
+        group = groups.get(self.actor, group_id)
+        groups.update(self.actor, group.pk, _changes(self.read(GroupInput, record=group)))
+        return Response()
+
+    def delete(self, request: Request, group_id: str) -> Response:
+        group = groups.get(self.actor, group_id)
+        groups.delete(self.actor, group.pk, cascade=flag(request, "cascade"))
+        return Response(status=204)
+
+
+class GroupMembers(EquellaView):
+    @described.members
+    def get(self, request: Request, group_id: str) -> Response:
+        own = {groups.get(self.actor, group_id).pk}
+        members = member_ids(with_subgroups(own) if flag(request, "recursive") else own)
+        return Response(page([represent_member(each, self.context) for each in members]))
+
+
+class ChangeGroupId(ChangeIdView):
+    @described.change_group_id
+    def post(self, request: Request, group_id: str, new_id: str) -> Response:
+        self.check(new_id)
+        succession.change_group_id(self.actor, groups.get(self.actor, group_id).pk, new_id)
+        return Response()

@@ -1,0 +1,94 @@
+"""Editing the hierarchy of topics, and browsing it."""
+
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.renderers import JsonObject
+from dialects.equella.browse import places, topics
+from dialects.equella.browse.inputs import NewTopicInput, TopicInput
+from dialects.equella.browse.places import Place
+from dialects.equella.inputs.params import number, window
+from dialects.equella.representations.common import page
+from dialects.equella.representations.items import represent_items
+from dialects.equella.representations.selections import represent_place, represent_topic, topic_url
+from dialects.equella.schema import hierarchy as schema
+from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.search import FindingView
+from repository import search
+
+
+class Topics(EquellaView):
+    @schema.LIST
+    def get(self, request: Request) -> Response:
+        roots = topics.children(self.actor, None, topics.EDIT)
+        return Response(page([represent_topic(Place(root), [], self.context) for root in roots]))
+
+    @schema.CREATE
+    def post(self, request: Request) -> Response:
+        values = self.read(NewTopicInput)
+        key_items, uuid = values.pop("keyResources"), values.pop("uuid")
+        parent = values.pop("parent", {}).get("uuid", "")
+        topic = topics.create(self.actor, values, key_items, uuid=uuid, parent_uuid=parent)
+        shown = represent_topic(Place.of(topic), [], self.context)
+        return located(topic_url(topic, self.context), 201, shown)
+
+
+class TopicDetail(EquellaView):
+    @schema.VIEW
+    def get(self, request: Request, uuid: str) -> Response:
+        topic = topics.require(self.actor, uuid, topics.EDIT)
+        children = topics.children(self.actor, topic, topics.EDIT)
+        return Response(represent_topic(Place.of(topic), children, self.context))
+
+    @schema.UPDATE
+    def put(self, request: Request, uuid: str) -> Response:
+        values = self.read(TopicInput)
+        key_items = values.pop("keyResources")
+        return located(topic_url(topics.update(self.actor, uuid, values, key_items), self.context))
+
+    @schema.DELETE
+    def delete(self, request: Request, uuid: str) -> Response:
+        topics.delete(self.actor, uuid)
+        return Response(status=204)
+
+
+class Move(EquellaView):
+    @schema.MOVE
+    def put(self, request: Request, uuid: str) -> Response:
+        parent = request.query_params.get("parent", "")
+        topics.move(self.actor, uuid, parent, number(request, "index", 0))
+        return Response()
+
+
+class Roots(EquellaView):
+    @schema.ROOTS
+    def get(self, request: Request) -> Response:
+        with search.time_limit():
+            roots = places.below(self.actor, None)
+        return Response(page([represent_place(root, self.context) for root in roots]))
+
+
+class Browse(FindingView):
+    @schema.BROWSE
+    def get(self, request: Request, compound_id: str) -> Response:
+        place = places.resolve(self.actor, compound_id)
+        with search.time_limit():
+            items = place.criteria.live_items(self.actor)
+            results = self.results(items, window(request), place.criteria.query)
+            children = places.below(self.actor, place)
+        key_items = places.key_item_ids(self.actor, place)
+        return Response(
+            {
+                **represent_place(place, self.context),
+                "parent": self.above(place.parent),
+                "subTopics": [represent_place(child, self.context) for child in children],
+                "keyResources": represent_items(key_items, self.info, self.context),
+                "searchResults": results,
+            }
+        )
+
+    def above(self, parent: Place | None) -> JsonObject | None:
+        """Unlike any other topic, a parent has its compound id for a uuid."""
+        if parent is None or not self.actor.policy.holds(topics.VIEW, parent.topic):
+            return None
+        return {**represent_place(parent, self.context), "uuid": parent.compound_id}

@@ -1,0 +1,86 @@
+"""The OAuth endpoints that applications call."""
+
+from functools import cached_property
+from typing import Any
+
+from oauthlib.oauth2.rfc6749.errors import InvalidRequestError, OAuth2Error
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.errors import Problem
+from dialects.equella.auth import ClientAuthentication
+from dialects.equella.models import OAuthClient
+from dialects.equella.oauth import grants, tokens
+from dialects.equella.renderers import PlainRenderer
+from dialects.equella.schema import oauth as schema
+from dialects.equella.views.base import EquellaView
+from repository.text import storable
+
+TOKEN_TYPE = "equella_api"
+#: Java's largest long, which is how the original says "never".
+FOREVER = 2**63 - 1
+
+
+class OAuthView(EquellaView):
+    """Callers prove themselves through parameters, so a stale token in a header does no harm."""
+
+    authentication_classes = []
+    renderer_classes = [PlainRenderer]
+    error_schema = schema.ERROR
+
+    @cached_property
+    def sent(self) -> dict[str, str]:
+        """The parameters, from the query and from a form alike."""
+        request = self.request._request
+        merged = {**request.GET.dict(), **request.POST.dict()}
+        return {name: storable(str(value)) for name, value in merged.items()}
+
+    @property
+    def default_response_headers(self) -> dict[str, str]:
+        return {**super().default_response_headers, "Cache-Control": "no-store"}
+
+    def handle_exception(self, exc: Exception) -> Any:
+        if isinstance(exc, OAuth2Error):
+            return _refusal(exc.error, exc.description, 400)
+        return super().handle_exception(exc)
+
+    def answer_problem(self, problem: Problem) -> Any:
+        is_passing = problem.status in (429, 503)
+        error = "temporarily_unavailable" if is_passing else InvalidRequestError.error
+        return _refusal(error, problem.message, problem.status)
+
+
+def _refusal(error: str, description: str, status: int) -> Response:
+    body = {"error": error, "error_description": description, "error_uri": None, "state": None}
+    return Response(body, status, headers={"WWW-Authenticate": "Basic"} if status == 401 else None)
+
+
+class AccessToken(OAuthView):
+    @schema.token_by_query
+    def get(self, request: Request) -> Response:
+        client, token = grants.exchange(self.actor, self.sent)
+        return Response(
+            {
+                "access_token": token,
+                "refresh_token": None,
+                "token_type": TOKEN_TYPE,
+                "expires_in": client.token_seconds * 1000 if client.token_seconds else FOREVER,
+                "scope": None,
+                "state": self.sent.get("state"),
+            }
+        )
+
+    @schema.token_by_form
+    def post(self, request: Request) -> Response:
+        return self.get(request)
+
+
+class Revoke(OAuthView):
+    authentication_classes = [ClientAuthentication]
+
+    @schema.revoke
+    def post(self, request: Request) -> Response:
+        if not isinstance(client := request.auth, OAuthClient):
+            raise Problem(401, "Give the client's id and secret, by HTTP Basic.")
+        tokens.revoke(client, grants.required(self.sent, "token"))
+        return Response()

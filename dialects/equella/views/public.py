@@ -1,0 +1,132 @@
+"""The URLs that people follow: an item's page, its attachments, files and thumbnails."""
+
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from django.http import HttpResponseBase, HttpResponseRedirect
+from django.shortcuts import render
+from django.utils.encoding import iri_to_uri
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+
+from dialects.common.errors import Problem
+from dialects.equella.auth import QUERY_FORMS
+from dialects.equella.views.base import ItemView
+from dialects.equella.views.item_extras import File
+from repository.access.actors import Actor
+from repository.access.backend import session_actor
+from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM, VIEW_RESTRICTED_ATTACHMENTS
+from repository.errors import NotFound
+from repository.models import Attachment, Item, Status
+from repository.pages.errors import error_page
+from repository.pages.views import item_page
+from repository.services import downloads, versions
+from repository.services.attachments import MISSING_FILE
+
+ATTACHMENT = "attachment.uuid"
+ICON = "images/attachment.svg"
+#: The fields in which attachments of the various types keep an outside address.
+_ADDRESSES = ("url", "viewUrl", "playUrl", "dataUrl")
+
+
+class Onward(HttpResponseRedirect):
+    """To wherever an attachment leads, but never to a script or to the reader's own files."""
+
+    allowed_schemes = ["http", "https", "ftp", "ftps", "sftp", "mailto", "mms", "rtmp", "rtsp"]
+
+
+@extend_schema(exclude=True)
+class PublicView(ItemView):
+    @cached_property
+    def actor(self) -> Actor:
+        """A browser has no token to send, but may be signed in to the pages."""
+        user: object = self.request.user
+        return user if isinstance(user, Actor) else session_actor(self.request._request)
+
+    def answer_problem(self, problem: Problem) -> Any:
+        return error_page(self.request._request, problem.status)
+
+    def link(self, *segments: str | int, attachment: str | None = None) -> str:
+        """Another URL of the mount, at which a caller with a token in the query is still known."""
+        sent = self.request.query_params
+        query = {name: sent[name] for name in QUERY_FORMS if name in sent}
+        if attachment:
+            query[ATTACHMENT] = attachment
+        return self.context.url(*segments) + (f"?{urlencode(query)}" if query else "")
+
+    def redirect(self, *segments: str | int) -> HttpResponseRedirect:
+        """To the proper spelling of this URL, with the same query."""
+        query = self.request.query_params.urlencode()
+        return HttpResponseRedirect(self.context.url(*segments) + (query and f"?{query}"))
+
+    def live_version(self, uuid: str) -> int:
+        """What version 0 stands for."""
+        return versions.highest(self.actor, uuid, status=Status.LIVE) or 1
+
+    def attachment(self, item: Item, uuid: str) -> Attachment:
+        """One that the caller may open."""
+        self.actor.policy.require(VIEW_ATTACHMENTS, item)
+        attachment = item.attachments.select_related("bitstream__blob").filter(uuid=uuid).first()
+        if attachment is None:
+            raise NotFound("The item has no such attachment.")
+        if attachment.restricted:
+            self.actor.policy.require(VIEW_RESTRICTED_ATTACHMENTS, item)
+        if attachment.bitstream:
+            downloads.require(self.actor, attachment.bitstream)
+        return attachment
+
+
+class Page(PublicView):
+    def get(self, request: Request, uuid: str, version: int) -> HttpResponseBase:
+        if not version or not request.path.endswith("/"):
+            return self.redirect("items", uuid, version or self.live_version(uuid), "")
+        item = self.item(uuid, version, VIEW_ITEM)
+        if wanted := request.query_params.get(ATTACHMENT):
+            return Onward(self.target_of(item, self.attachment(item, wanted)))
+        return item_page(request._request, self.actor, item)
+
+    def target_of(self, item: Item, attachment: Attachment) -> str:
+        link, details = self.link, attachment.details
+        if path := attachment.bitstream.path if attachment.bitstream else details.get(MISSING_FILE):
+            return link("file", item.uuid, item.version, path)
+        if other := details.get("itemUuid"):
+            place, inner = (other, details.get("itemVersion", 0)), details.get("attachmentUuid")
+            if not inner and (path := details.get("resourcePath")):
+                return link("file", *place, path)
+            return link("items", *place, "", attachment=inner)
+        addresses = (str(details.get(name) or "").strip() for name in _ADDRESSES)
+        return next(filter(_can_be_followed, addresses), link("items", item.uuid, item.version, ""))
+
+
+def _can_be_followed(address: str) -> bool:
+    """An address is stored as it was typed, so it may be anything."""
+    try:
+        scheme = urlsplit(iri_to_uri(address)).scheme
+    except ValueError:
+        return False
+    return scheme in Onward.allowed_schemes or address.startswith("/")
+
+
+class Download(PublicView, File):
+    def get(self, request: Request, uuid: str, version: int, path: str) -> HttpResponseBase:
+        if not version:
+            return self.redirect("file", uuid, self.live_version(uuid), path)
+        return super().get(request, uuid, version, path)
+
+
+class Thumbnail(PublicView):
+    def get(self, request: Request, uuid: str, version: int, attachment: str) -> HttpResponseBase:
+        if not version:
+            return self.redirect("thumbs", uuid, self.live_version(uuid), attachment)
+        file = self.attachment(self.item(uuid, version, VIEW_ITEM), attachment).bitstream
+        if file and file.blob and file.blob.has_thumbnails:
+            return downloads.send_thumbnail(request._request, self.actor, file, "thumbnail")
+        return HttpResponseRedirect(self.context.url(ICON))
+
+
+class Icon(PublicView):
+    def get(self, request: Request) -> HttpResponseBase:
+        response = render(request._request, "equella/attachment.svg", content_type="image/svg+xml")
+        response["Cache-Control"] = "public, max-age=86400"
+        return response

@@ -1,0 +1,187 @@
+"""A person's tasks and notifications, and moderating an item."""
+
+from django.db.models import Count, Prefetch
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.equella.filters.tasks import (
+    NotificationFilters,
+    TaskFilters,
+    task_conditions,
+    task_order,
+)
+from dialects.equella.inputs.params import flag, loose_flag, window
+from dialects.equella.representations.common import page, user_reference
+from dialects.equella.representations.moderation import (
+    represent_notification,
+    represent_progress,
+    represent_task,
+)
+from dialects.equella.schema import moderation as described
+from dialects.equella.views.base import EquellaView
+from repository import search
+from repository.access.privileges import VIEW_ITEM
+from repository.errors import Invalid
+from repository.models import Item, Status
+from repository.models.workflow import Notification
+from repository.services import moderation, versions
+from repository.workflow import inbox
+from repository.workflow.steps import Step
+
+#: For each counter of tasks, its name and the value of `filter` that lists them.
+_TASK_COUNTERS = {
+    "taskme": ("Assigned to me", "assignedme"),
+    "taskothers": ("Assigned to others", "assignedothers"),
+    "tasknoone": ("Unassigned", "assignednone"),
+    "taskmust": ("Must be moderated by me", "mustmoderate"),
+}
+_NOTE_COUNTERS = {
+    "notewentlive": ("Resources that became live", Notification.Reason.WENT_LIVE),
+    "notewentlive2": ("Watched resources that became live", Notification.Reason.WATCHED_WENT_LIVE),
+    "notemylive": ("My resources that became live", Notification.Reason.MINE_WENT_LIVE),
+    "noterejected": ("Rejected resources", Notification.Reason.REJECTED),
+    "notebadurl": ("Resources with bad URLs", Notification.Reason.BAD_URL),
+    "noteoverdue": ("Overdue tasks", Notification.Reason.OVERDUE),
+    "noteerror": ("Script errors", Notification.Reason.SCRIPT_ERROR),
+    "noteexecuted": ("Scripts executed", Notification.Reason.SCRIPT_EXECUTED),
+}
+
+
+def _item_keys() -> Prefetch:  # type: ignore[type-arg]
+    return Prefetch("item", Item.objects.only("uuid", "version"))
+
+
+class TaskList(EquellaView):
+    @described.list_tasks
+    def get(self, request: Request) -> Response:
+        start, length = window(request, default_length=0)
+        params = request.query_params
+        order = task_order(params.get("order", ""), reverse=loose_flag(request, "reverse"))
+        tasks = TaskFilters(params, inbox.tasks_of(self.actor), self.actor).qs.order_by(*order)
+        with search.time_limit():
+            available = tasks.count()
+            states = list(
+                tasks.prefetch_related(_item_keys(), "workflow", "acceptances")[
+                    start : start + length
+                ]
+            )
+        roots = {each: Step.from_stored(each.root) for each in {s.workflow for s in states}}
+        results = [
+            represent_task(state, task, self.context)
+            for state in states
+            if (task := roots[state.workflow].find(state.step))
+        ]
+        return Response(page(results, start, available))
+
+
+class TaskCounts(EquellaView):
+    @described.list_filters
+    def get(self, request: Request) -> Response:
+        ignore_zero = flag(request, "ignoreZero")
+        if not ignore_zero and not flag(request, "includeCounts"):
+            ids = ["taskall", *_TASK_COUNTERS, "noteall", *_NOTE_COUNTERS]
+            return Response(page([{"id": each, "count": 0} for each in ids]))
+        counters = [*self._tasks(), *self._notifications()]
+        return Response(page([each for each in counters if each["count"] or not ignore_zero]))
+
+    def _tasks(self) -> list[JsonObject]:
+        conditions = task_conditions(self.actor)
+        counts = inbox.tasks_of(self.actor).aggregate(
+            all=Count("pk"), **{kind: Count("pk", filter=q) for kind, q in conditions.items()}
+        )
+        return [
+            {"id": "taskall", "name": "All tasks", "count": counts["all"]},
+            *(
+                {"id": key, "name": name, "parent": "taskall", "count": counts[kind]}
+                for key, (name, kind) in _TASK_COUNTERS.items()
+            ),
+        ]
+
+    def _notifications(self) -> list[JsonObject]:
+        reasons = inbox.notifications_of(self.actor).order_by().values_list("reason")
+        counts = dict(reasons.annotate(Count("pk")))
+        return [
+            {"id": "noteall", "name": "All notifications", "count": sum(counts.values())},
+            *(
+                {"id": key, "name": name, "parent": "noteall", "count": counts.get(reason, 0)}
+                for key, (name, reason) in _NOTE_COUNTERS.items()
+            ),
+        ]
+
+
+class NotificationList(EquellaView):
+    @described.list_notifications
+    def get(self, request: Request) -> Response:
+        start, length = window(request)
+        own = inbox.notifications_of(self.actor)
+        found = NotificationFilters(request.query_params, own, self.actor).qs
+        with search.time_limit():
+            shown = found.prefetch_related(_item_keys())[start : start + length]
+            results = [represent_notification(each, self.context) for each in shown]
+            return Response(page(results, start, found.count()))
+
+
+class NotificationDetail(EquellaView):
+    @described.clear_notification
+    def delete(self, request: Request, notification_id: str) -> Response:
+        if (number := integer(notification_id)) is None:
+            raise Invalid("A notification's id is a number.")
+        inbox.dismiss(self.actor, number)
+        return Response(status=204)
+
+
+class ModeratedItemView(EquellaView):
+    def item(self, uuid: str, version: int) -> Item:
+        return versions.of(self.actor, uuid).require(version=version)
+
+    @property
+    def message(self) -> str:
+        return self.request.query_params.get("message", "")
+
+
+class Accept(ModeratedItemView):
+    @described.action("Accept a task")
+    def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
+        moderation.accept(self.actor, self.item(uuid, version).pk, task, self.message)
+        return Response()
+
+
+class Reject(ModeratedItemView):
+    @described.action("Reject an item, to its owner or to an earlier step", described.SEND_BACK)
+    def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
+        to = request.query_params.get("to", "")
+        moderation.reject(self.actor, self.item(uuid, version).pk, task, self.message, to)
+        return Response()
+
+
+class Remark(ModeratedItemView):
+    @described.action("Comment on a task")
+    def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
+        moderation.comment(self.actor, self.item(uuid, version).pk, task, self.message)
+        return Response()
+
+
+class Moderation(ModeratedItemView):
+    @described.view_moderation
+    def get(self, request: Request, uuid: str, version: int) -> Response:
+        item = self.item(uuid, version)
+        self.actor.policy.require(VIEW_ITEM, item)
+        return Response({"status": item.status, **self._rejection(item), "nodes": self._tree(item)})
+
+    def _rejection(self, item: Item) -> JsonObject:
+        rejections = item.history.filter(type="rejected").order_by("date", "id")
+        if item.status != Status.REJECTED or (event := rejections.last()) is None:
+            return {}
+        return {
+            "rejectedMessage": event.details.get("comment"),
+            "rejectedBy": user_reference(event.user_id),
+        }
+
+    def _tree(self, item: Item) -> JsonObject | None:
+        states = {s.step: s for s in item.steps.prefetch_related("workflow", "acceptances")}
+        if not states:
+            return None
+        root = Step.from_stored(next(iter(states.values())).workflow.root)
+        return represent_progress(root, states, self.context) if root.uuid in states else None

@@ -1,0 +1,145 @@
+"""Accounts, as EQUELLA's local users."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.errors import Problem
+from dialects.equella.inputs.fields import Input, Text
+from dialects.equella.inputs.params import flag
+from dialects.equella.representations.common import page
+from dialects.equella.representations.people import address, represent_user
+from dialects.equella.schema import people as described
+from dialects.equella.views.base import EquellaView, located
+from repository.access.hashers import equella_hash
+from repository.access.members import with_subgroups
+from repository.access.privileges import EDIT_USER_MANAGEMENT
+from repository.errors import Invalid, MissingPrivilege
+from repository.models import Membership, User
+from repository.names import LONGEST_ID
+from repository.services import accounts, groups, succession, users
+from repository.text import caseless
+
+
+class Identified(Input):
+    """A user, group or role. On a PUT, the context has the `record` as it is."""
+
+    id = Text(max_length=LONGEST_ID, default="")
+
+    def validate_id(self, sent: str) -> str:
+        record = self.context.get("record")
+        if record and sent not in ("", record.uuid):
+            raise serializers.ValidationError("It differs from the one in the address.")
+        return sent
+
+
+class ManagementView(EquellaView):
+    def read(self, serializer: Any, **extra: Any) -> Any:
+        # First, so that a stranger learns nothing from the errors and costs no password hash.
+        self.actor.policy.require_on(EDIT_USER_MANAGEMENT)
+        return super().read(serializer, **extra)
+
+
+class UserExportInput(Input):
+    passwordHash = Text(default="")
+
+
+class UserInput(Identified):
+    username = Text()
+    firstName = Text(default="")
+    lastName = Text(default="")
+    emailAddress = Text(default="")
+    password = Text(default="", write_only=True)
+    _export = UserExportInput(default=dict, write_only=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        user = self.context.get("record")
+        for name, column in (("firstName", "first_name"), ("lastName", "last_name")):
+            # An account that was made elsewhere may have no name, and can be sent back so.
+            if not attrs[name].strip() and (user is None or getattr(user, column).strip()):
+                raise serializers.ValidationError({name: "It must not be blank."})
+        return attrs
+
+
+def _changes(sent: dict[str, Any], *, is_new: bool) -> accounts.AccountChanges:
+    # EQUELLA takes `passwordHash` for a hash when it creates a user, and for clear text later.
+    exported = sent["_export"].get("passwordHash", "")
+    clear = sent["password"] or ("" if is_new else exported)
+    ready = equella_hash(exported) if exported else None
+    return accounts.AccountChanges(
+        username=sent["username"],
+        first_name=sent["firstName"],
+        last_name=sent["lastName"],
+        email=sent["emailAddress"].strip(),
+        password=accounts.hashed(clear) if clear else ready,
+    )
+
+
+@described.listing("user", described.USER, UserInput, *described.USER_FILTERS)
+class UserList(ManagementView):
+    def get(self, request: Request) -> Response:
+        words = caseless(request.query_params.get("q", "")).replace("*", " ").split()
+        found = self._in_group(users.visible_to(self.actor)).iterator()
+        matching = (user for user in found if _is_called(user, words))
+        return Response(page([represent_user(user, self.context) for user in matching]))
+
+    def post(self, request: Request) -> Response:
+        sent = self.read(UserInput)
+        user = accounts.create(self.actor, _changes(sent, is_new=True), user_id=sent["id"] or None)
+        return located(address("user", user.uuid, self.context), 201)
+
+    def _in_group(self, found: QuerySet[User]) -> QuerySet[User]:
+        if not (group_id := self.request.query_params.get("group")):
+            return found
+        pks = set(groups.visible_to(self.actor).filter(uuid=group_id).values_list("pk", flat=True))
+        wanted = with_subgroups(pks) if flag(self.request, "recursive") else pks
+        return found.filter(uuid__in=Membership.objects.filter(group__in=wanted).values("user_id"))
+
+
+def _is_called(user: User, words: list[str]) -> bool:
+    # Not in SQL, where SQLite would ignore the case of ASCII letters only.
+    names = caseless(f"{user.username} {user.first_name} {user.last_name}")
+    return all(word in names for word in words)
+
+
+@described.detail("user", described.USER, UserInput, saved=described.BARE_ID)
+class UserDetail(ManagementView):
+    def get(self, request: Request, user_id: str) -> Response:
+        return Response(represent_user(users.get(self.actor, uuid=user_id), self.context))
+
+    def put(self, request: Request, user_id: str) -> HttpResponse:
+        user = users.get(self.actor, uuid=user_id)
+        sent = self.read(UserInput, record=user)
+        accounts.update(self.actor, user.pk, _changes(sent, is_new=False))
+        return HttpResponse(user.uuid, "text/plain; charset=utf-8")
+
+    def delete(self, request: Request, user_id: str) -> Response:
+        users.delete(self.actor, users.get(self.actor, uuid=user_id).pk)
+        return Response(status=204)
+
+
+class UserByName(EquellaView):
+    @described.user_by_name
+    def get(self, request: Request, username: str) -> Response:
+        user = users.get(self.actor, username_key=caseless(username))
+        return Response(represent_user(user, self.context))
+
+
+class ChangeIdView(EquellaView):
+    def check(self, new_id: str) -> None:
+        if not self.actor.policy.holds(EDIT_USER_MANAGEMENT):
+            raise Problem(401, MissingPrivilege(EDIT_USER_MANAGEMENT).message)
+        if len(new_id) > LONGEST_ID:
+            raise Invalid(f"An id has at most {LONGEST_ID} characters.")
+
+
+class ChangeUserId(ChangeIdView):
+    @described.change_user_id
+    def post(self, request: Request, user_id: str, new_id: str) -> Response:
+        self.check(new_id)
+        succession.change_user_id(self.actor, user_id, new_id)
+        return Response()
