@@ -1,0 +1,24 @@
+from typing import TYPE_CHECKING
+from urllib.parse import urlencode
+
+from repository import registry
+
+if TYPE_CHECKING:
+    from repository.models import Item
+    from repository.mounts import Site
+
+
+class OaiConfig(registry.DialectConfig):
+    name = "dialects.oai"
+    verbose_name = "OAI-PMH"
+    summary = "The public items in Dublin Core, for harvesters."
+    profiles = ("shipped", "dspace", "dspace4", "omeka")
+    options = ("domain",)
+
+    def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
+        from dialects.oai.naming import Naming
+        from repository.records import items
+
+        identifier = Naming(site).identifier(*items.load([item.pk]))
+        query = {"verb": "GetRecord", "metadataPrefix": "oai_dc", "identifier": identifier}
+        return {"record": f"?{urlencode(query)}"}

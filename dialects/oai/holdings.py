@@ -1,0 +1,99 @@
+"""What harvesters may have: what any guest may, and word of what no longer is public."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
+
+from dialects.oai.filters import Harvest
+from dialects.oai.naming import Naming, set_spec
+from repository.access.actors import Actor
+from repository.metadata.texts import Text
+from repository.models.items import ItemQuerySet
+from repository.models.status import PUBLISHED
+from repository.records import items, texts
+from repository.services import publicity
+from repository.structure import structure_of
+
+
+class Set(NamedTuple):
+    spec: str
+    name: str
+    collection_ids: list[int]
+
+
+class Record(NamedTuple):
+    item: items.ItemRecord
+    identifier: str
+    set_specs: list[str]
+    #: None if the item is deleted, or no longer public.
+    texts: list[Text] | None
+
+
+class Holdings:
+    def __init__(self, guest: Actor, naming: Naming) -> None:
+        self.guest, self.naming = guest, naming
+
+    @property
+    def harvestable(self) -> ItemQuerySet:
+        return publicity.harvestable(self.guest, PUBLISHED)
+
+    @cached_property
+    def sets(self) -> list[Set]:
+        structure, style = structure_of(self.guest.institution.pk), self.naming.style
+        public, above = self.guest.policy.collection_ids(), {}
+        if style.community:
+            above = {
+                pk: Set(set_spec(style.community(community)), community.name, [])
+                for pk, community in structure.communities.items()
+            }
+        collections = []
+        for pk in sorted(public):
+            collection = structure.collections[pk]
+            collections.append(Set(set_spec(style.collection(collection)), collection.name, [pk]))
+            for community in structure.lineage(collection.community_ids) if above else ():
+                above[community.id].collection_ids.append(pk)
+        return [*above.values(), *collections]
+
+    def selected(self, harvest: Harvest) -> ItemQuerySet:
+        found = self.harvestable
+        if harvest.start:
+            found = found.filter(modified__gte=harvest.start)
+        if harvest.end:
+            found = found.filter(modified__lte=harvest.end)
+        if harvest.set:
+            ids = next((each.collection_ids for each in self.sets if each.spec == harvest.set), [])
+            found = found.listed_in(ids)
+        return found
+
+    def next_places(self, harvest: Harvest, limit: int) -> list[tuple[datetime, int]]:
+        """By date, so an item that changes during a harvest comes again at its end.
+
+        Each query starts at a place in an index, so a deep page costs what the first does.
+        """
+        rows = self.selected(harvest).order_by("modified", "id").values_list("modified", "id")
+        if harvest.after is None:
+            return list(rows[:limit])
+        moment, last_id = harvest.after
+        tied = list(rows.filter(modified=moment, id__gt=last_id)[:limit])
+        return [*tied, *rows.filter(modified__gt=moment)[: limit - len(tied)]]
+
+    def records(self, ids: Sequence[int]) -> list[Record]:
+        loaded, further = items.load(ids), items.further_collections_of(ids)
+        public = {each.id for each in loaded if each.status in PUBLISHED and self.guest.sees(each)}
+        values = texts.of_items(public)
+        specs: dict[int | None, list[str]] = {}
+        for each in self.sets:
+            for collection_id in each.collection_ids:
+                specs.setdefault(collection_id, []).append(each.spec)
+        return [
+            Record(
+                item,
+                self.naming.identifier(item),
+                sorted(
+                    {s for pk in (item.collection_id, *further[item.id]) for s in specs.get(pk, ())}
+                ),
+                values[item.id] if item.id in public else None,
+            )
+            for item in loaded
+        ]

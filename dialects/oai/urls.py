@@ -1,0 +1,11 @@
+from django.urls import include, path
+
+from dialects.common.views import undocumented
+from dialects.oai.views import Provider
+
+urlpatterns = [
+    path("", Provider.as_view()),
+    # DSpace answered at /oai/request, and Omeka at /oai-pmh-repository/request.
+    path("request", undocumented(Provider).as_view()),
+    path("", include("repository.pages.urls")),
+]
