@@ -1,0 +1,94 @@
+"""Installations that hold the corpus, and a real Omeka that holds it too."""
+
+import json
+import os
+import random
+from contextlib import closing, contextmanager
+from time import perf_counter
+from urllib.parse import urlsplit
+
+from tests.benchmarks import cases, corpus
+from tests.benchmarks.clients import Client
+from tests.faults.installations import PASSWORD, USERNAME, Installation, Server
+
+
+class Library(Installation):
+    """One that was loaded by an earlier run is used as it is, with that run's import figures."""
+
+    def __init__(self, folder, items, database_url=""):
+        self.database = "PostgreSQL" if database_url else "SQLite"
+        self.items, self.name = items, f"{self.database}, {items:,}"
+        home = folder / f"{self.database.lower()}-{items}"
+        super().__init__(home, DRAGOMAN_PLUGINS="", DATABASE_URL=database_url)
+        notes = home / "benchmark.json"
+        if not notes.exists():
+            notes.write_text(json.dumps(self._load(folder / f"corpus-{items}.csv")))
+        self.key, self.import_seconds, self.import_bytes = json.loads(notes.read_text())
+
+    def _load(self, sheet):
+        if not sheet.exists():
+            corpus.write_csv(draft := sheet.with_suffix(".part"), self.items)
+            draft.rename(sheet)
+        account = ("--email", "keeper@example.org", "--role", "super", "--password", PASSWORD)
+        self.run("adduser", USERNAME, *account)
+        start = perf_counter()
+        with self.spawn("import", sheet, "--json") as process:
+            report = process.stdout.read()
+            _, _, usage = os.wait4(process.pid, 0)
+        seconds = perf_counter() - start
+        if f'"created": {self.items},' not in report:
+            raise SystemExit(f"The import into {self.name} did not load every row:\n{report}")
+        return self.run("apikey", USERNAME).strip(), seconds, usage.ru_maxrss * 1024
+
+    @contextmanager
+    def serving(self):
+        """`dragoman serve`, with no option but the port."""
+        self.server = Server(self.spawn("serve", "--port", 0, start_new_session=True), self.key)
+        try:
+            self.server.wait_for_start()
+            yield self
+        finally:
+            self.server.process.terminate()
+            self.server.wait()
+
+    def client(self, headers=None):
+        return Client(self.server.url, self.items, key=self.key, headers=headers)
+
+    @contextmanager
+    def with_rules(self):
+        """Puts rules on every collection for a while, and gives a member's key."""
+        try:
+            yield self._in_shell("add")
+        finally:
+            self._in_shell("remove")
+
+    def _in_shell(self, function):
+        program = f"from tests.benchmarks import rules; print(rules.{function}())"
+        return self.run("shell", "--verbosity", 0, "-c", program).strip()
+
+
+def peer(api, key, ours):
+    """A client of a real Omeka that answers as `ours` does. An empty one is filled first."""
+    theirs = Client(api, ours.items, key=key, omeka=urlsplit(api).path.rstrip("/"))
+    with closing(theirs), closing(ours):
+        if theirs.call(f"{theirs.omeka}/items?key={key}").total == "0":
+            _fill(theirs)
+        for name, case in cases.OMEKA_READS.items():
+            if _gist(ours, case) != _gist(theirs, case):
+                raise SystemExit(f"{name}: the peer holds something other than this corpus.")
+    return theirs
+
+
+def _fill(omeka):
+    for name in corpus.COLLECTIONS:
+        body = {"public": True, "element_texts": corpus.omeka_texts({"Title": name})}
+        omeka.call(f"{omeka.omeka}/collections?key={omeka.key}", body)
+    for record in corpus.records(omeka.items):
+        body = corpus.omeka_item(record, omeka.collection_ids)
+        omeka.call(f"{omeka.omeka}/items?key={omeka.key}", body)
+
+
+def _gist(client, case):
+    """The total, or for one item its values. Pages differ, since they go by the time of loading."""
+    answer = client.call(*case(client, random.Random(0)))
+    return answer.total or sorted(each["text"] for each in json.loads(answer.body)["element_texts"])

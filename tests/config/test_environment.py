@@ -1,0 +1,41 @@
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from django.core.exceptions import ImproperlyConfigured
+
+from config import environment
+
+
+@pytest.mark.parametrize(
+    ("read", "value"),
+    [
+        (lambda name: environment.number(name, 1), "16MB"),
+        (lambda name: environment.number(name, 1), "0"),
+        (environment.flag, "perhaps"),
+        (environment.networks, "10.0.0.0/8, proxy.example.org"),
+        (lambda name: environment.choice(name, "info"), "loud"),
+        (lambda name: environment.database(name, Path()), "mysql://reader:Hush@db/library"),
+        (lambda name: environment.database(name, Path()), "reader:Hush"),
+    ],
+)
+def test_a_bad_value_names_its_variable_but_is_not_repeated(monkeypatch, read, value):
+    monkeypatch.setenv("SOME_SETTING", value)
+    with pytest.raises(ImproperlyConfigured, match=r"^SOME_SETTING must") as refusal:
+        read("SOME_SETTING")
+    assert "Hush" not in str(refusal.value)
+
+
+def test_options_in_a_database_url_win(monkeypatch):
+    monkeypatch.setenv("URL", "postgresql://db/library?sslmode=require&connect_timeout=9")
+    options = environment.database("URL", Path())["OPTIONS"]
+    assert (options["sslmode"], options["connect_timeout"]) == ("require", 9)
+
+
+def test_processes_that_start_together_share_one_private_key(tmp_path):
+    path = tmp_path / "secret-key"
+    with ThreadPoolExecutor(8) as pool:
+        (secret,) = set(pool.map(environment.generated_secret, [path] * 8))
+    assert len(secret) >= 50
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.stat().st_mode & 0o777 == 0o600

@@ -1,0 +1,1 @@
+"""A plugin with a job that a test can catch in the act."""

@@ -1,0 +1,16 @@
+import time
+from datetime import timedelta
+from pathlib import Path
+
+from repository.operations import jobs
+
+jobs.LEASE = timedelta(seconds=4)
+
+
+@jobs.job
+def sign(book, hang_the_first_time=False):
+    is_first = not Path(book).exists()
+    with Path(book).open("a") as file:
+        file.write("signed\n")
+    if is_first and hang_the_first_time:
+        time.sleep(600)

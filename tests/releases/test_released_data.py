@@ -1,0 +1,42 @@
+"""What any release stored or exported opens, whole, in this one."""
+
+import json
+import tarfile
+from pathlib import Path
+
+import pytest
+
+from tests.faults.installations import Installation
+from tests.releases.answers import answer_to, as_once_shaped
+
+RELEASES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+
+
+def test_there_is_a_release_to_open():
+    assert "1.0.0.tar.xz" in [each.name for each in RELEASES]
+
+
+@pytest.mark.parametrize("kept", ["data folder", "export"])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name.removesuffix(".tar.xz"))
+def test_it_gives_the_answers_that_it_gave_then(release, kept, tmp_path, request):
+    with tarfile.open(release) as archive:
+        archive.extractall(tmp_path, filter="data")
+    if kept == "export":
+        secret = (tmp_path / "data" / "secret-key").read_text().strip()
+        site = Installation(tmp_path / "new", DRAGOMAN_PLUGINS="", DRAGOMAN_SECRET_KEY=secret)
+        site.run("import", tmp_path / "export")
+    else:
+        site = Installation(tmp_path / "data", DRAGOMAN_PLUGINS="")
+    request.addfinalizer(site.close)
+    recorded = json.loads((tmp_path / "answers.json").read_text())
+    site.key = recorded["key"]
+    server = site.serve()
+
+    for path, guest, then in recorded["answers"]:
+        assert as_once_shaped(answer_to(server, path, guest), then) == then, path
+
+    grant = {"grant_type": "client_credentials", "client_id": "loader", "client_secret": "s3cret"}
+    assert server.ok("GET", "equella/oauth/access_token", guest=True, params=grant).json()[
+        "access_token"
+    ]
+    site.run("verify")
