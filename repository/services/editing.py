@@ -22,7 +22,7 @@ from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
 from repository.models.status import PUBLISHED
 from repository.records import texts as text_records
-from repository.services import locks, tags, texts
+from repository.services import continuity, locks, tags, texts
 from repository.text import storable
 from repository.transactions import writing
 
@@ -166,17 +166,23 @@ def following(actor: Actor, item: Item) -> Iterator[Edit]:
     edit.save()
 
 
-def elect(item: Item) -> None:
-    """Mark as current the highest live version of the item, or else the highest."""
+def elect(item: Item, *, leaving: bool = False) -> None:
+    """Mark as current the highest live version of the item, or else the highest.
+
+    With `leaving`, this version is about to be destroyed, and is passed over.
+    """
     versions = Item.objects.versions_of(item)
     rows = list(versions.values_list("id", "version", "status", "current", "was_public"))
-    if not rows:
+    standing = [row for row in rows if not (leaving and row[0] == item.pk)]
+    if not standing:
         return
     pk, _, _, is_current, _ = max(
-        rows, key=lambda row: (row[2] in PUBLISHED, row[2] != Status.DELETED, row[1])
+        standing, key=lambda row: (row[2] in PUBLISHED, row[2] != Status.DELETED, row[1])
     )
     if not is_current:
         was_public = item.was_public or any(row[4] for row in rows)
         versions.filter(current=True).update(current=False)
         versions.filter(pk=pk).update(current=True, was_public=was_public, modified=timezone.now())
+        for former_id in (row[0] for row in rows if row[3]):
+            continuity.hand_over(former_id, pk)
     item.current = pk == item.pk

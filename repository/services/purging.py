@@ -27,10 +27,9 @@ def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> No
         status=Status.PURGED, was_public=True, **{name: getattr(item, name) for name in _REMEMBERED}
     )
     further_collections = list(item.also_in.all())
+    elect(item, leaving=True)
     item.delete()
-    if Item.objects.versions_of(item).exists():
-        elect(item)
-    elif item.was_public:
+    if item.was_public and not Item.objects.versions_of(item).exists():
         classify(tombstone, list, actor)
         tombstone.save(force_insert=True)
         tombstone.also_in.set(further_collections)

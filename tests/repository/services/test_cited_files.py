@@ -1,0 +1,105 @@
+"""A link to a file outlasts the version of the item in which it was cited."""
+
+import pytest
+
+from repository.models import Item
+from repository.services import contributions, files, lifecycle, purging, revising
+from repository.services.attachments import Listing
+from repository.services.contributions import Contribution, Placing
+from repository.storage import blobs
+from repository.transfer import loader
+from repository.transfer.records import FileRecord, Identity
+from repository.transfer.sources import Options
+from tests.imports import titled
+
+
+@pytest.fixture
+def served(client):
+    """What a guest gets by each kind of link to a file, as the file was first numbered."""
+
+    def answers(file):
+        links = (
+            f"/omeka/files/original/{file.stored_name}",
+            f"/dspace/retrieve/{file.dspace_id}/{file.name}",
+            f"/dspace/bitstream/{file.item.handle}/{file.sequence}/{file.name}",
+        )
+        got = [client.get(link, follow=True) for link in links]
+        return {each.getvalue() if each.status_code == 200 else None for each in got}
+
+    return answers
+
+
+def ids(version):
+    held = Item.objects.get(version=version).files.order_by("sequence")
+    columns = ("omeka_id", "dspace_id", "nnels_id", "stored_name", "bundle__dspace_id")
+    return list(held.values_list(*columns))
+
+
+def publish(operator, draft):
+    lifecycle.perform(operator, draft.pk, "submit")
+
+
+def test_the_ids_pass_to_a_copy_when_it_goes_live(make, operator, served):
+    first = make.item()
+    notes, terms = make.file(first, content=b"Old"), make.file(first, bundle="LICENSE")
+    cited, second = ids(1), revising.start(operator, first.pk)
+    corrected = files.FileChanges(blob=blobs.receive_bytes(b"New"))
+    files.update(operator, second.files.get(is_content=True).pk, corrected)
+    assert (ids(1), served(notes)) == (cited, {b"Old"})
+
+    publish(operator, second)
+
+    assert (ids(2), served(notes)) == (cited, {b"New"})
+    assert second.files.get(dspace_id=terms.dspace_id).bundle.name == "LICENSE"
+
+
+def test_a_version_sent_whole_continues_the_files_with_the_same_path_or_bytes(
+    make, operator, served
+):
+    first = make.item()
+    dropped, chart, notes = (make.file(first, f"{n}.txt", n.encode()) for n in "abc")
+    sent = {"new.txt": b"d", "c.txt": b"c, corrected", "renamed.txt": b"b"}
+    version = Contribution(
+        files={path: blobs.receive_bytes(content) for path, content in sent.items()},
+        attachments=[Listing(uuid=path, type="file", path=path) for path in sent],
+    )
+
+    contributions.create(operator, Placing(collection_id=None, uuid=first.uuid), version)
+
+    assert [served(each) for each in (dropped, chart, notes)] == [{None}, {b"b"}, {b"c, corrected"}]
+
+
+def test_a_file_that_the_new_version_closes_is_closed_by_its_old_links(make, operator, served):
+    notes = make.file(make.item())
+    second = revising.start(operator, notes.item_id)
+    second.files.update(restricted=True)
+    publish(operator, second)
+    assert served(notes) == {None}
+
+
+@pytest.mark.parametrize(
+    "give_up", [purging.purge, lambda actor, pk: lifecycle.perform(actor, pk, "delete")]
+)
+def test_the_ids_return_when_the_new_version_is_given_up(make, operator, give_up):
+    first = make.file(make.item()).item
+    cited, second = ids(1), revising.start(operator, first.pk)
+    publish(operator, second)
+    assert ids(1) != cited
+    give_up(operator, second.pk)
+    assert ids(1) == cited
+
+
+def test_importing_again_knows_a_file_whose_id_has_passed_on(operator):
+    def load(*names):
+        held = [FileRecord(name=name, dspace_id=70 + n) for n, name in enumerate(names)]
+        record = titled("Tides", Identity(dspace_id=7), files=held, status="live")
+        loader.load(operator, [record], Options(institution=operator.institution))
+
+    load("a.txt")
+    first = Item.objects.get()
+    publish(operator, second := revising.start(operator, first.pk))
+
+    load("a.txt", "b.txt")
+
+    assert sorted(first.files.values_list("name", flat=True)) == ["a.txt", "b.txt"]
+    assert second.files.get().dspace_id == 70
