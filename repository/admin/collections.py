@@ -126,7 +126,10 @@ class CollectionAdmin(RuledAdmin[Collection]):
     search_fields = ["name"]
     ordering = ["name_key", "id"]
     has_conditions = True
-    consequence = "Its items stay, in no collection. Those that its rules hid are withdrawn."
+    consequence = (
+        "Its items stay: in another collection that lists them, or in none. Those that its rules"
+        " hid are withdrawn. Groups that DSpace made for it go too."
+    )
 
     @admin.display(description="Communities")
     def listed_in(self, collection: Collection) -> str | None:

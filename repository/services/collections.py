@@ -18,6 +18,7 @@ from repository.models import Collection, Institution, Item, Status, Workflow
 from repository.models.status import PUBLISHED
 from repository.records import texts as text_records
 from repository.services import items, lifecycle, locks, moderation, numbers, rules, schemas, texts
+from repository.services.disbanding import disband
 from repository.services.editing import following
 from repository.services.items import KEEP, Keep
 from repository.structure import structure_of
@@ -171,6 +172,7 @@ def destroy(actor: Actor, collection: Collection) -> None:
     for item_id in list(collection.items.values_list("id", flat=True)):
         release(actor, Item.objects.get(pk=item_id))
     rules.forget(collection.institution_id, collection)
+    disband(collection)
     locks.release(collection)
     if collection.logo:
         collection.logo.delete()

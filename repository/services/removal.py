@@ -13,7 +13,8 @@ from repository.errors import NotFound
 from repository.models import Collection, Community, Item
 from repository.models.items import ItemQuerySet
 from repository.models.status import UNDELETED
-from repository.services import collections, communities, lifecycle, locks, logos, placement, staff
+from repository.services import collections, communities, lifecycle, locks, logos, placement
+from repository.services.disbanding import disband
 from repository.transactions import writing
 
 
@@ -26,7 +27,7 @@ def delete_community(actor: Actor, community_id: int) -> None:
         for community in reversed(doomed):
             for collection in community.collections.all():
                 _part(actor, community, collection)
-            staff.disband(community)
+            disband(community)
             logos.remove(community)
             community.delete()
 
@@ -50,7 +51,6 @@ def delete_collection(actor: Actor, collection_id: int) -> None:
         )
         for item_id in list(only_here.values_list("id", flat=True)):
             lifecycle.delete_every_version(actor, item_id)
-        staff.disband(collection)
         collections.destroy(actor, collection)
 
 

@@ -7,8 +7,9 @@ from repository.access.classes import gate_for
 from repository.access.entries import Entry, only_for
 from repository.access.privileges import VIEW_ATTACHMENTS
 from repository.errors import Forbidden, Invalid, NotFound
-from repository.models import Community, Group, Item, Workflow
+from repository.models import Collection, Community, Group, Item, Workflow
 from repository.services import (
+    arranging,
     bundles,
     collections,
     communities,
@@ -18,6 +19,7 @@ from repository.services import (
     removal,
     staff,
 )
+from repository.services.collection_entities import collection_entities
 from repository.services.communities import CommunityChanges
 from repository.storage import blobs
 
@@ -109,6 +111,50 @@ def test_a_generated_workflow_goes_with_its_collection_unless_another_uses_it(
 
     assert [workflow.name for workflow in Workflow.objects.all()] == ["Review of Theses"]
     assert Item.objects.values_list("moderating", "was_public").get() == (False, False)
+
+
+@pytest.mark.parametrize(
+    "delete",
+    [
+        collections.delete,
+        removal.delete_collection,
+        lambda actor, pk: collection_entities.delete(actor, Collection.objects.get(pk=pk).uuid),
+    ],
+)
+def test_generated_groups_go_with_their_collection_unless_they_serve_elsewhere(
+    make, operator, delete
+):
+    maps = make.collection("Maps")
+    staff.appoint(operator, maps, "administrators")
+    staff.appoint(operator, maps, "submitters")
+    staff.appoint_reviewers(operator, maps, 1)
+    shared = staff.appoint_reviewers(operator, maps, 2)
+    staff.set_reviewers(maps, 3, make.group("Curators"))
+    staff.set_reviewers(make.collection("Theses"), 1, shared)
+
+    delete(operator, maps.pk)
+
+    left = Group.objects.filter(built_in=False).values_list("name", flat=True)
+    assert sorted(left) == ["COLLECTION_1_WORKFLOW_STEP_2", "Curators"]
+
+
+def test_a_generated_group_goes_with_an_empty_community(operator, community):
+    arts = community("Arts")
+    group = staff.appoint(operator, arts, "administrators")
+    arranging.delete_empty_community(operator, arts.pk)
+    assert not Group.objects.filter(pk=group.pk).exists()
+
+
+def test_a_generated_group_stays_while_a_rule_shuts_its_members_out(make, operator):
+    maps, student = make.collection(), make.account()
+    group = staff.appoint(operator, maps, "submitters")
+    group.memberships.create(user_id=student.user.uuid)
+    shut_out = Entry(VIEW_ATTACHMENTS, f"G:{group.uuid}", False)
+    file = make.file(make.item(collection=maps), rules=[shut_out])
+
+    collections.delete(operator, maps.pk)
+
+    assert not downloads.may_download(student.actor, downloads.find(operator, pk=file.pk))
 
 
 def test_a_logo_with_rules_of_its_own_obeys_them(make, guest, community):
