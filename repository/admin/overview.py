@@ -11,6 +11,7 @@ from django.utils import timezone
 from repository.access.actors import Actor
 from repository.models import AccountRole, Bitstream, Item, Status
 from repository.models.operations import RequestCount, Verification
+from repository.models.status import PUBLISHED
 from repository.registry import dialects
 from repository.workflow import inbox
 
@@ -59,16 +60,13 @@ def of(actor: Actor) -> dict[str, Any]:
 
 
 def _holdings(actor: Actor) -> dict[str, int]:
-    policy, by_status = actor.policy, dict.fromkeys(Status.values, 0)
-    classes = Item.objects.shown_to(actor).values_list("access_class").annotate(Count("id"))
-    for class_id, count in classes:
-        if situation := policy.book.situations.get(class_id):
-            by_status[situation.status] += count
+    items = Item.objects
     return {
-        "items": sum(by_status.values()),
-        "live": by_status[Status.LIVE] + by_status[Status.REVIEW],
-        "moderating": by_status[Status.MODERATING],
-        "collections": len(policy.collection_ids()),
+        "items": items.shown_to(actor).count(),
+        "live": items.shown_to(actor, PUBLISHED).count(),
+        # A new version waits while an older one is still the current one.
+        "moderating": items.visible_to(actor, statuses=frozenset({Status.MODERATING})).count(),
+        "collections": len(actor.policy.collection_ids()),
     }
 
 

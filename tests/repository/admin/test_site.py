@@ -6,6 +6,8 @@ from django.test import Client
 from django.utils import timezone
 
 from repository.models.operations import RequestCount, Verification
+from repository.services import lifecycle, revising
+from repository.services.staff import set_reviewers
 from tests.factories import PASSWORD
 
 
@@ -107,6 +109,19 @@ def test_the_front_page_shows_holdings_fixity_and_quiet_clients(staff, make, ins
     assert figures[:2] == ["2 items", "1 published"]
     assert "1 damaged file " in page.text_content()
     assert page.xpath("//tr[.//*[@class='badge']]/th/text()") == ["old-portal"]
+
+
+def test_the_count_in_moderation_is_that_of_its_list_with_new_versions(staff, make, operator):
+    boss, maps = staff(), make.collection()
+    first = make.item(collection=maps)
+    set_reviewers(maps, 1, make.group("Reviewers", boss.account))
+    make.item(collection=maps)
+    lifecycle.perform(operator, revising.start(operator, first.pk).pk, "submit")
+
+    [link] = boss.page("").xpath("//*[@class='figures']//a[contains(., 'in moderation')]")
+
+    assert link.text_content() == "2 in moderation"
+    assert len(boss.page(link.get("href")).xpath("//*[@id='result_list']/tbody/tr")) == 2
 
 
 def test_changing_a_password_takes_the_present_one(staff, client):
