@@ -3,8 +3,9 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Count, QuerySet
+from django.http import HttpRequest
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_USER_MANAGEMENT
@@ -76,6 +77,12 @@ class UserAdmin(PeopleAdmin):
         if form.instance.pk:
             return accounts.update(actor, form.instance.pk, changes)
         return accounts.create(actor, changes)
+
+    def save_form(self, request: HttpRequest, form: Any, change: bool) -> User:
+        user: User = super().save_form(request, form, change)
+        if warning := accounts.email_warning(user):
+            messages.warning(request, warning)
+        return user
 
     def destroy(self, actor: Actor, record: User) -> None:
         users.delete(actor, record.pk)

@@ -89,6 +89,18 @@ def _apply(actor: Actor, user: User, changes: AccountChanges) -> User:
     return user
 
 
+def email_warning(user: User) -> str:
+    """What to tell whoever gave this account an address that others have. EQUELLA allows that."""
+    sharing = User.objects.filter(institution_id=user.institution_id, email_key=user.email_key)
+    others = sharing.exclude(pk=user.pk).order_by("username_key").values_list("username", flat=True)
+    if not user.email or not (first := others.first()):
+        return ""
+    return (
+        f"{user.email} is also the address of {first}. A shared address signs nobody in,"
+        " so these accounts must give their usernames, in DSpace’s clients too."
+    )
+
+
 @writing()
 def issue_key(actor: Actor, user: User, label: str = "") -> str:
     """Make a key and return it. It cannot be shown again."""

@@ -34,3 +34,5 @@ class Command(RepositoryCommand):
         )
         user = accounts.create(Actor.administrator(institution), changes)
         self.stdout.write(f"Made the {user.role} account {user.username}.")
+        if warning := accounts.email_warning(user):
+            self.stderr.write(warning)

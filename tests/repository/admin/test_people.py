@@ -23,6 +23,22 @@ def test_a_refusal_stands_beside_its_field_and_keeps_what_was_typed(staff):
     assert User.objects.count() == 1
 
 
+def test_saving_a_shared_email_address_warns_that_it_signs_nobody_in(staff, make):
+    def warnings(page):
+        return page.xpath("//*[@class='messagelist']/*[@class='warning']/text()")
+
+    boss, _ = staff(), make.account(name="clerk")
+    page = boss.submit("repository/user/add/", username="porter", email="Clerk@example.org")
+    assert warnings(page) == [
+        "Clerk@example.org is also the address of clerk. A shared address signs nobody in,"
+        " so these accounts must give their usernames, in DSpace’s clients too."
+    ]
+    porter = f"repository/user/{User.objects.get(username='porter').pk}/change/"
+    assert not warnings(boss.submit(porter, email="porter@example.org"))
+    assert not warnings(boss.submit(porter, email=""))
+    assert not warnings(boss.submit("repository/user/add/", username="robot"))
+
+
 def test_an_admin_reads_users_but_cannot_change_them(staff):
     someone = staff("admin")
     path = f"/admin/repository/user/{someone.account.user.pk}/change/"

@@ -67,3 +67,9 @@ def test_verify_finds_a_stale_index(make, capsys):
     with pytest.raises(CommandError, match="dragoman reindex"):
         call_command("verify")
     assert "out of date for Tides" in capsys.readouterr().out
+
+
+def test_adduser_warns_of_a_shared_email_address(make, capsys):
+    make.account(name="clerk")
+    call_command("adduser", "porter", email="clerk@example.org", role="member", password="x")
+    assert "also the address of clerk" in capsys.readouterr().err
