@@ -25,14 +25,10 @@ class Caller(NamedTuple):
         return is_at_least(self.role, role)
 
     def matches(
-        self,
-        expression: str,
-        roles: Mapping[str, str],
-        *,
-        owns: bool = False,
-        within: frozenset[str] = frozenset(),
+        self, expression: str, roles: Mapping[str, str], *, owns: bool = False
     ) -> bool | None:
-        """None if the expression is malformed. `within` stops a role that names itself."""
+        """None if the expression is malformed. Within its own definition, a role is nobody's."""
+        held: set[str] = set()
 
         def is_true(token: who.Token) -> bool:
             match token:
@@ -48,12 +44,30 @@ class Caller(NamedTuple):
                     return bool(self.user_id)
                 case ("R", who.GUEST_ROLE):
                     return not self.user_id
-                case ("R", role_id) if role_id in roles and role_id not in within:
-                    inner = within | {role_id}
-                    return bool(self.matches(roles[role_id], roles, owns=owns, within=inner))
+                case ("R", role_id):
+                    return role_id in held
             return token in self.request_tokens
 
+        for role_id in roles_behind(expression, roles):
+            if who.evaluate(roles[role_id], is_true):
+                held.add(role_id)
         return who.evaluate(expression, is_true)
+
+
+def roles_behind(expression: str, roles: Mapping[str, str]) -> list[str]:
+    """Those of `roles` that an expression names, directly or not: each after those it names."""
+    ordered, seen = [], set()
+    # No recursion, since a chain of roles may be of any length.
+    trail = [("", iter(who.tokens_of(expression)))]
+    while trail:
+        for kind, role_id in trail[-1][1]:
+            if kind == "R" and role_id in roles and role_id not in seen:
+                seen.add(role_id)
+                trail.append((role_id, iter(who.tokens_of(roles[role_id]))))
+                break
+        else:
+            ordered.append(trail.pop()[0])
+    return ordered[:-1]
 
 
 def is_at_least(held: str, wanted: AccountRole) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from functools import cache, partial
 from typing import NamedTuple
 
 from repository.access import defaults
@@ -24,10 +25,11 @@ _UNRESTRICTED = Decision(True, "the institution's administrator passes every che
 _NOTHING = Decision(False, "no rule and no default grants this")
 
 
-class Judge(NamedTuple):
-    book: Rulebook
-    caller: Caller
-    now: datetime
+class Judge:
+    def __init__(self, book: Rulebook, caller: Caller, now: datetime) -> None:
+        self.book, self.caller, self.now = book, caller, now
+        # One rule may cover every access class.
+        self._matches = cache(partial(caller.matches, roles=book.roles))
 
     def on_item(self, privilege: str, situation: Situation, is_owner: bool) -> Decision:
         if situation.status == Status.PURGED:
@@ -65,7 +67,7 @@ class Judge(NamedTuple):
     def applies(self, entry: Entry, owns: bool) -> bool:
         if entry.until and entry.until <= self.now:
             return False
-        matches = self.caller.matches(entry.who, self.book.roles, owns=owns)
+        matches = self._matches(entry.who, owns=owns)
         # An imported expression that cannot be read fails closed.
         return not entry.granted if matches is None else matches
 

@@ -224,11 +224,13 @@ class Policies:
     def __init__(self, book: Rulebook) -> None:
         self.book = book
         self._recent = lru_cache(REMEMBERED_CALLERS)(lambda caller, era: Policy(book, caller))
+        self._fitting = lru_cache(REMEMBERED_CALLERS)(
+            lambda *request: frozenset(t for t in book.request_tokens if t.fits_request(*request))
+        )
 
     def of(self, caller: Caller, address: str, referer: str) -> Policy:
-        if tokens := self.book.request_tokens:
-            fitting = frozenset(token for token in tokens if token.fits_request(address, referer))
-            caller = caller._replace(request_tokens=fitting)
+        if self.book.request_tokens:
+            caller = caller._replace(request_tokens=self._fitting(address, referer))
         # Verdicts hold until the next embargo ends, and not a moment longer.
         deadlines = self.book.deadlines
         return self._recent(caller, bisect_right(deadlines, timezone.now()) if deadlines else 0)

@@ -20,6 +20,8 @@ from repository.text import composed
 if TYPE_CHECKING:
     from lark import Lark, Token, Tree
 
+LONGEST = 100_000
+
 GRAMMAR = r"""
     start: "var" "bRet" "=" "false" ";" _block ("else" _block)* "return" "bRet" ";"
     _block: "if" "(" either ")" "{" "bRet" "=" "true" ";" "}"
@@ -78,6 +80,8 @@ _TERMS: dict[str, Callable[..., bool]] = {
 
 def validate(script: str) -> None:
     """Raise Invalid unless the script is one that EQUELLA's console could have written."""
+    if len(script) > LONGEST:
+        raise Invalid(f"A script may have at most {LONGEST:,} characters.")
     if _parse(script) is None:
         raise Invalid(
             "The script is not supported. It must have the form "

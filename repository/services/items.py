@@ -19,6 +19,9 @@ from repository.services.editing import Edit, editing
 from repository.structure import CollectionInfo, structure_of
 from repository.transactions import writing
 
+#: They are part of the item's access class, which every worker holds in memory.
+MOST_COLLABORATORS = 5_000
+
 
 class Keep(Enum):
     """Marks a field that a write does not mention, where None is a value."""
@@ -87,6 +90,7 @@ def creating(
         edit = Edit(actor, item)
         edit.mark_edited()
         previous = _identify(edit, uuid, version, model)
+        _refuse_crowd(item.collaborators, previous.collaborators if previous else ())
         _describe(edit, changes)
         if (template := collection.template_id) and not previous and changes.document is None:
             starting = text_records.of_items([template], provenance=True)[template]
@@ -162,7 +166,14 @@ def _reassign(edit: Edit, owner: str | None, collaborators: Sequence[str] | None
     sharing = item.collaborators if collaborators is None else list(dict.fromkeys(collaborators))
     if (owner, set(sharing)) != (item.owner, set(item.collaborators)):
         edit.require(p.REASSIGN_OWNERSHIP_ITEM)
+        _refuse_crowd(sharing, item.collaborators)
         item.owner, item.collaborators = owner, sharing
+
+
+def _refuse_crowd(collaborators: Sequence[str], had: Sequence[str]) -> None:
+    """An import may have brought more, and then as many may stay."""
+    if len(collaborators) > max(MOST_COLLABORATORS, len(had)):
+        raise Invalid(f"An item may have at most {MOST_COLLABORATORS:,} collaborators.")
 
 
 def _collection(actor: Actor, collection_id: int | Keep | None) -> CollectionInfo:

@@ -5,10 +5,11 @@ from django.db.models import QuerySet
 from repository import names
 from repository.access import who
 from repository.access.actors import Actor
+from repository.access.callers import roles_behind
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.errors import Duplicate, Invalid
 from repository.models import Role
-from repository.services import users
+from repository.services import rules, users
 from repository.text import caseless, storable
 from repository.transactions import writing
 
@@ -61,20 +62,10 @@ def _save(actor: Actor, role: Role, name: str, expression: str) -> Role:
     if name != role.name and any(caseless(other.name) == caseless(name) for other in others):
         raise Duplicate(fields={"name": f"The name '{name}' is taken."})
     if expression.strip() and expression != role.expression:
-        who.parse(expression)
-        if role.uuid in _roles_behind(expression, {each.uuid: each.expression for each in others}):
+        rules.check_expression(expression)
+        definitions = {each.uuid: each.expression for each in others} | {role.uuid: expression}
+        if role.uuid in roles_behind(expression, definitions):
             raise Invalid(fields={"expression": "A role cannot be defined in terms of itself."})
     role.name, role.expression = name, expression
     role.save()
     return role
-
-
-def _roles_behind(expression: str, definitions: dict[str, str]) -> set[str]:
-    """The ids of the roles that an expression names, directly or through other roles."""
-    found: set[str] = set()
-    queue = [expression]
-    for each in queue:
-        named = {token.value for token in who.tokens_of(each) if token.kind == "R"} - found
-        found |= named
-        queue += [definitions.get(role_id, "") for role_id in named]
-    return found

@@ -1,6 +1,6 @@
 """Reading and replacing lists of rules."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
@@ -20,6 +20,11 @@ from repository.records import texts as text_records
 from repository.services import locks
 from repository.text import storable
 from repository.transactions import writing
+
+#: In one list. Every worker ranks them anew for each caller.
+MOST_RULES = 5_000
+#: Room for over 2,000 uuids.
+LONGEST_EXPRESSION = 100_000
 
 
 @dataclass(frozen=True)
@@ -122,9 +127,11 @@ def forget(institution_id: int, entity: Securable) -> None:
 
 
 def checked(
-    scope: Scope, entries: Iterable[Entry], stored: Sequence[Entry] = (), *, named: bool = True
+    scope: Scope, entries: Sequence[Entry], stored: Sequence[Entry] = (), *, named: bool = True
 ) -> list[Entry]:
     """The entries as they are to be stored, or Invalid. One sent back unchanged always passes."""
+    if len(entries) > max(MOST_RULES, len(stored)):
+        raise Invalid(f"A list may have at most {MOST_RULES:,} rules.")
     kept = {entry._replace(archive_only=False): entry for entry in stored}
     picks_items = bool(scope.status or scope.condition_id)
     allowed = p.settable(scope.kind, single=bool(scope.target), items_only=picks_items)
@@ -138,9 +145,16 @@ def checked(
             if privilege not in allowed and not (scope == Scope() and p.is_well_formed(privilege)):
                 raise Invalid(f"The privilege '{privilege}' cannot be set here.")
             if named:
-                who.parse(entry.who)
+                check_expression(entry.who)
         result.append(kept.get(entry, entry))
     return result
+
+
+def check_expression(expression: str) -> None:
+    """Raise Invalid unless a write may store this `who`."""
+    if len(expression) > LONGEST_EXPRESSION:
+        raise Invalid(f"An expression may have at most {LONGEST_EXPRESSION:,} characters.")
+    who.parse(expression)
 
 
 def reclassify(items: QuerySet[Item]) -> None:

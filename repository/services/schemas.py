@@ -1,5 +1,8 @@
 """Schemas. When one changes, so do the values and the index entries of its items."""
 
+from typing import Any
+
+from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
@@ -17,6 +20,8 @@ from repository.services.entities import EntityChanges, EntityService
 from repository.text import storable
 from repository.transactions import writing
 
+#: Every worker holds all definitions in memory, and every list of schemas reads them.
+MOST_NODES = 20_000
 _LONGEST_PATH = 500
 _LONGEST_QUALIFIER = 255
 
@@ -26,6 +31,10 @@ class Schemas(EntityService[Schema]):
 
     def is_built_in(self, entity: Schema) -> bool:
         return entity.built_in
+
+    def check(self, actor: Actor, entity: Schema, before: Schema | None) -> None:
+        if before is None or entity.definition != before.definition:
+            _check_definition(entity.definition)
 
     def update(
         self, actor: Actor, uuid: str, changes: EntityChanges, claim: locks.Claim = locks.NO_CLAIM
@@ -77,6 +86,19 @@ def follow_collection(collection: Collection, former_schema_id: int) -> None:
         # These really are Dublin Core: they came through another dialect.
         items = items.exclude(document__contains="<dc>")
     _derive(items, was, collection.schema_id)
+
+
+def _check_definition(definition: dict[str, Any]) -> None:
+    level, count = [definition], 0
+    for _ in range(settings.DRAGOMAN_MAX_NESTING):
+        level = [child for node in level for child in node.values() if isinstance(child, dict)]
+        count += len(level)
+        if not all(isinstance(node.get("_type") or "", str) for node in level):
+            raise Invalid(fields={"definition": "A node's _type must be a string."})
+    if level:
+        raise Invalid(fields={"definition": "The definition is nested too deeply."})
+    if count > MOST_NODES:
+        raise Invalid(fields={"definition": f"A definition may have at most {MOST_NODES:,} nodes."})
 
 
 def _catch_up(schema: Schema, was: SchemaInfo) -> None:
