@@ -41,7 +41,8 @@ class ActivationView(ItemView):
                 "user": user_reference(activation.user_id),
                 "from": context.date(activation.starts),
                 "until": context.date(activation.ends),
-                "citation": activation.citation or None,
+                # Left out, a blank one would come back as the course's.
+                "citation": activation.citation or ("" if activation.course.citation else None),
                 "description": activation.description or None,
                 "locationId": activation.location_id or None,
                 "locationName": activation.location_name or None,

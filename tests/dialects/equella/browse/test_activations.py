@@ -48,6 +48,12 @@ def test_an_activation_takes_its_dates_and_citation_from_its_course(admin, body,
     assert admin.read(url)["locationName"] == "Week two"
 
 
+def test_a_blank_citation_survives_being_sent_back(admin, body):
+    url = admin.create("api/activation", {**body, "citation": ""})
+    admin.save(url, admin.read(url))
+    assert admin.read(url)["citation"] == ""
+
+
 def test_the_status_follows_the_dates_until_it_is_disabled(admin, body):
     def listed(status):
         page = admin.read("api/activation", status=status, course="survey")
