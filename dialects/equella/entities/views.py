@@ -114,7 +114,7 @@ class TypeRules(EntityView):
 
     def put(self, request: Request) -> Response:
         self.actor.policy.require_on(EDIT_SECURITY_TREE)
-        rules.set_wide(self.actor, self.service.model.kind, self.read(self.input))
+        rules.set_wide(self.actor, self.service.model.kind, self.read_replacement(self.input))
         return Response()
 
 

@@ -47,6 +47,12 @@ class EquellaView(DialectView):
         bound.is_valid(raise_exception=True)
         return bound.validated_data
 
+    def read_replacement(self, serializer: type[BaseSerializer[Any]]) -> Any:
+        """As `read`, where a body that was forgotten would pass for a wish to erase everything."""
+        if not self.request.stream:
+            raise Invalid("A body is required.")
+        return self.read(serializer)
+
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         if callback_of(request) is None:

@@ -52,7 +52,8 @@ class InstitutionRules(EquellaView):
     @described.replace_rules(InstitutionRulesInput)
     def put(self, request: Request) -> Response:
         self.actor.policy.require_on(p.EDIT_SECURITY_TREE)
-        rules.set_wide(self.actor, "", rules.Security(self.read(InstitutionRulesInput)["entries"]))
+        entries = self.read_replacement(InstitutionRulesInput)["entries"]
+        rules.set_wide(self.actor, "", rules.Security(entries))
         return Response()
 
 

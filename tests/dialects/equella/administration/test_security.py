@@ -36,6 +36,14 @@ def test_a_collections_security_comes_back_as_it_was_sent(admin):
     assert admin.read(url)["security"] == emptied
 
 
+@pytest.mark.parametrize(("path", "name"), [("api/acl", "entries"), ("api/schema/acl", "rules")])
+def test_a_put_without_a_body_erases_no_rules(admin, path, name):
+    body = {name: [rule("VIEW_SCHEMA", "*", False)]}
+    admin.save(path, body)
+    assert admin.put(path).status_code == 400
+    assert admin.read(path) == body
+
+
 def test_a_new_metadata_rule_covers_existing_items_at_once(admin, visitor):
     collection = admin.create("api/collection", {"name": "Maps"})
     sealed, plain = (admin.create("api/item", bodies.item(collection, kind=k)) for k in "sp")
