@@ -2,8 +2,8 @@
 
 import json
 import re
-import time
-from collections.abc import Iterator, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
@@ -92,18 +92,16 @@ class SQLite:
 
     @contextmanager
     def interrupting(self, seconds: float) -> Iterator[None]:
-        deadline = time.monotonic() + seconds
+        # Not a progress handler: on a busy server, the query would wait for the interpreter's lock
+        # at each of its calls.
         connection.ensure_connection()
-        driver = connection.connection
-        driver.set_progress_handler(lambda: time.monotonic() > deadline, 20_000)
         try:
-            yield
+            with _alarm(seconds, connection.connection.interrupt):
+                yield
         except OperationalError as error:
             if getattr(error.__cause__, "sqlite_errorname", "") == "SQLITE_INTERRUPT":
                 raise TooCostly from None
             raise
-        finally:
-            driver.set_progress_handler(None, 0)
 
     def index_is_sound(self) -> bool:
         try:
@@ -187,6 +185,26 @@ class PostgreSQL:
 
 def database() -> Database:
     return PostgreSQL() if connection.vendor == "postgresql" else SQLite()
+
+
+@contextmanager
+def _alarm(seconds: float, ring: Callable[[], None]) -> Iterator[None]:
+    """After `seconds`, call `ring` from another thread, again and again until the block ends."""
+    ended = threading.Event()
+
+    def watch() -> None:
+        pause = seconds
+        while not ended.wait(pause):
+            ring()
+            pause = 0.01
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        watcher.join()
 
 
 def _operator(left: F | Expression, operator: str, right: str) -> Expression:

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 from django.db import connection
 
@@ -24,3 +26,10 @@ def test_an_endless_query_is_ended_and_later_ones_have_no_limit(db, monkeypatch)
             pass
         count_to(2**31 - 1)
     assert count_to(200_000) == 200_000
+
+
+def test_a_query_that_starts_after_the_deadline_is_ended_too(db, monkeypatch):
+    monkeypatch.setattr(limits, "SECONDS", 0.01)
+    with pytest.raises(Invalid, match="takes too long"), search.time_limit():
+        time.sleep(0.05)
+        count_to(2**31 - 1)
