@@ -61,14 +61,14 @@ def publish(edit: Edit) -> None:
     submit(edit)
 
 
-def withdraw(edit: Edit) -> None:
-    """What other dialects mean by making an item private, or withdrawing it."""
+def withdraw(edit: Edit, *, alone: bool = False) -> None:
+    """What other dialects mean by making an item private. With `alone`, other versions stay."""
     if edit.item.status in (Status.DELETED, Status.TEMPLATE):
         raise WrongStatus
     if edit.item.status != Status.SUSPENDED:
         edit.require(p.SUSPEND_ITEM)
         # Another live version would be shown in its place.
-        for other in _other_versions(edit, PUBLISHED):
+        for other in () if alone else _other_versions(edit, PUBLISHED):
             suspend(other)
         suspend(edit)
 

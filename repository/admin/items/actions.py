@@ -75,9 +75,11 @@ def publish(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> No
 
 @admin.action(description="Withdraw")
 def withdraw(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
+    """Taking back a new version that waits leaves the one that the public sees."""
+
     def do(actor: Actor, pk: int) -> str:
         with editing(actor, pk, p.SUSPEND_ITEM) as edit:
-            lifecycle.withdraw(edit)
+            lifecycle.withdraw(edit, alone=not edit.item.current)
         return _outcome(edit.item)
 
     _each(request, chosen, do)

@@ -8,6 +8,7 @@ from repository.records import texts
 from repository.services import items, revising
 from repository.services.entities import EntityChanges
 from repository.services.schemas import schemas
+from repository.services.staff import set_reviewers
 
 BUTTON = "//button[@value='revise']"
 
@@ -127,3 +128,15 @@ def test_copying_takes_the_right_to_edit_and_to_download_every_file(staff, make)
     with pytest.raises(Forbidden, match="may not download"):
         revising.start(contributor.account.actor, own.pk)
     assert newest().version == 1
+
+
+def test_withdrawing_a_version_that_waits_leaves_the_published_one(staff, make):
+    boss, maps = staff("admin"), make.collection()
+    first = make.item(collection=maps)
+    set_reviewers(maps, 1, make.group("Reviewers", boss.account))
+    press(boss, first)
+    boss.submit(at(newest()), _publish="")
+
+    press(boss, newest(), "withdraw")
+
+    assert dict(Item.objects.values_list("version", "status")) == {1: "live", 2: "suspended"}
