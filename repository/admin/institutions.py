@@ -78,6 +78,10 @@ class InstitutionAdmin(PolicyAdmin[Institution]):
     ordering = ["id"]
     consequence = "All of its items, files, accounts and settings are destroyed for good."
 
+    def get_fields(self, request: HttpRequest, obj: Institution | None = None) -> Any:
+        """The default one is always on, at its mounts, and takes its token from a setting."""
+        return ["name", "filestore_id", "time_zone"] if obj and obj.is_default else self.fields
+
     def visible(self, actor: Actor) -> QuerySet[Institution]:
         return Institution.objects.all()
 

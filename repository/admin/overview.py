@@ -9,7 +9,8 @@ from django.db.models import Count, Max, Sum
 from django.utils import timezone
 
 from repository.access.actors import Actor
-from repository.models import AccountRole, Bitstream, Item, Status
+from repository.admin.items.listing import workable
+from repository.models import AccountRole, Bitstream, Status
 from repository.models.operations import RequestCount, Verification
 from repository.models.status import PUBLISHED
 from repository.registry import dialects
@@ -60,7 +61,7 @@ def of(actor: Actor) -> dict[str, Any]:
 
 
 def _holdings(actor: Actor) -> dict[str, int]:
-    items = Item.objects
+    items = workable(actor)
     return {
         "items": items.shown_to(actor).count(),
         "live": items.shown_to(actor, PUBLISHED).count(),

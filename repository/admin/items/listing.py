@@ -12,11 +12,13 @@ from django.http import HttpRequest
 
 from repository import search
 from repository.access.actors import Actor
+from repository.access.privileges import EDIT_ITEM
 from repository.admin import wording
 from repository.admin.base import actor_of
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import Item
+from repository.models import AccountRole, Item
+from repository.models.items import ItemQuerySet
 from repository.models.status import UNDELETED
 from repository.pages.listing import cards
 from repository.paging import cut
@@ -24,6 +26,13 @@ from repository.structure import structure_of
 
 #: For each order on offer, the column that completes its index.
 _TIE_BREAKS = {"title_key": "omeka_id", "modified": "id"}
+
+
+def workable(actor: Actor) -> ItemQuerySet:
+    """Members see here only what is theirs to work on. The rest is on the public pages."""
+    if actor.is_at_least(AccountRole.RESEARCHER):
+        return Item.objects.all()
+    return Item.objects.filter(Q(owner=actor.user_id) | actor.policy.items(EDIT_ITEM))
 
 
 def matching(actor: Actor, words: str) -> Q:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -22,7 +22,7 @@ from repository.admin.items.form import ItemForm
 from repository.admin.rules import explaining
 from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists
 from repository.errors import Invalid, RepositoryError
-from repository.models import AccountRole, Item
+from repository.models import Item
 from repository.services import items, revising, versions
 
 _REVISED = "This is version {}, a draft. It takes the place of the old one when you publish it."
@@ -43,11 +43,7 @@ class ItemAdmin(RuledAdmin[Item]):
     actions = list(actions.ACTIONS)
 
     def visible(self, actor: Actor) -> QuerySet[Item]:
-        """Members see here only what is theirs to work on. The rest is on the public pages."""
-        readable = Item.objects.visible_to(actor)
-        if actor.is_at_least(AccountRole.RESEARCHER):
-            return readable
-        return readable.filter(Q(owner=actor.user_id) | actor.policy.items(p.EDIT_ITEM))
+        return listing.workable(actor).visible_to(actor)
 
     def may_list(self, actor: Actor) -> bool:
         return True

@@ -140,3 +140,19 @@ def test_changing_a_password_takes_the_present_one(staff, client):
     assert (
         "Too many" in member.submit("password_change/", present="spring tide", **new).text_content()
     )
+
+
+def test_a_member_is_given_the_count_of_the_items_that_their_list_has(staff, make):
+    member = staff("member")
+    make.item("Theirs", owner=member.account.user.uuid)
+    make.item("Another's")
+    figures = member.page("").xpath("//*[@class='figures']/li")
+    assert [each.text_content() for each in figures[:2]] == ["1 item", "1 published"]
+
+
+def test_the_default_institution_offers_only_what_can_be_changed(staff, institution):
+    boss, path = staff(), f"repository/institution/{institution.pk}/change/"
+    assert not {"url", "enabled", "admin_token"} & set(boss.page(path).xpath("//input/@name"))
+    boss.submit(path, time_zone="Europe/Paris")
+    institution.refresh_from_db()
+    assert (institution.time_zone, institution.enabled) == ("Europe/Paris", True)
