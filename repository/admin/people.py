@@ -14,7 +14,7 @@ from repository.admin.fields import TextField
 from repository.errors import Forbidden
 from repository.models import Group, Role, User
 from repository.records import users as user_records
-from repository.services import accounts, groups, roles, users
+from repository.services import accounts, arranging, groups, roles, users
 from repository.text import caseless
 
 _ABOUT_ROLES = (
@@ -50,6 +50,13 @@ class UserForm(StaffForm[User]):
             "role": _ABOUT_ROLES,
             "is_active": "Untick to stop its password, keys and tokens without deleting it.",
         }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance == self.actor.user:
+            for name in self.fields.keys() & {"role", "is_active"}:
+                self.fields[name].disabled = True
+                self.fields[name].help_text = "You cannot change this for your own account."
 
 
 @admin.register(User)
@@ -156,7 +163,7 @@ class GroupAdmin(PeopleAdmin):
         return groups.create(actor, changes)
 
     def destroy(self, actor: Actor, record: Group) -> None:
-        groups.delete(actor, record.pk)
+        arranging.delete_idle_group(actor, record.pk)
 
 
 class RoleForm(StaffForm[Role]):

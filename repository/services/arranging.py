@@ -1,4 +1,4 @@
-"""Saying outright where a collection is listed and who runs it. Nothing is deleted thereby."""
+"""Saying outright where a collection is listed and who runs it. Nothing in use is deleted."""
 
 from collections.abc import Mapping, Set
 
@@ -7,9 +7,10 @@ from repository.access.actors import Actor
 from repository.errors import InUse
 from repository.models import Collection, Group, ReviewStep
 from repository.models.structure import Container
-from repository.services import collections, communities, placement, removal
+from repository.services import collections, communities, groups, placement, removal
 from repository.services.staff import Duty
 from repository.services.workflows import follow_review_steps
+from repository.transactions import writing
 
 
 def set_communities(actor: Actor, collection_id: int, community_ids: Set[int]) -> None:
@@ -29,7 +30,7 @@ def assign(actor: Actor, container: Container, duty: Duty, group: Group | None) 
 
 
 def set_reviewers(
-    actor: Actor, collection: Collection, groups: Mapping[int, Group], *, replacing: bool = False
+    actor: Actor, collection: Collection, reviewers: Mapping[int, Group], *, replacing: bool = False
 ) -> None:
     """Have just these groups, by step, moderate an opened collection.
 
@@ -39,7 +40,8 @@ def set_reviewers(
     actor.policy.require_on("CREATE_WORKFLOW")
     collection.review_steps.all().delete()
     ReviewStep.objects.bulk_create(
-        ReviewStep(collection=collection, step=step, group=group) for step, group in groups.items()
+        ReviewStep(collection=collection, step=step, group=group)
+        for step, group in reviewers.items()
     )
     if replacing:
         collection.workflow = None
@@ -51,3 +53,14 @@ def delete_empty_community(actor: Actor, community_id: int) -> None:
         if community.children.exists() or community.collections.exists():
             raise InUse("Move its communities and collections elsewhere first.")
         removal.delete_community(actor, community_id)
+
+
+@writing()
+def delete_idle_group(actor: Actor, pk: int) -> None:
+    """Without its moderators, what waits would wait for ever, and new items would pass unseen."""
+    group = groups.require_manageable(actor, pk)
+    if review := ReviewStep.objects.filter(group=group).order_by("id").first():
+        raise InUse(
+            f"It moderates “{review.collection}”. Change that on the collection’s page first."
+        )
+    groups.delete(actor, pk)

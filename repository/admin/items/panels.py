@@ -19,6 +19,7 @@ from repository.pages import details
 from repository.records import files, texts
 from repository.registry import dialects
 from repository.services import locks, revising
+from repository.workflow import inbox
 
 RECENT_EVENTS = 5
 _EVENTS = {
@@ -78,6 +79,8 @@ def around(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
             (pk, version, wording.status_badge(status))
             for pk, version, status in versions.values_list("pk", "version", "status")
         ],
+        "task": inbox.tasks_of(actor).filter(item=item).first() if item.moderating else None,
+        "rejection": _rejection(actor, item),
         "history": history(actor, item, RECENT_EVENTS),
         "seen_as": list(_seen_as(request, actor, item)),
     }
@@ -100,6 +103,14 @@ def history(actor: Actor, item: Item, most: int | None = None) -> list[Happening
         Happening(event.date, names[event.user_id], _what(event), event.details.get("comment", ""))
         for event in events
     ]
+
+
+def _rejection(actor: Actor, item: Item) -> str:
+    """What the moderator wrote, for as long as the item stays rejected."""
+    if item.status != Status.REJECTED or not actor.policy.allows("VIEW_HISTORY_ITEM", item):
+        return ""
+    event = item.history.filter(type="rejected").order_by("date", "id").last()
+    return str(event.details.get("comment") or "") if event else ""
 
 
 def _what(event: Event) -> str:

@@ -112,3 +112,14 @@ def test_an_oauth_client_made_here_signs_in_until_its_token_is_removed(staff, cl
     boss.submit(page.replace("/change/", "/delete/"))
 
     assert client.get("/equella/api/search", {"access_token": token}).status_code == 403
+
+
+def test_a_super_cannot_shut_themselves_out(staff):
+    boss = staff()
+    own = f"repository/user/{boss.account.user.pk}/change/"
+    boss.submit(own, first_name="Ada", role="member", is_active=None)
+    assert User.objects.values_list("first_name", "role", "is_active").get() == (
+        "Ada",
+        "super",
+        True,
+    )
