@@ -35,6 +35,14 @@ class Scope(NamedTuple):
     condition_id: int | None = None
 
 
+def exemption(privilege: str) -> Entry:
+    """The rule with which an item escapes the wider revokes that spare `$EXEMPT`.
+
+    It matches nobody itself, so unlike a grant it cannot outlast the item's being withdrawn.
+    """
+    return Entry(privilege, who.EXEMPT)
+
+
 def only_for(privilege: str, allowed: Iterable[str], until: datetime | None = None) -> list[Entry]:
     """Rules that take a privilege from all but `allowed`, owners and administrators.
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from repository.access import privileges, who
-from repository.access.entries import Entry, Scope
+from repository.access.entries import Entry, Scope, exemption
 from repository.access.situations import Situation
 from repository.models import AccessClass, Collection, FileGate, Role, Rule, RuleCondition
 from repository.snapshots import snapshot
@@ -57,6 +57,11 @@ def _rank(level: Level, entries: Sequence[Entry], privilege: str) -> Iterator[Ra
         if entry.privilege == privilege:
             priority = level.weight if entry.override else -level.weight
             yield Ranked((priority, len(entries) - position, not entry.granted), level, entry)
+
+
+def _exempting(rule: Ranked) -> Ranked:
+    whom = rule.entry.who.replace(who.EXEMPT, who.EVERYONE)
+    return rule._replace(entry=rule.entry._replace(who=whom))
 
 
 def _in_order(rules: Iterable[Ranked], from_archive: bool) -> list[Ranked]:
@@ -134,6 +139,8 @@ class Rulebook:
             for level, entries in self._item_lists(situation)
             for rule in _rank(level, entries, privilege)
         )
+        if situation.rules and exemption(privilege) in situation.rules:
+            rules = (rule if rule.level is OWN else _exempting(rule) for rule in rules)
         return _in_order(rules, self.from_archive(situation))
 
     def _item_lists(self, situation: Situation) -> Iterator[tuple[Level, Sequence[Entry]]]:

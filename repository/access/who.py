@@ -17,6 +17,8 @@ GUEST_ROLE = "TLE_GUEST_USER_ROLE"
 
 EVERYONE = "*"
 OWNER = "$OWNER"
+#: Everyone, on an item that has an `entries.exemption`. Otherwise nobody.
+EXEMPT = "$EXEMPT"
 SIGNED_IN = f"R:{SIGNED_IN_ROLE}"
 ADMINISTRATORS = f"G:{ADMINISTRATORS_GROUP}"
 
@@ -25,7 +27,7 @@ _PREFIXES = ("U", "G", "R", "I", "F", "E", "T")
 
 
 class Token(NamedTuple):
-    #: An operator, `*`, `$OWNER`, or the letter before the colon.
+    #: An operator, `*`, `$OWNER`, `$EXEMPT`, or the letter before the colon.
     kind: str
     value: str = ""
 
@@ -107,7 +109,7 @@ def evaluate(expression: str, is_true: Callable[[Token], bool]) -> bool | None:
 def _token(word: str) -> Token:
     if word.upper() in _OPERANDS:
         return Token(word.upper())
-    if word in (EVERYONE, OWNER):
+    if word in (EVERYONE, OWNER, EXEMPT):
         return Token(word)
     prefix, _, value = word.partition(":")
     if prefix not in _PREFIXES or not value:

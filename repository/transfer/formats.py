@@ -20,7 +20,7 @@ from repository.transfer.readers import (
     omeka_dump,
     own_csv,
 )
-from repository.transfer.records import DefaultsRecord, Notice, Record, Refusal
+from repository.transfer.records import Notice, Record, Refusal
 from repository.transfer.sources import Options, Source, Unreadable, unpacked
 
 #: How many archives deep a package may lie, as in a zip of zipped AIPs.
@@ -69,16 +69,13 @@ def records_of(source: Source, options: Options, depth: int = 0) -> Iterator[Rec
 
 def _one_by_one(folder: Source, options: Options, depth: int) -> Iterator[Record]:
     """A folder of separate sources, such as AIPs or the pages of a harvest."""
-    skipped, faults, afterwards, any_read = [], [], [], False
+    skipped, faults, any_read = [], [], False
     for member in map(folder.member, _members(folder)):
         try:
             with unpacked(member) as source:
                 for record in records_of(source, options, depth + 1):
                     any_read = True
-                    if isinstance(record, DefaultsRecord):
-                        afterwards.append(record)
-                    else:
-                        yield record
+                    yield record
         except UnknownFormat:
             skipped.append(member.name)
         except Unreadable as error:
@@ -87,7 +84,6 @@ def _one_by_one(folder: Source, options: Options, depth: int) -> Iterator[Record
         if faults:
             raise Unreadable(" ".join(faults[:5]))
         raise UnknownFormat(f"{folder.name} holds nothing in a format that can be imported.")
-    yield from afterwards
     for fault in faults:
         yield Refusal(reason=fault, is_item=False)
     if skipped:

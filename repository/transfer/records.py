@@ -277,13 +277,11 @@ class CollectionRecord(ContainerRecord):
 
 @dataclass(kw_only=True, slots=True)
 class DefaultsRecord(Record):
-    """Who may read what is deposited in a collection from now on. It comes after the items."""
+    """Who may read what is deposited in a collection from now on."""
 
     collection: Identity
     item_readers: list[Audience]
     file_readers: list[Audience]
-    #: How many items the collection holds at the source, if they may come from other sources.
-    size: int = 0
 
 
 class BundleRecord(NamedTuple):

@@ -16,6 +16,7 @@ _FIXED = {
     who.SIGNED_IN: "Anyone signed in",
     who.role(who.GUEST_ROLE): "Guests",
     who.OWNER: "The owner",
+    who.EXEMPT: "Readers of exempt items",
     who.ADMINISTRATORS: "Administrators",
 }
 _KINDS = {"I": "Addresses", "F": "Visitors from", "U": "User", "G": "Group", "R": "Role"}

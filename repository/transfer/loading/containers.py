@@ -149,9 +149,10 @@ def _security(run: Run, record: CollectionRecord, held: rules.Security) -> rules
         lists[rule.status, rule.condition].append(restrictions.entry_for(rule))
     lists["", ""] += restrictions.on_collection(run, record.readers, record.place)
     for status, entries in {"": held.rules, **held.statuses}.items():
-        lists[status, ""] = restrictions.keeping_revokes(
-            run, entries, lists[status, ""], record.place
-        )
+        # The default readers have a record of their own.
+        others = (each for each in entries if not deposits.is_default(each))
+        kept = restrictions.keeping_revokes(run, others, lists[status, ""], record.place)
+        lists[status, ""] = [*kept, *filter(deposits.is_default, entries)]
     return rules.Security(
         lists["", ""],
         {status: entries for (status, _), entries in lists.items() if status},

@@ -1,91 +1,199 @@
 """Turning a collection's default readers into rules.
 
-DSpace copies its defaults to each item that it archives. A rule here also covers the items that
-are in the collection already, so it is made only where it takes nothing from them.
+DSpace copies its defaults to each item that it archives. Here they are revokes on the collection's
+published items, from which an imported item that is more open is exempt. Nothing is granted to
+anyone, so such an item still closes when it is withdrawn, or when staff close the collection.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from django.utils import timezone
+
+from repository.access import privileges as p
 from repository.access import who
-from repository.access.entries import Entry
-from repository.access.rulebook import gates_of, situations_of
-from repository.models import Bitstream, Collection, Item
-from repository.models.status import PUBLISHED
+from repository.access.entries import Entry, Scope, exemption
+from repository.access.rulebook import gates_of, lists_of
+from repository.models import Bitstream, Collection, Item, Status
+from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.models.transfer import Origin
+from repository.paging import batches
 from repository.services import rules
+from repository.structure import structure_of
 from repository.transfer import fingerprints
 from repository.transfer.loading import restrictions
 from repository.transfer.origins import Match, name_for
-from repository.transfer.records import DefaultsRecord, Identity
+from repository.transfer.records import DefaultsRecord, Identity, ItemRecord
 from repository.transfer.run import Run
+
+_PRIVILEGES = (p.DISCOVER_ITEM, p.VIEW_ITEM, p.VIEW_ATTACHMENTS)
+_NOT = who.Token("NOT")
+#: An item with any other status is still to be deposited, and so to take the defaults.
+_DEPOSITED = {*PUBLISHED, Status.SUSPENDED, Status.ARCHIVED, Status.DELETED}
+
+
+class Readers(NamedTuple):
+    """What an item itself says of who reads it."""
+
+    status: str
+    rules: list[Entry]
+    #: The rules of each of its files.
+    gates: Sequence[Sequence[Entry]]
+
+    def exceeding(self, defaults: Sequence[Entry]) -> set[str]:
+        """The privileges that it leaves to someone from whom the defaults take them."""
+        if self.status not in _DEPOSITED:
+            return set()
+        return {each.privilege for each in _in_force(defaults) if not self._obeys(each)}
+
+    def held_back(self, defaults: Sequence[Entry]) -> set[str]:
+        """Those of them from which it is not exempt, so that only the defaults close it."""
+        return {each for each in self.exceeding(defaults) if exemption(each) not in self.rules}
+
+    def exempt_from(self, privileges: set[str]) -> list[Entry]:
+        """Its rules, with just these exemptions."""
+        own = (each for each in self.rules if each != exemption(each.privilege))
+        return [*own, *(exemption(each) for each in _PRIVILEGES if each in privileges)]
+
+    def _obeys(self, revoke: Entry) -> bool:
+        if _is_as_closed(self.rules, revoke):
+            return True
+        on_files = revoke.privilege == p.VIEW_ATTACHMENTS
+        return on_files and all(_is_as_closed(gate, revoke) for gate in self.gates)
+
+
+def is_default(entry: Entry) -> bool:
+    return not entry.granted and who.Token(who.EXEMPT) in who.tokens_of(entry.who)
+
+
+def defaults_of(institution_id: int, collection_id: int | None) -> list[Entry]:
+    uuid = structure_of(institution_id).collection(collection_id).uuid
+    held = lists_of(institution_id).get(Scope(Collection.kind, uuid, Status.LIVE), ())
+    return list(filter(is_default, held))
+
+
+def exempt_new(run: Run, item: Item, record: ItemRecord) -> None:
+    """Let an item that is about to be made keep the readers that its source gives it."""
+    if record.readers is None:
+        return
+    if defaults := defaults_of(item.institution_id, item.collection_id):
+        files = (each.readers for each in record.files or ())
+        gates = [
+            [] if each is None else restrictions.on_file(run, each, record.place) for each in files
+        ]
+        readers = Readers(item.status, list(map(Entry.load, item.rules)), gates)
+        item.rules = _stored(readers.exempt_from(readers.exceeding(defaults)))
+
+
+def held_back(item: Item) -> set[str]:
+    """The privileges in which only its collection's defaults close a saved item."""
+    defaults = defaults_of(item.institution_id, item.collection_id)
+    return _readers_of([item])[item.pk].held_back(defaults) if defaults else set()
+
+
+def exempt_known(item: Item, but_for: set[str]) -> None:
+    """As `exempt_new`, for an open item whose rules and files have followed its source."""
+    defaults = defaults_of(item.institution_id, item.collection_id)
+    readers = _readers_of([item])[item.pk]
+    item.rules = _stored(readers.exempt_from(readers.exceeding(defaults) - but_for))
 
 
 def restrict(run: Run, collection: Collection, record: DefaultsRecord) -> None:
+    """The rules are written only when the source's change, so what staff make of them stays."""
     place = record.place
-    held = Item.objects.filter(institution=run.institution).listed_in([collection.pk])
-    if held.count() < record.size:
-        run.warn(place, "Its items are not all here, so its default readers wait for another run.")
-        return
-    items, files = _rules_of_contents(collection)
-    for kind, entries, contents in (
-        ("items", restrictions.on_item(run, record.item_readers, place), items),
-        ("files", restrictions.on_file(run, record.file_readers, place), files),
-    ):
-        if entries:
-            fits = all(_is_as_closed(own, entries) for own in contents)
-            _follow(run, collection, kind, entries, place, fits=fits)
-
-
-def _follow(
-    run: Run, collection: Collection, kind: str, entries: list[Entry], place: str, *, fits: bool
-) -> None:
-    """A rule is made once, so that one which staff remove stays away."""
-    name = name_for(Collection, Identity(key=f"default {kind}:{collection.pk}"))
+    wanted = restrictions.on_deposits(run, record.item_readers, record.file_readers, place)
+    name = name_for(Collection, Identity(key=f"defaults:{collection.pk}"))
     (earlier,) = run.origins.match(Collection, [name])
-    digest = fingerprints.mark(repr(entries))
-    if fits and not (earlier and earlier.digest == digest):
-        _add_rules(run, collection, entries)
-        run.origins.revise(Collection, name, Match(collection.pk, digest))
-    elif not fits:
-        outcome = (
-            "The rule that an earlier run gave it covers those too."
-            if earlier
-            else "Each keeps its own readers; give later deposits a rule."
-        )
-        run.warn(place, f"Some of its {kind} are more open than its default for them. {outcome}")
+    given = earlier.digest if earlier else _digest([])
+    if given == _digest(wanted):
+        return
+    held = defaults_of(run.institution.pk, collection.pk)
+    is_as_given = given == _digest(held)
+    defaults = wanted if is_as_given else restrictions.keeping_revokes(run, held, wanted, place)
+    _store(collection, defaults)
+    _keep_readers(collection, held, defaults)
+    run.origins.revise(Collection, name, Match(collection.pk, _digest(wanted)))
 
 
-def _add_rules(run: Run, collection: Collection, entries: list[Entry]) -> None:
+def _digest(entries: Iterable[Entry]) -> str:
+    facts = [(each.privilege, each.who, each.until and each.until.timestamp()) for each in entries]
+    return fingerprints.mark(repr(facts))
+
+
+def _store(collection: Collection, defaults: list[Entry]) -> None:
     """Only on what is published, since reviewers must still see what they review."""
     held = rules.of_collection(collection)
     statuses = dict(held.statuses)
-    for status in sorted(PUBLISHED):
-        present = statuses.get(status, ())
-        statuses[status] = [*present, *(each for each in entries if each not in present)]
-    rules.store_on(run.institution.pk, collection, replace(held, statuses=statuses), trusted=True)
+    for status in PUBLISHED:
+        others = (each for each in statuses.get(status, ()) if not is_default(each))
+        statuses[status] = [*others, *defaults]
+    security = replace(held, statuses=statuses)
+    rules.store_on(collection.institution_id, collection, security, trusted=True)
 
 
-def _rules_of_contents(
-    collection: Collection,
-) -> tuple[list[Sequence[Entry]], list[Sequence[Entry]]]:
-    """Each distinct list of rules among its imported, published items, and among their files."""
-    imported = Origin.objects.filter(item__collection=collection, item__status__in=PUBLISHED)
-    classes = imported.values_list("item__access_class", flat=True).distinct()
-    files = Bitstream.objects.filter(item__in=imported.values("item"))
-    gates = files.order_by().values_list("gate", flat=True).distinct()
-    situations = situations_of(collection.institution_id)
-    gated = gates_of(collection.institution_id)
-    return [situations[pk].rules for pk in classes], [gated[pk] if pk else () for pk in gates]
+def _keep_readers(collection: Collection, before: list[Entry], after: list[Entry]) -> None:
+    """As in DSpace, new defaults leave the items that are there as they were.
+
+    What the former ones closed takes them as its own rules. Only an item that was made here and
+    that no default has closed yet falls under the new ones.
+    """
+    for batch in batches(collection.items.filter(status__in=ITEM_STATUSES)):
+        items = list(Item.objects.filter(pk__in=batch).only("institution", "status", "rules"))
+        imported = set(Origin.objects.filter(item__in=batch).values_list("item", flat=True))
+        changes = defaultdict(list)
+        for pk, readers in _readers_of(items).items():
+            closed = readers.held_back(before)
+            kept = [each for each in _in_force(before) if each.privilege in closed]
+            settled = readers._replace(rules=[*readers.rules, *kept])
+            its_own = set(_PRIVILEGES) if pk in imported else closed | _exempted(readers.rules)
+            entries = settled.exempt_from(settled.exceeding(after) & its_own)
+            if entries != readers.rules:
+                changes[tuple(entries)].append(pk)
+        # Nobody's access changes by this, so neither does an item's date.
+        for own, ids in changes.items():
+            Item.objects.filter(pk__in=ids).update(rules=_stored(own))
+            rules.reclassify(Item.objects.filter(pk__in=ids))
 
 
-def _is_as_closed(own: Sequence[Entry], defaults: Iterable[Entry]) -> bool:
-    revokes = (each for each in defaults if not each.granted)
-    return all(any(_implies(each, revoke) for each in own) for revoke in revokes)
+def _exempted(entries: Iterable[Entry]) -> set[str]:
+    return {each.privilege for each in entries if each == exemption(each.privilege)}
 
 
-def _implies(own: Entry, revoke: Entry) -> bool:
-    """Both have the form "all but these", so the one that names fewer shuts out more."""
-    lasts = own.until is None or (revoke.until is not None and own.until >= revoke.until)
-    names_fewer = set(who.tokens_of(own.who)) <= set(who.tokens_of(revoke.who))
-    return own.privilege == revoke.privilege and not own.granted and lasts and names_fewer
+def _readers_of(items: Sequence[Item]) -> dict[int, Readers]:
+    files = Bitstream.objects.filter(item__in=items).order_by()
+    gated = defaultdict(list)
+    for item_id, gate_id in files.values_list("item", "gate").distinct():
+        gated[item_id].append(gate_id)
+    gates = gates_of(items[0].institution_id)
+    return {
+        item.pk: Readers(
+            item.status,
+            list(map(Entry.load, item.rules)),
+            [gates[pk] if pk else () for pk in gated[item.pk]],
+        )
+        for item in items
+    }
+
+
+def _stored(entries: Iterable[Entry]) -> list[list[object]]:
+    return [entry.stored() for entry in entries]
+
+
+def _in_force(entries: Iterable[Entry]) -> list[Entry]:
+    now = timezone.now()
+    return [each for each in entries if each.until is None or each.until > now]
+
+
+def _is_as_closed(own: Sequence[Entry], revoke: Entry) -> bool:
+    """Of two revokes from "all but these", the one that names fewer shuts out more."""
+    spared = set(who.tokens_of(revoke.who)) - {_NOT}
+    for entry in _in_force(each for each in own if each.privilege == revoke.privilege):
+        tokens = who.tokens_of(entry.who)
+        if entry.granted and not set(tokens) <= spared:
+            return False
+        lasts = entry.until is None or (revoke.until is not None and entry.until >= revoke.until)
+        if not entry.granted and lasts and tokens[-1:] == (_NOT,) and set(tokens[:-1]) <= spared:
+            return True
+    return False

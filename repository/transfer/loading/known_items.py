@@ -12,7 +12,7 @@ from repository.models import Event, Item, Status
 from repository.services import items, lifecycle, locks, tags
 from repository.services.editing import Edit, editing
 from repository.transfer import fingerprints
-from repository.transfer.loading import files, ids, item_parts, restrictions, vocabulary
+from repository.transfer.loading import deposits, files, ids, item_parts, restrictions, vocabulary
 from repository.transfer.origins import Match
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
@@ -59,6 +59,7 @@ class Revision:
         collection_ids = item_parts.collection_ids(run, record) if is_refiled else []
         with editing(run.actor, self.match.pk) as edit:
             item = edit.item
+            closed_here = deposits.held_back(item) if self.was_changed_here else set()
             if not record.identity.local:
                 ids.adopt(run, ids.Claim(item, record.identity, record.place))
             self._describe(edit)
@@ -72,6 +73,8 @@ class Revision:
                 item_parts.set_columns(item, record)
             if changed & {"files", "bundles", "attachments", "has_more_files"}:
                 files.revise(run, item, record, changed, guarded=self.was_changed_here)
+            if record.readers is not None:
+                self._follow_exemptions(item, closed_here)
             _add_history(item, record)
         if record.modified and record.modified > self.before.modified:
             edited = record.columns.get("edited", record.modified)
@@ -115,6 +118,11 @@ class Revision:
             held = map(Entry.load, item.rules if self.was_changed_here else ())
             kept = restrictions.keeping_revokes(self.run, held, entries, self.record.place)
             item.rules = [entry.stored() for entry in kept]
+
+    def _follow_exemptions(self, item: Item, closed_here: set[str]) -> None:
+        deposits.exempt_known(item, but_for=closed_here)
+        if closed_here and self.changed & {"readers", "file_readers"} and deposits.held_back(item):
+            self._warn("Its collection's default readers have closed it here, and it stays so.")
 
 
 def _replacing(run: Run, record: ItemRecord) -> TextEdit:

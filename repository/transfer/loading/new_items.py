@@ -21,7 +21,7 @@ from repository.models.transfer import Origin
 from repository.services import numbers, tags, texts
 from repository.services.editing import elect
 from repository.structure import structure_of
-from repository.transfer.loading import bulk, files, ids, item_parts, vocabulary
+from repository.transfer.loading import bulk, deposits, files, ids, item_parts, vocabulary
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
 
@@ -89,6 +89,7 @@ def _build(run: Run, mould: bulk.Mould[Item], record: ItemRecord) -> _New:
         edited=modified,
         went_live=created if status in PUBLISHED else None,
     )
+    deposits.exempt_new(run, item, record)
     item_parts.set_people(run, item, record)
     item_parts.set_columns(item, record)
     values, known = vocabulary.texts_of(run, record.values), vocabulary_of(institution_id)

@@ -12,6 +12,8 @@ from repository.transfer.loading import references
 from repository.transfer.records import Audience, RuleRecord
 from repository.transfer.run import Run
 
+_READING = (p.DISCOVER_ITEM, p.VIEW_ITEM)
+
 
 def entry_for(rule: RuleRecord) -> Entry:
     return Entry(rule.privilege, rule.who, rule.granted, rule.override, rule.until)
@@ -22,12 +24,21 @@ def on_file(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
 
 
 def on_item(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
-    # Access that ends takes a grant, and on an item that would outlast its being withdrawn.
-    lasting = [audience for audience in readers if audience.end is None]
-    if len(lasting) < len(_unexpired(readers)):
-        run.warn(place, "Access to the item that was to end on a later date has ended now.")
-    privileges = (p.DISCOVER_ITEM, p.VIEW_ITEM)
-    return [entry for each in privileges for entry in _limit(run, each, lasting, place)]
+    lasting = _lasting(run, readers, "the item", place)
+    return [entry for each in _READING for entry in _limit(run, each, lasting, place)]
+
+
+def on_deposits(
+    run: Run, items: Sequence[Audience], files: Sequence[Audience], place: str
+) -> list[Entry]:
+    """Revokes for the items of a collection, but for those that are exempt."""
+    readers = dict.fromkeys(_READING, _lasting(run, items, "new items", place))
+    readers[p.VIEW_ATTACHMENTS] = _lasting(run, files, "new files", place)
+    return [
+        entry
+        for privilege, lasting in readers.items()
+        for entry in _limit(run, privilege, lasting, place, sparing=[who.EXEMPT])
+    ]
 
 
 def on_collection(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
@@ -52,7 +63,17 @@ def keeping_revokes(
     return [*kept, *entries]
 
 
-def _limit(run: Run, privilege: str, readers: Sequence[Audience], place: str) -> list[Entry]:
+def _lasting(run: Run, readers: Sequence[Audience], what: str, place: str) -> list[Audience]:
+    """Access that ends takes a grant, and on an item that would outlast its being withdrawn."""
+    lasting = [audience for audience in readers if audience.end is None]
+    if len(lasting) < len(_unexpired(readers)):
+        run.warn(place, f"Access to {what} that was to end on a later date has ended now.")
+    return lasting
+
+
+def _limit(
+    run: Run, privilege: str, readers: Sequence[Audience], place: str, sparing: Sequence[str] = ()
+) -> list[Entry]:
     """A rule for each period between the dates on which the readers change, earliest first."""
     now = timezone.now()
     named = [(_who(run, each, place), each.start or now, each.end) for each in readers]
@@ -64,7 +85,7 @@ def _limit(run: Run, privilege: str, readers: Sequence[Audience], place: str) ->
         # A later period's rule is in force already, so those who leave need shielding from it.
         entries += (Entry(privilege, whom, until=end) for whom, _, end in present if end)
         if who.EVERYONE not in admitted:
-            entries += only_for(privilege, admitted, until)
+            entries += only_for(privilege, [*admitted, *sparing], until)
     return entries if any(not entry.granted for entry in entries) else []
 
 

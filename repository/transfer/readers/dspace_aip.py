@@ -162,11 +162,10 @@ class _Package:
     def _defaults(self) -> Iterator[Record]:
         mets = self.mets
         items, files = (mets.readers(mets.top, f"READ {of} CONTENTS") for of in ("ITEM", "FILE"))
-        if not (dspace_fields.is_open(items) and dspace_fields.is_open(files)):
+        if items is not None and files is not None:
             yield DefaultsRecord(
                 place=self.place,
                 collection=Identity(handle=self.handle),
-                item_readers=items or [],
-                file_readers=files or [],
-                size=len(mets.top.findall("{*}div/{*}mptr[@LOCTYPE='HANDLE']")),
+                item_readers=items,
+                file_readers=files,
             )

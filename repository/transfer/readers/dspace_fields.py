@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from typing import TypeVar
 
 from repository.access.hashers import legacy_hash
 from repository.errors import Invalid
@@ -11,6 +12,9 @@ from repository.transfer.records import EVERYONE, Audience, Field, Identity, Not
 
 BUILT_IN_GROUPS = {"Anonymous": EVERYONE_GROUP, "Administrator": ADMINISTRATORS_GROUP}
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.I)
+
+#: A package may leave them unsaid; a database cannot.
+Readers = TypeVar("Readers", list[Audience], list[Audience] | None)
 
 _URI = ("dc", "identifier", "uri")
 
@@ -66,7 +70,7 @@ def is_open(readers: list[Audience] | None) -> bool:
     return readers is None or EVERYONE in readers
 
 
-def narrower(file: list[Audience] | None, bundle: list[Audience] | None) -> list[Audience] | None:
+def narrower(file: Readers, bundle: Readers) -> Readers:
     """A file that is open in a bundle that is not takes the bundle's restriction."""
     return bundle if is_open(file) and bundle is not None else file
 

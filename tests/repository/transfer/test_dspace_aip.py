@@ -137,36 +137,26 @@ def test_what_a_package_denies_a_guest_stays_denied(
 
 
 def closed_by_default():
-    """An open collection of one item, in which only Editors may read new ones."""
+    """An open collection, in which only Editors may read new ones."""
     defaults = STAFF.replace("/>", ' OTHERPERMITTYPE="READ ITEM CONTENTS"/>')
     defaults += PUBLIC.replace("/>", ' OTHERPERMITTYPE="READ FILE CONTENTS"/>')
-    child = '<div><mptr LOCTYPE="HANDLE" xlink:href="10/7"/></div>'
     rights = wrap("METSRIGHTS", PUBLIC + defaults)
-    return aip("COLLECTION", "10/2", dim(title="Charts"), rights, inside=child)
+    return aip("COLLECTION", "10/2", dim(title="Charts"), rights)
 
 
-@pytest.mark.parametrize(("rights", "shown"), [(STAFF, []), (PUBLIC, ["Minutes", "Tides"])])
-def test_default_readers_close_later_deposits_unless_an_item_is_more_open(
-    bring, saved, make, guest, rights, shown
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(("rights", "shown"), [(STAFF, []), (PUBLIC, ["Tides"])])
+def test_default_readers_close_later_deposits_whichever_package_comes_first(
+    bring, saved, make, guest, rights, shown, step
 ):
-    saved("aips/COLLECTION.zip", closed_by_default())
+    packages = [saved("collection.zip", closed_by_default()), saved("item.zip", item_aip(rights))]
 
-    report = bring(saved("aips/ITEM.zip", item_aip(rights)).parent)
+    reports = [bring(each) for each in packages[::step]]
 
     make.item("Minutes", collection=Collection.objects.get())
-    assert sorted(item.title for item in Item.objects.shown_to(guest)) == shown
-    assert ["more open" in each for each in report.warnings] == [True] * bool(shown)
-
-
-def test_default_readers_wait_for_the_items(bring, saved, make, guest):
-    collection = saved("collection.zip", closed_by_default())
-    (warning,) = bring(collection).warnings
-    bring(saved("item.zip", item_aip(STAFF)))
-
-    assert bring(collection).warnings == []
-
-    assert "Its items are not all here" in warning
-    assert not guest.sees(make.item("Minutes", collection=Collection.objects.get()))
+    assert [item.title for item in Item.objects.shown_to(guest)] == shown
+    assert [report.warnings for report in reports] == [[], []]
+    assert counts(bring(packages[1])) == (0, 0, 1, 0)
 
 
 def test_the_logo_of_a_restricted_community_is_as_closed(bring, saved, guest):

@@ -23,6 +23,6 @@ def read(source: Source, options: Options) -> Iterator[Record]:
         yield from people.records(site)
         homes = Homes(site)
         yield from containers.records(site, homes)
-        yield from items.records(site, homes)
         yield from containers.defaults(site, homes)
+        yield from items.records(site, homes)
         yield from site.notices()

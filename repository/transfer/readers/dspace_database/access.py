@@ -37,9 +37,10 @@ class Access:
         return dspace_fields.joined(readers, self.staff)
 
     def file_readers(self, own: list[Row], bundle: list[Row], name: str) -> list[Audience]:
-        readers = self._readers(own, Action.DEFAULT_FILE_READ)
-        if dspace_fields.is_open(readers):
-            readers = self._readers(bundle, Action.DEFAULT_FILE_READ)
+        readers = dspace_fields.narrower(
+            self._readers(own, Action.DEFAULT_FILE_READ),
+            self._readers(bundle, Action.DEFAULT_FILE_READ),
+        )
         # A 1.x embargo is the absence of policies, and a date in a field of the site's choice.
         is_held = self.embargo and (self.status == Status.DRAFT or not readers)
         if is_held and name not in _NEVER_EMBARGOED:

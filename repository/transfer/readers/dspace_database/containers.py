@@ -38,11 +38,10 @@ def defaults(site: Site, homes: Homes) -> Iterator[Record]:
             )
             for action in (Action.DEFAULT_ITEM_READ, Action.DEFAULT_FILE_READ)
         )
-        if not (dspace_fields.is_open(items) and dspace_fields.is_open(files)):
-            place = f"collection {number}"
-            yield DefaultsRecord(
-                place=place, collection=identity, item_readers=items, file_readers=files
-            )
+        place = f"collection {number}"
+        yield DefaultsRecord(
+            place=place, collection=identity, item_readers=items, file_readers=files
+        )
 
 
 def _communities(

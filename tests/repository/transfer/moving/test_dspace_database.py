@@ -96,7 +96,7 @@ def test_read_policies_hold_through_nested_groups(dspace, bring, guest, person):
     assert report.warnings == []
 
 
-def test_default_readers_close_later_deposits_unless_older_ones_are_open(
+def test_default_readers_close_later_deposits_and_older_ones_keep_their_readers(
     dspace, bring, make, guest, person
 ):
     for number, group in ((6, STAFF), (7, ANONYMOUS)):
@@ -105,11 +105,11 @@ def test_default_readers_close_later_deposits_unless_older_ones_are_open(
 
     report = bring(dspace.url)
 
-    later = make.item("Minutes", collection=Collection.objects.get(dspace_id=6))
+    homes = Collection.objects.filter(dspace_id__in=(6, 7))
+    later = [make.item("Minutes", collection=each).dspace_id for each in homes]
     assert numbers(Item.objects.shown_to(guest)) == [7]
-    assert numbers(Item.objects.shown_to(person("clerk"))) == [6, 7, later.dspace_id]
-    (warning,) = report.warnings
-    assert warning.startswith("collection 7: Some of its items are more open")
+    assert numbers(Item.objects.shown_to(person("clerk"))) == [6, 7, *later]
+    assert report.warnings == []
 
 
 def test_a_submitter_keeps_a_draft_and_has_no_rights_on_what_was_archived(dspace, bring, person):
