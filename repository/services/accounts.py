@@ -96,7 +96,7 @@ def email_warning(user: User) -> str:
     if not user.email or not (first := others.first()):
         return ""
     return (
-        f"{user.email} is also the address of {first}. A shared address signs nobody in,"
+        f"This email address is also that of {first}. A shared address signs nobody in,"
         " so these accounts must give their usernames, in DSpace’s clients too."
     )
 

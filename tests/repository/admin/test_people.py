@@ -30,7 +30,7 @@ def test_saving_a_shared_email_address_warns_that_it_signs_nobody_in(staff, make
     boss, _ = staff(), make.account(name="clerk")
     page = boss.submit("repository/user/add/", username="porter", email="Clerk@example.org")
     assert warnings(page) == [
-        "Clerk@example.org is also the address of clerk. A shared address signs nobody in,"
+        "This email address is also that of clerk. A shared address signs nobody in,"
         " so these accounts must give their usernames, in DSpace’s clients too."
     ]
     porter = f"repository/user/{User.objects.get(username='porter').pk}/change/"

@@ -72,4 +72,4 @@ def test_verify_finds_a_stale_index(make, capsys):
 def test_adduser_warns_of_a_shared_email_address(make, capsys):
     make.account(name="clerk")
     call_command("adduser", "porter", email="clerk@example.org", role="member", password="x")
-    assert "also the address of clerk" in capsys.readouterr().err
+    assert "also that of clerk" in capsys.readouterr().err
