@@ -35,13 +35,18 @@ def by_role(caller: Caller, privilege: str) -> str | None:
     return None
 
 
+def _serves_in(caller: Caller, group: str | None) -> bool:
+    """A staff group may include Anonymous, and then means everyone who is signed in."""
+    return bool(caller.user_id) and group in caller.groups
+
+
 def administers(caller: Caller, book: Rulebook, community_ids: Iterable[int]) -> bool:
     """Whether the caller is an administrator of one of these communities, or of one above."""
-    return any(c.administrators in caller.groups for c in book.structure.lineage(community_ids))
+    return any(_serves_in(caller, c.administrators) for c in book.structure.lineage(community_ids))
 
 
 def _administers_collection(caller: Caller, book: Rulebook, collection: CollectionInfo) -> bool:
-    return collection.administrators in caller.groups or administers(
+    return _serves_in(caller, collection.administrators) or administers(
         caller, book, collection.community_ids
     )
 
@@ -91,7 +96,7 @@ def _on_collection(
 ) -> str | None:
     if _administers_collection(caller, book, collection):
         return "administrators of the collection hold this"
-    if collection.submitters in caller.groups and privilege in {
+    if _serves_in(caller, collection.submitters) and privilege in {
         p.CREATE_ITEM,
         *_READING_COLLECTION,
     }:

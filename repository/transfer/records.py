@@ -36,6 +36,10 @@ class Identity(NamedTuple):
     local: bool = False
 
 
+#: For a container's administrators or submitters: the source says that it has none.
+NO_GROUP = Identity()
+
+
 class Field(NamedTuple):
     """An element, by its names (`Dublin Core`, `Title`) or as DSpace spells it (`dc`, `title`)."""
 

@@ -29,10 +29,12 @@ from repository.transfer.loading import (
     vocabulary,
 )
 from repository.transfer.records import (
+    NO_GROUP,
     CollectionRecord,
     CommunityRecord,
     ContainerRecord,
     DefaultsRecord,
+    Identity,
     Value,
 )
 from repository.transfer.run import Run, step
@@ -84,7 +86,7 @@ def _fill_collection(run: Run, record: CollectionRecord, pk: int, changed: set[s
     if record.owner and "owner" in changed:
         collection.owner = references.user_id(run, record.owner, place)
     if record.submitters and "submitters" in changed:
-        collection.submitters_id = references.pk_for(run, Group, record.submitters, place)
+        collection.submitters_id = _group_id(run, record.submitters, place)
     _fill_common(run, record, collection, changed)
     collections.apply(collection, _changes(run, record, changed))
     if record.communities is not None and "communities" in changed:
@@ -103,9 +105,13 @@ def _fill_common(run: Run, record: ContainerRecord, row: Container, changed: set
     for name in changed.intersection(_COMMON_TEXTS):
         setattr(row, name, getattr(record, name) or getattr(row, name))
     if record.administrators and "administrators" in changed:
-        row.administrators_id = references.pk_for(run, Group, record.administrators, record.place)
+        row.administrators_id = _group_id(run, record.administrators, record.place)
     if record.logo and "logo" in changed:
         row.logo = files.logo(run, row.logo, record.logo, record.place)
+
+
+def _group_id(run: Run, group: Identity, place: str) -> int | None:
+    return None if group == NO_GROUP else references.pk_for(run, Group, group, place)
 
 
 def _keep_dates(record: ContainerRecord, row: Container) -> None:
@@ -153,10 +159,12 @@ def _security(run: Run, record: CollectionRecord, held: rules.Security) -> rules
         others = (each for each in entries if not deposits.is_default(each))
         kept = restrictions.keeping_revokes(run, others, lists[status, ""], record.place)
         lists[status, ""] = [*kept, *filter(deposits.is_default, entries)]
+    brought = [rules.Conditional(*each, entries=lists["", each.key]) for each in record.conditions]
     return rules.Security(
         lists["", ""],
         {status: entries for (status, _), entries in lists.items() if status},
-        [rules.Conditional(*each, entries=lists["", each.key]) for each in record.conditions],
+        # Only EQUELLA has conditions. With any other source, those that are here were made here.
+        brought if brought or record.from_archive else held.conditionals,
     )
 
 

@@ -81,6 +81,9 @@ def _already_here(run: Run, model: type[Named], identity: Identity) -> Named | N
         # A provisional handle is about to yield to the legacy object that is meant.
         holders = rows.filter(handle=identity.handle)
         candidates = [r for r in holders if identity.local or not r.provisional & Series.handle]
+    elif identity == Identity(name=identity.name) and model is Group:
+        # DSpace may have Staff and staff, and neither is to get the other's rights.
+        candidates = list(rows.filter(name=identity.name.strip()))
     elif identity == Identity(name=identity.name) and model is not User:
         wanted = caseless(identity.name.strip())
         named = rows.values_list("pk", "name")

@@ -13,6 +13,7 @@ from repository.transfer import scalars, xmlfiles
 from repository.transfer.readers import dspace_fields, dspace_roles
 from repository.transfer.readers.mets import HREF, Facts, Mets
 from repository.transfer.records import (
+    NO_GROUP,
     BundleRecord,
     CollectionRecord,
     CommunityRecord,
@@ -133,8 +134,17 @@ class _Package:
             "copyright_text": facts.first("rights"),
             "sidebar_text": facts.first("description.tableofcontents"),
             "logo": files[0] if files else None,
-            "administrators": self.staff.get("ADMIN"),
+            "administrators": self._on_duty("ADMIN", "ADMIN"),
         }
+
+    def _on_duty(self, duty: str, permit: str) -> Identity | None:
+        """The staff group of that type, unless the policies do not give it its right."""
+        group, holders = self.staff.get(duty), self.mets.readers(self.mets.top, permit)
+        if holders is None:
+            return group
+        lasting = filter(dspace_fields.holds_for_good, holders)
+        names = {each.group.name for each in lasting if each.group}
+        return group if group and group.name in names else NO_GROUP
 
     def _community(self) -> Iterator[Record]:
         if not dspace_fields.is_open(self.mets.readers(self.mets.top)):
@@ -150,9 +160,10 @@ class _Package:
             communities=mets.parents(),
             private=not dspace_fields.is_open(readers),
             readers=[] if dspace_fields.is_open(readers) else readers or [],
+            rules=None if readers is None else [],
             licence=facts.first("rights.license"),
             provenance=facts.first("provenance"),
-            submitters=self.staff.get("SUBMIT"),
+            submitters=self._on_duty("SUBMIT", "ADD CONTENTS"),
             reviewers={step: group for step, group in steps.items() if group},
             template=None if template is None else mets.values(template),
             **self._container(),

@@ -4,6 +4,8 @@ import re
 from datetime import datetime
 from typing import TypeVar
 
+from django.utils import timezone
+
 from repository.access.hashers import legacy_hash
 from repository.errors import Invalid
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
@@ -78,6 +80,11 @@ def narrower(file: Readers, bundle: Readers) -> Readers:
 def joined(readers: list[Audience], others: list[Audience]) -> list[Audience]:
     """With those who may read it whatever its policies say, such as its administrators."""
     return readers if is_open(readers) else list(dict.fromkeys([*readers, *others]))
+
+
+def holds_for_good(audience: Audience) -> bool:
+    """A staff group's rights here have no dates. In DSpace it has only those of its policy."""
+    return audience.end is None and (audience.start is None or audience.start <= timezone.now())
 
 
 def password_hash(digest: str, algorithm: str = "", salt: str = "") -> str:

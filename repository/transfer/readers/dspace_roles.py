@@ -13,10 +13,11 @@ from repository.transfer.xmlfiles import child_text, children, descendants, text
 def read_roles(section: Node, place: str) -> Iterator[Record]:
     groups = descendants(section, "Group")
     administrators = {
-        member.get("Name", "")
+        mark
         for group in groups
         if group.get("Name") == "Administrator"
         for member in descendants(group, "Member")
+        for mark in _marks(member, member.get("Name", ""))
     }
     for person in descendants(section, "Person"):
         yield _user(person, administrators, place)
@@ -44,8 +45,14 @@ def _identity(node: Node, name: str = "") -> Identity:
     return Identity(name=name, dspace_id=scalars.number(number, "ID") if number.isdigit() else None)
 
 
+def _marks(node: Node, email: str) -> set[str]:
+    """What tells a person from others. One who signs in with a net id may have no email."""
+    return {email or node.get("ID", "")} - {""}
+
+
 def _user(person: Node, administrators: set[str], place: str) -> UserRecord:
     email = child_text(person, "Email")
+    is_administrator = not administrators.isdisjoint(_marks(person, email))
     # DSpace accepts no password from someone who must show a certificate.
     needs_certificate = bool(children(person, "RequiredCertificate"))
     hashes = [] if needs_certificate else children(person, "PasswordHash")
@@ -56,7 +63,7 @@ def _user(person: Node, administrators: set[str], place: str) -> UserRecord:
         email=email,
         first_name=child_text(person, "FirstName"),
         last_name=child_text(person, "LastName"),
-        role=AccountRole.ADMIN if email in administrators else AccountRole.MEMBER,
+        role=AccountRole.ADMIN if is_administrator else AccountRole.MEMBER,
         is_active=bool(children(person, "CanLogin")),
         password_hash=next(map(_password_hash, hashes), ""),
         language=child_text(person, "Language"),

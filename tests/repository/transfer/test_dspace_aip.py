@@ -168,6 +168,62 @@ def test_the_logo_of_a_restricted_community_is_as_closed(bring, saved, guest):
     assert not downloads.may_download(guest, Bitstream.objects.get())
 
 
+@pytest.fixture
+def editor(institution):
+    return lambda: Actor(institution, User.objects.get(dspace_id=6))
+
+
+def collection_aip(rights, groups=EDITORS):
+    administered = wrap("METSRIGHTS", rights) + wrap("DSPACE-ROLES", groups)
+    return aip("COLLECTION", "10/2", dim(title="Charts"), administered)
+
+
+@pytest.mark.parametrize(
+    ("duty", "permit", "privilege"),
+    [("SUBMIT", "ADD CONTENTS", "CREATE_ITEM"), ("ADMIN", "ADMIN", "EDIT_COLLECTION")],
+)
+def test_a_staff_group_holds_its_rights_only_while_it_has_the_policy(
+    bring, saved, editor, duty, permit, privilege
+):
+    groups, held = EDITORS.replace('"ADMIN"', f'"{duty}"'), []
+    for policy in ("", STAFF.replace("/>", f' OTHERPERMITTYPE="{permit}"/>'), ""):
+        bring(saved("a.zip", collection_aip(PUBLIC + policy, groups)))
+        held.append(editor().policy.holds(privilege, Collection.objects.get()))
+
+    assert held == [False, True, False]
+
+
+def test_a_collection_closes_to_the_last_reader_that_its_source_takes_away(bring, saved, editor):
+    shown = []
+    for rights in (STAFF, ""):
+        bring(saved("a.zip", collection_aip(rights, EDITORS.replace(' Type="ADMIN"', ""))))
+        shown.append(Collection.objects.visible_to(editor()).count())
+
+    assert shown == [1, 0]
+
+
+@pytest.mark.parametrize("name", ["anonymous", "EDITORS"])
+def test_a_policy_is_not_for_a_group_whose_name_differs_in_case(bring, saved, editor, name):
+    bring(saved("a.zip", collection_aip(PUBLIC)))
+
+    bring(saved("item.zip", item_aip(STAFF.replace("Editors", name))))
+
+    assert not Item.objects.shown_to(editor()).exists()
+
+
+def test_of_those_without_an_email_only_the_administrator_is_one(bring, saved):
+    roles = """<Group ID="1" Name="Administrator"><Members><Member ID="3"/></Members></Group>
+        <Person ID="3"><Netid>keeper</Netid></Person>
+        <Person ID="4"><Netid>reader</Netid></Person>"""
+
+    bring(saved("site.zip", aip("SITE", "10/0", "", wrap("DSPACE-ROLES", roles))))
+
+    assert dict(User.objects.values_list("username", "role")) == {
+        "keeper": "admin",
+        "reader": "member",
+    }
+
+
 def test_a_template_does_not_stand_in_the_way_of_a_legacy_id(bring, saved, load):
     bring(saved("collection.zip", COLLECTION))
     template = Collection.objects.get().template

@@ -117,6 +117,24 @@ def test_a_collection_that_was_closed_here_stays_closed(load, operator):
     assert rules.of_collection(maps).rules[:1] == revokes
 
 
+def test_a_condition_that_was_added_here_outlasts_a_change_of_the_source_s_rules(
+    load, operator, guest
+):
+    load(
+        CollectionRecord(identity=FIRST, name="Maps", rules=[]),
+        titled("Tides", collections=[FIRST]),
+    )
+    script = "var bRet = false; if( status == 'live' ) { bRet = true; } return bRet;"
+    sealed = rules.Conditional("sealed", script=script, entries=only_for("VIEW_ITEM", []))
+    rules.set_on_collection(
+        operator, Collection.objects.get().pk, rules.Security(conditionals=[sealed])
+    )
+
+    load(CollectionRecord(identity=FIRST, name="Maps", rules=[RuleRecord("CREATE_ITEM", "*")]))
+
+    assert not Item.objects.shown_to(guest).exists()
+
+
 def test_accounts_get_back_nothing_that_was_taken_from_them(load, institution):
     def source(email, *secrets):
         keys = [KeyRecord(letter * 40, letter) for letter in secrets]

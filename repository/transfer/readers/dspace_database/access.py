@@ -52,6 +52,11 @@ class Access:
     def rules(self, *, listed: bool) -> list[RuleRecord]:
         # Before that, the policies are the submitter's and reviewers', who hold them here anyway.
         grants = self.site.grants(self.policies, _PRIVILEGES) if self.status == Status.LIVE else []
+        if not listed:
+            self.site.remarks[
+                "Items that were not discoverable, which the DSpace, Omeka and NNELS APIs and "
+                "OAI-PMH list to their readers"
+            ] += 1
         hiding = [] if listed else only_for(p.DISCOVER_ITEM, [])
         return [*grants, *(RuleRecord(e.privilege, e.who, e.granted) for e in hiding)]
 

@@ -9,6 +9,7 @@ from repository.transfer.readers.databases import Row, ids
 from repository.transfer.readers.dspace_database.homes import Homes
 from repository.transfer.readers.dspace_database.site import Action, Kind, Site
 from repository.transfer.records import (
+    NO_GROUP,
     CollectionRecord,
     CommunityRecord,
     DefaultsRecord,
@@ -52,12 +53,14 @@ def _communities(
         place, policies = f"community {number}", homes.community_policies[number]
         if not dspace_fields.is_open(site.audiences(policies)):
             yield dspace_fields.community_notice(place)
-        if _unless_of(policies, {row.get("admin")}, Action.WRITE, Action.ADD, Action.ADMIN):
+        admin = _on_duty(site, row.get("admin"), policies, Action.ADMIN)
+        if _unless_of(policies, {admin}, Action.WRITE, Action.ADD, Action.ADMIN):
             site.remarks["Communities where only the administrators keep a right to edit"] += 1
         yield CommunityRecord(
             place=place,
             identity=identities[number],
             parent=identities.get(homes.parents.get(number, -1)),
+            administrators=site.group(admin) or NO_GROUP,
             **_container(site, row),
         )
 
@@ -78,10 +81,12 @@ def _collection(site: Site, homes: Homes, row: Row) -> CollectionRecord:
     number = row["collection_id"]
     policies, steps = homes.policies[number], homes.reviewers[number]
     readers = site.audiences(policies)
+    admin = _on_duty(site, row.get("admin"), policies, Action.ADMIN)
+    submitters = _on_duty(site, row["submitter"], policies, Action.ADD)
     # The collection's own groups hold their rights by being so. Reviewers have ADD only so that
     # DSpace lets them approve.
-    staff = {row.get("admin"), row["submitter"], *steps.values()}
-    if _unless_of(policies, {row.get("admin")}, Action.WRITE):
+    staff = {admin, submitters, *steps.values()}
+    if _unless_of(policies, {admin}, Action.WRITE):
         site.remarks["Collections where a WRITE policy without ADMIN was dropped"] += 1
     return CollectionRecord(
         place=f"collection {number}",
@@ -91,10 +96,22 @@ def _collection(site: Site, homes: Homes, row: Row) -> CollectionRecord:
         rules=site.grants(_unless_of(policies, staff, *_PRIVILEGES), _PRIVILEGES),
         licence=row["license"] or "",
         provenance=row["provenance_description"] or "",
-        submitters=site.group(row["submitter"]),
+        administrators=site.group(admin) or NO_GROUP,
+        submitters=site.group(submitters) or NO_GROUP,
         reviewers={step: site.member("group", group) for step, group in steps.items()},
         **_container(site, row),
     )
+
+
+def _on_duty(site: Site, group: int | None, policies: list[Row], action: Action) -> int | None:
+    """A staff group, unless the policies do not give it its right."""
+    if group is None:
+        return None
+    own = site.audiences((row for row in policies if row["epersongroup_id"] == group), action)
+    if any(map(dspace_fields.holds_for_good, own)):
+        return group
+    site.remarks["Administrators or submitters not appointed, for want of a lasting policy"] += 1
+    return None
 
 
 def _unless_of(policies: list[Row], groups: set[int | None], *actions: Action) -> list[Row]:
@@ -122,5 +139,4 @@ def _container(site: Site, row: Row) -> dict[str, Any]:
         "copyright_text": row["copyright_text"] or "",
         "sidebar_text": row["side_bar_text"] or "",
         "logo": _logo(site, row["logo_bitstream_id"]),
-        "administrators": site.group(row.get("admin")),
     }

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 from repository.models import AccountRole
 from repository.transfer.readers import dspace_fields
-from repository.transfer.readers.databases import Row, grouped, ids
+from repository.transfer.readers.databases import Row, ids
 from repository.transfer.readers.dspace_database.site import ADMINISTRATOR, BUILT_IN_GROUPS, Site
 from repository.transfer.records import GroupRecord, Record, UserRecord
 
 
 def records(site: Site) -> Iterator[Record]:
     database = site.database
-    nested = grouped(database.each("group2group", "id"), "parent_id")
-    administrators = _members(site, _with_subgroups(ADMINISTRATOR, nested))
+    nested = site.nested
+    administrators = _members(site, site.with_subgroups(ADMINISTRATOR))
     privileged = {row["eperson_id"] for rows in administrators.values() for row in rows}
     for row in database.each("eperson", "eperson_id"):
         yield _user(site, row, is_administrator=row["eperson_id"] in privileged)
@@ -38,14 +38,6 @@ def _sorted(rows: list[Row], column: str) -> list[int]:
 
 def _members(site: Site, groups: set[int]) -> defaultdict[int, list[Row]]:
     return site.database.related("epersongroup2eperson", "eperson_group_id", groups, "id")
-
-
-def _with_subgroups(group: int, nested: defaultdict[int, list[Row]]) -> set[int]:
-    found, pending = set(), {group}
-    while pending:
-        found |= pending
-        pending = {child for parent in pending for child in ids(nested[parent], "child_id")} - found
-    return found
 
 
 def _user(site: Site, row: Row, *, is_administrator: bool) -> UserRecord:

@@ -10,7 +10,7 @@ from uuid import NAMESPACE_URL, uuid5
 from repository.access import who
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
 from repository.transfer.readers import databases, dspace_fields
-from repository.transfer.readers.databases import Address, Database, Row
+from repository.transfer.readers.databases import Address, Database, Row, grouped, ids
 from repository.transfer.records import (
     Audience,
     Content,
@@ -73,6 +73,8 @@ class Site:
             if row["element"]
         }
         self.formats = self._by_id("bitstreamformatregistry", "bitstream_format_id")
+        #: The links to each group's subgroups.
+        self.nested = grouped(database.each("group2group", "id"), "parent_id")
         names = {".".join(filter(None, field)) for field in self.fields.values()}
         if unknown := {self.lift_field, self.terms_field} - names - {""}:
             raise Unreadable(f"{name} has no metadata field {min(unknown)}.")
@@ -103,6 +105,15 @@ class Site:
             return Identity(uuid=BUILT_IN_GROUPS[number])
         uuid = uuid5(NAMESPACE_URL, f"//{self.host}/{kind}/{number}")
         return Identity(uuid=str(uuid), dspace_id=number, site=self.host)
+
+    def with_subgroups(self, group: int) -> set[int]:
+        found, pending = set(), {group}
+        while pending:
+            found |= pending
+            pending = (
+                ids((row for each in pending for row in self.nested[each]), "child_id") - found
+            )
+        return found
 
     def identities(self, kind: Kind, numbers: Collection[int]) -> dict[int, Identity]:
         handles = self.database.related(
@@ -164,8 +175,19 @@ class Site:
                 if audience.start:
                     self.remarks["Rights to change something that had a start date, dropped"] += 1
                 else:
-                    rules += [RuleRecord(p, _who(audience), until=audience.end) for p in granted]
+                    rules += [
+                        RuleRecord(p, self._who(audience), until=audience.end) for p in granted
+                    ]
         return list(dict.fromkeys(rules))
+
+    def _who(self, audience: Audience) -> str:
+        """Even where Anonymous may deposit, DSpace has the depositor sign in."""
+        if audience.user:
+            return who.user(audience.user.uuid)
+        group = audience.group
+        if not group or ANONYMOUS in self.with_subgroups(group.dspace_id or ADMINISTRATOR):
+            return who.SIGNED_IN
+        return who.group(group.uuid)
 
     def moment(self, value: object) -> datetime | None:
         return databases.moment(value, self.zone)
@@ -196,13 +218,6 @@ class Site:
         if name.startswith("-R"):
             return local_content(store, name.removeprefix("-R").lstrip("/"))
         return local_content(store, f"{name[:2]}/{name[2:4]}/{name[4:6]}/{name}")
-
-
-def _who(audience: Audience) -> str:
-    if audience.user:
-        return who.user(audience.user.uuid)
-    # Even where Anonymous may deposit, DSpace has the depositor sign in.
-    return who.group(audience.group.uuid) if audience.group else who.SIGNED_IN
 
 
 def _stores(address: Address, options: Options) -> dict[int, Path]:

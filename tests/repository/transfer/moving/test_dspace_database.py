@@ -10,6 +10,7 @@ from repository.transfer.sources import Unreadable, source_at
 from repository.workflow import inbox
 from tests.repository.transfer.moving.dspace import (
     ADD,
+    ADMIN,
     ANONYMOUS,
     ARCHIVISTS,
     AUTHOR,
@@ -30,6 +31,7 @@ pytestmark = pytest.mark.postgres_source
 def test_a_site_arrives_with_its_ids_handles_and_bytes(dspace, bring, monkeypatch):
     monkeypatch.setattr(databases, "BATCH", 2)
     dspace.collection(6, template_item_id=4, license="Deposit licence", admin=ARCHIVISTS)
+    dspace.allow(COLLECTION, 6, ARCHIVISTS, ADMIN)
     dspace.item(4, in_archive=False, owning_collection=None)
     dspace.item(5, last_modified="2011-03-04 10:30+01")
     dspace.item(8)

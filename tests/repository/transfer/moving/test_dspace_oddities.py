@@ -1,16 +1,20 @@
 """What DSpace's real schemas allow, and what its versions do differently."""
 
+from datetime import date
+
 import pytest
 
 from repository.models import Bitstream, Collection, Community, Group, Item, Rule, User
 from repository.services import downloads, lifecycle
 from repository.workflow import inbox
 from tests.repository.transfer.moving.dspace import (
+    ADD,
     ADMIN,
     ADMINISTRATOR,
     ANONYMOUS,
     ARCHIVISTS,
     BUNDLE,
+    COLLECTION,
     COMMUNITY,
     DEFAULT_FILE_READ,
     FILE,
@@ -19,6 +23,7 @@ from tests.repository.transfer.moving.dspace import (
     PEOPLE,
     STAFF,
     WITHDRAWN_READ,
+    WRITE,
     numbers,
 )
 
@@ -171,3 +176,72 @@ def test_a_default_for_files_is_made_a_rule_once(dspace, bring, make, guest):
     Rule.objects.all().delete()
     bring(dspace.url, files=dspace.store)
     assert not Rule.objects.exists()
+
+
+def staff_rights(actor):
+    """Whether it may deposit in collection 5, edit that, and administer community 2."""
+    collection, community = Collection.objects.get(dspace_id=5), Community.objects.get(dspace_id=2)
+    held = [actor.policy.holds(each, collection) for each in ("CREATE_ITEM", "EDIT_COLLECTION")]
+    return [*held, actor.policy.administers(community.pk)]
+
+
+DUTIES = [
+    ("collection", "submitter", (COLLECTION, 5, STAFF, ADD)),
+    ("collection", "admin", (COLLECTION, 5, STAFF, ADMIN)),
+    ("community", "admin", (COMMUNITY, 2, STAFF, ADMIN)),
+]
+
+
+@pytest.mark.parametrize(("table", "column", "policy"), DUTIES)
+def test_a_staff_group_holds_nothing_without_its_policy(
+    table, column, policy, dspace, bring, person
+):
+    dspace.sql(f"UPDATE {table} SET {column} = %s WHERE {table}_id = %s", (STAFF, policy[1]))
+    dspace.allow(*policy, end_date=date(2001, 1, 1))
+
+    report = bring(dspace.url)
+
+    assert not any(staff_rights(person("clerk")))
+    assert any("for want of a lasting policy: 1." in each for each in report.warnings)
+
+
+@pytest.mark.parametrize(("table", "column", "policy"), DUTIES)
+def test_a_staff_group_that_the_source_dismisses_is_dismissed(
+    table, column, policy, dspace, bring, person
+):
+    dspace.sql(f"UPDATE {table} SET {column} = %s WHERE {table}_id = %s", (STAFF, policy[1]))
+    dspace.allow(*policy)
+    bring(dspace.url)
+    assert any(staff_rights(person("clerk")))
+    dspace.sql(f"UPDATE {table} SET {column} = NULL")
+    dspace.sql("DELETE FROM resourcepolicy WHERE epersongroup_id = %s", (STAFF,))
+
+    bring(dspace.url)
+
+    assert not any(staff_rights(person("clerk")))
+
+
+def test_a_guest_changes_nothing_through_a_group_that_includes_anonymous(
+    dspace, bring, guest, person
+):
+    dspace.add("group2group", parent_id=ARCHIVISTS, child_id=ANONYMOUS)
+    dspace.sql("UPDATE collection SET submitter = %s", (STAFF,))
+    dspace.allow(COLLECTION, 5, STAFF, ADD)
+    dspace.item(1)
+    dspace.allow(ITEM, 1, STAFF, WRITE)
+
+    bring(dspace.url)
+
+    for actor, may in ((guest, False), (person("reader"), True)):
+        assert staff_rights(actor) == [may, False, False]
+        assert actor.policy.allows("EDIT_ITEM", Item.objects.get()) == may
+
+
+def test_an_unlisted_item_is_reported(dspace, bring, guest):
+    dspace.sql("ALTER TABLE item ADD discoverable bool")
+    dspace.item(1, discoverable=False)
+
+    (warning,) = bring(dspace.url).warnings
+
+    assert not Item.objects.visible_to(guest, "DISCOVER_ITEM").exists()
+    assert "Items that were not discoverable" in warning
