@@ -69,6 +69,10 @@ class Compared(django_filters.Filter):
         return self.narrow(qs, value[0], self.parent.dc) if value else qs
 
 
+def _shown_texts() -> QuerySet[ElementText]:
+    return ElementText.objects.filter(hidden=False)
+
+
 def _by_id(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
     if test.operator in ("CONTAINS", "STARTS_WITH", "LIKE"):
         return items.alias(digits=Cast("nnels_id", CharField())).filter(test.on("digits"))
@@ -88,7 +92,7 @@ def _by_label(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
 
 
 def _by_abstract(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
-    candidates = ElementText.objects.filter(
+    candidates = _shown_texts().filter(
         item=OuterRef("pk"), element=dc["description"], qualifier__in=["abstract", ""]
     )
     shown = Subquery(candidates.order_by("-qualifier", "position").values("folded")[:1])
@@ -97,7 +101,7 @@ def _by_abstract(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
 
 def _by_creator(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
     creators = Q(element=dc["creator"]) | Q(element=dc["contributor"], qualifier="author")
-    texts = ElementText.objects.filter(creators, test.converted(folded).on("folded"))
+    texts = _shown_texts().filter(creators, test.converted(folded).on("folded"))
     return items.filter(pk__in=texts.values("item_id"))
 
 
@@ -106,7 +110,7 @@ def _by_language(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
         When(Q(folded__in=[short, name]) | Q(folded__startswith=f"{short}-"), then=Value(code))
         for code, (short, name) in LANGUAGES.items()
     )
-    texts = ElementText.objects.filter(element=dc["language"])
+    texts = _shown_texts().filter(element=dc["language"])
     texts = texts.alias(code=Case(*known, default=F("folded"), output_field=CharField()))
     return items.filter(pk__in=texts.filter(test.converted(folded).on("code")).values("item_id"))
 

@@ -38,8 +38,6 @@ class ElementTexts(dict[int, tuple[JsonObject, JsonObject]]):
     def __call__(self, texts: Iterable[Text]) -> list[JsonObject]:
         shown = []
         for text in texts:
-            if text.qualifier and self.vocabulary.is_provenance(text):
-                continue
             element_set, element = self[text.element_id]
             shown.append(
                 {

@@ -97,4 +97,4 @@ def texts_shown_to(
     of_records = Q(pk__in=[])
     for record_type in shown.keys() & record_types:
         of_records |= Q((f"{DESCRIBED[record_type]}__in", shown[record_type].filter(**record)))
-    return ElementText.objects.filter(of_records, provenance=False)
+    return ElementText.objects.filter(of_records, hidden=False)

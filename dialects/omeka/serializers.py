@@ -12,6 +12,8 @@ from dialects.omeka.context import Context
 from dialects.omeka.query import as_id, is_true
 from repository.access.privileges import CREATE_ITEM, VIEW_COLLECTION
 from repository.metadata.texts import Text, TextEdit, merging
+from repository.models import Bitstream, Collection, Item
+from repository.services.texts import Described, hiding_for
 from repository.structure import structure_of
 
 #: Stands for an id that names nothing, so that a service can refuse it along with other faults.
@@ -124,6 +126,10 @@ class Elements(Entries):
 
 
 class ElementTexts(Entries):
+    def __init__(self, model: type[Described]) -> None:
+        super().__init__(source="texts")
+        self.model = model
+
     def to_internal_value(self, data: list[JsonObject]) -> TextEdit:
         vocabulary, texts = self.call.vocabulary, []
         for entry in data:
@@ -134,7 +140,7 @@ class ElementTexts(Entries):
                 raise serializers.ValidationError("Each element text must have an element id.")
             if element := vocabulary.by_omeka_id.get(as_id(number)):
                 texts.append(Text(element.id, text, html=is_true(entry.get("html"))))
-        return merging(texts, unseen=vocabulary.is_provenance)
+        return merging(texts, unseen=hiding_for(self.model, vocabulary))
 
 
 class Body(serializers.Serializer[Any]):
@@ -149,10 +155,13 @@ class Body(serializers.Serializer[Any]):
 class CollectionBody(Body):
     public = Flag()
     featured = Flag()
-    element_texts = ElementTexts(source="texts")
+    element_texts = ElementTexts(Collection)
 
 
-class ItemBody(CollectionBody):
+class ItemBody(Body):
+    public = Flag()
+    featured = Flag()
+    element_texts = ElementTexts(Item)
     item_type_id = ItemTypeLink()
     collection_id = CollectionLink()
     tags = Tags()
@@ -160,7 +169,7 @@ class ItemBody(CollectionBody):
 
 class FileBody(Body):
     order = Order()
-    element_texts = ElementTexts(source="texts")
+    element_texts = ElementTexts(Bitstream)
 
 
 class ElementSetBody(Body):

@@ -38,7 +38,7 @@ def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | Non
         moderators=tuple(map(tuple, item.moderators)),
     )
     if conditions := conditions_of(item.institution_id).get(item.collection_id or 0):
-        root = xml.parse(documents.document_of(item, texts()))
+        root = documents.root_for_rules(item, texts())
         user = (lambda: saver) if saver else cache(partial(_owner_of, item))
         situation = situation._replace(
             scripts=_true_scripts(conditions, root, item.status, user),

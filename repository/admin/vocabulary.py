@@ -3,15 +3,18 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.http import HttpRequest
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
 
 from repository.access.actors import Actor
 from repository.admin.base import PolicyAdmin, StaffForm
 from repository.admin.fields import TextField
 from repository.metadata.vocabulary import ElementInfo, Vocabulary, vocabulary_of
 from repository.models import AccountRole, Element, ElementSet, ItemType, Tag
-from repository.services import vocabulary
+from repository.services import hiding, vocabulary
+from repository.transactions import writing
+
+_ABOUT_ELEMENT = ("name", "description", "comment", "order")
 
 
 def full_name(element: ElementInfo) -> str:
@@ -56,11 +59,33 @@ class ElementSetAdmin(TermAdmin):
         vocabulary.delete_set(actor, record.pk)
 
 
+class ElementForm(StaffForm[Element]):
+    hides_unqualified = forms.BooleanField(
+        required=False,
+        label="Hide its unqualified values",
+        help_text="Only those who may edit an item see and find its hidden values.",
+    )
+    qualifiers_to_hide = TextField(
+        help_text="One on each line, such as notes. Description's provenance is always hidden."
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        hidden = self.instance.hidden_qualifiers
+        self.initial["hides_unqualified"] = "" in hidden
+        self.initial["qualifiers_to_hide"] = "\n".join(filter(None, hidden))
+
+    def hidden_qualifiers(self) -> list[str]:
+        named = list(filter(str.strip, self.cleaned_data["qualifiers_to_hide"].splitlines()))
+        return ["", *named] if self.cleaned_data["hides_unqualified"] else named
+
+
 @admin.register(Element)
 class ElementAdmin(TermAdmin):
     about = "The fields with which items are described, such as Title."
-    fields = ["element_set", "name", "description", "comment", "order"]
-    list_display = ["name", "element_set", "order", "omeka_id"]
+    form = ElementForm
+    fields = ["element_set", *_ABOUT_ELEMENT, "hides_unqualified", "qualifiers_to_hide"]
+    list_display = ["name", "element_set", "order", "omeka_id", "hidden"]
     list_filter = [("element_set", admin.RelatedOnlyFieldListFilter)]
     list_select_related = ["element_set"]
     ordering = ["element_set", "order", "name", "id"]
@@ -72,11 +97,25 @@ class ElementAdmin(TermAdmin):
     def may_delete(self, actor: Actor, record: Element) -> bool:
         return self.may_manage(actor) and not vocabulary.is_core(record)
 
-    def store(self, actor: Actor, form: StaffForm[Element]) -> Element:
-        changes = vocabulary.ElementChanges(**form.changed(*form.fields.keys() - {"element_set"}))
+    @admin.display(description="Hidden")
+    def hidden(self, element: Element) -> str:
+        return ", ".join(qualifier or "(unqualified)" for qualifier in element.hidden_qualifiers)
+
+    @writing()
+    def store(self, actor: Actor, form: ElementForm) -> Element:
+        changes = vocabulary.ElementChanges(**form.changed(*_ABOUT_ELEMENT))
         if form.instance.pk:
-            return vocabulary.update_element(actor, form.instance.pk, changes)
-        return vocabulary.create_element(actor, form.cleaned_data["element_set"].pk, changes)
+            element = vocabulary.update_element(actor, form.instance.pk, changes)
+        else:
+            element = vocabulary.create_element(actor, form.cleaned_data["element_set"].pk, changes)
+        if form.changed("hides_unqualified", "qualifiers_to_hide"):
+            hiding.set_hidden(actor, element.pk, form.hidden_qualifiers())
+        return element
+
+    def response_change(self, request: HttpRequest, obj: Element) -> HttpResponse:
+        if caveat := hiding.caveat(obj.pk):
+            self.message_user(request, caveat, messages.WARNING)
+        return super().response_change(request, obj)
 
     def destroy(self, actor: Actor, record: Element) -> None:
         vocabulary.delete_element(actor, record.pk)

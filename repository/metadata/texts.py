@@ -45,14 +45,17 @@ def merging(sent: Sequence[Text], *, unseen: Callable[[Text], bool]) -> TextEdit
     """Replace the values for a caller that sees no qualifier, language or authority.
 
     Each sent value keeps those of the stored value that it stands for: one of the same element
-    with equal text, or else the next one not spoken for. `unseen` values stay in their places.
+    with equal text, or else the next one not spoken for. `unseen` values stay in their places,
+    and are not doubled by being sent again.
     """
 
     def merge(stored: Sequence[Text]) -> list[Text]:
         partners = pair(sent, [text for text in stored if not unseen(text)])
+        kept = {text[:3] for text in stored if unseen(text)}
         merged = [
             old.reworded(new.text)._replace(html=new.html) if old else new
             for new, old in zip(sent, partners, strict=True)
+            if old or new[:3] not in kept
         ]
         for position, text in enumerate(stored):
             if unseen(text):

@@ -1,7 +1,10 @@
 """An institution's element sets, elements, item types and schemas, held in memory."""
 
 import re
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from repository.metadata.texts import Text
@@ -10,6 +13,8 @@ from repository.snapshots import ById, snapshot
 from repository.text import caseless
 
 DUBLIN_CORE = "dc"
+#: The qualifier of Description that is always hidden, since its notes name staff.
+PROVENANCE = "provenance"
 
 
 def slug_for(name: str) -> str:
@@ -44,11 +49,12 @@ class Vocabulary:
         sets = ElementSet.objects.filter(**own).values_list("id", "omeka_id", "name", "slug")
         self.sets = {row[0]: SetInfo(*row) for row in sets}
         elements = Element.objects.filter(**own, element_set__in=self.sets).order_by("id")
-        columns = ("id", "omeka_id", "name", "slug", "element_set_id")
+        columns = ("id", "omeka_id", "name", "slug", "element_set_id", "hidden_qualifiers")
+        rows = list(elements.values_list(*columns))
         self.elements: ById[ElementInfo] = ById(
             {
                 pk: ElementInfo(pk, number, name, slug, self.sets[set_id])
-                for pk, number, name, slug, set_id in elements.values_list(*columns)
+                for pk, number, name, slug, set_id, _ in rows
             },
             lambda: vocabulary_of(institution_id).elements,
         )
@@ -64,6 +70,7 @@ class Vocabulary:
         self._by_slug = {(caseless(e.set.slug), caseless(e.slug)): e for e in oldest_last}
         #: The ids of the Dublin Core elements, by slug: `vocabulary.dc["title"]`.
         self.dc = {e.slug: e.id for e in oldest_last if e.set.slug == DUBLIN_CORE}
+        self._hide({row[0]: row[-1] for row in rows if row[-1]})
 
     def named(self, element_set: str, element: str) -> ElementInfo | None:
         """The element of those names, in any case: `named("Dublin Core", "Title")`."""
@@ -73,9 +80,28 @@ class Vocabulary:
         """The element of those slugs, in any case: `field("dc", "title")`."""
         return self._by_slug.get((caseless(schema), caseless(element)))
 
-    def is_provenance(self, text: Text) -> bool:
-        """Provenance notes name staff, so only those who may edit an item see them."""
-        return text.element_id == self.dc["description"] and text.qualifier.lower() == "provenance"
+    def is_hidden(self, text: Text) -> bool:
+        """Whether its field is kept for those who may edit the item."""
+        qualifiers = self.hidden.get(text.element_id)
+        return qualifiers is not None and text.qualifier.lower() in qualifiers
+
+    def shown(self, texts: Iterable[Text]) -> list[Text]:
+        """Those that are not hidden."""
+        hidden = self.hidden
+        return [t for t in texts if t.element_id not in hidden or not self.is_hidden(t)]
+
+    @cached_property
+    def unhidden(self) -> "Vocabulary":
+        """As it would be had staff hidden nothing. Provenance is hidden even so."""
+        twin = copy(self)
+        twin._hide({})
+        return self if twin.hidden == self.hidden else twin
+
+    def _hide(self, by_staff: dict[int, list[str]]) -> None:
+        #: For each element that has hidden fields, their qualifiers.
+        self.hidden = {pk: set(qualifiers) for pk, qualifiers in by_staff.items()}
+        if description := self.dc.get("description"):
+            self.hidden.setdefault(description, set()).add(PROVENANCE)
 
 
 @snapshot(ElementSet, Element, ItemType)

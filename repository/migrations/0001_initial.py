@@ -374,7 +374,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("dspace_id", models.BigIntegerField(editable=False)),
-                ("name", models.CharField(max_length=255)),
+                ("name", models.CharField(max_length=256)),
                 (
                     "parent",
                     models.ForeignKey(
@@ -896,6 +896,14 @@ class Migration(migrations.Migration):
                 ("order", models.IntegerField(blank=True, null=True)),
                 ("description", models.TextField(blank=True)),
                 ("comment", models.TextField(blank=True)),
+                (
+                    "hidden_qualifiers",
+                    models.JSONField(
+                        blank=True,
+                        default=list,
+                        help_text="In lower case. A blank one is the unqualified field.",
+                    ),
+                ),
             ],
             options={
                 "constraints": [
@@ -2533,8 +2541,8 @@ class Migration(migrations.Migration):
                 ("authority", models.TextField(blank=True)),
                 ("confidence", models.IntegerField(null=True)),
                 (
-                    "provenance",
-                    models.BooleanField(default=False, help_text="A note for editors only."),
+                    "hidden",
+                    models.BooleanField(default=False, help_text="Its field is for editors only."),
                 ),
                 ("text", models.TextField()),
                 (
@@ -2592,7 +2600,7 @@ class Migration(migrations.Migration):
                 (
                     "source",
                     models.PositiveSmallIntegerField(
-                        choices=[(0, "Record"), (1, "Provenance"), (2, "Comments"), (3, "File")]
+                        choices=[(0, "Record"), (1, "Hidden"), (2, "Comments"), (3, "File")]
                     ),
                 ),
                 ("tokens", models.TextField()),

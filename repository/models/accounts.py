@@ -88,7 +88,8 @@ class Group(Numbered):
     series = Series.dspace_id
 
     dspace_id = models.BigIntegerField(editable=False)
-    name = models.CharField(max_length=255)
+    #: As wide as DSpace's. A name that is given here is held to `names.LONGEST`.
+    name = models.CharField(max_length=256)
     parent = models.ForeignKey(
         "self", models.SET_NULL, null=True, blank=True, related_name="children"
     )

@@ -184,7 +184,7 @@ class ElementText(models.Model):
     html = models.BooleanField(default=False)
     authority = models.TextField(blank=True)
     confidence = models.IntegerField(null=True)
-    provenance = models.BooleanField(default=False, help_text="A note for editors only.")
+    hidden = models.BooleanField(default=False, help_text="Its field is for editors only.")
     text = models.TextField()
     folded = KeyField(help_text="The text without case or accents.")
 

@@ -18,7 +18,7 @@ class Passage(models.Model):
         """Where the words stand, which decides for whom they match."""
 
         RECORD = 0
-        PROVENANCE = 1
+        HIDDEN = 1
         COMMENTS = 2
         FILE = 3
 
@@ -41,7 +41,7 @@ class Passage(models.Model):
 
 
 class Haystack(models.Model):
-    """An item's element texts but provenance, folded and joined, for finding substrings."""
+    """An item's element texts but the hidden ones, folded and joined, for finding substrings."""
 
     #: A combining accent. Folding removes those, so no match can span two texts.
     SEPARATOR = "\u0301"

@@ -36,6 +36,9 @@ class Element(Term):
     order = models.IntegerField(null=True, blank=True)
     description = models.TextField(blank=True)
     comment = models.TextField(blank=True)
+    hidden_qualifiers = models.JSONField(
+        default=list, blank=True, help_text="In lower case. A blank one is the unqualified field."
+    )
 
     class Meta:
         constraints = unique_within_institution("element", "omeka_id")

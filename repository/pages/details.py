@@ -84,7 +84,7 @@ def meta_tags(
     item: Item, texts: Sequence[Text], vocabulary: Vocabulary
 ) -> Iterator[tuple[str, str]]:
     """What reference managers and scholarly search engines read."""
-    dc = vocabulary.dc
+    dc, texts = vocabulary.dc, vocabulary.shown(texts)
     yield "citation_title", item.title
     yield from (("citation_author", name) for name in citation.creators(texts, dc))
     yield "citation_publication_date", citation.date(texts, dc)
@@ -95,5 +95,5 @@ def meta_tags(
             yield cited[element.id], plain(text)
         if element.id == dc["identifier"]:
             yield "citation_isbn", isbn(text.text) or ""
-        if element.set.slug == DUBLIN_CORE and not vocabulary.is_provenance(text):
+        if element.set.slug == DUBLIN_CORE:
             yield f"DC.{element.slug}", plain(text)

@@ -104,7 +104,7 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
     policy, institution_id = actor.policy, actor.institution.pk
     vocabulary, structure = vocabulary_of(institution_id), structure_of(institution_id)
     may_edit = policy.allows(EDIT_ITEM, item)
-    values = texts.of_items([item.pk], provenance=may_edit)[item.pk]
+    values = texts.of_items([item.pk], with_hidden=may_edit)[item.pk]
     holders = [item.collection_id, *items.further_collections_of([item.pk])[item.pk]]
     collections = [structure.collection(pk) for pk in holders if pk in policy.collection_ids()]
     shown = details.files_of(actor, item)

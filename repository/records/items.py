@@ -55,11 +55,11 @@ def load(ids: Sequence[int]) -> list[ItemRecord]:
 
 
 def texts_for(actor: Actor, items: Sequence[ItemRecord]) -> texts.TextsById:
-    """The texts of each item, with its provenance notes where `actor` may edit it."""
+    """The texts of each item, with the hidden ones where `actor` may edit it."""
     policy = actor.policy
     editable = {item.id for item in items if policy.allows(EDIT_ITEM, item)}
     found = texts.of_items(item.id for item in items if item.id not in editable)
-    found.update(texts.of_items(editable, provenance=True))
+    found.update(texts.of_items(editable, with_hidden=True))
     return found
 
 

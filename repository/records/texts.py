@@ -22,10 +22,12 @@ def _fetch(record: str, **conditions: bool) -> Fetch:
     )
 
 
-_OF_ITEMS = _fetch("item", provenance=False)
-_OF_ITEMS_WITH_PROVENANCE = _fetch("item")
+_OF_ITEMS = _fetch("item", hidden=False)
+_OF_ITEMS_WITH_HIDDEN = _fetch("item")
 _OF_COLLECTIONS = _fetch("collection")
+_SHOWN_OF_COLLECTIONS = _fetch("collection", hidden=False)
 _OF_FILES = _fetch("bitstream")
+_SHOWN_OF_FILES = _fetch("bitstream", hidden=False)
 
 
 #: `Text._make`, with no call into Python for each of a page's hundreds of values.
@@ -40,14 +42,22 @@ def _grouped(fetch: Fetch, ids: Iterable[int]) -> TextsById:
     return texts
 
 
-def of_items(ids: Iterable[int], *, provenance: bool = False) -> TextsById:
-    """Ask for `provenance` only on behalf of someone who may edit these items."""
-    return _grouped(_OF_ITEMS_WITH_PROVENANCE if provenance else _OF_ITEMS, ids)
+def of_items(ids: Iterable[int], *, with_hidden: bool = False) -> TextsById:
+    """Ask `with_hidden` only on behalf of someone who may edit these items."""
+    return _grouped(_OF_ITEMS_WITH_HIDDEN if with_hidden else _OF_ITEMS, ids)
 
 
 def of_collections(ids: Iterable[int]) -> TextsById:
     return _grouped(_OF_COLLECTIONS, ids)
 
 
+def shown_of_collections(ids: Iterable[int]) -> TextsById:
+    return _grouped(_SHOWN_OF_COLLECTIONS, ids)
+
+
 def of_files(ids: Iterable[int]) -> TextsById:
     return _grouped(_OF_FILES, ids)
+
+
+def shown_of_files(ids: Iterable[int]) -> TextsById:
+    return _grouped(_SHOWN_OF_FILES, ids)

@@ -36,8 +36,8 @@ class Described:
 
     def __init__(self, item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
         self.item, self.texts, self.vocabulary = item, texts, vocabulary
-        self.notes = [text for text in texts if text.qualifier and vocabulary.is_provenance(text)]
-        self.shown = [text for text in texts if text not in self.notes] if self.notes else texts
+        self.shown = vocabulary.shown(texts)
+        self.hidden = [*filter(vocabulary.is_hidden, texts)] if len(self.shown) < len(texts) else []
         identifier = vocabulary.dc["identifier"]
         identifiers = (text.text for text in self.shown if text.element_id == identifier)
         self.isbns = [bare for text in identifiers if (bare := isbn(text))]
@@ -55,9 +55,9 @@ class Described:
     def passages(self) -> list[Row]:
         others = [(Field.ANY, text) for text in (*self.isbns, *documents.indexed_text(self.item))]
         record = [*_by_field(self.shown, self.vocabulary), *others]
-        notes = [(Field.ANY, note.text) for note in self.notes]
+        hidden = [(Field.ANY, words) for _, words in _by_field(self.hidden, self.vocabulary)]
         pk = self.item.pk
-        return _passages(pk, Source.RECORD, record) + _passages(pk, Source.PROVENANCE, notes)
+        return _passages(pk, Source.RECORD, record) + _passages(pk, Source.HIDDEN, hidden)
 
 
 #: Each table of the index, its columns, and an item's rows in it. The quickest to make come first,
@@ -77,7 +77,7 @@ def described(entries: Sequence[tuple[Item, Sequence[Text]]]) -> list[Described]
 def index(entries: Sequence[tuple[Item, Sequence[Text]]], *, new: bool = False) -> None:
     """Index saved items, each with all its texts. `new` says that none was indexed before."""
     if not new:
-        remove([item.pk for item, _ in entries], [Source.RECORD, Source.PROVENANCE])
+        remove([item.pk for item, _ in entries], [Source.RECORD, Source.HIDDEN])
     step = inserts.ROWS_PER_STATEMENT[0]  # So that the database need not wait for all of them.
     for start in range(0, len(entries), step):
         items = described(entries[start : start + step])

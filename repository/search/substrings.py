@@ -41,7 +41,7 @@ def containing(text: str, or_among: QuerySet[Any, Any] | None = None) -> Q:
 
 def with_text(element_id: int, test: TextTest, value: str = "") -> Q:
     """The items with a text of that element which passes. Raises Invalid for a bad expression."""
-    texts = ElementText.objects.filter(element_id=element_id, item__isnull=False, provenance=False)
+    texts = ElementText.objects.filter(element_id=element_id, item__isnull=False, hidden=False)
     value = storable(value)
     if test is TextTest.MATCHES:
         found = limits.scan(Sql.of(texts.values_list("item", "text")), composed(value))

@@ -55,7 +55,7 @@ def check() -> list[str]:
 
 
 def _entries(ids: Sequence[int]) -> list[tuple[Item, Sequence[Text]]]:
-    texts = text_records.of_items(ids, provenance=True)
+    texts = text_records.of_items(ids, with_hidden=True)
     items = Item.objects.filter(pk__in=ids).exclude(status=Status.PURGED)
     return [(item, texts[item.pk]) for item in items]
 

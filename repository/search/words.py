@@ -45,7 +45,7 @@ _guards: WeakKeyDictionary["Policy", dict[bool, Sql]] = WeakKeyDictionary()
 def matching(query: Query, actor: "Actor", *, notes: bool = True) -> Q:
     """The items that match, counting only the words that `actor` may read.
 
-    Provenance and comments count for those who may edit the item, unless `notes` is false. A
+    Hidden fields and comments count for those who may edit the item, unless `notes` is false. A
     file's text counts for those who may download it.
     """
     finder = _Finder(actor, notes)
@@ -134,7 +134,7 @@ class _Finder:
             (f"p.source = {Source.FILE.value}", "p.bitstream_id", files)
         ]
         if self.notes:
-            notes = f"p.source IN ({Source.PROVENANCE.value}, {Source.COMMENTS.value})"
+            notes = f"p.source IN ({Source.HIDDEN.value}, {Source.COMMENTS.value})"
             editable = Item.objects.filter(self.actor.policy.items("EDIT_ITEM"))
             exceptions.append((notes, "p.item_id", editable))
         guard = Sql(_IN_RECORD)

@@ -48,14 +48,14 @@ class Edit:
 
     @property
     def texts(self) -> list[Text]:
-        """All the item's values, provenance included."""
+        """All the item's values, the hidden ones too."""
         if self._texts is None:
-            self._texts = text_records.of_items([self.item.pk], provenance=True)[self.item.pk]
+            self._texts = text_records.of_items([self.item.pk], with_hidden=True)[self.item.pk]
         return self._texts
 
     @property
     def root(self) -> xml.Node:
-        return xml.parse(documents.document_of(self.item, self.texts))
+        return documents.root_for_rules(self.item, self.texts)
 
     def change_texts(self, change: TextEdit) -> None:
         """Change the values, and patch the nodes that they came from, if any."""

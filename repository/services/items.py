@@ -93,7 +93,7 @@ def creating(
         _refuse_crowd(item.collaborators, previous.collaborators if previous else ())
         _describe(edit, changes)
         if (template := collection.template_id) and not previous and changes.document is None:
-            starting = text_records.of_items([template], provenance=True)[template]
+            starting = text_records.of_items([template], with_hidden=True)[template]
             edit.change_texts(lambda sent: [*starting, *sent])
         edit.insert()
         if previous:
@@ -214,11 +214,11 @@ def _inherit(edit: Edit, previous: Item) -> None:
     for name in ("featured", "item_type_id", "rules", "from_archive"):
         setattr(edit.item, name, getattr(previous, name))
     edit.tags = [tag.name for tag in item_records.tags_of([previous.pk])[previous.pk]]
-    texts = text_records.of_items([previous.pk], provenance=True)[previous.pk]
+    texts = text_records.of_items([previous.pk], with_hidden=True)[previous.pk]
     if previous.collection_id == edit.item.collection_id:
         # The XML that is sent will drop or refresh every value that a node stands for.
         edit.item.schema_id = previous.schema_id
         edit.describe(previous.document, texts)
     else:
-        is_provenance = vocabulary_of(previous.institution_id).is_provenance
-        edit.describe("", list(filter(is_provenance, texts)))
+        is_hidden = vocabulary_of(previous.institution_id).is_hidden
+        edit.describe("", list(filter(is_hidden, texts)))

@@ -160,7 +160,7 @@ def check_expression(expression: str) -> None:
 def reclassify(items: QuerySet[Item]) -> None:
     """Work out the access classes of these items again. Nothing else about them changes."""
     for batch in batches(items):
-        texts = text_records.of_items(batch, provenance=True)
+        texts = text_records.of_items(batch, with_hidden=True)
         moves: dict[int, list[int]] = {}
         for item in Item.objects.filter(pk__in=batch):
             before = item.access_class_id

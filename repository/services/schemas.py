@@ -117,7 +117,7 @@ def _paths(schema: SchemaInfo) -> tuple[object, ...]:
 def _derive(items: QuerySet[Item], was: SchemaInfo, schema_id: int) -> None:
     """Read the items' values from their documents again, under that schema as it is now."""
     for batch in batches(items):
-        stored = text_records.of_items(batch, provenance=True)
+        stored = text_records.of_items(batch, with_hidden=True)
         described = []
         for item in Item.objects.filter(pk__in=batch):
             vocabulary, before = vocabulary_of(item.institution_id), stored[item.pk]

@@ -1,6 +1,6 @@
 """Storing the texts of items, collections and files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from repository import inserts
 from repository.errors import Invalid
@@ -30,17 +30,22 @@ def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
     return kept
 
 
+def hiding_for(model: type[Described], vocabulary: Vocabulary) -> Callable[[Text], bool]:
+    """Staff hide the fields of items only: no page would show editors those of other records."""
+    return (vocabulary if model is Item else vocabulary.unhidden).is_hidden
+
+
 def insert(entries: Sequence[tuple[Described, Sequence[Text]]]) -> None:
     """Store the cleaned texts of saved records of one model that have none yet."""
     if not entries:
         return
     first = entries[0][0]
-    is_provenance = vocabulary_of(first.institution_id).is_provenance
+    is_hidden = hiding_for(type(first), vocabulary_of(first.institution_id))
     inserts.insert(
         ElementText,
-        (f"{first._meta.model_name}_id", "position", "provenance", "folded", *Text._fields),
+        (f"{first._meta.model_name}_id", "position", "hidden", "folded", *Text._fields),
         [
-            (record.pk, position, is_provenance(text), folded(text.text), *text)
+            (record.pk, position, is_hidden(text), folded(text.text), *text)
             for record, texts in entries
             for position, text in enumerate(texts)
         ],
@@ -54,6 +59,6 @@ def replace(record: Described, texts: Sequence[Text]) -> None:
 
 def copy_title(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
     """Set the columns by which lists show and sort the item."""
-    title = main_value(texts, vocabulary.dc["title"])
+    title = main_value(vocabulary.shown(texts), vocabulary.dc["title"])
     item.title = plain(title) if title else ""
     item.title_key = sort_key(item.title) if title else None

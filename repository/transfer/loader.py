@@ -13,10 +13,10 @@ from django.utils.module_loading import autodiscover_modules
 
 from repository.access.actors import Actor
 from repository.errors import Forbidden, RepositoryError, Unavailable
-from repository.models import AccountRole
+from repository.models import AccountRole, Institution
 from repository.transfer import formats, tuning
 from repository.transfer.bags import restoring
-from repository.transfer.loading import contents, fitness
+from repository.transfer.loading import contents, fitness, hidden_fields
 from repository.transfer.loading.batches import REFUSALS, Batches
 from repository.transfer.readers import dspace_fields
 from repository.transfer.records import (
@@ -56,6 +56,7 @@ def import_from(
     `progress` is called after each record. Raises a RepositoryError or an OSError only if
     nothing was changed; a failure after that is the report's last error.
     """
+    hidden_fields.check(actor, options.hide)
     with unpacked(source_at(location, name)) as source:
         if source.is_folder and (bag := restoring.export_in(source.path)):
             report = _restore(actor, bag, options)
@@ -69,8 +70,16 @@ def import_from(
 def _restore(actor: Actor, bag: Path, options: Options) -> Report:
     if not actor.unrestricted:
         raise Forbidden("An export of a whole installation is restored from the command line.")
-    restored = restoring.restore(bag, dry_run=options.dry_run)
-    return Report(created=restored.items, errors=list(map(str, restored.damaged)))
+    warnings: list[str] = []
+
+    def hide_fields() -> None:
+        for administrator in map(Actor.administrator, Institution.objects.order_by("pk")):
+            hidden_fields.hide(administrator, options.hide)
+            warnings.extend(hidden_fields.warnings(administrator, options.hide))
+
+    restored = restoring.restore(bag, dry_run=options.dry_run, before_commit=hide_fields)
+    errors = list(map(str, restored.damaged))
+    return Report(created=restored.items, warnings=warnings, errors=errors)
 
 
 def load(
@@ -109,6 +118,7 @@ class _Loader:
         self.run = run
         self.items = Batches(run)
         self.steps_taken = 0
+        self.has_fields_to_hide = bool(run.options.hide) and not run.options.dry_run
 
     def take(self, record: Record) -> None:
         run, report = self.run, self.run.report
@@ -125,10 +135,23 @@ class _Loader:
                 self._load(record)
 
     def finish(self) -> None:
+        run = self.run
+        self._hide_fields()
         self.items.flush()
         self.items.namesakes.report()
+        if not run.options.dry_run:
+            run.report.warnings += hidden_fields.warnings(run.actor, run.options.hide)
+
+    def _hide_fields(self) -> None:
+        """Put off until the source has proved readable, since else nothing may change."""
+        if self.has_fields_to_hide:
+            with self.run.attempt():
+                hidden_fields.hide(self.run.actor, self.run.options.hide)
+            self.has_fields_to_hide = False
+            self.steps_taken += 1
 
     def _load(self, record: Record) -> None:
+        self._hide_fields()
         is_item = isinstance(record, ItemRecord)
         try:
             if isinstance(record, ItemRecord):

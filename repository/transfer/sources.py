@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 from repository.errors import Invalid, RepositoryError
 from repository.models import Institution
 from repository.storage import archives, blobs
-from repository.transfer.records import Content
+from repository.transfer.records import Content, Field
 
 HEAD_BYTES = 2**18
 
@@ -44,6 +44,8 @@ class Options:
     separator: str = "^^"
     #: Whether the values of an Omeka CSV are HTML.
     html: bool = False
+    #: The fields to keep for those who may edit an item.
+    hide: Sequence[Field] = ()
     dry_run: bool = False
     #: How many plain items are committed at a time. The default suits a server's memory.
     batch_size: int = 500

@@ -132,9 +132,9 @@ def lines(actor: Actor, ids: Sequence[int]) -> list[Line]:
 
 def _fields(actor: Actor, items: QuerySet[Item]) -> list[Field]:
     texts = ElementText.objects.filter(item__in=items)
-    # An empty cell clears a field, so notes get a column only if none of them is withheld.
+    # An empty cell clears a field, so a hidden one gets a column only if it is withheld nowhere.
     if items.exclude(pk__in=Item.objects.visible_to(actor, EDIT_ITEM)).exists():
-        texts = texts.filter(provenance=False)
+        texts = texts.filter(hidden=False)
     order = ("element__element_set", "element__order", "element", "qualifier", "language")
     used = texts.values_list("element", "qualifier", "language").order_by(*order).distinct()
     vocabulary = vocabulary_of(actor.institution.pk)

@@ -2,9 +2,9 @@
 
 import pytest
 
-from repository.models import Collection, Community, Workflow
+from repository.models import Collection, Community, Group, Workflow
 from repository.transfer import loader
-from repository.transfer.records import CollectionRecord, CommunityRecord, Identity
+from repository.transfer.records import CollectionRecord, CommunityRecord, GroupRecord, Identity
 from repository.transfer.sources import Options
 from tests.dialects.equella.client import Equella
 
@@ -96,3 +96,14 @@ def test_an_imported_long_name_is_kept_and_can_be_sent_back(operator, boss, dspa
         equella.save(f"api/{path}", equella.read(f"api/{path}"))
 
     assert {model.objects.get().name for model in (Community, Collection, Workflow)} == {TOO_LONG}
+
+
+def test_the_longest_name_of_a_dspace_group_is_kept_and_can_be_sent_back(operator, boss, dspace):
+    record = GroupRecord(place="1", identity=Identity(dspace_id=7), name=TOO_LONG)
+    assert not loader.load(operator, [record], Options(institution=operator.institution)).errors
+    equella, path = Equella.of(boss), "api/usermanagement/local/group"
+    path += f"/{Group.objects.get(dspace_id=7).uuid}"
+
+    equella.save(path, equella.read(path))
+
+    assert dspace("get", "groups/7.json", None).json()["name"] == TOO_LONG

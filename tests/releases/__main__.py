@@ -103,7 +103,7 @@ def main():
         site.key = site.run("apikey", USERNAME).strip()
         site.run("mount", "add", "/old/", "omeka", "--profile", "guide")
         (folder / "sheet.csv").write_text(SHEET)
-        site.run("import", folder / "sheet.csv")
+        site.run("import", folder / "sheet.csv", "--hide", "local.shelf")
         try:
             server = site.serve()
             questions = [(path, guest) for path in fill(server) for guest in (False, True)]

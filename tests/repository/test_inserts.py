@@ -42,7 +42,7 @@ def test_a_column_that_is_blank_in_all_rows_but_the_last_keeps_that_value(make):
 
     inserts.insert_instances(ElementText, texts)
 
-    columns = ("text", "qualifier", "provenance", "html", "language", "confidence")
+    columns = ("text", "qualifier", "hidden", "html", "language", "confidence")
     assert list(item.texts.order_by("position").values_list(*columns))[-2:] == [
         ("100% %s ?", "", False, False, "", None),
         ("100% %s ?", "", False, True, "fr", 0),

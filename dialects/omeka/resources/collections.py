@@ -36,7 +36,7 @@ class Collections(NumberedResource[Collection]):
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
         public = self.actor.public.policy.collection_ids()
         counts = rows.item_counts(self.actor, "collection_id", pks)
-        texts = text_records.of_collections(pks)
+        texts = text_records.shown_of_collections(pks)
         represent_texts = representations.ElementTexts(self.links, self.context.vocabulary)
         found = Collection.objects.filter(pk__in=pks)
         owners = dict(found.values_list("pk", rows.owner_number()))

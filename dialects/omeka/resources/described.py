@@ -30,8 +30,6 @@ def element_named(field: str, vocabulary: Vocabulary) -> ElementInfo | None:
 
 def by_first_text(record: str, element: ElementInfo) -> SortKey:
     """Orders items or collections by an element. Those without a value come last."""
-    texts = ElementText.objects.filter(
-        **{record: OuterRef("pk")}, element=element.id, provenance=False
-    )
+    texts = ElementText.objects.filter(**{record: OuterRef("pk")}, element=element.id, hidden=False)
     first = texts.order_by("position").values(key=Left("folded", SORT_KEY_BYTES))[:1]
     return Subquery(first).asc(nulls_last=True)

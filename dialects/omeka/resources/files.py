@@ -41,7 +41,7 @@ class Files(NumberedResource[Bitstream]):
         return Bitstream.objects.shown_to(self.actor)
 
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
-        texts = text_records.of_files(pks)
+        texts = text_records.shown_of_files(pks)
         represent_texts = representations.ElementTexts(self.links, self.context.vocabulary)
         found = Bitstream.objects.filter(pk__in=pks).select_related("blob", "item")
         return {

@@ -39,7 +39,7 @@ def collection(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
 def file(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
     files = Bitstream.objects.shown_to(visitor).select_related("item", "blob")
     found, vocabulary = files.require(omeka_id=as_id(id)), vocabulary_of(visitor.institution.pk)
-    values = [t for t in texts.of_files([found.pk])[found.pk] if not vocabulary.is_provenance(t)]
+    values = texts.shown_of_files([found.pk])[found.pk]
     context = {
         "file": found,
         "fields": details.fields(values, vocabulary),

@@ -58,7 +58,7 @@ class ItemForm(StaffForm[Item]):
         self.initial |= {name: access.embargo(self.rules) for name, access in _EMBARGOES.items()}
         stored, blanks = [], [*({"element": vocabulary.dc[slug]} for slug in _SUGGESTED), {}]
         if item.pk:
-            stored, blanks = text_records.of_items([item.pk], provenance=True)[item.pk], [{}, {}]
+            stored, blanks = text_records.of_items([item.pk], with_hidden=True)[item.pk], [{}, {}]
             tags = item_records.tags_of([item.pk])[item.pk]
             self.initial |= {"values": stored, "tags": "\n".join(tag.name for tag in tags)}
         data = self.data if self.is_bound else None

@@ -50,7 +50,7 @@ class Sighting(NamedTuple):
 def record(actor: Actor, item: Item) -> dict[str, Any]:
     """The item's values and files, as far as the actor may have them."""
     policy = actor.policy
-    values = texts.of_items([item.pk], provenance=policy.allows(p.EDIT_ITEM, item))[item.pk]
+    values = texts.of_items([item.pk], with_hidden=policy.allows(p.EDIT_ITEM, item))[item.pk]
     held = files.of_items([item.pk], content_only=False)[item.pk]
     public = actor.public.policy
     return {

@@ -10,9 +10,12 @@ from rich import progress as bars
 from rich.console import Console
 
 from repository.access.actors import Actor
+from repository.errors import Invalid
 from repository.management.base import RepositoryCommand
 from repository.models import Institution
 from repository.transfer import loader, tuning
+from repository.transfer.loading import hidden_fields
+from repository.transfer.records import Field
 from repository.transfer.run import Report
 from repository.transfer.sources import Options
 
@@ -55,13 +58,25 @@ class Command(RepositoryCommand):
             help="What separates the values in an Omeka CSV cell (default: %(default)s).",
         )
         add("--html", action="store_true", help="The values of an Omeka CSV are HTML.")
+        add(
+            "--hide",
+            metavar="FIELD",
+            action="append",
+            type=_field,
+            default=[],
+            help="Keep a field such as dc.description.notes for editors. May be repeated.",
+        )
         add("--dry-run", action="store_true", help="Count and check, and change nothing.")
         add("--json", action="store_true", help="Print the report as one JSON object.")
 
     def run(self, institution: Institution, **given: Any) -> None:
         passed_on = {name: given[name] for name in _PASSED_ON}
         options = Options(
-            institution=institution, mapping=dict(given["map"]), batch_size=BATCH_SIZE, **passed_on
+            institution=institution,
+            mapping=dict(given["map"]),
+            hide=given["hide"],
+            batch_size=BATCH_SIZE,
+            **passed_on,
         )
         with tuning.favouring_bulk_writes(), self._progress_bar() as progress:
             actor = Actor.administrator(institution)
@@ -112,6 +127,13 @@ def _folder(text: str) -> Path:
     if not Path(text).is_dir():
         raise ArgumentTypeError(f"{text} is not a folder")
     return Path(text)
+
+
+def _field(text: str) -> Field:
+    try:
+        return hidden_fields.parse(text)
+    except Invalid as fault:
+        raise ArgumentTypeError(str(fault)) from None
 
 
 def _mapping(text: str) -> tuple[str, str]:

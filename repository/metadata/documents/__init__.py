@@ -5,6 +5,7 @@ other item has a blank `document`, and shows one made from its texts. Either sid
 without losing what only the other holds.
 """
 
+from repository.metadata.documents.hiding import exposed, follow_hiding, root_for_rules
 from repository.metadata.documents.mapping import Documented
 from repository.metadata.documents.nodes import values_at
 from repository.metadata.documents.patching import write_texts
@@ -19,9 +20,12 @@ from repository.metadata.documents.refreshing import write_document
 __all__ = [
     "Documented",
     "document_of",
+    "exposed",
     "field_values",
+    "follow_hiding",
     "indexed_text",
     "name_and_description",
+    "root_for_rules",
     "values_at",
     "write_document",
     "write_texts",

@@ -44,7 +44,7 @@ def _core_path(slug: str) -> str | None:
 
 
 def entries_for(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Entry]:
-    return [entry_for(text, vocabulary) for text in texts if not vocabulary.is_provenance(text)]
+    return [entry_for(text, vocabulary) for text in vocabulary.shown(texts)]
 
 
 def generate(texts: Iterable[Text], vocabulary: Vocabulary) -> Node:

@@ -144,10 +144,11 @@ class Mapping:
 
     def holders(self, slots: Sequence[Slot], texts: Sequence[Text]) -> dict[int, int]:
         """For each slot that shows one of the texts, by index, which one."""
+        fields = {_field(slot.text) for slot in slots}
         shown = {
             index: self._as_shown(text)
             for index, text in enumerate(texts)
-            if not self.vocabulary.is_provenance(text) or self._maps_provenance(text)
+            if not self.vocabulary.is_hidden(text) or _field(text) in fields
         }
         said = {index: self._as_shown(slot.text) for index, slot in enumerate(slots)}
         return match(said, shown, tuple, lambda text: text[:3], lambda text: text[:2])
@@ -160,8 +161,11 @@ class Mapping:
             namesake.id, writable(text.text), writable(text.qualifier), writable(text.language)
         )
 
-    def _maps_provenance(self, text: Text) -> bool:
-        return (text.element_id, text.qualifier) in self.stated.values()
+    def spells_out(self, slot: Slot) -> bool:
+        """Whether the node only names a field, as generated ones do, and is not a site's own."""
+        is_generated = slot.path == OTHER_PATH or steps_of(slot.path)[:-1] == [CORE]
+        is_qualified = bool(slot.node.get("qualifier"))
+        return not slot.attribute and (is_qualified or (self.schema.built_in and is_generated))
 
 
 def match(
@@ -179,6 +183,10 @@ def match(
             if index not in pairs and (candidates := waiting.get(likeness(value))):
                 pairs[index] = candidates.pop()
     return pairs
+
+
+def _field(text: Text) -> Field:
+    return text.element_id, text.qualifier.lower()
 
 
 def _normal(path: str) -> str:

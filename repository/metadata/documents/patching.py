@@ -30,13 +30,13 @@ class Patcher:
         self.slots = mapping.slots(root)
 
     def apply(self, before: Sequence[Text], after: Sequence[Text]) -> None:
-        is_provenance = self.mapping.vocabulary.is_provenance
+        is_hidden = self.mapping.vocabulary.is_hidden
         holders = self.mapping.holders(self.slots, before)
         successors = match(
             dict(enumerate(before)),
             dict(enumerate(after)),
             tuple,
-            lambda text: (text[:2], is_provenance(text)),
+            lambda text: (text[:2], is_hidden(text)),
             lambda text: (text.element_id, text.qualifier, text.language),
             lambda text: (text.element_id, text.qualifier),
         )
@@ -54,12 +54,12 @@ class Patcher:
         ]
         carried_over = set(successors.values())
         for position, text in enumerate(after):
-            is_new = position not in carried_over and not is_provenance(text)
+            is_new = position not in carried_over and not is_hidden(text)
             if is_new and (slot := self._room_for(text, vacant)):
                 self._patch(slot, slot.text, text)
                 shown[position] = slot
         for slot in unwanted:
-            _remove(slot)
+            remove(slot)
         was, now = _by_element(before), _by_element(after)
         changed = {element_id for element_id in now if now[element_id] != was.get(element_id)}
         _order([shown[n] for n in sorted(shown) if after[n].element_id in changed])
@@ -171,7 +171,7 @@ def _set_value(slot: Slot, value: str) -> None:
         slot.node.attrib.pop("type", "")  # It is the whole name now.
 
 
-def _remove(slot: Slot) -> None:
+def remove(slot: Slot) -> None:
     if slot.attribute:
         del slot.node.attrib[slot.attribute]
     else:

@@ -39,7 +39,7 @@ def name_and_description(item: Documented, texts: Sequence[Text]) -> tuple[str, 
         schema, root = _schema_of(item), load(item.document)
         return _main_value_at(root, schema.name_path), _main_value_at(root, schema.description_path)
     vocabulary = vocabulary_of(item.institution_id)
-    shown = [text for text in texts if not vocabulary.is_provenance(text)]
+    shown = vocabulary.shown(texts)
     name, description = (main_value(shown, vocabulary.dc[e]) for e in ("title", "description"))
     return writable(name.text) if name else "", writable(description.text) if description else ""
 

@@ -25,15 +25,15 @@ def write_document(
     mapping = Mapping.of(item)
     document = _DECLARATION.sub("", storable(document))
     root = parse(document)
-    slots, notes = _without_provenance(mapping, root)
-    if notes:
+    slots, hidden = _without_hidden(mapping, root)
+    if hidden:
         document = serialize(root)
 
     was = was or mapping
     old_slots = _slots_shown(item, texts, was)
     refreshed = _refresh(texts, old_slots, was.holders(old_slots, texts), slots)
     known = {text[:3] for text in refreshed}
-    refreshed += [note for note in notes if note[:3] not in known]
+    refreshed += [text for text in hidden if text[:3] not in known]
 
     if mapping.schema.built_in and document == serialize(generate(refreshed, mapping.vocabulary)):
         return "", refreshed
@@ -46,16 +46,16 @@ def _slots_shown(item: Documented, texts: Sequence[Text], mapping: Mapping) -> l
     return mapping.slots(generate(texts, mapping.vocabulary)) if mapping.schema.built_in else []
 
 
-def _without_provenance(mapping: Mapping, root: Node) -> tuple[list[Slot], list[Text]]:
-    """Take out the nodes that call themselves provenance, since every reader sees the document."""
-    slots, notes = [], []
+def _without_hidden(mapping: Mapping, root: Node) -> tuple[list[Slot], list[Text]]:
+    """Take out the nodes that spell out a hidden field, since every reader sees the document."""
+    slots, hidden = [], []
     for slot in mapping.slots(root):
-        if mapping.vocabulary.is_provenance(slot.text) and slot.node.get("qualifier"):
-            notes.append(slot.text)
+        if mapping.vocabulary.is_hidden(slot.text) and mapping.spells_out(slot):
+            hidden.append(slot.text)
             detach(slot.node)
         else:
             slots.append(slot)
-    return slots, notes
+    return slots, hidden
 
 
 def _refresh(

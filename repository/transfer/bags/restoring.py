@@ -1,6 +1,6 @@
 """Restores a bag of this or any earlier release into an empty installation, on either database."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -42,7 +42,9 @@ def export_in(folder: Path) -> Path | None:
     return None
 
 
-def restore(folder: Path, *, dry_run: bool = False) -> Restored:
+def restore(
+    folder: Path, *, dry_run: bool = False, before_commit: Callable[[], None] = lambda: None
+) -> Restored:
     """Replace all that the installation holds. If this raises, nothing has changed."""
     _require_empty()
     bagit.validate(folder, except_under=layout.FILES)
@@ -62,6 +64,7 @@ def restore(folder: Path, *, dry_run: bool = False) -> Restored:
             transaction.set_rollback(True)
         else:
             search.rebuild_everything()
+            before_commit()
     return done
 
 

@@ -129,9 +129,15 @@ def _replacing(run: Run, record: ItemRecord) -> TextEdit:
     """Replace the fields that the record covers, each value in the place of the one before."""
     sent = vocabulary.texts_of(run, record.values)
     if record.covers is None:
-        # Few formats export provenance notes, so their absence says nothing.
-        is_note = vocabulary_of(run.institution.pk).is_provenance
-        return lambda stored: [*sent, *(t for t in stored if is_note(t) and t not in sent)]
+        known, fields = vocabulary_of(run.institution.pk), {_slot(text)[:2] for text in sent}
+
+        def stays(text: Text) -> bool:
+            """Few formats export hidden fields, so absence says nothing. Provenance only grows."""
+            if _slot(text)[:2] in fields:
+                return known.unhidden.is_hidden(text) and text not in sent
+            return known.is_hidden(text)
+
+        return lambda stored: [*sent, *filter(stays, stored)]
     covered = {(vocabulary.known_element(run, f), f.qualifier, f.language) for f in record.covers}
     covered.update(map(_slot, sent))
 

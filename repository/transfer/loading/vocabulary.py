@@ -11,7 +11,7 @@ from repository.models import Element, ElementSet, ItemType, ItemTypeElement, Ta
 from repository.models.vocabulary import Term
 from repository.services import tags
 from repository.text import caseless, sort_key
-from repository.transfer.loading import fitness, ids
+from repository.transfer.loading import fitness, hidden_fields, ids
 from repository.transfer.records import (
     ElementRecord,
     ElementSetRecord,
@@ -108,7 +108,10 @@ def _new_element(run: Run, field: Field, record: Record) -> Element:
         name=field.element,
         slug=field.element if spelled else slug_for(field.element),
     )
-    return _create(run, element, record)
+    _create(run, element, record)
+    hidden_fields.hide(run.actor, run.options.hide)
+    element.refresh_from_db()
+    return element
 
 
 @step.register

@@ -14,6 +14,7 @@ from repository.access.actors import Actor
 from repository.registry import dialects
 from repository.services import mounts
 from tests.dialects.matrix import routes
+from tests.dialects.matrix.holdings import WITH_PLAIN_FILES
 
 DIALECTS = ("site", *dialects())
 #: What differs between two answers that say the same: clocks, signatures and form tokens.
@@ -84,7 +85,7 @@ class Answer:
     def shows(self, case, question):
         """Its word, unless the question held that; or a thumbnail, which can hold no word."""
         if "Content-Type: image/jpeg" in self.headers:
-            return question.names_a_case and not case.state.startswith(("provenance", "private"))
+            return question.names_a_case and case.state not in WITH_PLAIN_FILES
         return case.word in (self.headers + self.body).lower()
 
     def gist(self, word=None):

@@ -19,6 +19,7 @@ from repository.services import (
     comments,
     communities,
     files,
+    hiding,
     items,
     lifecycle,
     moderation,
@@ -51,6 +52,8 @@ PARTLY_HIDDEN = {
     "restricted file": "owner",
     "provenance": "owner",
     "provenance of xml": "owner",
+    "hidden field": "owner",
+    "hidden field of xml": "owner",
     "deleted": "owner",
     "purged": None,
 }
@@ -67,6 +70,14 @@ WHOLLY_HIDDEN = {
     "deleted draft": "owner",
 }
 STATES = PARTLY_HIDDEN | WHOLLY_HIDDEN
+#: The states whose word is in one value, and its field.
+_FIELDS = {
+    "provenance": "description.provenance",
+    "provenance of xml": "description.provenance",
+    "hidden field": "description",
+    "hidden field of xml": "description.abstract",
+}
+WITH_PLAIN_FILES = (*_FIELDS, "private collection")
 
 _FILE_CHANGES = {
     "file for members": files.FileChanges(rules=only_for(VIEW_ATTACHMENTS, [who.SIGNED_IN])),
@@ -136,7 +147,7 @@ class Holdings:
 
     def add(self, state):
         word, home = word_of(state), self._home_of(state)
-        in_file = "plain" if state.startswith(("provenance", "private")) else word
+        in_file = "plain" if state in WITH_PLAIN_FILES else word
         in_item = "plain" if "file" in state else in_file
         earlier = self._plain_version(home) if state == "newer version" else None
         item, file = self._draft(home, in_item, in_file, earlier)
@@ -161,10 +172,13 @@ class Holdings:
             files.update(self.operator, file.pk, _FILE_CHANGES[state])
         if state == "embargoed":
             items.set_rules(self.operator, item.pk, _hiding(FAR_OFF))
-        elif state.startswith("provenance"):
+        elif state in _FIELDS:
             document = "<xml><dc><title>Chart</title></dc></xml>" if "xml" in state else None
-            note = appending([self.make.text("description.provenance", word_of(state))])
-            items.update(self.operator, item.pk, ItemChanges(document=document, texts=note))
+            text = self.make.text(_FIELDS[state], word_of(state))
+            changes = ItemChanges(document=document, texts=appending([text]))
+            items.update(self.operator, item.pk, changes)
+            if state.startswith("hidden field"):
+                hiding.set_hidden(self.operator, text.element_id, ["", text.qualifier])
 
     def _move_along(self, state, item):
         if state in (Status.PERSONAL, Status.ARCHIVED, Status.SUSPENDED):

@@ -144,11 +144,11 @@ def test_a_put_keeps_what_omeka_cannot_show(make, boss):
     assert values(shown) == [(TITLE, "Tides"), (CONTRIBUTOR, "Survey Office")]
 
     boss.update(shown, **shown)
-    assert stored_texts.of_items([item.pk], provenance=True)[item.pk][1:] == [note, author]
+    assert stored_texts.of_items([item.pk], with_hidden=True)[item.pk][1:] == [note, author]
 
     boss.update(shown, element_texts=texts((CONTRIBUTOR, "Survey Dept")))
     reworded = author._replace(text="Survey Dept", authority="")
-    assert {*stored_texts.of_items([item.pk], provenance=True)[item.pk]} == {note, reworded}
+    assert {*stored_texts.of_items([item.pk], with_hidden=True)[item.pk]} == {note, reworded}
     assert boss.read("items", search="desk") == boss.read("element_texts", element=41) == []
 
 

@@ -19,7 +19,7 @@ def at(item, page="change"):
 
 
 def values_of(item):
-    return texts.of_items([item.pk], provenance=True)[item.pk]
+    return texts.of_items([item.pk], with_hidden=True)[item.pk]
 
 
 def now(item):

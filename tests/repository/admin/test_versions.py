@@ -34,7 +34,7 @@ def holdings(item):
     columns = "name path sequence blob size media_type gate is_content bundle__name description"
     return (
         [getattr(item, name) for name in ("handle", "omeka_id", "owner", "rules", "navigation")],
-        texts.of_items([item.pk], provenance=True)[item.pk],
+        texts.of_items([item.pk], with_hidden=True)[item.pk],
         [tag.name for tag in item_records.tags_of([item.pk])[item.pk]],
         list(files.values_list(*columns.split())),
         [described[file.pk] for file in files],

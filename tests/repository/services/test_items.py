@@ -27,11 +27,11 @@ def test_a_plain_merge_keeps_what_the_caller_could_not_see(make, operator):
     note = make.text("description.provenance", "Deposited")
     item = make.item("Tides", note, author, editor)
     sent = [make.text("contributor", "Bureau"), make.text("contributor", "Guild")]
-    unseen = vocabulary_of(item.institution_id).is_provenance
+    unseen = vocabulary_of(item.institution_id).is_hidden
 
     items.update(operator, item.pk, ItemChanges(texts=merging(sent, unseen=unseen)))
 
-    stored = texts.of_items([item.pk], provenance=True)[item.pk]
+    stored = texts.of_items([item.pk], with_hidden=True)[item.pk]
     assert stored == [make.text("contributor.editor", "Bureau"), note, author]
 
 

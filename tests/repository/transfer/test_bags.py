@@ -16,7 +16,7 @@ from repository.errors import Invalid
 from repository.models import Blob, Institution, Item, Rule, User
 from repository.models.operations import Job
 from repository.operations.verification import verify
-from repository.services import files, institutions
+from repository.services import files, hiding, institutions
 from repository.storage import blobs, clearing, fixity, stores
 from repository.transfer.bags import bagit, layout, restoring, tables
 from repository.transfer.bags.exporting import export
@@ -315,3 +315,20 @@ def test_a_bag_has_seen_a_squashed_migration_if_it_has_seen_its_parts(monkeypatc
     monkeypatch.setattr(squashed, "replaces", [("nnels", "0001_tokens"), ("nnels", "0002_pairs")])
 
     assert History([*applied, "nnels.0001_tokens", "nnels.0002_pairs"]).later == []
+
+
+def test_hidden_fields_stay_so_and_a_restore_can_hide_more(make, operator, bag, start_afresh):
+    rights = make.text("rights", "Sealed")
+    make.item("Tides", rights, make.text("source", "Attic"))
+    hiding.set_hidden(operator, rights.element_id, [""])
+    export(bag)
+    start_afresh()
+
+    call_command("import", str(bag), "--hide", "dc.source")
+
+    hidden = Item.objects.get().texts.filter(hidden=True).order_by("position")
+    assert [(each.text, each.element.hidden_qualifiers) for each in hidden] == [
+        ("Sealed", [""]),
+        ("Attic", [""]),
+    ]
+    assert search.check() == []
