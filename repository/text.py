@@ -36,3 +36,8 @@ def folded(text: str) -> str:
 
 def sort_key(text: str) -> str:
     return folded(text[:SORT_KEY_BYTES]).encode()[:SORT_KEY_BYTES].decode(errors="ignore")
+
+
+def bare_type(content_type: str | None) -> str:
+    """The form in which media types are compared: in lower case, and without parameters."""
+    return (content_type or "").partition(";")[0].strip().lower()

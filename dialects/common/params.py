@@ -24,11 +24,6 @@ def header(request: Request, name: str) -> str | None:
     return value and _decoded(value.encode("latin-1", errors="replace"))
 
 
-def bare_type(content_type: str | None) -> str:
-    """The media type, without its parameters."""
-    return (content_type or "").partition(";")[0].strip().lower()
-
-
 def basic_credentials(request: Request) -> tuple[str, str] | None:
     """The name and password of HTTP Basic; both are blank if they cannot be read."""
     scheme, _, encoded = (header(request, "Authorization") or "").partition(" ")

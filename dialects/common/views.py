@@ -12,7 +12,6 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from dialects.common.errors import Problem, problem_from
-from dialects.common.params import bare_type
 from dialects.common.parsers import JsonParser
 from dialects.common.reference.inspector import DialectSchema
 from dialects.common.reference.shapes import STRING, Shape
@@ -20,6 +19,7 @@ from dialects.common.renderers import JsonRenderer
 from repository.access.actors import Actor
 from repository.access.backend import actor_for
 from repository.mounts import Site, site_of
+from repository.text import bare_type
 
 
 class FixedFormats(BaseContentNegotiation):

@@ -8,10 +8,10 @@ from typing import IO, Any
 from django.http import QueryDict
 from rest_framework.parsers import BaseParser
 
-from dialects.common.params import bare_type
 from dialects.common.parsers import parse_json, read_limited
 from repository.errors import Invalid
 from repository.metadata import xml
+from repository.text import bare_type
 
 FORM = "application/x-www-form-urlencoded"
 JSON = "application/json"

@@ -11,10 +11,10 @@ from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
 from dialects.common.errors import Problem
-from dialects.common.params import bare_type
 from dialects.common.views import FixedFormats
 from dialects.dspace.parsers import JSON, XML_TYPES
 from repository.metadata.xml import writable
+from repository.text import bare_type
 
 #: What opens something, and what closes it.
 Brackets = tuple[bytes, bytes]

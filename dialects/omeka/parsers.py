@@ -11,10 +11,10 @@ from rest_framework.request import Request
 
 from dialects.common.errors import Problem
 from dialects.common.multipart import MULTIPART, MultipartParser
-from dialects.common.params import bare_type
 from dialects.common.parsers import parse_json, read_limited
 from dialects.omeka import errors
 from repository.errors import Invalid
+from repository.text import bare_type
 
 
 def read_json(source: bytes | str) -> Any:

@@ -15,6 +15,7 @@ from urllib3.exceptions import HTTPError, LocationParseError, ProtocolError
 
 from repository.compare.routes import is_harmless
 from repository.errors import Invalid, Unavailable
+from repository.text import bare_type
 
 #: Stands for a server's own address in its answers.
 HERE = "{server}"
@@ -52,7 +53,7 @@ class Answer:
 
     @property
     def media_type(self) -> str:
-        return self.headers.get("content-type", "").partition(";")[0].strip().lower()
+        return bare_type(self.headers.get("content-type"))
 
 
 class Server:

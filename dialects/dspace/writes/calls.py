@@ -10,7 +10,6 @@ from django.http import QueryDict
 from rest_framework.request import Request
 
 from dialects.common.multipart import MULTIPART
-from dialects.common.params import bare_type
 from dialects.common.parsers import upload_chunks
 from dialects.dspace.parsers import XML_TYPES
 from dialects.dspace.representations.kinds import AnyKind, Reader
@@ -18,6 +17,7 @@ from dialects.dspace.writes.inputs import Data, Input
 from repository.access.actors import Actor
 from repository.errors import Invalid, NotFound
 from repository.metadata.xml import writable
+from repository.text import bare_type
 
 
 class Created(NamedTuple):
