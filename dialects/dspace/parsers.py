@@ -3,9 +3,12 @@
 from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import IO, Any
+from urllib.parse import unquote_to_bytes
 
 from django.http import QueryDict
+from django.utils.http import parse_header_parameters
 from rest_framework.parsers import BaseParser
 
 from dialects.common.parsers import parse_json, read_limited
@@ -40,11 +43,22 @@ class ParametersParser(BaseParser):
         if declared in XML_TYPES or (suffix == "xml" and first == b"<"):
             return _members(xml.parse(body))
         if declared == FORM and first not in b"{[<":
-            return QueryDict(body).dict()
+            return _fields(body, media_type or "")
         parameters = parse_json(body)
         if not isinstance(parameters, dict):
             raise Invalid("The body must be an object.")
         return parameters
+
+
+def _fields(form: bytes, media_type: str) -> dict[str, Any]:
+    """Java's clients send Latin-1 unless they are told otherwise, and a servlet expects it."""
+    charset = parse_header_parameters(media_type)[1].get("charset", "iso-8859-1")
+    content = unquote_to_bytes(form)
+    for encoding in ("utf-8", charset):
+        with suppress(LookupError, ValueError):
+            content.decode(encoding)
+            return QueryDict(form, encoding=encoding).dict()
+    raise Invalid("The form cannot be read in the charset that its Content-Type names.")
 
 
 def _members(node: xml.Node) -> dict[str, Any]:

@@ -19,6 +19,8 @@ from dialects.dspace.views import base, cited, describe, finding, objects, relat
 _SEGMENT = "[^/.]+"
 _OBJECT = f"(?P<id>{_SEGMENT})(?:/(?P<element>{_SEGMENT})(?:/(?P<part>{_SEGMENT}))?)?"
 _HANDLE = "(?P<handle>[^/]+/[^/]+)"
+#: DSpace's pages wrote this into their links for a visitor without cookies, such as a crawler.
+_END = "(?:;jsessionid=[^/]*)?$"
 
 
 def _unlisted(view: type[DialectView]) -> Callable[..., HttpResponseBase]:
@@ -76,11 +78,11 @@ _api = [
 
 _by_number, _of_item = _unlisted(cited.FileByNumber), _unlisted(cited.FileOfItem)
 _cited = [
-    re_path(r"^handle/(?P<handle>[^/]+/.+?)/?$", _unlisted(cited.Page)),
-    re_path(r"^(?:retrieve|bitstream/id)/(?P<number>[^/]+)(?:/.*)?$", _by_number),
-    re_path(rf"^bitstream/handle/{_HANDLE}(?:/(?P<name>.*))?$", _of_item),
-    re_path(rf"^bitstream/{_HANDLE}/(?P<sequence>[0-9]+)(?:/.*)?$", _of_item),
-    re_path(rf"^(?:bitstream|html)/{_HANDLE}/(?P<name>.+)$", _of_item),
+    re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _unlisted(cited.Page)),
+    re_path(rf"^(?:retrieve|bitstream/id)/(?P<number>[^/]+?)(?:/.*)?{_END}", _by_number),
+    re_path(rf"^bitstream/handle/{_HANDLE}(?:/(?P<name>.*?))?{_END}", _of_item),
+    re_path(rf"^bitstream/{_HANDLE}/(?P<sequence>[0-9]+)(?:/.*)?{_END}", _of_item),
+    re_path(rf"^(?:bitstream|html)/{_HANDLE}/(?P<name>.+?){_END}", _of_item),
 ]
 
 urlpatterns = [

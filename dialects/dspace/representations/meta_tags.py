@@ -26,11 +26,13 @@ _NAMES = {
     ("contributor", "author"): "DC.creator",
     ("date", "accessioned"): "DCTERMS.dateAccepted",
     ("date", "copyright"): "DCTERMS.dateCopyrighted",
-    ("date", "submitted"): "DCTERMS.dateSubmitted",
     ("identifier", "citation"): "DCTERMS.bibliographicCitation",
 }
 #: The qualifiers that name the scheme in which a value is written.
-_SCHEMES = {name.lower(): f"DCTERMS.{name}" for name in ("URI", "DDC", "LCC", "LCSH", "MESH")}
+_SCHEMES = {
+    **{name.lower(): f"DCTERMS.{name}" for name in ("URI", "DDC", "LCC", "LCSH", "MESH")},
+    "iso": "DCTERMS.RFC1766",
+}
 _IN_ATTRIBUTES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
 

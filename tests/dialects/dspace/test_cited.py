@@ -31,6 +31,15 @@ def test_every_address_of_a_file_has_the_same_access_check(client, boss, anyone,
         assert [each.status_code for each in answers] == [403, 200, 200]
 
 
+def test_a_session_id_that_was_cited_with_an_address_is_ignored(anyone, tree):
+    def cited(address):
+        path, mark, query = address.partition("?")
+        return content(anyone.follow(f"{path};jsessionid=1A2B.node1{mark}{query}"))
+
+    assert {cited(each) for each in FILES} == {b"High water."}
+    assert b"Port Office" in cited("/xmlui/handle/123456789/4")
+
+
 def test_a_repeated_name_means_the_content_file_unless_a_sequence_is_given(boss, anyone):
     item = boss.item()
     boss.upload(item, text="Extracted", bundle="TEXT")

@@ -56,6 +56,8 @@ def test_2010_has_metadata_as_tags(mounted, boss):
         entry("contributor.editor", "Two\nlines"),
         entry("identifier.uri", "urn:x"),
         entry("relation.ispartof", "Series"),
+        entry("language.iso", "en"),
+        entry("date.submitted", "1911"),
         entry("description.provenance", "Desk"),
     ]
     boss.item(metadata=values)
@@ -65,6 +67,8 @@ def test_2010_has_metadata_as_tags(mounted, boss):
         '<meta name="DC.contributor" content="Two&#10;lines" />',
         '<meta name="DC.identifier" content="urn:x" scheme="DCTERMS.URI" />',
         '<meta name="DCTERMS.isPartOf" content="Series" />',
+        '<meta name="DC.language" content="en" scheme="DCTERMS.RFC1766" />',
+        '<meta name="DC.date" content="1911" scheme="DCTERMS.W3CDTF" />',
     ]
 
 

@@ -20,6 +20,10 @@ def join(caller, group):
         ("/communities.xml", "<any><name>Café</name></any>", FORM),
         ("/communities", "<r xmlns='urn:x'><name>Ca<!-- -->fé</name></r>", "text/xml"),
         ("/communities.xml", "name=Caf%C3%A9%00", FORM),
+        ("/communities", "name=Caf%E9", FORM),
+        ("/communities", b"name=Caf\xe9", FORM),
+        ("/communities", "name=Caf%8E", f"{FORM}; charset=macintosh"),
+        ("/communities", "name=Caf%C3%A9", f"{FORM}; charset=ISO-8859-1"),
         ("/communities?name=Other", {"name": "Café"}, "application/json"),
         ("/communities?name=Caf%C3%A9", " ", "application/json"),
     ],
@@ -29,6 +33,12 @@ def test_parameters_come_in_any_form(boss, path, body, content_type):
     assert (content(response, 201), response["EntityId"]) == (b"1", "1")
     assert response["Location"] == "http://testserver/dspace/rest/communities/1"
     assert Community.objects.get().name == "Café"
+
+
+@pytest.mark.parametrize("charset", ["UTF-8", "unknown", "hex"])
+def test_a_form_that_is_not_in_its_charset_is_refused(boss, charset):
+    content(boss.send("POST", "/communities", "name=Caf%E9", f"{FORM}; charset={charset}"), 400)
+    assert not Community.objects.exists()
 
 
 @pytest.mark.parametrize(
