@@ -24,6 +24,7 @@ from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists, by_st
 from repository.admin.rules.plain import FILES, RECORDS
 from repository.metadata.vocabulary import built_in_schema
 from repository.models import Collection
+from repository.models.status import PUBLISHED
 from repository.services import arranging, collections, rules
 from repository.services.staff import REVIEW_STEPS, Duty
 from repository.transactions import writing
@@ -65,8 +66,12 @@ class CollectionForm(LogoForm[Collection]):
         collection = self.instance
         fields: Any = self.fields
         self.security = rules.of_collection(collection) if collection.pk else rules.Security()
+        further = [
+            *(entry for status in PUBLISHED for entry in self.security.statuses.get(status, ())),
+            *(entry for each in self.security.conditionals for entry in each.entries),
+        ]
         for name, access in _AUDIENCES.items():
-            self.initial[name] = fields[name].show(self.actor, access, self.security.rules)
+            self.initial[name] = fields[name].show(self.actor, access, self.security.rules, further)
         fields["within"].choices = community_choices(self.actor)
         fields["workflow"].empty_label, fields["schema"].empty_label = "None", None
         self.offer_groups(*_DUTIES, if_held=p.EDIT_USER_MANAGEMENT)

@@ -1,6 +1,6 @@
 """The form field for a plain choice of audience."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django import forms
@@ -48,8 +48,13 @@ class AudienceField(forms.MultiValueField):
             help_text="An item’s owner and administrators are never shut out.",
         )
 
-    def show(self, actor: Actor, access: Access, entries: Sequence[Entry]) -> list[Any]:
-        """Offer the institution's groups, and give the field's initial value."""
+    def show(
+        self, actor: Actor, access: Access, entries: Sequence[Entry], further: Iterable[Entry] = ()
+    ) -> list[Any]:
+        """Offer the institution's groups, and give the field's initial value.
+
+        `further` are the rules of other lists that cover the same items.
+        """
         widget: Any = self.widget
         initial: list[Any] = widget.decompress(access.audience(entries))
         groups = Group.objects.filter(institution=actor.institution).order_by("name", "id")
@@ -61,7 +66,7 @@ class AudienceField(forms.MultiValueField):
         choices |= {each: "A deleted group" for each in initial[1] if each not in choices}
         picker: Any = self.fields[1]
         picker.choices = widget.widgets[1].choices = list(choices.items())
-        if access.has_others(entries):
+        if access.has_others(entries) or any(e.privilege in access.privileges for e in further):
             self.help_text = f"{self.help_text}{_OTHER_RULES}"
         return initial
 

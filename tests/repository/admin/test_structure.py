@@ -131,6 +131,13 @@ def test_a_plain_choice_leaves_written_rules_alone(staff, make, written):
     assert rules.of_collection(maps) == security
 
 
+@pytest.mark.parametrize(("status", "notes"), [("live", 1), ("draft", 0)])
+def test_a_plain_choice_tells_of_rules_on_the_published_items(staff, make, status, notes):
+    closing = only_for("VIEW_ATTACHMENTS", [who.EXEMPT])
+    maps = make.collection(security=rules.Security(statuses={status: closing}))
+    assert staff("admin").page(at(maps)).text_content().count("Other rules apply too") == notes
+
+
 def test_a_stale_collection_form_is_refused(staff, make):
     maps, boss = make.collection(), staff("admin")
     opened = boss.page(at(maps))
