@@ -85,7 +85,8 @@ def _collection(site: Site, homes: Homes, row: Row) -> CollectionRecord:
     submitters = _on_duty(site, row["submitter"], policies, Action.ADD)
     # The collection's own groups hold their rights by being so. Reviewers have ADD only so that
     # DSpace lets them approve.
-    staff = {admin, submitters, *steps.values()}
+    others = _unless_of(policies, {admin, submitters, *steps.values()}, Action.ADD)
+    others += _unless_of(policies, {admin}, Action.ADMIN)
     if _unless_of(policies, {admin}, Action.WRITE):
         site.remarks["Collections where a WRITE policy without ADMIN was dropped"] += 1
     return CollectionRecord(
@@ -93,7 +94,7 @@ def _collection(site: Site, homes: Homes, row: Row) -> CollectionRecord:
         identity=homes.identities[number],
         private=not dspace_fields.is_open(readers),
         readers=[] if dspace_fields.is_open(readers) else readers,
-        rules=site.grants(_unless_of(policies, staff, *_PRIVILEGES), _PRIVILEGES),
+        rules=site.grants(others, _PRIVILEGES),
         licence=row["license"] or "",
         provenance=row["provenance_description"] or "",
         administrators=site.group(admin) or NO_GROUP,

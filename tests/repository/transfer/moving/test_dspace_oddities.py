@@ -221,6 +221,17 @@ def test_a_staff_group_that_the_source_dismisses_is_dismissed(
     assert not any(staff_rights(person("clerk")))
 
 
+@pytest.mark.parametrize("column", ["submitter", "workflow_step_1"])
+def test_submitters_or_reviewers_who_also_administer_keep_that_right(column, dspace, bring, person):
+    dspace.sql(f"UPDATE collection SET {column} = %s", (STAFF,))
+    for action in (ADD, ADMIN):
+        dspace.allow(COLLECTION, 5, STAFF, action)
+
+    bring(dspace.url)
+
+    assert staff_rights(person("clerk")) == [True, True, False]
+
+
 def test_a_guest_changes_nothing_through_a_group_that_includes_anonymous(
     dspace, bring, guest, person
 ):
