@@ -12,6 +12,7 @@ from django.http import QueryDict
 
 from dialects.common.params import integer
 from dialects.nnels.crosswalk import LANGUAGES
+from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import ElementText, Item
 from repository.search.values import ISBN_PATH, values_at
@@ -31,6 +32,8 @@ _LOOKUPS = {
 }
 _NEGATIONS = {"!=": "=", "<>": "=", "NOT IN": "IN"}
 OPERATORS = (*_LOOKUPS, *_NEGATIONS, "IN", "BETWEEN")
+_OF_SEVERAL = ("IN", "NOT IN", "BETWEEN")
+MAX_COMPARISONS = 10
 
 
 class Comparison(NamedTuple):
@@ -53,11 +56,25 @@ class Comparison(NamedTuple):
 
 class ComparisonWidget(forms.Widget):
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Comparison]:
-        """The field's comparison, or none: an unknown operator is ignored, not refused."""
-        spelling = re.compile(rf"filter\[{name}\](\[value\](\[[0-9]*\])?)?")
-        values = [value for key, sent in data.lists() if spelling.fullmatch(key) for value in sent]
-        operator = data.get(f"filter[{name}][operator]", "=").upper()
-        return [Comparison(operator, values)] if values and operator in OPERATORS else []
+        """The field's comparisons, or none: an unknown operator is ignored, not refused."""
+        values = _array(data, f"filter[{name}][value]") or data.getlist(f"filter[{name}]")[-1:]
+        operators = [each.upper() for each in _array(data, f"filter[{name}][operator]")] or ["="]
+        if not values or any(each not in OPERATORS for each in operators):
+            return []
+        if operators[0] in _OF_SEVERAL:
+            return [Comparison(operators[0], values)]
+        if len(values) > MAX_COMPARISONS:
+            raise Invalid(f'The filter "{name}" may make at most {MAX_COMPARISONS} comparisons.')
+        operators += operators[-1:] * len(values)
+        return [Comparison(each, [value]) for each, value in zip(operators, values, strict=False)]
+
+
+def _array(query: QueryDict, name: str) -> list[str]:
+    """The values of `name[0]`, `name[1]` by number, or of `name[]`, or else of `name`."""
+    spelling = re.compile(rf"{re.escape(name)}\[([0-9]*)\]")
+    places = {key: integer(found[1]) or 0 for key in query if (found := spelling.fullmatch(key))}
+    keys = sorted(places, key=places.__getitem__) or [name]
+    return [value for key in keys for value in query.getlist(key)]
 
 
 class Compared(django_filters.Filter):
@@ -66,7 +83,9 @@ class Compared(django_filters.Filter):
         self.narrow = narrow
 
     def filter(self, qs: Items, value: list[Comparison]) -> Items:
-        return self.narrow(qs, value[0], self.parent.dc) if value else qs
+        for comparison in value or ():
+            qs = self.narrow(qs, comparison, self.parent.dc)
+        return qs
 
 
 def _shown_texts() -> QuerySet[ElementText]:

@@ -1,10 +1,20 @@
 from collections.abc import Iterator
 
-from django.urls import URLPattern, include, path, re_path
+from django.urls import URLPattern, include, path, re_path, register_converter
+from django.urls.converters import StringConverter
 
 from dialects.common.views import undocumented
 from dialects.nnels.views import discovery, files, items, search, tokens, users
 from dialects.nnels.views.base import ResourceView
+
+
+class SlashedValue(StringConverter):
+    """A value with a slash inside it. A final slash is no part of any value."""
+
+    regex = "[^/]+/.*[^/]"
+
+
+register_converter(SlashedValue, "nnels_slashed")
 
 
 def versions_of(view: type[ResourceView], tail: str = "") -> Iterator[URLPattern]:
@@ -27,6 +37,9 @@ urlpatterns = [
     *versions_of(files.FileDetail, "/<ids>"),
     *versions_of(search.BasicSearch, "/<path:words>"),
     *versions_of(search.LaterSearch, "/<path:words>"),
+    # A label, for `loadByFieldName`, may hold a slash.
+    *versions_of(undocumented(items.ItemDetail), "/<nnels_slashed:ids>"),
+    *versions_of(undocumented(items.LaterItemDetail), "/<nnels_slashed:ids>"),
     # These answer 400 for what is missing, and OPTIONS as usual.
     path("api/refresh-token", undocumented(tokens.Refresh).as_view()),
     *versions_of(undocumented(search.BasicSearch)),

@@ -45,7 +45,9 @@ class Discovery(ResourceView):
 @csrf_exempt
 def respelled(request: HttpRequest, path: str = "") -> HttpResponseBase:
     """Serve a path with a final slash, an alias, or a version that is partial or in a header."""
-    canonical = _canonical(path.strip("/"), request.headers.get("X-API-Version", ""))
+    # No route takes a line break, which in a search only separates words.
+    path = path.strip("/").replace("\n", " ")
+    canonical = _canonical(path, request.headers.get("X-API-Version", ""))
     try:
         match = resolve(f"/api/{canonical}", urlconf="dialects.nnels.urls")
     except Resolver404:

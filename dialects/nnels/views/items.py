@@ -75,6 +75,8 @@ class ItemDetail(ItemView):
     @schema.item_detail
     def get(self, request: Request, ids: str) -> Response:
         field = request.query_params.get("loadByFieldName")
+        if "/" in ids and not field:
+            raise errors.unknown_path()
         found = self.by_field(field, ids) if field else self.by_number(numbers_in(ids))
         titles, named = catalogue.titles(self.actor, found), not field
         if not titles and (field or "," not in ids):
@@ -103,7 +105,8 @@ class ItemDetail(ItemView):
     def by_field(self, field: str, value: str) -> list[int]:
         match field:
             case "uuid":
-                condition = Q(uuid=value.removeprefix("uuid="))
+                uuid = value.removeprefix("uuid=")
+                condition = Q(uuid__in={uuid, uuid.lower()})
             case "isbn":
                 condition = search.with_isbn(value)
             case "id":

@@ -59,6 +59,26 @@ def test_qualified_and_marked_up_values_fill_the_fields(nnels, make):
             ["atlas 100%", "Buoys"],
         ),
         ("filter[id][value][0]=1&filter[id][value][1]=2&filter[id][operator]=NOT IN", ["Buoys"]),
+        (
+            "filter[id][value][1]=3&filter[id][value][0]=2&filter[id][operator][0]=BETWEEN",
+            ["atlas 100%", "Buoys"],
+        ),
+        (
+            "filter[id][value][]=1&filter[id][value][]=3&filter[id][operator][]=IN",
+            ["Charts", "Buoys"],
+        ),
+        (
+            "filter[id][value][0]=1&filter[id][operator][0]=>"
+            "&filter[id][value][1]=3&filter[id][operator][1]=<",
+            ["atlas 100%"],
+        ),
+        (
+            "filter[abstract][value][]=ar&filter[abstract][value][]=tic"
+            "&filter[abstract][operator]=CONTAINS",
+            ["atlas 100%"],
+        ),
+        ("filter[label][value][]=Charts&filter[label][value][]=Buoys", []),
+        ("filter[label]=Charts&filter[label]=Buoys", ["Buoys"]),
         ("filter[creators]=map room", ["Charts"]),
         ("filter[creators]=équipe côte&filter[languages]=fre", ["atlas 100%"]),
         ("filter[languages]=eng", ["Charts"]),
@@ -73,6 +93,19 @@ def test_qualified_and_marked_up_values_fill_the_fields(nnels, make):
 )
 def test_listing(nnels, shelf, query, expected):
     assert labels(nnels(f"repo-items/?{query}")) == expected
+
+
+def test_a_field_takes_ten_comparisons_and_a_list_of_any_length(nnels, shelf):
+    def ask(operator, count):
+        query = {"filter[creators][value][]": ["Map Room"] * count}
+        return nnels("repo_items", query={**query, "filter[creators][operator]": operator})
+
+    assert labels(ask("=", 10)) == labels(ask("IN", 100)) == ["Charts"]
+    refused = ask("=", 11).json()
+    assert (refused["status"], refused["title"]) == (
+        400,
+        'The filter "creators" may make at most 10 comparisons.',
+    )
 
 
 def test_paging_links_keep_the_query_but_not_the_token(nnels, shelf, member):
@@ -104,6 +137,22 @@ def test_look_up_by_field(nnels, shelf):
     )
     assert nnels("repo_items/Withheld?loadByFieldName=label").status_code == 422
     assert nnels("repo_items/1?loadByFieldName=colour").status_code == 400
+
+
+def test_a_uuid_may_be_in_capitals_and_a_label_may_hold_a_slash(nnels, make, member):
+    item = make.item("Either/Or")
+    for path in (
+        f"v1.0/repo_items/{item.uuid.upper()}?loadByFieldName=uuid",
+        "v1.0/repo_items/Either%2FOr?loadByFieldName=label",
+        "repositoryItems/Either%2FOr/?loadByFieldName=title",
+    ):
+        assert nnels(path, member.key).json()["data"]["id"] == str(item.nnels_id)
+    assert nnels(f"v1.0/repo_items/{item.nnels_id}/file").json()["title"] == "Invalid URL path."
+
+
+def test_a_line_break_separates_the_words_of_a_search(nnels, make):
+    make.item("The Salt Path")
+    assert nnels("v1.1/basic_search/path%0D%0Asalt").json()["count"] == 1
 
 
 def test_search_ranks_titles_first_and_never_reads_provenance(nnels, make):
