@@ -23,7 +23,12 @@ MAX_ORDER = 2**31 - 1
 
 def id_in(link: object) -> object:
     """The id in `{"id": 7}`, or None."""
-    return link.get("id") if isinstance(link, dict) else None
+    return _whole(link.get("id")) if isinstance(link, dict) else None
+
+
+def _whole(value: object) -> object:
+    """Scripts that read a spreadsheet send 7 as `7.0`, which is the same number to PHP."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def text_of(value: object, refusal: str) -> str:
@@ -65,7 +70,7 @@ class Order(Field):
         return None if (value := super().sent(body)) == "" else value
 
     def to_internal_value(self, data: object) -> int:
-        order = integer(data)
+        order = integer(_whole(data))
         if order is None or abs(order) > MAX_ORDER:
             raise serializers.ValidationError(f"The order must be an integer up to {MAX_ORDER}.")
         return order
@@ -121,7 +126,7 @@ class Tags(Entries):
 class Elements(Entries):
     def to_internal_value(self, data: list[JsonObject]) -> list[int]:
         known = self.call.vocabulary.by_omeka_id
-        found = (known.get(as_id(entry.get("id"))) for entry in data)
+        found = (known.get(as_id(id_in(entry))) for entry in data)
         return [element.id if element else NO_ROW for element in found]
 
 

@@ -92,6 +92,19 @@ def test_texts_are_kept_as_sent_and_junk_is_dropped(boss):
     assert values(item) == [*kept, (TITLE, "1911"), (TITLE, "2.5"), (TITLE, "ab")]
 
 
+def test_a_whole_number_may_be_written_with_a_point(boss):
+    collection = boss.create("collections")
+    item = boss.item(
+        element_texts=texts((50.0, "Kept"), (50.5, "Dropped")),
+        collection={"id": float(collection["id"])},
+        item_type={"id": 6.0},
+    )
+    assert values(item) == [(TITLE, "Kept")]
+    assert (item["collection"]["id"], item["item_type"]["id"]) == (collection["id"], 6)
+    assert boss.upload({"id": float(item["id"])}, order=2.0)["order"] == 2
+    assert boss.update("item_types/6", elements=[{"id": 10.0}])["elements"][0]["id"] == 10
+
+
 def test_tags_are_trimmed_shared_and_sorted(boss):
     boss.item(tags=tags("Harbour"))
     item = boss.item(tags=[*tags(" harbour ", "Zinc", "a, b", "", 1911), "bare"])
