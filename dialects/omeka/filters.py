@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import Any
 
 import django_filters
 from django import forms
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django_filters.widgets import SuffixedMultiWidget
 
 from dialects.common.params import integer
 from dialects.omeka import advanced, errors
@@ -115,8 +117,10 @@ class Filters(django_filters.FilterSet):
 
     def __init__(self, context: Context, rows: Rows) -> None:
         # A FilterSet copies each of its filters and builds a form field for it, used or not.
-        declared = self.declared()
-        self.base_filters = {name: declared[name] for name in declared if name in context.query}
+        declared, names = self.declared(), self.parameters()
+        self.base_filters = {
+            name: declared[name] for parameter, name in names.items() if parameter in context.query
+        }
         super().__init__(context.query, rows)
         self.context = context
 
@@ -124,6 +128,19 @@ class Filters(django_filters.FilterSet):
     def declared(cls) -> dict[str, django_filters.Filter]:
         filters: dict[str, django_filters.Filter] = vars(cls)["base_filters"]
         return filters
+
+    @classmethod
+    @cache
+    def parameters(cls) -> dict[str, str]:
+        """The filter that reads each query parameter. A range reads two, such as `price_min`."""
+        names: dict[str, str] = {}
+        for name, declared in cls.declared().items():
+            # Building the form field could run a query, and this runs at start-up.
+            widget = declared.extra.get("widget", declared.field_class.widget)
+            kind = widget if isinstance(widget, type) else type(widget)
+            suffixes = widget.suffixes if issubclass(kind, SuffixedMultiWidget) else [""]
+            names |= {f"{name}_{suffix}" if suffix else name: name for suffix in suffixes}
+        return names
 
     def narrowed(self) -> Rows:
         for name in self.errors:

@@ -81,7 +81,7 @@ class RecordResource(Resource, Generic[M]):
         if not (isinstance(cls.filterset, type) and issubclass(cls.filterset, Filters)):
             raise TypeError(f"the filterset of {cls.__name__} must be a subclass of Filters")
         if "index_params" not in vars(cls):
-            cls.index_params = tuple(cls.filterset.declared())
+            cls.index_params = tuple(cls.filterset.parameters())
 
     # What a subclass supplies. Which methods it needs depends on its actions, so the registry
     # checks that at start-up, through `methods_lacking`.

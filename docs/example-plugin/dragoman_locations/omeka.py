@@ -32,6 +32,10 @@ class LocationBody(serializers.ModelSerializer[Location]):
         model = Location
         fields = ["latitude", "longitude", "address"]
 
+    def to_internal_value(self, data: JsonObject) -> Any:
+        """As everywhere in this API, a null field counts as absent."""
+        return super().to_internal_value({k: v for k, v in data.items() if v is not None})
+
 
 class NewLocationBody(LocationBody):
     item = ItemLink()

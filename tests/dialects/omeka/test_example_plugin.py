@@ -3,9 +3,10 @@
 import os
 import re
 import shutil
+import sqlite3
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -110,6 +111,7 @@ def test_a_location_is_linked_from_its_item_and_is_as_visible(call, origin):
     assert call("GET", f"locations?item={item['id']}&address=pier", key=None).json() == [location]
     assert call("PUT", path, {"latitude": 51}, key=None).status_code == 403
     assert call("PUT", path, {"latitude": 51}).json() == {**location, "latitude": 51}
+    assert call("PUT", path, {"latitude": None}).json() == {**location, "latitude": 51}
 
     call("PUT", item_path, {"public": False})
     assert call("GET", path, key=None).status_code == 404
@@ -151,3 +153,17 @@ def test_a_faulty_plugin_stops_start_up_with_one_line(installation, tmp_path):
         "The plugin locations cannot be loaded: the resource 'locations' must have a record_type, "
         "or name a controller of its own\n",
     )
+
+
+def test_its_tables_can_be_dropped_before_it_is_removed(installation, tmp_path):
+    def tables_after(*command):
+        done = installation.run(*command, DRAGOMAN_HOME=str(tmp_path))
+        assert done.returncode == 0, done.stderr
+        [file] = tmp_path.glob("*.sqlite3")
+        with closing(sqlite3.connect(file)) as database:
+            return {name for (name,) in database.execute("SELECT name FROM sqlite_master")}
+
+    assert "dragoman_locations_location" in tables_after("mount", "list")
+    left = tables_after("migrate", "dragoman_locations", "zero")
+    assert "repository_item" in left
+    assert "dragoman_locations_location" not in left

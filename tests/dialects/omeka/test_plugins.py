@@ -119,6 +119,57 @@ def test_a_registered_resource_is_in_the_api_reference(install):
     assert "name" in [parameter["name"] for parameter in operations["get"]["parameters"]]
 
 
+def test_a_representation_may_hold_the_values_of_model_fields(install, boss):
+    install("""
+        from datetime import UTC, datetime, timedelta
+        from decimal import Decimal
+        from django.utils.translation import gettext_lazy
+
+        class Shifts(Teams):
+            def represent(self, record):
+                return {
+                    "pay": Decimal("12.50"),
+                    "length": timedelta(minutes=1),
+                    "start": datetime(2024, 3, 5, 9, 30, 0, 250, UTC),
+                    "kind": gettext_lazy("Watch"),
+                    **({"crew": {1: 2**70}} if record.name == "Large" else {}),
+                }
+
+        register("shifts", Shifts)
+    """)
+    assert boss.create("shifts", name="Day") == {
+        "pay": 12.5,
+        "length": "60.0",
+        "start": "2024-03-05T09:30:00+00:00",
+        "kind": "Watch",
+        "extended_resources": [],
+    }
+    large = boss.create("shifts", name="Large")
+    assert (large["pay"], large["crew"]) == (12.5, {"1": 2**70})
+    assert boss.read("shifts", pretty_print="") == boss.read("shifts")
+
+
+def test_a_filter_for_a_range_takes_a_parameter_for_each_end(install, boss):
+    install("""
+        import django_filters
+
+        class TeamFilters(Filters):
+            number = django_filters.RangeFilter("pk")
+            same = django_filters.ModelChoiceFilter("pk", queryset=Group.objects.all())
+
+        class Numbered(Teams):
+            filterset = TeamFilters
+            filter = RecordResource.filter
+
+        register("teams", Numbered)
+    """)
+    first, second, third = (boss.create("teams", name=name)["id"] for name in "ABC")
+    assert boss.read("resources/teams")["index_params"] == ["number_min", "number_max", "same"]
+    assert boss.ids("teams", number_min=second) == [second, third]
+    assert boss.ids("teams", number_min=first, number_max=second) == [first, second]
+    assert refusal(boss.get("teams", number=1)) == (400, 'Invalid GET request parameter: "number"')
+
+
 def test_a_refused_write_is_rolled_back(install, boss):
     install('register("teams", Teams)')
     assert faults(boss.call("POST", "teams", {})) == {"name": "A team needs a name."}
