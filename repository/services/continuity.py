@@ -16,15 +16,18 @@ from repository.text import composed
 Part = TypeVar("Part", bound=Numbered)
 
 
-def hand_over(former_id: int, heir_id: int) -> None:
-    """Give the heir's files the ids of those in the former version with their place or bytes."""
+def hand_over(former_id: int, heir_id: int, earlier_ids: Sequence[int]) -> None:
+    """Give the heir's files the ids of those in the former version with their place or bytes.
+
+    No other file of the heir keeps a sequence number of the former version or of `earlier_ids`.
+    """
     files = Bitstream.objects.select_related("bundle").order_by("sequence", "id")
     new = list(files.filter(item=heir_id))
-    old = list(files.filter(item=former_id)) if new else []
-    pairs = _paired(old, new, _place, _bytes)
-    if not pairs:
+    if not new:
         return
-    _follow_sequences(old, new, pairs)
+    pairs = _paired(list(files.filter(item=former_id)), new, _place, _bytes)
+    cited = files.filter(item__in=[former_id, *earlier_ids]).values_list("sequence", flat=True)
+    _follow_sequences(set(cited), new, pairs)
     _trade(pairs, "stored_name")
     bundles = Bundle.objects.order_by("id")
     before, after = (list(bundles.filter(item=pk)) for pk in (former_id, heir_id))
@@ -57,11 +60,10 @@ def _paired(
 
 
 def _follow_sequences(
-    old: Sequence[Bitstream], new: Sequence[Bitstream], pairs: dict[Bitstream, Bitstream]
+    cited: set[int], new: Sequence[Bitstream], pairs: dict[Bitstream, Bitstream]
 ) -> None:
     """DSpace's links name a file by its sequence number, which must not come to mean another."""
-    cited = {file.sequence for file in old}
-    highest = max(file.sequence for file in (*old, *new))
+    highest = max(cited.union(file.sequence for file in new))
     for file in new:
         if file in pairs:
             file.sequence = pairs[file].sequence

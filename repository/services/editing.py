@@ -176,13 +176,15 @@ def elect(item: Item, *, leaving: bool = False) -> None:
     standing = [row for row in rows if not (leaving and row[0] == item.pk)]
     if not standing:
         return
-    pk, _, _, is_current, _ = max(
+    pk, version, _, is_current, _ = max(
         standing, key=lambda row: (row[2] in PUBLISHED, row[2] != Status.DELETED, row[1])
     )
     if not is_current:
         was_public = item.was_public or any(row[4] for row in rows)
         versions.filter(current=True).update(current=False)
         versions.filter(pk=pk).update(current=True, was_public=was_public, modified=timezone.now())
-        for former_id in (row[0] for row in rows if row[3]):
-            continuity.hand_over(former_id, pk)
+        earlier = [row[0] for row in rows if row[1] < version]
+        for former_id, former_version, *_ in (row for row in rows if row[3]):
+            # A version that returns takes back the numbers that it shared with earlier ones.
+            continuity.hand_over(former_id, pk, earlier if former_version < version else [])
     item.current = pk == item.pk

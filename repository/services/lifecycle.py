@@ -34,6 +34,8 @@ def go_live(edit: Edit) -> None:
     set_status(edit, Status.LIVE)
     for rival in rivals:
         if rival.pk != item.pk:
+            # Stored now, or a higher draft would be current for a moment and mislay file ids.
+            Item.objects.filter(pk=item.pk).update(status=Status.LIVE)
             with following(edit.actor, rival) as superseded:
                 _leave_for(superseded, Status.ARCHIVED)
 

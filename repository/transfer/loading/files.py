@@ -2,7 +2,8 @@
 
 import mimetypes
 from collections.abc import Sequence, Set
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from django.utils import timezone
 
@@ -65,7 +66,7 @@ def revise(run: Run, item: Item, record: ItemRecord, changed: Set[str], *, guard
             unclaimed.remove(row)
             if "file_readers" in changed:
                 _set_gate(run, row, file, record.place, guarded=guarded)
-            _revise_file(run, holder, row, file)
+            _revise_file(run, holder, row, file if item.current else _less_passed_on(file, item))
         elif "file_list" in changed:  # Otherwise it was here, and someone removed it.
             new.append((holder, file))
     if record.files is not None and not record.has_more_files:
@@ -212,6 +213,18 @@ def _counterpart(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
         and (row.path == file.path if file.path else row.name == files.base_name(file.name))
     ]
     return min(namesakes, key=lambda row: row.sequence != file.sequence, default=None)
+
+
+def _less_passed_on(file: FileRecord, item: Item) -> FileRecord:
+    """The record without the ids that have passed to a file of another version."""
+    others = Bitstream.objects.filter(item__in=Item.objects.versions_of(item).exclude(pk=item.pk))
+    blanks: dict[str, Any] = {"omeka_id": None, "dspace_id": None, "stored_name": ""}
+    passed_on = {
+        name: blank
+        for name, blank in blanks.items()
+        if (wanted := getattr(file, name)) != blank and others.filter(**{name: wanted}).exists()
+    }
+    return replace(file, **passed_on)
 
 
 def _revise_file(run: Run, holder: Holder, row: Bitstream, file: FileRecord) -> None:

@@ -44,9 +44,13 @@ def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     for item in items:
         item.was_public = item.was_public or public.allows(VIEW_ITEM, item)
     _insert(run, batch)
-    for item in {item.uuid: item for item in items if not item.current}.values():
+    followers = {item.uuid: item for item in items if not item.current}
+    # Where the first version is new too, nobody has cited a file, and no ids need be traded.
+    for item in [followers.pop(i.uuid) for i in items if i.current and i.uuid in followers]:
         elect(item)
     files.add(run, [(new.item, new.record) for new in batch])
+    for item in followers.values():
+        elect(item)
     for item, record, _, _ in batch:
         item_parts.add_comments(item, record.comments or [], known=[])
     return items

@@ -39,6 +39,15 @@ def publish(operator, draft):
     lifecycle.perform(operator, draft.pk, "submit")
 
 
+def send_version(operator, item, sent, **options):
+    version = Contribution(
+        files={path: blobs.receive_bytes(content) for path, content in sent.items()},
+        attachments=[Listing(uuid=path, type="file", path=path) for path in sent],
+    )
+    placing = Placing(collection_id=None, uuid=item.uuid)
+    return contributions.create(operator, placing, version, **options)
+
+
 def test_the_ids_pass_to_a_copy_when_it_goes_live(make, operator, served):
     first = make.item()
     notes, terms = make.file(first, content=b"Old"), make.file(first, bundle="LICENSE")
@@ -59,14 +68,39 @@ def test_a_version_sent_whole_continues_the_files_with_the_same_path_or_bytes(
     first = make.item()
     dropped, chart, notes = (make.file(first, f"{n}.txt", n.encode()) for n in "abc")
     sent = {"new.txt": b"d", "c.txt": b"c, corrected", "renamed.txt": b"b"}
-    version = Contribution(
-        files={path: blobs.receive_bytes(content) for path, content in sent.items()},
-        attachments=[Listing(uuid=path, type="file", path=path) for path in sent],
-    )
 
-    contributions.create(operator, Placing(collection_id=None, uuid=first.uuid), version)
+    send_version(operator, first, sent)
 
     assert [served(each) for each in (dropped, chart, notes)] == [{None}, {b"b"}, {b"c, corrected"}]
+
+
+@pytest.mark.parametrize(
+    "later", [[["new"]], [["a"], ["a", "new"]]], ids=["no file stays", "two versions on"]
+)
+def test_no_link_to_a_dropped_file_leads_to_a_new_one(make, operator, served, later):
+    first = make.item()
+    cited = {name: make.file(first, name, name.encode()) for name in "ab"}
+    for names in later:
+        send_version(operator, first, {name: name.encode() for name in names})
+    for name, file in cited.items():
+        assert served(file) == {name.encode() if name in later[-1] else None}
+
+
+def test_a_file_that_returns_with_its_version_has_its_links_again(make, operator, served):
+    notes = make.file(make.item(), "a.txt", b"Old")
+    send_version(operator, notes.item, {"a.txt": b"New"})
+    third = send_version(operator, notes.item, {"b.txt": b"Other"})
+    lifecycle.perform(operator, third.pk, "delete")
+    lifecycle.perform(operator, Item.objects.get(version=2).pk, "reactivate")
+    assert served(notes) == {b"New"}
+
+
+def test_the_ids_pass_straight_to_a_version_that_goes_live_below_a_draft(make, operator, served):
+    notes = make.file(make.item(), "a.txt", b"Old")
+    second = send_version(operator, notes.item, {"a.txt": b"New"}, draft=True)
+    send_version(operator, notes.item, {}, draft=True)
+    publish(operator, second)
+    assert served(notes) == {b"New"}
 
 
 def test_a_file_that_the_new_version_closes_is_closed_by_its_old_links(make, operator, served):
@@ -89,17 +123,37 @@ def test_the_ids_return_when_the_new_version_is_given_up(make, operator, give_up
     assert ids(1) == cited
 
 
-def test_importing_again_knows_a_file_whose_id_has_passed_on(operator):
+@pytest.mark.parametrize("series", ["dspace_id", "omeka_id"])
+def test_importing_again_knows_a_file_whose_id_has_passed_on(operator, series):
     def load(*names):
-        held = [FileRecord(name=name, dspace_id=70 + n) for n, name in enumerate(names)]
-        record = titled("Tides", Identity(dspace_id=7), files=held, status="live")
-        loader.load(operator, [record], Options(institution=operator.institution))
+        held = [
+            FileRecord(name=name, stored_name=f"stored-{name}", **{series: 70 + n})
+            for n, name in enumerate(names)
+        ]
+        record = titled("Tides", Identity(**{series: 7}), files=held, status="live")
+        return loader.load(operator, [record], Options(institution=operator.institution))
 
     load("a.txt")
     first = Item.objects.get()
     publish(operator, second := revising.start(operator, first.pk))
 
-    load("a.txt", "b.txt")
+    assert load("a.txt", "b.txt").warnings == []
 
     assert sorted(first.files.values_list("name", flat=True)) == ["a.txt", "b.txt"]
-    assert second.files.get().dspace_id == 70
+    assert second.files.values_list(series, "stored_name").get() == (70, "stored-a.txt")
+    assert not first.files.filter(stored_name="stored-a.txt")
+
+
+def test_the_ids_pass_to_a_version_that_a_later_import_brings(operator):
+    def load(version):
+        identity, held = (
+            Identity(uuid="7d3c2f0e-51b6-4a0e-9a58-0c1f6a2b9e44"),
+            [FileRecord(name="a.txt")],
+        )
+        record = titled("Tides", identity, version=version, files=held, status="live")
+        loader.load(operator, [record], Options(institution=operator.institution))
+
+    load(1)
+    cited = ids(1)
+    load(2)
+    assert ids(2) == cited
