@@ -46,16 +46,16 @@ def merging(sent: Sequence[Text], *, unseen: Callable[[Text], bool]) -> TextEdit
 
     Each sent value keeps those of the stored value that it stands for: one of the same element
     with equal text, or else the next one not spoken for. `unseen` values stay in their places,
-    and are not doubled by being sent again.
+    and are neither doubled nor shown by being sent again.
     """
 
     def merge(stored: Sequence[Text]) -> list[Text]:
-        partners = pair(sent, [text for text in stored if not unseen(text)])
-        kept = {text[:3] for text in stored if unseen(text)}
+        shown = [text for text in stored if not unseen(text)]
+        withheld = {text[:2] for text in stored}.difference(text[:2] for text in shown)
+        said = [text for text in sent if text[:2] not in withheld]
         merged = [
             old.reworded(new.text)._replace(html=new.html) if old else new
-            for new, old in zip(sent, partners, strict=True)
-            if old or new[:3] not in kept
+            for new, old in zip(said, pair(said, shown), strict=True)
         ]
         for position, text in enumerate(stored):
             if unseen(text):

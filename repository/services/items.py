@@ -9,6 +9,7 @@ from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry, Scope
 from repository.errors import Duplicate, Invalid
+from repository.metadata import documents
 from repository.metadata.texts import TextEdit
 from repository.metadata.vocabulary import built_in_schema, vocabulary_of
 from repository.models import Collection, Item, Status
@@ -220,5 +221,4 @@ def _inherit(edit: Edit, previous: Item) -> None:
         edit.item.schema_id = previous.schema_id
         edit.describe(previous.document, texts)
     else:
-        is_hidden = vocabulary_of(previous.institution_id).is_hidden
-        edit.describe("", list(filter(is_hidden, texts)))
+        edit.describe("", documents.without_nodes(previous, texts))

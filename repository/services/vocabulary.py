@@ -1,6 +1,7 @@
 """Element sets, elements, item types and tags. Changing any of them takes the role admin."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, count
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from django.utils import timezone
 from repository import names, paging, search
 from repository.access.actors import Actor
 from repository.errors import InUse, Invalid
+from repository.metadata import documents
 from repository.metadata.texts import removing
 from repository.metadata.vocabulary import DUBLIN_CORE, slug_for, vocabulary_of
 from repository.models import (
@@ -71,11 +73,12 @@ def create_set(actor: Actor, changes: SetChanges) -> ElementSet:
 @writing()
 def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
     element_set = _opened(actor, ElementSet, set_id)
-    if _renames(element_set, changes.name):
-        if element_set.stock:
-            raise Invalid(fields={"name": "Clients know this element set by its name."})
-        reindex_values.enqueue(list(element_set.elements.values_list("pk", flat=True)))
-    return _save_set(element_set, changes)
+    if not _renames(element_set, changes.name):
+        return _save_set(element_set, changes)
+    if element_set.stock:
+        raise Invalid(fields={"name": "Clients know this element set by its name."})
+    with _renaming(actor, list(element_set.elements.values_list("pk", flat=True))):
+        return _save_set(element_set, changes)
 
 
 @writing()
@@ -114,11 +117,12 @@ def create_element(actor: Actor, set_id: int, changes: ElementChanges) -> Elemen
 @writing()
 def update_element(actor: Actor, element_id: int, changes: ElementChanges) -> Element:
     element = _opened(actor, Element, element_id)
-    if _renames(element, changes.name):
-        if is_core(element):
-            raise Invalid(fields={"name": "Clients know this element by its name."})
-        reindex_values.enqueue([element.pk])
-    return _save_element(element, changes)
+    if not _renames(element, changes.name):
+        return _save_element(element, changes)
+    if is_core(element):
+        raise Invalid(fields={"name": "Clients know this element by its name."})
+    with _renaming(actor, [element.pk]):
+        return _save_element(element, changes)
 
 
 @writing()
@@ -176,6 +180,18 @@ def _remove_values(actor: Actor, element_ids: set[int]) -> None:
 def _described(model: type[Item | Collection | Bitstream], ids: Iterable[int]) -> QuerySet[Any]:
     texts = ElementText.objects.filter(element__in=ids)
     return model._default_manager.filter(pk__in=texts.values(str(model._meta.model_name)))
+
+
+@contextmanager
+def _renaming(actor: Actor, element_ids: list[int]) -> Iterator[None]:
+    """A stored node that kept the old name would stand for no value, and could not be hidden."""
+    was = vocabulary_of(actor.institution.pk)
+    yield
+    for batch in paging.batches(_described(Item, element_ids).exclude(document="").order_by("pk")):
+        for item in Item.objects.filter(pk__in=batch):
+            if (document := documents.follow_renaming(item, was)) != item.document:
+                Item.objects.filter(pk=item.pk).update(document=document)
+    reindex_values.enqueue(element_ids)
 
 
 @jobs.job

@@ -5,10 +5,15 @@ other item has a blank `document`, and shows one made from its texts. Either sid
 without losing what only the other holds.
 """
 
-from repository.metadata.documents.hiding import exposed, follow_hiding, root_for_rules
+from repository.metadata.documents.hiding import (
+    exposed,
+    follow_hiding,
+    root_for_rules,
+    without_nodes,
+)
 from repository.metadata.documents.mapping import Documented
 from repository.metadata.documents.nodes import values_at
-from repository.metadata.documents.patching import write_texts
+from repository.metadata.documents.patching import follow_renaming, write_texts
 from repository.metadata.documents.reading import (
     document_of,
     field_values,
@@ -23,10 +28,12 @@ __all__ = [
     "exposed",
     "field_values",
     "follow_hiding",
+    "follow_renaming",
     "indexed_text",
     "name_and_description",
     "root_for_rules",
     "values_at",
+    "without_nodes",
     "write_document",
     "write_texts",
 ]

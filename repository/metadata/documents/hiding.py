@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from repository.metadata.documents import nodes
 from repository.metadata.documents.generated import generate
-from repository.metadata.documents.mapping import Documented, Mapping
-from repository.metadata.documents.patching import Patcher, remove
+from repository.metadata.documents.mapping import Documented, Mapping, field_of
+from repository.metadata.documents.patching import Patcher, patched, remove
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.metadata.xml import Node, parse
@@ -17,13 +17,7 @@ from repository.metadata.xml import Node, parse
 
 def follow_hiding(item: Documented, texts: Sequence[Text], was: Vocabulary) -> str:
     """The item's document now that other fields are hidden. A blank one stays blank."""
-    if not item.document:
-        return ""
-    root = nodes.load(item.document)
-    original = nodes.serialize(root)
-    _follow(root, texts, Mapping.of(item), was)
-    patched = nodes.serialize(root)
-    return item.document if patched == original else patched
+    return patched(item, lambda root, mapping: _follow(root, texts, mapping, was))
 
 
 def root_for_rules(item: Documented, texts: Sequence[Text]) -> Node:
@@ -44,15 +38,23 @@ def exposed(item: Documented) -> list[Text]:
     return [text for text in said if mapping.vocabulary.is_hidden(text) and text.text.strip()]
 
 
+def without_nodes(item: Documented, texts: Sequence[Text]) -> list[Text]:
+    """The hidden values that the document does not show."""
+    mapping = Mapping.of(item)
+    slots = mapping.slots(nodes.load(item.document)) if item.document else []
+    held = set(mapping.holders(slots, texts).values())
+    return [t for n, t in enumerate(texts) if n not in held and mapping.vocabulary.is_hidden(t)]
+
+
 def _follow(root: Node, texts: Sequence[Text], mapping: Mapping, was: Vocabulary) -> None:
     is_hidden, slots = mapping.vocabulary.is_hidden, mapping.slots(root)
     holders = Mapping(mapping.schema, was).holders(slots, texts)
     for index, position in holders.items():
-        slot = slots[index]
-        is_the_sites_own = is_hidden(slot.text) and not mapping.spells_out(slot)
-        if is_hidden(texts[position]) and not is_the_sites_own:
+        slot, text = slots[index], texts[position]
+        stands_for_it = field_of(slot.text) == field_of(text)
+        if is_hidden(text) and (mapping.spells_out(slot) or not stands_for_it):
             remove(slot)
     held = set(holders.values())
     before = [t for n, t in enumerate(texts) if n in held or is_hidden(t) or not was.is_hidden(t)]
     if len(before) < len(texts):
-        Patcher(mapping, root).apply(before, texts)
+        Patcher(mapping, root, restoring=True).apply(before, texts)

@@ -144,11 +144,11 @@ class Mapping:
 
     def holders(self, slots: Sequence[Slot], texts: Sequence[Text]) -> dict[int, int]:
         """For each slot that shows one of the texts, by index, which one."""
-        fields = {_field(slot.text) for slot in slots}
+        fields = {field_of(slot.text) for slot in slots}
         shown = {
             index: self._as_shown(text)
             for index, text in enumerate(texts)
-            if not self.vocabulary.is_hidden(text) or _field(text) in fields
+            if not self.vocabulary.is_hidden(text) or field_of(text) in fields
         }
         said = {index: self._as_shown(slot.text) for index, slot in enumerate(slots)}
         return match(said, shown, tuple, lambda text: text[:3], lambda text: text[:2])
@@ -185,7 +185,7 @@ def match(
     return pairs
 
 
-def _field(text: Text) -> Field:
+def field_of(text: Text) -> Field:
     return text.element_id, text.qualifier.lower()
 
 

@@ -1,32 +1,63 @@
 """Writing texts: the nodes that stand for them follow, and the rest of the document stays."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from lxml import etree
 
 from repository.metadata.documents import mods, nodes
-from repository.metadata.documents.generated import entry_for
-from repository.metadata.documents.mapping import XML_LANG, Documented, Mapping, Slot, match
+from repository.metadata.documents.generated import OTHER_PATH, entry_for
+from repository.metadata.documents.mapping import (
+    XML_LANG,
+    Documented,
+    Mapping,
+    Slot,
+    field_of,
+    match,
+)
 from repository.metadata.documents.reading import Definition, root_definition
 from repository.metadata.texts import Text
+from repository.metadata.vocabulary import Vocabulary
 from repository.metadata.xml import Node, writable
 
 
 def write_texts(item: Documented, before: Sequence[Text], after: Sequence[Text]) -> str:
     """The item's document once its texts have changed. A blank one stays blank."""
-    if not item.document or list(before) == list(after):
+    if list(before) == list(after):
         return item.document
-    patcher = Patcher(Mapping.of(item), nodes.load(item.document))
-    original = nodes.serialize(patcher.root)
-    patcher.apply(before, after)
-    patched = nodes.serialize(patcher.root)
-    return item.document if patched == original else patched
+    return patched(item, lambda root, mapping: Patcher(mapping, root).apply(before, after))
+
+
+def follow_renaming(item: Documented, was: Vocabulary) -> str:
+    """The item's document now that an element or a set has another name."""
+
+    def rename(root: Node, mapping: Mapping) -> None:
+        now = mapping.vocabulary
+        for slot in Mapping(mapping.schema, was).slots(root):
+            if slot.path == OTHER_PATH and slot.path not in mapping.stated:
+                element_id = slot.text.element_id
+                if (new := now.elements[element_id]) != was.elements[element_id]:
+                    slot.node.set("set", writable(new.set.name))
+                    slot.node.set("element", writable(new.name))
+
+    return patched(item, rename)
+
+
+def patched(item: Documented, change: Callable[[Node, Mapping], None]) -> str:
+    """The stored document after a change. If that did nothing, it keeps its very spelling."""
+    if not item.document:
+        return ""
+    root = nodes.load(item.document)
+    original = nodes.serialize(root)
+    change(root, Mapping.of(item))
+    result = nodes.serialize(root)
+    return item.document if result == original else result
 
 
 class Patcher:
-    def __init__(self, mapping: Mapping, root: Node) -> None:
-        self.mapping, self.root = mapping, root
+    def __init__(self, mapping: Mapping, root: Node, *, restoring: bool = False) -> None:
+        """`restoring` says that the new nodes are ones that were taken out."""
+        self.mapping, self.root, self.restoring = mapping, root, restoring
         self.slots = mapping.slots(root)
 
     def apply(self, before: Sequence[Text], after: Sequence[Text]) -> None:
@@ -36,7 +67,7 @@ class Patcher:
             dict(enumerate(before)),
             dict(enumerate(after)),
             tuple,
-            lambda text: (text[:2], is_hidden(text)),
+            lambda text: (text[:2], is_hidden(text) and field_of(text)),
             lambda text: (text.element_id, text.qualifier, text.language),
             lambda text: (text.element_id, text.qualifier),
         )
@@ -74,12 +105,18 @@ class Patcher:
             ("qualifier", old.qualifier, new.qualifier),
             (language, old.language, new.language),
         ):
-            # Only the built-in schema has these attributes; elsewhere they are never introduced.
-            if was != now and (self.mapping.schema.built_in or name in slot.node.attrib):
+            if was != now and self._may_set(slot, name):
                 if now:
                     slot.node.set(name, writable(now))
                 else:
                     slot.node.attrib.pop(name, "")
+
+    def _may_set(self, slot: Slot, attribute: str) -> bool:
+        """A site's own node gains no attribute, but gets back one that its schema defines."""
+        schema = self.mapping.schema
+        if schema.built_in or attribute in slot.node.attrib:
+            return True
+        return self.restoring and _defines(root_definition(schema), f"{slot.path}/@{attribute}")
 
     def _room_for(self, text: Text, vacant: list[Slot]) -> Slot | None:
         """An empty or new node for the text, if the schema has a place for its element."""
@@ -187,6 +224,14 @@ def _order(slots: list[Slot]) -> None:
             families[parent, slot.text.element_id].append(node)
     for (parent, _), siblings in families.items():
         nodes.rearrange(parent, siblings)
+
+
+def _defines(definition: Definition, path: str) -> bool:
+    for step in nodes.steps_of(path):
+        if not isinstance(child := definition.get(step), dict):
+            return False
+        definition = child
+    return True
 
 
 def _leaves(definition: Definition, path: str) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from repository.metadata.documents.generated import generate
 from repository.metadata.documents.mapping import Documented, Mapping, Slot, match
@@ -31,7 +31,10 @@ def write_document(
 
     was = was or mapping
     old_slots = _slots_shown(item, texts, was)
-    refreshed = _refresh(texts, old_slots, was.holders(old_slots, texts), slots)
+    holders = was.holders(old_slots, texts)
+    held = set(holders.values())
+    unseen = {t[:3] for n, t in enumerate(texts) if n not in held and was.vocabulary.is_hidden(t)}
+    refreshed = _refresh(texts, old_slots, holders, slots, unseen)
     known = {text[:3] for text in refreshed}
     refreshed += [text for text in hidden if text[:3] not in known]
 
@@ -59,8 +62,13 @@ def _without_hidden(mapping: Mapping, root: Node) -> tuple[list[Slot], list[Text
 
 
 def _refresh(
-    texts: Sequence[Text], old_slots: list[Slot], holders: dict[int, int], slots: list[Slot]
+    texts: Sequence[Text],
+    old_slots: list[Slot],
+    holders: dict[int, int],
+    slots: list[Slot],
+    unseen: Container[tuple[int, str, str]],
 ) -> list[Text]:
+    """`unseen` are the hidden values that had no node. A new node for one adds no value."""
     partners = match(
         dict(enumerate(slots)),
         {index: old_slots[index] for index in sorted(holders)},
@@ -72,6 +80,8 @@ def _refresh(
     values: dict[int, Text] = {}
     for index, slot in enumerate(slots):
         old = old_slots[partners[index]] if index in partners else None
+        if not old and slot.text[:3] in unseen:
+            continue
         if slot.text.text.strip() or (old and old.text.text == slot.text.text):
             stored = texts[holders[partners[index]]] if old else None
             values[index] = _updated(stored, old.text, slot.text) if old and stored else slot.text

@@ -85,6 +85,18 @@ def test_a_hidden_value_that_omeka_sends_again_is_kept_once(item, api):
     assert sorted(text.text for text in stored(item)) == sorted([*HIDDEN.values(), "zqnew"])
 
 
+def test_a_copy_from_before_the_hiding_does_not_show_the_value_again(api, make, operator):
+    notes = make.text("description.notes", "Fragile")
+    item = make.item("Tides", notes)
+    path, before = f"items/{item.omeka_id}", stored(item)
+    copy = api.omeka("GET", path)
+
+    hiding.set_hidden(operator, notes.element_id, ["notes"])
+    api.omeka("PUT", path, copy)
+
+    assert stored(item) == before
+
+
 def test_collections_and_files_hide_only_provenance(item, api, make):
     values = [make.text("description", "Old"), make.text("description.provenance", "zqnote")]
     collection = make.collection("", texts=setting(values))

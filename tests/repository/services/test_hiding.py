@@ -4,11 +4,12 @@ from repository import search
 from repository.access import who
 from repository.access.entries import Entry
 from repository.errors import Forbidden, Invalid, NotFound
-from repository.metadata.texts import appending
+from repository.metadata.texts import appending, setting
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Element, Item
 from repository.records import texts
-from repository.services import hiding, items, rules
+from repository.services import contributions, hiding, items, rules, vocabulary
+from repository.services.contributions import Contribution, Placing
 from repository.services.entities import EntityChanges
 from repository.services.items import ItemChanges
 from repository.services.schemas import schemas
@@ -155,3 +156,73 @@ def test_a_rule_that_reads_a_hidden_field_still_closes_the_item(make, operator, 
     items.update(operator, item.pk, ItemChanges(featured=True))
 
     assert list(Item.objects.shown_to(guest)) == [opened]
+
+
+def test_a_borrowed_node_goes_though_its_own_field_is_hidden_too(make, operator, packs, dc):
+    item = written_as(operator, OWN.format(""), packs)
+    notes = appending([make.text("description.notes", "Fragile")])
+    items.update(operator, item.pk, ItemChanges(texts=notes))
+
+    hiding.set_hidden(operator, dc["description"], ["", "notes"])
+    assert document(item) == OWN.format("")
+
+    hiding.set_hidden(operator, dc["description"], [])
+    assert document(item) == OWN.format("<about>Fragile</about>")
+
+
+def test_a_value_leaves_a_sites_node_for_another_hidden_field(make, operator, packs, dc):
+    item = written_as(operator, OWN.format("<about>Fragile</about>"), packs)
+    hiding.set_hidden(operator, dc["description"], [""])
+
+    values = [make.text("title", "Tides"), make.text("description.provenance", "Fragile")]
+    items.update(operator, item.pk, ItemChanges(texts=setting(values)))
+
+    assert document(item) == OWN.format("")
+
+
+def test_a_hidden_value_that_gains_a_sites_node_is_kept_once(make, operator, packs, dc):
+    hiding.set_hidden(operator, dc["rights"], [""])
+    item = written_as(operator, OWN.format(""), packs)
+    items.update(operator, item.pk, ItemChanges(texts=appending([make.text("rights", "Lent")])))
+
+    items.update(operator, item.pk, ItemChanges(document=OWN.format("<rights>Lent</rights>")))
+
+    assert shown(item, with_hidden=True) == ["Tides", "Lent"]
+
+
+@pytest.mark.parametrize("rights", ["Sealed", "Open"])
+def test_a_version_in_another_collection_inherits_what_no_node_showed(
+    make, operator, packs, dc, rights
+):
+    hiding.set_hidden(operator, dc["rights"], [""])
+    first = written_as(operator, OWN.format("<rights>Sealed</rights>"), packs)
+    items.update(operator, first.pk, ItemChanges(texts=appending([make.text("rights", "Lent")])))
+
+    placing = Placing(collection_id=make.collection(schema_id=packs.schema_id).pk, uuid=first.uuid)
+    sent = Contribution(document=OWN.format(f"<rights>{rights}</rights>"))
+    second = contributions.create(operator, placing, sent)
+
+    assert sorted(shown(second, with_hidden=True)) == ["Lent", rights, "Tides"]
+
+
+def test_a_renamed_element_can_still_be_hidden(make, operator, institution):
+    element = vocabulary_of(institution.pk).named("Item Type Metadata", "Text")
+    node = '<other><text set="Item Type Metadata" element="Text">Sealed</text></other>'
+    item = written_as(operator, f"<xml><dc><title>Tides</title></dc>{node}<own/></xml>")
+
+    vocabulary.update_element(operator, element.id, vocabulary.ElementChanges(name="Notes"))
+    hiding.set_hidden(operator, element.id, [""])
+
+    assert "Sealed" not in document(item)
+
+
+def test_a_sites_node_comes_back_with_the_attributes_that_its_schema_defines(make, operator, dc):
+    nodes = {"name": {}, "rights": {"@qualifier": {}, "@lang": {}}}
+    values = {"name_path": "/item/name", "definition": {"xml": {"item": nodes}}}
+    schema = schemas.create(operator, EntityChanges(names={"en": "Pack"}, values=values))
+    whole = OWN.format('<rights qualifier="access" lang="en">Sealed</rights>')
+    item = written_as(operator, whole, make.collection(schema_id=schema.pk))
+
+    for qualifiers, expected in ((["access"], OWN.format("")), ([], whole)):
+        hiding.set_hidden(operator, dc["rights"], qualifiers)
+        assert document(item) == expected
