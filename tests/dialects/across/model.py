@@ -23,6 +23,7 @@ class Model:
     tags: list[str] = field(default_factory=list)
     #: Only DSpace shows these.
     provenance: list[str] = field(default_factory=list)
+    hidden: list[Value] = field(default_factory=list)
     licences: int = 0
     #: Only EQUELLA shows these.
     local_nodes: list[str] = field(default_factory=list)

@@ -21,7 +21,9 @@ from hypothesis.stateful import (
 )
 from lxml import etree
 
+from repository.metadata.vocabulary import vocabulary_of
 from repository.models import ElementText, Item, Schema
+from repository.services import hiding
 from tests.dialects.across.client import Dialects
 from tests.dialects.across.model import OMEKA_IDS, REPEATABLE, Model, Value
 
@@ -33,6 +35,9 @@ OWN_PATHS = {
     "creator": "item/creator",
     "subject": "item/subject",
 }
+
+#: The element and qualifier of the field that staff hide and show.
+HIDEABLE = ("subject", "other")
 
 elements = st.sampled_from(REPEATABLE)
 oddities = st.sampled_from(["", " & <sons>", " Mare\u0301e “1911”", "\r\nsecond line ", " ]]>"])
@@ -53,8 +58,11 @@ class Histories(RuleBasedStateMachine):
         number = next(self.serial)
         return f"scan {number}.txt", b"x" * number
 
-    @initialize(origin=st.sampled_from(["omeka", "dspace", "equella"]), oddity=oddities)
-    def create(self, origin, oddity):
+    @initialize(
+        origin=st.sampled_from(["omeka", "dspace", "equella"]), oddity=oddities, hide=st.booleans()
+    )
+    def create(self, origin, oddity, hide):
+        self.set_hidden(False)
         title = self.fresh(oddity)
         self.model.values["title"].append(Value(title))
         self.paths = OWN_PATHS if origin == "equella" else CORE_PATHS
@@ -71,6 +79,8 @@ class Histories(RuleBasedStateMachine):
         self.item = Item.objects.latest("id")
         self.url = f"api/item/{self.item.uuid}/1/"
         self.furnish()
+        if hide:
+            self.staff_hide_a_field()
 
     def furnish(self):
         """Give the item one of everything that some dialect cannot see, and so could lose."""
@@ -82,7 +92,35 @@ class Histories(RuleBasedStateMachine):
         self.dspace_notes_provenance()
         self.dspace_uploads("LICENSE")
 
-    # Through Omeka, which sees no qualifier, language, provenance, link or local node.
+    # In the admin.
+
+    def set_hidden(self, hidden):
+        actor, (element, qualifier) = self.api.account.actor, HIDEABLE
+        element_id = vocabulary_of(actor.institution.pk).dc[element]
+        hiding.set_hidden(actor, element_id, [qualifier] if hidden else [])
+        self.is_hiding = hidden
+
+    @precondition(lambda self: not self.is_hiding)
+    @rule()
+    def staff_hide_a_field(self):
+        self.set_hidden(True)
+        element, qualifier = HIDEABLE
+        values = self.model.values[element]
+        self.model.hidden = [value for value in values if value.qualifier == qualifier]
+        values[:] = [value for value in values if value.qualifier != qualifier]
+
+    @precondition(lambda self: self.is_hiding)
+    @rule()
+    def staff_show_the_field(self):
+        """Its values come back where DSpace has shown them to editors all along."""
+        item = self.api.dspace("GET", f"items/{self.item.dspace_id}")
+        order = [each["value"] for each in item["metadata"]]
+        self.set_hidden(False)
+        values = self.model.values[HIDEABLE[0]]
+        values[:] = sorted(values + self.model.hidden, key=lambda value: order.index(value.text))
+        self.model.hidden = []
+
+    # Through Omeka, which sees no qualifier, language, hidden value, link or local node.
 
     def omeka_put(self, change=lambda item: None):
         item = self.api.omeka("GET", f"items/{self.item.omeka_id}")
@@ -147,7 +185,8 @@ class Histories(RuleBasedStateMachine):
         value = Value(self.fresh(oddity), qualifier, language)
         body = {"element": element, "qualifier": qualifier, "lang": language, "value": value.text}
         self.api.dspace("PUT", f"items/{self.item.dspace_id}/metadata", body)
-        self.model.values[element].append(value)
+        is_hidden = self.is_hiding and (element, qualifier) == HIDEABLE
+        (self.model.hidden if is_hidden else self.model.values[element]).append(value)
 
     @rule()
     def dspace_notes_provenance(self):
@@ -176,7 +215,7 @@ class Histories(RuleBasedStateMachine):
         else:
             self.model.licences += 1
 
-    # Through EQUELLA, which sees no HTML flag, tag, provenance or licence.
+    # Through EQUELLA, which sees no HTML flag, tag, hidden value or licence.
 
     def equella_put(self, change):
         item = self.api.equella.read(self.url)
@@ -243,8 +282,8 @@ class Histories(RuleBasedStateMachine):
         self.url = equella.create("api/item", body, file=self.copy_files()).removeprefix(
             equella.base
         )
-        # A version has files of its own: those that were copied to it.
-        self.file_ids, self.model.licences = {}, 0
+        # A version has only the files that were copied to it. They keep their ids.
+        self.model.licences = 0
 
     def reword(self, choice, text):
         element, index = self.model.pick(choice)
@@ -278,11 +317,17 @@ class Histories(RuleBasedStateMachine):
         assert item["handle"] == self.item.handle
         notes = [m["value"] for m in item["metadata"] if m["qualifier"] == "provenance"]
         assert notes == self.model.provenance
+        hidden = [
+            m["value"]
+            for m in item["metadata"]
+            if self.is_hiding and (m["element"], m["qualifier"]) == HIDEABLE
+        ]
+        assert hidden == [value.text for value in self.model.hidden]
         for element, values in self.model.values.items():
             assert [
                 (m["value"], m["qualifier"] or "")
                 for m in item["metadata"]
-                if m["element"] == element and m["value"] not in notes
+                if m["element"] == element and m["value"] not in notes + hidden
             ] == [(value.text, value.qualifier) for value in values]
         bundles = {bundle["name"]: bundle["bitstreams"] for bundle in item["bundles"]}
         assert len(bundles.get("LICENSE", [])) == self.model.licences
@@ -314,6 +359,7 @@ class Histories(RuleBasedStateMachine):
         """No dialect shows the language of every value."""
         stored = ElementText.objects.filter(item__uuid=self.item.uuid, item__current=True)
         values = [value for each in self.model.values.values() for value in each]
+        values += self.model.hidden
         expected = {value.text: value.language for value in values if value.language}
         assert dict(stored.exclude(language="").values_list("text", "language")) == expected
 
