@@ -1,5 +1,6 @@
 """Values marked as HTML. They are stored as sent, so whatever shows one goes through here."""
 
+import re
 from html import unescape
 
 import nh3
@@ -12,11 +13,20 @@ _TAGS = {
     *("strong", "em", "b", "i", "u", "s", "small", "sub", "sup", "code"),
     *("ul", "ol", "li", "dl", "dt", "dd", "table", "thead", "tbody", "tfoot", "tr", "th", "td"),
 }
+#: Those that part words, though no space may stand beside them.
+_BLOCKS = {
+    *("p", "br", "hr", "div", "blockquote", "pre", "address", "li", "dt", "dd", "th", "td"),
+    *("h1", "h2", "h3", "h4", "h5", "h6"),
+}
+_TAG = re.compile(r"<[^>]*>")
 
 
 def plain(text: Text) -> str:
     """The words of a value: HTML loses its tags and entities, and other text is untouched."""
-    return unescape(nh3.clean(text.text, tags=set())) if text.html else text.text
+    if not text.html:
+        return text.text
+    blocks = _TAG.split(nh3.clean(text.text, tags=_BLOCKS, attributes={"*": set()}))
+    return unescape(" ".join(filter(None, map(str.strip, blocks))))
 
 
 def sanitised(html: str) -> SafeString:
