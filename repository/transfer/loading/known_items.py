@@ -9,6 +9,7 @@ from repository.access.entries import Entry
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
+from repository.models.transfer import Origin
 from repository.services import items, lifecycle, locks, tags
 from repository.services.editing import Edit, editing
 from repository.transfer import fingerprints
@@ -35,7 +36,7 @@ class Revision:
 
     def __init__(self, run: Run, record: ItemRecord, match: Match) -> None:
         self.run, self.record, self.match = run, record, match
-        self.before = Item.objects.only("modified").get(pk=match.pk)
+        self.before = Item.objects.only("modified", "current").get(pk=match.pk)
         self.changed = fingerprints.changed(record, match.digest)
         # A date that is still to come is the source's own.
         loaded, modified = match.loaded, self.before.modified
@@ -49,6 +50,11 @@ class Revision:
             self._warn(
                 "The item was changed both here and at its source. "
                 f"It takes the source's {', '.join(replaced)}."
+            )
+        if self._is_superseded_here():
+            self._warn(
+                "The item has a newer version that was made here. "
+                "That one is shown, and does not take the source's changes."
             )
 
     def write(self) -> None:
@@ -79,6 +85,12 @@ class Revision:
         if record.modified and record.modified > self.before.modified:
             edited = record.columns.get("edited", record.modified)
             Item.objects.filter(pk=item.pk).update(modified=record.modified, edited=edited)
+
+    def _is_superseded_here(self) -> bool:
+        if self.before.current or self.record.identity.local:
+            return False
+        shown = Item.objects.versions_of(self.before).filter(current=True)
+        return not Origin.objects.filter(item__in=shown).exists()
 
     def _warn(self, message: str) -> None:
         self.run.warn(self.record.place, message)

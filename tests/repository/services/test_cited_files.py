@@ -137,7 +137,10 @@ def test_importing_again_knows_a_file_whose_id_has_passed_on(operator, series):
     first = Item.objects.get()
     publish(operator, second := revising.start(operator, first.pk))
 
-    assert load("a.txt", "b.txt").warnings == []
+    assert load("a.txt", "b.txt").warnings == [
+        "Tides: The item has a newer version that was made here. "
+        "That one is shown, and does not take the source's changes."
+    ]
 
     assert sorted(first.files.values_list("name", flat=True)) == ["a.txt", "b.txt"]
     assert second.files.values_list(series, "stored_name").get() == (70, "stored-a.txt")
