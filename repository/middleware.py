@@ -1,7 +1,8 @@
 """Sends each request to the dialect that is mounted at its address."""
 
+import re
 from collections.abc import Callable
-from urllib.parse import quote
+from urllib.parse import quote, unquote_to_bytes
 
 from django.db import Error as DatabaseError
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -11,8 +12,11 @@ from django.urls import get_script_prefix, set_script_prefix
 from repository import snapshots
 from repository.mounts import MountTable, Site, mount_table
 from repository.registry import dialects
+from repository.text import decoded
 
 UNKNOWN_HOST = "This host name is not served here. Mount it, or add it to DRAGOMAN_ALLOWED_HOSTS."
+
+_ESCAPED_LETTERS = re.compile(r"(?:%[89a-f][0-9a-f])+", re.IGNORECASE)
 
 
 class MountMiddleware:
@@ -38,7 +42,7 @@ class MountMiddleware:
         if not institution.enabled:
             return HttpResponse("Not found.", "text/plain", status=404)
         # Text never holds NUL, and PostgreSQL refuses even to look for it.
-        request.META["QUERY_STRING"] = _without_nul(request.META.get("QUERY_STRING", ""))
+        request.META["QUERY_STRING"] = _in_utf_8(_without_nul(request.META.get("QUERY_STRING", "")))
         request.path_info = request.path_info.replace("\0", "\ufffd")
         origin = f"{request.scheme}://{host}"
         site = Site(institution, origin)
@@ -73,3 +77,14 @@ def _without_nul(query: str) -> str:
     while "%00" in query:  # Removing one may join the pieces of another.
         query = query.replace("%00", "")
     return query
+
+
+def _in_utf_8(query: str) -> str:
+    """Django would read each of an old client's accented letters as U+FFFD."""
+
+    def respelled(run: re.Match[str]) -> str:
+        raw = unquote_to_bytes(run[0])
+        text = decoded(raw)
+        return run[0] if text.encode() == raw else quote(text)
+
+    return _ESCAPED_LETTERS.sub(respelled, query)

@@ -41,3 +41,11 @@ def sort_key(text: str) -> str:
 def bare_type(content_type: str | None) -> str:
     """The form in which media types are compared: in lower case, and without parameters."""
     return (content_type or "").partition(";")[0].strip().lower()
+
+
+def decoded(raw: bytes) -> str:
+    """What a client sent without naming a charset: most send UTF-8, and old ones Latin-1."""
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")

@@ -3,16 +3,17 @@
 from collections.abc import Mapping
 from typing import IO, Any
 
-from django.http import multipartparser
+from django.http import QueryDict, multipartparser
 from rest_framework.parsers import BaseParser, DataAndFiles
 
 from repository.services.files import base_name
+from repository.text import decoded
 
 MULTIPART = "multipart/form-data"
 
 
 class MultipartParser(BaseParser):
-    """As DRF's, but a file keeps the name that was sent."""
+    """As DRF's, but a file keeps the name that was sent, and a field may be in Latin-1."""
 
     media_type = MULTIPART
 
@@ -24,7 +25,12 @@ class MultipartParser(BaseParser):
     ) -> Any:
         assert parser_context is not None
         request = parser_context["request"]
-        return DataAndFiles(*_Form(request.META, stream, request.upload_handlers, "utf-8").parse())
+        # Latin-1 keeps every byte of a field, whatever its charset turns out to be.
+        sent, files = _Form(request.META, stream, request.upload_handlers, "latin-1").parse()
+        fields = QueryDict(mutable=True)
+        for name, values in sent.lists():
+            fields.setlist(name, [decoded(value.encode("latin-1")) for value in values])
+        return DataAndFiles(fields, files)
 
 
 class _Form(multipartparser.MultiPartParser):

@@ -5,6 +5,8 @@ from base64 import b64decode
 
 from rest_framework.request import Request
 
+from repository.text import decoded
+
 #: No id is this large, and both databases can compare and offset by it.
 HUGE = 2**62
 
@@ -21,7 +23,7 @@ def integer(value: object) -> int | None:
 def header(request: Request, name: str) -> str | None:
     """A header's value. WSGI hands it over as Latin-1, though most clients send UTF-8."""
     value: str | None = request.META.get(f"HTTP_{name.upper().replace('-', '_')}")
-    return value and _decoded(value.encode("latin-1", errors="replace"))
+    return value and decoded(value.encode("latin-1", errors="replace"))
 
 
 def basic_credentials(request: Request) -> tuple[str, str] | None:
@@ -30,14 +32,7 @@ def basic_credentials(request: Request) -> tuple[str, str] | None:
     if scheme.lower() != "basic":
         return None
     try:
-        name, _, password = _decoded(b64decode(encoded)).partition(":")
+        name, _, password = decoded(b64decode(encoded)).partition(":")
     except ValueError:
         return "", ""
     return name, password
-
-
-def _decoded(raw: bytes) -> str:
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("latin-1")

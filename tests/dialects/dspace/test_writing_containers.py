@@ -6,6 +6,7 @@ from repository.services import locks, moderation
 from tests.dialects.dspace.client import PNG, DSpace, content, entry, fields, ids, names
 
 FORM = "application/x-www-form-urlencoded"
+PART = b'--part\r\nContent-Disposition: form-data; name="name"\r\n\r\n%s\r\n--part--\r\n'
 
 
 def join(caller, group):
@@ -26,6 +27,9 @@ def join(caller, group):
         ("/communities", "name=Caf%C3%A9", f"{FORM}; charset=ISO-8859-1"),
         ("/communities?name=Other", {"name": "Café"}, "application/json"),
         ("/communities?name=Caf%C3%A9", " ", "application/json"),
+        ("/communities?name=Caf%E9", " ", "application/json"),
+        ("/communities", PART % b"Caf\xe9", "multipart/form-data; boundary=part"),
+        ("/communities", PART % "Café".encode(), "multipart/form-data; boundary=part"),
     ],
 )
 def test_parameters_come_in_any_form(boss, path, body, content_type):
