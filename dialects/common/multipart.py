@@ -29,11 +29,15 @@ class MultipartParser(BaseParser):
         sent, files = _Form(request.META, stream, request.upload_handlers, "latin-1").parse()
         fields = QueryDict(mutable=True)
         for name, values in sent.lists():
-            fields.setlist(name, [decoded(value.encode("latin-1")) for value in values])
+            fields.setlist(name, [*map(_as_sent, values)])
         return DataAndFiles(fields, files)
 
 
 class _Form(multipartparser.MultiPartParser):
     def sanitize_file_name(self, file_name: str) -> str:
         # Django's own would read `R&copy.txt` as HTML.
-        return base_name(file_name)
+        return base_name(_as_sent(file_name))
+
+
+def _as_sent(text: str) -> str:
+    return decoded(text.encode("latin-1"))
