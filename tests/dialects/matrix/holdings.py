@@ -153,6 +153,7 @@ class Holdings:
         item, file = self._draft(home, in_item, in_file, earlier)
         self._restrict(state, item)
         self._move_along(state, item)
+        file.refresh_from_db()  # It trades its ids with its counterpart in a later version.
         self.cases[state] = Case(state, Item.objects.get(pk=item.pk), file)
         if state == "purged":
             purging.purge(self.operator, item.pk)

@@ -118,6 +118,7 @@ NNELS = """
     api/(login-token|refresh-token|refresh-token/nothing|v1.0/discovery|nothing)
     api/(v1.0|v1.1)/(users|users/1|fileResources|fileResources/{file.nnels_id})
     api/(v1.0/repo_items|v1.1/repositoryItems|v1.2/repositoryItems)(|/{item.nnels_id})
+    api/(v1.0/repo_items|v1.1/repositoryItems|v1.2/repositoryItems)/a/b?loadByFieldName=label
     api/(v1.1/basic_search|v1.2/basicSearch)(|/chart|/{word})
     files/{file.nnels_id}/chart.png?{signature}
 """
