@@ -8,9 +8,8 @@ Jobs and chores are found in each app's `tasks` module.
 """
 
 import logging
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from datetime import timedelta
 from typing import Any, Generic, ParamSpec
 
@@ -22,6 +21,7 @@ from django.utils.module_loading import autodiscover_modules
 from repository.models.operations import Job
 from repository.operations import outages
 from repository.text import storable
+from repository.timers import repeating
 from repository.transactions import writing
 
 logger = logging.getLogger(__name__)
@@ -125,21 +125,13 @@ def _wait_before_retry(task: Task[Any], attempts: int) -> timedelta | None:
     return wait if attempts < MAX_ATTEMPTS else None
 
 
-@contextmanager
-def _leased(taken: Job) -> Iterator[None]:
+def _leased(taken: Job) -> AbstractContextManager[None]:
     """Keep the job from falling due while the block runs."""
-    done = threading.Event()
 
     def renew() -> None:
-        while not done.wait(LEASE.total_seconds() / 4):
-            with suppress(DatabaseError):
-                Job.objects.filter(pk=taken.pk).update(due=timezone.now() + LEASE)
-            connection.close()
+        with suppress(DatabaseError):
+            Job.objects.filter(pk=taken.pk).update(due=timezone.now() + LEASE)
+        connection.close()
 
-    renewer = threading.Thread(target=renew, daemon=True)
-    renewer.start()
-    try:
-        yield
-    finally:
-        done.set()
-        renewer.join()
+    pause = LEASE.total_seconds() / 4
+    return repeating(renew, after=pause, every=pause)

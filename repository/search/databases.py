@@ -2,8 +2,7 @@
 
 import json
 import re
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, NamedTuple, Protocol
 
@@ -11,6 +10,7 @@ from django.db import DatabaseError, OperationalError, connection, transaction
 from django.db.models import BooleanField, Expression, F, Func, QuerySet, Value
 
 from repository.errors import Invalid
+from repository.timers import repeating
 
 Row = tuple[Any, ...]
 
@@ -93,10 +93,10 @@ class SQLite:
     @contextmanager
     def interrupting(self, seconds: float) -> Iterator[None]:
         # Not a progress handler: on a busy server, the query would wait for the interpreter's lock
-        # at each of its calls.
+        # at each of its calls. Repeated, since an interrupt between two queries does nothing.
         connection.ensure_connection()
         try:
-            with _alarm(seconds, connection.connection.interrupt):
+            with repeating(connection.connection.interrupt, after=seconds, every=0.01):
                 yield
         except OperationalError as error:
             if getattr(error.__cause__, "sqlite_errorname", "") == "SQLITE_INTERRUPT":
@@ -185,26 +185,6 @@ class PostgreSQL:
 
 def database() -> Database:
     return PostgreSQL() if connection.vendor == "postgresql" else SQLite()
-
-
-@contextmanager
-def _alarm(seconds: float, ring: Callable[[], None]) -> Iterator[None]:
-    """After `seconds`, call `ring` from another thread, again and again until the block ends."""
-    ended = threading.Event()
-
-    def watch() -> None:
-        pause = seconds
-        while not ended.wait(pause):
-            ring()
-            pause = 0.01
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        watcher.join()
 
 
 def _operator(left: F | Expression, operator: str, right: str) -> Expression:
