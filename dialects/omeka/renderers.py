@@ -6,26 +6,17 @@ from collections.abc import Mapping
 from typing import Any
 
 import orjson
-from rest_framework.utils.encoders import JSONEncoder
 
 from dialects.common.renderers import JsonRenderer
 from dialects.omeka import errors
 from dialects.omeka.query import Query
 
 _CALLBACK = re.compile(r"[A-Za-z0-9_$.\[\]]+")
-#: Knows the values that a plugin's models hold and JSON lacks, such as decimals and durations.
-_ENCODER = JSONEncoder(separators=(",", ":"))
-
-
-def _dump(data: Any) -> bytes:
-    try:
-        return orjson.dumps(data, _ENCODER.default, orjson.OPT_OMIT_MICROSECONDS)
-    except TypeError:
-        # An integer beyond 64 bits, or a key that is no string.
-        return _ENCODER.encode(data).encode()
 
 
 class OmekaRenderer(JsonRenderer):
+    orjson_options = orjson.OPT_OMIT_MICROSECONDS
+
     def __init__(self, *, pretty: bool = False) -> None:
         self.pretty = pretty
 
@@ -35,7 +26,7 @@ class OmekaRenderer(JsonRenderer):
         accepted_media_type: str | None = None,
         renderer_context: Mapping[str, Any] | None = None,
     ) -> bytes:
-        compact = b"" if data is None else _dump(data)
+        compact = super().render(data)
         if compact and self.pretty:
             # Read back, since a plugin's data may hold dates, which `json` cannot write.
             return json.dumps(json.loads(compact), indent=4, ensure_ascii=False).encode()
