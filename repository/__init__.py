@@ -1,0 +1,7 @@
+"""The model and every rule of the repository. It knows no dialect."""
+
+import sys
+
+from repository.moved import MovedModuleImporter
+
+sys.meta_path.append(MovedModuleImporter())

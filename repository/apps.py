@@ -18,13 +18,14 @@ class RepositoryConfig(AppConfig):
     name = "repository"
 
     def ready(self) -> None:
+        import_module("repository.db.functions")  # It must see each connection being made.
         for module in SNAPSHOT_MODULES:
             import_module(module)
         post_migrate.connect(_ensure_default_institution, sender=self)
 
 
 def _ensure_default_institution(**details: Any) -> None:
-    from repository.services import institutions
+    from repository.services.site import institutions
 
     executor = MigrationExecutor(connection)
     if not executor.migration_plan(executor.loader.graph.leaf_nodes()):

@@ -28,7 +28,7 @@ class Installed(NamedTuple):
         try:
             yield
         except Exception as error:
-            raise Faulty(self, error) from error
+            raise PluginError(self, error) from error
 
     def had_part_in(self, error: Exception) -> bool:
         """Whether the error arose in the plugin's code, or in something that it called."""
@@ -39,7 +39,7 @@ class Installed(NamedTuple):
         return any(Path(file).is_relative_to(folder) for file in files for folder in folders)
 
 
-class Faulty(ImproperlyConfigured):
+class PluginError(ImproperlyConfigured):
     def __init__(self, plugin: Installed, error: Exception) -> None:
         kind = "" if isinstance(error, ImproperlyConfigured) else f"{type(error).__name__}: "
         reason = " ".join(f"{kind}{error}".split())
@@ -51,12 +51,12 @@ def blaming(plugins: Iterable[Installed]) -> Iterator[None]:
     """As `blamed`, while Django itself imports each app's configuration, models and admin."""
     try:
         yield
-    except Faulty:
+    except PluginError:
         raise
     except Exception as error:
         for plugin in plugins:
             if plugin.had_part_in(error):
-                raise Faulty(plugin, error) from error
+                raise PluginError(plugin, error) from error
         raise
 
 

@@ -17,8 +17,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 from django.db import models
 from django.db.models import signals
 
+from repository.db.sql import Prepared
 from repository.models import Revision
-from repository.sql import Prepared
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -1,34 +1,38 @@
 """The repository's background jobs and housekeeping."""
 
 from datetime import timedelta
+from importlib import import_module
 
 from django.contrib.sessions.backends.db import SessionStore
 
-from repository.access import guessing
+from repository.access import lockout
+from repository.background import jobs
 from repository.models import Institution
-from repository.operations import jobs
-from repository.search.files import extract_text  # noqa: F401 (registers the job)
-from repository.services import publicity
-from repository.storage import clearing
+from repository.services.content import harvesting
+from repository.storage import cleanup
+
+# Importing these registers their jobs.
+for module in ("search.files", "services.metadata.vocabulary", "transfer.uploads"):
+    import_module(f"repository.{module}")
 
 
-@jobs.every(timedelta(hours=6))
+@jobs.every(timedelta(hours=6), "repository.tasks.clear_unused_bytes")
 def clear_unused_bytes() -> None:
-    clearing.clear_unused()
-    clearing.clear_scratch()
+    cleanup.clear_unused()
+    cleanup.clear_scratch()
 
 
-@jobs.every(timedelta(days=1))
+@jobs.every(timedelta(days=1), "repository.tasks.clear_expired_sessions")
 def clear_expired_sessions() -> None:
     SessionStore.clear_expired()
 
 
-@jobs.every(timedelta(hours=6))
-def forget_old_guesses() -> None:
-    guessing.forget_old()
+@jobs.every(timedelta(hours=6), "repository.tasks.forget_old_guesses")
+def forget_failed_sign_ins() -> None:
+    lockout.forget_old()
 
 
-@jobs.every(timedelta(minutes=1))
-def note_changes_of_publicity() -> None:
+@jobs.every(timedelta(minutes=1), "repository.tasks.note_changes_of_publicity")
+def note_changes_for_harvesters() -> None:
     for institution in Institution.objects.filter(enabled=True):
-        publicity.note_changes(institution)
+        harvesting.note_changes(institution)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from repository.access.actors import Actor
-from repository.services import institutions
+from repository.services.site import institutions
 from tests import factories
 
 settings.register_profile(

@@ -38,7 +38,7 @@ def django_db_setup(django_test_environment, django_db_blocker):
     from django.db import connection
     from django.test.utils import setup_databases, teardown_databases
 
-    from repository.services import institutions
+    from repository.services.site import institutions
 
     if connection.vendor == "sqlite":
         with django_db_blocker.unblock():
@@ -64,7 +64,7 @@ def _install_schema(connection):
             shutil.copyfile(kept, target)
             return
         # The stock content comes from code, not from migrations, so it must not be kept.
-        with mock.patch("repository.services.institutions.ensure_default"):
+        with mock.patch("repository.services.site.institutions.ensure_default"):
             call_command("migrate", verbosity=0, skip_checks=True)
         connection.close()
         Path(shutil.copyfile(target, kept.with_suffix(".part"))).replace(kept)

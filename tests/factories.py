@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
-from repository import stock
 from repository.access.actors import Actor
 from repository.metadata.texts import Text, setting
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Group, Institution, Membership, User
-from repository.services import accounts, collections, files, items, numbers, rules
+from repository.services import numbers, rules
+from repository.services.containers import collections
+from repository.services.content import files, items
+from repository.services.people import accounts
+from repository.services.site import seed
 from repository.storage import blobs
 
 PASSWORD = "correct horse"
@@ -35,7 +38,7 @@ class Maker:
     def tenant(self, name="north"):
         """A Maker for a second institution."""
         institution = Institution.objects.create(name=name, filestore_id=name)
-        stock.furnish(institution)
+        seed.create_defaults(institution)
         return Maker(Actor.administrator(institution))
 
     def account(self, role="member", name=None):

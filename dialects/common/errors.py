@@ -13,7 +13,7 @@ from rest_framework import exceptions as drf
 from rest_framework.fields import get_error_detail
 
 from repository import errors
-from repository.operations import outages
+from repository.background import outages
 from repository.text import storable
 
 #: The first class that fits gives the status.

@@ -6,7 +6,7 @@ from typing import IO, Any
 from django.http import QueryDict, multipartparser
 from rest_framework.parsers import BaseParser, DataAndFiles
 
-from repository.services.files import base_name
+from repository.services.content.files import base_name
 from repository.text import decoded
 
 MULTIPART = "multipart/form-data"

@@ -33,16 +33,16 @@ from dialects.common.reference.shapes import (
     one_of,
     record,
 )
-from dialects.dspace import auth, filters, paging
+from dialects.dspace import auth, filters, pagination
 from dialects.dspace.parsers import FORM, JSON, XML_TYPES
 from dialects.dspace.profiles import PROFILES
 from dialects.dspace.representations import KINDS, Bitstreams
 from dialects.dspace.representations.kinds import AnyKind, Field, Link, Links
 from dialects.dspace.resources import Resource
-from dialects.dspace.views.finding import SEARCH_PAGE
+from dialects.dspace.serializers import Id, Input
 from dialects.dspace.views.relations import RELATIONS
+from dialects.dspace.views.search import SEARCH_PAGE
 from dialects.dspace.writes.calls import IGNORED, Write, Writes
-from dialects.dspace.writes.inputs import Id, Input
 
 SHIPPED = PROFILES["shipped"]
 
@@ -156,7 +156,7 @@ _LIST = [
         "_sort",
         STRING,
         "Keys joined by commas, each with an optional `_desc`: "
-        f"{', '.join(paging.SORTED_FIELDS)}, submitterName, submitterId.",
+        f"{', '.join(pagination.SORTED_FIELDS)}, submitterName, submitterId.",
     ),
 ]
 _SCOPE = [

@@ -14,7 +14,7 @@ from django.views.generic import RedirectView
 from dialects.common.views import DialectView, undocumented
 from dialects.dspace import schema
 from dialects.dspace.resources import RESOURCES, Resource
-from dialects.dspace.views import base, cited, describe, finding, objects, relations
+from dialects.dspace.views import base, describe, objects, permalinks, relations, search
 
 _SEGMENT = "[^/.]+"
 _OBJECT = f"(?P<id>{_SEGMENT})(?:/(?P<element>{_SEGMENT})(?:/(?P<part>{_SEGMENT}))?)?"
@@ -61,9 +61,9 @@ _api = [
     path("", _unlisted(describe.Root)),
     *_reading("describe", "(?:(?P<prefix>[^/]+)/)?describe", describe.Describe, schema.DESCRIBE),
     *(route for resource in RESOURCES for route in _routes_of(resource)),
-    *_reading("search", "search", finding.Search, schema.SEARCH),
-    *_reading("harvest", "harvest", finding.Harvest, schema.HARVEST),
-    *_reading("stats", "stats", finding.Statistics, schema.STATISTICS),
+    *_reading("search", "search", search.Search, schema.SEARCH),
+    *_reading("harvest", "harvest", search.Harvest, schema.HARVEST),
+    *_reading("stats", "stats", search.Statistics, schema.STATISTICS),
     *_reading(
         "resource/<str:prefix>/<str:suffix>/relations",
         "resource/(?P<prefix>[^/]+)/(?P<suffix>.+)/relations",
@@ -71,14 +71,14 @@ _api = [
         schema.RELATED,
     ),
     _loosely("resource(?:/.*)?", relations.NoRelations),
-    _loosely(f"stats/(?P<id>{_SEGMENT})", finding.Report),
-    _loosely("(?:search|harvest)/[^.]+", finding.NotAList),
+    _loosely(f"stats/(?P<id>{_SEGMENT})", search.Report),
+    _loosely("(?:search|harvest)/[^.]+", search.NotAList),
     re_path("", _unlisted(base.Unknown)),
 ]
 
-_by_number, _of_item = _unlisted(cited.FileByNumber), _unlisted(cited.FileOfItem)
+_by_number, _of_item = _unlisted(permalinks.FileByNumber), _unlisted(permalinks.FileOfItem)
 _cited = [
-    re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _unlisted(cited.Page)),
+    re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _unlisted(permalinks.Page)),
     re_path(rf"^(?:retrieve|bitstream/id)/(?P<number>[^/]+?)(?:/.*)?{_END}", _by_number),
     re_path(rf"^bitstream/handle/{_HANDLE}(?:/(?P<name>.*?))?{_END}", _of_item),
     re_path(rf"^bitstream/{_HANDLE}/(?P<sequence>[0-9]+)(?:/.*)?{_END}", _of_item),

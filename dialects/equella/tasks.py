@@ -4,10 +4,10 @@ from datetime import timedelta
 
 from dialects.equella.oauth import codes, tokens
 from dialects.equella.services import areas
-from repository.operations import jobs
+from repository.background import jobs
 
 
-@jobs.every(timedelta(hours=1))
+@jobs.every(timedelta(hours=1), "dialects.equella.tasks.clear_expired")
 def clear_expired() -> None:
     areas.discard_abandoned()
     codes.discard_expired()

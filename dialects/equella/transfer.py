@@ -14,15 +14,15 @@ from dialects.equella.models import (
 )
 from dialects.equella.oauth.clients import clients
 from repository.errors import Duplicate, Invalid
-from repository.services import siblings
+from repository.services import ordering
+from repository.transfer.loading.equella import fill, item_at, record_if_changed, row_for, store
 from repository.transfer.readers.equella import records
-from repository.transfer.readers.equella.steps import fill, is_news, item_at, row_for, store
 from repository.transfer.run import Run, step
 
 
 @step.register
 def load_course(record: records.CourseRecord, run: Run) -> None:
-    if is_news(run, record, record.uuid):
+    if record_if_changed(run, record, record.uuid):
         others = Course.objects.filter(institution=run.institution).exclude(uuid=record.uuid)
         if others.filter(code=(code := record.columns["code"])).exists():
             raise Duplicate(f"Another course has the code {code!r}.")
@@ -31,19 +31,19 @@ def load_course(record: records.CourseRecord, run: Run) -> None:
 
 @step.register
 def load_connector(record: records.ConnectorRecord, run: Run) -> None:
-    if is_news(run, record, record.uuid):
+    if record_if_changed(run, record, record.uuid):
         store(run, record, row_for(run, Connector, record.uuid))
 
 
 @step.register
 def load_dynamic_collection(record: records.DynamicCollectionRecord, run: Run) -> None:
-    if is_news(run, record, record.uuid):
+    if record_if_changed(run, record, record.uuid):
         store(run, record, row_for(run, DynamicCollection, record.uuid))
 
 
 @step.register
 def load_oauth_client(record: records.OAuthClientRecord, run: Run) -> None:
-    if not is_news(run, record, record.uuid):
+    if not record_if_changed(run, record, record.uuid):
         return
     client = row_for(run, OAuthClient, record.uuid)
     before = row_for(run, OAuthClient, record.uuid) if client.pk else None
@@ -59,21 +59,21 @@ def load_oauth_client(record: records.OAuthClientRecord, run: Run) -> None:
 
 @step.register
 def load_topic(record: records.TopicRecord, run: Run) -> None:
-    if not is_news(run, record, record.uuid):
+    if not record_if_changed(run, record, record.uuid):
         return
     topic = row_for(run, Topic, record.uuid)
     others = Topic.objects.filter(institution=run.institution).exclude(uuid=record.uuid)
     if topic.pk:
-        siblings.close_gap(others.filter(parent=topic.parent), topic.position)
+        ordering.close_gap(others.filter(parent=topic.parent), topic.position)
     topic.parent = others.require(uuid=record.parent) if record.parent else None
-    topic.position = siblings.make_room(others.filter(parent=topic.parent), record.position)
+    topic.position = ordering.make_room(others.filter(parent=topic.parent), record.position)
     store(run, record, topic)
 
 
 @step.register
 def load_activation(record: records.ActivationRecord, run: Run) -> None:
     item = item_at(run, record.version)
-    if not is_news(run, record, f"{item.pk} {record.uuid}"):
+    if not record_if_changed(run, record, f"{item.pk} {record.uuid}"):
         return
     if not (
         course := Course.objects.filter(institution=run.institution, uuid=record.course).first()

@@ -12,7 +12,7 @@ from repository.metadata.texts import Text
 from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED
 from repository.records import items, texts
-from repository.services import publicity
+from repository.services.content import harvesting
 from repository.structure import structure_of
 
 
@@ -36,7 +36,7 @@ class Holdings:
 
     @property
     def harvestable(self) -> ItemQuerySet:
-        return publicity.harvestable(self.guest, PUBLISHED)
+        return harvesting.harvestable(self.guest, PUBLISHED)
 
     @cached_property
     def sets(self) -> list[Set]:

@@ -12,10 +12,9 @@ from dialects.oai.holdings import Record, Set
 from repository.metadata import citation
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
-from repository.metadata.vocabulary import Vocabulary
+from repository.metadata.vocabulary import DUBLIN_CORE_ELEMENTS, Vocabulary
 from repository.metadata.xml import Node, writable
 from repository.models import Institution
-from repository.stock import DUBLIN_CORE_ELEMENTS
 
 _OAI = "http://www.openarchives.org/OAI/2.0/"
 _OAI_DC = f"{_OAI}oai_dc/"

@@ -1,4 +1,3 @@
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from django.conf import settings
@@ -16,8 +15,6 @@ class OmekaConfig(registry.DialectConfig):
     summary = "The REST API of Omeka Classic: items, collections, files and their vocabulary."
 
     def ready(self) -> None:
-        # It must see each database connection being made.
-        import_module("repository.folding")
         if settings.PLUGINS:
             from dialects.omeka.registry import registry
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 
 from repository.access.actors import Actor
+from repository.db.sql import Fetch
 from repository.models import Bitstream, Collection, ElementText, Item, Tagging, User
 from repository.models.status import UNDELETED
-from repository.sql import Fetch
 
 #: What an element text can describe: Omeka's name for it, and the column.
 DESCRIBED = {"item": "item", "collection": "collection", "file": "bitstream"}

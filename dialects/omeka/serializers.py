@@ -13,7 +13,7 @@ from dialects.omeka.query import as_id, is_true
 from repository.access.privileges import CREATE_ITEM, VIEW_COLLECTION
 from repository.metadata.texts import Text, TextEdit, merging
 from repository.models import Bitstream, Collection, Item
-from repository.services.texts import Described, hiding_for
+from repository.services.content.texts import Described, hiding_for
 from repository.structure import structure_of
 
 #: Stands for an id that names nothing, so that a service can refuse it along with other faults.

@@ -10,11 +10,11 @@ from django.db.models import QuerySet
 from repository.access.callers import Caller, is_at_least
 from repository.access.policy import ItemLike, Policy, policies_of
 from repository.access.privileges import VIEW_ITEM
+from repository.db.sql import Prepared
 from repository.errors import Forbidden
 from repository.models import AccountRole, Group, Institution, Membership, User
 from repository.models.accounts import ADMINISTRATOR_ID, ADMINISTRATORS_GROUP, EVERYONE_GROUP
 from repository.snapshots import snapshot
-from repository.sql import Prepared
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from typing import Any
 from repository.access import scripts, who
 from repository.access.actors import Actor
 from repository.access.entries import Entry
+from repository.access.facts import AccessFacts
 from repository.access.rulebook import conditions_of, situations_of
-from repository.access.situations import Situation
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text
 from repository.models import AccessClass, FileGate, Item, RuleCondition
@@ -29,7 +29,7 @@ def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | Non
 
     Scripts can ask about whoever is saving; without a `saver`, they ask about the owner.
     """
-    situation = Situation(
+    situation = AccessFacts(
         collection_id=item.collection_id,
         status=str(item.status),
         from_archive=item.from_archive,
@@ -83,7 +83,7 @@ def _named_people(conditions: list[RuleCondition], root: xml.Node) -> tuple[tupl
 
 
 @snapshot(AccessClass)
-def _class_ids(institution_id: int) -> dict[Situation, int]:
+def _class_ids(institution_id: int) -> dict[AccessFacts, int]:
     return {situation: pk for pk, situation in situations_of(institution_id).items()}
 
 

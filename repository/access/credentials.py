@@ -13,10 +13,11 @@ from django.db import DEFAULT_DB_ALIAS
 from django.db.models import Q, QuerySet
 from django.utils.crypto import constant_time_compare
 
-from repository.access import guessing
+from repository import moved
+from repository.access import lockout
+from repository.background import usage
+from repository.db.sql import Prepared
 from repository.models import ApiKey, Institution, User
-from repository.operations import usage
-from repository.sql import Prepared
 from repository.text import caseless, storable
 
 #: A password hash takes a third of a second, and DSpace clients send theirs with every request.
@@ -62,7 +63,7 @@ def sign_in(institution: Institution, name: str, password: str, address: str) ->
     """The active account with that name and password. Raises BadCredentials or Throttled."""
     user = find_user(institution, name)
     subject = f"user {user.pk}" if user else f"name {institution.pk} {caseless(name)}"
-    guessing.attempt(subject, address, partial(_is_password_of, user, storable(password)))
+    lockout.attempt(subject, address, partial(_is_password_of, user, storable(password)))
     assert user is not None
     return user
 
@@ -72,14 +73,14 @@ def check_admin_password(institution: Institution, password: str, address: str) 
     if institution.is_default:
         is_right = partial(_is_setting, password, settings.DRAGOMAN_ADMIN_PASSWORD)
     else:
-        is_right = partial(fits, storable(password), institution.password)
-    guessing.attempt(f"admin {institution.pk}", address, is_right)
+        is_right = partial(password_matches, storable(password), institution.password)
+    lockout.attempt(f"admin {institution.pk}", address, is_right)
 
 
 def check_system_password(password: str, address: str) -> None:
     """Try EQUELLA's `system_token`. Raises BadCredentials or Throttled."""
     is_right = partial(_is_setting, password, settings.DRAGOMAN_SYSTEM_PASSWORD)
-    guessing.attempt("system", address, is_right)
+    lockout.attempt("system", address, is_right)
 
 
 def _is_setting(password: str, configured: str) -> bool:
@@ -90,10 +91,10 @@ def _is_password_of(user: User | None, password: str) -> bool:
     if user is None or not user.is_active:
         make_password(password)  # As slow as for a real account, so that time tells nothing.
         return False
-    return fits(password, user.password, user)
+    return password_matches(password, user.password, user)
 
 
-def fits(password: str, encoded: str, user: User | None = None) -> bool:
+def password_matches(password: str, encoded: str, user: User | None = None) -> bool:
     """Check a password against its hash. An outdated hash of a `user` is replaced."""
     # The hash is part of the mark, so a changed password is forgotten at once.
     mark = hmac.digest(_process_key, f"{encoded}\0{password}".encode(), "sha256")
@@ -105,3 +106,6 @@ def fits(password: str, encoded: str, user: User | None = None) -> bool:
         _remembered.clear()
     _remembered[mark] = time.monotonic() + REMEMBER_SECONDS
     return True
+
+
+moved.forward(__name__)

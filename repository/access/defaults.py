@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 from repository.access import privileges as p
 from repository.access.callers import Caller
+from repository.access.facts import AccessFacts
 from repository.access.rulebook import Rulebook, Securable
-from repository.access.situations import Situation
 from repository.models import AccountRole, Collection, Status
 from repository.models.status import PUBLISHED
 from repository.structure import CollectionInfo
@@ -52,7 +52,7 @@ def _administers_collection(caller: Caller, book: Rulebook, collection: Collecti
 
 
 def on_item(
-    caller: Caller, book: Rulebook, privilege: str, situation: Situation, owns: bool
+    caller: Caller, book: Rulebook, privilege: str, situation: AccessFacts, owns: bool
 ) -> str | None:
     if privilege == p.VIEW_ATTACHMENTS:
         return "files are as open as their item"

@@ -15,14 +15,14 @@ from django.utils import timezone
 from repository.access import defaults
 from repository.access import privileges as p
 from repository.access.callers import Caller
-from repository.access.judge import Decision, Judge
+from repository.access.evaluator import Decision, RuleEvaluator
+from repository.access.facts import AccessFacts
 from repository.access.rulebook import Rulebook, Securable, rulebook_of
-from repository.access.situations import Situation
+from repository.db.sql import Ids
 from repository.errors import Hidden, MissingPrivilege
 from repository.models import AccountRole, Status
 from repository.models.status import ITEM_STATUSES
 from repository.snapshots import snapshot
-from repository.sql import Ids
 from repository.structure import CollectionInfo
 
 #: How many callers' verdicts each process remembers, for each institution.
@@ -50,7 +50,7 @@ class Policy:
     def __init__(self, book: Rulebook, caller: Caller) -> None:
         self.book = book
         self.caller = caller
-        self.judge = Judge(book, caller, timezone.now())
+        self.judge = RuleEvaluator(book, caller, timezone.now())
         self._grants = cache(self._judge_class)
         self._passing = cache(self._judge_classes)
         self._collection_ids = cache(self._judge_collections)
@@ -94,7 +94,7 @@ class Policy:
             return False
         return self.judge.on_item(privilege, situation, is_owner).granted
 
-    def _has_collection(self, situation: Situation) -> bool:
+    def _has_collection(self, situation: AccessFacts) -> bool:
         collection_id = situation.collection_id
         return collection_id is None or collection_id in self.book.structure.collections
 
@@ -172,7 +172,7 @@ class Policy:
         if any(self.judge.applies(entry, owns=bool(self.caller.user_id)) for entry in grants):
             return True
         if privilege in p.ON_ITEMS:
-            unfiled = Situation(None, Status.LIVE)
+            unfiled = AccessFacts(None, Status.LIVE)
             as_owner = self.judge.on_item(privilege, unfiled, is_owner=True).granted
             return as_owner or bool(self._passing((privilege,), ITEM_STATUSES)[1].sql)
         on_collections = privilege in p.ON_ENTITIES["COLLECTION"]
@@ -198,7 +198,7 @@ class Policy:
     def _holds_in(self, privilege: str, collection: CollectionInfo) -> bool:
         if privilege not in p.ON_ITEMS:
             return self.holds(privilege, collection)
-        live = Situation(collection.id, Status.LIVE)
+        live = AccessFacts(collection.id, Status.LIVE)
         granted, _, by_rule = self.judge.on_item(privilege, live, is_owner=False)
         # What everyone holds by default must not reveal a collection that is hidden from them.
         return granted and (by_rule is not None or self.holds(p.VIEW_COLLECTION, collection))

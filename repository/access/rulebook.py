@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 
 from repository.access import privileges, who
 from repository.access.entries import Entry, Scope, exemption
-from repository.access.situations import Situation
+from repository.access.facts import AccessFacts
+from repository.db.sql import Ids
 from repository.models import AccessClass, Collection, FileGate, Role, Rule, RuleCondition
 from repository.snapshots import snapshot
-from repository.sql import Ids
 from repository.structure import Structure, structure_of
 
 
@@ -89,16 +89,16 @@ def conditions_of(institution_id: int) -> dict[int, list[RuleCondition]]:
 
 
 #: By digest, which never changes its meaning. So a new class costs one row, not all of them.
-_situations: dict[str, Situation] = {}
+_situations: dict[str, AccessFacts] = {}
 
 
 @snapshot(AccessClass)
-def situations_of(institution_id: int) -> dict[int, Situation]:
+def situations_of(institution_id: int) -> dict[int, AccessFacts]:
     classes = AccessClass.objects.filter(institution_id=institution_id).order_by("id")
     digests = dict(classes.values_list("id", "digest"))
     unread = classes.filter(pk__among=Ids(pk for pk, d in digests.items() if d not in _situations))
     for digest, value in unread.values_list("digest", "value"):
-        _situations[digest] = Situation.load(value)
+        _situations[digest] = AccessFacts.load(value)
     return {pk: _situations[digest] for pk, digest in digests.items() if digest in _situations}
 
 
@@ -128,11 +128,11 @@ class Rulebook:
             token for each in expressions for token in who.tokens_of(each) if token.is_about_request
         }
 
-    def from_archive(self, situation: Situation) -> bool:
+    def from_archive(self, situation: AccessFacts) -> bool:
         collection = self.structure.collection(situation.collection_id)
         return situation.from_archive or collection.from_archive
 
-    def on_item(self, privilege: str, situation: Situation) -> list[Ranked]:
+    def on_item(self, privilege: str, situation: AccessFacts) -> list[Ranked]:
         """The rules that cover an item, the decisive ones first."""
         rules = (
             rule
@@ -143,7 +143,7 @@ class Rulebook:
             rules = (rule if rule.level is OWN else _exempting(rule) for rule in rules)
         return _in_order(rules, self.from_archive(situation))
 
-    def _item_lists(self, situation: Situation) -> Iterator[tuple[Level, Sequence[Entry]]]:
+    def _item_lists(self, situation: AccessFacts) -> Iterator[tuple[Level, Sequence[Entry]]]:
         everywhere = Scope(Collection.kind)
         here = everywhere._replace(target=self.structure.collection(situation.collection_id).uuid)
         for level, scope in (

@@ -25,8 +25,9 @@ from repository.admin.rules.plain import FILES, RECORDS
 from repository.metadata.vocabulary import built_in_schema
 from repository.models import Collection
 from repository.models.status import PUBLISHED
-from repository.services import arranging, collections, rules
-from repository.services.staff import REVIEW_STEPS, Duty
+from repository.services import rules
+from repository.services.containers import collections, placement, staff_groups
+from repository.services.containers.staff_groups import REVIEW_STEPS, Duty
 from repository.transactions import writing
 
 _AUDIENCES = {"records": RECORDS, "downloads": FILES}
@@ -181,14 +182,16 @@ class CollectionAdmin(RuledAdmin[Collection]):
         if form.reviewers_changed:
             replacing = bool(form.reviewers) and "workflow" in form.changed_data
             with concerning("reviewers_1"):
-                arranging.set_reviewers(actor, collection, form.reviewers, replacing=replacing)
+                staff_groups.replace_reviewers(
+                    actor, collection, form.reviewers, replacing=replacing
+                )
         for duty in _DUTIES:
             if duty in form.changed_data:
                 with concerning(duty):
-                    arranging.assign(actor, collection, duty, values[duty])
+                    staff_groups.assign(actor, collection, duty, values[duty])
         if form.changed("within"):
             with concerning("within"):
-                arranging.set_communities(actor, collection.pk, set(values["within"]))
+                placement.set_communities(actor, collection.pk, set(values["within"]))
 
     def destroy(self, actor: Actor, record: Collection) -> None:
         collections.delete(actor, record.pk)

@@ -15,7 +15,7 @@ from repository.admin.base import PolicyAdmin, actor_of, concerning
 from repository.admin.fields import GroupField, LineField
 from repository.admin.logos import LogoForm
 from repository.models import Community
-from repository.services import arranging, communities
+from repository.services.containers import communities, removal, staff_groups
 from repository.structure import CommunityInfo, structure_of
 from repository.transactions import writing
 
@@ -103,11 +103,13 @@ class CommunityAdmin(PolicyAdmin[Community]):
             set_logo(community)
             if "administrators" in form.changed_data:
                 with concerning("administrators"):
-                    arranging.assign(actor, community, "administrators", values["administrators"])
+                    staff_groups.assign(
+                        actor, community, "administrators", values["administrators"]
+                    )
             if values["within"] != community.parent_id:
                 with concerning("within"):
                     communities.move(actor, community.pk, values["within"])
         return community
 
     def destroy(self, actor: Actor, record: Community) -> None:
-        arranging.delete_empty_community(actor, record.pk)
+        removal.delete_empty_community(actor, record.pk)

@@ -19,7 +19,8 @@ from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists
 from repository.admin.rules.plain import FILES
 from repository.errors import Forbidden, NotFound
 from repository.models import Bitstream
-from repository.services import downloads, files
+from repository.services import downloads
+from repository.services.content import files
 from repository.storage import blobs
 from repository.transactions import writing
 

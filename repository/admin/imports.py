@@ -11,8 +11,8 @@ from repository.access.actors import Actor
 from repository.admin.base import PolicyAdmin, StaffForm, actor_of
 from repository.admin.fields import PairsField
 from repository.models import AccountRole, UploadedImport
-from repository.services import uploads
 from repository.storage import blobs
+from repository.transfer import uploads
 
 _COUNTS = ("created", "updated", "unchanged", "failed")
 

@@ -16,7 +16,8 @@ from repository.admin.fields import PairsField
 from repository.models import AccountRole, Institution, Mount
 from repository.models.institutions import SiteSettings
 from repository.registry import dialects
-from repository.services import accounts, institutions, mounts, site_settings
+from repository.services.people import accounts
+from repository.services.site import institutions, mounts
 from repository.transactions import writing
 
 
@@ -47,7 +48,7 @@ class SettingsAdmin(PolicyAdmin[SiteSettings]):
         return False
 
     def store(self, actor: Actor, form: StaffForm[SiteSettings]) -> SiteSettings:
-        site_settings.update(actor, form.changed(*form.fields))
+        institutions.update_settings(actor, form.changed(*form.fields))
         return form.instance
 
 

@@ -11,7 +11,7 @@ from repository.access.actors import Actor
 from repository.access.credentials import digest_of, find_user
 from repository.admin.base import PolicyAdmin, StaffForm, actor_of
 from repository.models import AccountRole, ApiKey, User
-from repository.services import accounts
+from repository.services.people import accounts
 
 
 class KeyForm(StaffForm[ApiKey]):

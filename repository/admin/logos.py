@@ -10,7 +10,7 @@ from django.urls import reverse
 from repository.admin.base import StaffForm
 from repository.errors import Invalid
 from repository.models.structure import Container
-from repository.services import logos
+from repository.services.containers import logos
 from repository.storage import blobs
 
 C = TypeVar("C", bound=Container)

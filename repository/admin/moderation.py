@@ -21,8 +21,8 @@ from repository.admin.items import panels
 from repository.admin.rules.people import Directory
 from repository.errors import RepositoryError
 from repository.models import StepState, Workflow
-from repository.services import moderation
-from repository.services.workflows import workflows
+from repository.services.containers.workflows import workflows
+from repository.services.content import moderation
 from repository.workflow import inbox
 from repository.workflow.steps import Step, StepType
 

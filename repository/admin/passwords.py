@@ -10,7 +10,7 @@ from django.template.response import TemplateResponse
 
 from repository.admin.base import actor_of
 from repository.errors import BadCredentials, Throttled
-from repository.services import passwords
+from repository.services.people import accounts
 
 
 def _password(label: str, purpose: str) -> forms.CharField:
@@ -33,7 +33,7 @@ def change_password(request: HttpRequest, context: dict[str, Any]) -> HttpRespon
     if form.is_valid():
         typed = form.cleaned_data
         try:
-            user = passwords.change_own(actor_of(request), typed["present"], typed["new"])
+            user = accounts.change_own_password(actor_of(request), typed["present"], typed["new"])
         except BadCredentials:
             form.add_error("present", "That is not your present password.")
         except Throttled as refusal:

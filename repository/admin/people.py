@@ -14,7 +14,7 @@ from repository.admin.fields import TextField
 from repository.errors import Forbidden
 from repository.models import Group, Role, User
 from repository.records import users as user_records
-from repository.services import accounts, arranging, groups, roles, users
+from repository.services.people import accounts, groups, roles
 from repository.text import caseless
 
 _ABOUT_ROLES = (
@@ -31,7 +31,7 @@ class PeopleAdmin(PolicyAdmin[Any]):
 
     def may_list(self, actor: Actor) -> bool:
         try:
-            users.require_reader(actor)
+            accounts.require_reader(actor)
         except Forbidden:
             return False
         return True
@@ -70,7 +70,7 @@ class UserAdmin(PeopleAdmin):
     consequence = "Its keys and memberships go too. The items that it owns stay."
 
     def visible(self, actor: Actor) -> QuerySet[User]:
-        return users.visible_to(actor)
+        return accounts.visible_to(actor)
 
     def may_delete(self, actor: Actor, record: User) -> bool:
         return self.may_manage(actor) and record != actor.user
@@ -92,7 +92,7 @@ class UserAdmin(PeopleAdmin):
         return user
 
     def destroy(self, actor: Actor, record: User) -> None:
-        users.delete(actor, record.pk)
+        accounts.delete(actor, record.pk)
 
 
 def _members(group: Group) -> tuple[list[str], set[str]]:
@@ -163,7 +163,7 @@ class GroupAdmin(PeopleAdmin):
         return groups.create(actor, changes)
 
     def destroy(self, actor: Actor, record: Group) -> None:
-        arranging.delete_idle_group(actor, record.pk)
+        groups.delete_idle_group(actor, record.pk)
 
 
 class RoleForm(StaffForm[Role]):

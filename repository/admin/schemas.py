@@ -13,7 +13,7 @@ from repository.admin.fields import LineField, TextField
 from repository.admin.vocabulary import element_named, full_name
 from repository.metadata.vocabulary import schemas_of, vocabulary_of
 from repository.models import Schema
-from repository.services.schemas import schemas
+from repository.services.metadata.schemas import schemas
 from repository.transactions import writing
 
 _MAPPING = re.compile(r"\s*(/\S+)\s*=\s*(.+?)\s*(?:\[(.*)\])?\s*")

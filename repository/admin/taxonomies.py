@@ -14,7 +14,7 @@ from repository.admin.base import PolicyAdmin, StaffForm
 from repository.admin.entities import EntityAdmin
 from repository.admin.fields import PairsField
 from repository.models.taxonomy import Taxonomy, TaxonomyTerm
-from repository.services import taxonomies
+from repository.services.metadata import taxonomies
 from repository.transactions import writing
 
 _EDIT = "EDIT_TAXONOMY"

@@ -11,7 +11,7 @@ from repository.admin.base import PolicyAdmin, StaffForm
 from repository.admin.fields import TextField
 from repository.metadata.vocabulary import ElementInfo, Vocabulary, vocabulary_of
 from repository.models import AccountRole, Element, ElementSet, ItemType, Tag
-from repository.services import hiding, vocabulary
+from repository.services.metadata import hidden_fields, vocabulary
 from repository.transactions import writing
 
 _ABOUT_ELEMENT = ("name", "description", "comment", "order")
@@ -109,11 +109,11 @@ class ElementAdmin(TermAdmin):
         else:
             element = vocabulary.create_element(actor, form.cleaned_data["element_set"].pk, changes)
         if form.changed("hides_unqualified", "qualifiers_to_hide"):
-            hiding.set_hidden(actor, element.pk, form.hidden_qualifiers())
+            hidden_fields.set_hidden(actor, element.pk, form.hidden_qualifiers())
         return element
 
     def response_change(self, request: HttpRequest, obj: Element) -> HttpResponse:
-        if caveat := hiding.caveat(obj.pk):
+        if caveat := hidden_fields.caveat(obj.pk):
             self.message_user(request, caveat, messages.WARNING)
         return super().response_change(request, obj)
 

@@ -31,7 +31,7 @@ class Difference(NamedTuple):
     new: str
 
 
-class Judge:
+class Comparator:
     def __init__(self, old: Server, new: Server, ignored: Collection[str] = ()) -> None:
         self.old = old
         self.new = new

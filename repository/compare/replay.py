@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from repository.compare.differences import Difference, Judge
+from repository.compare.differences import Comparator, Difference
 from repository.compare.logs import Call
 from repository.compare.routes import is_harmless, route_of
 from repository.errors import Invalid, Unavailable
@@ -62,7 +62,7 @@ class Comparison:
 
 
 class Replay:
-    def __init__(self, judge: Judge, *, per_route: int | None = None, only: str = "") -> None:
+    def __init__(self, judge: Comparator, *, per_route: int | None = None, only: str = "") -> None:
         self.judge = judge
         self.per_route = per_route
         self.only = only

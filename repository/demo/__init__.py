@@ -19,9 +19,12 @@ from repository.demo import documents, pictures
 from repository.metadata.texts import Text, setting
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import AccountRole, Institution, Item, Schema
-from repository.services import accounts, collections, communities, files, items, rules
+from repository.services import rules
+from repository.services.containers import collections, communities
+from repository.services.content import files, items
 from repository.services.entities import EntityChanges
-from repository.services.schemas import schemas
+from repository.services.metadata.schemas import schemas
+from repository.services.people import accounts
 from repository.storage import blobs
 from repository.transactions import writing
 

@@ -8,7 +8,7 @@ from django.db import Error as DatabaseError
 
 from repository.errors import NotFound, RepositoryError
 from repository.models import Institution
-from repository.operations.preparation import prepare
+from repository.operations.auto_migrate import prepare
 from repository.text import storable
 
 

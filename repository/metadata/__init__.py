@@ -1,0 +1,1 @@
+"""Values, their vocabulary, and their mapping to and from XML."""

@@ -16,6 +16,25 @@ DUBLIN_CORE = "dc"
 #: The qualifier of Description that is always hidden, since its notes name staff.
 PROVENANCE = "provenance"
 
+#: The standard elements, by the ids that Omeka gives them.
+# fmt: off
+DUBLIN_CORE_ELEMENTS = {
+    50: "Title", 49: "Subject", 41: "Description", 39: "Creator", 48: "Source", 45: "Publisher",
+    40: "Date", 37: "Contributor", 47: "Rights", 46: "Relation", 42: "Format", 44: "Language",
+    51: "Type", 43: "Identifier", 38: "Coverage",
+}
+ITEM_TYPE_ELEMENTS = {
+    1: "Text", 2: "Interviewer", 3: "Interviewee", 4: "Location", 5: "Transcription",
+    6: "Local URL", 7: "Original Format", 10: "Physical Dimensions", 11: "Duration",
+    12: "Compression", 13: "Producer", 14: "Director", 15: "Bit Rate/Frequency",
+    16: "Time Summary", 17: "Email Body", 18: "Subject Line", 19: "From", 20: "To", 21: "CC",
+    22: "BCC", 23: "Number of Attachments", 24: "Standards", 25: "Objectives", 26: "Materials",
+    27: "Lesson Plan Text", 28: "URL", 29: "Event Type", 30: "Participants", 31: "Birth Date",
+    32: "Birthplace", 33: "Death Date", 34: "Occupation", 35: "Biographical Text",
+    36: "Bibliography",
+}
+# fmt: on
+
 
 def slug_for(name: str) -> str:
     """How DSpace spells a set or an element that was made elsewhere."""

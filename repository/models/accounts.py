@@ -6,7 +6,7 @@ from django.contrib.auth.base_user import AbstractBaseUser
 from django.db import models
 from django.utils import timezone
 
-from repository.models.base import Holding, Numbered, Series, unique_within_institution
+from repository.models.base import InstitutionModel, Numbered, Series, unique_within_institution
 from repository.text import caseless
 
 #: The user id of whoever holds an institution's `admin_token`, and of the command line.
@@ -116,7 +116,7 @@ class Membership(models.Model):
         return self.user_id
 
 
-class Role(Holding):
+class Role(InstitutionModel):
     """A named `who` expression, which rules refer to as `R:<uuid>`."""
 
     name = models.CharField(max_length=255)

@@ -37,7 +37,7 @@ class RepositoryQuerySet(models.QuerySet[M]):
         raise NotFound(f"There is no such {self.model._meta.verbose_name}.")
 
 
-class Holding(models.Model):
+class InstitutionModel(models.Model):
     """Something that belongs to one institution."""
 
     institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
@@ -59,7 +59,7 @@ class Series(IntFlag):
     handle = 8
 
 
-class Numbered(Holding):
+class Numbered(InstitutionModel):
     """Something with a number in each of `series`; see `repository.services.numbers`."""
 
     series: ClassVar[Series]
@@ -74,7 +74,7 @@ class Numbered(Holding):
         abstract = True
 
 
-class Entity(Holding):
+class Entity(InstitutionModel):
     """A named piece of configuration with an owner and rules of its own."""
 
     #: The suffix of its privileges, as in EDIT_SCHEMA.

@@ -8,10 +8,10 @@ from django.db import models
 from django.db.models import Count, Q, Sum
 from django.utils import timezone
 
+from repository.db.sql import Ids
 from repository.models.base import KeyField, Numbered, RepositoryQuerySet, Series
 from repository.models.status import ITEM_STATUSES, UNDELETED, Status
 from repository.models.tallies import TALLIED, tallies_of
-from repository.sql import Ids
 
 if TYPE_CHECKING:
     from repository.access.actors import Actor

@@ -28,7 +28,7 @@ class RequestCount(models.Model):
 
 
 class Job(models.Model):
-    """Work that some server has yet to finish; see `repository.operations.jobs`."""
+    """Work that some server has yet to finish; see `repository.background.jobs`."""
 
     name = models.CharField(max_length=255)
     arguments = models.JSONField(default=list)

@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils import timezone
 
-from repository.models.base import Holding, new_uuid
+from repository.models.base import InstitutionModel, new_uuid
 from repository.models.status import Status
 
 
@@ -87,7 +87,7 @@ class Interned(models.Model):
 
 
 class AccessClass(Interned):
-    """All that access to an item depends on, but its owner; see `Situation`."""
+    """All that access to an item depends on, but its owner; see `AccessFacts`."""
 
     public = models.BooleanField(
         null=True, help_text="As last noted for harvesters. It never decides access."
@@ -98,7 +98,7 @@ class FileGate(Interned):
     """The rules that make a file narrower than its item."""
 
 
-class Lock(Holding):
+class Lock(InstitutionModel):
     """An editing lock on an item version or an entity. Its uuid is the key that opens it."""
 
     subject = models.CharField(max_length=150, unique=True)

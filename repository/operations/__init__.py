@@ -1,0 +1,1 @@
+"""The server, and its logs, health checks and metrics."""

@@ -16,8 +16,8 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from django.conf import settings
 
 from repository.errors import Invalid, RepositoryError, TooLarge
+from repository.storage.base import failing_on, scratch_folder
 from repository.storage.blobs import CHUNK_BYTES
-from repository.storage.stores import failing_on, scratch_folder
 
 BROKEN_OFF = "The request's body ended early."
 

@@ -7,8 +7,9 @@ from urllib.parse import quote
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
+from repository.background import outages, usage
 from repository.errors import Unavailable
-from repository.operations import health, metrics, outages, usage
+from repository.operations import health, metrics
 
 logger = logging.getLogger("dragoman.requests")
 

@@ -22,9 +22,9 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 from gunicorn.http import Request, RequestParser
 
+from repository.background import jobs, threads
 from repository.errors import Unavailable
 from repository.mounts import mount_table
-from repository.operations import background, jobs
 from repository.registry import dialects
 
 #: A client that neither sends nor reads for this long loses the thread that it holds.
@@ -105,8 +105,8 @@ class Server(BaseApplication):
             "logger_class": _Logger,
             "http_parser": "python",
             "when_ready": lambda arbiter: ready(),
-            "post_worker_init": lambda worker: background.start(),
-            "worker_exit": lambda arbiter, worker: background.stop(),
+            "post_worker_init": lambda worker: threads.start(),
+            "worker_exit": lambda arbiter, worker: threads.stop(),
             "on_exit": lambda arbiter: shutil.rmtree(runtime, ignore_errors=True),
         }
         RequestParser.mesg_class = _TolerantRequest

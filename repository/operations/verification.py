@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from django.db import connection
 from django.db.models import Count, QuerySet
 
-from repository import inserts, search, sql
+from repository import search
+from repository.db import inserts, sql
 from repository.models import Item
 from repository.models.operations import Verification
 from repository.models.tallies import TALLIED, Tally

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.views.decorators.http import require_safe
 
 from repository.access.backend import session_actor
+from repository.background import outages
 from repository.errors import Forbidden, Hidden, NotFound, RepositoryError, Unavailable
-from repository.operations import outages
 from repository.pages.rendering import render_page
 
 _EXPLANATIONS = {

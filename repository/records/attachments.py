@@ -2,8 +2,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from repository.db.sql import Fetch
 from repository.models import Attachment
-from repository.sql import Fetch
 
 
 class AttachmentRecord(NamedTuple):

@@ -3,8 +3,8 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from repository.db.sql import Fetch
 from repository.models import Bitstream
-from repository.sql import Fetch
 
 
 class FileRecord(NamedTuple):

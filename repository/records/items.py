@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM
+from repository.db.sql import Fetch
 from repository.models import Item, Tagging
 from repository.records import texts
-from repository.sql import Fetch
 
 
 class ItemRecord(NamedTuple):

@@ -4,9 +4,9 @@ from functools import partial
 from itertools import groupby
 from operator import itemgetter
 
+from repository.db.sql import Fetch
 from repository.metadata.texts import Text
 from repository.models import ElementText
-from repository.sql import Fetch
 
 TextsById = defaultdict[int, list[Text]]
 

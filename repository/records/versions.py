@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from repository.db.sql import Fetch
 from repository.models import Item
-from repository.sql import Fetch
 
 
 class VersionRecord(NamedTuple):

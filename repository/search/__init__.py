@@ -10,9 +10,9 @@ from repository.search.files import files_changed, queue_extraction
 from repository.search.indexing import comments_changed, index
 from repository.search.limits import time_limit
 from repository.search.logic import EVERYTHING, NOTHING
+from repository.search.maintenance import check, rebuild, rebuild_everything
 from repository.search.queries import Query, parse_lenient, parse_plain, parse_strict
 from repository.search.substrings import TextTest, containing, like, with_text
-from repository.search.upkeep import check, rebuild, rebuild_everything
 from repository.search.values import facets, with_isbn
 from repository.search.words import matching, rank_containers, relevance
 

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Protocol
 from django.db import DatabaseError, OperationalError, connection, transaction
 from django.db.models import BooleanField, Expression, F, Func, QuerySet, Value
 
+from repository.background.timers import repeating
 from repository.errors import Invalid
-from repository.timers import repeating
 
 Row = tuple[Any, ...]
 

@@ -6,10 +6,10 @@ import subprocess
 import sys
 from collections.abc import Iterable
 
-from repository import inserts
+from repository.background import jobs
+from repository.db import inserts
 from repository.models import Bitstream, Blob
 from repository.models.search import Passage
-from repository.operations import jobs
 from repository.search import pdf
 from repository.search.tokens import Field, passages, without_markup
 from repository.storage import blobs
@@ -41,7 +41,7 @@ def queue_extraction(files: Iterable[Bitstream]) -> None:
             extract_text.enqueue(file.pk)
 
 
-@jobs.job
+@jobs.job("repository.search.files.extract_text")
 def extract_text(file_id: int) -> None:
     file = Bitstream.objects.filter(pk=file_id).select_related("blob").first()
     if file is None or file.blob is None:

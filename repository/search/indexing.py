@@ -6,7 +6,7 @@ from operator import itemgetter
 
 from django.db.models import Model
 
-from repository import inserts
+from repository.db import inserts
 from repository.metadata import documents
 from repository.metadata.identifiers import isbn
 from repository.metadata.texts import Text

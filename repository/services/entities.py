@@ -17,6 +17,7 @@ from django.utils import timezone
 from repository.access.actors import Actor
 from repository.access.entries import Scope
 from repository.access.privileges import EDIT_SECURITY_TREE, VIEW_SECURITY_TREE
+from repository.db.sql import Ids
 from repository.errors import (
     Duplicate,
     InUse,
@@ -27,10 +28,9 @@ from repository.errors import (
     NotLocked,
 )
 from repository.models import Collection, Entity, Lock
-from repository.names import REQUIRED, require_short
 from repository.services import locks, rules
-from repository.sql import Ids
 from repository.transactions import writing
+from repository.validators import REQUIRED, require_short
 
 R = TypeVar("R", bound=Entity | Collection)
 E = TypeVar("E", bound=Entity)
@@ -138,12 +138,12 @@ class BaseEntityService(ABC, Generic[R]):
         return False
 
     def lock(self, actor: Actor, uuid: str) -> Lock:
-        with self.opened(actor, uuid, claim=None) as entity:
+        with self.for_update(actor, uuid, claim=None) as entity:
             return locks.acquire(actor, entity)
 
     def unlock(self, actor: Actor, uuid: str) -> None:
         """Remove the lock, whoever holds it."""
-        with self.opened(actor, uuid, claim=None) as entity:
+        with self.for_update(actor, uuid, claim=None) as entity:
             locks.release(entity)
 
     def lock_of(self, actor: Actor, uuid: str) -> Lock:
@@ -155,7 +155,7 @@ class BaseEntityService(ABC, Generic[R]):
         locks.check(actor, entity, locks.Claim(as_holder=True, keep=True))
 
     @contextmanager
-    def opened(
+    def for_update(
         self,
         actor: Actor,
         uuid: str,
@@ -210,13 +210,13 @@ class EntityService(BaseEntityService[E]):
     def update(
         self, actor: Actor, uuid: str, changes: EntityChanges, claim: locks.Claim = locks.NO_CLAIM
     ) -> E:
-        with self.opened(actor, uuid, claim=claim) as entity:
+        with self.for_update(actor, uuid, claim=claim) as entity:
             before = copy(entity)
             entity.modified = timezone.now()
             return self._save(actor, entity, changes, before)
 
     def delete(self, actor: Actor, uuid: str) -> None:
-        with self.opened(actor, uuid, "DELETE", locks.AS_HOLDER) as entity:
+        with self.for_update(actor, uuid, "DELETE", locks.AS_HOLDER) as entity:
             self.deleting(actor, entity)
             rules.forget(entity.institution_id, entity)
             try:

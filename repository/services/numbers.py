@@ -10,7 +10,8 @@ from typing import NamedTuple, cast
 
 from django.db.models import QuerySet
 
-from repository import inserts, snapshots, sql
+from repository import snapshots
+from repository.db import inserts, sql
 from repository.models import Collection, Community, Counter, Institution, Item, Series
 from repository.models.base import Numbered
 from repository.models.items import CURRENT

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
 
-from repository import names, snapshots
+from repository import snapshots, validators
 from repository.access import privileges as p
 from repository.access import scripts, who
 from repository.access.actors import Actor
@@ -192,7 +192,7 @@ def _store_conditionals(
     existing = list(collection.conditions.all())
     if not trusted:
         had = {each.name for each in existing}
-        names.require_short((each.name for each in conditionals), had)
+        validators.require_short((each.name for each in conditionals), had)
     tests = [(each.kind, each.script, each.path) for each in conditionals]
     same_tests = tests == [(each.kind, each.script, each.path) for each in existing]
     known_scripts = {each.script for each in existing}

@@ -1,0 +1,1 @@
+"""The bytes of files, and what is derived from them."""

@@ -13,7 +13,8 @@ from django.conf import settings
 from repository.errors import TooLarge
 from repository.models import Blob
 from repository.storage import derivatives, sniffing
-from repository.storage.stores import failing_on, scratch_folder, store
+from repository.storage.base import failing_on, scratch_folder
+from repository.storage.stores import store
 from repository.transactions import writing
 
 CHUNK_BYTES = 2**19

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from repository.models import Bitstream, Blob
 from repository.storage import blobs
-from repository.storage.stores import MissingBytes, StoreFailed, store
+from repository.storage.base import MissingBytes, StoreFailed
+from repository.storage.stores import store
 
 MISSING = "is missing"
 ALTERED = "does not match its checksum"

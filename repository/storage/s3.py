@@ -12,7 +12,7 @@ from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
-from repository.storage.stores import MissingBytes, StoreFailed, check_scratch, failing_on
+from repository.storage.base import MissingBytes, StoreFailed, check_scratch, failing_on
 
 FAILURES = (Boto3Error, BotoCoreError, ClientError, urllib3.exceptions.HTTPError, OSError)
 TRANSFER = TransferConfig(max_concurrency=4)

@@ -15,7 +15,8 @@ from django.utils.http import http_date
 from repository.errors import NotFound
 from repository.models import Blob
 from repository.storage import blobs, derivatives, sniffing
-from repository.storage.stores import MissingBytes, store
+from repository.storage.base import MissingBytes
+from repository.storage.stores import store
 
 #: Gives a document an origin of its own, and no scripts or forms.
 SANDBOX = "sandbox"

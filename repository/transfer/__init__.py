@@ -1,0 +1,1 @@
+"""Import and export. Readers turn a source into records, and one loader stores them."""

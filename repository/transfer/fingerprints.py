@@ -10,7 +10,7 @@ from hashlib import blake2b
 
 import orjson
 
-from repository.transfer import scalars
+from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord, Record
 
 _BLANK = frozenset(("None", "null", "''", "[]", "{}", "False"))

@@ -4,22 +4,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
-from repository.transfer import decoding
-from repository.transfer.readers import (
-    dspace_aip,
-    dspace_csv,
-    dspace_database,
-    dspace_saf,
-    dspace_structure,
-    equella,
-    marc,
-    oai,
-    omeka_api,
-    omeka_csv,
-    omeka_database,
-    omeka_dump,
-    own_csv,
-)
+from repository.transfer.parsing import decoding
+from repository.transfer.readers import equella, marc, oai, own_csv
+from repository.transfer.readers.dspace import aip as dspace_aip
+from repository.transfer.readers.dspace import csv as dspace_csv
+from repository.transfer.readers.dspace import database as dspace_database
+from repository.transfer.readers.dspace import saf as dspace_saf
+from repository.transfer.readers.dspace import structure as dspace_structure
+from repository.transfer.readers.omeka import api as omeka_api
+from repository.transfer.readers.omeka import csv as omeka_csv
+from repository.transfer.readers.omeka import database as omeka_database
+from repository.transfer.readers.omeka import dump as omeka_dump
 from repository.transfer.records import Notice, Record, Refusal
 from repository.transfer.sources import Options, Source, Unreadable, unpacked
 

@@ -16,9 +16,9 @@ from repository.errors import Forbidden, RepositoryError, Unavailable
 from repository.models import AccountRole, Institution
 from repository.transfer import formats, tuning
 from repository.transfer.bags import restoring
-from repository.transfer.loading import contents, fitness, hidden_fields
+from repository.transfer.loading import contents, hidden_fields, validation
 from repository.transfer.loading.batches import REFUSALS, Batches
-from repository.transfer.readers import dspace_fields
+from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.records import (
     ContainerRecord,
     DefaultsRecord,
@@ -42,7 +42,7 @@ Progress = Callable[[Report], None]
 #: This many new items may change how the database should go about a query.
 MANY_ITEMS = 500
 
-_STEP_MODULES = ("containers", "files", "people", "vocabulary")
+_STEP_MODULES = ("containers", "equella", "files", "people", "site", "submissions", "vocabulary")
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
 #: What the role admin may import. Accounts, rules and the rest take the role super.
 _CONTENT = (ContainerRecord, DefaultsRecord, FilesRecord, *_TERMS)
@@ -157,9 +157,9 @@ class _Loader:
             if isinstance(record, ItemRecord):
                 if not record.collections and (name := self.run.options.collection):
                     record.collections = [dspace_fields.container(name, local=True)]
-                self.items.add(*fitness.scrubbed(record))
+                self.items.add(*validation.scrubbed(record))
             else:
-                self._step(fitness.scrubbed(record)[0])
+                self._step(validation.scrubbed(record)[0])
         except Unavailable:
             raise
         except REFUSALS as error:
@@ -173,7 +173,7 @@ class _Loader:
         if isinstance(record, ContainerRecord) and record.logo:
             files = [record.logo]
         for file in files:
-            fitness.check_file(file)
+            validation.check_file(file)
             contents.examine(run, file, record.place)
         if not run.options.dry_run:
             # Vocabulary comes between items as they first use it, and must not cut batches short.

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from django.db import connection
 from django.db.models import Model, QuerySet
 
-from repository import inserts
+from repository.db import inserts
 from repository.models import Collection, Community, Group, Institution, Item, User
 from repository.models.transfer import Origin
 from repository.text import caseless, storable

@@ -4,7 +4,7 @@ Where a field may be None, None means that the source does not say: a new object
 default, and one that was imported before keeps what it has.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -375,3 +375,16 @@ class FilesRecord(Record):
 
     item: Identity
     files: list[FileRecord]
+
+
+@dataclass(kw_only=True, slots=True)
+class SiteRecord(Record):
+    #: By the names of `Institution`'s fields.
+    settings: Mapping[str, object]
+
+
+@dataclass(kw_only=True, slots=True)
+class Submission(Record):
+    """An item that was waiting for its reviewers."""
+
+    item: Identity

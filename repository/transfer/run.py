@@ -12,7 +12,7 @@ from repository.transactions import writing
 from repository.transfer.origins import Origins, S
 from repository.transfer.records import Identity, Record
 from repository.transfer.sources import Options
-from repository.transfer.turns import Turns
+from repository.transfer.tuning import WritePacer
 
 
 @dataclass
@@ -42,7 +42,7 @@ class Run:
         self.options = options
         self.institution = options.institution
         self.report = Report()
-        self.turns = Turns()
+        self.turns = WritePacer()
         self.origins = Origins(options.institution)
         #: What names have been found to mean, so that a batch looks each one up once.
         self.resolved: dict[Hashable, Any] = {}

@@ -18,7 +18,8 @@ from repository.models import ElementText, Item
 from repository.paging import batches
 from repository.records import items as item_records
 from repository.structure import structure_of
-from repository.transfer import cells, fingerprints
+from repository.transfer import fingerprints
+from repository.transfer.parsing import cells
 from repository.transfer.records import Field, Value
 
 

@@ -2,6 +2,7 @@
 
 import gc
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -45,3 +46,29 @@ def settle_after_bulk_writes() -> None:
     if connection.vendor == "postgresql" and not connection.in_atomic_block:
         with suppress(DatabaseError), connection.cursor() as cursor:
             cursor.execute("VACUUM (ANALYZE, SKIP_LOCKED)")
+
+
+GAP_SECONDS = 0.11
+
+
+LONGEST_STRETCH_SECONDS = 1.5
+
+
+class WritePacer:
+    def __init__(self) -> None:
+        self.stretch_began = self.released = time.monotonic()
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        """Wrap one transaction. It waits first if the lock has not been free for a while."""
+        now = time.monotonic()
+        owed = GAP_SECONDS - (now - self.released)
+        if owed <= 0:
+            self.stretch_began = now
+        elif now - self.stretch_began > LONGEST_STRETCH_SECONDS and connection.vendor == "sqlite":
+            time.sleep(owed)
+            self.stretch_began = now + owed
+        try:
+            yield
+        finally:
+            self.released = time.monotonic()

@@ -14,7 +14,7 @@ from repository.workflow.moderators import Moderators, due_date
 from repository.workflow.steps import GoLive, Step, StepType
 
 if TYPE_CHECKING:
-    from repository.services.editing import Edit
+    from repository.services.content.editing import Edit
 
 
 def start(edit: "Edit", workflow_id: int, message: str = "") -> bool:

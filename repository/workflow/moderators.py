@@ -9,7 +9,7 @@ from repository.access.members import member_ids, with_subgroups
 from repository.metadata.documents import values_at
 from repository.metadata.xml import Node
 from repository.models import Group
-from repository.names import LONGEST_ID
+from repository.validators import LONGEST_ID
 from repository.workflow.steps import Step
 
 

@@ -5,7 +5,8 @@ from repository.access.actors import Actor
 from repository.access.entries import Entry, only_for
 from repository.access.privileges import DISCOVER_ITEM, EDIT_ITEM, VIEW_ITEM
 from repository.models import Collection, Group, Institution, Membership, User
-from repository.services import accounts, numbers, rules
+from repository.services import numbers, rules
+from repository.services.people import accounts
 from repository.transactions import writing
 
 MEMBER = "reader"

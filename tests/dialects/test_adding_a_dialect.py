@@ -3,7 +3,7 @@ from pathlib import Path
 
 import dialects
 from repository import registry
-from repository.services import mounts
+from repository.services.site import mounts
 
 GUIDE = Path(__file__).parents[2] / "docs" / "adding-a-dialect.md"
 

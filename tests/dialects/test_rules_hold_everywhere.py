@@ -7,7 +7,7 @@ import pytest
 from django.test import Client
 
 from repository.models import Collection, Item, Status
-from repository.services import lifecycle
+from repository.services.content import lifecycle
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import ref, rule
 from tests.dialects.equella.client import Equella

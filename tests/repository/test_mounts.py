@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from repository.errors import Forbidden
-from repository.services import mounts
+from repository.services.site import mounts
 
 
 def mount(*arguments):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from repository.models import Item
 from repository.models.tallies import TALLIED, Tally, tallies_of
-from repository.services import items, lifecycle, purging
+from repository.services.content import items, lifecycle
 
 
 def tallied():
@@ -72,7 +72,7 @@ def test_tallies_follow_an_item_through_its_life(make, operator):
         lambda: items.update(operator, item.pk, items.ItemChanges(collection_id=maps.pk)),
         lambda: items.update(operator, item.pk, items.ItemChanges(owner="keeper")),
         lambda: lifecycle.delete_every_version(operator, item.pk),
-        lambda: purging.purge(operator, item.pk),
+        lambda: lifecycle.purge(operator, item.pk),
     ):
         step()
         assert tallied() == actual()

@@ -1,5 +1,5 @@
+from repository.background import jobs
 from repository.models.operations import Job
-from repository.operations import jobs
 
 
 def test_every_chore_of_every_app_runs_cleanly(institution, own_store):

@@ -22,10 +22,10 @@ from dialects.dspace.representations.kinds import (
 from dialects.dspace.representations.outline import Holdings, numbers_of
 from dialects.dspace.representations.people import members_of
 from repository.access.privileges import EDIT_COLLECTION
+from repository.db.sql import Ids
 from repository.models import Collection, Community, Item
 from repository.models.status import PUBLISHED, UNDELETED
-from repository.services.bundles import licence_in_force
-from repository.sql import Ids
+from repository.services.content.bundles import licence_in_force
 from repository.structure import CollectionInfo, CommunityInfo
 
 

@@ -19,10 +19,10 @@ from dialects.dspace.representations.kinds import (
     constant,
 )
 from repository.access.privileges import VIEW_ITEM
+from repository.db.sql import Fetch, Ids
 from repository.models import Bitstream, Bundle
 from repository.models.status import UNDELETED
 from repository.services import downloads
-from repository.sql import Fetch, Ids
 
 _OF_A_SHOWN_ITEM = Q(item__current=True, item__status__in=sorted(UNDELETED))
 #: The files that DSpace knows of: those in bundles, and logos.

@@ -18,6 +18,7 @@ from dialects.dspace.representations.kinds import (
 from dialects.dspace.representations.meta_tags import meta_tags
 from dialects.dspace.representations.outline import numbers_of
 from repository.access.privileges import EDIT_ITEM, VIEW_ITEM
+from repository.db.sql import Fetch, Ids
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.models import Bundle, Item, Status, User
 from repository.models.files import LICENSE
@@ -26,7 +27,6 @@ from repository.records import items as item_records
 from repository.records import users as user_records
 from repository.records.items import ItemRecord
 from repository.records.texts import TextsById
-from repository.sql import Fetch, Ids
 from repository.structure import CollectionInfo
 
 METADATA_ENTRY = record(

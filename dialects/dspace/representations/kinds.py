@@ -19,9 +19,9 @@ from dialects.common.reference.shapes import INTEGER, STRING, Shape, nullable
 from dialects.dspace.profiles import Profile
 from dialects.dspace.representations.outline import Outline
 from repository.access.actors import Actor
+from repository.db.sql import Ids
 from repository.errors import Forbidden, NotFound
 from repository.models import AccountRole, Group, User
-from repository.sql import Ids
 
 #: An object's depth says how many levels of links below it are whole. At this one it is a stub.
 STUB = -1

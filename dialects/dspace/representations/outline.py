@@ -12,10 +12,10 @@ from typing import NamedTuple
 from django.db.models import OuterRef, QuerySet, Subquery
 
 from repository.access.actors import Actor
+from repository.db.sql import Ids
 from repository.models import Collection, Item
 from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED, UNDELETED
-from repository.sql import Ids
 from repository.structure import CollectionInfo, CommunityInfo
 
 RECENT_SUBMISSIONS = 5

@@ -19,9 +19,9 @@ from dialects.dspace.representations.kinds import (
 )
 from repository.access.actors import enclosing_groups
 from repository.access.members import administrators
+from repository.db.sql import Ids
 from repository.models import Group, Membership, User
 from repository.models.accounts import ADMINISTRATORS_GROUP
-from repository.sql import Ids
 
 #: The number of the built-in group whose members are the accounts of two roles.
 _ADMINISTRATORS = 1

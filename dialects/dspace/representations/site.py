@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from dialects.common.reference.shapes import STRING
 from dialects.dspace.representations.kinds import NO_HANDLE, Kind, Value, column
-from repository.sql import Ids
+from repository.db.sql import Ids
 
 SITE_NUMBER = 0
 

@@ -14,7 +14,7 @@ from dialects.common.errors import Problem
 from dialects.common.multipart import MultipartParser
 from dialects.common.views import DialectView
 from dialects.dspace import auth, errors, filters
-from dialects.dspace.paging import Paging, Run
+from dialects.dspace.pagination import Paging, Run
 from dialects.dspace.parsers import ParametersParser
 from dialects.dspace.profiles import PROFILES, Profile
 from dialects.dspace.renderers import JsonNotation, Notation, SuffixThenAccept, XmlNotation

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 
 from dialects.common.params import integer
 from dialects.dspace import filters
-from dialects.dspace.paging import Run, Source
+from dialects.dspace.pagination import Run, Source
 from dialects.dspace.renderers import format_asked
 from dialects.dspace.representations import KINDS, Bitstreams, Collections, Users
 from dialects.dspace.representations.kinds import STUB, AnyKind, Field, Kind, Link, Links, Row

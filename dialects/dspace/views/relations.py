@@ -7,7 +7,7 @@ from django.http import HttpResponseBase
 from rest_framework.request import Request
 
 from dialects.dspace import handles
-from dialects.dspace.paging import Source
+from dialects.dspace.pagination import Source
 from dialects.dspace.representations import (
     Bitstreams,
     Bundles,

@@ -13,7 +13,7 @@ from dialects.common.multipart import MULTIPART
 from dialects.common.parsers import upload_chunks
 from dialects.dspace.parsers import XML_TYPES
 from dialects.dspace.representations.kinds import AnyKind, Reader
-from dialects.dspace.writes.inputs import Data, Input
+from dialects.dspace.serializers import Data, Input
 from repository.access.actors import Actor
 from repository.errors import Invalid, NotFound
 from repository.metadata.xml import writable

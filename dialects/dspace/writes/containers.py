@@ -6,22 +6,23 @@ from functools import partial
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
-from rest_framework import serializers
+from rest_framework.fields import DictField, Field
 
+from dialects.dspace import serializers
 from dialects.dspace.representations import Collections, Communities, Groups, Items
 from dialects.dspace.representations.containers import Containers, Text
-from dialects.dspace.writes import inputs, items
+from dialects.dspace.serializers import Data, Input
+from dialects.dspace.writes import items
 from dialects.dspace.writes.calls import IGNORED, Call, Created, Write, Writes
-from dialects.dspace.writes.inputs import Data, Input
 from repository.errors import Forbidden, Invalid
 from repository.models.structure import Container
-from repository.services import (
+from repository.services.containers import (
     collections,
     communities,
     logos,
     placement,
     removal,
-    staff,
+    staff_groups,
     templates,
 )
 from repository.storage import blobs
@@ -30,13 +31,11 @@ from repository.transactions import writing
 ContainerKind = type[Containers]
 
 
-def _described(
-    kind: ContainerKind, title: str, **more: serializers.Field[Any, Any, Any, Any]
-) -> type[Input]:
+def _described(kind: ContainerKind, title: str, **more: Field[Any, Any, Any, Any]) -> type[Input]:
     """An input with each of the kind's texts, by itself or within `metadata`, and a logo."""
-    texts = {field.key: inputs.optional_words() for field in kind.texts()}
-    metadata = serializers.DictField(child=inputs.Words(allow_blank=True), required=False)
-    fields = {**texts, "metadata": metadata, "logo": inputs.Logo(required=False), **more}
+    texts = {field.key: serializers.optional_words() for field in kind.texts()}
+    metadata = DictField(child=serializers.Words(allow_blank=True), required=False)
+    fields = {**texts, "metadata": metadata, "logo": serializers.Logo(required=False), **more}
     return type(title, (Input,), fields)
 
 
@@ -61,7 +60,7 @@ def _columns(texts: list[tuple[Text, str]]) -> dict[str, Any]:
 
 def _opened(kind: ContainerKind, call: Call) -> AbstractContextManager[Any]:
     service = communities if kind is Communities else collections
-    opened: AbstractContextManager[Any] = service.opened(call.actor, call.target.id)
+    opened: AbstractContextManager[Any] = service.for_update(call.actor, call.target.id)
     return opened
 
 
@@ -157,22 +156,22 @@ def set_logo(kind: ContainerKind, call: Call, data: Data) -> None:
     update(kind, call, data)
 
 
-def appoint(kind: ContainerKind, duty: staff.Duty, call: Call, data: Data) -> Created:
+def appoint(kind: ContainerKind, duty: staff_groups.Duty, call: Call, data: Data) -> Created:
     """Make this group, empty, unless there is one."""
     with _opened(kind, call) as container:
-        return Created.of(Groups, staff.appoint(call.actor, container, duty).dspace_id)
+        return Created.of(Groups, staff_groups.appoint(call.actor, container, duty).dspace_id)
 
 
-def dismiss(kind: ContainerKind, duty: staff.Duty, call: Call, data: Data) -> None:
+def dismiss(kind: ContainerKind, duty: staff_groups.Duty, call: Call, data: Data) -> None:
     """Remove this group."""
     with _opened(kind, call) as container:
-        staff.dismiss(call.actor, container, duty)
+        staff_groups.dismiss(call.actor, container, duty)
 
 
 def appoint_reviewers(call: Call, data: Data) -> Created:
     """Make the group for one step of the collection's workflow, unless there is one."""
     with _opened(Collections, call) as collection:
-        group = staff.appoint_reviewers(call.actor, collection, data["step"])
+        group = staff_groups.appoint_reviewers(call.actor, collection, data["step"])
     return Created.of(Groups, group.dspace_id)
 
 
@@ -227,34 +226,38 @@ def _shared_routes(kind: ContainerKind) -> dict[tuple[str, str], Write]:
     texts = {
         ("PUT", field.key): Write(
             partial(set_text, kind, field.key),
-            inputs.Licence if field.key == "licence" else inputs.TextValue,
+            serializers.Licence if field.key == "licence" else serializers.TextValue,
         )
         for field in kind.texts()
     }
     return {
         **texts,
         ("PUT", ""): Write(partial(update, kind), _described(kind, f"{kind.name.title()}Changes")),
-        ("PUT", "metadata"): Write(partial(set_named_text, kind), inputs.NamedText),
-        ("PUT", "logo"): Write(partial(set_logo, kind), inputs.LogoUpload, file="logo"),
+        ("PUT", "metadata"): Write(partial(set_named_text, kind), serializers.NamedText),
+        ("PUT", "logo"): Write(partial(set_logo, kind), serializers.LogoUpload, file="logo"),
         ("POST", "administrators"): _appointing(kind, "administrators"),
         ("DELETE", "administrators"): Write(partial(dismiss, kind, "administrators"), part=IGNORED),
     }
 
 
-def _appointing(kind: ContainerKind, duty: staff.Duty) -> Write:
+def _appointing(kind: ContainerKind, duty: staff_groups.Duty) -> Write:
     return Write(partial(appoint, kind, duty), creates=True)
 
 
 def _making(
     run: Callable[[Call, Data], Created], kind: ContainerKind, title: str, **more: Any
 ) -> Write:
-    return Write(run, _described(kind, title, **{"name": inputs.Words(), **more}), creates=True)
+    return Write(
+        run, _described(kind, title, **{"name": serializers.Words(), **more}), creates=True
+    )
 
 
-_UNTITLED = inputs.Words(default="Untitled")
+_UNTITLED = serializers.Words(default="Untitled")
 
 COMMUNITIES = Writes(
-    create=_making(create_community, Communities, "NewCommunity", parent=inputs.Id(required=False)),
+    create=_making(
+        create_community, Communities, "NewCommunity", parent=serializers.Id(required=False)
+    ),
     actions={
         "createSubcommunity": _making(create_subcommunity, Communities, "NamedCommunity"),
         "createCollection": _making(create_collection_here, Collections, "NamedCollection"),
@@ -266,13 +269,13 @@ COMMUNITIES = Writes(
         ("POST", "children"): _making(
             create_subcommunity, Communities, "ChildCommunity", name=_UNTITLED
         ),
-        ("PUT", "children"): Write(adopt_community, inputs.Child, part="cid"),
-        ("DELETE", "children"): Write(remove_community, inputs.Child, part="cid"),
+        ("PUT", "children"): Write(adopt_community, serializers.Child, part="cid"),
+        ("DELETE", "children"): Write(remove_community, serializers.Child, part="cid"),
         ("POST", "collections"): _making(
             create_collection_here, Collections, "ChildCollection", name=_UNTITLED
         ),
-        ("PUT", "collections"): Write(add_collection, inputs.Child, part="cid"),
-        ("DELETE", "collections"): Write(remove_collection, inputs.Child, part="cid"),
+        ("PUT", "collections"): Write(add_collection, serializers.Child, part="cid"),
+        ("DELETE", "collections"): Write(remove_collection, serializers.Child, part="cid"),
     },
     aliases={"subcommunities": "children"},
 )
@@ -280,12 +283,12 @@ COMMUNITIES = Writes(
 _CREATE_TEMPLATE = Write(create_template, creates=True)
 
 COLLECTIONS = Writes(
-    create=_making(create_collection, Collections, "NewCollection", communityId=inputs.Id()),
+    create=_making(create_collection, Collections, "NewCollection", communityId=serializers.Id()),
     actions={
         "createAdministrators": _appointing(Collections, "administrators"),
         "createSubmitters": _appointing(Collections, "submitters"),
         "createTemplateItem": _CREATE_TEMPLATE,
-        "createWorkflowGroup": Write(appoint_reviewers, inputs.ReviewStep, creates=True),
+        "createWorkflowGroup": Write(appoint_reviewers, serializers.ReviewStep, creates=True),
     },
     routes={
         **_shared_routes(Collections),
@@ -294,8 +297,8 @@ COLLECTIONS = Writes(
         ("DELETE", "submitters"): Write(partial(dismiss, Collections, "submitters"), part=IGNORED),
         ("PUT", "templateItem"): _CREATE_TEMPLATE.quietly(),
         ("DELETE", "templateItem"): Write(remove_template, part=IGNORED),
-        ("POST", "items"): Write(items.create_or_list, inputs.NewOrListedItem, creates=True),
-        ("DELETE", "items"): Write(remove_item, inputs.ListedItem, part="iid"),
+        ("POST", "items"): Write(items.create_or_list, serializers.NewOrListedItem, creates=True),
+        ("DELETE", "items"): Write(remove_item, serializers.ListedItem, part="iid"),
     },
     aliases={"item": "items"},
 )

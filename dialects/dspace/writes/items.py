@@ -3,12 +3,11 @@
 from dataclasses import replace
 from functools import partial
 
-from dialects.dspace import formats
+from dialects.dspace import formats, serializers
 from dialects.dspace.parsers import FORM
 from dialects.dspace.representations import Bitstreams, Bundles, Collections, Items, Users
-from dialects.dspace.writes import inputs
+from dialects.dspace.serializers import ANY, Data
 from dialects.dspace.writes.calls import IGNORED, Call, Created, Write, Writes
-from dialects.dspace.writes.inputs import ANY, Data
 from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.metadata.texts import Text, appending, removing, setting
@@ -16,17 +15,10 @@ from repository.metadata.vocabulary import vocabulary_of
 from repository.models import AccountRole, Item, Status
 from repository.models.files import ORIGINAL
 from repository.models.status import PUBLISHED
-from repository.services import (
-    bundles,
-    collections,
-    files,
-    items,
-    lifecycle,
-    locks,
-    placement,
-    templates,
-)
-from repository.services.editing import editing
+from repository.services import locks
+from repository.services.containers import collections, placement, templates
+from repository.services.content import bundles, files, items, lifecycle
+from repository.services.content.editing import editing
 from repository.storage import blobs
 from repository.storage.sniffing import UNKNOWN
 from repository.transactions import writing
@@ -133,7 +125,7 @@ def delete(call: Call, data: Data) -> None:
     if call.target.status != Status.TEMPLATE:
         lifecycle.delete_every_version(call.actor, call.target.id)
         return
-    with collections.opened(call.actor, call.target.collection_id) as collection:
+    with collections.for_update(call.actor, call.target.collection_id) as collection:
         templates.remove(collection)
 
 
@@ -206,21 +198,21 @@ def delete_licences(call: Call, data: Data) -> None:
 _SETTERS = {
     key: Write(partial(set_field, key), input)
     for key, input in {
-        "isArchived": inputs.FlagValue,
-        "isWithdrawn": inputs.FlagValue,
-        "owningCollection": inputs.IdValue,
-        "submitter": inputs.IdValue,
+        "isArchived": serializers.FlagValue,
+        "isWithdrawn": serializers.FlagValue,
+        "owningCollection": serializers.IdValue,
+        "submitter": serializers.IdValue,
     }.items()
 }
-_ADD_METADATA = Write(add_metadata, inputs.MetadataValue)
-_CREATE_BITSTREAM = Write(create_bitstream, inputs.NewBitstream, creates=True, file="input")
-_DELETE_BUNDLE = Write(delete_bundle, inputs.Bundle, part="bid")
+_ADD_METADATA = Write(add_metadata, serializers.MetadataValue)
+_CREATE_BITSTREAM = Write(create_bitstream, serializers.NewBitstream, creates=True, file="input")
+_DELETE_BUNDLE = Write(delete_bundle, serializers.Bundle, part="bid")
 _DELETE_LICENCES = Write(delete_licences, part=IGNORED)
 
 ITEMS = Writes(
-    create=Write(create, inputs.NewItemIn, creates=True),
+    create=Write(create, serializers.NewItemIn, creates=True),
     actions={
-        "createBundle": Write(create_bundle, inputs.NewName, creates=True),
+        "createBundle": Write(create_bundle, serializers.NewName, creates=True),
         "createBitstream": _CREATE_BITSTREAM,
         "createSingleBitstream": _CREATE_BITSTREAM,
         "withdraw": Write(withdraw),
@@ -228,19 +220,19 @@ ITEMS = Writes(
         "setOwningCollection": _SETTERS["owningCollection"],
         "setSubmitter": _SETTERS["submitter"],
         "addMetadata": _ADD_METADATA,
-        "addBundle": Write(adopt_bundle, inputs.Bundle),
+        "addBundle": Write(adopt_bundle, serializers.Bundle),
         "removeBundle": _DELETE_BUNDLE,
         "removeLicenses": _DELETE_LICENCES,
         "removeDspaceLicense": _DELETE_LICENCES,
         "licenseGranted": Write(grant_licence),
     },
     routes={
-        ("PUT", ""): Write(update, inputs.ItemState),
+        ("PUT", ""): Write(update, serializers.ItemState),
         ("DELETE", ""): Write(delete),
         **{("PUT", key): write for key, write in _SETTERS.items()},
         ("PUT", "metadata"): _ADD_METADATA,
-        ("DELETE", "metadata"): Write(remove_metadata, inputs.MetadataField),
-        ("PUT", "bundles"): Write(adopt_bundle, inputs.MovedBundle, part="bid"),
+        ("DELETE", "metadata"): Write(remove_metadata, serializers.MetadataField),
+        ("PUT", "bundles"): Write(adopt_bundle, serializers.MovedBundle, part="bid"),
         ("DELETE", "bundles"): _DELETE_BUNDLE,
         ("DELETE", "licences"): _DELETE_LICENCES,
     },

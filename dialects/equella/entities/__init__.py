@@ -1,7 +1,6 @@
 """The routes that every type of entity shares. A type supplies only its own fields."""
 
-from dialects.equella.entities.inputs import EntityInput
-from dialects.equella.entities.routes import entity_routes
 from dialects.equella.entities.types import Context, EntityType
+from dialects.equella.serializers.entities import EntityInput
 
-__all__ = ["Context", "EntityInput", "EntityType", "entity_routes"]
+__all__ = ["Context", "EntityInput", "EntityType"]

@@ -6,15 +6,20 @@ from rest_framework import serializers
 from dialects.common.reference.shapes import INTEGER, STRING
 from dialects.common.renderers import JsonObject
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.entities.inputs import LARGEST, SMALLEST, CollectionSecurityInput, Reference
-from dialects.equella.inputs.fields import Text
 from dialects.equella.schema.entities import REFERENCE
+from dialects.equella.serializers.entities import (
+    LARGEST,
+    SMALLEST,
+    CollectionSecurityInput,
+    Reference,
+)
+from dialects.equella.serializers.fields import Text
 from repository.metadata.vocabulary import built_in_schema, schemas_of
 from repository.models import Collection
-from repository.names import LONGEST_ID
-from repository.services.collection_entities import collection_entities
-from repository.services.schemas import schemas
-from repository.services.workflows import workflows
+from repository.services.containers.collection_entities import collection_entities
+from repository.services.containers.workflows import workflows
+from repository.services.metadata.schemas import schemas
+from repository.validators import LONGEST_ID
 
 
 class CollectionInput(EntityInput):

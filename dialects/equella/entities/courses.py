@@ -9,17 +9,17 @@ from rest_framework.response import Response
 from dialects.common.reference.shapes import BOOLEAN, DATE_TIME, INTEGER, STRING, one_of
 from dialects.common.renderers import JsonObject
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.entities.inputs import LARGEST
-from dialects.equella.inputs.fields import Moment, Text
-from dialects.equella.inputs.params import flag
 from dialects.equella.models.courses import Course
 from dialects.equella.schema import entities as described
 from dialects.equella.schema.common import query
+from dialects.equella.serializers.entities import LARGEST
+from dialects.equella.serializers.fields import Moment, Text
+from dialects.equella.serializers.params import flag
 from dialects.equella.views.base import EquellaView
 from repository.access.actors import Actor
 from repository.errors import Duplicate, Invalid
-from repository.names import LONGEST_ID
 from repository.services.entities import EntityService
+from repository.validators import LONGEST_ID
 
 
 class Courses(EntityService[Course]):

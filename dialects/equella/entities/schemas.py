@@ -9,10 +9,10 @@ from rest_framework import serializers
 from dialects.common.reference.shapes import STRING, record
 from dialects.common.renderers import JsonObject
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.inputs.fields import Text
+from dialects.equella.serializers.fields import Text
 from repository.metadata.xml import writable
 from repository.models import Schema
-from repository.services.schemas import schemas
+from repository.services.metadata.schemas import schemas
 
 #: A node's flags, and the attributes that stand for them in `serializedDefinition`.
 _FLAGS = {"_indexed": "search", "_field": "field", "_nested": "attribute"}

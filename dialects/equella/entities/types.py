@@ -13,9 +13,9 @@ from rest_framework.request import Request
 from dialects.common.reference.shapes import Shape
 from dialects.common.renderers import JsonObject
 from dialects.equella import context as plain
-from dialects.equella.entities.inputs import EntityInput
 from dialects.equella.representations.common import user_reference
 from dialects.equella.representations.security import represent_security
+from dialects.equella.serializers.entities import EntityInput
 from dialects.equella.views.base import EquellaView
 from repository.access.entries import Scope
 from repository.models.base import in_default_language

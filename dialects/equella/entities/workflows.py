@@ -8,13 +8,13 @@ from rest_framework import serializers
 from dialects.common.reference.shapes import BOOLEAN, STRING, list_of, one_of, record
 from dialects.common.renderers import JsonObject
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.entities.inputs import LARGEST, SMALLEST, LanguageStrings, take_strings
 from dialects.equella.entities.types import represent_strings
-from dialects.equella.inputs.fields import Input, Text
+from dialects.equella.serializers.entities import LARGEST, SMALLEST, LanguageStrings, take_strings
+from dialects.equella.serializers.fields import Input, Text
 from repository.models import Workflow
 from repository.models.base import new_uuid
-from repository.names import LONGEST_ID
-from repository.services.workflows import workflows
+from repository.services.containers.workflows import workflows
+from repository.validators import LONGEST_ID
 from repository.workflow.steps import NORMAL_PRIORITY, GoLive, Step, StepType
 
 _TYPES = {step_type[0]: step_type for step_type in StepType}

@@ -9,17 +9,17 @@ from django.db.models import F, OrderBy, Q, QuerySet
 from django_filters import CharFilter, DateFilter, FilterSet
 from rest_framework.request import Request
 
-from dialects.equella.browse.dynamic import dynamic_collections
-from dialects.equella.browse.selections import in_collections
 from dialects.equella.context import Context
-from dialects.equella.inputs.params import loose_flag
+from dialects.equella.serializers.params import loose_flag
+from dialects.equella.services.dynamic_collections import dynamic_collections
+from dialects.equella.services.selections import in_collections
 from repository import search
 from repository.access.actors import Actor
 from repository.access.rulebook import situations_of
+from repository.db.sql import Ids
 from repository.errors import Invalid, NotFound
 from repository.models import Bitstream, Item
 from repository.models.status import ITEM_STATUSES, PUBLISHED
-from repository.sql import Ids
 
 Items = QuerySet[Item]
 

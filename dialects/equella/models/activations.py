@@ -2,10 +2,10 @@ from datetime import datetime
 
 from django.db import models
 
-from repository.models.base import Holding
+from repository.models.base import InstitutionModel
 
 
-class Activation(Holding):
+class Activation(InstitutionModel):
     """A record that one attachment is available to a course between two dates."""
 
     class Type(models.TextChoices):

@@ -3,10 +3,15 @@
 from django.db import models
 from django.utils import timezone
 
-from repository.models.base import Holding, KeyField, RepositoryQuerySet, unique_within_institution
+from repository.models.base import (
+    InstitutionModel,
+    KeyField,
+    RepositoryQuerySet,
+    unique_within_institution,
+)
 
 
-class FileArea(Holding):
+class FileArea(InstitutionModel):
     owner = models.CharField(max_length=255)
     used = models.DateTimeField(default=timezone.now, help_text="When it was last changed.")
 

@@ -5,6 +5,9 @@ from base64 import urlsafe_b64encode
 from cryptography.fernet import Fernet, InvalidToken
 from django.utils.crypto import salted_hmac
 
+#: Stored secrets are encrypted under a key made with this, so it must never change.
+_SALT = "dialects.equella.models.sealing"
+
 
 def seal(secret: str) -> str:
     return _cipher().encrypt(secret.encode()).decode()
@@ -19,4 +22,4 @@ def unseal(sealed: str) -> str | None:
 
 
 def _cipher() -> Fernet:
-    return Fernet(urlsafe_b64encode(salted_hmac(__name__, "key", algorithm="sha256").digest()))
+    return Fernet(urlsafe_b64encode(salted_hmac(_SALT, "key", algorithm="sha256").digest()))

@@ -4,7 +4,7 @@ from typing import ClassVar, NamedTuple
 
 from django.db import models
 
-from repository.models.base import Entity, Holding
+from repository.models.base import Entity, InstitutionModel
 
 
 class Script(NamedTuple):
@@ -66,7 +66,7 @@ class DynamicCollection(Entity, Selection):
         return self.name
 
 
-class Topic(Holding, Selection):
+class Topic(InstitutionModel, Selection):
     kind: ClassVar[str] = "HIERARCHY_TOPIC"
 
     parent = models.ForeignKey("self", models.CASCADE, null=True, related_name="children")

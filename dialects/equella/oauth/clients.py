@@ -8,7 +8,7 @@ from oauth2_provider.models import AccessToken, Application, Grant
 
 from dialects.equella.models import OAuthClient
 from dialects.equella.models.oauth import DEFAULT_REDIRECT
-from repository.access import credentials, guessing, members
+from repository.access import credentials, lockout, members
 from repository.access.actors import Actor
 from repository.errors import BadCredentials, Duplicate, Forbidden, Invalid
 from repository.models import AccountRole, Institution
@@ -64,9 +64,9 @@ def find(institution: Institution, client_id: str) -> OAuthClient | None:
 
 def has_secret(client: OAuthClient, secret: str, address: str) -> bool:
     """Raises Throttled after too many wrong ones."""
-    is_right = partial(credentials.fits, secret, client.application.client_secret)
+    is_right = partial(credentials.password_matches, secret, client.application.client_secret)
     try:
-        guessing.attempt(f"client {client.pk}", address, is_right)
+        lockout.attempt(f"client {client.pk}", address, is_right)
     except BadCredentials:
         return False
     return True

@@ -5,10 +5,10 @@ from typing import Any
 from dialects.common.reference.shapes import STRING
 from dialects.common.renderers import JsonObject
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.inputs.fields import Text
 from dialects.equella.models import OAuthClient
 from dialects.equella.oauth.clients import clients
-from repository.names import LONGEST_ID
+from dialects.equella.serializers.fields import Text
+from repository.validators import LONGEST_ID
 
 
 class OAuthClientInput(EntityInput):

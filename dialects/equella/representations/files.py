@@ -7,7 +7,7 @@ from dialects.common.renderers import JsonObject
 from dialects.equella.context import Context
 from dialects.equella.models import AreaEntry, FileArea
 from repository.models import Bitstream, Blob
-from repository.services.filesets import media_type_at
+from repository.services.content.filesets import media_type_at
 
 
 def represent_files(

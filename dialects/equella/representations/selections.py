@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from urllib.parse import quote
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.browse.places import Place
-from dialects.equella.browse.selections import COLLECTION, SCHEMA, Branch
 from dialects.equella.context import Context
 from dialects.equella.models.selections import Script, Selection, Topic
 from dialects.equella.representations.common import item_reference
+from dialects.equella.services.hierarchy import Place
+from dialects.equella.services.selections import COLLECTION, SCHEMA, Branch
 
 
 def represent_scripts(entries: Iterable[Script], kind: str) -> list[JsonObject]:

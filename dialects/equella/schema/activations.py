@@ -5,9 +5,9 @@ from functools import partial
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import DATE_TIME, STRING, list_of, one_of, record
-from dialects.equella.browse.inputs import ActivationInput, NewActivationInput
 from dialects.equella.models.activations import Activation
 from dialects.equella.schema.common import DONE, ITEM, LOCATED, SELF_LINK, USER, page_of, query
+from dialects.equella.serializers.browse import ActivationInput, NewActivationInput
 
 operation = partial(extend_schema, tags=["activation"])
 

@@ -3,10 +3,10 @@ from functools import partial
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import INTEGER, STRING, URL, Shape, list_of, one_of, record
-from dialects.equella.inputs.extras import FolderInput
 from dialects.equella.schema.common import DONE, LOCATED, SELF_LINK, query
 from dialects.equella.schema.item_extras import DOWNLOAD, FILE
 from dialects.equella.schema.items import UPLOAD
+from dialects.equella.serializers.extras import FolderInput
 
 _OUTLINE = {
     "type": one_of("root", "folder", "file"),

@@ -5,7 +5,6 @@ from functools import partial
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import BOOLEAN, STRING, list_of, record
-from dialects.equella.browse.inputs import NewTopicInput, TopicInput
 from dialects.equella.schema.common import (
     DONE,
     ITEM,
@@ -16,6 +15,7 @@ from dialects.equella.schema.common import (
     query,
 )
 from dialects.equella.schema.search import RESULTS
+from dialects.equella.serializers.browse import NewTopicInput, TopicInput
 
 operation = partial(extend_schema, tags=["hierarchy"])
 

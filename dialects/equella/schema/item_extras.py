@@ -11,7 +11,6 @@ from dialects.common.reference.shapes import (
     list_of,
     record,
 )
-from dialects.equella.inputs.extras import CommentInput, RelationInput
 from dialects.equella.representations.history import EVENT_DETAILS
 from dialects.equella.schema.common import (
     DONE,
@@ -23,6 +22,7 @@ from dialects.equella.schema.common import (
     empty,
     query,
 )
+from dialects.equella.serializers.extras import CommentInput, RelationInput
 
 EVENT = record(
     {"date": DATE_TIME, "type": STRING, "state": STATUS},

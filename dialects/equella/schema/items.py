@@ -3,9 +3,9 @@ from functools import partial
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
 from dialects.common.reference.shapes import BYTES, list_of
-from dialects.equella.inputs.items import ImportedItemInput, ItemInput
 from dialects.equella.schema.common import DONE, INFO, ITEM, LOCATED, query
-from repository.services import lifecycle
+from dialects.equella.serializers.items import ImportedItemInput, ItemInput
+from repository.services.content import lifecycle
 
 #: Deleting has a verb of its own.
 ACTIONS = [name for name in lifecycle.ACTIONS if name != "delete"]

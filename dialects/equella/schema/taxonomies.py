@@ -5,8 +5,8 @@ from functools import partial
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import BOOLEAN, INTEGER, STRING, list_of, map_of, record
-from dialects.equella.browse.inputs import NewTermInput, TermInput
 from dialects.equella.schema.common import DONE, LOCATED, page_of, query
+from dialects.equella.serializers.browse import NewTermInput, TermInput
 
 operation = partial(extend_schema, tags=["taxonomy"])
 

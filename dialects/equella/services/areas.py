@@ -12,8 +12,8 @@ from dialects.equella.models import AreaEntry, FileArea
 from repository.access.actors import Actor
 from repository.errors import Forbidden, Invalid, Locked, NotFound
 from repository.models import Blob
-from repository.services import filesets, versions
-from repository.services.filesets import clean_path
+from repository.services.content import filesets, versions
+from repository.services.content.filesets import clean_path
 from repository.storage import archives, blobs
 from repository.text import composed
 from repository.transactions import writing

@@ -9,9 +9,9 @@ from repository.metadata.documents.nodes import composed_of
 from repository.metadata.vocabulary import built_in_schema, schemas_of
 from repository.models import Attachment, Item
 from repository.models.status import UNDELETED
-from repository.services import contributions, filesets
-from repository.services.attachments import Listing
-from repository.services.contributions import Contribution, Placing
+from repository.services.content import contributions, filesets
+from repository.services.content.attachments import Listing
+from repository.services.content.contributions import Contribution, Placing
 from repository.storage import blobs
 from repository.structure import CollectionInfo, structure_of
 from repository.transactions import writing

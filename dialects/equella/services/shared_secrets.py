@@ -13,9 +13,9 @@ from dialects.equella.models.sealing import seal, unseal
 from repository.access.actors import Actor
 from repository.errors import Invalid
 from repository.models import AccountRole, Institution, User
-from repository.names import LONGEST_ID
 from repository.text import caseless, storable
 from repository.transactions import writing
+from repository.validators import LONGEST_ID
 
 TOLERANCE_MILLISECONDS = 30 * 60 * 1000
 SHORTEST_SECRET = 8

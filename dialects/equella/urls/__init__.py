@@ -2,10 +2,10 @@
 
 from django.urls import include, path, re_path
 
-from dialects.equella.entities import entity_routes
 from dialects.equella.oauth.entity import OAuthClientType
 from dialects.equella.routing import route
 from dialects.equella.urls import administration, browse
+from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import authorise, item_extras, items, oauth, public, reference, status
 from dialects.equella.views import file_areas as areas
 from dialects.equella.views.base import Unknown

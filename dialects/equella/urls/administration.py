@@ -1,11 +1,11 @@
 """The routes of institutions, entities, security, moderation and people."""
 
-from dialects.equella.entities import entity_routes
 from dialects.equella.entities.collections import CollectionType
 from dialects.equella.entities.courses import CourseByCode, CourseType
 from dialects.equella.entities.schemas import SchemaType
 from dialects.equella.entities.workflows import WorkflowType
 from dialects.equella.routing import route
+from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import groups, institutions, roles, security, tasks, users
 
 _ITEM = "api/item/<str:uuid>/<int:version>"

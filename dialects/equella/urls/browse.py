@@ -1,7 +1,7 @@
 """The routes for searching and browsing. An entity's own routes come before the shared ones."""
 
-from dialects.equella.entities import entity_routes
 from dialects.equella.routing import route
+from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import activations, connectors, hierarchy, search, taxonomies
 from dialects.equella.views.dynamic_collections import DynamicCollectionType
 

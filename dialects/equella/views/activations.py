@@ -7,15 +7,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.browse import activations
-from dialects.equella.browse.inputs import ActivationInput, NewActivationInput
 from dialects.equella.entities import Context
 from dialects.equella.entities.courses import CourseType
-from dialects.equella.inputs.params import flag
 from dialects.equella.models.activations import Activation
 from dialects.equella.representations.common import page, user_reference
 from dialects.equella.representations.items import Info, represent_items
 from dialects.equella.schema import activations as schema
+from dialects.equella.serializers.browse import ActivationInput, NewActivationInput
+from dialects.equella.serializers.params import flag
+from dialects.equella.services import activations
 from dialects.equella.views.base import ItemView, located
 from repository.errors import Invalid
 

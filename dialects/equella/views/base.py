@@ -16,7 +16,7 @@ from dialects.equella.context import Context
 from dialects.equella.renderers import EquellaRenderer, callback_of
 from repository.errors import Invalid, NotFound
 from repository.models import Item
-from repository.services import versions
+from repository.services.content import versions
 
 CORS = {"Access-Control-Allow-Origin": "*", "Access-Control-Expose-Headers": "Location"}
 PREFLIGHT = {

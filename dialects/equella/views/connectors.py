@@ -4,12 +4,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.browse.connectors import VIEW_USES, connectors, uses_of
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.inputs.fields import Text
 from dialects.equella.models.connectors import Connector
 from dialects.equella.representations.common import page
 from dialects.equella.schema import connectors as schema
+from dialects.equella.serializers.fields import Text
+from dialects.equella.services.connectors import VIEW_USES, connectors, uses_of
 from dialects.equella.views.base import ItemView
 
 

@@ -5,17 +5,17 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.parsers import upload_chunks
-from dialects.equella.inputs.extras import FolderInput
-from dialects.equella.inputs.params import flag, number
 from dialects.equella.models import AreaEntry, FileArea
 from dialects.equella.representations.files import Tree, represent_files
 from dialects.equella.schema import file_areas as schema
+from dialects.equella.serializers.extras import FolderInput
+from dialects.equella.serializers.params import flag, number
 from dialects.equella.services import areas
 from dialects.equella.views.base import EquellaView, located
 from repository.access.privileges import CREATE_ITEM, EDIT_ITEM
 from repository.errors import Invalid, MissingPrivilege
 from repository.models import Blob
-from repository.services.filesets import clean_path, media_type_at
+from repository.services.content.filesets import clean_path, media_type_at
 from repository.storage import serving
 
 

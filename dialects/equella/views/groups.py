@@ -6,17 +6,17 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.equella.inputs.fields import Text, UserId
-from dialects.equella.inputs.params import flag
 from dialects.equella.representations.common import page
 from dialects.equella.representations.people import address, represent_group, represent_member
 from dialects.equella.schema import people as described
+from dialects.equella.serializers.fields import Text, UserId
+from dialects.equella.serializers.params import flag
 from dialects.equella.views.base import EquellaView, located
 from dialects.equella.views.users import ChangeIdView, Identified, ManagementView
 from repository.access.actors import enclosing_groups
 from repository.access.members import member_ids, with_subgroups
 from repository.models import Group
-from repository.services import groups, succession
+from repository.services.people import groups, id_changes
 from repository.text import caseless
 
 
@@ -96,5 +96,5 @@ class ChangeGroupId(ChangeIdView):
     @described.change_group_id
     def post(self, request: Request, group_id: str, new_id: str) -> Response:
         self.check(new_id)
-        succession.change_group_id(self.actor, groups.get(self.actor, group_id).pk, new_id)
+        id_changes.change_group_id(self.actor, groups.get(self.actor, group_id).pk, new_id)
         return Response()

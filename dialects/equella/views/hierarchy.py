@@ -4,14 +4,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.browse import places, topics
-from dialects.equella.browse.inputs import NewTopicInput, TopicInput
-from dialects.equella.browse.places import Place
-from dialects.equella.inputs.params import number, window
 from dialects.equella.representations.common import page
 from dialects.equella.representations.items import represent_items
 from dialects.equella.representations.selections import represent_place, represent_topic, topic_url
 from dialects.equella.schema import hierarchy as schema
+from dialects.equella.serializers.browse import NewTopicInput, TopicInput
+from dialects.equella.serializers.params import number, window
+from dialects.equella.services import hierarchy, topics
+from dialects.equella.services.hierarchy import Place
 from dialects.equella.views.base import EquellaView, located
 from dialects.equella.views.search import FindingView
 from repository import search
@@ -64,19 +64,19 @@ class Roots(EquellaView):
     @schema.ROOTS
     def get(self, request: Request) -> Response:
         with search.time_limit():
-            roots = places.below(self.actor, None)
+            roots = hierarchy.below(self.actor, None)
         return Response(page([represent_place(root, self.context) for root in roots]))
 
 
 class Browse(FindingView):
     @schema.BROWSE
     def get(self, request: Request, compound_id: str) -> Response:
-        place = places.resolve(self.actor, compound_id)
+        place = hierarchy.resolve(self.actor, compound_id)
         with search.time_limit():
             items = place.criteria.live_items(self.actor)
             results = self.results(items, window(request), place.criteria.query)
-            children = places.below(self.actor, place)
-        key_items = places.key_item_ids(self.actor, place)
+            children = hierarchy.below(self.actor, place)
+        key_items = hierarchy.key_item_ids(self.actor, place)
         return Response(
             {
                 **represent_place(place, self.context),

@@ -7,13 +7,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.inputs.fields import Input, Text
 from dialects.equella.representations.common import page
 from dialects.equella.schema import administration as described
+from dialects.equella.serializers.fields import Input, Text
 from dialects.equella.views.base import EquellaView, located
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.models import Institution
-from repository.services import accounts, institutions
+from repository.services.people import accounts
+from repository.services.site import institutions
 
 
 class InstitutionInput(Input):

@@ -4,7 +4,6 @@ from django.http import HttpResponseBase
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.equella.inputs.extras import CommentInput, RelationInput
 from dialects.equella.representations.files import represent_files
 from dialects.equella.representations.history import (
     relation_url,
@@ -15,10 +14,12 @@ from dialects.equella.representations.history import (
     with_ends,
 )
 from dialects.equella.schema import item_extras as schema
+from dialects.equella.serializers.extras import CommentInput, RelationInput
 from dialects.equella.views.base import ItemView, located
 from repository.access.privileges import EDIT_ITEM, VIEW_ATTACHMENTS, VIEW_ITEM
 from repository.errors import NotFound
-from repository.services import comments, downloads, filesets, relations, versions
+from repository.services import downloads
+from repository.services.content import comments, filesets, relations, versions
 
 #: The original's own thumbnails, which an import may have brought along.
 _DERIVED = "_THUMBS/"

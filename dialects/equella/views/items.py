@@ -9,7 +9,11 @@ from dialects.common.errors import Problem
 from dialects.common.parsers import upload_chunks
 from dialects.common.renderers import JsonObject
 from dialects.equella.auth import QUERY_FORMS
-from dialects.equella.inputs.items import (
+from dialects.equella.models import FileArea
+from dialects.equella.representations.history import represent_export
+from dialects.equella.representations.items import Info, represent_items
+from dialects.equella.schema import items as schema
+from dialects.equella.serializers.items import (
     ImportedItemInput,
     ItemInput,
     NewItemInput,
@@ -17,17 +21,14 @@ from dialects.equella.inputs.items import (
     past_from,
     placing_from,
 )
-from dialects.equella.inputs.params import flag, lock_claim
-from dialects.equella.models import FileArea
-from dialects.equella.representations.history import represent_export
-from dialects.equella.representations.items import Info, represent_items
-from dialects.equella.schema import items as schema
+from dialects.equella.serializers.params import flag, lock_claim
 from dialects.equella.services import areas, quick
 from dialects.equella.views.base import ItemView, located
 from repository.access.privileges import DELETE_ITEM, EDIT_ITEM, PURGE_ITEM
 from repository.errors import Invalid, NotFound, NotLocked
 from repository.models import Item, Status
-from repository.services import contributions, lifecycle, locks, purging, versions
+from repository.services import locks
+from repository.services.content import contributions, lifecycle, versions
 from repository.transactions import writing
 
 
@@ -108,7 +109,7 @@ class Version(WholeItemView):
     @schema.delete
     def delete(self, request: Request, uuid: str, version: int) -> Response:
         if flag(request, "purge"):
-            purging.purge(self.actor, self.item(uuid, version, PURGE_ITEM).pk, locks.AS_HOLDER)
+            lifecycle.purge(self.actor, self.item(uuid, version, PURGE_ITEM).pk, locks.AS_HOLDER)
         elif (item := self.item(uuid, version, DELETE_ITEM)).status != Status.DELETED:
             lifecycle.perform(self.actor, item.pk, "delete", claim=locks.AS_HOLDER)
         return Response(status=204)

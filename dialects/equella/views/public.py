@@ -21,8 +21,9 @@ from repository.errors import NotFound
 from repository.models import Attachment, Item, Status
 from repository.pages.errors import error_page
 from repository.pages.views import item_page
-from repository.services import downloads, versions
-from repository.services.attachments import MISSING_FILE
+from repository.services import downloads
+from repository.services.content import versions
+from repository.services.content.attachments import MISSING_FILE
 
 ATTACHMENT = "attachment.uuid"
 ICON = "images/attachment.svg"
@@ -30,7 +31,7 @@ ICON = "images/attachment.svg"
 _ADDRESSES = ("url", "viewUrl", "playUrl", "dataUrl")
 
 
-class Onward(HttpResponseRedirect):
+class AttachmentRedirect(HttpResponseRedirect):
     """To wherever an attachment leads, but never to a script or to the reader's own files."""
 
     allowed_schemes = ["http", "https", "ftp", "ftps", "sftp", "mailto", "mms", "rtmp", "rtsp"]
@@ -83,7 +84,7 @@ class Page(PublicView):
             return self.redirect("items", uuid, version or self.live_version(uuid), "")
         item = self.item(uuid, version, VIEW_ITEM)
         if wanted := request.query_params.get(ATTACHMENT):
-            return Onward(self.target_of(item, self.attachment(item, wanted)))
+            return AttachmentRedirect(self.target_of(item, self.attachment(item, wanted)))
         return item_page(request._request, self.actor, item)
 
     def target_of(self, item: Item, attachment: Attachment) -> str:
@@ -105,7 +106,7 @@ def _can_be_followed(address: str) -> bool:
         scheme = urlsplit(iri_to_uri(address)).scheme
     except ValueError:
         return False
-    return scheme in Onward.allowed_schemes or address.startswith("/")
+    return scheme in AttachmentRedirect.allowed_schemes or address.startswith("/")
 
 
 class Download(PublicView, File):

@@ -3,13 +3,13 @@
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.equella.inputs.fields import Text
 from dialects.equella.representations.common import page
 from dialects.equella.representations.people import address, represent_role
 from dialects.equella.schema import people as described
+from dialects.equella.serializers.fields import Text
 from dialects.equella.views.base import EquellaView, located
 from dialects.equella.views.users import Identified, ManagementView
-from repository.services import roles
+from repository.services.people import roles
 
 
 class RoleInput(Identified):

@@ -9,10 +9,10 @@ from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.filters import items as filters
-from dialects.equella.inputs.params import Window, window
 from dialects.equella.representations.common import page
 from dialects.equella.representations.items import Info, represent_items
 from dialects.equella.schema import search as schema
+from dialects.equella.serializers.params import Window, window
 from dialects.equella.views.base import EquellaView
 from repository import search
 from repository.access.privileges import DISCOVER_ITEM

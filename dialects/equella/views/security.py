@@ -3,10 +3,10 @@
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.equella.entities.inputs import rule_list
-from dialects.equella.inputs.fields import Input
 from dialects.equella.representations.security import represent_rules
 from dialects.equella.schema import administration as described
+from dialects.equella.serializers.entities import rule_list
+from dialects.equella.serializers.fields import Input
 from dialects.equella.views.base import EquellaView
 from repository.access import privileges as p
 from repository.errors import Invalid

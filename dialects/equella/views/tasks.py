@@ -12,7 +12,6 @@ from dialects.equella.filters.tasks import (
     task_conditions,
     task_order,
 )
-from dialects.equella.inputs.params import flag, loose_flag, window
 from dialects.equella.representations.common import page, user_reference
 from dialects.equella.representations.moderation import (
     represent_notification,
@@ -20,13 +19,14 @@ from dialects.equella.representations.moderation import (
     represent_task,
 )
 from dialects.equella.schema import moderation as described
+from dialects.equella.serializers.params import flag, loose_flag, window
 from dialects.equella.views.base import EquellaView
 from repository import search
 from repository.access.privileges import VIEW_ITEM
 from repository.errors import Invalid
 from repository.models import Item, Status
 from repository.models.workflow import Notification
-from repository.services import moderation, versions
+from repository.services.content import moderation, versions
 from repository.workflow import inbox
 from repository.workflow.steps import Step
 

@@ -10,18 +10,18 @@ from rest_framework.response import Response
 from dialects.common.errors import Problem
 from dialects.common.reference.shapes import BOOLEAN, one_of
 from dialects.common.renderers import JsonObject
-from dialects.equella.browse.inputs import NewTermInput, TermData, TermInput
 from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.inputs.params import flag, number
 from dialects.equella.representations.common import page
 from dialects.equella.representations.terms import represent_term
 from dialects.equella.schema import taxonomies as schema
+from dialects.equella.serializers.browse import NewTermInput, TermData, TermInput
+from dialects.equella.serializers.params import flag, number
 from dialects.equella.views.base import EquellaView, located
 from repository import search
 from repository.errors import Invalid
 from repository.models.taxonomy import Taxonomy, TaxonomyTerm
-from repository.services import taxonomies
-from repository.services.taxonomies import BadTerm, KeyTaken, ReadOnly, Restriction
+from repository.services.metadata import taxonomies
+from repository.services.metadata.taxonomies import BadTerm, KeyTaken, ReadOnly, Restriction
 
 #: Terms are kept here, and never fetched from another system.
 DATA_SOURCE = "internal"

@@ -9,20 +9,20 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.errors import Problem
-from dialects.equella.inputs.fields import Input, Text
-from dialects.equella.inputs.params import flag
 from dialects.equella.representations.common import page
 from dialects.equella.representations.people import address, represent_user
 from dialects.equella.schema import people as described
+from dialects.equella.serializers.fields import Input, Text
+from dialects.equella.serializers.params import flag
 from dialects.equella.views.base import EquellaView, located
 from repository.access.hashers import equella_hash
 from repository.access.members import with_subgroups
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.errors import Invalid, MissingPrivilege
 from repository.models import Membership, User
-from repository.names import LONGEST_ID
-from repository.services import accounts, groups, succession, users
+from repository.services.people import accounts, groups, id_changes
 from repository.text import caseless
+from repository.validators import LONGEST_ID
 
 
 class Identified(Input):
@@ -83,7 +83,7 @@ def _changes(sent: dict[str, Any], *, is_new: bool) -> accounts.AccountChanges:
 class UserList(ManagementView):
     def get(self, request: Request) -> Response:
         words = caseless(request.query_params.get("q", "")).replace("*", " ").split()
-        found = self._in_group(users.visible_to(self.actor)).iterator()
+        found = self._in_group(accounts.visible_to(self.actor)).iterator()
         matching = (user for user in found if _is_called(user, words))
         return Response(page([represent_user(user, self.context) for user in matching]))
 
@@ -109,23 +109,23 @@ def _is_called(user: User, words: list[str]) -> bool:
 @described.detail("user", described.USER, UserInput, saved=described.BARE_ID)
 class UserDetail(ManagementView):
     def get(self, request: Request, user_id: str) -> Response:
-        return Response(represent_user(users.get(self.actor, uuid=user_id), self.context))
+        return Response(represent_user(accounts.get(self.actor, uuid=user_id), self.context))
 
     def put(self, request: Request, user_id: str) -> HttpResponse:
-        user = users.get(self.actor, uuid=user_id)
+        user = accounts.get(self.actor, uuid=user_id)
         sent = self.read(UserInput, record=user)
         accounts.update(self.actor, user.pk, _changes(sent, is_new=False))
         return HttpResponse(user.uuid, "text/plain; charset=utf-8")
 
     def delete(self, request: Request, user_id: str) -> Response:
-        users.delete(self.actor, users.get(self.actor, uuid=user_id).pk)
+        accounts.delete(self.actor, accounts.get(self.actor, uuid=user_id).pk)
         return Response(status=204)
 
 
 class UserByName(EquellaView):
     @described.user_by_name
     def get(self, request: Request, username: str) -> Response:
-        user = users.get(self.actor, username_key=caseless(username))
+        user = accounts.get(self.actor, username_key=caseless(username))
         return Response(represent_user(user, self.context))
 
 
@@ -141,5 +141,5 @@ class ChangeUserId(ChangeIdView):
     @described.change_user_id
     def post(self, request: Request, user_id: str, new_id: str) -> Response:
         self.check(new_id)
-        succession.change_user_id(self.actor, user_id, new_id)
+        id_changes.change_user_id(self.actor, user_id, new_id)
         return Response()

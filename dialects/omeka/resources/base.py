@@ -133,19 +133,19 @@ class RecordResource(Resource, Generic[M]):
         return self.created(record)
 
     def put(self, id: str) -> Response:
-        self.opened("put", id)
+        self.for_update("put", id)
         # A slow client must not hold up other writers, so the body is read outside the
         # transaction, and the record anew inside it.
         body = self.context.body()
         with writing():
-            record = self.opened("put", id)
+            record = self.for_update("put", id)
             self.update(record, body)
         return Response(self.shown_written(record))
 
     def delete(self, id: str) -> Response:
-        self.opened("delete", id)  # So that a refusal never queues with the writers.
+        self.for_update("delete", id)  # So that a refusal never queues with the writers.
         with writing():
-            self.destroy(self.opened("delete", id))
+            self.destroy(self.for_update("delete", id))
         return Response(status=204)
 
     def created(self, record: M) -> Response:
@@ -160,7 +160,7 @@ class RecordResource(Resource, Generic[M]):
             return int(pk)
         raise NotFound
 
-    def opened(self, action: str, id: str) -> M:
+    def for_update(self, action: str, id: str) -> M:
         record = self.matching(id).get()
         self.authorize(action, record)
         return record

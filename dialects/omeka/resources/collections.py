@@ -11,8 +11,9 @@ from dialects.omeka.serializers import CollectionBody
 from repository.access import privileges as p
 from repository.models import Collection
 from repository.records import texts as text_records
-from repository.services import collections, locks
-from repository.services.collections import CollectionChanges
+from repository.services import locks
+from repository.services.containers import collections
+from repository.services.containers.collections import CollectionChanges
 
 PRIVILEGES = {"post": p.CREATE_COLLECTION, "put": p.EDIT_COLLECTION, "delete": p.DELETE_COLLECTION}
 

@@ -13,10 +13,11 @@ from dialects.omeka.query import as_id
 from dialects.omeka.resources.base import NumberedResource
 from dialects.omeka.serializers import FileBody, id_in
 from repository.access.privileges import EDIT_ITEM
-from repository.folding import Folded
+from repository.db.functions import Folded
 from repository.models import Bitstream, Item
 from repository.records import texts as text_records
-from repository.services import files, locks
+from repository.services import locks
+from repository.services.content import files
 from repository.storage import blobs
 
 

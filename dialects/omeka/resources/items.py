@@ -16,7 +16,8 @@ from repository.errors import Forbidden, NotFound
 from repository.models import Item
 from repository.records import items as item_records
 from repository.records import texts as text_records
-from repository.services import items, lifecycle, locks
+from repository.services import locks
+from repository.services.content import items, lifecycle
 from repository.structure import UNFILED, structure_of
 
 

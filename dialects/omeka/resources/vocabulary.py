@@ -9,11 +9,11 @@ from django.db.models import Aggregate, Count, Exists, Max, OuterRef, QuerySet, 
 from dialects.common.renderers import JsonObject
 from dialects.omeka import filters, representations, rows, serializers
 from dialects.omeka.resources.base import NumberedResource, SortKey
+from repository.db.functions import Folded
 from repository.errors import Invalid
-from repository.folding import Folded
 from repository.models import AccountRole, Element, ElementSet, ItemType, ItemTypeElement, Tag
-from repository.services import vocabulary
-from repository.services.vocabulary import ElementChanges, ItemTypeChanges, SetChanges
+from repository.services.metadata import vocabulary
+from repository.services.metadata.vocabulary import ElementChanges, ItemTypeChanges, SetChanges
 
 
 class ItemTypes(NumberedResource[ItemType]):

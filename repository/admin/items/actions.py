@@ -16,8 +16,8 @@ from repository.admin.base import PolicyAdmin, actor_of
 from repository.admin.items.form import destinations
 from repository.errors import RepositoryError
 from repository.models import Item, Status
-from repository.services import items, lifecycle, purging
-from repository.services.editing import editing
+from repository.services.content import items, lifecycle
+from repository.services.content.editing import editing
 from repository.transfer import spreadsheet
 
 #: More would keep a request waiting for minutes. A spreadsheet import has no limit.
@@ -135,7 +135,7 @@ def purge(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> Http
         return _ask(page, request, chosen, title="Purge", action="purge", warning=warning)
 
     def do(actor: Actor, pk: int) -> str:
-        purging.purge(actor, pk)
+        lifecycle.purge(actor, pk)
         return "purged"
 
     _each(request, chosen, do)

@@ -19,8 +19,8 @@ from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Collection, Item, ItemType
 from repository.records import items as item_records
 from repository.records import texts as text_records
-from repository.services import files, items, lifecycle
-from repository.services.editing import editing
+from repository.services.content import files, items, lifecycle
+from repository.services.content.editing import editing
 from repository.storage import blobs
 from repository.transactions import writing
 

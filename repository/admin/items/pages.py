@@ -23,7 +23,7 @@ from repository.admin.rules import explaining
 from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists
 from repository.errors import Invalid, RepositoryError
 from repository.models import Item
-from repository.services import items, revising, versions
+from repository.services.content import items, versions
 
 _REVISED = "This is version {}, a draft. It takes the place of the old one when you publish it."
 
@@ -167,7 +167,7 @@ class ItemAdmin(RuledAdmin[Item]):
             if name == "unlock":
                 versions.unlock(actor_of(request), item.pk)
             elif name == "revise":
-                item = revising.start(actor_of(request), item.pk)
+                item = versions.start_revision(actor_of(request), item.pk)
                 messages.success(request, _REVISED.format(item.version))
             elif action := self.get_actions(request).get(name):
                 answer = action[0](self, request, Item.objects.filter(pk=item.pk))

@@ -18,7 +18,8 @@ from repository.mounts import Site, mount_table, site_of
 from repository.pages import details
 from repository.records import files, texts
 from repository.registry import dialects
-from repository.services import locks, revising
+from repository.services import locks
+from repository.services.content import versions
 from repository.workflow import inbox
 
 RECENT_EVENTS = 5
@@ -33,14 +34,14 @@ _EVENTS = {
 }
 
 
-class Happening(NamedTuple):
+class HistoryRow(NamedTuple):
     date: datetime
     person: str
     what: str
     comment: str
 
 
-class Sighting(NamedTuple):
+class DialectLink(NamedTuple):
     dialect: str
     #: Blank for a mount that answers on every host name.
     host: str
@@ -66,7 +67,7 @@ def record(actor: Actor, item: Item) -> dict[str, Any]:
 def around(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
     lock = locks.find(item)
     names = wording.names_of(item.institution_id, [item.owner, lock.owner if lock else ""])
-    versions = Item.objects.visible_to(actor).filter(uuid=item.uuid).order_by("-version")
+    visible = Item.objects.visible_to(actor).filter(uuid=item.uuid).order_by("-version")
     return record(actor, item) | {
         "status": wording.status_badge(item.status),
         "is_public": actor.public.sees(item),
@@ -77,7 +78,7 @@ def around(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
         "steps": list(_next_steps(actor, item)),
         "versions": [
             (pk, version, wording.status_badge(status))
-            for pk, version, status in versions.values_list("pk", "version", "status")
+            for pk, version, status in visible.values_list("pk", "version", "status")
         ],
         "task": inbox.tasks_of(actor).filter(item=item).first() if item.moderating else None,
         "rejection": _rejection(actor, item),
@@ -94,13 +95,13 @@ def awaits_publishing(item: Item) -> bool:
     return item.status not in (*PUBLISHED, Status.DELETED) and not item.moderating
 
 
-def history(actor: Actor, item: Item, most: int | None = None) -> list[Happening]:
+def history(actor: Actor, item: Item, most: int | None = None) -> list[HistoryRow]:
     if not actor.policy.allows("VIEW_HISTORY_ITEM", item):
         return []
     events = list(item.history.order_by("-date", "-id")[:most])
     names = wording.names_of(item.institution_id, (event.user_id for event in events))
     return [
-        Happening(event.date, names[event.user_id], _what(event), event.details.get("comment", ""))
+        HistoryRow(event.date, names[event.user_id], _what(event), event.details.get("comment", ""))
         for event in events
     ]
 
@@ -123,7 +124,7 @@ def _what(event: Event) -> str:
 def _next_steps(actor: Actor, item: Item) -> Iterator[tuple[str, str]]:
     """The actions that make sense now, with their labels. Publishing is part of the form."""
     is_deleted = item.status == Status.DELETED
-    may_revise = actor.policy.allows(p.EDIT_ITEM, item) and revising.is_ready(actor, item)
+    may_revise = actor.policy.allows(p.EDIT_ITEM, item) and versions.can_be_revised(actor, item)
     for action, label, privilege, fits in (
         ("revise", "New version", p.NEWVERSION_ITEM, may_revise),
         ("withdraw", "Withdraw", p.SUSPEND_ITEM, item.status in PUBLISHED or item.moderating),
@@ -142,7 +143,7 @@ def _public_page(request: HttpRequest, item: Item) -> str:
     return reverse("pages:item", args=[item.uuid]) if has_page else ""
 
 
-def _seen_as(request: HttpRequest, actor: Actor, item: Item) -> Iterator[Sighting]:
+def _seen_as(request: HttpRequest, actor: Actor, item: Item) -> Iterator[DialectLink]:
     mounts = (m for m in mount_table().mounts if m.institution_id == actor.institution.pk)
     for mount in sorted(mounts, key=lambda m: (m.dialect, m.host, m.path)):
         dialect = dialects()[mount.dialect]
@@ -156,4 +157,4 @@ def _seen_as(request: HttpRequest, actor: Actor, item: Item) -> Iterator[Sightin
         )
         links = {label: root + path for label, path in dialect.item_paths(item, site).items()}
         if links:
-            yield Sighting(str(dialect.verbose_name), mount.host, links)
+            yield DialectLink(str(dialect.verbose_name), mount.host, links)

@@ -7,7 +7,7 @@ from django.core.management.base import CommandParser
 from repository.access.actors import Actor
 from repository.management.base import RepositoryCommand
 from repository.models import AccountRole, Institution
-from repository.services import accounts
+from repository.services.people import accounts
 
 
 class Command(RepositoryCommand):

@@ -7,7 +7,7 @@ from repository.access.credentials import find_user
 from repository.errors import NotFound
 from repository.management.base import RepositoryCommand
 from repository.models import Institution
-from repository.services import accounts
+from repository.services.people import accounts
 
 
 class Command(RepositoryCommand):

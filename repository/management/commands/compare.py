@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.progress import track
 
 from repository.compare import logs, reports
-from repository.compare.differences import Judge
+from repository.compare.differences import Comparator
 from repository.compare.replay import Comparison, Replay
 from repository.compare.servers import Server
 from repository.errors import Invalid
@@ -75,7 +75,9 @@ def _replay(options: dict[str, Any]) -> Replay:
     headers = dict(map(_header, options["header"]))
     old = Server(options["old_url"], headers, rate)
     new = Server(options["new_url"], headers, rate, host)
-    return Replay(Judge(old, new, options["ignore"]), per_route=per_route, only=options["only"])
+    return Replay(
+        Comparator(old, new, options["ignore"]), per_route=per_route, only=options["only"]
+    )
 
 
 def _header(text: str) -> tuple[str, str]:

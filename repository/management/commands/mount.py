@@ -7,7 +7,7 @@ from repository.errors import Invalid
 from repository.management.base import RepositoryCommand
 from repository.models import Institution
 from repository.registry import dialects
-from repository.services import mounts
+from repository.services.site import mounts
 
 USAGE = "Use: mount add URL DIALECT, mount list, or mount remove URL."
 

@@ -17,9 +17,14 @@ from repository.metadata.documents.nodes import (
     text_of,
 )
 from repository.metadata.texts import Text
-from repository.metadata.vocabulary import SchemaInfo, Vocabulary, schemas_of, vocabulary_of
+from repository.metadata.vocabulary import (
+    DUBLIN_CORE_ELEMENTS,
+    SchemaInfo,
+    Vocabulary,
+    schemas_of,
+    vocabulary_of,
+)
 from repository.metadata.xml import Node, writable
-from repository.stock import DUBLIN_CORE_ELEMENTS
 
 T = TypeVar("T")
 

@@ -13,11 +13,12 @@ from django.utils import timezone
 from repository.errors import Invalid, Unavailable
 from repository.models import Blob, Item
 from repository.models.status import UNDELETED
-from repository.storage import blobs, clearing, fixity
-from repository.storage.stores import MissingBytes, StoreFailed, failing_on, store
+from repository.storage import blobs, cleanup, fixity
+from repository.storage.base import MissingBytes, StoreFailed, failing_on
+from repository.storage.stores import store
 from repository.transfer.bags import bagit, layout, tables
 
-POSTPONE_EVERY_SECONDS = clearing.GRACE.total_seconds() / 24
+POSTPONE_EVERY_SECONDS = cleanup.GRACE.total_seconds() / 24
 
 
 @dataclass
@@ -32,7 +33,7 @@ def export(folder: Path) -> Exported:
     done = Exported()
     with _fresh(folder):
         bag = bagit.Writer(folder)
-        clearing.postpone()
+        cleanup.postpone()
         with _one_moment():
             bag.add(layout.DESCRIPTION, [layout.Description.of_installation().as_json()])
             for model in layout.kept_tables():
@@ -53,7 +54,7 @@ def _add_files(bag: bagit.Writer, done: Exported) -> None:
     postponed = time.monotonic()
     for blob in tables.read(bag.folder / layout.path_of(Blob)):
         if time.monotonic() - postponed >= POSTPONE_EVERY_SECONDS:
-            clearing.postpone()
+            cleanup.postpone()
             postponed = time.monotonic()
         sha256 = blob["sha256"]
         key, *thumbnails = blobs.keys_of(sha256, blob["has_thumbnails"])

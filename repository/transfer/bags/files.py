@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from repository.storage import blobs, fixity
-from repository.storage.stores import failing_on, store
+from repository.storage.base import failing_on
+from repository.storage.stores import store
 from repository.transfer.bags import bagit, layout
 
 _STORED = re.compile(rf"{layout.FILES}(.+/([0-9a-f]{{64}})(?:\.\w+)?)")

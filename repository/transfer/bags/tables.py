@@ -12,7 +12,7 @@ from django.db import connection
 from django.db.models import Field, JSONField, Max, Model, QuerySet
 from django.utils.duration import duration_iso_string
 
-from repository import inserts
+from repository.db import inserts
 
 #: Few, since a single row may hold a document of many megabytes.
 _BATCH = 200

@@ -1,0 +1,1 @@
+"""The steps that store each kind of record."""

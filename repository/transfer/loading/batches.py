@@ -11,10 +11,11 @@ from django.utils import timezone
 from repository.errors import RepositoryError, Unavailable
 from repository.models import Item, Status
 from repository.models.status import ITEM_STATUSES, PUBLISHED
-from repository.transfer import fingerprints, scalars
-from repository.transfer.loading import contents, fitness, ids, known_items, new_items
-from repository.transfer.loading.namesakes import Entry, Namesakes
+from repository.transfer import fingerprints
+from repository.transfer.loading import contents, ids, known_items, new_items, validation
+from repository.transfer.loading.matching import Entry, Namesakes
 from repository.transfer.origins import Match, Name, name_for
+from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
 
@@ -47,7 +48,7 @@ class Batches:
 
     def add(self, record: ItemRecord, digest: str) -> None:
         run, files = self.run, record.files or []
-        fitness.check_item(record)
+        validation.check_item(record)
         if files:
             for file in files:
                 contents.examine(run, file, record.place)
@@ -151,7 +152,7 @@ class Batches:
             )
             self.run.origins.remember(Item, made)
         for (record, name, digest), match in known:
-            revision = known_items.Revision(self.run, record, match)
+            revision = known_items.ItemUpdate(self.run, record, match)
             revision.write()
             if not record.identity.local:
                 loaded = match.loaded if revision.was_changed_here else timezone.now()
@@ -176,7 +177,7 @@ class Batches:
     def _rehearse(self, entries: Sequence[Entry]) -> _Sorted:
         new, known = self._sorted_anew(entries)
         for entry, match in known:
-            known_items.Revision(self.run, entry.record, match).check()
+            known_items.ItemUpdate(self.run, entry.record, match).check()
         self._closed_if_purged(new)
         ids.foresee(self.run, [(entry.record.identity, entry.record.place) for entry in new])
         return new, known

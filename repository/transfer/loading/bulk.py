@@ -12,7 +12,7 @@ from django.db.models.base import ModelState
 M = TypeVar("M", bound=models.Model)
 
 
-class Mould(Generic[M]):
+class InstanceFactory(Generic[M]):
     """Casts unsaved instances that differ from one pattern in a few columns."""
 
     def __init__(self, pattern: M) -> None:
@@ -20,7 +20,7 @@ class Mould(Generic[M]):
         self.columns = vars(pattern)
         self.mutable = [name for name, v in self.columns.items() if isinstance(v, list | dict)]
 
-    def cast(self, **columns: Any) -> M:
+    def build(self, **columns: Any) -> M:
         row = self.model.__new__(self.model)
         fresh = {name: copy(self.columns[name]) for name in self.mutable}
         vars(row).update(self.columns, _state=ModelState(), **{**fresh, **columns})

@@ -17,15 +17,16 @@ from repository.models import (
 )
 from repository.models.base import Entity
 from repository.models.structure import Container
-from repository.services import collections, locks, rules, staff, templates
-from repository.services.editing import following
+from repository.services import locks, rules
+from repository.services.containers import collections, staff_groups, templates
+from repository.services.content.editing import editing_unchecked
 from repository.text import sort_key
 from repository.transfer.loading import (
-    deposits,
+    default_access,
     files,
-    fitness,
     references,
     restrictions,
+    validation,
     vocabulary,
 )
 from repository.transfer.records import (
@@ -58,7 +59,7 @@ def load_collection(record: CollectionRecord, run: Run) -> None:
 def load_defaults(record: DefaultsRecord, run: Run) -> None:
     # Without it, the collection's own record was refused, and the report says so.
     if collection := run.find(Collection, record.collection):
-        deposits.restrict(run, collection, record)
+        default_access.restrict(run, collection, record)
 
 
 def _fill_community(run: Run, record: CommunityRecord, pk: int, changed: set[str]) -> None:
@@ -71,7 +72,7 @@ def _fill_community(run: Run, record: CommunityRecord, pk: int, changed: set[str
         community.name, community.name_key = record.name, sort_key(record.name)
     if "short_description" in changed:
         community.short_description = record.short_description
-    fitness.check_ancestry(community)
+    validation.check_ancestry(community)
     _fill_common(run, record, community, changed)
     community.save()
     _keep_dates(record, community)
@@ -92,7 +93,9 @@ def _fill_collection(run: Run, record: CollectionRecord, pk: int, changed: set[s
     if record.communities is not None and "communities" in changed:
         collection.communities.set(parents)
     for number, identity in record.reviewers.items() if "reviewers" in changed else ():
-        staff.set_reviewers(collection, number, references.row_for(run, Group, identity, place))
+        staff_groups.set_reviewers(
+            collection, number, references.row_for(run, Group, identity, place)
+        )
     if (record.rules is not None or record.readers) and changed & _ACCESS:
         security = _security(run, record, rules.of_collection(collection))
         rules.store_on(run.institution.pk, collection, security, trusted=True)
@@ -156,9 +159,9 @@ def _security(run: Run, record: CollectionRecord, held: rules.Security) -> rules
     lists["", ""] += restrictions.on_collection(run, record.readers, record.place)
     for status, entries in {"": held.rules, **held.statuses}.items():
         # The default readers have a record of their own.
-        others = (each for each in entries if not deposits.is_default(each))
+        others = (each for each in entries if not default_access.is_default(each))
         kept = restrictions.keeping_revokes(run, others, lists[status, ""], record.place)
-        lists[status, ""] = [*kept, *filter(deposits.is_default, entries)]
+        lists[status, ""] = [*kept, *filter(default_access.is_default, entries)]
     brought = [rules.Conditional(*each, entries=lists["", each.key]) for each in record.conditions]
     return rules.Security(
         lists["", ""],
@@ -170,7 +173,7 @@ def _security(run: Run, record: CollectionRecord, held: rules.Security) -> rules
 
 def _set_template(run: Run, collection: Collection, values: list[Value]) -> None:
     is_new = collection.template is None
-    with following(run.actor, templates.ensure(run.actor, collection)) as edit:
+    with editing_unchecked(run.actor, templates.ensure(run.actor, collection)) as edit:
         edit.change_texts(setting(vocabulary.texts_of(run, values)))
         if is_new:
             # Nobody cites a template, so its ids must not stand in the way of legacy ones.

@@ -13,10 +13,10 @@ from repository.access.entries import Entry
 from repository.errors import Invalid
 from repository.models import Attachment, Bitstream, Bundle, Item, Series
 from repository.models.files import ORIGINAL
-from repository.services import files, texts
-from repository.services.editing import editing
+from repository.services.content import files, texts
+from repository.services.content.editing import editing
 from repository.transfer import fingerprints
-from repository.transfer.loading import fitness, ids, restrictions, vocabulary
+from repository.transfer.loading import ids, restrictions, validation, vocabulary
 from repository.transfer.origins import Match, name_for
 from repository.transfer.records import (
     AttachmentRecord,
@@ -266,7 +266,7 @@ def _attachments(
             details=each.details,
         )
         attachment.uuid = each.uuid or attachment.uuid
-        fitness.check_lengths(attachment)
+        validation.check_lengths(attachment)
         new.append(attachment)
     attached = {each.bitstream_id for each in (*kept, *new)}
     for row in holder.files:

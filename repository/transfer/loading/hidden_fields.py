@@ -10,7 +10,7 @@ from repository.access.actors import Actor
 from repository.errors import Invalid
 from repository.metadata.vocabulary import ElementInfo, vocabulary_of
 from repository.models import Element
-from repository.services import hiding
+from repository.services.metadata import hidden_fields
 from repository.text import caseless
 from repository.transfer.records import Field
 
@@ -27,7 +27,9 @@ def check(actor: Actor, fields: Sequence[Field]) -> None:
     """Raise Invalid for a field that cannot be hidden."""
     for field in fields:
         for element in _elements(actor, field):
-            hiding.checked(vocabulary_of(actor.institution.pk), element.id, [field.qualifier])
+            hidden_fields.checked(
+                vocabulary_of(actor.institution.pk), element.id, [field.qualifier]
+            )
 
 
 def hide(actor: Actor, fields: Sequence[Field]) -> None:
@@ -35,7 +37,7 @@ def hide(actor: Actor, fields: Sequence[Field]) -> None:
     for field in fields:
         for element in _elements(actor, field):
             hidden = Element.objects.get(pk=element.id).hidden_qualifiers
-            hiding.set_hidden(actor, element.id, [*hidden, field.qualifier])
+            hidden_fields.set_hidden(actor, element.id, [*hidden, field.qualifier])
 
 
 def warnings(actor: Actor, fields: Sequence[Field]) -> Iterable[str]:
@@ -44,7 +46,9 @@ def warnings(actor: Actor, fields: Sequence[Field]) -> Iterable[str]:
         name, elements = ".".join(filter(None, field[:3])), _elements(actor, field)
         if not elements:
             yield f"{name} was not hidden: there is no such element."
-        yield from (f"{name}: {text}" for each in elements if (text := hiding.caveat(each.id)))
+        yield from (
+            f"{name}: {text}" for each in elements if (text := hidden_fields.caveat(each.id))
+        )
 
 
 def _elements(actor: Actor, field: Field) -> list[ElementInfo]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from repository import search
 from repository.access.entries import Entry
 from repository.models import Collection, Comment, Event, Item, Status
-from repository.transfer.loading import fitness, references, restrictions
+from repository.transfer.loading import references, restrictions, validation
 from repository.transfer.records import CommentRecord, EventRecord, ItemRecord
 from repository.transfer.run import Run
 
@@ -43,7 +43,7 @@ def set_columns(item: Item, record: ItemRecord) -> None:
     for name, value in record.columns.items():
         setattr(item, name, value)
     if record.columns:
-        fitness.check_lengths(item)
+        validation.check_lengths(item)
 
 
 def events(item: Item, history: Iterable[EventRecord]) -> list[Event]:
@@ -59,7 +59,7 @@ def events(item: Item, history: Iterable[EventRecord]) -> list[Event]:
         for each in history
     ]
     for event in found:
-        fitness.check_lengths(event)
+        validation.check_lengths(event)
     return found
 
 
@@ -81,5 +81,5 @@ def _comment(item: Item, record: CommentRecord) -> Comment:
         created=record.created,
     )
     comment.uuid = record.uuid or comment.uuid
-    fitness.check_lengths(comment)
+    validation.check_lengths(comment)
     return comment

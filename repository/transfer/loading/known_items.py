@@ -10,10 +10,18 @@ from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
 from repository.models.transfer import Origin
-from repository.services import items, lifecycle, locks, tags
-from repository.services.editing import Edit, editing
+from repository.services import locks
+from repository.services.content import items, lifecycle, tags
+from repository.services.content.editing import Edit, editing
 from repository.transfer import fingerprints
-from repository.transfer.loading import deposits, files, ids, item_parts, restrictions, vocabulary
+from repository.transfer.loading import (
+    default_access,
+    files,
+    ids,
+    item_parts,
+    restrictions,
+    vocabulary,
+)
 from repository.transfer.origins import Match
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
@@ -31,7 +39,7 @@ _REPLACING = {
 }
 
 
-class Revision:
+class ItemUpdate:
     """Only what has changed at the source is written, and it opens nothing that was closed here."""
 
     def __init__(self, run: Run, record: ItemRecord, match: Match) -> None:
@@ -65,7 +73,7 @@ class Revision:
         collection_ids = item_parts.collection_ids(run, record) if is_refiled else []
         with editing(run.actor, self.match.pk) as edit:
             item = edit.item
-            closed_here = deposits.held_back(item) if self.was_changed_here else set()
+            closed_here = default_access.held_back(item) if self.was_changed_here else set()
             if not record.identity.local:
                 ids.adopt(run, ids.Claim(item, record.identity, record.place))
             self._describe(edit)
@@ -132,8 +140,12 @@ class Revision:
             item.rules = [entry.stored() for entry in kept]
 
     def _follow_exemptions(self, item: Item, closed_here: set[str]) -> None:
-        deposits.exempt_known(item, but_for=closed_here)
-        if closed_here and self.changed & {"readers", "file_readers"} and deposits.held_back(item):
+        default_access.exempt_known(item, but_for=closed_here)
+        if (
+            closed_here
+            and self.changed & {"readers", "file_readers"}
+            and default_access.held_back(item)
+        ):
             self._warn("Its collection's default readers have closed it here, and it stays so.")
 
 

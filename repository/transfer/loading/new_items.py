@@ -7,9 +7,10 @@ from uuid import NAMESPACE_OID, uuid5
 
 from django.db import connection
 
-from repository import inserts, search
+from repository import search
 from repository.access.classes import classify
 from repository.access.privileges import VIEW_ITEM
+from repository.db import inserts
 from repository.errors import Duplicate
 from repository.metadata import documents
 from repository.metadata.texts import Text
@@ -18,10 +19,11 @@ from repository.models import Event, Item, Status, Tagging
 from repository.models.base import new_uuid
 from repository.models.status import PUBLISHED
 from repository.models.transfer import Origin
-from repository.services import numbers, tags, texts
-from repository.services.editing import elect
+from repository.services import numbers
+from repository.services.content import tags, texts
+from repository.services.content.editing import update_current_version
 from repository.structure import structure_of
-from repository.transfer.loading import bulk, deposits, files, ids, item_parts, vocabulary
+from repository.transfer.loading import bulk, default_access, files, ids, item_parts, vocabulary
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
 
@@ -35,7 +37,7 @@ class _New(NamedTuple):
 
 def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     pattern = Item(institution=run.institution, schema_id=built_in_schema(run.institution.pk).id)
-    mould = bulk.Mould(pattern)
+    mould = bulk.InstanceFactory(pattern)
     batch = [_build(run, mould, record) for record in records]
     _identify(run, batch)
     for item, _, values, _ in batch:
@@ -47,10 +49,10 @@ def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     followers = {item.uuid: item for item in items if not item.current}
     # Where the first version is new too, nobody has cited a file, and no ids need be traded.
     for item in [followers.pop(i.uuid) for i in items if i.current and i.uuid in followers]:
-        elect(item)
+        update_current_version(item)
     files.add(run, [(new.item, new.record) for new in batch])
     for item in followers.values():
-        elect(item)
+        update_current_version(item)
     for item, record, _, _ in batch:
         item_parts.add_comments(item, record.comments or [], known=[])
     return items
@@ -73,13 +75,13 @@ def _insert(run: Run, batch: list[_New]) -> None:
         _add_history(run, batch)
 
 
-def _build(run: Run, mould: bulk.Mould[Item], record: ItemRecord) -> _New:
+def _build(run: Run, mould: bulk.InstanceFactory[Item], record: ItemRecord) -> _New:
     institution_id, now = run.institution.pk, mould.columns["created"]
     owning, *further = item_parts.collection_ids(run, record)
     status = record.status or record.default_status
     created = record.created or record.modified or now
     modified = record.modified or record.created or now
-    item = mould.cast(
+    item = mould.build(
         uuid=new_uuid(),
         version=record.version,
         status=status,
@@ -93,7 +95,7 @@ def _build(run: Run, mould: bulk.Mould[Item], record: ItemRecord) -> _New:
         edited=modified,
         went_live=created if status in PUBLISHED else None,
     )
-    deposits.exempt_new(run, item, record)
+    default_access.exempt_new(run, item, record)
     item_parts.set_people(run, item, record)
     item_parts.set_columns(item, record)
     values, known = vocabulary.texts_of(run, record.values), vocabulary_of(institution_id)
@@ -159,11 +161,11 @@ def _tag_ids(run: Run, batch: list[_New]) -> list[tuple[Item, int]]:
 
 def _add_history(run: Run, batch: list[_New]) -> None:
     """The source's history, or else one event for the import itself."""
-    arrival = bulk.Mould(Event(type="contributed", user_id=run.actor.user_id))
+    arrival = bulk.InstanceFactory(Event(type="contributed", user_id=run.actor.user_id))
     events = []
     for item, record, _, _ in batch:
         if record.history is None:
-            events.append(arrival.cast(item_id=item.pk, status=item.status))
+            events.append(arrival.build(item_id=item.pk, status=item.status))
         else:
             events += item_parts.events(item, record.history)
     inserts.insert_instances(Event, events)

@@ -10,7 +10,7 @@ from repository.errors import Invalid
 from repository.models import AccountRole, ApiKey, Group, Membership, User
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
 from repository.models.transfer import Origin
-from repository.transfer.loading import fitness, references
+from repository.transfer.loading import references, validation
 from repository.transfer.origins import Match, Name
 from repository.transfer.records import GroupRecord, KeyRecord, UserRecord
 from repository.transfer.run import Run, step
@@ -47,7 +47,7 @@ def _fill_user(run: Run, record: UserRecord, pk: int, changed: set[str]) -> None
         setattr(user, name, getattr(record, name))
     if record.password_hash and not _has_own_password(user):
         user.password = record.password_hash
-    fitness.check_lengths(user)
+    validation.check_lengths(user)
     user.save()
     if record.keys is not None:
         _follow_keys(run, user, record.keys)
@@ -62,7 +62,7 @@ def _follow_keys(run: Run, user: User, keys: list[KeyRecord]) -> None:
     held = ApiKey.objects.filter(user__institution=run.institution)
     for digest, label in labels.items():
         if digest not in brought and not held.filter(digest=digest).exists():
-            ApiKey.objects.create(user=user, digest=digest, label=label[: fitness.LONGEST_NAME])
+            ApiKey.objects.create(user=user, digest=digest, label=label[: validation.LONGEST_NAME])
             run.origins.remember(User, [(Name((_KEY + digest,), ""), Match(user.pk))])
 
 
@@ -89,8 +89,8 @@ def _fill_group(run: Run, record: GroupRecord, pk: int, changed: set[str]) -> No
     members = {references.user_id(run, each, place) for each in record.members}
     group = Group.objects.get(pk=pk)
     group.name, group.parent_id = record.name or group.name, parent_id
-    fitness.check_lengths(group)
-    fitness.check_ancestry(group)
+    validation.check_lengths(group)
+    validation.check_ancestry(group)
     group.save()
     if "includes" in changed:
         group.includes.set(included)

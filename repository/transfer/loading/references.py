@@ -12,10 +12,11 @@ from repository.errors import Invalid
 from repository.metadata.vocabulary import built_in_schema
 from repository.models import Collection, Community, Group, Series, User
 from repository.models.accounts import ADMINISTRATOR_ID
-from repository.services import accounts, collections
+from repository.services.containers import collections
+from repository.services.people import accounts
 from repository.text import caseless, sort_key
 from repository.transfer import fingerprints
-from repository.transfer.loading import fitness, ids
+from repository.transfer.loading import ids, validation
 from repository.transfer.origins import Match, name_for
 from repository.transfer.records import Identity, Record
 from repository.transfer.run import Run
@@ -46,7 +47,7 @@ def user_id(run: Run, identity: Identity | None, place: str) -> str:
         return ""
     if identity != Identity(uuid=identity.uuid, site=identity.site):
         return row_for(run, User, identity, place).uuid
-    fitness.check_name(identity.uuid, "A user id")
+    validation.check_name(identity.uuid, "A user id")
     return identity.uuid
 
 
@@ -119,7 +120,7 @@ def _save(
         row.is_active, row.password = False, accounts.hashed(None)
     else:
         row.name = label
-    fitness.check_lengths(row)
+    validation.check_lengths(row)
     if isinstance(row, Collection):
         row.schema_id = built_in_schema(run.institution.pk).id
         collections.apply(row, collections.CollectionChanges(name=label))

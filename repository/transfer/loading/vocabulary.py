@@ -9,9 +9,9 @@ from repository.metadata.texts import Text
 from repository.metadata.vocabulary import ElementInfo, SetInfo, slug_for, vocabulary_of
 from repository.models import Element, ElementSet, ItemType, ItemTypeElement, Tag
 from repository.models.vocabulary import Term
-from repository.services import tags
+from repository.services.content import tags
 from repository.text import caseless, sort_key
-from repository.transfer.loading import fitness, hidden_fields, ids
+from repository.transfer.loading import hidden_fields, ids, validation
 from repository.transfer.records import (
     ElementRecord,
     ElementSetRecord,
@@ -81,7 +81,7 @@ def _create(run: Run, term: T, record: Record) -> T:
     if not term.name.strip():
         raise Invalid(f"The {term._meta.verbose_name} has no name.")
     term.institution = run.institution
-    fitness.check_lengths(term)
+    validation.check_lengths(term)
     ids.assign(run, [ids.Claim(term, record, record.place)])
     term.save()
     return term
@@ -120,7 +120,7 @@ def load_element_set(record: ElementSetRecord, run: Run) -> None:
     element_set.description = record.description or element_set.description
     if not element_set.stock:
         element_set.record_type = record.record_type or element_set.record_type
-    fitness.check_lengths(element_set)
+    validation.check_lengths(element_set)
     element_set.save()
 
 
@@ -131,7 +131,7 @@ def load_element(record: ElementRecord, run: Run) -> None:
     else:
         element = _new_element(run, record.field, record)
     if record.order is not None:
-        element.order = min(record.order, fitness.LARGEST_RANK)
+        element.order = min(record.order, validation.LARGEST_RANK)
     element.description = record.description or element.description
     element.comment = record.comment or element.comment
     element.save()

@@ -1,0 +1,1 @@
+"""One reader for each format. A reader yields records and writes nothing."""

@@ -9,8 +9,8 @@ from pymarc import marc8_to_unicode
 from repository.errors import Invalid
 from repository.metadata.xml import Node
 from repository.text import composed
-from repository.transfer import decoding, xmlfiles
-from repository.transfer.readers import dspace_fields
+from repository.transfer.parsing import decoding, xmlfiles
+from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.readers.marc_crosswalk import MarcField, MarcRecord, is_mapped, item_from
 from repository.transfer.records import Expected, Notice, Record, Refusal
 from repository.transfer.sources import Options, Source

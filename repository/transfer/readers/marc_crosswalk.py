@@ -6,7 +6,7 @@ from string import ascii_lowercase
 from typing import NamedTuple
 
 from repository.errors import Invalid
-from repository.transfer import scalars
+from repository.transfer.parsing import scalars
 from repository.transfer.records import Field, Identity, ItemRecord, Value
 
 

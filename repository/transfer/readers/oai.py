@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from repository.errors import Invalid
 from repository.metadata.xml import Node
-from repository.transfer import decoding, scalars, xmlfiles
-from repository.transfer.readers import dspace_fields, marc
+from repository.transfer.parsing import decoding, scalars, xmlfiles
+from repository.transfer.readers import marc
+from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.readers.marc_crosswalk import item_from
 from repository.transfer.records import (
     CollectionRecord,

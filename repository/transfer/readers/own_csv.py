@@ -9,7 +9,9 @@ from repository.errors import Invalid
 from repository.models import Item, Status
 from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.text import storable
-from repository.transfer import cells, scalars, spreadsheet
+from repository.transfer import spreadsheet
+from repository.transfer.parsing import cells, scalars
+from repository.transfer.parsing.tables import Row, Table, find_table, plain
 from repository.transfer.records import (
     Field,
     Identity,
@@ -22,7 +24,6 @@ from repository.transfer.records import (
 )
 from repository.transfer.sources import Options, Source
 from repository.transfer.spreadsheet import EDITABLE, HEADERS, MARKS, Contents, Line, Marks
-from repository.transfer.tables import Row, Table, find_table, plain
 
 ROWS_PER_QUERY = 500
 

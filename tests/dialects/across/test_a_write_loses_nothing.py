@@ -23,7 +23,7 @@ from lxml import etree
 
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import ElementText, Item, Schema
-from repository.services import hiding
+from repository.services.metadata import hidden_fields
 from tests.dialects.across.client import Dialects
 from tests.dialects.across.model import OMEKA_IDS, REPEATABLE, Model, Value
 
@@ -97,7 +97,7 @@ class Histories(RuleBasedStateMachine):
     def set_hidden(self, hidden):
         actor, (element, qualifier) = self.api.account.actor, HIDEABLE
         element_id = vocabulary_of(actor.institution.pk).dc[element]
-        hiding.set_hidden(actor, element_id, [qualifier] if hidden else [])
+        hidden_fields.set_hidden(actor, element_id, [qualifier] if hidden else [])
         self.is_hiding = hidden
 
     @precondition(lambda self: not self.is_hiding)

@@ -4,7 +4,7 @@ import pytest
 
 from repository.metadata.texts import setting
 from repository.records import texts
-from repository.services import hiding
+from repository.services.metadata import hidden_fields
 from repository.transfer import spreadsheet
 from tests.dialects.across.client import Dialects
 
@@ -22,7 +22,7 @@ def item(make, operator):
     values = [make.text(field, value) for field, value in HIDDEN.items()]
     made = make.item("Tides", *values, collection=make.collection())
     for text in values:
-        hiding.set_hidden(operator, text.element_id, [text.qualifier])
+        hidden_fields.set_hidden(operator, text.element_id, [text.qualifier])
     return made
 
 
@@ -44,7 +44,7 @@ def test_no_filter_of_nnels_matches_it(item, api, operator, name, value):
     assert "Tides" not in api.client.get(url).text
 
     for text in stored(item):
-        hiding.set_hidden(operator, text.element_id, [])
+        hidden_fields.set_hidden(operator, text.element_id, [])
     assert "Tides" in api.client.get(url).text
 
 
@@ -91,7 +91,7 @@ def test_a_copy_from_before_the_hiding_does_not_show_the_value_again(api, make, 
     path, before = f"items/{item.omeka_id}", stored(item)
     copy = api.omeka("GET", path)
 
-    hiding.set_hidden(operator, notes.element_id, ["notes"])
+    hidden_fields.set_hidden(operator, notes.element_id, ["notes"])
     api.omeka("PUT", path, copy)
 
     assert stored(item) == before

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from dialects.dspace.representations import Collections, writer
 from dialects.dspace.views import base
 from repository.models import Collection, Item
-from repository.services import lifecycle
+from repository.services.content import lifecycle
 from tests.dialects.dspace.client import DSpace, content, ids, names
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from repository.models import Group
-from repository.services import mounts
+from repository.services.site import mounts
 from tests.dialects.dspace.client import PNG, content, entry, ids, names
 
 GUIDE = "/guide/dspace"

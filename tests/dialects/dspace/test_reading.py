@@ -2,7 +2,9 @@ import pytest
 from django.db.models import F
 
 from repository.models import Collection, Element, Group, Item, Membership, User
-from repository.services import collections, groups, mounts
+from repository.services.containers import collections
+from repository.services.people import groups
+from repository.services.site import mounts
 from tests.dialects.dspace.client import PNG, DSpace, content, entry, fields, ids, names
 
 

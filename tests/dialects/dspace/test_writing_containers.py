@@ -2,7 +2,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from repository.models import Blob, Collection, Community, Group, Item
-from repository.services import locks, moderation
+from repository.services import locks
+from repository.services.content import moderation
 from tests.dialects.dspace.client import PNG, DSpace, content, entry, fields, ids, names
 
 FORM = "application/x-www-form-urlencoded"

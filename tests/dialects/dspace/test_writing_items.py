@@ -3,8 +3,8 @@ import json
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from repository.background import jobs
 from repository.models import Bitstream, Item
-from repository.operations import jobs
 from tests.dialects.dspace.client import DSpace, content, entry, fields, ids, names
 
 SUBJECT = "<element>subject</element><value>tides</value>"

@@ -6,7 +6,7 @@ from PIL import Image
 
 from repository.access.entries import Entry, only_for
 from repository.models import Attachment, Bitstream, Item
-from repository.services import files
+from repository.services.content import files
 from tests.dialects.equella.client import refusal
 
 LINK = {"type": "url", "url": "https://example.org/tides"}

@@ -12,7 +12,7 @@ from dialects.oai.naming import STYLES
 from repository.access import signing
 from repository.access.actors import Actor
 from repository.registry import dialects
-from repository.services import mounts
+from repository.services.site import mounts
 from tests.dialects.matrix import routes
 from tests.dialects.matrix.holdings import WITH_PLAIN_FILES
 

@@ -11,24 +11,15 @@ from PIL import Image, PngImagePlugin
 from repository.access import who
 from repository.access.entries import only_for
 from repository.access.privileges import DISCOVER_ITEM, VIEW_ATTACHMENTS, VIEW_ITEM
+from repository.background import jobs
 from repository.metadata.texts import appending, setting
 from repository.models import Bitstream, Collection, Item, Status
-from repository.models.base import Holding
-from repository.operations import jobs
-from repository.services import (
-    comments,
-    communities,
-    files,
-    hiding,
-    items,
-    lifecycle,
-    moderation,
-    purging,
-    relations,
-    vocabulary,
-)
-from repository.services.editing import editing
-from repository.services.items import ItemChanges
+from repository.models.base import InstitutionModel
+from repository.services.containers import communities
+from repository.services.content import comments, files, items, lifecycle, moderation, relations
+from repository.services.content.editing import editing
+from repository.services.content.items import ItemChanges
+from repository.services.metadata import hidden_fields, vocabulary
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.client import Equella
 
@@ -141,7 +132,7 @@ class Holdings:
         self.keys = defaultdict(lambda: 1) | {
             model._meta.model_name: row.pk
             for model in apps.get_models()
-            if issubclass(model, Holding)
+            if issubclass(model, InstitutionModel)
             for row in model.objects.filter(uuid=SAMPLE)
         }
 
@@ -156,7 +147,7 @@ class Holdings:
         file.refresh_from_db()  # It trades its ids with its counterpart in a later version.
         self.cases[state] = Case(state, Item.objects.get(pk=item.pk), file)
         if state == "purged":
-            purging.purge(self.operator, item.pk)
+            lifecycle.purge(self.operator, item.pk)
             # A tag is vocabulary, which outlives its items until staff delete it.
             vocabulary.delete_tag(self.operator, self.cases[state].tag.pk)
         jobs.run_pending()
@@ -179,7 +170,7 @@ class Holdings:
             changes = ItemChanges(document=document, texts=appending([text]))
             items.update(self.operator, item.pk, changes)
             if state.startswith("hidden field"):
-                hiding.set_hidden(self.operator, text.element_id, ["", text.qualifier])
+                hidden_fields.set_hidden(self.operator, text.element_id, ["", text.qualifier])
 
     def _move_along(self, state, item):
         if state in (Status.PERSONAL, Status.ARCHIVED, Status.SUSPENDED):

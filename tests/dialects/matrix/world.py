@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from repository.access.actors import Actor
-from repository.services import institutions
+from repository.services.site import institutions
 from tests.dialects.matrix import asking, rows
 from tests.dialects.matrix.asking import Asker, Question
 from tests.dialects.matrix.holdings import PARTLY_HIDDEN, RANKS, WHOLLY_HIDDEN, Holdings, may_read

@@ -2,7 +2,7 @@ import pytest
 
 from repository.access import who
 from repository.access.entries import Entry
-from repository.services import lifecycle
+from repository.services.content import lifecycle
 
 
 def labels(answer):

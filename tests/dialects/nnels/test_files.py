@@ -2,7 +2,7 @@ import pytest
 
 from repository.access.entries import only_for
 from repository.models import Bitstream
-from repository.services import files, items
+from repository.services.content import files, items
 
 
 @pytest.fixture

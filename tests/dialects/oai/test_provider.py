@@ -8,7 +8,10 @@ from oaipmh_scythe import Scythe
 from dialects.oai import views
 from repository.access.entries import Entry, only_for
 from repository.models import Item
-from repository.services import communities, items, lifecycle, mounts, publicity, purging, rules
+from repository.services import rules
+from repository.services.containers import communities
+from repository.services.content import harvesting, items, lifecycle
+from repository.services.site import mounts
 
 NAMESPACES = {"o": "http://www.openarchives.org/OAI/2.0/", "dc": "http://purl.org/dc/elements/1.1/"}
 RECORDS = "verb=ListRecords&metadataPrefix=oai_dc"
@@ -66,7 +69,7 @@ def test_a_deletion_persists_after_a_purge_and_keeps_its_set(ask, make, operator
     item, never_public = make.item(collection=maps), make.item(public=False)
     for doomed in (item, never_public):
         lifecycle.delete_every_version(operator, doomed.pk)
-        purging.purge(operator, doomed.pk)
+        lifecycle.purge(operator, doomed.pk)
     deleted = "//o:header[@status='deleted']/o:identifier/text()"
     assert ask(RECORDS, deleted) == [f"oai:testserver:{item.uuid}"]
     assert ask(f"{RECORDS}&set=col_{maps.uuid}", "count(//o:record)") == 1
@@ -89,9 +92,9 @@ def test_an_incremental_harvest_learns_of_what_a_rule_hid(ask, make, operator, i
     maps = make.collection()
     make.item(collection=maps)
     Item.objects.update(modified=datetime(2020, 1, 1, tzinfo=UTC))
-    publicity.note_changes(institution)
+    harvesting.note_changes(institution)
     rules.set_on_collection(operator, maps.pk, rules.Security([Entry("VIEW_ITEM", "*", False)]))
-    publicity.note_changes(institution)
+    harvesting.note_changes(institution)
     assert ask(f"{RECORDS}&from=2021-01-01", "//o:header/@status") == ["deleted"]
 
 
@@ -99,10 +102,10 @@ def test_an_incremental_harvest_learns_of_an_embargo_that_ended(ask, make, opera
     item, ends = make.item(public=False), timezone.now() + timedelta(days=30)
     items.set_rules(operator, item.pk, only_for("VIEW_ITEM", [], ends))
     lifecycle.perform(operator, item.pk, "submit")
-    publicity.note_changes(operator.institution)
+    harvesting.note_changes(operator.institution)
     assert ask(RECORDS, "o:error/@code") == ["noRecordsMatch"]
     monkeypatch.setattr(timezone, "now", lambda: ends)
-    publicity.note_changes(operator.institution)
+    harvesting.note_changes(operator.institution)
     assert ask(f"{RECORDS}&from={ends:%Y-%m-%d}", "//dc:title/text()") == ["Tides"]
 
 

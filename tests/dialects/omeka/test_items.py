@@ -7,7 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from repository.access import entries
 from repository.models import Collection, Item, Status, Tag
 from repository.records import texts as stored_texts
-from repository.services import lifecycle, locks
+from repository.services import locks
+from repository.services.content import lifecycle
 from tests.dialects.omeka.client import (
     API,
     CONTRIBUTOR,

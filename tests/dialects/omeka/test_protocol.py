@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from repository.background import usage
 from repository.models import ApiKey, Item
-from repository.operations import usage
-from repository.services import mounts
+from repository.services.site import mounts
 from tests.dialects.omeka.client import (
     API,
     DENIED,

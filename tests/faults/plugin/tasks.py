@@ -2,12 +2,12 @@ import time
 from datetime import timedelta
 from pathlib import Path
 
-from repository.operations import jobs
+from repository.background import jobs
 
 jobs.LEASE = timedelta(seconds=4)
 
 
-@jobs.job
+@jobs.job("plugin.sign")
 def sign(book, hang_the_first_time=False):
     is_first = not Path(book).exists()
     with Path(book).open("a") as file:

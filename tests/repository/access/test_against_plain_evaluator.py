@@ -12,8 +12,9 @@ from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.models import Collection, Item
 from repository.models.status import ITEM_STATUSES
-from repository.services import accounts, roles, rules
-from repository.services.editing import editing
+from repository.services import rules
+from repository.services.content.editing import editing
+from repository.services.people import accounts, roles
 from tests.repository.access.plain_evaluator import Line, Person, Shelf, Thing, World
 
 ON_ITEMS = ["VIEW_ITEM", "EDIT_ITEM", "PURGE_ITEM"]

@@ -5,11 +5,11 @@ import bcrypt
 import pytest
 from django.core.management import CommandError, call_command
 
-from repository.access import credentials, guessing
+from repository.access import credentials, lockout
 from repository.access.hashers import EQUELLA_SALT, equella_hash, legacy_hash
 from repository.errors import BadCredentials, Forbidden, Throttled
 from repository.models import ApiKey, User
-from repository.services import accounts
+from repository.services.people import accounts
 
 HERE = "192.0.2.1"
 
@@ -98,10 +98,10 @@ def test_only_super_makes_keys_for_others(make):
 @pytest.mark.parametrize("is_right", [True, False])
 def test_a_guess_that_others_overtake_is_not_answered(db, is_right):
     def overtaken():
-        for _ in range(guessing.ALLOWED_WRONG):
+        for _ in range(lockout.ALLOWED_WRONG):
             with pytest.raises(BadCredentials):
-                guessing.attempt("clerk", "192.0.2.1", lambda: False)
+                lockout.attempt("clerk", "192.0.2.1", lambda: False)
         return is_right
 
     with pytest.raises(Throttled):
-        guessing.attempt("clerk", "192.0.2.1", overtaken)
+        lockout.attempt("clerk", "192.0.2.1", overtaken)

@@ -2,9 +2,10 @@ import pytest
 
 from repository.access.entries import Entry
 from repository.models import Item
-from repository.services import items, rules
+from repository.services import rules
+from repository.services.content import items
 from repository.services.entities import EntityChanges
-from repository.services.schemas import schemas
+from repository.services.metadata.schemas import schemas
 
 DENY_GUESTS = {"rows_0_privilege": "VIEW_ITEM", "rows_0_granted": "False", "rows_0_who": "Guests"}
 TWO_TESTS = (

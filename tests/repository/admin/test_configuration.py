@@ -2,10 +2,10 @@ from functools import partial
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from repository.background import jobs
 from repository.models import Element, Institution, Item, ItemType, Schema
 from repository.models.taxonomy import Taxonomy, TaxonomyTerm
-from repository.operations import jobs
-from repository.services import items
+from repository.services.content import items
 
 
 def test_site_settings_hold_at_once(staff, client):

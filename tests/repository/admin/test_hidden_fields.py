@@ -1,5 +1,5 @@
 from repository.models import Element, ElementSet
-from repository.services import items
+from repository.services.content import items
 
 
 def page_of(name):

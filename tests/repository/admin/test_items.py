@@ -9,9 +9,9 @@ from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Bitstream, Item, ItemType
 from repository.records import items as item_records
 from repository.records import texts
-from repository.services import items, versions
+from repository.services.content import items, versions
 from repository.services.entities import EntityChanges
-from repository.services.schemas import schemas
+from repository.services.metadata.schemas import schemas
 
 
 def at(item, page="change"):

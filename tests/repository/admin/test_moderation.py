@@ -1,7 +1,7 @@
 import pytest
 
 from repository.models import Group
-from repository.services.staff import set_reviewers
+from repository.services.containers.staff_groups import set_reviewers
 
 TO_THE_TASK = "//a[.='Accept or reject it']/@href"
 

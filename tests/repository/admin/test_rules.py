@@ -6,7 +6,8 @@ from repository.access import who
 from repository.access.entries import Entry, Scope, only_for
 from repository.models import Item
 from repository.models.taxonomy import Taxonomy
-from repository.services import items, rules
+from repository.services import rules
+from repository.services.content import items
 
 ANY_BUT_BUOYS = "var bRet = false; if( xml.get('/name') != 'Buoys' ) { bRet = true; } return bRet;"
 DENY_GUESTS = {"rows_0_privilege": "VIEW_ITEM", "rows_0_granted": "False", "rows_0_who": "guests"}

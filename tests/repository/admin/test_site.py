@@ -6,8 +6,8 @@ from django.test import Client
 from django.utils import timezone
 
 from repository.models.operations import RequestCount, Verification
-from repository.services import lifecycle, revising
-from repository.services.staff import set_reviewers
+from repository.services.containers.staff_groups import set_reviewers
+from repository.services.content import lifecycle, versions
 from tests.factories import PASSWORD
 
 
@@ -116,7 +116,7 @@ def test_the_count_in_moderation_is_that_of_its_list_with_new_versions(staff, ma
     first = make.item(collection=maps)
     set_reviewers(maps, 1, make.group("Reviewers", boss.account))
     make.item(collection=maps)
-    lifecycle.perform(operator, revising.start(operator, first.pk).pk, "submit")
+    lifecycle.perform(operator, versions.start_revision(operator, first.pk).pk, "submit")
 
     [link] = boss.page("").xpath("//*[@class='figures']//a[contains(., 'in moderation')]")
 

@@ -6,8 +6,8 @@ from repository.access.entries import Entry, only_for
 from repository.demo import pictures
 from repository.models import Bitstream, Collection, Community, Item, StepState
 from repository.services import rules
+from repository.services.containers.workflows import workflows
 from repository.services.entities import EntityChanges
-from repository.services.workflows import workflows
 from repository.workflow.steps import Step
 
 

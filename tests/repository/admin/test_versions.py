@@ -5,10 +5,10 @@ from repository.errors import Forbidden
 from repository.models import Attachment, Bitstream, Item
 from repository.records import items as item_records
 from repository.records import texts
-from repository.services import items, revising
+from repository.services.containers.staff_groups import set_reviewers
+from repository.services.content import items, versions
 from repository.services.entities import EntityChanges
-from repository.services.schemas import schemas
-from repository.services.staff import set_reviewers
+from repository.services.metadata.schemas import schemas
 
 BUTTON = "//button[@value='revise']"
 
@@ -92,7 +92,7 @@ def test_the_copy_of_an_item_written_as_xml_has_its_document(make, operator):
     collection = make.collection(schema_id=schemas.create(operator, changes).pk)
     document = '<xml><item><name>Tides</name><shelf row="4">B</shelf></item></xml>'
     sent = items.ItemChanges(document=document, collection_id=collection.pk, public=True)
-    revising.start(operator, items.create(operator, sent).pk)
+    versions.start_revision(operator, items.create(operator, sent).pk)
     assert (newest().document, newest().schema) == (document, collection.schema)
 
 
@@ -126,7 +126,7 @@ def test_copying_takes_the_right_to_edit_and_to_download_every_file(staff, make)
 
     make.file(own, rules=[Entry("VIEW_ATTACHMENTS", "*", False)])
     with pytest.raises(Forbidden, match="may not download"):
-        revising.start(contributor.account.actor, own.pk)
+        versions.start_revision(contributor.account.actor, own.pk)
     assert newest().version == 1
 
 

@@ -7,8 +7,9 @@ from ipaddress import ip_network
 import pytest
 from django.db import OperationalError, ProgrammingError, connection
 
+from repository.background import outages
 from repository.models.operations import Verification
-from repository.operations import logs, outages
+from repository.operations import logs
 from repository.operations.proxies import ProxyMiddleware
 
 pytestmark = pytest.mark.django_db

@@ -7,7 +7,7 @@ from repository.access import who
 from repository.access.entries import only_for
 from repository.models import Item
 from repository.pages import listing
-from repository.services import communities
+from repository.services.containers import communities
 
 
 def read(client, path):

@@ -2,8 +2,8 @@ import pytest
 
 from repository.access.entries import only_for
 from repository.access.privileges import VIEW_ATTACHMENTS
-from repository.operations import jobs
-from repository.services import files
+from repository.background import jobs
+from repository.services.content import files
 from repository.storage import blobs
 
 PDF = b"""%PDF-1.4

@@ -9,7 +9,7 @@ from repository.errors import Invalid
 from repository.metadata.identifiers import isbn
 from repository.models import Item, Schema
 from repository.search import clauses, logic
-from repository.services import items
+from repository.services.content import items
 from repository.structure import UNFILED
 
 LONG = "A subject heading so long that only its start can be held in the index: "

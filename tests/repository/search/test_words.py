@@ -7,7 +7,8 @@ from repository.errors import Invalid
 from repository.metadata.texts import setting
 from repository.models import Collection, Comment, Community, Item
 from repository.search import logic, queries
-from repository.services import communities, items
+from repository.services.containers import communities
+from repository.services.content import items
 
 WALKS, MAPS, BIRDS, CAFE = "Alpine walking", "Coastal maps", "Bird song", "Café Müller"
 

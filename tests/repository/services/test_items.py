@@ -7,8 +7,10 @@ from repository.metadata.texts import Text, merging, setting
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Item
 from repository.records import texts
-from repository.services import collections, downloads, items, lifecycle, locks, purging
-from repository.services.items import ItemChanges
+from repository.services import downloads, locks
+from repository.services.containers import collections
+from repository.services.content import items, lifecycle
+from repository.services.content.items import ItemChanges
 
 
 def status_of(item):
@@ -101,7 +103,7 @@ def test_the_highest_live_version_is_shown_under_the_same_numbers(make, operator
     shown = Item.objects.shown_to(guest).get()
     assert (shown.version, shown.omeka_id, shown.handle) == (2, first.omeka_id, first.handle)
     assert (status_of(first), shown.taggings.count()) == ("archived", 1)
-    purging.purge(operator, second.pk)
+    lifecycle.purge(operator, second.pk)
     assert Item.objects.shown_to(operator).get() == first
 
 

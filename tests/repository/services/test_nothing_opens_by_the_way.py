@@ -7,10 +7,12 @@ from repository.access.privileges import VIEW_ITEM
 from repository.errors import Locked, MissingPrivilege
 from repository.models import Item, Status
 from repository.mounts import mount_table
-from repository.services import collections, items, lifecycle, placement, site_settings, versions
+from repository.services.containers import collections, placement
+from repository.services.containers.workflows import workflows
+from repository.services.content import items, lifecycle, versions
+from repository.services.content.items import ItemChanges
 from repository.services.entities import EntityChanges
-from repository.services.items import ItemChanges
-from repository.services.workflows import workflows
+from repository.services.site import institutions
 from repository.workflow.steps import Step, StepType
 
 
@@ -91,7 +93,7 @@ def test_a_locked_item_keeps_its_collection(make, operator):
 
 def test_the_site_forgets_a_deleted_collection_for_quick_contributions(make, operator):
     maps = make.collection()
-    site_settings.update(operator, {"quick_collection": maps})
+    institutions.update_settings(operator, {"quick_collection": maps})
     assert mount_table().default.quick_collection_id == maps.pk
 
     collections.delete(operator, maps.pk)

@@ -1,5 +1,6 @@
 from repository.models import Community, Item, Series
-from repository.services import numbers, purging
+from repository.services import numbers
+from repository.services.content import lifecycle
 
 
 def imported(institution, **legacy):
@@ -27,6 +28,6 @@ def test_of_two_fixed_handles_the_newcomer_gets_a_fresh_one(make, institution):
 def test_new_numbers_continue_above_the_highest_and_are_never_reused(make, institution, operator):
     imported(institution, handle="123456789/500")
     imported(institution, handle="2429/9000")
-    purging.purge(operator, make.item(public=False).pk)
+    lifecycle.purge(operator, make.item(public=False).pk)
     item = make.item()
     assert (item.omeka_id, item.handle) == (2, "123456789/502")

@@ -8,19 +8,18 @@ from repository.access.entries import Entry, only_for
 from repository.access.privileges import VIEW_ATTACHMENTS
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.models import Collection, Community, Group, Item, Workflow
-from repository.services import (
-    arranging,
-    bundles,
+from repository.services import downloads
+from repository.services.containers import (
     collections,
     communities,
-    downloads,
     logos,
     placement,
     removal,
-    staff,
+    staff_groups,
 )
-from repository.services.collection_entities import collection_entities
-from repository.services.communities import CommunityChanges
+from repository.services.containers.collection_entities import collection_entities
+from repository.services.containers.communities import CommunityChanges
+from repository.services.content import bundles
 from repository.storage import blobs
 
 
@@ -74,7 +73,7 @@ def test_an_administrator_deletes_the_community_that_gives_them_the_right(make, 
 
 def test_a_step_is_skipped_while_its_group_is_empty(operator, make):
     collection = make.collection()
-    group = staff.appoint_reviewers(operator, collection, 1)
+    group = staff_groups.appoint_reviewers(operator, collection, 1)
     assert make.item(collection=collection).status == "live"
     group.memberships.create(user_id=make.account().user.uuid)
     assert make.item(collection=collection).status == "moderating"
@@ -83,7 +82,7 @@ def test_a_step_is_skipped_while_its_group_is_empty(operator, make):
 def test_reviewers_do_not_displace_another_workflow(operator, make):
     workflow = Workflow.objects.create(institution=operator.institution, names={"en": "Peer"})
     with pytest.raises(Invalid, match="Peer"):
-        staff.appoint_reviewers(operator, make.collection(workflow_id=workflow.pk), 1)
+        staff_groups.appoint_reviewers(operator, make.collection(workflow_id=workflow.pk), 1)
 
 
 def test_a_bundle_with_a_file_that_the_caller_may_not_have_stays(make):
@@ -101,8 +100,8 @@ def test_a_generated_workflow_goes_with_its_collection_unless_another_uses_it(
     reviewers = make.group("Reviewers", make.account())
     maps, theses = make.collection("Maps"), make.collection("Theses")
     for collection in (maps, theses):
-        with collections.opened(operator, collection.pk):
-            staff.set_reviewers(collection, 1, reviewers)
+        with collections.for_update(operator, collection.pk):
+            staff_groups.set_reviewers(collection, 1, reviewers)
     make.collection("Essays", workflow_id=theses.workflow_id)
     make.item(collection=maps)
 
@@ -125,12 +124,12 @@ def test_generated_groups_go_with_their_collection_unless_they_serve_elsewhere(
     make, operator, delete
 ):
     maps = make.collection("Maps")
-    staff.appoint(operator, maps, "administrators")
-    staff.appoint(operator, maps, "submitters")
-    staff.appoint_reviewers(operator, maps, 1)
-    shared = staff.appoint_reviewers(operator, maps, 2)
-    staff.set_reviewers(maps, 3, make.group("Curators"))
-    staff.set_reviewers(make.collection("Theses"), 1, shared)
+    staff_groups.appoint(operator, maps, "administrators")
+    staff_groups.appoint(operator, maps, "submitters")
+    staff_groups.appoint_reviewers(operator, maps, 1)
+    shared = staff_groups.appoint_reviewers(operator, maps, 2)
+    staff_groups.set_reviewers(maps, 3, make.group("Curators"))
+    staff_groups.set_reviewers(make.collection("Theses"), 1, shared)
 
     delete(operator, maps.pk)
 
@@ -140,14 +139,14 @@ def test_generated_groups_go_with_their_collection_unless_they_serve_elsewhere(
 
 def test_a_generated_group_goes_with_an_empty_community(operator, community):
     arts = community("Arts")
-    group = staff.appoint(operator, arts, "administrators")
-    arranging.delete_empty_community(operator, arts.pk)
+    group = staff_groups.appoint(operator, arts, "administrators")
+    removal.delete_empty_community(operator, arts.pk)
     assert not Group.objects.filter(pk=group.pk).exists()
 
 
 def test_a_generated_group_stays_while_a_rule_shuts_its_members_out(make, operator):
     maps, student = make.collection(), make.account()
-    group = staff.appoint(operator, maps, "submitters")
+    group = staff_groups.appoint(operator, maps, "submitters")
     group.memberships.create(user_id=student.user.uuid)
     shut_out = Entry(VIEW_ATTACHMENTS, f"G:{group.uuid}", False)
     file = make.file(make.item(collection=maps), rules=[shut_out])

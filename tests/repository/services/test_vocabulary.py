@@ -3,13 +3,15 @@
 import pytest
 
 from repository import search
+from repository.background import jobs
 from repository.errors import Forbidden, InUse, Invalid, Locked, NotFound
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Element, Item, SchemaMapping, Tag
-from repository.operations import jobs
-from repository.services import items, locks, vocabulary
-from repository.services.vocabulary import ElementChanges, ItemTypeChanges, SetChanges
+from repository.services import locks
+from repository.services.content import items
+from repository.services.metadata import vocabulary
+from repository.services.metadata.vocabulary import ElementChanges, ItemTypeChanges, SetChanges
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from PIL import Image
 
 from repository.errors import TooLarge, Unavailable
 from repository.models import Blob
-from repository.storage import blobs, sniffing, stores
+from repository.storage import base, blobs, sniffing
 from tests import samples, servers
 
 pytestmark = pytest.mark.django_db
@@ -30,7 +30,7 @@ def test_bytes_come_back_as_they_were_sent(store):
     assert b"".join(blobs.chunks(blob.sha256)) == b"High water at noon."
     with blobs.open(blob.sha256, 14) as stream:
         assert stream.read() == b"noon."
-    assert list(stores.scratch_folder().iterdir()) == []
+    assert list(base.scratch_folder().iterdir()) == []
 
 
 def test_a_file_of_several_parts_and_an_empty_one(store):
@@ -47,7 +47,7 @@ def test_the_same_bytes_are_kept_once(store):
 def test_receiving_lost_bytes_again_mends_them(store):
     blob = blobs.receive_bytes(b"Chart")
     store.delete(blobs.key_of(blob.sha256))
-    with pytest.raises(stores.MissingBytes):
+    with pytest.raises(base.MissingBytes):
         blobs.open(blob.sha256)
 
     blobs.receive_bytes(b"Chart")
@@ -67,7 +67,7 @@ def test_an_endless_upload_stops_at_the_limit_and_leaves_nothing(own_store, sett
         blobs.receive(iter(lambda: b"more", None))
 
     assert not Blob.objects.exists()
-    assert list(stores.scratch_folder().iterdir()) == []
+    assert list(base.scratch_folder().iterdir()) == []
     assert blobs.receive_bytes(b"0123456789").size == 10
 
 

@@ -16,8 +16,10 @@ from repository.errors import Invalid
 from repository.models import Blob, Institution, Item, Rule, User
 from repository.models.operations import Job
 from repository.operations.verification import verify
-from repository.services import files, hiding, institutions
-from repository.storage import blobs, clearing, fixity, stores
+from repository.services.content import files
+from repository.services.metadata import hidden_fields
+from repository.services.site import institutions
+from repository.storage import base, blobs, cleanup, fixity, stores
 from repository.transfer.bags import bagit, layout, restoring, tables
 from repository.transfer.bags.exporting import export
 from repository.transfer.bags.history import History
@@ -129,9 +131,9 @@ def test_a_file_deleted_during_a_long_export_is_still_in_it(make, operator, bag,
     def sixteen_hours_pass_before_each_file(store, key):
         while doomed:
             files.delete(operator, doomed.pop().pk)
-        clearing.clear_unused()
+        cleanup.clear_unused()
         Blob.objects.update(unused_since=F("unused_since") - timedelta(hours=16))
-        clearing.clear_unused()
+        cleanup.clear_unused()
         return open_stored(store, key)
 
     monkeypatch.setattr(stores.LocalStore, "open", sixteen_hours_pass_before_each_file)
@@ -228,7 +230,7 @@ def test_an_export_never_writes_over_anything(bag):
 def test_a_failed_export_leaves_nothing(make, bag, settings):
     make.file(make.item())
     settings.DRAGOMAN_S3_URL = "not a bucket"
-    with pytest.raises(stores.StoreFailed):
+    with pytest.raises(base.StoreFailed):
         export(bag)
     assert list(bag.iterdir()) == []
 
@@ -320,7 +322,7 @@ def test_a_bag_has_seen_a_squashed_migration_if_it_has_seen_its_parts(monkeypatc
 def test_hidden_fields_stay_so_and_a_restore_can_hide_more(make, operator, bag, start_afresh):
     rights = make.text("rights", "Sealed")
     make.item("Tides", rights, make.text("source", "Attic"))
-    hiding.set_hidden(operator, rights.element_id, [""])
+    hidden_fields.set_hidden(operator, rights.element_id, [""])
     export(bag)
     start_afresh()
 

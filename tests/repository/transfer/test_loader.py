@@ -10,9 +10,9 @@ from django.test.utils import CaptureQueriesContext
 from repository import search
 from repository.errors import Forbidden
 from repository.models import Bitstream, Blob, Collection, Item, Status, User
-from repository.search import upkeep
-from repository.services import items as item_service
+from repository.search import maintenance
 from repository.services import locks
+from repository.services.content import items as item_service
 from repository.transfer import loader
 from repository.transfer.records import (
     AttachmentRecord,
@@ -195,7 +195,7 @@ def test_a_large_batch_is_stored_and_indexed_as_single_items_are(load):
     assert titles() == [f"Sheet {number}" for number in range(160)]
     featured = Item.objects.get(featured=True)
     assert (featured.title, tags_of(featured)) == ("Sheet 7", ["sea 7"])
-    assert upkeep.check() == []
+    assert maintenance.check() == []
 
 
 def test_progress_is_told_as_the_import_goes(operator, saved):

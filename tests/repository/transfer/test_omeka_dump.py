@@ -3,7 +3,7 @@ import json
 import pytest
 
 from repository.models import Bitstream, Collection, Element, Item, Tag
-from repository.transfer import decoding
+from repository.transfer.parsing import decoding
 from repository.transfer.sources import Unreadable
 from tests.imports import counts, described, items, titles
 

@@ -6,8 +6,10 @@ from repository.access import credentials
 from repository.access.entries import only_for
 from repository.metadata.texts import setting
 from repository.models import ApiKey, Bitstream, Collection, Group, Item, Status, User
-from repository.services import collections, files, lifecycle, purging, rules
-from repository.services import items as item_service
+from repository.services import rules
+from repository.services.containers import collections
+from repository.services.content import files, lifecycle
+from repository.services.content import items as item_service
 from repository.transfer.records import (
     EVERYONE,
     Audience,
@@ -92,7 +94,7 @@ def test_a_deleted_or_purged_item_is_not_published_again(load, operator):
     load(titled("Tides", FIRST, status=Status.DRAFT), titled("Dues"))
     tides, dues = items()
     lifecycle.delete_every_version(operator, tides.pk)
-    purging.purge(operator, dues.pk)
+    lifecycle.purge(operator, dues.pk)
 
     report = load(titled("Tides", FIRST, status=Status.LIVE), titled("Dues", featured=True))
 

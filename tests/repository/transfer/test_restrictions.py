@@ -9,7 +9,7 @@ from django.utils import timezone
 from repository.access import credentials
 from repository.access.hashers import legacy_hash
 from repository.models import Bitstream, Collection, Group, Item, Status, User
-from repository.services import accounts
+from repository.services.people import accounts
 from repository.transfer.records import (
     EVERYONE,
     Audience,

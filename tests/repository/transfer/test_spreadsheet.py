@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 
 from repository.access.entries import only_for
 from repository.models import Item
-from repository.services import items as item_service
-from repository.transfer import cells, spreadsheet
+from repository.services.content import items as item_service
+from repository.transfer import spreadsheet
+from repository.transfer.parsing import cells
 from repository.transfer.records import Field, Value
 from tests.imports import counts, described, items, tags_of
 

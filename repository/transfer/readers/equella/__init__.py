@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from repository.transfer.readers.equella import entities, items, people, topics
-from repository.transfer.readers.equella.archive import INFO, Archive
+from repository.transfer.readers.equella.archive import INFO, Archive, require_own_institution
 from repository.transfer.readers.equella.records import ArchiveRecord
 from repository.transfer.readers.equella.secrets import Secrets
 from repository.transfer.readers.equella.security import Security
-from repository.transfer.readers.equella.steps import require_own_institution
 from repository.transfer.records import Record
 from repository.transfer.sources import Options, Source, Unreadable
 

@@ -5,13 +5,18 @@ from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import TypeVar
 
+from repository import validators
 from repository.errors import Invalid
 from repository.metadata import xml
+from repository.models import Institution
+from repository.models.transfer import Origin
 from repository.transfer.readers.databases import zone_named
 from repository.transfer.readers.equella.xstream import Bean, well_formed
 from repository.transfer.records import Notice, Record, Refusal
 from repository.transfer.sources import Source, Unreadable, is_inside
 
+#: The key of the `Origin` that says which EQUELLA institution was imported.
+INSTITUTION_KEY = "archive institution"
 INFO = "institutionInfo.xml"
 
 #: What an institution may miss, by its folder.
@@ -108,3 +113,13 @@ def attempt(
     for record in records:
         record.place = record.place or place
     return records
+
+
+def require_own_institution(institution: Institution, key: str) -> None:
+    """An archive's wide rules cover all that came from any archive, so two must not meet."""
+    earlier = Origin.objects.filter(institution=institution, key=INSTITUTION_KEY)
+    if earlier.exclude(site=key[: validators.LONGEST]).exists():
+        raise Unreadable(
+            f"{institution.name} holds another EQUELLA institution already. "
+            "Make a tenant for this one, and name it with --institution."
+        )

@@ -1,6 +1,7 @@
 """What only an EQUELLA archive brings.
 
-`steps` loads what the repository holds. The EQUELLA app registers the steps for its own models.
+`loading.equella` loads what the repository holds. The EQUELLA app registers the steps for its
+own models.
 """
 
 from dataclasses import dataclass, field

@@ -9,7 +9,7 @@ from urllib.parse import unquote_plus
 
 from repository.errors import Invalid
 from repository.models.base import in_default_language
-from repository.transfer import scalars
+from repository.transfer.parsing import scalars
 from repository.transfer.readers.equella.archive import Archive
 from repository.transfer.readers.equella.entities import common
 from repository.transfer.readers.equella.records import DynamicCollectionRecord, TopicRecord

@@ -9,7 +9,7 @@ from lxml import etree
 from repository.errors import Invalid
 from repository.metadata import xml
 from repository.metadata.xml import Node
-from repository.transfer import decoding
+from repository.transfer.parsing import decoding
 from repository.transfer.readers import databases
 
 _PATH = re.compile(r"(?:\.\.|[\w.-]+(?:\[[0-9]{1,9}\])?)(?:/(?:\.\.|[\w.-]+(?:\[[0-9]{1,9}\])?))*")

@@ -4,8 +4,10 @@ import pytest
 
 from repository.access import scripts, who
 from repository.errors import Invalid
-from repository.services import items, rules, schemas
+from repository.services import rules
+from repository.services.content import items
 from repository.services.entities import EntityChanges
+from repository.services.metadata import schemas
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import ROLES, rule
 from tests.dialects.equella.client import refusal

@@ -6,9 +6,9 @@ from repository.metadata.texts import setting
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Collection, Item
 from repository.records import texts as text_records
-from repository.services import purging
-from repository.services.schemas import schemas
-from repository.stock import DUBLIN_CORE_SCHEMA_UUID
+from repository.services.content import lifecycle
+from repository.services.metadata.schemas import schemas
+from repository.services.site.seed import DUBLIN_CORE_SCHEMA_UUID
 from repository.structure import UNFILED
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import column, key, ref, rule
@@ -177,7 +177,7 @@ def test_what_is_in_use_stays_until_its_last_user_is_gone(admin, operator):
     admin.delete(admin.create("api/item", bodies.item(collection)))
     assert [admin.delete(url).status_code for url in (schema, flow, collection)] == [400] * 3
 
-    purging.purge(operator, Item.objects.get().pk)
+    lifecycle.purge(operator, Item.objects.get().pk)
     assert [admin.delete(url).status_code for url in (collection, schema, flow)] == [204] * 3
 
 

@@ -5,7 +5,7 @@ from django.test import Client
 from repository.access.actors import Actor
 from repository.models import Blob, Institution, Revision, WrongGuesses
 from repository.models.operations import Job
-from repository.services import mounts
+from repository.services.site import mounts
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import GROUPS, ROLES, USERS, column, ref, rule
 from tests.dialects.equella.client import Equella

@@ -3,7 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from repository.models import Collection, Item, Status, Workflow
-from repository.services import workflows
+from repository.services.containers import workflows
 from repository.transactions import writing
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import GROUPS, ROLES, column, node, ref, task

@@ -6,7 +6,7 @@ from repository.access import credentials
 from repository.access.entries import Entry, only_for
 from repository.access.hashers import EQUELLA_SALT
 from repository.models import Bitstream
-from repository.services import items
+from repository.services.content import items
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import GROUPS, ROLES, USERS, column, ref, rule
 

@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from repository.access.entries import Entry
 from repository.models import Item
-from repository.services import lifecycle
+from repository.services.content import lifecycle
 from repository.structure import UNFILED
 from tests.dialects.equella.client import refusal
 

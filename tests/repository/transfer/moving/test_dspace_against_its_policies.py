@@ -8,7 +8,7 @@ import pytest
 from django.utils import timezone
 
 from repository.models import Bitstream, Collection, Item
-from repository.services import lifecycle
+from repository.services.content import lifecycle
 from tests.repository.transfer.moving.dspace import (
     ADMIN,
     ADMINISTRATOR,

@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from repository.models import Bitstream, Collection, Community, Group, Item, Rule, User
-from repository.services import downloads, lifecycle
+from repository.services import downloads
+from repository.services.content import lifecycle
 from repository.workflow import inbox
 from tests.repository.transfer.moving.dspace import (
     ADD,

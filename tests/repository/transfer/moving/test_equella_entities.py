@@ -7,7 +7,7 @@ from dialects.equella.models import Activation, Connector, DynamicCollection, OA
 from dialects.equella.oauth import clients
 from repository.models import Item, Schema, Workflow
 from repository.models.taxonomy import TaxonomyTerm
-from repository.services import moderation
+from repository.services.content import moderation
 from repository.transfer.sources import Unreadable
 from repository.workflow import inbox
 from repository.workflow.steps import Step

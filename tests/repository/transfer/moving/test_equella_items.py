@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 
 from repository.models import Item, Relation
-from repository.services import lifecycle
+from repository.services.content import lifecycle
 from repository.transfer.sources import Unreadable
 from tests.repository.transfer.moving.archives import THEN, Export, Raw, bean, pairs, tags
 

@@ -4,7 +4,7 @@ import pytest
 
 from repository.models import Bitstream, Item, User
 from repository.storage import blobs
-from repository.transfer.readers import omeka_api
+from repository.transfer.readers.omeka import api
 from repository.transfer.sources import Unreadable
 from tests.stub_server import Reply, StubServer
 
@@ -83,7 +83,7 @@ class Omeka:
 @pytest.fixture(autouse=True)
 def pauses(monkeypatch):
     taken = []
-    monkeypatch.setattr(omeka_api, "sleep", taken.append)
+    monkeypatch.setattr(api, "sleep", taken.append)
     return taken
 
 

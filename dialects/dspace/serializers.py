@@ -1,0 +1,193 @@
+"""The parameters of writes. A value may be typed, as in JSON, or text, as in XML and forms."""
+
+from base64 import b64decode
+from typing import Any
+
+from django.core.files.base import ContentFile
+from django.core.files.uploadedfile import UploadedFile
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+
+from dialects.common.parsers import parse_json
+from dialects.common.reference.shapes import BYTES, INTEGER, STRING, either
+from repository.metadata.vocabulary import DUBLIN_CORE, vocabulary_of
+from repository.models.files import ORIGINAL
+from repository.services.containers.staff_groups import REVIEW_STEPS
+from repository.text import storable
+
+Data = dict[str, Any]
+
+#: DSpace's wildcard for a qualifier or a language.
+ANY = "*"
+_MEDIA_TYPE = r"^[A-Za-z0-9_.+-]{1,100}/[A-Za-z0-9_.+-]{1,150} *(;|$)"
+
+
+class Input(serializers.Serializer[Any]):
+    def to_internal_value(self, data: Any) -> Any:
+        """A null counts as absent, and so does empty text where no text is wanted."""
+        if isinstance(data, dict):
+            blankable = {name for name, field in self.fields.items() if isinstance(field, Words)}
+            data = {
+                name: value
+                for name, value in data.items()
+                if value is not None and (value != "" or name in blankable)
+            }
+        return super().to_internal_value(data)
+
+
+class Words(serializers.CharField):
+    """Text that is kept as it was sent."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(trim_whitespace=False, **options)
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        return super().run_validation(storable(data) if isinstance(data, str) else data)
+
+
+def optional_words(**options: Any) -> Words:
+    return Words(required=False, allow_blank=True, **options)
+
+
+@extend_schema_field(either(INTEGER, STRING))
+class Id(serializers.Field[Any, Any, Any, Any]):
+    """An id, or an object as it was read. What names nothing is a 404, once it is looked up."""
+
+    def to_internal_value(self, data: Any) -> int | str:
+        number = data.get("id") if isinstance(data, dict) else data
+        if isinstance(number, bool) or not isinstance(number, int | str):
+            raise ValidationError("An id is a number.")
+        return number
+
+
+@extend_schema_field(BYTES)
+class Logo(serializers.Field[Any, Any, Any, Any]):
+    """A part of a multipart body. Anything else is the stub that was read, and changes nothing."""
+
+    def to_internal_value(self, data: Any) -> UploadedFile | None:
+        return data if isinstance(data, UploadedFile) else None
+
+
+@extend_schema_field({**STRING, "description": "A part of a multipart body, or text in base64."})
+class Content(serializers.Field[Any, Any, Any, Any]):
+    def to_internal_value(self, data: Any) -> UploadedFile:
+        if isinstance(data, UploadedFile):
+            return data
+        try:
+            content = b64decode("".join(data.split()), validate=True)
+        except (AttributeError, ValueError):
+            raise ValidationError("This must be a file, or text in base64.") from None
+        return UploadedFile(ContentFile(content), size=len(content))
+
+
+class NewName(Input):
+    name = Words()
+
+
+class TextValue(Input):
+    value = Words(allow_blank=True)
+
+
+class Licence(Input):
+    value = optional_words()
+    licence = optional_words()
+
+
+class NamedText(Input):
+    metadataField = Words()
+    metadataValue = Words(allow_blank=True)
+
+
+class LogoUpload(Input):
+    logo = Logo()
+
+
+class Child(Input):
+    cid = Id()
+
+
+class ListedItem(Input):
+    iid = Id()
+
+
+class ReviewStep(Input):
+    step = serializers.ChoiceField(REVIEW_STEPS)
+
+
+class MetadataField(Input):
+    """Gives the id of the element as `element`."""
+
+    schema = optional_words(default=DUBLIN_CORE)
+    element = Words()
+    qualifier = optional_words(default="")
+    lang = optional_words(default=ANY)
+
+    def validate(self, attrs: Data) -> Data:
+        schema, element = attrs["schema"] or DUBLIN_CORE, attrs["element"]
+        known = vocabulary_of(self.context["institution_id"]).field(schema, element)
+        if known is None:
+            raise ValidationError(f"There is no metadata field {schema}.{element}.")
+        return {**attrs, "element": known.id}
+
+
+class MetadataValue(MetadataField):
+    value = Words()
+
+
+class NewItem(Input):
+    name = optional_words()
+    metadata = MetadataValue(many=True, required=False)
+    isArchived = serializers.BooleanField(default=True)
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value({**data, "metadata": _entries(data.get("metadata"))})
+
+
+def _entries(sent: Any) -> Any:
+    """A list, from JSON in a form field, or from XML with or without an element around it."""
+    if isinstance(sent, str):
+        sent = parse_json(sent) if sent.strip() else None
+    if isinstance(sent, dict) and len(sent) == 1 and "element" not in sent:
+        [sent] = sent.values()
+    return [sent] if isinstance(sent, dict) else sent
+
+
+class NewItemIn(NewItem):
+    collectionId = Id()
+
+
+class NewOrListedItem(NewItem):
+    itemId = Id(required=False, help_text="An item to list here too, instead of making one.")
+
+
+class ItemState(Input):
+    isArchived = serializers.BooleanField(required=False)
+    isWithdrawn = serializers.BooleanField(required=False)
+    owningCollection = Id(required=False)
+    submitter = Id(required=False)
+
+
+class FlagValue(Input):
+    value = serializers.BooleanField()
+
+
+class IdValue(Input):
+    value = Id()
+
+
+class NewBitstream(Input):
+    input = Content()
+    name = optional_words()
+    bundle = optional_words(default=ORIGINAL)
+    description = optional_words(default="")
+    mimeType = serializers.RegexField(_MEDIA_TYPE, required=False)
+
+
+class Bundle(Input):
+    bid = Id()
+
+
+class MovedBundle(Input):
+    bid = Id(required=False)
+    id = Id(required=False, help_text="The same as `bid`.")

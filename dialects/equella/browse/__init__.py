@@ -1,1 +1,0 @@
-"""Finding things: the rules of saved searches, topics, activations and connectors."""

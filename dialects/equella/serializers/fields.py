@@ -1,0 +1,56 @@
+"""Reading request bodies in the way that EQUELLA's clients write them."""
+
+from datetime import datetime
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from dialects.common.reference import shapes
+from dialects.equella import dates
+from repository.validators import LONGEST_ID
+
+
+class Input(serializers.Serializer[Any]):
+    """An object in which null counts as absent, and unknown fields are ignored."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict):
+            data = {name: value for name, value in data.items() if value is not None}
+        return super().to_internal_value(data)
+
+
+class Text(serializers.CharField):
+    """A string kept as it is, blank or not."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"allow_blank": True, "trim_whitespace": False, **options})
+
+
+@extend_schema_field(shapes.either(shapes.STRING, shapes.INTEGER))
+class Moment(serializers.Field[datetime, Any, str, Any]):
+    default_error_messages = {"invalid": "Give an ISO 8601 date, or milliseconds since 1970."}
+
+    def to_internal_value(self, data: Any) -> datetime:
+        if (moment := dates.read(data)) is None:
+            self.fail("invalid")
+        return moment
+
+
+@extend_schema_field(shapes.either(shapes.record({"id": shapes.STRING}), shapes.STRING))
+class UserId(Text):
+    """`{"id": …}`, or the bare id."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=LONGEST_ID, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        user_id: Any = data.get("id") if isinstance(data, dict) else data
+        return super().to_internal_value(user_id)
+
+
+class ItemKey(Input):
+    """A reference to one version of an item."""
+
+    uuid = Text()
+    version = serializers.IntegerField()

@@ -1,0 +1,130 @@
+"""Which items a hierarchy topic or a dynamic collection picks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from django.db.models import Q, QuerySet
+
+from dialects.equella.models.selections import Script, Selection
+from repository import search
+from repository.access.actors import Actor
+from repository.access.privileges import DISCOVER_ITEM
+from repository.access.rulebook import situations_of
+from repository.db.sql import Ids
+from repository.errors import Invalid
+from repository.metadata.vocabulary import schemas_of
+from repository.models import Institution, Item
+from repository.models.status import PUBLISHED
+from repository.search.logic import all_of, constant
+from repository.structure import structure_of
+from repository.text import folded
+
+COLLECTION = "collection"
+SCHEMA = "schema"
+
+
+class Branch(NamedTuple):
+    """The items of one collection or schema that pass every one of some scripts."""
+
+    kind: str
+    uuid: str
+    scripts: tuple[str, ...]
+
+    def is_about(self, entry: Script) -> bool:
+        return (self.kind, self.uuid) == (entry.kind, entry.uuid)
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """Items must match every free text and value, and any one branch if there are branches."""
+
+    freetexts: tuple[str, ...] = ()
+    branches: tuple[Branch, ...] = ()
+    #: Each is a path and the value that must stand there.
+    values: tuple[tuple[str, str], ...] = ()
+
+    def below(self, selection: Selection, *, inherit_freetext: bool = False) -> Self:
+        """The criteria of a selection whose parent has these. Values always pass down."""
+        branches: list[Branch] = []
+        for entry in selection.entries:
+            starts = [Branch(entry.kind, entry.uuid, ())]
+            if entry.inherited:
+                starts = [branch for branch in self.branches if branch.is_about(entry)]
+            branches += (each._replace(scripts=(*each.scripts, entry.script)) for each in starts)
+        freetexts = (*(self.freetexts if inherit_freetext else ()), selection.freetext)
+        return replace(self, freetexts=freetexts, branches=tuple(dict.fromkeys(branches)))
+
+    def at(self, selection: Selection, value: str | None) -> Self:
+        """Narrowed to one value of a virtual selection."""
+        if value is None:
+            return self
+        return replace(self, values=(*self.values, (selection.virtualisation_path, value)))
+
+    @property
+    def query(self) -> search.Query:
+        """An imported free text that cannot be read matches nothing."""
+        try:
+            return all_of(map(search.parse_strict, self.freetexts))
+        except Invalid:
+            return search.NOTHING
+
+    def as_filter(self, actor: Actor) -> Q:
+        institution = actor.institution
+        branches = [_in_branch(branch, institution) for branch in self.branches]
+        values = [search.with_value(path, [value], institution) for path, value in self.values]
+        return Q(Q(*branches, _connector=Q.OR), search.matching(self.query, actor), *values)
+
+    def live_items(self, actor: Actor) -> QuerySet[Item]:
+        discoverable = Item.objects.visible_to(actor, DISCOVER_ITEM, statuses=PUBLISHED)
+        return discoverable.filter(self.as_filter(actor))
+
+
+def values_of(selection: Selection, criteria: Criteria, actor: Actor) -> list[str]:
+    """The values for each of which a virtual selection appears."""
+    if selection.virtualisation_id == Selection.Virtualiser.MANUAL:
+        return list(dict.fromkeys(selection.virtualisation_values))
+    facets = search.facets(criteria.live_items(actor), [selection.virtualisation_path])
+    return sorted((value for (value,), _ in facets), key=folded)
+
+
+def in_collections(uuids: Iterable[str], institution: Institution) -> Q:
+    """Goes by access class, which tells the collection and is in every index that orders items."""
+    known = structure_of(institution.pk).collections_by_uuid
+    wanted = {known[uuid].id for uuid in uuids if uuid in known}
+    situations = situations_of(institution.pk).items()
+    return Q(access_class__among=Ids(pk for pk, each in situations if each.collection_id in wanted))
+
+
+def check(selection: Selection, before: Selection | None, institution: Institution) -> None:
+    """Refuse what could not be searched by. What an import stored may always be sent back."""
+    if not before or selection.freetext != before.freetext:
+        search.parse_strict(selection.freetext)
+    virtualisers = ["", *Selection.Virtualiser.values, before.virtualisation_id if before else ""]
+    if selection.virtualisation_id not in virtualisers:
+        raise Invalid(f"There is no virtualiser '{selection.virtualisation_id}'.")
+    stored = before.entries if before else []
+    for entry in selection.entries:
+        if entry in stored:
+            continue
+        if entry.uuid not in _uuids(entry.kind, institution):
+            raise Invalid(f"There is no {entry.kind} '{entry.uuid}'.")
+        search.parse_where(entry.script)
+
+
+def _uuids(kind: str, institution: Institution) -> Iterable[str]:
+    if kind == COLLECTION:
+        return structure_of(institution.pk).collections_by_uuid
+    return [schema.uuid for schema in schemas_of(institution.pk).values()]
+
+
+def _in_branch(branch: Branch, institution: Institution) -> Q:
+    if branch.kind == COLLECTION:
+        within = in_collections([branch.uuid], institution)
+    else:
+        schemas = schemas_of(institution.pk).values()
+        within = Q(schema__in=[schema.id for schema in schemas if schema.uuid == branch.uuid])
+    try:
+        return Q(*(search.where(script, institution) for script in branch.scripts), within)
+    except Invalid:  # An imported script that cannot be read matches nothing.
+        return constant(False)

@@ -1,0 +1,144 @@
+"""Listing, viewing, writing and locking the entities of any one type."""
+
+from typing import Any, ClassVar
+
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.equella.entities.types import Context, EntityType, Wording
+from dialects.equella.representations.common import page, user_reference
+from dialects.equella.representations.security import represent_security
+from dialects.equella.serializers.entities import SecurityInput, changes_from
+from dialects.equella.serializers.params import flag, lock_claim, number
+from dialects.equella.views.base import EquellaView, located
+from repository.access.entries import Scope
+from repository.access.privileges import ALIASES, EDIT_SECURITY_TREE
+from repository.errors import Invalid
+from repository.models import Lock
+from repository.services import entities, rules
+from repository.text import caseless
+
+
+class EntityView(EquellaView):
+    entity_type: ClassVar[EntityType[Any]]
+
+    @property
+    def service(self) -> entities.BaseEntityService[Any]:
+        return self.entity_type.service
+
+
+class EntityList(EntityView):
+    def get(self, request: Request) -> Response:
+        context = Context.of(self)
+        asked = [ALIASES.get(each, each) for each in request.query_params.getlist("privilege")]
+        wanted = list(dict.fromkeys(filter(None, asked))) or [self.service.privilege("LIST")]
+        found = list(self.entity_type.narrow(self.service.visible_to(self.actor, *wanted), context))
+        pattern = request.query_params.get("q", "")
+        rows = [
+            (entity, wording, variant)
+            for entity, wording in zip(found, self.service.wording(found), strict=True)
+            if _mentions(wording, pattern)
+            for variant in self.entity_type.variants(entity, context)
+        ]
+        start, length = _window(request, len(rows))
+        results = [
+            {
+                "readonly": {"granted": self.service.held(self.actor, entity, *wanted)},
+                **self._form(entity, wording, context),
+                **variant,
+            }
+            for entity, wording, variant in rows[start : start + length]
+        ]
+        token = f"{start + length}:{length}" if results and start + length < len(rows) else None
+        return Response({**page(results, start, len(rows)), "resumptionToken": token})
+
+    def post(self, request: Request) -> Response:
+        self.actor.policy.require_on(self.service.privilege("CREATE"))
+        changes = changes_from(self.read(self.entity_type.input), importing=flag(request, "import"))
+        entity = self.service.create(self.actor, changes)
+        return located(self.entity_type.url(entity.uuid, self.context), 201)
+
+    def _form(self, entity: Any, wording: Wording, context: Context) -> JsonObject:
+        in_full = self.entity_type.listed_in_full or (
+            flag(self.request, "full") and self.service.may_view(self.actor, entity)
+        )
+        return (self.entity_type.full if in_full else self.entity_type.short)(
+            entity, context, wording
+        )
+
+
+class EntityDetail(EntityView):
+    def get(self, request: Request, uuid: str) -> Response:
+        return Response(self.entity_type.show(uuid, Context.of(self)))
+
+    def put(self, request: Request, uuid: str) -> Response:
+        entity = self.service.require(self.actor, uuid, self.service.privilege("EDIT"))
+        changes = changes_from(self.read(self.entity_type.input, entity=entity))
+        self.service.update(self.actor, uuid, changes, lock_claim(request))
+        return located(self.entity_type.url(uuid, self.context))
+
+    def delete(self, request: Request, uuid: str) -> Response:
+        self.service.delete(self.actor, uuid)
+        return Response(status=204)
+
+
+class EntityLock(EntityView):
+    def get(self, request: Request, uuid: str) -> Response:
+        return Response(self._represent(self.service.lock_of(self.actor, uuid), uuid))
+
+    def post(self, request: Request, uuid: str) -> Response:
+        shown = self._represent(self.service.lock(self.actor, uuid), uuid)
+        return located(shown["links"]["self"], 201, shown)
+
+    def delete(self, request: Request, uuid: str) -> Response:
+        self.service.unlock(self.actor, uuid)
+        return Response(status=204)
+
+    def _represent(self, lock: Lock, uuid: str) -> JsonObject:
+        return {
+            "uuid": lock.uuid,
+            "owner": user_reference(lock.owner),
+            "links": {"self": f"{self.entity_type.url(uuid, self.context)}/lock"},
+        }
+
+
+class TypeRules(EntityView):
+    input: ClassVar[type[SecurityInput]]
+
+    def get(self, request: Request) -> Response:
+        kind = self.service.model.kind
+        security = entities.wide_security(self.actor, kind)
+        return Response(represent_security(security, Scope(kind), self.context))
+
+    def put(self, request: Request) -> Response:
+        self.actor.policy.require_on(EDIT_SECURITY_TREE)
+        rules.set_wide(self.actor, self.service.model.kind, self.read_replacement(self.input))
+        return Response()
+
+
+def _mentions(wording: Wording, pattern: str) -> bool:
+    """Whether a name or a description has the pattern in it, in any case, with `*` wild."""
+    parts = caseless(pattern).split("*")
+    texts = (caseless(text) for strings in wording for text in strings.values())
+    return not any(parts) or any(_has_in_order(text, parts) for text in texts)
+
+
+def _has_in_order(text: str, parts: list[str]) -> bool:
+    position = 0
+    for part in parts:
+        if (found := text.find(part, position)) < 0:
+            return False
+        position = found + len(part)
+    return True
+
+
+def _window(request: Request, everything: int) -> tuple[int, int]:
+    if token := request.query_params.get("resumption"):
+        start, length = map(integer, token.partition(":")[::2])
+        if start is None or length is None or min(start, length) < 0:
+            raise Invalid("The parameter 'resumption' must be a resumptionToken.")
+        return start, length
+    length = number(request, "length", everything)
+    return 0, everything if length < 0 else length

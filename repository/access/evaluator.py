@@ -1,0 +1,84 @@
+"""The one place where a privilege is decided: the first matching rule, or else a default."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cache, partial
+from typing import NamedTuple
+
+from repository.access import defaults
+from repository.access import privileges as p
+from repository.access.callers import Caller
+from repository.access.entries import Entry
+from repository.access.facts import AccessFacts
+from repository.access.rulebook import Ranked, Rulebook, Securable
+from repository.models import Status
+
+
+class Decision(NamedTuple):
+    granted: bool
+    #: In words, for staff who ask why.
+    reason: str
+    entry: Entry | None = None
+
+
+_UNRESTRICTED = Decision(True, "the institution's administrator passes every check")
+_NOTHING = Decision(False, "no rule and no default grants this")
+
+
+class RuleEvaluator:
+    def __init__(self, book: Rulebook, caller: Caller, now: datetime) -> None:
+        self.book, self.caller, self.now = book, caller, now
+        # One rule may cover every access class.
+        self._matches = cache(partial(caller.matches, roles=book.roles))
+
+    def on_item(self, privilege: str, situation: AccessFacts, is_owner: bool) -> Decision:
+        if situation.status == Status.PURGED:
+            return _NOTHING
+        if situation.status == Status.TEMPLATE:
+            collection = self.book.structure.collection(situation.collection_id)
+            return self.on_entity(p.EDIT_COLLECTION, collection)
+        owns = self.owns(situation, is_owner)
+        return self._by_rule(self.book.on_item(privilege, situation), owns) or _by_default(
+            defaults.on_item(self.caller, self.book, privilege, situation, owns)
+        )
+
+    def on_entity(self, privilege: str, entity: Securable | None) -> Decision:
+        if entity and p.KIND_OF.get(privilege) != entity.kind:
+            # Callers name privileges to list by, and one that all hold must not open every kind.
+            return _UNRESTRICTED if self.caller.unrestricted else _NOTHING
+        owns = bool(entity and entity.owner and entity.owner == self.caller.user_id)
+        return self._by_rule(self.book.on_entity(privilege, entity), owns) or _by_default(
+            defaults.on_entity(self.caller, self.book, privilege, entity)
+        )
+
+    def on_gate(self, entries: Iterable[Entry], owns: bool) -> Decision:
+        """A file's own rules come after its item's, and can only narrow them."""
+        if self.caller.unrestricted:
+            return _UNRESTRICTED
+        for entry in entries:
+            if self.applies(entry, owns):
+                return Decision(entry.granted, "a rule on the file", entry)
+        return Decision(True, "no rule on the file stands in the way")
+
+    def owns(self, situation: AccessFacts, is_owner: bool) -> bool:
+        user_id = self.caller.user_id
+        return bool(user_id) and (is_owner or user_id in situation.collaborators)
+
+    def applies(self, entry: Entry, owns: bool) -> bool:
+        if entry.until and entry.until <= self.now:
+            return False
+        matches = self._matches(entry.who, owns=owns)
+        # An imported expression that cannot be read fails closed.
+        return not entry.granted if matches is None else matches
+
+    def _by_rule(self, rules: Iterable[Ranked], owns: bool) -> Decision | None:
+        if self.caller.unrestricted:
+            return _UNRESTRICTED
+        for _, level, entry in rules:
+            if self.applies(entry, owns):
+                return Decision(entry.granted, f"a rule on {level.name}", entry)
+        return None
+
+
+def _by_default(reason: str | None) -> Decision:
+    return Decision(True, reason) if reason else _NOTHING

@@ -1,0 +1,1 @@
+"""Work that runs apart from requests: queued jobs, timers and their threads."""

@@ -1,0 +1,86 @@
+"""Brings an empty or older database up to date, so that nobody has to run `migrate`."""
+
+import fcntl
+import pkgutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.apps import apps
+from django.conf import settings
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
+
+from repository.errors import Invalid
+from repository.models import Institution
+from repository.services.site import institutions
+
+_MIGRATION_LOCK = 0x4452_4148  # Any constant: it names the PostgreSQL advisory lock.
+#: Libraries whose migrations leave nothing in a new database but the tables of their models.
+#: Not auth: its migrations give one column another width than its model does.
+_LIBRARY_APPS = ("admin", "contenttypes", "oauth2_provider", "sessions")
+
+
+def prepare() -> Institution:
+    """Apply pending migrations, one process at a time, and return the default institution."""
+    with _lock_file():
+        if _is_behind():
+            with _database_lock():
+                _create_library_tables()
+                call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    return institutions.ensure_default()
+
+
+def _is_behind() -> bool:
+    """Compares names alone: importing every migration would slow each command down."""
+    applied = set(MigrationRecorder(connection).applied_migrations())
+    shipped = {
+        (app.label, module.name)
+        for app in apps.get_app_configs()
+        for module in pkgutil.iter_modules([str(Path(app.path) / "migrations")])
+    }
+    if any(label == "repository" for label, _ in applied - shipped):
+        raise Invalid("The database was made by a newer release of Dragoman. Upgrade this one.")
+    return not shipped <= applied
+
+
+def _create_library_tables() -> None:
+    """In a new database, make these tables as they are today.
+
+    Replaying the many migrations of their history would be most of the wait at a first start.
+    """
+    executor = MigrationExecutor(connection)
+    if executor.loader.applied_migrations:
+        return
+    executor.migrate(executor.loader.graph.root_nodes("repository"))  # They refer to its users.
+    with connection.schema_editor() as editor:
+        for label in _LIBRARY_APPS:
+            for model in apps.get_app_config(label).get_models():
+                editor.create_model(model)
+        for label, name in executor.loader.disk_migrations:
+            if label in _LIBRARY_APPS:
+                executor.recorder.record_applied(label, name)
+
+
+@contextmanager
+def _lock_file() -> Iterator[None]:
+    """Also guards the first connection: SQLite does not wait its turn to switch to WAL."""
+    with (settings.DRAGOMAN_HOME / "prepare.lock").open("a") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def _database_lock() -> Iterator[None]:
+    """Servers that share PostgreSQL do not share a data folder."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(%s)", [_MIGRATION_LOCK])

@@ -1,0 +1,1 @@
+"""Services for communities and collections, and for what belongs to one."""

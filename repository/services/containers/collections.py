@@ -1,0 +1,238 @@
+"""Making, changing and deleting collections."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+
+from django.utils import timezone
+
+from repository import snapshots, validators
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.access.entries import Entry
+from repository.access.rulebook import ALL_OF_KIND, INSTITUTION, OWN, STATUS_EVERYWHERE
+from repository.errors import Duplicate, Invalid, MissingPrivilege
+from repository.metadata.texts import Text, TextEdit, main_value
+from repository.metadata.vocabulary import built_in_schema, schemas_of, vocabulary_of
+from repository.models import Collection, Institution, Item, Status, Workflow
+from repository.models.status import PUBLISHED
+from repository.records import texts as text_records
+from repository.services import locks, numbers, rules
+from repository.services.containers.generated_groups import disband
+from repository.services.content import items, lifecycle, moderation, texts
+from repository.services.content.editing import editing_unchecked
+from repository.services.content.items import KEEP, Keep
+from repository.services.metadata import schemas
+from repository.structure import structure_of
+from repository.text import sort_key, storable
+from repository.transactions import writing
+
+
+@dataclass(frozen=True, kw_only=True)
+class CollectionChanges:
+    """What a write says about a collection. Whatever it leaves out stays as it is."""
+
+    texts: TextEdit | None = None
+    #: These two reword the main Title and the main Description, and leave other values alone.
+    name: str | None = None
+    short_description: str | None = None
+    introductory_text: str | None = None
+    copyright_text: str | None = None
+    sidebar_text: str | None = None
+    licence: str | None = None
+    provenance: str | None = None
+    private: bool | None = None
+    featured: bool | None = None
+    filestore_id: str | None = None
+    schema_id: int | None = None
+    workflow_id: int | Keep | None = KEEP
+    review_period: int | Keep | None = KEEP
+    security: rules.Security | None = None
+
+
+_AS_TEXTS = {"name": "title", "short_description": "description"}
+_NOT_COLUMNS = {"texts", "security", *_AS_TEXTS}
+
+
+def may_create_in(actor: Actor, community_id: int | None) -> bool:
+    """A community's administrators need no privilege to give it collections."""
+    in_charge = community_id is not None and actor.policy.administers(community_id)
+    return in_charge or actor.policy.holds(p.CREATE_COLLECTION)
+
+
+@writing()
+def create(
+    actor: Actor,
+    changes: CollectionChanges,
+    *,
+    community_id: int | None = None,
+    uuid: str | None = None,
+) -> Collection:
+    institution, structure = actor.institution, structure_of(actor.institution.pk)
+    if community_id is not None and community_id not in structure.communities:
+        raise Invalid("There is no such community.")
+    if not may_create_in(actor, community_id):
+        raise MissingPrivilege(p.CREATE_COLLECTION)
+    if uuid in structure.collections_by_uuid:
+        raise Duplicate(f"The uuid '{uuid}' is in use.")
+    collection = Collection(
+        institution=institution, owner=actor.user_id, schema_id=built_in_schema(institution.pk).id
+    )
+    collection.uuid = uuid or collection.uuid
+    _require_short_titles(collection, changes)
+    numbers.assign(institution, [collection])
+    apply(collection, changes)
+    if community_id is not None:
+        collection.communities.add(community_id)
+    return collection
+
+
+def update(
+    actor: Actor,
+    collection_id: int,
+    changes: CollectionChanges,
+    claim: locks.Claim = locks.NO_CLAIM,
+) -> Collection:
+    with for_update(actor, collection_id, claim=claim) as collection:
+        _require_short_titles(collection, changes)
+        apply(collection, changes)
+    return collection
+
+
+@contextmanager
+def for_update(
+    actor: Actor,
+    collection_id: int,
+    privilege: str = p.EDIT_COLLECTION,
+    claim: locks.Claim = locks.NO_CLAIM,
+) -> Iterator[Collection]:
+    """A collection that the actor may change, within a write."""
+    with writing():
+        collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
+        actor.policy.require_on(privilege, collection)
+        locks.check(actor, collection, claim)
+        yield collection
+
+
+def apply(collection: Collection, changes: CollectionChanges) -> None:
+    """Change and save a numbered collection, within a write that is already allowed."""
+    institution_id = collection.institution_id
+    _check_references(institution_id, changes)
+    is_new = collection.pk is None
+    former_schema_id, former_workflow_id = collection.schema_id, collection.workflow_id
+    for field in fields(changes):
+        value = getattr(changes, field.name)
+        if field.name not in _NOT_COLUMNS and value is not field.default:
+            setattr(collection, field.name, storable(value) if isinstance(value, str) else value)
+
+    _save_with_texts(collection, changes)
+    if changes.security is not None:
+        rules.store_on(institution_id, collection, changes.security)
+    if not is_new and collection.schema_id != former_schema_id:
+        schemas.follow_collection(collection, former_schema_id)
+    if not is_new and collection.workflow_id != former_workflow_id:
+        (moderation.restart_in if collection.workflow_id else moderation.end_in)(collection)
+
+
+def _require_short_titles(collection: Collection, changes: CollectionChanges) -> None:
+    """Any of them may come to be the name, when those before it go."""
+    title, before = vocabulary_of(collection.institution_id).dc["title"], _texts_of(collection)
+    sent = changes.texts(before) if changes.texts else ()
+    validators.require_short(
+        [changes.name or "", *(text.text for text in sent if text.element_id == title)],
+        had={text.text for text in before if text.element_id == title},
+    )
+
+
+def _texts_of(collection: Collection) -> list[Text]:
+    return text_records.of_collections([collection.pk])[collection.pk] if collection.pk else []
+
+
+def _save_with_texts(collection: Collection, changes: CollectionChanges) -> None:
+    vocabulary, before = vocabulary_of(collection.institution_id), _texts_of(collection)
+    after = texts.cleaned(changes.texts(before), vocabulary) if changes.texts else before
+    for column, slug in _AS_TEXTS.items():
+        if (wording := getattr(changes, column)) is not None:
+            after = texts.cleaned(_reworded(after, vocabulary.dc[slug], wording), vocabulary)
+        main = main_value(after, vocabulary.dc[slug])
+        setattr(collection, column, main.text if main else "")
+    collection.name_key, collection.modified = sort_key(collection.name), timezone.now()
+    collection.save()
+    if after != before:
+        texts.replace(collection, after)
+
+
+def delete(actor: Actor, collection_id: int, claim: locks.Claim = locks.NO_CLAIM) -> None:
+    """Destroy a collection. Its items stay: in another collection of theirs, or in none."""
+    with for_update(actor, collection_id, p.DELETE_COLLECTION, claim) as collection:
+        destroy(actor, collection)
+
+
+def destroy(actor: Actor, collection: Collection) -> None:
+    """As `delete`, within a write that is already allowed."""
+    Item.objects.filter(collection=collection, status=Status.TEMPLATE).delete()
+    for item_id in list(collection.items.values_list("id", flat=True)):
+        detach_item(actor, Item.objects.get(pk=item_id))
+    rules.forget(collection.institution_id, collection)
+    disband(collection)
+    locks.release(collection)
+    if collection.logo:
+        collection.logo.delete()
+    collection.delete()
+    moderation.discard_review(collection)
+    # It may have been the one for quick contributions, which is cleared without a signal.
+    snapshots.touch(Institution)
+
+
+def detach_item(actor: Actor, item: Item) -> None:
+    """Take an item out of its owning collection, in a way that opens nothing.
+
+    If the collection's rules hid it from guests it is suspended, and it takes with it the rules
+    that closed its files. If nobody is left to approve it, it is a draft again.
+    """
+    locks.check(actor, item)
+    structure = structure_of(item.institution_id)
+    hidden = not _would_be_public(actor, item)
+    closing = _rules_closing_files(actor, item)
+    successor = item.also_in.order_by("id").values_list("id", flat=True).first()
+    with editing_unchecked(actor, item) as edit:
+        item.rules = [*(entry.stored() for entry in closing), *item.rules]
+        item.from_archive |= structure.collection(item.collection_id).from_archive
+        if hidden and (item.status in PUBLISHED or item.moderating):
+            lifecycle.suspend(edit)
+        if hidden and item.status_before_deletion in (*PUBLISHED, Status.MODERATING):
+            item.status_before_suspension = item.status_before_deletion
+            item.status_before_deletion = Status.SUSPENDED
+        if structure.collection(successor).workflow_id is None:
+            lifecycle.withdraw_submission(edit)
+        items.move_unchecked(edit, successor)
+
+
+def _would_be_public(actor: Actor, item: Item) -> bool:
+    policy = actor.public.policy
+    situation = policy.book.situations[item.access_class_id]
+    status = item.status if item.status in PUBLISHED else Status.LIVE
+    return policy.judge.on_item(p.VIEW_ITEM, situation._replace(status=status), False).granted
+
+
+def _rules_closing_files(actor: Actor, item: Item) -> list[Entry]:
+    book = actor.policy.book
+    covering = book.on_item(p.VIEW_ATTACHMENTS, book.situations[item.access_class_id])
+    staying = (INSTITUTION, STATUS_EVERYWHERE, ALL_OF_KIND, OWN)
+    leaving = [rule.entry for rule in covering if rule.level not in staying]
+    return leaving if any(not entry.granted for entry in leaving) else []
+
+
+def _reworded(values: Sequence[Text], element_id: int, wording: str) -> list[Text]:
+    main = main_value(values, element_id)
+    if main is None:
+        return [*values, Text(element_id, wording)]
+    return [text.reworded(wording) if text is main else text for text in values]
+
+
+def _check_references(institution_id: int, changes: CollectionChanges) -> None:
+    if changes.schema_id is not None and changes.schema_id not in schemas_of(institution_id):
+        raise Invalid("There is no such schema.")
+    workflows = Workflow.objects.filter(institution_id=institution_id)
+    if isinstance(changes.workflow_id, int) and not workflows.filter(pk=changes.workflow_id):
+        raise Invalid("There is no such workflow.")

@@ -1,0 +1,81 @@
+"""Making, changing and moving communities. `removal` deletes them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+
+from django.utils import timezone
+
+from repository import validators
+from repository.access.actors import Actor
+from repository.errors import Forbidden, Invalid, NotFound
+from repository.models import Community
+from repository.services import numbers
+from repository.structure import structure_of
+from repository.text import sort_key, storable
+from repository.transactions import writing
+
+
+@dataclass(frozen=True, kw_only=True)
+class CommunityChanges:
+    """What a write says about a community. Whatever it leaves out stays as it is."""
+
+    name: str | None = None
+    short_description: str | None = None
+    introductory_text: str | None = None
+    copyright_text: str | None = None
+    sidebar_text: str | None = None
+
+
+@writing()
+def create(actor: Actor, changes: CommunityChanges, *, parent_id: int | None = None) -> Community:
+    require_charge_of(actor, parent_id)
+    community = Community(institution=actor.institution, parent_id=parent_id)
+    numbers.assign(actor.institution, [community])
+    _apply(community, changes)
+    return community
+
+
+def update(actor: Actor, community_id: int, changes: CommunityChanges) -> Community:
+    with for_update(actor, community_id) as community:
+        _apply(community, changes)
+    return community
+
+
+def move(actor: Actor, community_id: int, parent_id: int | None) -> None:
+    """Put a community under another, or at the top. The actor must be in charge of both places."""
+    with for_update(actor, community_id) as community:
+        require_charge_of(actor, parent_id)
+        if community.parent_id is not None:
+            require_charge_of(actor, community.parent_id)
+        above = structure_of(actor.institution.pk).lineage([] if parent_id is None else [parent_id])
+        if any(each.id == community_id for each in above):
+            raise Invalid("A community cannot be put under itself or under one of its own parts.")
+        community.parent_id = parent_id
+        _apply(community, CommunityChanges())
+
+
+@contextmanager
+def for_update(actor: Actor, community_id: int) -> Iterator[Community]:
+    """A community that the actor may change, within a write."""
+    with writing():
+        require_charge_of(actor, community_id)
+        yield Community.objects.get(pk=community_id)
+
+
+def _apply(community: Community, changes: CommunityChanges) -> None:
+    validators.require_short([changes.name or ""], had=[community.name])
+    for column, text in asdict(changes).items():
+        if text is not None:
+            setattr(community, column, storable(text))
+    community.name_key, community.modified = sort_key(community.name), timezone.now()
+    community.save()
+
+
+def require_charge_of(actor: Actor, community_id: int | None) -> None:
+    """Raises NotFound or Forbidden. None stands for the top, where only administrators rule."""
+    known = structure_of(actor.institution.pk).communities
+    if community_id is not None and community_id not in known:
+        raise NotFound("There is no such community.")
+    if not actor.policy.administers(community_id):
+        raise Forbidden("Only a community's administrators may do that.")

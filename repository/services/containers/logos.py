@@ -1,0 +1,34 @@
+"""The logos of communities and collections: file records that belong to no item."""
+
+from repository.errors import Invalid
+from repository.models import Bitstream, Blob
+from repository.models.structure import Container
+from repository.services import numbers
+from repository.services.content import files
+
+
+def replace(container: Container, blob: Blob, name: str = "", media_type: str = "") -> Bitstream:
+    """Give an opened community or collection a new logo.
+
+    The bytes say what kind of image it is. `media_type` counts only where they do not.
+    """
+    declared = "" if blob.media_type.startswith("image/") else media_type
+    logo = files.build(container.institution_id, name or "logo", blob, declared)
+    if not (blob.size and logo.media_type.startswith("image/")):
+        raise Invalid("A logo must be an image.")
+    numbers.assign(container.institution, [logo])
+    logo.save()
+    _swap(container, logo)
+    return logo
+
+
+def remove(container: Container) -> None:
+    """Leave an opened community or collection without a logo."""
+    _swap(container, None)
+
+
+def _swap(container: Container, logo: Bitstream | None) -> None:
+    former_id, container.logo = container.logo_id, logo
+    container.save(update_fields=["logo"])
+    if former_id is not None:
+        Bitstream.objects.filter(pk=former_id).delete()

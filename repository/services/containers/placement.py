@@ -1,0 +1,62 @@
+"""Listing a collection in further communities, and an item in further collections."""
+
+from collections.abc import Set
+
+from django.db.models import QuerySet
+
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.errors import NotFound
+from repository.models import Collection, Item
+from repository.services.containers import collections, communities
+from repository.services.content.editing import Edit, editing
+from repository.structure import structure_of
+
+
+def add_collection(actor: Actor, community_id: int, collection_id: int) -> None:
+    """Give a collection one more parent, whose administrators thereby become its own."""
+    with collections.for_update(actor, collection_id) as collection:
+        if community_id not in structure_of(actor.institution.pk).communities:
+            raise NotFound("There is no such community.")
+        if not actor.policy.holds(p.CREATE_COLLECTION):
+            communities.require_charge_of(actor, community_id)
+        collection.communities.add(community_id)
+
+
+def add_item(actor: Actor, collection_id: int, item_id: int) -> None:
+    """List an item in a collection. Its owner stays, and with it the rules that govern it."""
+    with editing(actor, item_id, p.VIEW_ITEM) as edit:
+        collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
+        actor.policy.require_on(p.CREATE_ITEM, collection)
+        _require_say_in_listing(edit, collection)
+        if collection.workflow_id is not None:
+            # A listing passes no moderator, so it is for those who could remove the workflow.
+            actor.policy.require_on(p.EDIT_COLLECTION, collection)
+        collection.mapped_items.add(*_versions(edit).exclude(collection=collection))
+
+
+def unlist_item(actor: Actor, collection: Collection, item_id: int) -> None:
+    """Take an item out of a collection that lists it without owning it."""
+    with editing(actor, item_id, p.VIEW_ITEM) as edit:
+        _require_say_in_listing(edit, collection)
+        collection.mapped_items.remove(*_versions(edit))
+
+
+def _require_say_in_listing(edit: Edit, collection: Collection) -> None:
+    """Both the item's editors and the collection's decide whether one is listed in the other."""
+    if not edit.actor.policy.holds(p.EDIT_COLLECTION, collection):
+        edit.require(p.EDIT_ITEM)
+
+
+def _versions(edit: Edit) -> QuerySet[Item]:
+    """A listing holds for whichever version comes to be shown."""
+    return Item.objects.versions_of(edit.item).only("pk")
+
+
+def set_communities(actor: Actor, collection_id: int, community_ids: Set[int]) -> None:
+    """List a collection in just these communities, or in none."""
+    with collections.for_update(actor, collection_id) as collection:
+        held = set(collection.communities.values_list("pk", flat=True))
+        for community_id in sorted(community_ids - held):
+            add_collection(actor, community_id, collection_id)
+        collection.communities.remove(*(held - community_ids))

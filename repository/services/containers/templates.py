@@ -1,0 +1,35 @@
+"""Template items, which hold the values that a collection's new items start with.
+
+Whoever may edit the collection edits its template, through `items.update`.
+"""
+
+from repository.access.actors import Actor
+from repository.metadata.vocabulary import built_in_schema
+from repository.models import Collection, Item, Status
+from repository.services import numbers
+from repository.services.content.editing import Edit
+
+
+def ensure(actor: Actor, collection: Collection) -> Item:
+    """The template of an opened collection, made empty if it has none."""
+    if collection.template is not None:
+        return collection.template
+    template = Item(
+        institution=actor.institution,
+        collection=collection,
+        schema_id=built_in_schema(actor.institution.pk).id,
+        status=Status.TEMPLATE,
+    )
+    numbers.assign(actor.institution, [template])
+    Edit(actor, template).insert()
+    collection.template = template
+    collection.save(update_fields=["template"])
+    return template
+
+
+def remove(collection: Collection) -> None:
+    """Destroy the template of an opened collection, if it has one."""
+    if template := collection.template:
+        collection.template = None
+        collection.save(update_fields=["template"])
+        template.delete()

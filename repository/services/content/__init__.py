@@ -1,0 +1,1 @@
+"""Services for items, their versions, values and files."""

@@ -1,0 +1,125 @@
+"""An item's list of attachments, which also decides which of its files are content."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.utils import timezone
+
+from repository.errors import Invalid
+from repository.models import Attachment, Bitstream, Item
+from repository.models.base import new_uuid
+from repository.models.files import ORIGINAL
+from repository.services.content import files, filesets
+from repository.services.content.editing import Edit
+
+#: Where in its details an attachment whose file is missing remembers that file's path.
+MISSING_FILE = "filename"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """One attachment, as a write states it."""
+
+    type: str
+    uuid: str = field(default_factory=new_uuid)
+    description: str = ""
+    restricted: bool = False
+    details: dict[str, Any] = field(default_factory=dict)
+    #: The file that it stands for, which need not exist.
+    path: str = ""
+
+
+def listed(item: Item) -> list[Listing]:
+    """The item's attachments, as they would be stated to leave them as they are."""
+    return [
+        Listing(
+            type=each.type,
+            uuid=each.uuid,
+            description=each.description,
+            restricted=each.restricted,
+            details=each.details,
+            path=each.bitstream.path if each.bitstream else str(each.details.get(MISSING_FILE, "")),
+        )
+        for each in item.attachments.select_related("bitstream").order_by("position", "id")
+    ]
+
+
+def refuse_repeats(listings: Sequence[Listing]) -> None:
+    for uuid, count in Counter(listing.uuid for listing in listings).items():
+        if count > 1:
+            raise Invalid(f"Two attachments have the UUID '{uuid}'.")
+
+
+def replace(edit: Edit, listings: Sequence[Listing]) -> None:
+    """Make these the item's attachments. A file that none of type `file` names is unattached."""
+    item = edit.item
+    tree = list(filesets.in_tree(item))
+    by_path = {path: file for file in tree for path in filesets.spellings(file.path)}
+    by_path |= {file.path: file for file in tree}
+    attachments = [
+        _attachment(item, position, listing, by_path.get(listing.path))
+        for position, listing in enumerate(listings)
+    ]
+    order_before = _content_order(list(item.attachments.order_by("position", "id")))
+    item.attachments.all().delete()
+    Attachment.objects.bulk_create(attachments)
+
+    naming: defaultdict[int | None, list[Attachment]] = defaultdict(list)
+    for attachment in attachments:
+        naming[attachment.bitstream_id].append(attachment)
+    for file in tree:
+        _follow(edit, file, naming[file.pk])
+    if (order := _content_order(attachments)) != order_before:
+        _reorder(tree, order)
+
+
+def _attachment(item: Item, position: int, listing: Listing, file: Bitstream | None) -> Attachment:
+    details = listing.details
+    if listing.type == Attachment.FILE and file is None:
+        details = {**details, MISSING_FILE: listing.path}
+    return Attachment(
+        item=item,
+        position=position,
+        uuid=listing.uuid,
+        type=listing.type,
+        bitstream=file,
+        description=listing.description,
+        restricted=listing.restricted,
+        details=details,
+    )
+
+
+def _follow(edit: Edit, file: Bitstream, attachments: list[Attachment]) -> None:
+    """Bring a file in line with the attachments that name it. Losing them opens nothing."""
+    content = [each for each in attachments if each.type == Attachment.FILE]
+    before = (file.is_content, file.restricted, file.description)
+    if attachments:
+        file.restricted = any(each.restricted for each in attachments)
+    if content:
+        file.description = content[0].description
+    if (bool(content), file.restricted, file.description) == before:
+        return
+    if bool(content) != file.is_content:
+        edit.item.bundles.filter(primary=file).update(primary=None)
+        file.is_content = bool(content)
+        file.bundle = files.bundle_named(edit, ORIGINAL) if content else None
+    file.modified = timezone.now()
+    file.save()
+
+
+def _content_order(attachments: Sequence[Attachment]) -> list[int]:
+    ids = (each.bitstream_id for each in attachments if each.type == Attachment.FILE)
+    return [pk for pk in dict.fromkeys(ids) if pk is not None]
+
+
+def _reorder(tree: list[Bitstream], order: list[int]) -> None:
+    """The content files trade positions, so other dialects list them in this order too."""
+    by_id = {file.pk: file for file in tree}
+    ordered = [by_id[pk] for pk in order]
+    positions = sorted(file.position for file in ordered)
+    if positions != [file.position for file in ordered]:
+        for file, position in zip(ordered, positions, strict=True):
+            file.position = position
+        Bitstream.objects.bulk_update(ordered, ["position"], batch_size=500)

@@ -1,0 +1,192 @@
+"""The one way in which an item changes.
+
+A service opens the item with `editing`, and changes it through the `Edit`. When the block ends,
+everything that follows from the change is written in the same transaction: texts, access class,
+search index, history, and which version the dialects without versions show.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy, deepcopy
+from typing import Any
+
+from django.utils import timezone
+
+from repository import search
+from repository.access.actors import Actor
+from repository.access.classes import classify
+from repository.access.privileges import EDIT_ITEM
+from repository.db import inserts
+from repository.metadata import documents, xml
+from repository.metadata.texts import Text, TextEdit
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Event, Item, Status
+from repository.models.status import PUBLISHED
+from repository.records import texts as text_records
+from repository.services import locks
+from repository.services.content import file_ids, tags, texts
+from repository.text import storable
+from repository.transactions import writing
+
+_COLUMNS = [field.attname for field in Item._meta.concrete_fields]
+
+
+class Edit:
+    def __init__(self, actor: Actor, item: Item) -> None:
+        self.actor = actor
+        self.item = item
+        self.is_new = item.pk is None
+        self.events: list[Event] = []
+        #: The names of the tags that the item is to have, if they change.
+        self.tags: Sequence[str] | None = None
+        #: Set it after changing something else that the index holds, such as a comment.
+        self.reindex = self.is_new
+        self._texts: list[Text] | None = [] if self.is_new else None
+        self._texts_changed = False
+        self._saved = self._columns()
+        if not self.is_new:
+            # An embargo may have ended since the last write.
+            self._note_if_public()
+
+    @property
+    def texts(self) -> list[Text]:
+        """All the item's values, the hidden ones too."""
+        if self._texts is None:
+            self._texts = text_records.of_items([self.item.pk], with_hidden=True)[self.item.pk]
+        return self._texts
+
+    @property
+    def root(self) -> xml.Node:
+        return documents.root_for_rules(self.item, self.texts)
+
+    def change_texts(self, change: TextEdit) -> None:
+        """Change the values, and patch the nodes that they came from, if any."""
+        after = texts.cleaned(change(self.texts), vocabulary_of(self.item.institution_id))
+        if after != self.texts:
+            self.describe(documents.write_texts(self.item, self.texts, after), after)
+
+    def change_document(self, sent: str) -> None:
+        """Change the XML, and refresh the values that its nodes map to."""
+        document, after = documents.write_document(self.item, storable(sent), self.texts)
+        if (document, after) != (self.item.document, self.texts):
+            self.describe(document, texts.cleaned(after, vocabulary_of(self.item.institution_id)))
+
+    def describe(self, document: str, values: list[Text]) -> None:
+        """Set a document and cleaned values that already agree with each other."""
+        self.item.document, self._texts = document, values
+        self._texts_changed = self.reindex = True
+        texts.copy_title(self.item, values, vocabulary_of(self.item.institution_id))
+        self.mark_edited()
+
+    def mark_edited(self) -> None:
+        """Record that the description changed, and not just the status or the files."""
+        self.item.edited = timezone.now()
+        if not any(event.type == "edit" for event in self.events):
+            self.log("edit")
+
+    def log(self, type: str, **details: Any) -> None:
+        self.events.append(
+            Event(user_id=self.actor.user_id, type=type, status=self.item.status, details=details)
+        )
+
+    def require(self, privilege: str) -> None:
+        """Check a further privilege, on the item as it was opened."""
+        self.actor.policy.require(privilege, self.item)
+
+    def would_be_public(self) -> bool:
+        """Whether a guest could view the item, were it saved as it is now."""
+        trial = copy(self.item)
+        classify(trial, lambda: self.texts, self.actor)
+        return self.actor.public.sees(trial)
+
+    def insert(self) -> None:
+        """Save a new item's row, so that other rows can point at it."""
+        classify(self.item, lambda: self.texts, self.actor)
+        self.item.save(force_insert=True)
+        self._saved = self._columns()
+
+    def save(self) -> None:
+        item = self.item
+        if self._texts_changed:
+            if not self.is_new:
+                item.texts.all().delete()
+            texts.insert([(item, self.texts)])
+        if self.tags is not None:
+            tags.replace(self.actor.institution, item, self.tags, is_new=self.is_new)
+        classify(item, lambda: self.texts, self.actor)
+        self._note_if_public()
+        if not self.is_new:
+            item.modified = timezone.now()
+        changed = {
+            name: value for name, value in self._columns().items() if value != self._saved[name]
+        }
+        if changed:
+            Item.objects.filter(pk=item.pk).update(**changed)
+        if not item.current or ("status" in changed and not self.is_new):
+            update_current_version(item)
+        if self.reindex and item.status != Status.TEMPLATE:
+            search.index([(item, self.texts)], new=self.is_new)
+        for event in self.events:
+            event.item = item
+        inserts.insert_instances(Event, self.events)
+
+    def _note_if_public(self) -> None:
+        if self.actor.public.sees(self.item):
+            self.item.was_public = True
+
+    def _columns(self) -> dict[str, Any]:
+        values = {name: getattr(self.item, name) for name in _COLUMNS}
+        return {k: deepcopy(v) if isinstance(v, list | dict) else v for k, v in values.items()}
+
+
+@contextmanager
+def editing(
+    actor: Actor,
+    item_id: int,
+    privilege: str = EDIT_ITEM,
+    claim: locks.Claim | None = locks.NO_CLAIM,
+) -> Iterator[Edit]:
+    """Open an item for change. With `claim=None`, a lock on it does not matter.
+
+    Raises NotFound, Hidden, MissingPrivilege or Locked.
+    """
+    with writing():
+        items = Item.objects.filter(institution=actor.institution).exclude(status=Status.PURGED)
+        item = items.require(pk=item_id)
+        actor.policy.require(privilege, item)
+        if claim is not None:
+            locks.check(actor, item, claim)
+        with editing_unchecked(actor, item) as edit:
+            yield edit
+
+
+@contextmanager
+def editing_unchecked(actor: Actor, item: Item) -> Iterator[Edit]:
+    """Change an item as a consequence of a write that is already allowed and under way."""
+    edit = Edit(actor, item)
+    yield edit
+    edit.save()
+
+
+def update_current_version(item: Item, *, leaving: bool = False) -> None:
+    """Mark as current the highest live version of the item, or else the highest.
+
+    With `leaving`, this version is about to be destroyed, and is passed over.
+    """
+    versions = Item.objects.versions_of(item)
+    rows = list(versions.values_list("id", "version", "status", "current", "was_public"))
+    standing = [row for row in rows if not (leaving and row[0] == item.pk)]
+    if not standing:
+        return
+    pk, version, _, is_current, _ = max(
+        standing, key=lambda row: (row[2] in PUBLISHED, row[2] != Status.DELETED, row[1])
+    )
+    if not is_current:
+        was_public = item.was_public or any(row[4] for row in rows)
+        versions.filter(current=True).update(current=False)
+        versions.filter(pk=pk).update(current=True, was_public=was_public, modified=timezone.now())
+        earlier = [row[0] for row in rows if row[1] < version]
+        for former_id, former_version, *_ in (row for row in rows if row[3]):
+            # A version that returns takes back the numbers that it shared with earlier ones.
+            file_ids.carry_over(former_id, pk, earlier if former_version < version else [])
+    item.current = pk == item.pk

@@ -1,0 +1,202 @@
+"""An item's files. Receive the bytes first, outside the transaction; then name them here."""
+
+import re
+import secrets
+from collections.abc import Container, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import count
+from pathlib import PurePosixPath
+from typing import cast
+
+from django.db.models import Max
+from django.utils import timezone
+
+from repository import search
+from repository.access.actors import Actor
+from repository.access.classes import gate_for
+from repository.access.entries import Entry, Scope
+from repository.access.privileges import VIEW_ATTACHMENTS
+from repository.errors import Invalid
+from repository.metadata.texts import Text, TextEdit
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Attachment, Bitstream, Blob, Bundle, Collection
+from repository.models.files import ORIGINAL
+from repository.records import texts as text_records
+from repository.services import numbers, rules
+from repository.services.content import texts
+from repository.services.content.editing import Edit, editing
+from repository.services.content.items import KEEP, Keep
+from repository.text import storable
+from repository.transactions import writing
+
+_MEDIA_TYPE = re.compile(r"[\w.+-]{1,100}/[\w.+-]{1,150}", re.ASCII)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewFile:
+    name: str
+    blob: Blob
+    #: By default, the type sniffed from the bytes.
+    media_type: str = ""
+    #: A bundle's name; it is made if the item has none of that name. None: held unattached.
+    bundle: str | None = ORIGINAL
+    #: Its place among the item's files. By default, its name.
+    path: str = ""
+    description: str = ""
+    order: int | None = None
+    texts: Sequence[Text] = ()
+    rules: Sequence[Entry] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileChanges:
+    blob: Blob | None = None
+    description: str | None = None
+    order: int | Keep | None = KEEP
+    texts: TextEdit | None = None
+    restricted: bool | None = None
+    rules: Sequence[Entry] | None = None
+
+
+def create(actor: Actor, item_id: int, new: NewFile) -> Bitstream:
+    with editing(actor, item_id) as edit:
+        return add(edit, new)
+
+
+def update(actor: Actor, file_id: int, changes: FileChanges) -> Bitstream:
+    with _opened(actor, file_id) as file:
+        if changes.description is not None and changes.description != file.description:
+            file.description = storable(changes.description)
+            file.attachments.update(description=file.description)
+        if changes.restricted is not None:
+            file.restricted = changes.restricted
+            file.attachments.update(restricted=file.restricted)
+        if changes.order is not KEEP:
+            file.order = changes.order
+        if changes.rules is not None:
+            file.gate_id = _gate(file.institution_id, changes.rules)
+        if changes.texts is not None:
+            values = changes.texts(text_records.of_files([file.pk])[file.pk])
+            texts.replace(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
+        file.modified = timezone.now()
+        file.save()
+        if changes.blob is not None:
+            replace_bytes(file, changes.blob)
+    return file
+
+
+def delete(actor: Actor, file_id: int) -> None:
+    with _opened(actor, file_id) as file:
+        file.delete()
+
+
+def add(edit: Edit, new: NewFile) -> Bitstream:
+    """Add a file to an open item. A content file also joins its list of attachments."""
+    item, institution = edit.item, edit.actor.institution
+    siblings = list(item.files.values_list("path", "sequence", "position"))
+    file = build(institution.pk, new.name, new.blob, new.media_type)
+    file.item, file.description, file.order = item, storable(new.description), new.order
+    file.bundle = None if new.bundle is None else bundle_named(edit, new.bundle)
+    file.is_content = new.bundle == ORIGINAL
+    file.sequence = max((row[1] for row in siblings), default=0) + 1
+    file.position = max((row[2] for row in siblings), default=-1) + 1
+    file.gate_id = _gate(institution.pk, new.rules)
+    if new.bundle in (ORIGINAL, None):
+        file.path = free_path(new.path or file.name, {row[0] for row in siblings})
+    numbers.assign(institution, [file])
+    file.save()
+    texts.insert([(file, texts.cleaned(new.texts, vocabulary_of(institution.pk)))])
+    if file.is_content:
+        _attach(file)
+    search.files_changed([file])
+    return file
+
+
+def build(institution_id: int, name: str, blob: Blob | None, media_type: str = "") -> Bitstream:
+    """An unsaved, unnumbered file record."""
+    name = base_name(name)
+    extension = PurePosixPath(name).suffix
+    safe = re.fullmatch(r"\.[A-Za-z0-9]{1,16}", extension)
+    file = Bitstream(
+        institution_id=institution_id,
+        name=name,
+        stored_name=secrets.token_hex(16) + (extension if safe else ""),
+    )
+    if blob:
+        _hold(file, blob)
+    if _MEDIA_TYPE.fullmatch(declared := media_type.partition(";")[0].strip()):
+        file.media_type = declared
+    return file
+
+
+def replace_bytes(file: Bitstream, blob: Blob) -> None:
+    """Give a file of an open item other bytes. Its numbers and links stay."""
+    if file.blob_id != blob.pk:
+        _hold(file, blob)
+        file.modified, file.properties = timezone.now(), {}
+        file.save()
+        search.files_changed([file])
+
+
+def _attach(file: Bitstream) -> None:
+    """List a content file last among its item's attachments."""
+    last = Attachment.objects.filter(item=file.item_id).aggregate(last=Max("position"))["last"]
+    attachment_for(file, position=0 if last is None else last + 1).save()
+
+
+def attachment_for(file: Bitstream, position: int) -> Attachment:
+    return Attachment(
+        item_id=cast(int, file.item_id),
+        bitstream=file,
+        type=Attachment.FILE,
+        position=position,
+        description=file.description,
+        restricted=file.restricted,
+    )
+
+
+def bundle_named(edit: Edit, name: str) -> Bundle:
+    """The item's first bundle of that name, made if there is none."""
+    return edit.item.bundles.filter(name=name).order_by("id").first() or add_bundle(edit, name)
+
+
+def add_bundle(edit: Edit, name: str) -> Bundle:
+    bundle = Bundle(institution=edit.actor.institution, item=edit.item, name=storable(name))
+    numbers.assign(edit.actor.institution, [bundle])
+    bundle.save()
+    return bundle
+
+
+def base_name(name: str) -> str:
+    """A file name without folders or control characters."""
+    last = re.split(r"[/\\]", storable(name))[-1]
+    last = re.sub(r"[\x00-\x1f\x7f]", "", last)
+    return "file" if last.strip() in ("", ".", "..") else last
+
+
+def free_path(wanted: str, taken: Container[str]) -> str:
+    """The wanted path, or for a repeated name one in a numbered folder: `2/scan.pdf`."""
+    candidates = (f"{number}/{wanted}" for number in count(2))
+    return next(path for path in candidates if path not in taken) if wanted in taken else wanted
+
+
+def _hold(file: Bitstream, blob: Blob) -> None:
+    file.blob, file.size, file.md5, file.media_type = blob, blob.size, blob.md5, blob.media_type
+
+
+def _gate(institution_id: int, entries: Sequence[Entry]) -> int | None:
+    if any(entry.privilege != VIEW_ATTACHMENTS for entry in entries):
+        raise Invalid(f"A rule on a file can only be about {VIEW_ATTACHMENTS}.")
+    return gate_for(institution_id, rules.checked(Scope(Collection.kind), entries))
+
+
+@contextmanager
+def _opened(actor: Actor, file_id: int) -> Iterator[Bitstream]:
+    """A file of an item that the actor may edit. The item's date moves with it."""
+    with writing():
+        files = Bitstream.objects.filter(institution=actor.institution, item__isnull=False)
+        file = files.require(pk=file_id)
+        assert file.item_id is not None
+        with editing(actor, file.item_id):
+            yield file

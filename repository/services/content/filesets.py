@@ -1,0 +1,138 @@
+"""An item's files as one tree of paths, to be copied and replaced as a whole."""
+
+import mimetypes
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from pathlib import PurePosixPath
+
+from django.conf import settings
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from repository import search
+from repository.access.actors import Actor
+from repository.errors import Invalid, NotFound
+from repository.metadata.texts import Text
+from repository.models import Bitstream, Blob, Item
+from repository.records import texts as text_records
+from repository.services import numbers
+from repository.services.content import files, texts
+from repository.services.content.editing import Edit
+from repository.text import composed
+
+#: Bytes by path.
+Fileset = Mapping[str, Blob]
+
+LONGEST_NAME = 255
+#: What a file has that a client which sees only paths and bytes cannot know of.
+_UNSEEN = ("gate_id", "restricted", "description", "format_description", "order")
+
+
+def clean_path(path: str) -> str:
+    """A relative path with `/` between its parts. Blank is the root."""
+    parts = [part for part in re.split(r"[/\\]", path) if part not in ("", ".")]
+    if ".." in parts:
+        raise Invalid(f"The path '{path}' leads outside the files.")
+    if re.search(r"[\x00-\x1f\x7f]", path):
+        raise Invalid("A path cannot hold control characters.")
+    if len(parts) > settings.DRAGOMAN_MAX_NESTING:
+        raise Invalid(f"A path is at most {settings.DRAGOMAN_MAX_NESTING} folders deep.")
+    if any(len(part) > LONGEST_NAME for part in parts):
+        raise Invalid(f"The name of a file or folder has at most {LONGEST_NAME} characters.")
+    return "/".join(parts)
+
+
+def spellings(path: str) -> set[str]:
+    """The path with its accents composed and decomposed, as file systems differ in that."""
+    return {path, composed(path), unicodedata.normalize("NFD", path)}
+
+
+def media_type_at(path: str, otherwise: str) -> str:
+    """Going by the extension, if that is a known one."""
+    return mimetypes.guess_type(f"file{PurePosixPath(path).suffix}")[0] or otherwise
+
+
+def in_tree(item: Item) -> QuerySet[Bitstream]:
+    """The content and unattached files. Those of other bundles have no path."""
+    return item.files.exclude(path="").order_by("position", "id")
+
+
+def require(item: Item, path: str) -> Bitstream:
+    """The file at that path, whoever may download it."""
+    matches = in_tree(item).select_related("blob").filter(path__in=spellings(path))
+    if file := min(matches, key=lambda file: file.path != path, default=None):
+        return file
+    raise NotFound(f"The item has no file '{path}'.")
+
+
+def downloadable(actor: Actor, item: Item) -> dict[str, Blob]:
+    policy = actor.policy
+    return {
+        file.path: file.blob
+        for file in in_tree(item).select_related("blob")
+        if file.blob and policy.may_download(item, file)
+    }
+
+
+def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
+    """Make these the item's files. One that keeps its path or its bytes keeps its ids and rules.
+
+    Files that `downloadable` would not have given the actor are left alone, and new ones are
+    unattached. In a new version they take after the `previous` one's, so an embargo stays on.
+    """
+    item, policy = edit.item, edit.actor.policy
+    incoming, leaving = dict(wanted), []
+    for file in in_tree(item):
+        path = next((each for each in (file.path, *spellings(file.path)) if each in incoming), None)
+        blob = None if path is None else incoming.pop(path)
+        if not policy.may_download(item, file):
+            continue
+        if blob and blob.pk != file.blob_id:
+            files.replace_bytes(file, blob)
+            _place(file, file.path)
+        elif not blob and file.blob_id:
+            leaving.append(file)
+
+    vacancies = {blob.pk: path for path, blob in incoming.items()}
+    gone = []
+    for file in leaving:
+        if path := vacancies.pop(str(file.blob_id), None):
+            del incoming[path]
+            file.name, file.modified = files.base_name(path), timezone.now()
+            _place(file, path)
+        else:
+            gone.append(file.pk)
+    # An attachment outlives its file, and shows it as missing.
+    item.attachments.filter(bitstream__in=gone).update(bitstream=None)
+    item.files.filter(pk__in=gone).delete()
+    if incoming:
+        _add(edit, incoming, list(in_tree(previous)) if previous else [])
+
+
+def _place(file: Bitstream, path: str) -> None:
+    file.path, file.media_type = path, media_type_at(path, file.media_type)
+    file.save()
+
+
+def _add(edit: Edit, incoming: Fileset, forerunners: Sequence[Bitstream]) -> None:
+    item, institution = edit.item, edit.actor.institution
+    last = item.files.aggregate(sequence=Max("sequence"), position=Max("position"))
+    by_path = {composed(file.path): file for file in forerunners}
+    by_bytes = {file.blob_id: file for file in forerunners}
+    descriptions = text_records.of_files(file.pk for file in forerunners)
+    described: list[tuple[Bitstream, list[Text]]] = []
+    for count, (path, blob) in enumerate(incoming.items(), 1):
+        file = files.build(institution.pk, path, blob, media_type_at(path, ""))
+        file.item, file.path = item, path
+        file.sequence = (last["sequence"] or 0) + count
+        file.position = (last["position"] or 0) + count
+        if forerunner := by_path.get(composed(path)) or by_bytes.get(blob.pk):
+            for name in _UNSEEN:
+                setattr(file, name, getattr(forerunner, name))
+        described.append((file, descriptions[forerunner.pk] if forerunner else []))
+    added = [file for file, _ in described]
+    numbers.assign(institution, added)
+    Bitstream.objects.bulk_create(added)
+    texts.insert(described)
+    search.files_changed(added)

@@ -1,0 +1,263 @@
+"""The statuses of an item, and the ways between them. None leads around a workflow."""
+
+from collections.abc import Callable, Container, Iterator
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from repository.access import privileges as p
+from repository.access.actors import Actor
+from repository.access.classes import classify
+from repository.access.privileges import PURGE_ITEM
+from repository.errors import NotFound, WrongStatus
+from repository.models import Item, Status
+from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.services import locks
+from repository.services.content.editing import (
+    Edit,
+    editing,
+    editing_unchecked,
+    update_current_version,
+)
+from repository.structure import structure_of
+from repository.transactions import writing
+from repository.workflow import engine
+
+
+def set_status(edit: Edit, status: str) -> None:
+    if edit.item.status != status:
+        edit.item.status = status
+        edit.log("statechange")
+
+
+def go_live(edit: Edit) -> None:
+    """Make this the live version. Lower live ones are archived; under a higher one, it is."""
+    item = edit.item
+    alone = edit.is_new and item.current
+    rivals = [] if alone else Item.objects.versions_of(item).filter(status=Status.LIVE)
+    if any(rival.version > item.version for rival in rivals):
+        set_status(edit, Status.ARCHIVED)
+        return
+    item.went_live = timezone.now()
+    set_status(edit, Status.LIVE)
+    for rival in rivals:
+        if rival.pk != item.pk:
+            # Stored now, or a higher draft would be current for a moment and mislay file ids.
+            Item.objects.filter(pk=item.pk).update(status=Status.LIVE)
+            with editing_unchecked(edit.actor, rival) as superseded:
+                _leave_for(superseded, Status.ARCHIVED)
+
+
+def submit(edit: Edit, message: str = "", *, meanwhile: str = Status.MODERATING) -> None:
+    """Send the item through its collection's workflow. With none, it goes live at once."""
+    _stop_moderation(edit)
+    workflow_id = _workflow_of(edit.item)
+    if workflow_id is not None:
+        set_status(edit, meanwhile)
+    if workflow_id is None or engine.start(edit, workflow_id, message):
+        go_live(edit)
+
+
+def publish(edit: Edit) -> None:
+    """What other dialects mean by public or archived. An item in moderation stays there."""
+    item = edit.item
+    if item.status in (Status.DELETED, Status.TEMPLATE):
+        raise WrongStatus
+    if item.status in PUBLISHED or item.moderating:
+        return
+    undoing = {Status.SUSPENDED: p.SUSPEND_ITEM, Status.ARCHIVED: p.ARCHIVE_ITEM}
+    if privilege := undoing.get(Status(item.status)):
+        edit.require(privilege)
+    submit(edit)
+
+
+def withdraw(edit: Edit, *, alone: bool = False) -> None:
+    """What other dialects mean by making an item private. With `alone`, other versions stay."""
+    if edit.item.status in (Status.DELETED, Status.TEMPLATE):
+        raise WrongStatus
+    if edit.item.status != Status.SUSPENDED:
+        edit.require(p.SUSPEND_ITEM)
+        # Another live version would be shown in its place.
+        for other in () if alone else _other_versions(edit, PUBLISHED):
+            suspend(other)
+        suspend(edit)
+
+
+def entered_collection(edit: Edit) -> None:
+    """The item has a new owner. If that has a workflow, no earlier approval counts."""
+    item = edit.item
+    if item.moderating:
+        submit(edit)
+    elif _workflow_of(item) is not None:
+        _remember_instead(item, PUBLISHED, Status.MODERATING)
+        _remember_instead(item, {Status.ARCHIVED}, Status.DRAFT)
+        if item.status in PUBLISHED:
+            submit(edit)
+        elif item.status == Status.ARCHIVED:
+            set_status(edit, Status.DRAFT)
+
+
+def withdraw_submission(edit: Edit) -> None:
+    """An item that awaits approval is a draft again: now, or when it is resumed or restored."""
+    _remember_instead(edit.item, {Status.MODERATING}, Status.DRAFT)
+    if edit.item.status == Status.MODERATING:
+        _redraft(edit)
+
+
+def _remember_instead(item: Item, statuses: Container[str], instead: str) -> None:
+    for memory in ("status_before_suspension", "status_before_deletion"):
+        if getattr(item, memory) in statuses:
+            setattr(item, memory, instead)
+
+
+def _redraft(edit: Edit) -> None:
+    _leave_for(edit, Status.DRAFT)
+
+
+def suspend(edit: Edit) -> None:
+    edit.item.status_before_suspension = _leave_for(edit, Status.SUSPENDED)
+
+
+def mark_deleted(edit: Edit) -> None:
+    if edit.item.status != Status.DELETED:
+        edit.item.status_before_deletion = _leave_for(edit, Status.DELETED)
+
+
+def _leave_for(edit: Edit, status: str) -> str:
+    """Take a status in which moderation stops. Returns the one to come back to."""
+    item = edit.item
+    unfinished = item.moderating and item.status != Status.REVIEW
+    before = Status.MODERATING if unfinished else item.status
+    _stop_moderation(edit)
+    set_status(edit, status)
+    return before
+
+
+def _other_versions(edit: Edit, statuses: frozenset[str]) -> Iterator[Edit]:
+    """Open each in turn, for a change that a dialect without versions means for them all."""
+    versions = Item.objects.versions_of(edit.item).filter(status__in=statuses)
+    for version in versions.exclude(pk=edit.item.pk):
+        locks.check(edit.actor, version)
+        with editing_unchecked(edit.actor, version) as other:
+            yield other
+
+
+def _return_to(edit: Edit, status: str) -> None:
+    if status in (Status.MODERATING, Status.REVIEW):
+        submit(edit, meanwhile=status)
+    else:
+        set_status(edit, status or Status.DRAFT)
+
+
+def _stop_moderation(edit: Edit) -> None:
+    if edit.item.moderating or edit.item.status == Status.REJECTED:
+        engine.stop(edit)
+
+
+def _workflow_of(item: Item) -> int | None:
+    return structure_of(item.institution_id).collection(item.collection_id).workflow_id
+
+
+def _archive(edit: Edit) -> None:
+    if edit.item.moderating:
+        raise WrongStatus("An item in moderation cannot be archived.")
+    set_status(edit, Status.ARCHIVED)
+
+
+def _review(edit: Edit) -> None:
+    if _workflow_of(edit.item) is None:
+        raise WrongStatus("The item's collection has no workflow.")
+    submit(edit, meanwhile=Status.REVIEW)
+
+
+def reset(edit: Edit) -> None:
+    """Start moderation afresh."""
+    edit.log("resetworkflow")
+    submit(
+        edit, meanwhile=Status.REVIEW if edit.item.status == Status.REVIEW else Status.MODERATING
+    )
+
+
+def _resume(edit: Edit) -> None:
+    # An import may say that an item is withdrawn without saying from what.
+    _return_to(edit, edit.item.status_before_suspension or Status.MODERATING)
+
+
+class Action(NamedTuple):
+    privilege: str
+    sources: frozenset[str] | set[str]
+    effect: Callable[[Edit], object]
+
+
+_SHARED = ITEM_STATUSES - {Status.PERSONAL}
+
+ACTIONS = {
+    "submit": Action(p.EDIT_ITEM, {Status.DRAFT}, submit),
+    "redraft": Action(p.REDRAFT_ITEM, _SHARED - {Status.DRAFT}, _redraft),
+    "archive": Action(p.ARCHIVE_ITEM, {Status.LIVE}, _archive),
+    "reactivate": Action(
+        p.ARCHIVE_ITEM, {Status.ARCHIVED}, lambda edit: set_status(edit, Status.LIVE)
+    ),
+    "suspend": Action(p.SUSPEND_ITEM, _SHARED - {Status.SUSPENDED}, suspend),
+    "resume": Action(p.SUSPEND_ITEM, {Status.SUSPENDED}, _resume),
+    "delete": Action(p.DELETE_ITEM, ITEM_STATUSES, mark_deleted),
+    "restore": Action(
+        p.DELETE_ITEM,
+        {Status.DELETED},
+        lambda edit: _return_to(edit, edit.item.status_before_deletion),
+    ),
+    "review": Action(p.REVIEW_ITEM, {Status.LIVE, Status.ARCHIVED}, _review),
+    "reset": Action(p.EDIT_ITEM, {*PUBLISHED, Status.MODERATING}, reset),
+}
+
+
+def perform(
+    actor: Actor, item_id: int, name: str, *, message: str = "", claim: locks.Claim = locks.NO_CLAIM
+) -> Item:
+    """Do one of ACTIONS to one version. `message` goes to the moderators of a submission."""
+    action = ACTIONS.get(name)
+    if action is None:
+        raise NotFound(f"There is no action '{name}'.")
+    with editing(actor, item_id, action.privilege, claim) as edit:
+        if edit.item.status not in action.sources:
+            raise WrongStatus(f"Cannot {name} an item whose status is {edit.item.status}.")
+        if action.effect is submit:
+            submit(edit, message)
+        else:
+            action.effect(edit)
+    return edit.item
+
+
+def delete_every_version(actor: Actor, item_id: int) -> None:
+    """What other dialects mean by deleting. EQUELLA and the admin can restore the item."""
+    with editing(actor, item_id, p.DELETE_ITEM) as edit:
+        for other in _other_versions(edit, ITEM_STATUSES):
+            mark_deleted(other)
+        mark_deleted(edit)
+
+
+#: What harvesters need in order to learn that an item is gone.
+_REMEMBERED = (
+    *("id", "institution_id", "uuid", "version", "collection_id", "schema_id", "created"),
+    *("omeka_id", "dspace_id", "nnels_id", "handle", "provisional"),
+)
+
+
+@writing()
+def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> None:
+    """Remove the version and its files. The last version of a public item leaves a tombstone."""
+    items = Item.objects.filter(institution=actor.institution).exclude(status=Status.PURGED)
+    item = items.require(pk=item_id)
+    actor.policy.require(PURGE_ITEM, item)
+    locks.check(actor, item, claim)
+    item.was_public |= actor.public.sees(item)
+    tombstone = Item(
+        status=Status.PURGED, was_public=True, **{name: getattr(item, name) for name in _REMEMBERED}
+    )
+    further_collections = list(item.also_in.all())
+    update_current_version(item, leaving=True)
+    item.delete()
+    if item.was_public and not Item.objects.versions_of(item).exists():
+        classify(tombstone, list, actor)
+        tombstone.save(force_insert=True)
+        tombstone.also_in.set(further_collections)

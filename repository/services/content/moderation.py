@@ -1,0 +1,169 @@
+"""What moderators do with a task, and what becomes of items whose workflow changes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from uuid import NAMESPACE_URL, uuid5
+
+from django.db.models import Q, QuerySet
+
+from repository.access.actors import Actor
+from repository.errors import Forbidden, Invalid, NotFound, WrongStatus
+from repository.models import Collection, Item, Status
+from repository.models.workflow import OPEN_TASK, Notification, StepState, Workflow
+from repository.paging import batches
+from repository.services import locks, rules
+from repository.services.content import lifecycle
+from repository.services.content.editing import Edit, editing_unchecked
+from repository.text import storable
+from repository.transactions import writing
+from repository.workflow import engine
+from repository.workflow.steps import Step
+
+
+def accept(actor: Actor, item_id: int, task: str, message: str = "") -> None:
+    with _acting(actor, item_id, task) as (run, state):
+        _require_moderator(actor, state)
+        locks.check(actor, run.edit.item, locks.AS_HOLDER)
+        state.acceptances.create(user_id=actor.user_id)
+        state.notifications.filter(user_id=actor.user_id).delete()
+        run.remark(state, "accept", storable(message))
+        _log(run, "approved", state, message)
+        _advance(run)
+
+
+def reject(actor: Actor, item_id: int, task: str, message: str = "", to: str = "") -> None:
+    """Send the item back to an earlier step or, without `to`, to its owner."""
+    with _acting(actor, item_id, task) as (run, state):
+        _require_moderator(actor, state)
+        locks.check(actor, run.edit.item, locks.AS_HOLDER)
+        if to:
+            _send_back(run, state, storable(message), to)
+        else:
+            engine.stop(run.edit)
+            lifecycle.set_status(run.edit, Status.REJECTED)
+            _log(run, "rejected", state, message)
+            _tell_owners(run.edit.item)
+
+
+def comment(actor: Actor, item_id: int, task: str, message: str) -> None:
+    with _acting(actor, item_id, task) as (run, state):
+        item = run.edit.item
+        if not actor.user_id or actor.user_id not in (item.owner, *item.collaborators):
+            _require_moderator(actor, state)
+        run.remark(state, "comment", storable(message))
+        _log(run, "comment", state, message)
+
+
+def catch_up(workflow: Workflow) -> None:
+    """Bring the items in a workflow in line with it, within the write that changed it."""
+    items = Item.objects.filter(pk__in=workflow.states.values("item_id"))
+    for edit in _each(Actor.administrator(workflow.institution), items.filter(moderating=True)):
+        _advance(engine.Run(edit, workflow))
+
+
+def restart_in(collection: Collection) -> None:
+    """Start moderation afresh, within the write that gave a collection another workflow."""
+    items = collection.items.filter(moderating=True)
+    for edit in _each(Actor.administrator(collection.institution), items):
+        lifecycle.reset(edit)
+
+
+def end_in(collection: Collection) -> None:
+    """End moderation, within the write that left a collection without a workflow.
+
+    That approves nothing: what awaited approval is a draft again, and what was live stays so.
+    """
+    waited = Q(status_before_suspension=Status.MODERATING) | Q(
+        status_before_deletion=Status.MODERATING
+    )
+    set_aside = Q(waited, status__in=(Status.SUSPENDED, Status.DELETED))
+    items = collection.items.filter(Q(moderating=True) | set_aside)
+    for edit in _each(Actor.administrator(collection.institution), items):
+        edit.log("workflowremoved")
+        lifecycle.withdraw_submission(edit)
+        if edit.item.moderating:
+            lifecycle.submit(edit)
+
+
+def review_uuid(collection: Collection) -> str:
+    """The uuid of the workflow that is generated from a collection's review steps."""
+    return str(uuid5(NAMESPACE_URL, f"dragoman:review:{collection.uuid}"))
+
+
+def discard_review(collection: Collection) -> None:
+    """Delete the workflow that was generated for a collection, unless some collection uses it."""
+    generated = Workflow.objects.filter(
+        institution_id=collection.institution_id, uuid=review_uuid(collection)
+    )
+    for workflow in generated.filter(collections=None):
+        rules.forget(workflow.institution_id, workflow)
+        locks.release(workflow)
+        workflow.delete()
+
+
+def _each(actor: Actor, items: QuerySet[Item]) -> Iterator[Edit]:
+    for batch in batches(items):
+        # One at a time: a version that goes live may archive the next.
+        for pk in batch:
+            for item in items.filter(pk=pk):
+                with editing_unchecked(actor, item) as edit:
+                    yield edit
+
+
+@contextmanager
+def _acting(actor: Actor, item_id: int, task: str) -> Iterator[tuple[engine.Run, StepState]]:
+    with writing():
+        item = Item.objects.require(institution=actor.institution, pk=item_id)
+        if not item.moderating:
+            raise WrongStatus("The item is not in moderation.")
+        state = item.steps.filter(OPEN_TASK, step=storable(task)).select_related("workflow").first()
+        if state is None:
+            raise NotFound(f"The item has no open task '{task}'.")
+        with editing_unchecked(actor, item) as edit:
+            run = engine.Run(edit, state.workflow)
+            yield run, run.states[state.step]
+
+
+def _require_moderator(actor: Actor, state: StepState) -> None:
+    if not actor.unrestricted and not (actor.user_id and actor.matches(state.moderators)):
+        raise Forbidden("You are not a moderator of this task.")
+    if state.acceptances.filter(user_id=actor.user_id).exists():
+        raise Forbidden("You have accepted this task already.")
+
+
+def _advance(run: engine.Run) -> None:
+    if run.advance() and run.edit.item.status != Status.LIVE:
+        lifecycle.go_live(run.edit)
+
+
+def _send_back(run: engine.Run, state: StepState, message: str, to: str) -> None:
+    target = next((step for step in run.root.reject_points(state.step) if step.uuid == to), None)
+    if target is None:
+        raise Invalid(f"This task cannot send the item back to '{to}'.")
+    _log(run, "rejected", state, message, target)
+    run.return_to(to)
+    _advance(run)
+    if restarted := run.states.get(to):
+        run.remark(restarted, "reject", message)
+
+
+def _log(
+    run: engine.Run, event: str, state: StepState, message: str, to: Step | None = None
+) -> None:
+    task = run.root.find(state.step)
+    details = {
+        "step": state.step,
+        "stepName": task and task.name,
+        "toStep": to and to.uuid,
+        "toStepName": to and to.name,
+        "comment": storable(message),
+    }
+    run.edit.log(event, **{name: value for name, value in details.items() if value})
+
+
+def _tell_owners(item: Item) -> None:
+    Notification.objects.bulk_create(
+        Notification(item=item, user_id=user_id, reason=Notification.Reason.REJECTED)
+        for user_id in dict.fromkeys([item.owner, *item.collaborators])
+        if user_id
+    )

@@ -1,0 +1,66 @@
+"""Tags are shared across an institution. Case is ignored, and the first spelling stays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.db.models import QuerySet
+
+from repository.db import inserts, sql
+from repository.errors import Invalid
+from repository.models import Institution, Item, Tag, Tagging
+from repository.services import numbers
+from repository.text import caseless, sort_key, storable
+from repository.validators import LONGEST
+
+_KEYS_PER_QUERY = 100
+
+
+def spellings(names: Iterable[str]) -> dict[str, str]:
+    """The distinct, trimmed names, by `Tag.name_key`."""
+    distinct: dict[str, str] = {}
+    for name in filter(None, (storable(name).strip() for name in names)):
+        if len(name) > LONGEST:
+            raise Invalid(fields={"tags": f"A tag may have at most {LONGEST} characters."})
+        distinct.setdefault(caseless(name), name)
+    return distinct
+
+
+@sql.Prepared
+def _some_known(institution_id: int, *keys: str) -> QuerySet[Tag, tuple[str, int]]:
+    tags = Tag.objects.filter(institution_id=institution_id, name_key__in=keys)
+    return tags.values_list("name_key", "id")
+
+
+def _known(institution: Institution, keys: Sequence[str]) -> Iterator[tuple[str, int]]:
+    for start in range(0, len(keys), _KEYS_PER_QUERY):
+        yield from _some_known(institution.pk, *keys[start : start + _KEYS_PER_QUERY])
+
+
+def ensure(
+    institution: Institution, names: Iterable[str], *, imported: bool = False
+) -> dict[str, int]:
+    """The ids of these tags by `Tag.name_key`, making those that are new."""
+    wanted = spellings(names)
+    ids = dict(_known(institution, list(wanted)))
+    new = [
+        Tag(institution=institution, name=name, name_key=key, folded=sort_key(name))
+        for key, name in wanted.items()
+        if key not in ids
+    ]
+    if new:
+        if imported:
+            numbers.assign_imported(institution, [(tag, {}) for tag in new])
+        else:
+            numbers.assign(institution, new)
+        ids |= {tag.name_key: tag.pk for tag in Tag.objects.bulk_create(new)}
+    return ids
+
+
+def replace(institution: Institution, item: Item, names: Iterable[str], *, is_new: bool) -> None:
+    """Give the item exactly these tags. Those that it has already keep their dates."""
+    wanted = set(ensure(institution, names).values())
+    held = set() if is_new else set(item.taggings.values_list("tag_id", flat=True))
+    if held - wanted:
+        item.taggings.filter(tag_id__in=held - wanted).delete()
+    inserts.insert_instances(
+        Tagging, [Tagging(item=item, tag_id=pk) for pk in sorted(wanted - held)]
+    )

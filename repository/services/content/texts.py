@@ -1,0 +1,64 @@
+"""Storing the texts of items, collections and files."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from repository.db import inserts
+from repository.errors import Invalid
+from repository.metadata.markup import plain
+from repository.metadata.texts import Text, main_value
+from repository.metadata.vocabulary import Vocabulary, vocabulary_of
+from repository.models import Bitstream, Collection, ElementText, Item
+from repository.text import folded, sort_key, storable
+
+Described = Item | Collection | Bitstream
+
+
+def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
+    """The values that can be stored. Empty ones are dropped."""
+    kept = []
+    for text in texts:
+        if text.element_id not in vocabulary.elements:
+            raise Invalid("A value names an element that does not exist.")
+        words = (text.text, text.qualifier, text.language, text.authority)
+        if not "".join(words).isprintable():
+            value, qualifier, language, authority = map(storable, words)
+            text = text._replace(
+                text=value, qualifier=qualifier, language=language, authority=authority
+            )
+        if text.text:
+            kept.append(text)
+    return kept
+
+
+def hiding_for(model: type[Described], vocabulary: Vocabulary) -> Callable[[Text], bool]:
+    """Staff hide the fields of items only: no page would show editors those of other records."""
+    return (vocabulary if model is Item else vocabulary.unhidden).is_hidden
+
+
+def insert(entries: Sequence[tuple[Described, Sequence[Text]]]) -> None:
+    """Store the cleaned texts of saved records of one model that have none yet."""
+    if not entries:
+        return
+    first = entries[0][0]
+    is_hidden = hiding_for(type(first), vocabulary_of(first.institution_id))
+    inserts.insert(
+        ElementText,
+        (f"{first._meta.model_name}_id", "position", "hidden", "folded", *Text._fields),
+        [
+            (record.pk, position, is_hidden(text), folded(text.text), *text)
+            for record, texts in entries
+            for position, text in enumerate(texts)
+        ],
+    )
+
+
+def replace(record: Described, texts: Sequence[Text]) -> None:
+    record.texts.all().delete()
+    insert([(record, texts)])
+
+
+def copy_title(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
+    """Set the columns by which lists show and sort the item."""
+    title = main_value(vocabulary.shown(texts), vocabulary.dc["title"])
+    item.title = plain(title) if title else ""
+    item.title_key = sort_key(item.title) if title else None

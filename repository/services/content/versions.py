@@ -1,0 +1,140 @@
+"""Finding, locking and copying single versions of items, for callers that see every version."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from repository import search
+from repository.access.actors import Actor
+from repository.access.privileges import DISCOVER_ITEM, EDIT_ITEM, VIEW_ITEM
+from repository.errors import Forbidden, NotFound, WrongStatus
+from repository.models import Attachment, Bitstream, Bundle, Item, Lock, Status
+from repository.models.base import new_uuid
+from repository.models.items import ItemQuerySet
+from repository.models.status import ITEM_STATUSES
+from repository.records import texts as text_records
+from repository.services import locks, numbers
+from repository.services.content import files, items, texts
+from repository.transactions import writing
+
+#: Either lets a caller read an item's description.
+READING = (VIEW_ITEM, DISCOVER_ITEM)
+
+
+def of(actor: Actor, uuid: str) -> ItemQuerySet:
+    """The versions of an item, rising, whoever may see them."""
+    own = Item.objects.filter(institution=actor.institution, status__in=ITEM_STATUSES)
+    return own.filter(uuid=uuid).order_by("version")
+
+
+def highest(actor: Actor, uuid: str, **conditions: str) -> int | None:
+    return of(actor, uuid).filter(**conditions).values_list("version", flat=True).last()
+
+
+def require(actor: Actor, uuid: str, version: int, *privileges: str) -> Item:
+    """That version, if the actor holds any of `privileges` on it, or else may read it."""
+    item = of(actor, uuid).filter(version=version).first()
+    if item is None:
+        raise NotFound(f"There is no item '{uuid}/{version}'.")
+    wanted, policy = privileges or READING, actor.policy
+    if not any(policy.allows(privilege, item) for privilege in wanted):
+        policy.require(wanted[0], item)
+    return item
+
+
+@contextmanager
+def for_update(actor: Actor, item_id: int, privilege: str) -> Iterator[Item]:
+    """An item around which the actor may write, without changing it or minding its lock."""
+    with writing():
+        own = Item.objects.filter(institution=actor.institution, status__in=ITEM_STATUSES)
+        item = own.require(pk=item_id)
+        actor.policy.require(privilege, item)
+        yield item
+
+
+def lock(actor: Actor, item_id: int) -> Lock:
+    with for_update(actor, item_id, EDIT_ITEM) as item:
+        return locks.acquire(actor, item)
+
+
+def lock_of(actor: Actor, item: Item) -> Lock:
+    """Only an editor may see the lock, since its uuid opens it."""
+    actor.policy.require(EDIT_ITEM, item)
+    if found := locks.find(item):
+        return found
+    raise NotFound("The item is not locked.")
+
+
+def unlock(actor: Actor, item_id: int) -> None:
+    """Remove the lock, whoever holds it."""
+    with for_update(actor, item_id, EDIT_ITEM) as item:
+        lock_of(actor, item).delete()
+
+
+Part = TypeVar("Part", Bundle, Bitstream)
+
+
+#: A version in one of these is changed itself, and needs no successor.
+_UNFINISHED = (Status.DRAFT, Status.MODERATING, Status.REVIEW, Status.REJECTED)
+
+
+def can_be_revised(actor: Actor, item: Item) -> bool:
+    """Whether this is a finished version that no other has followed, deleted ones aside."""
+    kept = of(actor, item.uuid).exclude(status=Status.DELETED)
+    is_finished = item.status not in _UNFINISHED and not item.moderating
+    return is_finished and kept.values_list("pk", flat=True).last() == item.pk
+
+
+def start_revision(actor: Actor, item_id: int) -> Item:
+    """A draft with this version's description, files, rules and owners."""
+    with for_update(actor, item_id, EDIT_ITEM) as old:
+        if not can_be_revised(actor, old):
+            raise WrongStatus("Only the latest version can be copied, once it is finished.")
+        held = list(old.files.order_by("position", "id"))
+        # A rule that closes a file may hang on the item's status, which the copy will not share.
+        if not all(actor.policy.may_download(old, file) for file in held):
+            raise Forbidden("It has files that you may not download, so you cannot copy it.")
+        changes = items.ItemChanges(
+            collection_id=old.collection_id, owner=old.owner, collaborators=old.collaborators
+        )
+        with items.creating(actor, changes, uuid=old.uuid, model=old) as edit:
+            for name in ("submitter", "thumbnail", "navigation", "drm"):
+                setattr(edit.item, name, getattr(old, name))
+            _copy_files(old, edit.item, held)
+    return edit.item
+
+
+def _copy_files(old: Item, new: Item, held: list[Bitstream]) -> None:
+    bundles = _copies(list(old.bundles.order_by("id")), new)
+    twins = _copies(held, new)
+    primaries = {pk: bundle.primary_id for pk, bundle in bundles.items()}
+    for bundle in bundles.values():
+        bundle.primary = None
+    Bundle.objects.bulk_create(bundles.values())
+
+    for file in twins.values():
+        file.bundle = bundles[file.bundle_id] if file.bundle_id else None
+        file.stored_name = files.build(new.institution_id, file.name, None).stored_name
+    Bitstream.objects.bulk_create(twins.values())
+    described = text_records.of_files(twins)
+    texts.insert([(file, described[pk]) for pk, file in twins.items()])
+    search.queue_extraction(twins.values())
+
+    for pk, primary_id in primaries.items():
+        if primary_id:
+            Bundle.objects.filter(pk=bundles[pk].pk).update(primary=twins[primary_id])
+    # An attachment keeps its uuid, by which the XML and the navigation name it.
+    attachments = list(old.attachments.all())
+    for each in attachments:
+        each.pk, each.item = None, new
+        each.bitstream = twins[each.bitstream_id] if each.bitstream_id else None
+    Attachment.objects.bulk_create(attachments)
+
+
+def _copies(parts: list[Part], item: Item) -> dict[int, Part]:
+    """Turn these into unsaved copies for another item, and give them by their former keys."""
+    twins = {part.pk: part for part in parts}
+    for part in parts:
+        part.pk, part.uuid, part.provisional, part.item = None, new_uuid(), 0, item
+    numbers.assign(item.institution, parts)
+    return twins

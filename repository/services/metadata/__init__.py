@@ -1,0 +1,1 @@
+"""Services for schemas, elements, item types and taxonomies."""

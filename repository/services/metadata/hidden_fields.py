@@ -1,0 +1,85 @@
+"""Hidden fields, which only those who may edit an item see. Its items follow when one changes."""
+
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from repository import search, validators
+from repository.access.actors import Actor
+from repository.errors import Invalid
+from repository.metadata import documents
+from repository.metadata.texts import Text
+from repository.metadata.vocabulary import Vocabulary, vocabulary_of
+from repository.models import AccountRole, Element, ElementText, Item, Status
+from repository.paging import batches
+from repository.records import texts as text_records
+from repository.services.content import texts
+from repository.text import storable
+from repository.transactions import writing
+
+
+@writing()
+def set_hidden(actor: Actor, element_id: int, qualifiers: Iterable[str]) -> None:
+    """Hide just these fields of an element. A blank qualifier is the unqualified field."""
+    element: Element = Element.objects.require(institution=actor.institution, pk=element_id)
+    actor.require_role(AccountRole.ADMIN)
+    was = vocabulary_of(element.institution_id)
+    wanted = checked(was, element.pk, qualifiers)
+    if wanted != element.hidden_qualifiers:
+        element.hidden_qualifiers = wanted
+        element.save(update_fields=["hidden_qualifiers"])
+        _catch_up(element, was)
+
+
+def checked(vocabulary: Vocabulary, element_id: int, qualifiers: Iterable[str]) -> list[str]:
+    """The qualifiers as they are stored. Raises Invalid for a field that cannot be hidden."""
+    wanted = sorted({storable(qualifier).strip().lower() for qualifier in qualifiers})
+    if element_id == vocabulary.dc["title"] and "" in wanted:
+        raise Invalid("The unqualified title cannot be hidden: every list names an item by it.")
+    if any(len(qualifier) > validators.LONGEST for qualifier in wanted):
+        raise Invalid(f"A qualifier may have at most {validators.LONGEST} characters.")
+    if "*" in wanted:
+        raise Invalid("* does not stand for every qualifier. Name each one.")
+    return wanted
+
+
+def caveat(element_id: int) -> str:
+    """A warning, if XML of a site's own schema still shows hidden values of the element."""
+    holding = _items(ElementText.objects.filter(element=element_id, hidden=True))
+    number = sum(
+        any(text.element_id == element_id for text in documents.exposed(item))
+        for batch in batches(holding.exclude(document=""))
+        for item in Item.objects.filter(pk__in=batch)
+    )
+    if not number:
+        return ""
+    return (
+        f"The field is part of the XML of {number} {'item' if number == 1 else 'items'}. "
+        "EQUELLA still shows that XML whole, and a search may match it."
+    )
+
+
+def _items(values: QuerySet[ElementText]) -> QuerySet[Item]:
+    return Item.objects.filter(pk__in=values.values("item")).order_by("pk")
+
+
+def _catch_up(element: Element, was: Vocabulary) -> None:
+    now = vocabulary_of(element.institution_id)
+    values = element.texts.filter(item__isnull=False)
+    used = [Text(element.pk, "", q) for q in values.values_list("qualifier", flat=True).distinct()]
+    changed = [text for text in used if now.is_hidden(text) != was.is_hidden(text)]
+    for text in changed:
+        values.filter(qualifier=text.qualifier).update(hidden=now.is_hidden(text))
+    for batch in batches(_items(values.filter(qualifier__in=[t.qualifier for t in changed]))):
+        stored = text_records.of_items(batch, with_hidden=True)
+        items = list(Item.objects.filter(pk__in=batch))
+        for item in items:
+            before = (item.document, item.title_key, item.title)
+            item.document = documents.follow_hiding(item, stored[item.pk], was)
+            texts.copy_title(item, stored[item.pk], now)
+            if (item.document, item.title_key, item.title) != before:
+                item.save(update_fields=["document", "title", "title_key"])
+        # So that harvesters fetch them again.
+        Item.objects.filter(pk__in=batch).update(modified=timezone.now())
+        search.index([(item, stored[item.pk]) for item in items if item.status != Status.TEMPLATE])

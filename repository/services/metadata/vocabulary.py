@@ -1,0 +1,334 @@
+"""Element sets, elements, item types and tags. Changing any of them takes the role admin."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain, count
+from typing import Any, TypeVar
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from repository import paging, search, validators
+from repository.access.actors import Actor
+from repository.background import jobs
+from repository.errors import InUse, Invalid
+from repository.metadata import documents
+from repository.metadata.texts import removing
+from repository.metadata.vocabulary import (
+    DUBLIN_CORE,
+    DUBLIN_CORE_ELEMENTS,
+    slug_for,
+    vocabulary_of,
+)
+from repository.models import (
+    AccountRole,
+    Bitstream,
+    Collection,
+    Element,
+    ElementSet,
+    ElementText,
+    Item,
+    ItemType,
+    ItemTypeElement,
+    Tag,
+)
+from repository.models.base import RepositoryQuerySet
+from repository.models.vocabulary import Term
+from repository.services import locks, numbers
+from repository.services.content import tags
+from repository.services.content.editing import editing_unchecked
+from repository.services.content.items import KEEP, Keep
+from repository.text import caseless, sort_key, storable
+from repository.transactions import writing
+
+T = TypeVar("T", bound=Term)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SetChanges:
+    name: str | None = None
+    description: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ElementChanges:
+    name: str | None = None
+    description: str | None = None
+    comment: str | None = None
+    order: int | Keep | None = KEEP
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemTypeChanges:
+    name: str | None = None
+    description: str | None = None
+    #: In order, from any set.
+    element_ids: Sequence[int] | None = None
+
+
+# Element sets
+
+
+@writing()
+def create_set(actor: Actor, changes: SetChanges) -> ElementSet:
+    return _save_set(_new(actor, ElementSet), changes)
+
+
+@writing()
+def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
+    element_set = _opened(actor, ElementSet, set_id)
+    if not _renames(element_set, changes.name):
+        return _save_set(element_set, changes)
+    if element_set.stock:
+        raise Invalid(fields={"name": "Clients know this element set by its name."})
+    with _renaming(actor, list(element_set.elements.values_list("pk", flat=True))):
+        return _save_set(element_set, changes)
+
+
+@writing()
+def delete_set(actor: Actor, set_id: int) -> None:
+    """Delete a set with its elements and every value of theirs."""
+    element_set = _opened(actor, ElementSet, set_id)
+    if element_set.stock:
+        raise InUse(f'The "{element_set.name}" element set cannot be deleted.')
+    _remove_values(actor, set(element_set.elements.values_list("pk", flat=True)))
+    element_set.delete()
+
+
+def _save_set(element_set: ElementSet, changes: SetChanges) -> ElementSet:
+    others = _others(element_set)
+    if _is_named_by(element_set, changes.name):
+        name = _tidy(changes.name)
+        if not name:
+            raise Invalid(fields={"name": "Name of element set must not be empty."})
+        if fault := _name_fault(name, others, "Name of element set must be unique."):
+            raise Invalid(fields={"name": fault})
+        element_set.name = name
+    element_set.slug = element_set.slug or _free_slug(element_set.name, others)
+    return _save(element_set, description=changes.description)
+
+
+# Elements
+
+
+@writing()
+def create_element(actor: Actor, set_id: int, changes: ElementChanges) -> Element:
+    element = _new(actor, Element)
+    element.element_set_id = set_id
+    return _save_element(element, changes)
+
+
+@writing()
+def update_element(actor: Actor, element_id: int, changes: ElementChanges) -> Element:
+    element = _opened(actor, Element, element_id)
+    if not _renames(element, changes.name):
+        return _save_element(element, changes)
+    if is_core(element):
+        raise Invalid(fields={"name": "Clients know this element by its name."})
+    with _renaming(actor, [element.pk]):
+        return _save_element(element, changes)
+
+
+@writing()
+def delete_element(actor: Actor, element_id: int) -> None:
+    """Delete an element with its values and its places in item types."""
+    element = _opened(actor, Element, element_id)
+    if is_core(element):
+        raise InUse("The elements of Dublin Core cannot be deleted.")
+    _remove_values(actor, {element.pk})
+    element.delete()
+
+
+def is_core(element: Element) -> bool:
+    """Whether it is one of the fifteen of Dublin Core, on which every dialect relies."""
+    return element.element_set.slug == DUBLIN_CORE and element.name in DUBLIN_CORE_ELEMENTS.values()
+
+
+def _save_element(element: Element, changes: ElementChanges) -> Element:
+    element_set = vocabulary_of(element.institution_id).sets.get(element.element_set_id)
+    others = _others(element).filter(element_set=element.element_set_id)
+    faults = {"element_set_id": "" if element_set else "Invalid element set."}
+    if _is_named_by(element, changes.name):
+        element.name = _tidy(changes.name)
+        faults["name"] = "" if element.name else "The element name must not be empty."
+        if element.name and element_set:
+            taken = (
+                f'An element named "{element.name}" already exists '
+                f'for the "{element_set.name}" element set.'
+            )
+            faults["name"] = _name_fault(element.name, others, taken)
+    if changes.order is not KEEP and changes.order != element.order:
+        element.order = changes.order
+        if element.order is not None and others.filter(order=element.order).exists():
+            faults["order"] = "Another element of the set has that order."
+    _refuse(faults)
+    element.slug = element.slug or _free_slug(element.name, others)
+    return _save(element, description=changes.description, comment=changes.comment)
+
+
+def _remove_values(actor: Actor, element_ids: set[int]) -> None:
+    """Take values off items by editing them, so that their documents and the index follow."""
+    for collection in _described(Collection, element_ids):
+        locks.check(actor, collection)
+    # A change to an item's files is a change to the item.
+    with_files = Item.objects.filter(pk__in=_described(Bitstream, element_ids).values("item"))
+    for batch in paging.batches((_described(Item, element_ids) | with_files).order_by("pk")):
+        for item in Item.objects.filter(pk__in=batch):
+            locks.check(actor, item)
+            with editing_unchecked(actor, item) as edit:
+                edit.change_texts(removing(lambda text: text.element_id in element_ids))
+    for model in (Collection, Bitstream):
+        _described(model, element_ids).update(modified=timezone.now())
+
+
+def _described(model: type[Item | Collection | Bitstream], ids: Iterable[int]) -> QuerySet[Any]:
+    texts = ElementText.objects.filter(element__in=ids)
+    return model._default_manager.filter(pk__in=texts.values(str(model._meta.model_name)))
+
+
+@contextmanager
+def _renaming(actor: Actor, element_ids: list[int]) -> Iterator[None]:
+    """A stored node that kept the old name would stand for no value, and could not be hidden."""
+    was = vocabulary_of(actor.institution.pk)
+    yield
+    for batch in paging.batches(_described(Item, element_ids).exclude(document="").order_by("pk")):
+        for item in Item.objects.filter(pk__in=batch):
+            if (document := documents.follow_renaming(item, was)) != item.document:
+                Item.objects.filter(pk=item.pk).update(document=document)
+    reindex_values.enqueue(element_ids)
+
+
+@jobs.job("repository.services.vocabulary.reindex_values")
+def reindex_values(element_ids: list[int]) -> None:
+    """Documents that are made from texts spell out the names of elements and sets."""
+    search.rebuild(_described(Item, element_ids))
+
+
+# Item types
+
+
+@writing()
+def create_item_type(actor: Actor, changes: ItemTypeChanges) -> ItemType:
+    return _save_item_type(_new(actor, ItemType), changes)
+
+
+@writing()
+def update_item_type(actor: Actor, item_type_id: int, changes: ItemTypeChanges) -> ItemType:
+    return _save_item_type(_opened(actor, ItemType, item_type_id), changes)
+
+
+@writing()
+def delete_item_type(actor: Actor, item_type_id: int) -> None:
+    """Its items stay, with their values and no type."""
+    item_type = _opened(actor, ItemType, item_type_id)
+    item_type.items.update(item_type=None, modified=timezone.now())
+    item_type.delete()
+
+
+def _save_item_type(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
+    faults = {}
+    if _is_named_by(item_type, changes.name):
+        item_type.name = _tidy(changes.name)
+        faults["name"] = (
+            _name_fault(item_type.name, _others(item_type), "The item type name must be unique.")
+            if item_type.name
+            else "The item type name must not be empty."
+        )
+    known = vocabulary_of(item_type.institution_id).elements
+    if any(pk not in known for pk in changes.element_ids or ()):
+        faults["elements"] = "Invalid element."
+    _refuse(faults)
+    _save(item_type, description=changes.description)
+    if changes.element_ids is not None:
+        item_type.slots.all().delete()
+        ItemTypeElement.objects.bulk_create(
+            ItemTypeElement(item_type=item_type, element_id=pk, position=position)
+            for position, pk in enumerate(dict.fromkeys(changes.element_ids))
+        )
+    return item_type
+
+
+# Tags
+
+
+@writing()
+def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
+    tag = _opened(actor, Tag, tag_id)
+    spelt = tags.spellings([name])
+    if not spelt:
+        raise Invalid(fields={"name": "The tag name must not be empty."})
+    [(tag.name_key, tag.name)] = spelt.items()
+    tag.folded = sort_key(tag.name)
+    if _others(tag).filter(name_key=tag.name_key).exists():
+        raise Invalid(fields={"name": "The tag name must be unique."})
+    Item.objects.filter(taggings__tag=tag).update(modified=timezone.now())
+    return _save(tag)
+
+
+@writing()
+def delete_tag(actor: Actor, tag_id: int) -> None:
+    """Take a tag off every item."""
+    tag = _opened(actor, Tag, tag_id)
+    Item.objects.filter(taggings__tag=tag).update(modified=timezone.now())
+    tag.delete()
+
+
+# What they share
+
+
+def _new(actor: Actor, model: type[T]) -> T:
+    actor.require_role(AccountRole.ADMIN)
+    term = model(institution=actor.institution)
+    numbers.assign(actor.institution, [term])
+    return term
+
+
+def _opened(actor: Actor, model: type[T], pk: int) -> T:
+    term = RepositoryQuerySet[T](model).require(institution=actor.institution, pk=pk)
+    actor.require_role(AccountRole.ADMIN)
+    return term
+
+
+def _others(term: T) -> QuerySet[T]:
+    return QuerySet[T](type(term)).filter(institution=term.institution_id).exclude(pk=term.pk)
+
+
+def _save(term: T, **texts: str | None) -> T:
+    for column, text in texts.items():
+        if text is not None:
+            setattr(term, column, storable(text))
+    term.save()
+    return term
+
+
+def _tidy(name: str | None) -> str:
+    return storable(name or "").strip()
+
+
+def _renames(term: Term, name: str | None) -> bool:
+    return name is not None and term.name not in (name, _tidy(name))
+
+
+def _is_named_by(term: Term, name: str | None) -> bool:
+    """An unchanged name is not checked again: an import may have brought in its twin."""
+    return term.pk is None or _renames(term, name)
+
+
+def _name_fault(name: str, others: QuerySet[Any], taken: str) -> str:
+    if len(name) > validators.LONGEST:
+        return validators.TOO_LONG
+    return taken if caseless(name) in map(caseless, others.values_list("name", flat=True)) else ""
+
+
+def _refuse(faults: dict[str, str]) -> None:
+    if fields := {field: fault for field, fault in faults.items() if fault}:
+        raise Invalid(fields=fields)
+
+
+def _free_slug(name: str, others: QuerySet[Any]) -> str:
+    """Names that differ only in punctuation must still be different fields in DSpace."""
+    taken = {caseless(slug) for slug in others.values_list("slug", flat=True)}
+    wanted = slug_for(name)[: validators.LONGEST - 10]
+    candidates = chain([wanted], (f"{wanted}_{number}" for number in count(2)))
+    return next(slug for slug in candidates if caseless(slug) not in taken)

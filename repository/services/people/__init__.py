@@ -1,0 +1,1 @@
+"""Services for accounts, groups and roles."""

@@ -1,0 +1,149 @@
+"""Handing all that refers to one user or group over to another id."""
+
+from dataclasses import dataclass
+
+from django.apps import apps
+from django.db.models import Q
+
+from repository import snapshots
+from repository.access import who
+from repository.access.actors import Actor
+from repository.access.classes import gate_for
+from repository.access.entries import Entry
+from repository.access.facts import AccessFacts
+from repository.access.privileges import EDIT_USER_MANAGEMENT
+from repository.access.rulebook import gates_of, situations_of
+from repository.models import (
+    AccountRole,
+    Bitstream,
+    Item,
+    Membership,
+    Role,
+    Rule,
+    User,
+)
+from repository.models.accounts import ADMINISTRATOR_ID
+from repository.models.base import InstitutionModel
+from repository.models.workflow import Acceptance, Notification, StepState, Workflow
+from repository.paging import batches
+from repository.services import rules
+from repository.services.people import accounts, groups
+from repository.transactions import writing
+from repository.workflow.steps import Step
+
+
+@dataclass(frozen=True)
+class _Change:
+    #: "U" or "G", as in a `who`.
+    kind: str
+    old: str
+    new: str
+
+    def in_expression(self, expression: str) -> str:
+        old, new = who.Token(self.kind, self.old), who.Token(self.kind, self.new)
+        tokens = who.tokens_of(expression)
+        if old not in tokens:
+            return expression
+        return " ".join(str(new if token == old else token) for token in tokens)
+
+    def in_entries(self, entries: list[Entry]) -> list[Entry]:
+        return [entry._replace(who=self.in_expression(entry.who)) for entry in entries]
+
+    def in_ids(self, kind: str, ids: list[str]) -> list[str]:
+        if kind != self.kind:
+            return ids
+        return list(dict.fromkeys(self.new if each == self.old else each for each in ids))
+
+    def in_item(self, situation: AccessFacts) -> dict[str, object]:
+        """The columns of an item in that situation that name people, as they are to be."""
+        return {
+            "rules": [entry.stored() for entry in self.in_entries(list(situation.rules))],
+            "collaborators": self.in_ids("U", list(situation.collaborators)),
+            "moderators": [[self.in_expression(w), edits] for w, edits in situation.moderators],
+        }
+
+
+@writing()
+def change_user_id(actor: Actor, old: str, new: str) -> None:
+    """Neither id needs an account, and no account changes. History stays as it happened."""
+    actor.policy.require_on(EDIT_USER_MANAGEMENT)
+    for account in User.objects.filter(institution=actor.institution, uuid=old):
+        accounts.require_manageable(actor, account.pk)
+    if old == ADMINISTRATOR_ID:
+        actor.require_role(AccountRole.SUPER)
+    if old != new:
+        _hand_over_possessions(actor, old, new)
+        _hand_over_duties(actor, old, new)
+        _rewrite_mentions(actor, _Change("U", old, new))
+
+
+@writing()
+def change_group_id(actor: Actor, pk: int, new: str) -> None:
+    group = groups.require_manageable(actor, pk)
+    if group.uuid != new:
+        groups.require_unused_id(actor, new)
+        _rewrite_mentions(actor, _Change("G", group.uuid, new))
+        group.uuid = new
+        group.save()
+
+
+def _hand_over_possessions(actor: Actor, old: str, new: str) -> None:
+    # Found by looking, since dialects have things with owners too.
+    for model in apps.get_models():
+        if issubclass(model, InstitutionModel) and hasattr(model, "owner"):
+            owned = model._default_manager.filter(Q(institution=actor.institution, owner=old))
+            if owned.update(owner=new):
+                snapshots.touch(model)
+
+
+def _hand_over_duties(actor: Actor, old: str, new: str) -> None:
+    institution = actor.institution
+    memberships = Membership.objects.filter(group__institution=institution)
+    memberships.filter(user_id=old, group__memberships__user_id=new).delete()
+    memberships.filter(user_id=old).update(user_id=new)
+    acceptances = Acceptance.objects.filter(task__workflow__institution=institution)
+    acceptances.filter(user_id=old, task__acceptances__user_id=new).delete()
+    acceptances.filter(user_id=old).update(user_id=new)
+    tasks = StepState.objects.filter(workflow__institution=institution)
+    tasks.filter(assigned_to=old).update(assigned_to=new)
+    Notification.objects.filter(item__institution=institution, user_id=old).update(user_id=new)
+
+
+def _rewrite_mentions(actor: Actor, change: _Change) -> None:
+    institution = actor.institution
+    for rows, column in (
+        (Rule.objects.filter(institution=institution), "who"),
+        (Role.objects.filter(institution=institution), "expression"),
+        (StepState.objects.filter(workflow__institution=institution), "moderators"),
+    ):
+        for before in set(rows.values_list(column, flat=True)):
+            if (after := change.in_expression(before)) != before:
+                rows.filter(**{column: before}).update(**{column: after})
+    snapshots.touch(Rule, Role)
+    for workflow in Workflow.objects.filter(institution=institution):
+        _rewrite_workflow(workflow, change)
+    _rewrite_items(institution.pk, change)
+    for gate_id, entries in gates_of(institution.pk).items():
+        if (rewritten := change.in_entries(entries)) != entries:
+            successor = gate_for(institution.pk, rewritten)
+            Bitstream.objects.filter(gate_id=gate_id).update(gate_id=successor)
+
+
+def _rewrite_workflow(workflow: Workflow, change: _Change) -> None:
+    root = Step.from_stored(workflow.root)
+    for step in root.walk():
+        step.users, step.groups = change.in_ids("U", step.users), change.in_ids("G", step.groups)
+    workflow.root = root.stored()
+    workflow.save(update_fields=["root"])
+
+
+def _rewrite_items(institution_id: int, change: _Change) -> None:
+    """An item's access class repeats whom it names, so only a few classes need be looked into."""
+    unchanged = _Change(change.kind, change.old, change.old)
+    for class_id, situation in situations_of(institution_id).items():
+        columns = change.in_item(situation)
+        if columns != unchanged.in_item(situation):
+            for batch in batches(Item.objects.filter(access_class_id=class_id)):
+                items = Item.objects.filter(pk__in=batch)
+                items.update(**columns)
+                rules.reclassify(items)

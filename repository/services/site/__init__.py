@@ -1,0 +1,1 @@
+"""Services for institutions and their mounts."""

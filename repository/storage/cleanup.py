@@ -1,0 +1,56 @@
+"""Frees the room of bytes that nothing needs any more.
+
+A blob is first marked as unused, and removed only if it is still so a day later. That leaves time
+for an upload to be attached and for a backup to copy the store. Bytes that the database does not
+know of are never touched: the database may be the one that is wrong.
+"""
+
+import shutil
+from contextlib import suppress
+from datetime import timedelta
+
+from django.utils import timezone
+
+from repository.models import Blob
+from repository.storage import blobs
+from repository.storage.base import scratch_folder
+from repository.storage.stores import store
+from repository.transactions import writing
+
+GRACE = timedelta(days=1)
+#: Bytes are deleted under the write lock, so only a few at a time.
+BATCH = 20
+
+
+def clear_unused() -> None:
+    now = timezone.now()
+    marked = Blob.objects.filter(unused_since__isnull=False)
+    with writing():
+        marked.in_use().update(unused_since=None)
+        Blob.objects.filter(unused_since=None).unused().update(unused_since=now)
+    expired = marked.filter(unused_since__lt=now - GRACE).unused()
+    while expired.exists():
+        # The lock keeps `blobs.receive` from counting on bytes that are about to go.
+        with writing():
+            for blob in expired[:BATCH]:
+                for key in blobs.keys_of(blob.sha256, blob.has_thumbnails):
+                    store().delete(key)
+                blob.delete()
+
+
+@writing()
+def postpone() -> None:
+    """Start every blob's day of grace again, for the sake of an export that may need it."""
+    Blob.objects.filter(unused_since__isnull=False).update(unused_since=None)
+
+
+def clear_scratch() -> None:
+    """Remove what killed processes left half-received on this server's disk."""
+    cutoff = (timezone.now() - GRACE).timestamp()
+    for entry in scratch_folder().iterdir():
+        with suppress(FileNotFoundError):  # Its owner has just finished with it.
+            if all(path.stat().st_mtime < cutoff for path in (entry, *entry.rglob("*"))):
+                if entry.is_dir():
+                    shutil.rmtree(entry)
+                else:
+                    entry.unlink()

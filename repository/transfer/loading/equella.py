@@ -1,0 +1,232 @@
+"""Loading the parts of an archive that the repository holds, beyond collections and items."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from django.utils import timezone
+
+from repository.access.entries import Entry, Scope
+from repository.errors import Duplicate, Invalid
+from repository.metadata import xml
+from repository.models import Item, Relation, Role, Schema, Workflow
+from repository.models.base import InstitutionModel
+from repository.models.taxonomy import Taxonomy, TaxonomyTerm
+from repository.models.transfer import Origin
+from repository.models.workflow import Acceptance, Notification, StepState
+from repository.services import rules
+from repository.services.entities import EntityChanges
+from repository.services.metadata.schemas import schemas
+from repository.transfer import fingerprints
+from repository.transfer.loading import validation
+from repository.transfer.readers.equella.archive import INSTITUTION_KEY
+from repository.transfer.readers.equella.records import (
+    ArchiveRecord,
+    EntityRecord,
+    ModeratedRecord,
+    ModerationRecord,
+    NotificationRecord,
+    Progress,
+    RelationRecord,
+    RoleRecord,
+    SchemaRecord,
+    TaxonomyRecord,
+    Version,
+    WideRulesRecord,
+    WorkflowRecord,
+)
+from repository.transfer.records import Record
+from repository.transfer.run import Run, step
+from repository.workflow.moderators import Moderators
+from repository.workflow.steps import Step, StepType
+
+H = TypeVar("H", bound=InstitutionModel)
+
+
+@step.register
+def note_institution(record: ArchiveRecord, run: Run) -> None:
+    site = record.key[: validation.LONGEST_NAME]
+    Origin.objects.get_or_create(institution=run.institution, key=INSTITUTION_KEY, site=site)
+
+
+def record_if_changed(run: Run, record: Record, name: object) -> bool:
+    """Whether the record differs from the last run's. If not, what was changed here since stays."""
+    origin = _origin(run, record, name)
+    before, origin.digest = origin.digest, fingerprints.of(record)
+    origin.save(update_fields=["digest"])
+    return before != origin.digest
+
+
+def _origin(run: Run, record: Record, name: object) -> Origin:
+    key = f"archive {type(record).__name__}:{name}"[: validation.LONGEST_NAME]
+    return Origin.objects.get_or_create(institution=run.institution, key=key, site="")[0]
+
+
+def row_for(run: Run, model: type[H], uuid: str) -> H:
+    """The row that an earlier run made, or a new one that is not saved yet."""
+    rows: Any = model.objects.filter(institution=run.institution, uuid=uuid)
+    row: H | None = rows.first()
+    if row and not getattr(row, "from_archive", True):
+        raise Duplicate(f"A {model._meta.verbose_name} that was made here has the uuid {uuid}.")
+    return row or model(institution=run.institution, uuid=uuid)
+
+
+def fill(row: InstitutionModel, columns: dict[str, Any]) -> None:
+    for name, value in columns.items():
+        setattr(row, name, value)
+    validation.check_lengths(row)
+    row.save()
+
+
+def store(run: Run, record: EntityRecord, entity: Any) -> None:
+    fill(entity, record.columns | {"from_archive": True})
+    rules.store_on(run.institution.pk, entity, rules.Security(record.rules), trusted=True)
+
+
+def item_at(run: Run, version: Version) -> Item:
+    if not (item := run.find(Item, version.item, version.number)):
+        raise Invalid(f"Its item, {version.item.uuid}/{version.number}, was not imported.")
+    return item
+
+
+@step.register
+def load_role(record: RoleRecord, run: Run) -> None:
+    role = row_for(run, Role, record.uuid)
+    if role.pk and not _origin(run, record, record.uuid).digest:
+        raise Duplicate(f"A role that was made here has the id {record.uuid}.")
+    if record_if_changed(run, record, record.uuid):
+        fill(role, {"name": record.name, "expression": record.expression})
+
+
+@step.register
+def load_wide_rules(record: WideRulesRecord, run: Run) -> None:
+    """They follow the rules that were made here, and replace those of an earlier run."""
+    if not record_if_changed(run, record, record.kind):
+        return
+    scope = Scope(record.kind)
+    here = rules.of_scope(run.institution.pk, scope)
+    statuses = {
+        status: _merged(here.statuses.get(status, []), record.statuses.get(status, []))
+        for status in {*here.statuses, *record.statuses}
+    }
+    merged = rules.Security(_merged(here.rules, record.rules), statuses)
+    rules.store(run.institution.pk, scope, merged, trusted=True)
+
+
+def _merged(here: Sequence[Entry], imported: list[Entry]) -> list[Entry]:
+    own = [entry for entry in here if not entry.archive_only]
+    return own + [entry._replace(archive_only=True) for entry in imported]
+
+
+@step.register
+def load_schema(record: SchemaRecord, run: Run) -> None:
+    if not record_if_changed(run, record, record.uuid):
+        return
+    schema = row_for(run, Schema, record.uuid)
+    if schema.pk:
+        # The service reads its items' values anew.
+        schema = schemas.update(run.actor, record.uuid, EntityChanges(values=record.columns))
+    store(run, record, schema)
+
+
+@step.register
+def load_workflow(record: WorkflowRecord, run: Run) -> None:
+    if record_if_changed(run, record, record.uuid):
+        store(run, record, row_for(run, Workflow, record.uuid))
+
+
+@step.register
+def load_taxonomy(record: TaxonomyRecord, run: Run) -> None:
+    if not record_if_changed(run, record, record.uuid):
+        return
+    taxonomy = row_for(run, Taxonomy, record.uuid)
+    store(run, record, taxonomy)
+    taxonomy.terms.all().delete()
+    rows: dict[str, TaxonomyTerm] = {}
+    depths, siblings = {"": -1}, Counter[str]()
+    for uuid, parent, value, data in record.terms:
+        validation.check_name(uuid, "A term's uuid")
+        rows[uuid] = row = TaxonomyTerm(taxonomy=taxonomy, uuid=uuid, value=value, data=data)
+        row.parent, row.position = rows.get(parent), siblings[parent]
+        row.derive_path()
+        depths[uuid] = depths[parent] + 1
+        siblings[parent] += 1
+    # A level at a time, since a row needs its parent's key.
+    for depth in range(max(depths.values()) + 1):
+        TaxonomyTerm.objects.bulk_create(r for uuid, r in rows.items() if depths[uuid] == depth)
+
+
+@step.register
+def close_ended_moderation(record: ModeratedRecord, run: Run) -> None:
+    items = Item.objects.filter(institution=run.institution, from_archive=True, moderating=False)
+    StepState.objects.filter(item__in=items).delete()
+
+
+@step.register
+def load_moderation(record: ModerationRecord, run: Run) -> None:
+    """The engine is not run: it would pass a task whose moderators are in a directory elsewhere."""
+    item = item_at(run, record.version)
+    if not (record_if_changed(run, record, item.pk) and item.moderating):
+        return
+    if not (workflow := item.collection and item.collection.workflow):
+        run.warn(record.place, "It is in moderation, but its collection has no workflow.")
+        return
+    item.steps.all().delete()
+    root, document, waiting = Step.from_stored(workflow.root), xml.parse(item.document), []
+    for progress in {each.step: each for each in record.steps}.values():
+        if found := root.find(progress.step):
+            state = StepState(item=item, workflow=workflow, step=found.uuid)
+            if found.type == StepType.TASK:
+                _assign(state, found, Moderators.of(found, run.institution.pk, document))
+                waiting += [] if progress.complete else [[state.moderators, found.allow_editing]]
+            _save_progress(state, progress)
+    itself = Item.objects.filter(pk=item.pk)
+    itself.update(moderators=waiting)
+    rules.reclassify(itself)
+
+
+def _assign(state: StepState, task: Step, moderators: Moderators) -> None:
+    state.is_task, state.priority = True, task.priority
+    state.moderators, state.assigned_to = moderators.who, moderators.sole
+    state.indispensable = task.unanimous or moderators.open_ended or bool(moderators.sole)
+
+
+def _save_progress(state: StepState, progress: Progress) -> None:
+    state.complete, state.due, state.comments = progress.complete, progress.due, progress.comments
+    state.started = progress.started or state.started
+    state.assigned_to = progress.assigned_to or state.assigned_to
+    validation.check_lengths(state)
+    state.save()
+    Acceptance.objects.bulk_create(Acceptance(task=state, user_id=u) for u in progress.accepted)
+
+
+@step.register
+def load_relation(record: RelationRecord, run: Run) -> None:
+    source, target = item_at(run, record.source), item_at(run, record.target)
+    if record_if_changed(run, record, f"{source.pk} {target.pk} {fingerprints.mark(repr(record))}"):
+        Relation.objects.create(
+            source=source,
+            target=target,
+            name=record.name,
+            source_resource=record.source_resource,
+            target_resource=record.target_resource,
+        )
+
+
+@step.register
+def load_notification(record: NotificationRecord, run: Run) -> None:
+    """EQUELLA keeps notifications about items that it has purged. Those are passed over."""
+    item = run.find(Item, record.version.item, record.version.number)
+    if item and record_if_changed(run, record, f"{item.pk} {fingerprints.mark(repr(record))}"):
+        # Those with other reasons, such as a new task, were emailed but never listed.
+        is_listed = record.reason in Notification.Reason.values
+        notification = Notification(
+            item=item,
+            user_id=record.user_id,
+            reason=record.reason,
+            date=record.date or timezone.now(),
+            task=item.steps.filter(step=record.task).first() if is_listed else None,
+            dismissed=not is_listed,
+        )
+        validation.check_lengths(notification)
+        notification.save()

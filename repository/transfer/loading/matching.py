@@ -1,0 +1,164 @@
+"""Keeping one source's records from overwriting another's items.
+
+Every site has an item 1, and many a sheet is called `items.csv`. So where a record does not say
+which site it is from, its key alone does not make it an update: it must resemble the item too.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from functools import cached_property
+from itertools import count
+from typing import NamedTuple
+
+from repository.models import ElementText, Item
+from repository.models.transfer import Origin
+from repository.text import caseless
+from repository.transfer import fingerprints
+from repository.transfer.origins import Match, Name
+from repository.transfer.parsing import scalars
+from repository.transfer.records import ItemRecord
+from repository.transfer.run import Run
+
+#: With fewer values than this, a correction can change them all.
+TELLING_VALUES = 3
+#: How much of a title survives its correction.
+TITLE_LIKENESS = 0.7
+
+_BY_POSITION = f"item key:{scalars.POSITION}"
+
+
+class Entry(NamedTuple):
+    record: ItemRecord
+    name: Name
+    digest: str
+
+
+class Namesakes:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        #: The positions that records of this run have claimed. Hashes, to keep it small.
+        self.claimed: set[int] = set()
+        #: Whether much of the batch in hand came before, so that its source is an earlier one.
+        self.is_familiar = False
+        #: How many records with nothing but a position were updates, and how many were not.
+        self.updates = self.strangers = 0
+
+    def matched(self, entries: Sequence[Entry]) -> list[tuple[Entry, Match | None]]:
+        """Each entry under a name that is its own, and the item that has this name already."""
+        # Rows that have only moved claim their items before any changed row can.
+        homes = [self._unchanged_row(entry) for entry in entries]
+        entries = [home or entry for home, entry in zip(homes, entries, strict=True)]
+        matches = self.run.origins.match(Item, [entry.name for entry in entries])
+        known = zip(entries, matches, strict=True)
+        same = sum(bool(match and match.digest == entry.digest) for entry, match in known)
+        self.is_familiar = same * 2 >= len(entries)
+        return [
+            (entry, match) if home else self._settled(entry, match)
+            for home, entry, match in zip(homes, entries, matches, strict=True)
+        ]
+
+    def report(self) -> None:
+        rows = "Items with no id or identifier"
+        earlier = "those at the same place in an earlier source of the same name"
+        if self.updates:
+            self.run.warn("", f"{rows} were taken for {earlier}, and updated: {self.updates}.")
+        if self.strangers:
+            self.run.warn("", f"{rows} differ from {earlier}, and were added: {self.strangers}.")
+
+    @cached_property
+    def _earlier_rows(self) -> dict[int, list[str]]:
+        """The keys of what earlier runs knew by position alone, by the hashes of their digests."""
+        origins = Origin.objects.filter(
+            institution=self.run.institution, key__startswith=_BY_POSITION
+        )
+        keys = defaultdict(list)
+        for digest, key in origins.order_by("-pk").values_list("digest", "key").iterator():
+            keys[hash(digest)].append(key)
+        return keys
+
+    def _unchanged_row(self, entry: Entry) -> Entry | None:
+        keys = self._earlier_rows.get(hash(entry.digest), []) if _is_positional(entry) else []
+        while keys:
+            if self._claim(key := keys.pop()):
+                return entry._replace(name=Name((key,), ""))
+        return None
+
+    def _claim(self, key: str) -> bool:
+        is_free = hash(key) not in self.claimed
+        self.claimed.add(hash(key))
+        return is_free
+
+    def _settled(self, entry: Entry, match: Match | None) -> tuple[Entry, Match | None]:
+        """The first of its namesakes that it resembles, or else a name that none of them has."""
+        identity, keys = entry.record.identity, entry.name.keys
+        if identity.uuid or identity.site:
+            return entry, match
+        numbers = count(2)
+        while not self._accepts(entry, match):
+            number = next(numbers)
+            entry = entry._replace(name=Name(tuple(f"{key} no. {number}" for key in keys), ""))
+            (match,) = self.run.origins.match(Item, [entry.name])
+        if _is_positional(entry):
+            self._claim(entry.name.keys[0])
+            self.updates += bool(match)
+            self.strangers += not match and entry.name.keys != keys
+        elif not match and entry.name.keys != keys:
+            message = "A quite different item has the same id or identifier. Both are kept."
+            self.run.warn(entry.record.place, message)
+        return entry, match
+
+    def _accepts(self, entry: Entry, match: Match | None) -> bool:
+        record, is_positional = entry.record, _is_positional(entry)
+        if is_positional and hash(entry.name.keys[0]) in self.claimed:
+            return False
+        if match is None or match.digest == entry.digest:
+            return True
+        if is_positional and self.is_familiar:
+            return True
+        if record.values and "values" not in fingerprints.changed(record, match.digest):
+            return True
+        likeness = _Likeness.between(record, match.pk)
+        if is_positional:
+            return likeness.has_its_title and likeness.shared * 2 >= likeness.values
+        if likeness.has_its_title:
+            return True
+        is_foreign = likeness.values >= TELLING_VALUES and likeness.shared * 2 < likeness.values
+        if is_foreign and not self.is_familiar:
+            return False
+        message = f"It matches an item with another title: {likeness.title!r}."
+        self.run.warn(record.place, message)
+        return True
+
+
+class _Likeness(NamedTuple):
+    #: The item's. A record that has none contradicts no title.
+    title: str
+    has_its_title: bool
+    #: How many values the record has besides identifiers, and how many of them the item has too.
+    values: int
+    shared: int
+
+    @classmethod
+    def between(cls, record: ItemRecord, item_id: int) -> "_Likeness":
+        title = Item.objects.values_list("title", flat=True).get(pk=item_id)
+        held = set(ElementText.objects.filter(item=item_id).values_list("text", flat=True))
+        values = [v for v in record.values if v.field.element.lower() != "identifier"]
+        titles = [v.text for v in values if v.field.element.lower() == "title"]
+        alike = {each for each in titles if _are_alike(each, title)}
+        shared = sum(value.text in held or value.text in alike for value in values)
+        return cls(title, bool(alike) or not (title and titles), len(values), shared)
+
+
+def _are_alike(first: str, second: str) -> bool:
+    """Letter 1 and Letter 2 are not two spellings of one title."""
+    one, other = caseless(first[:200]), caseless(second[:200])
+    if re.findall(r"\d+", one) != re.findall(r"\d+", other):
+        return False
+    is_extended = one.startswith(other) or other.startswith(one)
+    return is_extended or SequenceMatcher(None, one, other).ratio() >= TITLE_LIKENESS
+
+
+def _is_positional(entry: Entry) -> bool:
+    return entry.record.identity.key.startswith(scalars.POSITION)

@@ -1,0 +1,1 @@
+"""Decoding text, tables and XML, whatever system they came from."""

@@ -1,0 +1,89 @@
+"""XML files of any size, read without entities or DTDs. Names are matched without namespaces."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+from pathlib import Path
+
+from lxml import etree
+
+from repository.errors import Invalid
+from repository.metadata import xml
+from repository.metadata.xml import Node
+from repository.transfer.parsing import decoding
+from repository.transfer.sources import Source, Unreadable
+
+_DECLARATION = re.compile(r"\A[\s\ufeff]*(<\?xml[^>]*\?>)?")
+_PROLOG = r"(?:\s|<\?(?s:.*?)\?>|<!--(?s:.*?)-->)*+"
+_DOCTYPE = re.compile(rf"{_PROLOG}<!DOCTYPE")
+_ROOT = re.compile(rf"{_PROLOG}<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)")
+
+
+def root_name(source: Source) -> str:
+    """The name of a file's root element, or "" if it is not XML."""
+    root = _ROOT.match(decoding.decode(source.head))
+    return root[1] if root else ""
+
+
+def document(path: Path) -> Node:
+    """A whole file's root, or Invalid."""
+    return xml.parse(xml.writable(_undeclared(decoding.decode(path.read_bytes()))))
+
+
+def stream(source: Source, *names: str) -> Iterator[Node]:
+    """Each element with one of these names. It is emptied once the caller is done with it."""
+    parser = etree.XMLPullParser(
+        tag=[f"{{*}}{name}" for name in names], resolve_entities=False, no_network=True
+    )
+    chunks = decoding.chunks(source.path)
+    if _DOCTYPE.match(decoding.decode(source.head)):
+        raise Unreadable(f"{source.name}: XML with a DOCTYPE is not accepted.")
+    try:
+        for chunk in chain([_undeclared(next(chunks, ""))], chunks):
+            parser.feed(xml.writable(chunk).encode())
+            yield from _finished(parser)
+        parser.close()
+    except etree.XMLSyntaxError as error:
+        # The parser's last events now end elements that the file never ended, so they are left.
+        raise Unreadable(f"{source.name}: The XML is not well-formed: {error.msg}") from None
+    yield from _finished(parser)
+
+
+def _finished(parser: "etree.XMLPullParser") -> Iterator[Node]:
+    for _, node in parser.read_events():
+        assert isinstance(node, Node)
+        yield node
+        # One inside another, as MARC's `record` is in OAI-PMH's, goes with the outer one.
+        if not any(name_of(above) == name_of(node) for above in node.iterancestors()):
+            node.clear()
+
+
+def _undeclared(text: str) -> str:
+    """Decoded text has outlived the encoding that its declaration names."""
+    return _DECLARATION.sub("", text)
+
+
+def name_of(node: Node) -> str:
+    return str(node.tag).rpartition("}")[2]
+
+
+def children(node: Node, name: str = "*") -> list[Node]:
+    return list(node.iterchildren(f"{{*}}{name}"))
+
+
+def descendants(node: Node, name: str) -> list[Node]:
+    return list(node.iterdescendants(f"{{*}}{name}"))
+
+
+def text_of(node: Node) -> str:
+    """All the text inside, less comments and outer white space."""
+    return str(node.xpath("string()") if len(node) else node.text or "").strip()
+
+
+def child_text(node: Node, name: str) -> str:
+    return next(map(text_of, children(node, name)), "")
+
+
+def require_root(root: Node, name: str) -> None:
+    if name_of(root) != name:
+        raise Invalid(f"Its root element is <{name_of(root)}>, not <{name}>.")

@@ -1,0 +1,1 @@
+"""Readers for DSpace's exports and its database."""

@@ -1,0 +1,240 @@
+"""What all parts of a DSpace database refer to: identities, fields, policies and files."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from datetime import datetime
+from enum import IntEnum
+from pathlib import Path
+from uuid import NAMESPACE_URL, uuid5
+
+from repository.access import who
+from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
+from repository.transfer.readers import databases
+from repository.transfer.readers.databases import Address, Database, Row, grouped, ids
+from repository.transfer.readers.dspace import fields
+from repository.transfer.records import (
+    Audience,
+    Content,
+    FileRecord,
+    Identity,
+    Notice,
+    Record,
+    RuleRecord,
+    Value,
+)
+from repository.transfer.sources import Options, Unreadable, local_content
+
+ANONYMOUS, ADMINISTRATOR = 0, 1
+BUILT_IN_GROUPS = {ANONYMOUS: EVERYONE_GROUP, ADMINISTRATOR: ADMINISTRATORS_GROUP}
+
+
+class Kind(IntEnum):
+    """`resource_type_id`"""
+
+    BITSTREAM = 0
+    BUNDLE = 1
+    ITEM = 2
+    COLLECTION = 3
+    COMMUNITY = 4
+
+
+class Action(IntEnum):
+    """`action_id`"""
+
+    READ = 0
+    WRITE = 1
+    ADD = 3
+    DEFAULT_FILE_READ = 9
+    DEFAULT_ITEM_READ = 10
+    ADMIN = 11
+    #: What DSpace 4 turns READ into for as long as an item is withdrawn.
+    WITHDRAWN_READ = 12
+
+
+class Site:
+    def __init__(self, database: Database, address: Address, name: str, options: Options) -> None:
+        self.columns = database.columns()
+        _check_version(self.columns, name)
+        self.database = database
+        self.name = name
+        self.host, self.zone = address.site, address.zone
+        self.lift_field = address.settings.get("embargo", "")
+        self.terms_field = address.settings.get("terms", "")
+        self.stores = _stores(address, options)
+        #: How often each warning applies. They are given once, at the end.
+        self.remarks: Counter[str] = Counter()
+        schemas = self._by_id("metadataschemaregistry", "metadata_schema_id")
+        self.fields = {
+            number: (
+                schemas[row["metadata_schema_id"]]["short_id"],
+                row["element"],
+                row["qualifier"],
+            )
+            for number, row in self._by_id("metadatafieldregistry", "metadata_field_id").items()
+            if row["element"]
+        }
+        self.formats = self._by_id("bitstreamformatregistry", "bitstream_format_id")
+        #: The links to each group's subgroups.
+        self.nested = grouped(database.each("group2group", "id"), "parent_id")
+        names = {".".join(filter(None, field)) for field in self.fields.values()}
+        if unknown := {self.lift_field, self.terms_field} - names - {""}:
+            raise Unreadable(f"{name} has no metadata field {min(unknown)}.")
+
+    def _by_id(self, table: str, key: str) -> dict[int, Row]:
+        return {row[key]: row for row in self.database.each(table, key)}
+
+    def related_if_any(
+        self, table: str, column: str, keys: set[int]
+    ) -> defaultdict[int, list[Row]]:
+        """For a table that only some sites have."""
+        return self.database.related(table, column, keys if table in self.columns else (), column)
+
+    def notices(self) -> Iterator[Record]:
+        for remark, count in self.remarks.items():
+            yield Notice(place=self.name, message=f"{remark}: {count}.")
+
+    # Users and groups get uuids here, so that rules can name them before they are loaded.
+
+    def user(self, number: int | None) -> Identity | None:
+        return None if number is None else self.member("eperson", number)
+
+    def group(self, number: int | None) -> Identity | None:
+        return None if number is None else self.member("group", number)
+
+    def member(self, kind: str, number: int) -> Identity:
+        if kind == "group" and number in BUILT_IN_GROUPS:
+            return Identity(uuid=BUILT_IN_GROUPS[number])
+        uuid = uuid5(NAMESPACE_URL, f"//{self.host}/{kind}/{number}")
+        return Identity(uuid=str(uuid), dspace_id=number, site=self.host)
+
+    def with_subgroups(self, group: int) -> set[int]:
+        found, pending = set(), {group}
+        while pending:
+            found |= pending
+            pending = (
+                ids((row for each in pending for row in self.nested[each]), "child_id") - found
+            )
+        return found
+
+    def identities(self, kind: Kind, numbers: Collection[int]) -> dict[int, Identity]:
+        handles = self.database.related(
+            "handle", "resource_id", numbers, "handle_id", resource_type_id=int(kind)
+        )
+        found = {}
+        for number in numbers:
+            first, *others = [row["handle"] or "" for row in handles[number]] or [""]
+            found[number] = Identity(dspace_id=number, handle=first, site=self.host)
+            if others:
+                self.remarks[f"Further handles of {first} that are not kept"] = len(others)
+        return found
+
+    def values(self, items: Collection[int]) -> defaultdict[int, list[Value]]:
+        found = defaultdict(list)
+        related = self.database.related("metadatavalue", "item_id", items, "metadata_value_id")
+        for item, rows in related.items():
+            known = [row for row in rows if row["metadata_field_id"] in self.fields]
+            known.sort(key=lambda row: (row["metadata_field_id"], row["place"] or 0))
+            found[item] = [self._value(row) for row in known]
+        return found
+
+    def _value(self, row: Row) -> Value:
+        names = (*self.fields[row["metadata_field_id"]], row["text_lang"])
+        authority = row.get("authority") or ""
+        return Value(
+            fields.field(*(name or "" for name in names)),
+            row["text_value"] or "",
+            authority=authority,
+            confidence=row.get("confidence") if authority else None,
+        )
+
+    def policies(self, kind: Kind, numbers: Collection[int]) -> defaultdict[int, list[Row]]:
+        return self.database.related(
+            "resourcepolicy", "resource_id", numbers, "policy_id", resource_type_id=int(kind)
+        )
+
+    def audiences(self, policies: Iterable[Row], action: Action = Action.READ) -> list[Audience]:
+        found = []
+        for row in policies:
+            if row["action_id"] != action:
+                continue
+            start, end = self.moment(row["start_date"]), self.moment(row["end_date"])
+            if user := self.user(row["eperson_id"]):
+                found.append(Audience(user=user, start=start, end=end))
+            if row["epersongroup_id"] == ANONYMOUS:
+                found.append(Audience(start=start, end=end))
+            elif group := self.group(row["epersongroup_id"]):
+                found.append(Audience(group=group, start=start, end=end))
+        return list(dict.fromkeys(found))
+
+    def grants(
+        self, policies: list[Row], privileges: dict[Action, tuple[str, ...]]
+    ) -> list[RuleRecord]:
+        """Rules for the policies that let someone change things."""
+        rules = []
+        for action, granted in privileges.items():
+            for audience in self.audiences(policies, action):
+                if audience.start:
+                    self.remarks["Rights to change something that had a start date, dropped"] += 1
+                else:
+                    rules += [
+                        RuleRecord(p, self._who(audience), until=audience.end) for p in granted
+                    ]
+        return list(dict.fromkeys(rules))
+
+    def _who(self, audience: Audience) -> str:
+        """Even where Anonymous may deposit, DSpace has the depositor sign in."""
+        if audience.user:
+            return who.user(audience.user.uuid)
+        group = audience.group
+        if not group or ANONYMOUS in self.with_subgroups(group.dspace_id or ADMINISTRATOR):
+            return who.SIGNED_IN
+        return who.group(group.uuid)
+
+    def moment(self, value: object) -> datetime | None:
+        return databases.moment(value, self.zone)
+
+    def file(self, row: Row) -> FileRecord:
+        known_as = self.formats.get(row["bitstream_format_id"], {})
+        description = known_as.get("short_description") or ""
+        if description in ("", "Unknown"):
+            description = row["user_format_description"] or description
+        is_md5 = (row["checksum_algorithm"] or "").upper() == "MD5"
+        return FileRecord(
+            name=row["name"] or f"bitstream-{row['bitstream_id']}",
+            dspace_id=row["bitstream_id"],
+            sequence=row["sequence_id"] if (row["sequence_id"] or 0) > 0 else None,
+            description=row["description"] or "",
+            format_description=description,
+            media_type=known_as.get("mimetype") or "",
+            size=row["size_bytes"],
+            md5=(row["checksum"] or "") if is_md5 else "",
+            content=self._content(row["store_number"] or 0, row["internal_id"] or ""),
+        )
+
+    def _content(self, number: int, name: str) -> Content | None:
+        if not (store := self.stores.get(number)):
+            setting = f"store{number}=DIR in the URL" if number else "--files DIR"
+            self.remarks[f"Files imported without bytes, for want of {setting}"] += 1
+            return None
+        if name.startswith("-R"):
+            return local_content(store, name.removeprefix("-R").lstrip("/"))
+        return local_content(store, f"{name[:2]}/{name[2:4]}/{name[4:6]}/{name}")
+
+
+def _stores(address: Address, options: Options) -> dict[int, Path]:
+    stores = {0: options.files} if options.files else {}
+    for setting, folder in address.settings.items():
+        if setting.startswith("store"):
+            if not (folder and Path(folder).is_dir()):
+                raise Unreadable(f"There is no folder at {folder}, which {setting} names.")
+            stores[int(setting.removeprefix("store"))] = Path(folder)
+    return stores
+
+
+def _check_version(columns: dict[str, set[str]], name: str) -> None:
+    if not {"item", "metadatavalue", "resourcepolicy", "handle"} <= columns.keys():
+        raise Unreadable(f"{name} is not a DSpace database, or this account may not read it.")
+    if "item_id" not in columns["metadatavalue"]:
+        raise Unreadable(
+            f"{name} is of DSpace 5 or later, whose tables differ. Import its AIPs instead."
+        )

@@ -1,0 +1,112 @@
+"""What DSpace's formats have in common."""
+
+import re
+from datetime import datetime
+from typing import TypeVar
+
+from django.utils import timezone
+
+from repository.access.hashers import legacy_hash
+from repository.errors import Invalid
+from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
+from repository.transfer.parsing import scalars
+from repository.transfer.records import EVERYONE, Audience, Field, Identity, Notice, Value
+
+BUILT_IN_GROUPS = {"Anonymous": EVERYONE_GROUP, "Administrator": ADMINISTRATORS_GROUP}
+UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.I)
+
+#: A package may leave them unsaid; a database cannot.
+Readers = TypeVar("Readers", list[Audience], list[Audience] | None)
+
+_URI = ("dc", "identifier", "uri")
+
+
+def field(schema: str, element: str, qualifier: str = "", language: str = "") -> Field:
+    """DSpace has several ways to write "no qualifier" and "no language"."""
+    schema, element, qualifier, language = map(str.strip, (schema, element, qualifier, language))
+    if not element:
+        raise Invalid("A value names no element.")
+    return Field(
+        schema or "dc",
+        element,
+        "" if qualifier.lower() == "none" else qualifier,
+        "" if language == "*" else language,
+    )
+
+
+def handle_among(values: list[Value]) -> str:
+    """The handle that DSpace wrote into `dc.identifier.uri`."""
+    uris = (v.text for v in values if tuple(map(str.lower, v.field[:3])) == _URI)
+    return next(iter(scalars.resolved_handles(uris)), "")
+
+
+def group_named(name: str) -> Identity:
+    return Identity(uuid=BUILT_IN_GROUPS[name]) if name in BUILT_IN_GROUPS else Identity(name=name)
+
+
+def audience_named(group: str) -> Audience:
+    return EVERYONE if group == "Anonymous" else Audience(group=group_named(group))
+
+
+def container(text: str, *, local: bool = False) -> Identity:
+    """A collection or community by its handle, by the UUID of DSpace 6, or by its name."""
+    text = text.strip()
+    if handle := scalars.handle(text):
+        return Identity(handle=handle, local=local)
+    return Identity(uuid=text.lower(), local=True) if UUID.fullmatch(text) else Identity(name=text)
+
+
+def public_notice(place: str) -> Notice:
+    return Notice(
+        place=place,
+        message="This format does not say who may see an item or its files, so they are public. "
+        "Restrict those that were restricted.",
+    )
+
+
+def confidence(text: str) -> int | None:
+    return int(text) if re.fullmatch(r"-?[0-9]{1,9}", text.strip()) else None
+
+
+def is_open(readers: list[Audience] | None) -> bool:
+    return readers is None or EVERYONE in readers
+
+
+def narrower(file: Readers, bundle: Readers) -> Readers:
+    """A file that is open in a bundle that is not takes the bundle's restriction."""
+    return bundle if is_open(file) and bundle is not None else file
+
+
+def joined(readers: list[Audience], others: list[Audience]) -> list[Audience]:
+    """With those who may read it whatever its policies say, such as its administrators."""
+    return readers if is_open(readers) else list(dict.fromkeys([*readers, *others]))
+
+
+def holds_for_good(audience: Audience) -> bool:
+    """A staff group's rights here have no dates. In DSpace it has only those of its policy."""
+    return audience.end is None and (audience.start is None or audience.start <= timezone.now())
+
+
+def password_hash(digest: str, algorithm: str = "", salt: str = "") -> str:
+    """DSpace 1.x has plain MD5. From 3.x on, a hash names its algorithm."""
+    if not digest:
+        return ""
+    if algorithm:
+        return legacy_hash(f"dspace-{algorithm.lower().replace('-', '')}", digest, salt)
+    return legacy_hash("md5", digest)
+
+
+def community_notice(place: str) -> Notice:
+    return Notice(
+        place=place,
+        message="The community was restricted. Its name and texts are public here, as they were "
+        "in DSpace outside its XMLUI page. Its logo and its content keep their restrictions.",
+    )
+
+
+def date(text: str) -> datetime | None:
+    """DSpace takes a year or a month alone for its first day."""
+    text = text.strip()
+    if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", text):
+        text = f"{text}-01-01"[:10]
+    return scalars.moment(text)

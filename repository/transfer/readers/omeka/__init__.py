@@ -1,0 +1,1 @@
+"""Readers for Omeka's exports, its API and its database."""

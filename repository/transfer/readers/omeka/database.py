@@ -1,0 +1,207 @@
+"""Omeka Classic's MySQL database. Rows are put into the API's shapes, and read as those are."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from repository.access.hashers import legacy_hash
+from repository.transfer.readers import databases
+from repository.transfer.readers.databases import Address, Database, Row, ids
+from repository.transfer.readers.omeka.json import Translator
+from repository.transfer.records import Expected, KeyRecord, Notice, Record, SiteRecord, UserRecord
+from repository.transfer.sources import Options, Source, Unreadable
+
+_READ = {
+    *("collections", "element_sets", "element_texts", "elements", "files", "item_types"),
+    *("item_types_elements", "items", "records_tags", "tags", "users"),
+}
+#: Omeka's other tables. Any further one is a plugin's.
+_OTHERS = {
+    *("keys", "options", "plugins", "processes", "schema_migrations", "search_texts"),
+    *("sessions", "users_activations"),
+}
+#: The options that are settings of an institution here.
+_SETTINGS = {
+    "site_title": "title",
+    "description": "description",
+    "author": "author",
+    "copyright": "copyright",
+    "api_per_page": "omeka_page_size",
+}
+
+
+def recognises(source: Source, options: Options) -> bool:
+    return source.scheme in ("mysql", "mariadb")
+
+
+def read(source: Source, options: Options) -> Iterator[Record]:
+    address = Address.of(source, "prefix|socket|ssl_ca")
+    with databases.mysql(source, address) as database:
+        yield from _Site(database, address, source.name, options).records()
+
+
+def _prefix(tables: set[str], address: Address, name: str) -> str:
+    prefixes = sorted(
+        table.removesuffix("element_texts") for table in tables if table.endswith("element_texts")
+    )
+    if "prefix" in address.settings:
+        prefixes = [address.settings["prefix"]]
+    if len(prefixes) > 1:
+        raise Unreadable(
+            f"{name} holds several Omeka sites. Choose one with ?prefix=: {', '.join(prefixes)}."
+        )
+    prefix = prefixes[0] if prefixes else "omeka_"
+    if missing := sorted(prefix + table for table in _READ if prefix + table not in tables):
+        raise Unreadable(
+            f"{name} is not the database of Omeka Classic 2 or 3: it has no table {missing[0]}. "
+            "Upgrade an older site first."
+        )
+    return prefix
+
+
+class _Site:
+    def __init__(self, database: Database, address: Address, name: str, options: Options) -> None:
+        self.database = database
+        self.name = name
+        self.options = options
+        self.url, self.zone = f"//{address.site}", address.zone
+        self.columns = database.columns()
+        self.prefix = _prefix(set(self.columns), address, name)
+        self.translator = Translator(options)
+        self.sets = self._by_id("element_sets")
+        self.elements = self._by_id("elements")
+        self.item_types = self._by_id("item_types")
+        self.collections = self._by_id("collections")
+
+    def records(self) -> Iterator[Record]:
+        yield Expected(items=self.database.count(f"{self.prefix}items"))
+        yield from self._omissions()
+        yield from self._settings()
+        yield from self._vocabulary()
+        yield from self._users()
+        texts = self._texts("Collection", set(self.collections))
+        for row in self.collections.values():
+            yield from self._translate("collections", self._described(row, texts))
+        for batch in self.database.batches(f"{self.prefix}items", "id"):
+            yield from self._items(batch)
+
+    def _omissions(self) -> Iterator[Record]:
+        if not self.options.files and self.database.count(f"{self.prefix}files"):
+            yield Notice(
+                place=self.name, message="Without --files, files are imported without bytes."
+            )
+        ours = {t.removeprefix(self.prefix) for t in self.columns if t.startswith(self.prefix)}
+        others = sorted(self.prefix + table for table in ours - _READ - _OTHERS)
+        if filled := [table for table in others if self.database.count(table)]:
+            message = f"The tables of plugins are not imported: {', '.join(filled)}."
+            yield Notice(place=self.name, message=message)
+        files = f"{self.prefix}files"
+        if "alt_text" in self.columns[files] and self.database.rows(
+            f"SELECT 1 FROM {self.database.quoted(files)} WHERE alt_text <> '' LIMIT 1"
+        ):
+            yield Notice(place=self.name, message="The alt texts of files are not imported.")
+
+    def _settings(self) -> Iterator[Record]:
+        if (table := f"{self.prefix}options") in self.columns:
+            rows = (row for row in self.database.each(table, "id") if row["name"] in _SETTINGS)
+            yield SiteRecord(place=table, settings={_SETTINGS[r["name"]]: r["value"] for r in rows})
+
+    def _vocabulary(self) -> Iterator[Record]:
+        for row in self.sets.values():
+            yield from self._translate("element_sets", row)
+        for row in self.elements.values():
+            element = row | {"element_set": {"id": row["element_set_id"]}}
+            yield from self._translate("elements", element)
+        links = self._related("item_types_elements", "item_type_id", set(self.item_types))
+        for row in self.item_types.values():
+            ordered = sorted(links[row["id"]], key=lambda link: link["order"] or 0)
+            numbers = [link["element_id"] for link in ordered]
+            elements = [{"id": number} for number in numbers if number in self.elements]
+            yield from self._translate("item_types", row | {"elements": elements})
+        for row in self.database.each(f"{self.prefix}tags", "id"):
+            yield from self._translate("tags", row)
+
+    def _users(self) -> Iterator[Record]:
+        # API keys came with Omeka 2.1.
+        has_keys = f"{self.prefix}keys" in self.columns
+        for batch in self.database.batches(f"{self.prefix}users", "id"):
+            keys = self._related("keys", "user_id", ids(batch, "id") if has_keys else set())
+            for row in batch:
+                for record in self._translate("users", row | {"url": self.url}):
+                    if isinstance(record, UserRecord):
+                        record.password_hash = _password_hash(row)
+                        record.keys = [KeyRecord(k["key"], k["label"]) for k in keys[row["id"]]]
+                    yield record
+
+    def _items(self, batch: list[Row]) -> Iterator[Record]:
+        numbers = ids(batch, "id")
+        texts = self._texts("Item", numbers)
+        files = self._related("files", "item_id", numbers)
+        file_texts = self._texts("File", {file["id"] for each in files.values() for file in each})
+        taggings = self._related("records_tags", "record_id", numbers, record_type="Item")
+        used = {link["tag_id"] for links in taggings.values() for link in links}
+        tags = self._related("tags", "id", used)
+        for row in batch:
+            is_filed = row["collection_id"] in self.collections
+            item = self._described(row, texts) | {
+                "collection": self._reference(row["collection_id"]) if is_filed else None,
+                "item_type": self.item_types.get(row["item_type_id"]),
+                "tags": [tag for link in taggings[row["id"]] for tag in tags[link["tag_id"]]],
+            }
+            its_files = [
+                self._described(file, file_texts) | {"metadata": _decoded(file.get("metadata"))}
+                for file in files[row["id"]]
+            ]
+            yield from self._translate("items", item, its_files)
+
+    def _texts(self, kind: str, numbers: set[int]) -> defaultdict[int, list[Row]]:
+        """Like Omeka, pass over the texts of an element that was deleted."""
+        texts = defaultdict(list)
+        found = self._related("element_texts", "record_id", numbers, record_type=kind)
+        for number, rows in found.items():
+            for row in rows:
+                element = self.elements.get(row["element_id"])
+                if element and (element_set := self.sets.get(element["element_set_id"])):
+                    texts[number].append(row | {"element": element, "element_set": element_set})
+        return texts
+
+    def _described(self, row: Row, texts: defaultdict[int, list[Row]]) -> Row:
+        times = {name: databases.moment(row[name], self.zone) for name in ("added", "modified")}
+        return row | {
+            **{name: when and when.isoformat() for name, when in times.items()},
+            "url": self.url,
+            "owner": self._reference(row.get("owner_id")),
+            "element_texts": texts[row["id"]],
+        }
+
+    def _reference(self, number: int | None) -> Row | None:
+        return {"id": number, "url": self.url} if number else None
+
+    def _translate(self, table: str, row: Row, files: list[Row] | None = None) -> Iterator[Record]:
+        place = f"{self.prefix}{table}, id {row['id']}"
+        return self.translator.translate(table, row, place, files)
+
+    def _by_id(self, table: str) -> dict[int, Row]:
+        return {row["id"]: row for row in self.database.each(self.prefix + table, "id")}
+
+    def _related(
+        self, table: str, column: str, numbers: set[int], **equal: str
+    ) -> defaultdict[Any, list[Row]]:
+        return self.database.related(self.prefix + table, column, numbers, "id", **equal)
+
+
+def _password_hash(user: Row) -> str:
+    if not user["password"]:
+        return ""
+    if user["salt"] == "bcrypt":
+        return legacy_hash("bcrypt", user["password"])
+    return legacy_hash("sha1", user["password"], user["salt"] or "")
+
+
+def _decoded(metadata: str | None) -> Any:
+    """Omeka too shows nothing for a file's metadata that its column cut short."""
+    try:
+        return json.loads(metadata or "")
+    except (ValueError, RecursionError):
+        return None
