@@ -20,14 +20,18 @@ from repository.transfer.loading import contents, hidden_fields, validation
 from repository.transfer.loading.batches import REFUSALS, Batches
 from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.records import (
+    Brought,
     ContainerRecord,
     DefaultsRecord,
     ElementRecord,
     ElementSetRecord,
     Expected,
     FilesRecord,
+    Found,
     ItemRecord,
     ItemTypeRecord,
+    Left,
+    NextStep,
     Notice,
     Record,
     Refusal,
@@ -129,6 +133,8 @@ class _Loader:
                 run.refuse(record.place, record.reason, is_item=record.is_item)
             case Expected():
                 report.expected = (report.expected or 0) + record.items
+            case Found() | Left() | Brought() | NextStep():
+                pass
             case Unchanged():
                 report.unchanged += 1
             case _:

@@ -125,6 +125,41 @@ class Refusal(Record):
 
 
 @dataclass(kw_only=True, slots=True)
+class Found(Record):
+    """How many things of a kind the source holds, counted there and apart from reading them.
+
+    The counts for one kind add up. The ledger reports any that are neither imported nor `Left`.
+    """
+
+    kind: str
+    count: int
+
+
+@dataclass(kw_only=True, slots=True)
+class Left(Record):
+    """Things in the source that the reader does not bring, with the reason for the ledger."""
+
+    kind: str
+    reason: str
+    count: int = 1
+
+
+@dataclass(kw_only=True, slots=True)
+class Brought(Record):
+    """Things that came inside other records, of a kind that the loader does not count itself."""
+
+    kind: str
+    count: int = 1
+
+
+@dataclass(kw_only=True, slots=True)
+class NextStep(Record):
+    """Something that the operator still has to do, such as adding a mount."""
+
+    message: str
+
+
+@dataclass(kw_only=True, slots=True)
 class Expected(Record):
     """How many items the source holds, for the progress bar."""
 

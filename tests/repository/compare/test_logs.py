@@ -31,7 +31,8 @@ def test_a_line_gives_its_method_and_a_target_without_a_host(line, call, tmp_pat
 
 
 @pytest.mark.parametrize(
-    "content", [gzip.compress(b"/a\n", mtime=0), "/a\r\n".encode("utf-16"), "/a".encode("utf-8-sig")]
+    "content",
+    [gzip.compress(b"/a\n", mtime=0), "/a\r\n".encode("utf-16"), "/a".encode("utf-8-sig")],
 )
 def test_rotated_logs_and_lists_saved_on_windows_are_read(content, tmp_path):
     (tmp_path / "log").write_bytes(content)
