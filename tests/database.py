@@ -1,30 +1,48 @@
 """A pytest plugin that gives tests their databases and stores.
 
 Migrating takes seconds, so on SQLite the empty schema is kept between runs. It is a file, which
-threads and child processes can share. Tests that need a server which the environment does not
-name, or Linux on another system, are left out of the run.
+threads can share and tests that start processes can copy. Tests that need a server which the
+environment does not name, or Linux on another system, are left out of the run.
 """
 
 import fcntl
 import hashlib
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from unittest import mock
 
 import pytest
 
 from tests import servers
 
+#: Every test in these is marked `slow`.
+SLOW_FOLDERS = ("faults", "matrix", "releases")
 SOURCE_SERVERS = {
     "mysql_source": "DRAGOMAN_TEST_MYSQL_URL",
     "postgres_source": "DRAGOMAN_TEST_POSTGRES_URL",
 }
+# The seed content comes from code, not from migrations, so it must not be kept.
+MIGRATE = """
+from unittest import mock
+import django
+from django.core.management import call_command
+from django.db import connection
+
+django.setup()
+with mock.patch("repository.services.site.institutions.ensure_default"):
+    call_command("migrate", verbosity=0, skip_checks=True)
+connection.close()
+"""
 
 
+@pytest.hookimpl(tryfirst=True)  # Before `-m` reads the marks.
 def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.path.parent.name in SLOW_FOLDERS:
+            item.add_marker("slow")
     absent = {marker for marker, variable in SOURCE_SERVERS.items() if not os.environ.get(variable)}
     if sys.platform != "linux":
         absent.add("linux")
@@ -42,7 +60,8 @@ def django_db_setup(django_test_environment, django_db_blocker, django_db_modify
 
     if connection.vendor == "sqlite":
         with django_db_blocker.unblock():
-            _install_schema(connection)
+            connection.close()
+            shutil.copyfile(_empty_schema(), connection.settings_dict["NAME"])
             institutions.ensure_default()
         yield
         return
@@ -53,21 +72,24 @@ def django_db_setup(django_test_environment, django_db_blocker, django_db_modify
         teardown_databases(made, verbosity=0)
 
 
-def _install_schema(connection):
-    from django.core.management import call_command
+def migrated_folder(home):
+    """Make a data folder whose SQLite database is empty, and needs no migration."""
+    home.mkdir(parents=True)
+    shutil.copyfile(_empty_schema(), home / "dragoman.sqlite3")
+    return home
 
-    kept, target = _kept_schema(), connection.settings_dict["NAME"]
-    connection.close()
+
+def _empty_schema():
+    kept = _kept_schema()
     with kept.with_suffix(".lock").open("a") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        if kept.exists():
-            shutil.copyfile(kept, target)
-            return
-        # The stock content comes from code, not from migrations, so it must not be kept.
-        with mock.patch("repository.services.site.institutions.ensure_default"):
-            call_command("migrate", verbosity=0, skip_checks=True)
-        connection.close()
-        Path(shutil.copyfile(target, kept.with_suffix(".part"))).replace(kept)
+        if not kept.exists():
+            with tempfile.TemporaryDirectory(dir=kept.parent) as home:
+                ours = {"DATABASE_URL": "", "DRAGOMAN_HOME": home, "DRAGOMAN_PLUGINS": ""}
+                environment = os.environ | ours | {"DJANGO_SETTINGS_MODULE": "config.settings"}
+                subprocess.run([sys.executable, "-c", MIGRATE], env=environment, check=True)
+                Path(home, "dragoman.sqlite3").replace(kept)
+    return kept
 
 
 def _kept_schema():

@@ -9,6 +9,7 @@ from uuid import uuid4
 import psycopg
 import pytest
 
+from tests.database import migrated_folder
 from tests.faults.installations import PASSWORD, USERNAME, Installation
 
 
@@ -41,7 +42,7 @@ def postgresql_server():
 
 @pytest.fixture(scope="session")
 def sqlite_original(tmp_path_factory):
-    return prepared(tmp_path_factory.mktemp("sqlite"))
+    return prepared(migrated_folder(tmp_path_factory.mktemp("sqlite") / "data"))
 
 
 @pytest.fixture(scope="session")

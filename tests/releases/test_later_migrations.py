@@ -9,6 +9,7 @@ from textwrap import dedent
 
 import pytest
 
+from tests.database import migrated_folder
 from tests.faults.conftest import new_database
 from tests.faults.installations import Installation
 
@@ -89,7 +90,10 @@ def installed(release, folder):
     server = os.environ.get("DATABASE_URL")
     with new_database(server) if server else nullcontext("") as url:
         yield Installation(
-            folder / "data", DATABASE_URL=url, DRAGOMAN_PLUGINS="shelving", PYTHONPATH=str(folder)
+            migrated_folder(folder / "data"),
+            DATABASE_URL=url,
+            DRAGOMAN_PLUGINS="shelving",
+            PYTHONPATH=str(folder),
         )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.database import migrated_folder
 from tests.faults.installations import Installation
 from tests.releases.answers import answer_to, as_once_shaped
 
@@ -23,7 +24,9 @@ def test_it_gives_the_answers_that_it_gave_then(release, kept, tmp_path, request
         archive.extractall(tmp_path, filter="data")
     if kept == "export":
         secret = (tmp_path / "data" / "secret-key").read_text().strip()
-        site = Installation(tmp_path / "new", DRAGOMAN_PLUGINS="", DRAGOMAN_SECRET_KEY=secret)
+        site = Installation(
+            migrated_folder(tmp_path / "new"), DRAGOMAN_PLUGINS="", DRAGOMAN_SECRET_KEY=secret
+        )
         site.run("import", tmp_path / "export")
     else:
         site = Installation(tmp_path / "data", DRAGOMAN_PLUGINS="")

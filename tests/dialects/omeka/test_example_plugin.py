@@ -12,7 +12,10 @@ from pathlib import Path
 import pytest
 import requests
 
+from tests.database import migrated_folder
 from tests.servers import free_port, wait_until
+
+pytestmark = pytest.mark.slow
 
 PROJECT = Path(__file__).parents[3]
 PASSWORD = "a long and correct horse"
@@ -44,7 +47,7 @@ class Installation:
         self.environment = {
             **{name: value for name, value in os.environ.items() if name != "DATABASE_URL"},
             "DJANGO_SETTINGS_MODULE": "config.settings",
-            "DRAGOMAN_HOME": str(folder / "data"),
+            "DRAGOMAN_HOME": str(migrated_folder(folder / "data")),
             "PYTHONPATH": str(self.packages),
         }
 

@@ -114,6 +114,7 @@ def explore(client, operation, dialect, holdings, faults):
     return statuses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dialect", dialects())
 def test_no_answer_is_a_fault_or_breaks_the_document(make, dialect):
     client, holdings, faults = Client(raise_request_exception=False), Holdings(make), {}
