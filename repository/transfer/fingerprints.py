@@ -1,49 +1,96 @@
 """Telling which parts of a record have changed at its source since an earlier run.
 
 A later run writes only those parts, so whatever else was changed here meanwhile stays.
+
+A digest is a list of `name:hash`, with one entry for each field that differs from its default.
+So a record, or anything inside one, can gain a field with a default and keep its digest. Do not
+rename a field or change a default. The digests of release 1.0.0 are still understood.
 """
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from hashlib import blake2b
+from typing import Any, NamedTuple
 
 import orjson
 
 from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord, Record
+from repository.transfer.released_fields import released_fields
 
+#: The parts that release 1.0.0 gave an empty hash.
 _BLANK = frozenset(("None", "null", "''", "[]", "{}", "False"))
-
-
-def parts_of(record: Record) -> dict[str, str]:
-    """Each member as text. Equal for equal records, wherever in a source they stand."""
-    kind: type = type(record)
-    parts = {name: write(getattr(record, name)) for name, write in _members(kind)}
-    if isinstance(record, ItemRecord):
-        if record.identity.key.startswith(scalars.POSITION):
-            parts["identity"] = repr(record.identity.key.rstrip("0123456789"))
-        files = record.files or ()
-        parts["file_list"] = repr([(f.omeka_id, f.dspace_id, f.path or f.name) for f in files])
-        parts["file_readers"] = repr([f.readers for f in files])
-    return parts
-
-
-def digest(parts: Iterable[str]) -> str:
-    return ".".join(["" if part in _BLANK else mark(part) for part in parts])
+#: The parts of an item's digest that are derived from its files.
+_FILE_SUMMARIES = ("file_list", "file_readers")
+_SCALARS = frozenset((str, int, bool, type(None)))
 
 
 def of(record: Record) -> str:
-    return digest(parts_of(record).values())
+    return digest(parts_of(record))
+
+
+def parts_of(record: Record) -> dict[str, str]:
+    """Write out each field that differs from its default. A record's position plays no part."""
+    parts = {
+        name: _part(name, value)
+        for name, default in _shape(record).defaults.items()
+        if (value := getattr(record, name)) != default
+    }
+    if isinstance(record, ItemRecord):
+        if record.identity.key.startswith(scalars.POSITION):
+            parts["identity"] = repr(record.identity.key.rstrip("0123456789"))
+        if files := record.files:
+            parts["file_list"] = repr([(f.omeka_id, f.dspace_id, f.path or f.name) for f in files])
+            parts["file_readers"] = text_of([f.readers for f in files])
+    return parts
+
+
+def digest(parts: dict[str, str]) -> str:
+    return " ".join([f"{name}:{mark(text)}" for name, text in parts.items()]) or ":"
 
 
 def changed(record: Record, earlier: str) -> set[str]:
-    """The names of the parts that differ from those of an earlier digest. Without one, all."""
-    parts = parts_of(record)
-    now, before = digest(parts.values()).split("."), earlier.split(".")
-    if len(now) != len(before):
-        return set(parts)
-    return {name for name, new, old in zip(parts, now, before, strict=True) if new != old}
+    """Name the parts that differ from those of an earlier digest. Without one, all do."""
+    if not earlier:
+        return {*_shape(record).defaults, *_summaries(record)}
+    now = _marks(positional(record) if is_positional(earlier) else of(record), record)
+    before = _marks(earlier, record)
+    return {name for name in now.keys() | before.keys() if now.get(name) != before.get(name)}
+
+
+def is_unchanged(record: Record, now: str, earlier: str) -> bool:
+    """Tell whether a record, whose digest is `now`, is the one that had the digest `earlier`."""
+    return now == earlier or (is_positional(earlier) and positional(record) == earlier)
+
+
+def is_positional(stored: str) -> bool:
+    """Tell whether release 1.0.0 wrote this digest."""
+    return bool(stored) and ":" not in stored
+
+
+def positional(record: Record) -> str:
+    """Return the digest that 1.0.0 gave the record, followed by any parts that it did not know."""
+    parts, shape = parts_of(record), _shape(record)
+    texts = [parts.pop(name, "") or _part(name, getattr(record, name)) for name in shape.released]
+    texts += [parts.pop(name, "[]") for name in _summaries(record)]
+    known = ".".join(["" if text in _BLANK else mark(text) for text in texts])
+    return f"{known} {digest(parts)}" if parts else known
+
+
+def text_of(value: Any) -> str:
+    """Write what `repr` wrote in 1.0.0. A field added since is written unless it is the default."""
+    kind = type(value)
+    if kind is list:
+        return f"[{', '.join(map(text_of, value))}]"
+    if kind is tuple:
+        return f"({', '.join(map(text_of, value))}{',' if len(value) == 1 else ''})"
+    if kind is dict:
+        return f"{{{', '.join([f'{key!r}: {text_of(each)}' for key, each in value.items()])}}}"
+    if kind in _SCALARS or not _is_record(kind):
+        return repr(value)
+    fields = [f"{name}={text_of(getattr(value, name))}" for name in _written_fields(value)]
+    return f"{kind.__name__}({', '.join(fields)})"
 
 
 @lru_cache(maxsize=64)  # Most parts are the same from one record to the next.
@@ -51,15 +98,73 @@ def mark(text: str, size: int = 8) -> str:
     return blake2b(text.encode(), digest_size=size).hexdigest()
 
 
+class _Shape(NamedTuple):
+    """The fields of one class that count towards a digest."""
+
+    #: Every field's default, sorted by name. A field without one has `dataclasses.MISSING`.
+    defaults: dict[str, object]
+    released: list[str]
+    added: list[str]
+
+
+def _is_record(kind: type) -> bool:
+    return hasattr(kind, "_field_defaults") or dataclasses.is_dataclass(kind)
+
+
+def _shape(record: object) -> _Shape:
+    kind: Any = type(record)
+    return _shape_of_class(kind)
+
+
 @cache
-def _members(kind: type[Record]) -> list[tuple[str, Callable[[object], str]]]:
-    names = (field.name for field in dataclasses.fields(kind) if field.repr)
-    return [(name, _as_json if name in ("values", "covers") else repr) for name in names]
+def _shape_of_class(kind: Any) -> _Shape:
+    if dataclasses.is_dataclass(kind):
+        defaults = {
+            each.name: each.default_factory() if callable(each.default_factory) else each.default
+            for each in dataclasses.fields(kind)
+            if each.repr
+        }
+    else:
+        defaults = dict.fromkeys(kind._fields, dataclasses.MISSING) | kind._field_defaults
+    released = released_fields(kind)
+    return _Shape(dict(sorted(defaults.items())), released, sorted(defaults.keys() - released))
 
 
-def _as_json(member: object) -> str:
-    """For the bulk of a record, which `repr` takes five times as long to write."""
-    try:
-        return orjson.dumps(member, default=tuple).decode()
-    except orjson.JSONEncodeError:  # A lone surrogate, or an integer of over 64 bits.
-        return repr(member)
+def _written_fields(value: object) -> Iterator[str]:
+    shape = _shape(value)
+    yield from shape.released
+    yield from (name for name in shape.added if getattr(value, name) != shape.defaults[name])
+
+
+def _summaries(record: Record) -> tuple[str, ...]:
+    return _FILE_SUMMARIES if isinstance(record, ItemRecord) else ()
+
+
+def _marks(stored: str, record: Record) -> dict[str, str]:
+    """Read a digest of either kind into the hashes of its parts, by name."""
+    marks: dict[str, str] = {}
+    for entry in stored.split(" "):
+        if ":" in entry:
+            name, _, marks[name] = entry.partition(":")
+        else:
+            names = (*_shape(record).released, *_summaries(record))
+            marks.update(zip(names, entry.split("."), strict=False))
+    return marks
+
+
+def _part(name: str, value: object) -> str:
+    """Values are the bulk of a record, so they are written as JSON, which is much quicker."""
+    if name in ("values", "covers"):
+        try:
+            return orjson.dumps(value, default=_as_array).decode()
+        except orjson.JSONEncodeError:  # A lone surrogate, or an integer of over 64 bits.
+            pass
+    return text_of(value)
+
+
+def _as_array(row: tuple[object, ...]) -> object:
+    shape = _shape(row)
+    if not shape.added:
+        return tuple(row)
+    fields = ((name, getattr(row, name)) for name in _written_fields(row))
+    return [{name: value} if name in shape.added else value for name, value in fields]

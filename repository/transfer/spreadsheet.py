@@ -80,7 +80,7 @@ class Marks(dict[str, str]):
 
 
 def _mark(value: object) -> str:
-    return fingerprints.mark(repr(value), size=4)
+    return fingerprints.mark(fingerprints.text_of(value), size=4)
 
 
 def export(actor: Actor, items: QuerySet[Item]) -> Iterator[str]:

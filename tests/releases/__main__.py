@@ -12,11 +12,8 @@ from pathlib import Path
 from tests import samples
 from tests.faults.installations import PASSWORD, PROJECT, USERNAME, Installation
 from tests.releases.answers import answer_to
+from tests.releases.sheet import SHEET
 
-SHEET = """Item Id,Dublin Core:Title,Item Type Metadata:Text,Local:Shelf,collection,tags,public
-566,Côte sauvage,High water,B4,Maps,"coast,tides",1
-567,Sealed minutes,,,Maps,,0
-"""
 TEXT = {"_type": "text", "_indexed": True, "_field": True}
 
 

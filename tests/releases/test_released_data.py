@@ -9,6 +9,7 @@ import pytest
 from tests.database import migrated_folder
 from tests.faults.installations import Installation
 from tests.releases.answers import answer_to, as_once_shaped
+from tests.releases.sheet import SHEET
 
 RELEASES = sorted(Path(__file__).parent.glob("*.tar.xz"))
 
@@ -43,3 +44,30 @@ def test_it_gives_the_answers_that_it_gave_then(release, kept, tmp_path, request
         "access_token"
     ]
     site.run("verify")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name.removesuffix(".tar.xz"))
+def test_importing_its_sheet_again_keeps_what_staff_edited(release, tmp_path, request):
+    with tarfile.open(release) as archive:
+        archive.extractall(tmp_path, filter="data")
+    site = Installation(tmp_path / "data", DRAGOMAN_PLUGINS="")
+    request.addfinalizer(site.close)
+    site.key = json.loads((tmp_path / "answers.json").read_text())["key"]
+    server = site.serve()
+    title = {"element": {"id": 50}, "text": "Wild coast", "html": False}
+    edit = {"element_texts": [title], "tags": [{"name": "moon"}]}
+    edited = server.ok("PUT", "omeka/api/items/566", json=edit).json()
+
+    def import_again(sheet):
+        (tmp_path / "sheet.csv").write_text(sheet)
+        report = json.loads(site.run("import", tmp_path / "sheet.csv", "--json"))
+        return [report[count] for count in ("created", "updated", "unchanged", "failed")]
+
+    assert import_again(SHEET) == [0, 0, 2, 0]
+    assert server.ok("GET", "omeka/api/items/566").json() == edited
+
+    assert import_again(SHEET.replace("coast,tides", "coast")) == [0, 1, 1, 0]
+    item = server.ok("GET", "omeka/api/items/566").json()
+    assert [tag["name"] for tag in item["tags"]] == ["coast"]
+    assert item["element_texts"] == edited["element_texts"]

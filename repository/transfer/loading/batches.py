@@ -98,7 +98,7 @@ class Batches:
 
     def _with_bytes(self, entry: Entry) -> Entry:
         (match,) = self.run.origins.match(Item, [entry.name])
-        if match and match.digest == entry.digest:
+        if entry.is_unchanged(match):
             return entry
         for file in entry.record.files or ():
             contents.receive(self.run, file, entry.record.place)
@@ -128,7 +128,7 @@ class Batches:
 
     def _sorted(self, matched: Iterable[tuple[Entry, Match | None]]) -> _Sorted:
         pairs = [(e, self._local(e.record) if e.record.identity.local else m) for e, m in matched]
-        changed = [(e, match) for e, match in pairs if match and match.digest != e.digest]
+        changed = [(e, match) for e, match in pairs if match and not e.is_unchanged(match)]
         return [entry for entry, match in pairs if not match], changed
 
     def _local(self, record: ItemRecord) -> Match | None:

@@ -54,12 +54,17 @@ def record_if_changed(run: Run, record: Record, name: object) -> bool:
     origin = _origin(run, record, name)
     before, origin.digest = origin.digest, fingerprints.of(record)
     origin.save(update_fields=["digest"])
-    return before != origin.digest
+    return not fingerprints.is_unchanged(record, origin.digest, before)
 
 
 def _origin(run: Run, record: Record, name: object) -> Origin:
     key = f"archive {type(record).__name__}:{name}"[: validation.LONGEST_NAME]
     return Origin.objects.get_or_create(institution=run.institution, key=key, site="")[0]
+
+
+def _mark(record: Record) -> str:
+    """Name a record that has no id by what it says."""
+    return fingerprints.mark(fingerprints.text_of(record))
 
 
 def row_for(run: Run, model: type[H], uuid: str) -> H:
@@ -203,7 +208,7 @@ def _save_progress(state: StepState, progress: Progress) -> None:
 @step.register
 def load_relation(record: RelationRecord, run: Run) -> None:
     source, target = item_at(run, record.source), item_at(run, record.target)
-    if record_if_changed(run, record, f"{source.pk} {target.pk} {fingerprints.mark(repr(record))}"):
+    if record_if_changed(run, record, f"{source.pk} {target.pk} {_mark(record)}"):
         Relation.objects.create(
             source=source,
             target=target,
@@ -217,7 +222,7 @@ def load_relation(record: RelationRecord, run: Run) -> None:
 def load_notification(record: NotificationRecord, run: Run) -> None:
     """EQUELLA keeps notifications about items that it has purged. Those are passed over."""
     item = run.find(Item, record.version.item, record.version.number)
-    if item and record_if_changed(run, record, f"{item.pk} {fingerprints.mark(repr(record))}"):
+    if item and record_if_changed(run, record, f"{item.pk} {_mark(record)}"):
         # Those with other reasons, such as a new task, were emailed but never listed.
         is_listed = record.reason in Notification.Reason.values
         notification = Notification(

@@ -90,7 +90,7 @@ def load_files(record: FilesRecord, run: Run) -> None:
     name = name_for(Item, Identity(key=f"files:{match.pk}"))
     digest = fingerprints.of(record)
     (earlier,) = run.origins.match(Item, [name])
-    if earlier and earlier.digest == digest:
+    if earlier and fingerprints.is_unchanged(record, digest, earlier.digest):
         return
     as_item = ItemRecord(
         place=record.place, identity=record.item, files=record.files, has_more_files=True

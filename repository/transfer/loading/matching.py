@@ -34,6 +34,11 @@ class Entry(NamedTuple):
     name: Name
     digest: str
 
+    def is_unchanged(self, match: Match | None) -> bool:
+        return match is not None and fingerprints.is_unchanged(
+            self.record, self.digest, match.digest
+        )
+
 
 class Namesakes:
     def __init__(self, run: Run) -> None:
@@ -52,7 +57,7 @@ class Namesakes:
         entries = [home or entry for home, entry in zip(homes, entries, strict=True)]
         matches = self.run.origins.match(Item, [entry.name for entry in entries])
         known = zip(entries, matches, strict=True)
-        same = sum(bool(match and match.digest == entry.digest) for entry, match in known)
+        same = sum(entry.is_unchanged(match) for entry, match in known)
         self.is_familiar = same * 2 >= len(entries)
         return [
             (entry, match) if home else self._settled(entry, match)
@@ -79,7 +84,9 @@ class Namesakes:
         return keys
 
     def _unchanged_row(self, entry: Entry) -> Entry | None:
-        keys = self._earlier_rows.get(hash(entry.digest), []) if _is_positional(entry) else []
+        if not (_is_positional(entry) and (rows := self._earlier_rows)):
+            return None
+        keys = rows.get(hash(entry.digest)) or rows.get(hash(fingerprints.positional(entry.record)))
         while keys:
             if self._claim(key := keys.pop()):
                 return entry._replace(name=Name((key,), ""))
@@ -113,7 +120,7 @@ class Namesakes:
         record, is_positional = entry.record, _is_positional(entry)
         if is_positional and hash(entry.name.keys[0]) in self.claimed:
             return False
-        if match is None or match.digest == entry.digest:
+        if match is None or entry.is_unchanged(match):
             return True
         if is_positional and self.is_familiar:
             return True

@@ -55,7 +55,7 @@ def load(run: Run, model: type[Named], identity: Identity, record: Record, fill:
     """Have `fill` write a record into its object, unless it was loaded before just as it is."""
     name, digest = name_for(model, identity), fingerprints.of(record)
     (match,) = run.origins.match(model, [name])
-    if match and match.digest == digest:
+    if match and fingerprints.is_unchanged(record, digest, match.digest):
         return
     if match:
         pk = match.pk

@@ -30,8 +30,8 @@ _STORED_NAME = re.compile(r"[^/\\\x00-\x1f]{1,255}")
 
 def scrubbed(record: R) -> tuple[R, str]:
     """The record without what no database can hold, and its fingerprint."""
-    parts = fingerprints.parts_of(record).values()
-    written = ",".join(parts)
+    parts = fingerprints.parts_of(record)
+    written = ",".join(parts.values())
     if _ESCAPES.search(written) or ("{'" in written and _NO_NUMBERS.search(written)):
         record = cast(R, _scrub(record))
         return record, fingerprints.of(record)
