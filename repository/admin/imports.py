@@ -10,17 +10,19 @@ from django.shortcuts import redirect
 from repository.access.actors import Actor
 from repository.admin.base import PolicyAdmin, StaffForm, actor_of
 from repository.admin.fields import PairsField
+from repository.errors import Invalid
 from repository.models import AccountRole, UploadedImport
 from repository.storage import blobs
 from repository.transfer import uploads
+from repository.transfer.parsing import decoding
 
 _COUNTS = ("created", "updated", "unchanged", "failed")
 
 
 class UploadForm(StaffForm[UploadedImport]):
     file = forms.FileField(
-        help_text="A CSV, MARC, XML or JSON file, or a zip or tar of an export. Its content tells"
-        " the format."
+        help_text="A spreadsheet, a MARC, XML or JSON file, or a zip or tar of an export. Its"
+        " content tells the format."
     )
     collection = forms.CharField(
         required=False, help_text="The name of the collection for items that name none."
@@ -34,9 +36,21 @@ class UploadForm(StaffForm[UploadedImport]):
         help_text="For columns that are not named after a field. One on each line, such as"
         " Author=Dublin Core:Creator",
     )
+    encoding = forms.CharField(
+        required=False,
+        help_text="Only if accents come out wrong. For example windows-1251, mac-roman or"
+        " shift-jis.",
+    )
 
     class Meta:
         labels = {"dry_run": "Dry run: report what would happen, and change nothing"}
+
+    def clean_encoding(self) -> str:
+        name = self.cleaned_data["encoding"]
+        try:
+            return decoding.validate_encoding(name) if name else ""
+        except Invalid as fault:
+            raise forms.ValidationError(fault.message) from None
 
 
 @admin.register(UploadedImport)
@@ -44,7 +58,7 @@ class ImportAdmin(PolicyAdmin[UploadedImport]):
     about = "Load items from a spreadsheet, or from another system’s export."
     sole_button = "Upload"
     form = UploadForm
-    fields = ["file", "dry_run", "collection", "public", "mapping"]
+    fields = ["file", "dry_run", "collection", "public", "mapping", "encoding"]
     list_display = ["name", "started", "user", "kind", "state", "outcome"]
     list_select_related = ["user"]
     ordering = ["-id"]

@@ -1,6 +1,7 @@
 """Telling a source's format from its content."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
@@ -54,6 +55,7 @@ READERS: list[Reader] = [
 
 def records_of(source: Source, options: Options, depth: int = 0) -> Iterator[Record]:
     """All that an unpacked source holds."""
+    source = replace(source, encoding=options.encoding)
     for reader in READERS:
         if reader.recognises(source, options):
             return reader.read(source, options)

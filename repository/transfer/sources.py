@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
@@ -44,6 +44,8 @@ class Options:
     separator: str = "^^"
     #: Whether the values of an Omeka CSV are HTML.
     html: bool = False
+    #: The encoding of text that has no byte-order mark. Blank means that it is detected.
+    encoding: str = ""
     #: The fields to keep for those who may edit an item.
     hide: Sequence[Field] = ()
     dry_run: bool = False
@@ -62,6 +64,10 @@ class Source:
     scheme: str = ""
     #: The folder that it was found in, if that folder is what is being imported.
     within: Path | None = None
+    #: Whether the operator named it. What merely lies in a folder needs better evidence.
+    is_chosen: bool = True
+    #: The encoding that the operator stated, if any.
+    encoding: str = ""
 
     @property
     def is_folder(self) -> bool:
@@ -91,7 +97,10 @@ class Source:
         return self.name if path == self.path else f"{self.name}/{path.relative_to(self.path)}"
 
     def member(self, path: Path) -> "Source":
-        return Source(str(path), self.place_of(path), path, within=self.path)
+        name = self.place_of(path)
+        return replace(
+            self, location=str(path), name=name, path=path, within=self.path, is_chosen=False
+        )
 
 
 def source_at(location: str, name: str = "") -> Source:
@@ -116,7 +125,7 @@ def unpacked(source: Source) -> Iterator[Source]:
             archives.extract(source.path, folder)
         except Invalid as error:
             raise Unreadable(f"{source.name}: {error.message}") from None
-        yield Source(source.location, source.name, folder)
+        yield replace(source, path=folder, within=None)
 
 
 def site_of(url: str) -> str:

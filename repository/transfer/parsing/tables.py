@@ -49,7 +49,9 @@ class Table:
     likeness: float
 
     def preamble(self) -> Iterator[Record]:
-        yield from decoding.encoding_notices(self.source.path, self.source.name)
+        yield from decoding.encoding_notices(
+            self.source.path, self.source.name, self.source.encoding
+        )
         count, short = 0, []
         for row in self.rows():
             count += 1
@@ -65,7 +67,7 @@ class Table:
     def rows(self) -> Iterator[Row | Refusal]:
         """The rows below the header, each as wide as it, numbered as a spreadsheet shows them."""
         width, position = len(self.headers), 0
-        with decoding.open_text(self.source.path) as file:
+        with decoding.open_text(self.source.path, self.source.encoding) as file:
             numbered = enumerate(_split(file, self.delimiter, width), 1)
             for number, cells in islice(numbered, self.start, None):
                 if cells is not None and (not "".join(cells).strip() or cells == self.written):
@@ -86,7 +88,7 @@ class Table:
 
 def find_table(source: Source, options: Options, likeness: Likeness) -> Table | None:
     """The reading of the file in which a row is most like a header of the format."""
-    head = decoding.decode(source.head)
+    head = decoding.head_of(source)
     if not head or head.lstrip()[:1] in "<[{":
         return None
     mapping = {plain(header): target.strip() for header, target in options.mapping.items()}

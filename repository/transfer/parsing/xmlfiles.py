@@ -21,13 +21,13 @@ _ROOT = re.compile(rf"{_PROLOG}<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)")
 
 def root_name(source: Source) -> str:
     """The name of a file's root element, or "" if it is not XML."""
-    root = _ROOT.match(decoding.decode(source.head))
+    root = _ROOT.match(decoding.head_of(source))
     return root[1] if root else ""
 
 
-def document(path: Path) -> Node:
-    """A whole file's root, or Invalid."""
-    return xml.parse(xml.writable(_undeclared(decoding.decode(path.read_bytes()))))
+def document(path: Path, encoding: str = "") -> Node:
+    """Return a whole file's root, or raise Invalid."""
+    return xml.parse(xml.writable(_undeclared(decoding.decode(path.read_bytes(), encoding))))
 
 
 def stream(source: Source, *names: str) -> Iterator[Node]:
@@ -35,26 +35,26 @@ def stream(source: Source, *names: str) -> Iterator[Node]:
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{name}" for name in names], resolve_entities=False, no_network=True
     )
-    chunks = decoding.chunks(source.path)
-    if _DOCTYPE.match(decoding.decode(source.head)):
+    chunks = decoding.chunks(source.path, source.encoding)
+    if _DOCTYPE.match(decoding.head_of(source)):
         raise Unreadable(f"{source.name}: XML with a DOCTYPE is not accepted.")
     try:
         for chunk in chain([_undeclared(next(chunks, ""))], chunks):
             parser.feed(xml.writable(chunk).encode())
-            yield from _finished(parser)
+            yield from _finished(parser, names)
         parser.close()
     except etree.XMLSyntaxError as error:
         # The parser's last events now end elements that the file never ended, so they are left.
         raise Unreadable(f"{source.name}: The XML is not well-formed: {error.msg}") from None
-    yield from _finished(parser)
+    yield from _finished(parser, names)
 
 
-def _finished(parser: "etree.XMLPullParser") -> Iterator[Node]:
+def _finished(parser: "etree.XMLPullParser", names: tuple[str, ...]) -> Iterator[Node]:
     for _, node in parser.read_events():
         assert isinstance(node, Node)
         yield node
         # One inside another, as MARC's `record` is in OAI-PMH's, goes with the outer one.
-        if not any(name_of(above) == name_of(node) for above in node.iterancestors()):
+        if not any(name_of(above) in names for above in node.iterancestors()):
             node.clear()
 
 
