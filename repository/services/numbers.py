@@ -8,7 +8,7 @@ an import only filled in is *provisional*, and yields when a legacy record claim
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from repository import snapshots
 from repository.db import inserts, sql
@@ -64,6 +64,26 @@ def assign_imported(
     return clashes
 
 
+def continue_above(
+    institution: Institution, model: type[Numbered], series: Series, highest: Id
+) -> None:
+    """Keep every id up to `highest` for the legacy system that gave them out.
+
+    Whatever holds one of them provisionally gets another, so that the old link to a deleted
+    object never leads to a different one.
+    """
+    counters, name = _Counters(institution), column(series)
+    counters.reserve(model, series, highest)
+    prefix, last = _parts(highest)
+    for rival in _rivals(model, series):
+        rows = holders(rival, institution).alias(yields=F("provisional").bitand(series.value))
+        within = {"handle__startswith": f"{prefix}/"} if prefix else {f"{name}__lte": last}
+        held = rows.filter(yields__gt=0, **within).order_by("pk").values_list("uuid", name)
+        uuids = [uuid for uuid, value in held if _parts(value)[1] <= last]
+        _renumber(institution, rival, series, uuids, counters)
+    counters.save()
+
+
 def column(series: Series) -> str:
     return cast(str, series.name)
 
@@ -83,19 +103,42 @@ def _make_room(
 ) -> set[Id]:
     """Renumber whatever holds a wanted id provisionally. Returns the ids that stay taken."""
     name, taken = column(series), set()
-    for rival in (_HANDLED if series is Series.handle else (model,)) if wanted else ():
+    for rival in _rivals(model, series) if wanted else ():
         rows = holders(rival, institution).filter(**{f"{name}__in": wanted})
-        moved = False
-        for uuid, value, provisional in list(rows.values_list("uuid", name, "provisional")):
+        yielding = []
+        for uuid, value, provisional in rows.values_list("uuid", name, "provisional"):
             if provisional & series:
-                versions = rival._default_manager.filter(institution=institution, uuid=uuid)
-                versions.update(**{name: counters.take(rival, series, 1)[0]})
-                moved = True
+                yielding.append(uuid)
             else:
                 taken.add(value)
-        if moved:
-            snapshots.touch(rival)
+        _renumber(institution, rival, series, yielding, counters)
     return taken
+
+
+def _rivals(model: type[Numbered], series: Series) -> Sequence[type[Numbered]]:
+    """Return the models that draw their ids from the same sequence as this one."""
+    return _HANDLED if series is Series.handle else (model,)
+
+
+def _renumber(
+    institution: Institution,
+    model: type[Numbered],
+    series: Series,
+    uuids: Sequence[str],
+    counters: "_Counters",
+) -> None:
+    for uuid, fresh in zip(uuids, counters.take(model, series, len(uuids)), strict=True):
+        versions = model._default_manager.filter(institution=institution, uuid=uuid)
+        versions.update(**{column(series): fresh})
+    if uuids:
+        snapshots.touch(model)
+
+
+def _parts(value: Id) -> tuple[str, int]:
+    """Split an id into its handle prefix, if any, and its number, which is 0 if it has none."""
+    prefix, _, number = str(value).rpartition("/")
+    is_number = number.isascii() and number.isdigit() and len(number) < 19
+    return prefix, int(number) if is_number else 0
 
 
 @sql.Prepared
@@ -127,10 +170,9 @@ class _Counters:
             setattr(each, name, value)
 
     def reserve(self, model: type[Numbered], series: Series, value: Id) -> None:
-        """See to it that fresh ids continue above this one."""
-        prefix, _, number = str(value).rpartition("/")
-        if number.isascii() and number.isdigit() and len(number) < 19:
-            self._raise(self._name(model, series, prefix), int(number))
+        """Make fresh ids continue above this one."""
+        prefix, number = _parts(value)
+        self._raise(self._name(model, series, prefix), number)
 
     def save(self) -> None:
         rows = [(self.institution.pk, name, self.highest[name]) for name in self.changed]

@@ -14,7 +14,8 @@ from django.utils.module_loading import autodiscover_modules
 from repository.access.actors import Actor
 from repository.errors import Forbidden, RepositoryError, Unavailable
 from repository.models import AccountRole, Institution
-from repository.transfer import formats, tuning
+from repository.text import storable
+from repository.transfer import formats, ledger, tuning
 from repository.transfer.bags import restoring
 from repository.transfer.loading import contents, hidden_fields, validation
 from repository.transfer.loading.batches import REFUSALS, Batches
@@ -35,6 +36,7 @@ from repository.transfer.records import (
     Notice,
     Record,
     Refusal,
+    SequenceRecord,
     TagRecord,
     Unchanged,
 )
@@ -46,10 +48,13 @@ Progress = Callable[[Report], None]
 #: This many new items may change how the database should go about a query.
 MANY_ITEMS = 500
 
-_STEP_MODULES = ("containers", "equella", "files", "people", "site", "submissions", "vocabulary")
+_STEP_MODULES = (
+    *("containers", "equella", "files", "people", "sequences", "site", "submissions"),
+    "vocabulary",
+)
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
 #: What the role admin may import. Accounts, rules and the rest take the role super.
-_CONTENT = (ContainerRecord, DefaultsRecord, FilesRecord, *_TERMS)
+_CONTENT = (ContainerRecord, DefaultsRecord, FilesRecord, SequenceRecord, *_TERMS)
 
 
 def import_from(
@@ -114,6 +119,9 @@ def load(
             raise
         reason = str(error).rstrip(".")
         loader.run.refuse("", f"{reason}. The import stopped there.", is_item=False)
+        loader.close_ledger(stopped=True)
+    else:
+        loader.close_ledger(stopped=False)
     return report
 
 
@@ -131,12 +139,21 @@ class _Loader:
                 run.warn(record.place, record.message)
             case Refusal():
                 run.refuse(record.place, record.reason, is_item=record.is_item)
+                run.ledger.leave(ledger.ITEMS, ledger.REFUSED, int(record.is_item))
             case Expected():
                 report.expected = (report.expected or 0) + record.items
-            case Found() | Left() | Brought() | NextStep():
-                pass
+            case Found():
+                run.ledger.found[record.kind] += record.count
+            case Left():
+                run.ledger.leave(record.kind, record.reason, record.count)
+            case Brought():
+                run.ledger.imported[record.kind] += record.count
+            case NextStep():
+                if (message := storable(record.message)) not in report.next_steps:
+                    report.next_steps.append(message)
             case Unchanged():
                 report.unchanged += 1
+                run.ledger.imported[ledger.ITEMS] += 1
             case _:
                 self._load(record)
 
@@ -148,6 +165,11 @@ class _Loader:
         if not run.options.dry_run:
             run.report.warnings += hidden_fields.warnings(run.actor, run.options.hide)
 
+    def close_ledger(self, *, stopped: bool) -> None:
+        report = self.run.report
+        report.ledger, warnings = self.run.ledger.close(stopped=stopped)
+        report.warnings += map(storable, warnings)
+
     def _hide_fields(self) -> None:
         """Put off until the source has proved readable, since else nothing may change."""
         if self.has_fields_to_hide:
@@ -158,26 +180,26 @@ class _Loader:
 
     def _load(self, record: Record) -> None:
         self._hide_fields()
-        is_item = isinstance(record, ItemRecord)
+        name = self.run.options.collection
+        if name and isinstance(record, ItemRecord) and not record.collections:
+            record.collections = [dspace_fields.container(name, local=True)]
+        record, digest = validation.scrubbed(record)
+        self.run.ledger.open(record)
         try:
             if isinstance(record, ItemRecord):
-                if not record.collections and (name := self.run.options.collection):
-                    record.collections = [dspace_fields.container(name, local=True)]
-                self.items.add(*validation.scrubbed(record))
+                self.items.add(record, digest)
             else:
-                self._step(validation.scrubbed(record)[0])
+                self._step(record)
         except Unavailable:
             raise
         except REFUSALS as error:
-            self.run.refuse(record.place, str(error), is_item=is_item)
+            self.run.reject(record, str(error))
 
     def _step(self, record: Record) -> None:
         run = self.run
         if not isinstance(record, _CONTENT) and not run.actor.is_at_least(AccountRole.SUPER):
             raise Forbidden("Only the role super may import accounts and configuration.")
-        files = record.files if isinstance(record, FilesRecord) else []
-        if isinstance(record, ContainerRecord) and record.logo:
-            files = [record.logo]
+        files = ledger.files_of(record)
         for file in files:
             validation.check_file(file)
             contents.examine(run, file, record.place)
@@ -189,4 +211,5 @@ class _Loader:
                 contents.receive(run, file, record.place)
             with run.attempt():
                 step(record, run)
+        run.ledger.accept([record])
         self.steps_taken += 1

@@ -8,9 +8,10 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, ClassVar, NamedTuple
 
 from repository.models import AccountRole, Blob, Status
+from repository.models.base import Numbered
 from repository.models.files import ORIGINAL
 
 
@@ -104,6 +105,9 @@ class Content:
 @dataclass(kw_only=True, slots=True)
 class Record:
     """Anything that a reader yields. Subclass it, and see `repository.transfer.run.step`."""
+
+    #: The kind under which the ledger counts each record of this class. Blank: under none.
+    ledger_kind: ClassVar[str] = ""
 
     #: Where a person would find it, such as `items.csv, row 7`.
     place: str = field(default="", repr=False)
@@ -213,6 +217,8 @@ class KeyRecord(NamedTuple):
 
 @dataclass(kw_only=True, slots=True)
 class UserRecord(Record):
+    ledger_kind = "accounts"
+
     identity: Identity
     username: str
     email: str = ""
@@ -231,6 +237,8 @@ class UserRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class GroupRecord(Record):
+    ledger_kind = "groups"
+
     identity: Identity
     name: str
     parent: Identity | None = None
@@ -286,11 +294,15 @@ class ContainerRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class CommunityRecord(ContainerRecord):
+    ledger_kind = "communities"
+
     parent: Identity | None = None
 
 
 @dataclass(kw_only=True, slots=True)
 class CollectionRecord(ContainerRecord):
+    ledger_kind = "collections"
+
     #: Without any, `name` and `short_description` become its Title and Description.
     values: list[Value] = field(default_factory=list)
     communities: list[Identity] | None = None
@@ -364,6 +376,8 @@ class CommentRecord:
 class ItemRecord(Record):
     """One version of an item."""
 
+    ledger_kind = "items"
+
     identity: Identity
     version: int = 1
     status: str | None = None
@@ -416,6 +430,20 @@ class FilesRecord(Record):
 class SiteRecord(Record):
     #: By the names of `Institution`'s fields.
     settings: Mapping[str, object]
+
+
+@dataclass(kw_only=True, slots=True)
+class SequenceRecord(Record):
+    """The highest ids that the source ever gave to objects of one model, deleted ones included.
+
+    Fresh ids continue above them. Yield it before the objects. Communities, collections and items
+    share one sequence of handles for each prefix, so `handle` may come with any of the three.
+    """
+
+    model: type[Numbered]
+    omeka_id: int | None = None
+    dspace_id: int | None = None
+    handle: str = ""
 
 
 @dataclass(kw_only=True, slots=True)

@@ -9,15 +9,16 @@ from typing import Any
 from repository.access.actors import Actor
 from repository.text import storable
 from repository.transactions import writing
+from repository.transfer.ledger import Ledger, Row
 from repository.transfer.origins import Origins, S
-from repository.transfer.records import Identity, Record
+from repository.transfer.records import Identity, ItemRecord, Record
 from repository.transfer.sources import Options
 from repository.transfer.tuning import WritePacer
 
 
 @dataclass
 class Report:
-    """The counts are of items, each version being one."""
+    """What an import did. The four counts are of items, each version being one."""
 
     created: int = 0
     updated: int = 0
@@ -25,6 +26,9 @@ class Report:
     failed: int = 0
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    #: Filled in when the import ends.
+    ledger: dict[str, Row] = field(default_factory=dict)
+    next_steps: list[str] = field(default_factory=list)
     #: How many items the source holds, if that is known.
     expected: int | None = None
 
@@ -42,6 +46,7 @@ class Run:
         self.options = options
         self.institution = options.institution
         self.report = Report()
+        self.ledger = Ledger()
         self.turns = WritePacer()
         self.origins = Origins(options.institution)
         #: What names have been found to mean, so that a batch looks each one up once.
@@ -65,6 +70,11 @@ class Run:
     def refuse(self, place: str, reason: str, *, is_item: bool) -> None:
         self.report.errors.append(_line(place, reason))
         self.report.failed += is_item
+
+    def reject(self, record: Record, reason: str) -> None:
+        """Refuse a record that the loader had taken, with all that it holds."""
+        self.refuse(record.place, reason, is_item=isinstance(record, ItemRecord))
+        self.ledger.reject(record)
 
     def find(self, model: type[S], identity: Identity, version: int = 1) -> S | None:
         """What this or an earlier import made for the identity."""

@@ -14,6 +14,7 @@ from repository.errors import Invalid
 from repository.management.base import RepositoryCommand
 from repository.models import Institution
 from repository.transfer import loader, tuning
+from repository.transfer.ledger import Row
 from repository.transfer.loading import hidden_fields
 from repository.transfer.records import Field
 from repository.transfer.run import Report
@@ -106,12 +107,29 @@ class Command(RepositoryCommand):
             self.stderr.write(f"{hidden} more warnings: use --verbosity 2.", self.style.WARNING)
         for error in report.errors:
             self.stderr.write(f"Error: {_printable(error)}")
+        self.stdout.write("\n".join(_table(report.ledger)) + "\n\n")
         self.stdout.write(
             f"Items: {report.created} created, {report.updated} updated, "
             f"{report.unchanged} unchanged, {report.failed} failed."
         )
         if options.dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")
+        if report.next_steps:
+            self.stdout.write("\nNext steps:")
+        for number, message in enumerate(report.next_steps, 1):
+            self.stdout.write(f"{number}. {_printable(message)}")
+
+
+def _table(ledger: dict[str, Row]) -> Iterator[str]:
+    """Write a line for each kind, and a further one for each further reason."""
+    rows = {_printable(kind): row for kind, row in ledger.items()}
+    width = max(map(len, rows), default=0)
+    yield f"{'':{width}} {'Found':>10} {'Imported':>10} {'Left':>10}"
+    for kind, row in rows.items():
+        start = f"{kind:{width}} {row['found']:10,} {row['imported']:10,}"
+        for reason, count in row["left"].items() or [("", 0)]:
+            yield f"{start} {count:10,}  {_printable(reason)}".rstrip()
+            start = " " * len(start)
 
 
 def _errors(report: Report) -> str:

@@ -11,7 +11,7 @@ from django.utils import timezone
 from repository.errors import RepositoryError, Unavailable
 from repository.models import Item, Status
 from repository.models.status import ITEM_STATUSES, PUBLISHED
-from repository.transfer import fingerprints
+from repository.transfer import fingerprints, ledger
 from repository.transfer.loading import contents, ids, known_items, new_items, validation
 from repository.transfer.loading.matching import Entry, Namesakes
 from repository.transfer.origins import Match, Name, name_for
@@ -56,6 +56,7 @@ class Batches:
         name = self._distinct(record, digest)
         if name is None:
             run.report.unchanged += 1
+            run.ledger.reject(record, ledger.REPEATED)
             return
         entry = Entry(record, name, digest)
         if not run.options.dry_run and any(file.content for file in files):
@@ -73,6 +74,8 @@ class Batches:
         new, known = self._sorted(self.namesakes.matched(waiting))
         changed = [entry for entry, _ in known]
         self.run.report.unchanged += len(waiting) - len(new) - len(changed)
+        to_write = {id(entry.record) for entry in (*new, *changed)}
+        self.run.ledger.accept(e.record for e in waiting if id(e.record) not in to_write)
         self._commit(new)
         for start in range(0, len(changed), UPDATES_PER_TRANSACTION):
             self._commit(changed[start : start + UPDATES_PER_TRANSACTION])
@@ -117,11 +120,12 @@ class Batches:
             raise
         except REFUSALS as error:
             if len(entries) == 1:
-                self.run.refuse(entries[0].record.place, str(error), is_item=True)
+                self.run.reject(entries[0].record, str(error))
                 return
             for entry in entries:
                 self._commit([entry])
         else:
+            self.run.ledger.accept(entry.record for entry in entries)
             report.created += len(new)
             report.updated += len(known)
             report.unchanged += len(entries) - len(new) - len(known)

@@ -10,7 +10,7 @@ from repository.storage import blobs
 from repository.transfer import loader
 from repository.transfer.records import FileRecord, Identity
 from repository.transfer.sources import Options
-from tests.imports import titled
+from tests.imports import holding, titled
 
 
 @pytest.fixture
@@ -127,7 +127,7 @@ def test_the_ids_return_when_the_new_version_is_given_up(make, operator, give_up
 def test_importing_again_knows_a_file_whose_id_has_passed_on(operator, series):
     def load(*names):
         held = [
-            FileRecord(name=name, stored_name=f"stored-{name}", **{series: 70 + n})
+            holding(name, b"A chart", stored_name=f"stored-{name}", **{series: 70 + n})
             for n, name in enumerate(names)
         ]
         record = titled("Tides", Identity(**{series: 7}), files=held, status="live")

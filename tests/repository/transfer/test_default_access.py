@@ -16,11 +16,10 @@ from repository.transfer.records import (
     Audience,
     CollectionRecord,
     DefaultsRecord,
-    FileRecord,
     Identity,
     RuleRecord,
 )
-from tests.imports import counts, titled
+from tests.imports import counts, holding, titled
 
 CHARTS = Identity(key="charts")
 STAFF, BOARD = (Audience(group=Identity(name=name)) for name in ("Staff", "Board"))
@@ -31,7 +30,7 @@ def defaults(items=STAFF, files=STAFF):
 
 
 def chart(title="Tides", readers=EVERYONE, files=EVERYONE, **details):
-    scan = FileRecord(name=f"{title}.pdf", readers=[files])
+    scan = holding(f"{title}.pdf", b"A chart", readers=[files])
     return titled(title, collections=[CHARTS], readers=[readers], files=[scan], **details)
 
 

@@ -15,6 +15,10 @@ def test_the_report_ends_with_counts(saved, capsys):
 
     printed = capsys.readouterr()
     assert printed.out.splitlines() == [
+        "            Found   Imported       Left",
+        "items           1          1          0",
+        "values          1          1          0",
+        "",
         "Items: 1 created, 0 updated, 0 unchanged, 0 failed.",
         "This was a dry run: nothing was changed.",
     ]
@@ -29,7 +33,13 @@ def test_a_refused_record_gives_status_1_and_one_json_object(saved, capsys):
     report = json.loads(capsys.readouterr().out)
     assert failure.value.returncode == 1
     assert report.pop("errors")[0].startswith("a.csv, row 3: public must be")
-    assert report == {"created": 1, "updated": 0, "unchanged": 0, "failed": 1, "warnings": []}
+    assert report.pop("ledger")["items"] == {
+        "found": 2,
+        "imported": 1,
+        "left": {"refused: see the errors": 1},
+    }
+    assert report.pop("next_steps") == report.pop("warnings") == []
+    assert report == {"created": 1, "updated": 0, "unchanged": 0, "failed": 1}
 
 
 @pytest.mark.parametrize(

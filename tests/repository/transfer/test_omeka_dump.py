@@ -46,7 +46,8 @@ def test_a_folder_of_dumps_is_one_source(bring, saved, guest):
 
     report = bring(folder)
 
-    assert (counts(report), report.warnings) == ((2, 0, 0, 0), [])
+    assert counts(report) == (2, 0, 0, 0)
+    assert [line[:38] for line in report.warnings] == ["Files recorded without their bytes: 1."]
     shown = Item.objects.shown_to(guest).get()
     assert (shown.omeka_id, shown.created.year) == (12, 2011)
     assert described(shown) == [("dc.title", "Tides"), ("local.shelf", "<b>B 12</b>")]

@@ -1,0 +1,155 @@
+"""The ledger of an import: what the source held, what came, and why the rest did not."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypedDict
+
+from repository.text import storable
+from repository.transfer.records import (
+    CollectionRecord,
+    ContainerRecord,
+    FileRecord,
+    FilesRecord,
+    ItemRecord,
+    Record,
+    TagRecord,
+)
+
+ITEMS, VALUES, FILES, BYTES = "items", "values", "files", "bytes of files"
+TAGS, HANDLES = "tags", "handles"
+#: These kinds head the ledger. The others follow in alphabetical order.
+FIRST = (ITEMS, VALUES, FILES, BYTES, "collections", "communities", "accounts", "groups")
+
+REFUSED = "refused: see the errors"
+REPEATED = "a repeat of an earlier record"
+STOPPED = "not reached before the import stopped"
+UNEXPLAINED = "not accounted for"
+NO_BYTES = "named by the source, but not supplied"
+UNREADABLE = "missing or unreadable"
+
+
+class Row(TypedDict):
+    """One kind of thing. `found` is always `imported` plus all of `left`."""
+
+    found: int
+    imported: int
+    left: dict[str, int]
+
+
+class Ledger:
+    """Counts each record once, when it is known whether the record came."""
+
+    def __init__(self) -> None:
+        #: What the reader counted in the source, for the kinds that it counted.
+        self.found: Counter[str] = Counter()
+        self.imported: Counter[str] = Counter()
+        self._left: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        #: The open records by `id()`, each with the number of its files that offered no bytes.
+        self._open: dict[int, tuple[Record, int]] = {}
+        #: A tag counts once, however many records name it. None stands for an imported one.
+        self._tags: dict[str, str | None] = {}
+        #: How many files were recorded without their bytes.
+        self._without_bytes = 0
+
+    def leave(self, kind: str, reason: str, count: int = 1) -> None:
+        if count:
+            self._left[kind][reason] += count
+
+    def open(self, record: Record) -> None:
+        """Note a record that is about to be loaded. `accept` or `reject` must follow."""
+        files = files_of(record)
+        self._open[id(record)] = (record, sum([not f.content for f in files]) if files else 0)
+
+    def accept(self, records: Iterable[Record]) -> None:
+        """Count records that were written, or were here already."""
+        for record in records:
+            _, unoffered = self._open.pop(id(record))
+            for kind, count in _contents(record):
+                self.imported[kind] += count
+            for name in _tags_of(record):
+                self._tags[name] = None
+            if blank := _blank_values(record):
+                self._correct(VALUES, "blank", blank)
+            if lacking := sum([not file.content for file in files_of(record)]):
+                self._without_bytes += lacking
+                self._correct(BYTES, NO_BYTES, unoffered)
+                self._correct(BYTES, UNREADABLE, lacking - unoffered)
+
+    def reject(self, record: Record, reason: str = REFUSED) -> None:
+        """Count a record, and all that it holds, as left."""
+        if self._open.pop(id(record), None):
+            for kind, count in _contents(record):
+                self.leave(kind, reason, count)
+            for name in _tags_of(record):
+                self._tags.setdefault(name, reason)
+
+    def _correct(self, kind: str, reason: str, count: int) -> None:
+        self.imported[kind] -= count
+        self.leave(kind, reason, count)
+
+    def close(self, *, stopped: bool = False) -> tuple[dict[str, Row], list[str]]:
+        """Return the rows, and the warnings that they call for."""
+        for record, _ in list(self._open.values()):
+            self.reject(record, STOPPED)
+        for reason, count in Counter(self._tags.values()).items():
+            if reason is None:
+                self.imported[TAGS] += count
+            else:
+                self.leave(TAGS, reason, count)
+        kinds = {ITEMS, *self.found, *+self.imported, *self._left}
+        ordered = [*(kind for kind in FIRST if kind in kinds), *sorted(kinds.difference(FIRST))]
+        warnings = [*self._balance(ordered, STOPPED if stopped else UNEXPLAINED)]
+        if self._without_bytes:
+            warnings.append(
+                f"Files recorded without their bytes: {self._without_bytes}. "
+                "They cannot be downloaded until an import brings the bytes."
+            )
+        return {storable(kind): self._row(kind) for kind in ordered}, warnings
+
+    def _balance(self, kinds: list[str], reason: str) -> Iterator[str]:
+        """Hold the reader's counts against what was accounted for, and warn of each difference."""
+        for kind in filter(self.found.__contains__, kinds):
+            found, accounted = self.found[kind], self._row(kind)["found"]
+            if found > accounted:
+                self.leave(kind, reason, found - accounted)
+                yield f"Of the source's {found} {kind}, {found - accounted} were {reason}."
+            elif found < accounted:
+                yield f"The source was counted as having {found} {kind}, but {accounted} were read."
+
+    def _row(self, kind: str) -> Row:
+        left, imported = self._left[kind], self.imported[kind]
+        reasons = {storable(reason): count for reason, count in left.most_common()}
+        return Row(found=imported + left.total(), imported=imported, left=reasons)
+
+
+def files_of(record: Record) -> Sequence[FileRecord]:
+    """Return the files that a record holds. A logo is one."""
+    if isinstance(record, ItemRecord | FilesRecord):
+        return record.files or ()
+    return [record.logo] if isinstance(record, ContainerRecord) and record.logo else ()
+
+
+def _contents(record: Record) -> Iterator[tuple[str, int]]:
+    """Count the things in a record by kind, all but its tags."""
+    if record.ledger_kind:
+        yield record.ledger_kind, 1
+    if isinstance(record, ItemRecord | CollectionRecord):
+        yield VALUES, len(record.values)
+    if isinstance(record, ItemRecord | ContainerRecord) and record.identity.handle:
+        yield HANDLES, 1
+    if files := files_of(record):
+        yield FILES, len(files)
+        yield BYTES, len(files)
+        yield VALUES, sum([len(file.values) for file in files])
+
+
+def _blank_values(record: Record) -> int:
+    values = record.values if isinstance(record, ItemRecord | CollectionRecord) else []
+    values = [*values, *(value for file in files_of(record) for value in file.values)]
+    return sum([not value.text or value.text.isspace() for value in values])
+
+
+def _tags_of(record: Record) -> Iterable[str]:
+    if isinstance(record, TagRecord):
+        return [record.name]
+    return filter(None, map(str.strip, record.tags or ())) if isinstance(record, ItemRecord) else ()
