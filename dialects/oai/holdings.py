@@ -80,7 +80,8 @@ class Holdings:
 
     def records(self, ids: Sequence[int]) -> list[Record]:
         loaded, further = items.load(ids), items.further_collections_of(ids)
-        public = {each.id for each in loaded if each.status in PUBLISHED and self.guest.sees(each)}
+        policy = self.guest.policy
+        public = {each.id for each in loaded if each.status in PUBLISHED and policy.lists(each)}
         values = texts.of_items(public)
         specs: dict[int | None, list[str]] = {}
         for each in self.sets:

@@ -36,6 +36,7 @@ def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | Non
         rules=tuple(map(Entry.load, item.rules)),
         collaborators=tuple(sorted(item.collaborators)),
         moderators=tuple(map(tuple, item.moderators)),
+        superseded=bool(item.superseded),
     )
     if conditions := conditions_of(item.institution_id).get(item.collection_id or 0):
         root = documents.root_for_rules(item, texts())

@@ -59,6 +59,9 @@ def on_item(
     if not book.from_archive(situation):
         if privilege in _READING and situation.status in PUBLISHED:
             return "live items are open to everyone"
+        is_earlier_version = situation.superseded and situation.status == Status.ARCHIVED
+        if privilege == p.VIEW_ITEM and is_earlier_version:
+            return "earlier versions from DSpace stay readable"
         if owns and privilege not in _NOT_FOR_OWNERS:
             return "owners and collaborators hold this on their items"
         if (

@@ -23,6 +23,7 @@ class AccessFacts(NamedTuple):
     collaborators: tuple[str, ...] = ()
     #: For each open task, a `who` and whether they may edit.
     moderators: tuple[tuple[str, bool], ...] = ()
+    superseded: bool = False
 
     def stored(self) -> dict[str, Any]:
         facts = {**self._asdict(), "rules": [entry.stored() for entry in self.rules]}
@@ -39,4 +40,5 @@ class AccessFacts(NamedTuple):
             rules=tuple(map(Entry.load, stored.get("rules", ()))),
             collaborators=tuple(stored.get("collaborators", ())),
             moderators=tuple(map(tuple, stored.get("moderators", ()))),
+            superseded=stored.get("superseded", False),
         )

@@ -31,6 +31,8 @@ REMEMBERED_CALLERS = 64
 #: The ids that pass when the caller is not the owner, and those that pass when they are.
 Passing = tuple[Ids, Ids]
 
+_LISTING = (p.VIEW_ITEM, p.DISCOVER_ITEM)
+
 
 class ItemLike(Protocol):
     @property
@@ -53,6 +55,7 @@ class Policy:
         self.judge = RuleEvaluator(book, caller, timezone.now())
         self._grants = cache(self._judge_class)
         self._passing = cache(self._judge_classes)
+        self._listed = cache(self._judge_listing)
         self._collection_ids = cache(self._judge_collections)
 
     # Items
@@ -64,8 +67,24 @@ class Policy:
 
         `through` is the path to the item, when filtering another model.
         """
+        return self._items_in(self._passing(privileges or (p.VIEW_ITEM,), statuses), through)
+
+    def listed_items(self, statuses: frozenset[str], through: str = "") -> Q:
+        """Filter for the items that the caller may both view and discover."""
+        return self._items_in(self._listed(statuses), through)
+
+    def lists(self, item: ItemLike) -> bool:
+        """Tell whether the item belongs in the caller's lists, searches, counts and harvests."""
+        return all(self.allows(each, item) for each in _LISTING)
+
+    def would_list(self, item: ItemLike, status: str) -> bool:
+        """Tell whether `lists` would hold if the item had that status."""
+        situation = self.book.situations[item.access_class_id]._replace(status=status)
+        is_owner = self._is_owner(item)
+        return all(self.judge.on_item(each, situation, is_owner).granted for each in _LISTING)
+
+    def _items_in(self, passing: Passing, through: str) -> Q:
         prefix = through and f"{through}__"
-        passing = self._passing(privileges or (p.VIEW_ITEM,), statuses)
         allowed = self._filter(f"{prefix}access_class", passing, self._is_owner_filter(prefix))
         return Q((f"{prefix}institution_id", self.book.institution_id), allowed)
 
@@ -100,9 +119,18 @@ class Policy:
 
     def _judge_classes(self, privileges: tuple[str, ...], statuses: frozenset[str]) -> Passing:
         return self._sort(
-            (pk for pk, situation in self.book.situations.items() if situation.status in statuses),
+            self._classes(statuses),
             lambda pk, is_owner: any(self._grants(each, pk, is_owner) for each in privileges),
         )
+
+    def _judge_listing(self, statuses: frozenset[str]) -> Passing:
+        return self._sort(
+            self._classes(statuses),
+            lambda pk, is_owner: all(self._grants(each, pk, is_owner) for each in _LISTING),
+        )
+
+    def _classes(self, statuses: frozenset[str]) -> Iterable[int]:
+        return (pk for pk, facts in self.book.situations.items() if facts.status in statuses)
 
     def _sort(self, ids: Iterable[int], passes: Callable[[int, bool], bool]) -> Passing:
         candidates = list(ids)

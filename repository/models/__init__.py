@@ -14,6 +14,7 @@ from repository.models.base import Entity, Series
 from repository.models.blobs import Blob
 from repository.models.comments import Comment, Relation
 from repository.models.files import Attachment, Bitstream, Bundle
+from repository.models.handles import HandleAlias
 from repository.models.institutions import Counter, Institution, Mount, Revision
 from repository.models.items import ElementText, Event, Item, Tagging
 from repository.models.rules import AccessClass, FileGate, Lock, Rule, RuleCondition
@@ -51,6 +52,7 @@ __all__ = [
     "Event",
     "FileGate",
     "Group",
+    "HandleAlias",
     "Institution",
     "Item",
     "ItemType",

@@ -66,6 +66,14 @@ class User(Numbered, AbstractBaseUser):
         return f"{self.first_name} {self.last_name}".strip() or self.username
 
     @property
+    def public_name(self) -> str:
+        """Give the name that anyone may read. It is never an email address or a net id."""
+        name = caseless(self.full_name)
+        # An import adds a number to a username that is taken.
+        is_net_id = self.net_id and caseless(self.net_id) in (name, name.rpartition("-")[0])
+        return f"User {self.dspace_id}" if is_net_id or "@" in name else self.full_name
+
+    @property
     def is_staff(self) -> bool:
         """Every account may enter the admin, if only to manage its own keys."""
         return self.is_active

@@ -48,7 +48,15 @@ class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
             visible, institution_id=actor.institution.pk, is_content=True, item__current=True
         )
 
+    def listed_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
+        """Keep the content files of the items that `ItemQuerySet.listed_to` gives."""
+        listed = actor.policy.listed_items(statuses, through="item")
+        return self.filter(
+            listed, institution_id=actor.institution.pk, is_content=True, item__current=True
+        )
+
     def downloadable_by(self, actor: "Actor") -> Self:
+        """Judge each file by its own rules. A copy of a file also needs `derived_files`."""
         return self.filter(actor.policy.downloads())
 
 

@@ -36,6 +36,10 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
         """What `actor` may view in a dialect without versions: one item for each uuid."""
         return self.filter(CURRENT, actor.policy.items(statuses=statuses))
 
+    def listed_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
+        """Keep those of `shown_to` that `actor` may also discover. Lists and counts start here."""
+        return self.filter(CURRENT, actor.policy.listed_items(statuses))
+
     def listed_in(self, collection_ids: Iterable[int]) -> Self:
         """Those that any of the collections owns, or lists besides their owner."""
         ids = Ids(collection_ids)
@@ -83,7 +87,12 @@ class Item(Numbered):
     status_before_suspension = models.CharField(max_length=16, choices=Status, blank=True)
     status_before_deletion = models.CharField(max_length=16, choices=Status, blank=True)
     moderating = models.BooleanField(default=False, help_text="Its workflow is running.")
+    #: Only a time in which guests could also discover it counts, since harvesters go by this.
     was_public = models.BooleanField(default=False, help_text="A guest could once view it.")
+    # It is nullable so that SQLite could add it without remaking the table.
+    superseded = models.BooleanField(
+        null=True, help_text="An earlier version from DSpace, readable while it is archived."
+    )
     featured = models.BooleanField(default=False)
 
     collection = models.ForeignKey(

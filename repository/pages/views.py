@@ -13,7 +13,7 @@ from django.urls import reverse
 
 from repository import search
 from repository.access.actors import Actor
-from repository.access.privileges import DISCOVER_ITEM, EDIT_ITEM
+from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.metadata.markup import sanitised
 from repository.metadata.vocabulary import vocabulary_of
@@ -130,8 +130,7 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
 
 
 def _published(actor: Actor) -> ItemQuerySet:
-    shown = Item.objects.shown_to(actor, PUBLISHED)
-    return shown.visible_to(actor, DISCOVER_ITEM, statuses=PUBLISHED)
+    return Item.objects.listed_to(actor, PUBLISHED)
 
 
 def _recent(actor: Actor, found: QuerySet[Item]) -> dict[str, Any]:

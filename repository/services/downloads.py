@@ -3,6 +3,7 @@
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 
+from repository.access import derived_files
 from repository.access.actors import Actor
 from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM
 from repository.errors import MissingPrivilege, NotFound
@@ -26,7 +27,9 @@ def require(actor: Actor, file: Bitstream) -> None:
 
 def may_download(actor: Actor, file: Bitstream) -> bool:
     if file.item:
-        return actor.policy.may_download(file.item, file)
+        return actor.policy.may_download(file.item, file) and (
+            file.is_content or file.pk not in derived_files.closed_to(actor, file.item)
+        )
     # A logo is as visible as what it stands for, unless it has rules of its own.
     return actor.policy.passes_gate(file) and (
         Collection.objects.visible_to(actor).filter(logo=file).exists()

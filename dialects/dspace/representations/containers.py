@@ -196,7 +196,7 @@ class Collections(Containers):
 
     def items_asked(self, row: ContainerRow, query: QueryDict) -> Members:
         archived = flag(query, "inArchive") or flag(query, "in_archive")
-        items = Item.objects.shown_to(self.actor, PUBLISHED if archived else UNDELETED)
+        items = Item.objects.listed_to(self.actor, PUBLISHED if archived else UNDELETED)
         return items.listed_in([row.id]).order_by("dspace_id")
 
     def count(self, row: ContainerRow) -> int:

@@ -100,7 +100,10 @@ class Items(Kind[ItemRecord]):
         return user.dspace_id if (user := self._owners.get(row.owner or row.submitter)) else None
 
     def submitter_name(self, row: ItemRecord) -> str | None:
-        return user.full_name if (user := self._owners.get(row.owner or row.submitter)) else None
+        user = self._owners.get(row.owner or row.submitter)
+        if user is None:
+            return None
+        return user.full_name if self.reader.is_administrator else user.public_name
 
     def parents(self, row: ItemRecord) -> list[CollectionInfo]:
         if row.status == Status.TEMPLATE:
@@ -188,7 +191,7 @@ class ItemsOrTombstones(Items):
         return True
 
     def value(self, field: Field, row: ItemRecord) -> Any:
-        if field.key in _KEPT_ON_TOMBSTONES or (super().exists(row) and super().shows(row)):
+        if field.key in _KEPT_ON_TOMBSTONES or (super().exists(row) and self.policy.lists(row)):
             return super().value(field, row)
         if field.key == "metadata":
             return None if self.reader.profile.metadata_as_tags else []

@@ -106,7 +106,7 @@ class Holdings:
         return [each.number for each in nlargest(RECENT_SUBMISSIONS, found)]
 
     def _shown(self, statuses: frozenset[str] = PUBLISHED) -> ItemQuerySet:
-        return Item.objects.shown_to(self.actor, statuses)
+        return Item.objects.listed_to(self.actor, statuses)
 
     @cached_property
     def _numbers(self) -> defaultdict[int, list[int]]:

@@ -42,19 +42,23 @@ class Users(Kind[User]):
         return self.private(user, user.email)
 
     def full_name(self, user: User) -> str:
-        """An account with no names goes by its username, which may itself be a private address."""
-        name = user.full_name
-        if user.email_key == name.casefold():
-            return self.email(user) or name.partition("@")[0]
-        return name
+        return self.private(user, user.full_name) or user.public_name
+
+    def name_part(self, user: User, part: str) -> str | None:
+        """Single sign-on fills a missing name with the address or the net id."""
+        return (part or None) if user.public_name == user.full_name else self.private(user, part)
 
     fields = [
         NO_HANDLE,
         Value("name", STRING, lambda batch, user: batch.email(user) or batch.full_name(user)),
         Value("email", OPTIONAL_STRING, email),
         Value("netId", OPTIONAL_STRING, lambda batch, user: batch.private(user, user.net_id)),
-        Value("firstName", OPTIONAL_STRING, column_or_null("first_name")),
-        Value("lastName", OPTIONAL_STRING, column_or_null("last_name")),
+        Value(
+            "firstName", OPTIONAL_STRING, lambda batch, user: batch.name_part(user, user.first_name)
+        ),
+        Value(
+            "lastName", OPTIONAL_STRING, lambda batch, user: batch.name_part(user, user.last_name)
+        ),
         Value("fullName", STRING, full_name),
         Value("language", OPTIONAL_STRING, column_or_null("language")),
         Value("requireCertificate", BOOLEAN, column("require_certificate")),

@@ -44,7 +44,7 @@ def _communities_of_item(batch: Items, row: ItemRecord) -> Members:
 def _archived(batch: Containers, row: ContainerRow) -> Members:
     is_community = isinstance(batch, Communities)
     within = batch.reader.outline.collections_below(row.id) if is_community else {row.id}
-    return Item.objects.shown_to(batch.actor, PUBLISHED).listed_in(within).order_by("dspace_id")
+    return Item.objects.listed_to(batch.actor, PUBLISHED).listed_in(within).order_by("dspace_id")
 
 
 def _logo(batch: Containers, row: ContainerRow) -> Members:

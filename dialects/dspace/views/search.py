@@ -43,7 +43,7 @@ class ScopedView(DSpaceView):
     prefix: str
 
     def archived(self) -> ItemQuerySet:
-        return Item.objects.shown_to(self.actor, PUBLISHED)
+        return Item.objects.listed_to(self.actor, PUBLISHED)
 
     def scope(self, items: ItemQuerySet) -> Scope:
         community, collection = self.query.get("community"), self.query.get("collection")
@@ -145,7 +145,7 @@ class Statistics(DSpaceView):
 
     def report(self) -> Values:
         institution = self.site.institution
-        archived = Item.objects.shown_to(self.actor, PUBLISHED).count()
+        archived = Item.objects.listed_to(self.actor, PUBLISHED).count()
         return {
             "type": "general",
             "basicInfo": {"name": institution.title, "server": self.request.get_host()},

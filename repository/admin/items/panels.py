@@ -8,6 +8,7 @@ from urllib.parse import quote
 from django.http import HttpRequest
 from django.urls import reverse
 
+from repository.access import derived_files
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.admin import wording
@@ -53,11 +54,17 @@ def record(actor: Actor, item: Item) -> dict[str, Any]:
     policy = actor.policy
     values = texts.of_items([item.pk], with_hidden=policy.allows(p.EDIT_ITEM, item))[item.pk]
     held = files.of_items([item.pk], content_only=False)[item.pk]
-    public = actor.public.policy
+
+    def open_to(reader: Actor) -> set[int]:
+        rights = reader.policy
+        allowed = {file.id for file in held if rights.may_download(item, file)}
+        return allowed - derived_files.closed_to(reader, item)
+
+    own, public = open_to(actor), open_to(actor.public)
     return {
         "values": details.fields(values, vocabulary_of(item.institution_id)),
         "files": [
-            (file, policy.may_download(item, file), public.may_download(item, file))
+            (file, file.id in own, file.id in public)
             for file in held
             if file.is_content or policy.allows(p.EDIT_ITEM, item)
         ],

@@ -3,6 +3,7 @@
 from django.db.models import Max
 
 from repository import search
+from repository.access import derived_files
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM, VIEW_ATTACHMENTS
 from repository.errors import MissingPrivilege
@@ -23,7 +24,9 @@ def create(actor: Actor, item_id: int, name: str) -> Bundle:
 def delete(actor: Actor, item_id: int, bundle_id: int) -> None:
     """Destroy one of an item's bundles, with its files."""
     with editing(actor, item_id):
-        Bundle.objects.require(pk=bundle_id, item_id=item_id).delete()
+        bundle = Bundle.objects.require(pk=bundle_id, item_id=item_id)
+        derived_files.pass_on_rules(bundle.files.all())
+        bundle.delete()
 
 
 def move(actor: Actor, bundle_id: int, item_id: int) -> None:
@@ -33,6 +36,8 @@ def move(actor: Actor, bundle_id: int, item_id: int) -> None:
         if bundle.item_id == item_id:
             return
         with editing(actor, bundle.item_id) as source:
+            # Files and their copies part here, whichever of the two the bundle holds.
+            derived_files.pass_on_rules(source.item.files.all())
             moving = list(bundle.files.order_by("position", "id"))
             # The other item may be more open, which must not be a way to read a closed file.
             if not all(actor.policy.may_download(source.item, file) for file in moving):

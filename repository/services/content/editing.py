@@ -131,7 +131,7 @@ class Edit:
         inserts.insert_instances(Event, self.events)
 
     def _note_if_public(self) -> None:
-        if self.actor.public.sees(self.item):
+        if self.actor.public.policy.lists(self.item):
             self.item.was_public = True
 
     def _columns(self) -> dict[str, Any]:

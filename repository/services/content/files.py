@@ -13,6 +13,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from repository import search
+from repository.access import derived_files
 from repository.access.actors import Actor
 from repository.access.classes import gate_for
 from repository.access.entries import Entry, Scope
@@ -88,6 +89,7 @@ def update(actor: Actor, file_id: int, changes: FileChanges) -> Bitstream:
 
 def delete(actor: Actor, file_id: int) -> None:
     with _opened(actor, file_id) as file:
+        derived_files.pass_on_rules([file])
         file.delete()
 
 

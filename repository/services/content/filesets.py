@@ -11,6 +11,7 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from repository import search
+from repository.access import derived_files
 from repository.access.actors import Actor
 from repository.errors import Invalid, NotFound
 from repository.metadata.texts import Text
@@ -94,6 +95,7 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
         elif not blob and file.blob_id:
             leaving.append(file)
 
+    derived_files.pass_on_rules(leaving)
     vacancies = {blob.pk: path for path, blob in incoming.items()}
     gone = []
     for file in leaving:

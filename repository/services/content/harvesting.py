@@ -4,19 +4,18 @@ from django.db.models import Q
 from django.utils import timezone
 
 from repository.access.actors import Actor
-from repository.access.privileges import VIEW_ITEM
 from repository.models import AccessClass, Institution, Item
 from repository.models.items import ItemQuerySet
 from repository.transactions import writing
 
 
 def harvestable(actor: Actor, statuses: frozenset[str]) -> ItemQuerySet:
-    """The items of those statuses that the actor may view, and all that were ever public.
+    """Return the actor's listed items of those statuses, and all that guests' lists ever held.
 
-    Of one that the actor may not view, a harvester is to learn only that it is gone.
+    Of one that is not listed to the actor, a harvester is to learn only that it is gone.
     """
     current = Item.objects.filter(institution=actor.institution, current=True)
-    return current.filter(actor.policy.items(statuses=statuses) | Q(was_public=True))
+    return current.filter(actor.policy.listed_items(statuses) | Q(was_public=True))
 
 
 def note_changes(institution: Institution) -> None:
@@ -42,5 +41,5 @@ def _changed_classes(institution: Institution) -> dict[int, tuple[bool | None, b
         pk: (was, is_public)
         for pk, was in noted.values_list("pk", "public")
         if pk in policy.book.situations
-        and was != (is_public := policy.allows(VIEW_ITEM, Item(access_class_id=pk)))
+        and was != (is_public := policy.lists(Item(access_class_id=pk)))
     }

@@ -250,7 +250,7 @@ def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> No
     item = items.require(pk=item_id)
     actor.policy.require(PURGE_ITEM, item)
     locks.check(actor, item, claim)
-    item.was_public |= actor.public.sees(item)
+    item.was_public |= actor.public.policy.lists(item)
     tombstone = Item(
         status=Status.PURGED, was_public=True, **{name: getattr(item, name) for name in _REMEMBERED}
     )

@@ -9,7 +9,7 @@ from django.db import connection
 
 from repository import search
 from repository.access.classes import classify
-from repository.access.privileges import VIEW_ITEM
+from repository.access.policy import Policy
 from repository.db import inserts
 from repository.errors import Duplicate
 from repository.metadata import documents
@@ -44,7 +44,7 @@ def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
         classify(item, values.copy)
     items, public = [new.item for new in batch], run.actor.public.policy
     for item in items:
-        item.was_public = item.was_public or public.allows(VIEW_ITEM, item)
+        item.was_public = item.was_public or _was_listed(item, public)
     _insert(run, batch)
     followers = {item.uuid: item for item in items if not item.current}
     # Where the first version is new too, nobody has cited a file, and no ids need be traded.
@@ -56,6 +56,16 @@ def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     for item, record, _, _ in batch:
         item_parts.add_comments(item, record.comments or [], known=[])
     return items
+
+
+def _was_listed(item: Item, guest: Policy) -> bool:
+    """Harvesters may hold an item that was withdrawn or deleted before the move."""
+    status = item.status
+    if status == Status.DELETED:
+        status = item.status_before_deletion
+    if status == Status.SUSPENDED:
+        status = item.status_before_suspension or Status.LIVE
+    return guest.lists(item) if status == item.status else guest.would_list(item, status)
 
 
 def _insert(run: Run, batch: list[_New]) -> None:
