@@ -16,8 +16,8 @@ from dialects.dspace.representations import (
 )
 from dialects.dspace.representations.kinds import AnyKind, Members, Reader
 from dialects.dspace.representations.outline import numbers_of
-from dialects.dspace.writes import containers, items
-from dialects.dspace.writes.calls import Writes
+from dialects.dspace.services import containers, items
+from dialects.dspace.services.dispatch import Writes
 from repository.access.privileges import CREATE_ITEM
 from repository.models import Group, Item, User
 from repository.models.status import PUBLISHED

@@ -40,9 +40,9 @@ from dialects.dspace.representations import KINDS, Bitstreams
 from dialects.dspace.representations.kinds import AnyKind, Field, Link, Links
 from dialects.dspace.resources import Resource
 from dialects.dspace.serializers import Id, Input
+from dialects.dspace.services.dispatch import IGNORED, Write, Writes
 from dialects.dspace.views.relations import RELATIONS
 from dialects.dspace.views.search import SEARCH_PAGE
-from dialects.dspace.writes.calls import IGNORED, Write, Writes
 
 SHIPPED = PROFILES["shipped"]
 

@@ -8,9 +8,11 @@ from django.core.files.uploadedfile import UploadedFile
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
+from rest_framework.fields import DictField, Field
 
 from dialects.common.parsers import parse_json
 from dialects.common.reference.shapes import BYTES, INTEGER, STRING, either
+from dialects.dspace.representations.containers import Containers
 from repository.metadata.vocabulary import DUBLIN_CORE, vocabulary_of
 from repository.models.files import ORIGINAL
 from repository.services.containers.staff_groups import REVIEW_STEPS
@@ -51,7 +53,7 @@ def optional_words(**options: Any) -> Words:
 
 
 @extend_schema_field(either(INTEGER, STRING))
-class Id(serializers.Field[Any, Any, Any, Any]):
+class Id(Field[Any, Any, Any, Any]):
     """An id, or an object as it was read. What names nothing is a 404, once it is looked up."""
 
     def to_internal_value(self, data: Any) -> int | str:
@@ -62,7 +64,7 @@ class Id(serializers.Field[Any, Any, Any, Any]):
 
 
 @extend_schema_field(BYTES)
-class Logo(serializers.Field[Any, Any, Any, Any]):
+class Logo(Field[Any, Any, Any, Any]):
     """A part of a multipart body. Anything else is the stub that was read, and changes nothing."""
 
     def to_internal_value(self, data: Any) -> UploadedFile | None:
@@ -70,7 +72,7 @@ class Logo(serializers.Field[Any, Any, Any, Any]):
 
 
 @extend_schema_field({**STRING, "description": "A part of a multipart body, or text in base64."})
-class Content(serializers.Field[Any, Any, Any, Any]):
+class Content(Field[Any, Any, Any, Any]):
     def to_internal_value(self, data: Any) -> UploadedFile:
         if isinstance(data, UploadedFile):
             return data
@@ -191,3 +193,13 @@ class Bundle(Input):
 class MovedBundle(Input):
     bid = Id(required=False)
     id = Id(required=False, help_text="The same as `bid`.")
+
+
+def container_input(
+    kind: type[Containers], title: str, **more: Field[Any, Any, Any, Any]
+) -> type[Input]:
+    """An input with each of the kind's texts, by itself or within `metadata`, and a logo."""
+    texts = {field.key: optional_words() for field in kind.texts()}
+    metadata = DictField(child=Words(allow_blank=True), required=False)
+    fields = {**texts, "metadata": metadata, "logo": Logo(required=False), **more}
+    return type(title, (Input,), fields)

@@ -1,11 +1,8 @@
 """The EQUELLA dialect.
 
-It has the rooms of every dialect (`urls`, `auth`, `errors`, `filters`, `views`, `representations`,
-`schema`), and `inputs` for request bodies. Because it has records of its own, it also has:
+It has the modules that every dialect has. Because it keeps records of its own, it also has:
 
-    models, services    file areas, shared secrets and quick contributions
-    oauth               clients, codes and tokens
-    entities            one set of routes for schemas, collections, workflows and their like
-    browse              topics, dynamic collections, activations and connectors
-    transfer            loading these records from an institution export
+    models      OAuth clients, file areas, courses, topics and the like
+    entities    what the shared routes need to know of schemas, collections, workflows and others
+    transfer    the steps that load these records from an institution export
 """

@@ -11,9 +11,9 @@ from django.http import HttpRequest
 
 from dialects.equella.models.oauth import OAuthClient, SharedSecret
 from dialects.equella.models.tokens import OAuthToken
-from dialects.equella.oauth import tokens
-from dialects.equella.oauth.clients import clients
 from dialects.equella.services import shared_secrets
+from dialects.equella.services.oauth import tokens
+from dialects.equella.services.oauth.clients import clients
 from repository.access.actors import Actor
 from repository.access.credentials import find_user
 from repository.access.privileges import ADMINISTER_OAUTH_TOKENS

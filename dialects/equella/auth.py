@@ -9,8 +9,8 @@ from rest_framework.request import Request
 
 from dialects.common.params import basic_credentials, header
 from dialects.equella.models import OAuthClient
-from dialects.equella.oauth import clients, tokens
 from dialects.equella.services import shared_secrets
+from dialects.equella.services.oauth import clients, tokens
 from repository.access import credentials
 from repository.access.actors import Actor
 from repository.access.backend import actor_for

@@ -6,6 +6,8 @@ from functools import cached_property
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
+from rest_framework.request import Request
+
 from dialects.equella import dates
 from dialects.equella.profiles import PROFILES, Shipped
 from repository.access.actors import Actor
@@ -16,6 +18,7 @@ from repository.mounts import Site
 class Context:
     site: Site
     actor: Actor
+    request: Request
 
     @property
     def profile(self) -> Shipped:

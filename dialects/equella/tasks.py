@@ -2,8 +2,8 @@
 
 from datetime import timedelta
 
-from dialects.equella.oauth import codes, tokens
 from dialects.equella.services import areas
+from dialects.equella.services.oauth import codes, tokens
 from repository.background import jobs
 
 

@@ -12,7 +12,7 @@ from dialects.equella.models import (
     OAuthClient,
     Topic,
 )
-from dialects.equella.oauth.clients import clients
+from dialects.equella.services.oauth.clients import clients
 from repository.errors import Duplicate, Invalid
 from repository.services import ordering
 from repository.transfer.loading.equella import fill, item_at, record_if_changed, row_for, store

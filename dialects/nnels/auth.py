@@ -4,7 +4,7 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
 
 from dialects.common.params import basic_credentials, header
-from dialects.nnels import tokens
+from dialects.nnels.services import tokens
 from repository.access import credentials
 from repository.access.actors import Actor
 from repository.access.backend import actor_for, address_of

@@ -14,8 +14,8 @@ from dialects.dspace.representations import KINDS, Bitstreams, Collections, User
 from dialects.dspace.representations.kinds import STUB, AnyKind, Field, Kind, Link, Links, Row
 from dialects.dspace.representations.writer import Feed, Many, Values
 from dialects.dspace.resources import Resource
+from dialects.dspace.services.dispatch import Call, Created, Writes
 from dialects.dspace.views.base import DSpaceView, without_body
-from dialects.dspace.writes.calls import Call, Created, Writes
 from repository.access import privileges as p
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.services import downloads

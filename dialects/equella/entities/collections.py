@@ -1,38 +1,16 @@
 """Collections."""
 
 from django.db.models import QuerySet
-from rest_framework import serializers
 
 from dialects.common.reference.shapes import INTEGER, STRING
 from dialects.common.renderers import JsonObject
-from dialects.equella.entities import Context, EntityInput, EntityType
+from dialects.equella.context import Context
+from dialects.equella.entities.types import EntityType
 from dialects.equella.schema.entities import REFERENCE
-from dialects.equella.serializers.entities import (
-    LARGEST,
-    SMALLEST,
-    CollectionSecurityInput,
-    Reference,
-)
-from dialects.equella.serializers.fields import Text
-from repository.metadata.vocabulary import built_in_schema, schemas_of
+from dialects.equella.serializers.entity_types import CollectionInput
+from repository.metadata.vocabulary import schemas_of
 from repository.models import Collection
 from repository.services.containers.collection_entities import collection_entities
-from repository.services.containers.workflows import workflows
-from repository.services.metadata.schemas import schemas
-from repository.validators import LONGEST_ID
-
-
-class CollectionInput(EntityInput):
-    schema = Reference(schemas, source="schema_id", default=None)
-    workflow = Reference(workflows, source="workflow_id", default=None)
-    reviewPeriod = serializers.IntegerField(
-        source="review_period", default=None, min_value=SMALLEST, max_value=LARGEST
-    )
-    filestoreId = Text(source="filestore_id", default="default", max_length=LONGEST_ID)
-    security = CollectionSecurityInput(required=False)
-
-    def validate_schema(self, schema_id: int | None) -> int:
-        return schema_id or built_in_schema(self.context["actor"].institution.pk).id
 
 
 class CollectionType(EntityType[Collection]):

@@ -1,39 +1,25 @@
 """What the shared routes need to know about one type of entity, and its two forms."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import ClassVar, Generic
 
 from django.db.models import QuerySet
 from django_filters import FilterSet
 from django_filters.utils import translate_validation
 from drf_spectacular.utils import OpenApiParameter
-from rest_framework.request import Request
 
 from dialects.common.reference.shapes import Shape
 from dialects.common.renderers import JsonObject
-from dialects.equella import context as plain
+from dialects.equella.context import Context
 from dialects.equella.representations.common import user_reference
 from dialects.equella.representations.security import represent_security
 from dialects.equella.serializers.entities import EntityInput
-from dialects.equella.views.base import EquellaView
 from repository.access.entries import Scope
 from repository.models.base import in_default_language
 from repository.services.entities import BaseEntityService, R, Strings
 
 #: An entity's names and descriptions.
 Wording = tuple[Strings, Strings]
-
-
-@dataclass(frozen=True)
-class Context(plain.Context):
-    """With the request, for types whose lists take parameters of their own."""
-
-    request: Request
-
-    @classmethod
-    def of(cls, view: EquellaView) -> "Context":
-        return cls(view.site, view.actor, view.request)
 
 
 class EntityType(Generic[R]):
@@ -71,7 +57,7 @@ class EntityType(Generic[R]):
     def show(self, key: str, context: Context) -> JsonObject:
         return self.full(self.service.get(context.actor, key), context)
 
-    def url(self, uuid: str, context: plain.Context) -> str:
+    def url(self, uuid: str, context: Context) -> str:
         return context.url("api", self.path, uuid)
 
     def short(self, entity: R, context: Context, wording: Wording | None = None) -> JsonObject:
@@ -99,7 +85,7 @@ class EntityType(Generic[R]):
         }
 
 
-def represent_strings(name: str, strings: Strings, context: plain.Context) -> JsonObject:
+def represent_strings(name: str, strings: Strings, context: Context) -> JsonObject:
     """`name` and `nameStrings`, say; or neither, if there are no strings."""
     if not strings:
         return {}

@@ -1,20 +1,7 @@
 """Shapes that many answers contain."""
 
-from collections.abc import Sequence
-from typing import Any
-
 from dialects.common.renderers import JsonObject
 from dialects.equella.context import Context
-
-
-def page(results: Sequence[Any], start: int = 0, available: int | None = None) -> JsonObject:
-    """By default, a page that holds everything."""
-    return {
-        "start": start,
-        "length": len(results),
-        "available": len(results) if available is None else available,
-        "results": results,
-    }
 
 
 def user_reference(user_id: str) -> JsonObject | None:

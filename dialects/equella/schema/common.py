@@ -16,7 +16,7 @@ from dialects.common.reference.shapes import (
     one_of,
     record,
 )
-from dialects.equella.serializers.params import MAX_LENGTH
+from dialects.equella.pagination import MAX_LENGTH
 from repository.models.status import ITEM_STATUSES
 
 USER = record({"id": STRING})

@@ -16,11 +16,11 @@ from dialects.common.reference.shapes import (
     record,
 )
 from dialects.equella.schema.common import DONE, LOCATED, SELF_LINK, USER, page_of, query
+from dialects.equella.serializers.entities import LANGUAGE_STRINGS
 
 #: For each method, the arguments of `extend_schema`.
 Operations = dict[str, dict[str, Any]]
 
-LANGUAGE_STRINGS = either(map_of(STRING), list_of(map_of(STRING)))
 REFERENCE = record({"uuid": STRING})
 RULES = list_of(
     record(

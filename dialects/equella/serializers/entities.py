@@ -6,7 +6,6 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from dialects.common.reference import shapes
-from dialects.equella.schema.entities import LANGUAGE_STRINGS
 from dialects.equella.serializers.fields import Input, Moment, Text, UserId
 from repository.access.entries import Entry
 from repository.models import RuleCondition
@@ -17,6 +16,9 @@ from repository.validators import LONGEST_ID
 
 #: The range of an integer column.
 SMALLEST, LARGEST = -(2**31), 2**31 - 1
+LANGUAGE_STRINGS = shapes.either(
+    shapes.map_of(shapes.STRING), shapes.list_of(shapes.map_of(shapes.STRING))
+)
 
 
 @extend_schema_field(LANGUAGE_STRINGS)

@@ -1,14 +1,10 @@
 """Query parameters that many routes share."""
 
-from typing import NamedTuple
-
 from rest_framework.request import Request
 
 from dialects.common.params import integer
 from repository.errors import Invalid
 from repository.services.locks import Claim
-
-MAX_LENGTH = 100
 
 
 def flag(request: Request, name: str, *, default: bool = False) -> bool:
@@ -33,16 +29,3 @@ def number(request: Request, name: str, default: int) -> int:
 
 def lock_claim(request: Request) -> Claim:
     return Claim(request.query_params.get("lock", ""), keep=flag(request, "keeplocked"))
-
-
-class Window(NamedTuple):
-    start: int
-    length: int
-
-
-def window(request: Request, default_length: int = 10) -> Window:
-    """`start` and `length`. A negative one counts as its default."""
-    length = number(request, "length", default_length)
-    if length > MAX_LENGTH:
-        raise Invalid(f"The parameter 'length' must be at most {MAX_LENGTH}.")
-    return Window(max(number(request, "start", 0), 0), default_length if length < 0 else length)

@@ -2,7 +2,7 @@
 
 from django.urls import include, path, re_path
 
-from dialects.equella.oauth.entity import OAuthClientType
+from dialects.equella.entities.oauth_clients import OAuthClientType
 from dialects.equella.routing import route
 from dialects.equella.urls import administration, browse
 from dialects.equella.urls.entities import entity_routes

@@ -1,12 +1,13 @@
 """The routes of institutions, entities, security, moderation and people."""
 
 from dialects.equella.entities.collections import CollectionType
-from dialects.equella.entities.courses import CourseByCode, CourseType
+from dialects.equella.entities.courses import CourseType
 from dialects.equella.entities.schemas import SchemaType
 from dialects.equella.entities.workflows import WorkflowType
 from dialects.equella.routing import route
 from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import groups, institutions, roles, security, tasks, users
+from dialects.equella.views.courses import CourseByCode
 
 _ITEM = "api/item/<str:uuid>/<int:version>"
 # Ids and names are matched as paths, since they may be any string.

@@ -1,9 +1,11 @@
 """The routes for searching and browsing. An entity's own routes come before the shared ones."""
 
+from dialects.equella.entities.connectors import ConnectorType
+from dialects.equella.entities.dynamic_collections import DynamicCollectionType
+from dialects.equella.entities.taxonomies import TaxonomyType
 from dialects.equella.routing import route
 from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import activations, connectors, hierarchy, search, taxonomies
-from dialects.equella.views.dynamic_collections import DynamicCollectionType
 
 _TAXONOMY = "api/taxonomy/<str:taxonomy>"
 _TERM = f"{_TAXONOMY}/term/<str:uuid>"
@@ -22,7 +24,7 @@ urlpatterns = [
     route(f"{_TERM}/data", taxonomies.Data.as_view()),
     route(f"{_TERM}/data/<str:key>", taxonomies.Datum.as_view()),
     route(f"{_TERM}/data/<str:key>/<path:value>", taxonomies.DatumValue.as_view()),
-    *entity_routes(taxonomies.TaxonomyType()),
+    *entity_routes(TaxonomyType()),
     route("api/hierarchy", hierarchy.Topics.as_view()),
     route("api/hierarchy/<str:uuid>", hierarchy.TopicDetail.as_view()),
     route("api/hierarchy/move/<str:uuid>", hierarchy.Move.as_view()),
@@ -34,5 +36,5 @@ urlpatterns = [
     route(f"api/activation/item/{_ITEM}", activations.OfItem.as_view()),
     route(f"api/connector/{_ITEM}", connectors.ForItem.as_view()),
     route(f"api/connector/{_ITEM}/use/<str:connector>", connectors.Uses.as_view()),
-    *entity_routes(connectors.ConnectorType()),
+    *entity_routes(ConnectorType()),
 ]

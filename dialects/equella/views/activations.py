@@ -7,10 +7,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.entities import Context
 from dialects.equella.entities.courses import CourseType
 from dialects.equella.models.activations import Activation
-from dialects.equella.representations.common import page, user_reference
+from dialects.equella.pagination import page
+from dialects.equella.representations.common import user_reference
 from dialects.equella.representations.items import Info, represent_items
 from dialects.equella.schema import activations as schema
 from dialects.equella.serializers.browse import ActivationInput, NewActivationInput
@@ -27,7 +27,7 @@ class ActivationView(ItemView):
         return self.context.url("api/activation", uuid)
 
     def shown(self, found: Iterable[Activation]) -> list[JsonObject]:
-        found, context, now = list(found), Context.of(self), timezone.now()
+        found, context, now = list(found), self.context, timezone.now()
         item_ids = [activation.item_id for activation in found]
         items = represent_items(item_ids, Info.BASIC | Info.ATTACHMENT, context)
         return [

@@ -14,7 +14,7 @@ from rest_framework.request import Request
 from dialects.common.errors import Problem
 from dialects.equella.models import OAuthClient
 from dialects.equella.models.oauth import DEFAULT_REDIRECT
-from dialects.equella.oauth import clients, codes, tokens
+from dialects.equella.services.oauth import clients, codes, tokens
 from dialects.equella.views.oauth import TOKEN_TYPE, OAuthView
 from repository.access import credentials
 from repository.errors import BadCredentials, Invalid, Throttled

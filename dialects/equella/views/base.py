@@ -34,7 +34,7 @@ class EquellaView(DialectView):
 
     @cached_property
     def context(self) -> Context:
-        return Context(self.site, self.actor)
+        return Context(self.site, self.actor, self.request)
 
     @property
     def has_system_token(self) -> bool:

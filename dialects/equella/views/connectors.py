@@ -3,33 +3,18 @@
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.common.renderers import JsonObject
-from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.models.connectors import Connector
-from dialects.equella.representations.common import page
+from dialects.equella.entities.connectors import ConnectorType
+from dialects.equella.pagination import page
 from dialects.equella.schema import connectors as schema
-from dialects.equella.serializers.fields import Text
 from dialects.equella.services.connectors import VIEW_USES, connectors, uses_of
 from dialects.equella.views.base import ItemView
-
-
-class ConnectorInput(EntityInput):
-    type = Text(default="")
-
-
-class ConnectorType(EntityType[Connector]):
-    path, service, input = "connector", connectors, ConnectorInput
-    shapes = schema.FIELDS
-
-    def summary(self, entity: Connector, context: Context) -> JsonObject:
-        return {"type": entity.type or None}
 
 
 class ForItem(ItemView):
     @schema.FOR_ITEM
     def get(self, request: Request, uuid: str, version: int) -> Response:
         self.item(uuid, version)
-        context = Context.of(self)
+        context = self.context
         allowed = connectors.visible_to(self.actor, VIEW_USES)
         listed = [ConnectorType().short(connector, context) for connector in allowed]
         for each in listed:

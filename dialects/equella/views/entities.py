@@ -5,17 +5,17 @@ from typing import Any, ClassVar
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.common.params import integer
 from dialects.common.renderers import JsonObject
-from dialects.equella.entities.types import Context, EntityType, Wording
-from dialects.equella.representations.common import page, user_reference
+from dialects.equella.context import Context
+from dialects.equella.entities.types import EntityType, Wording
+from dialects.equella.pagination import page, resumption_range
+from dialects.equella.representations.common import user_reference
 from dialects.equella.representations.security import represent_security
 from dialects.equella.serializers.entities import SecurityInput, changes_from
-from dialects.equella.serializers.params import flag, lock_claim, number
+from dialects.equella.serializers.params import flag, lock_claim
 from dialects.equella.views.base import EquellaView, located
 from repository.access.entries import Scope
 from repository.access.privileges import ALIASES, EDIT_SECURITY_TREE
-from repository.errors import Invalid
 from repository.models import Lock
 from repository.services import entities, rules
 from repository.text import caseless
@@ -31,7 +31,7 @@ class EntityView(EquellaView):
 
 class EntityList(EntityView):
     def get(self, request: Request) -> Response:
-        context = Context.of(self)
+        context = self.context
         asked = [ALIASES.get(each, each) for each in request.query_params.getlist("privilege")]
         wanted = list(dict.fromkeys(filter(None, asked))) or [self.service.privilege("LIST")]
         found = list(self.entity_type.narrow(self.service.visible_to(self.actor, *wanted), context))
@@ -42,7 +42,7 @@ class EntityList(EntityView):
             if _mentions(wording, pattern)
             for variant in self.entity_type.variants(entity, context)
         ]
-        start, length = _window(request, len(rows))
+        start, length = resumption_range(request, len(rows))
         results = [
             {
                 "readonly": {"granted": self.service.held(self.actor, entity, *wanted)},
@@ -71,7 +71,7 @@ class EntityList(EntityView):
 
 class EntityDetail(EntityView):
     def get(self, request: Request, uuid: str) -> Response:
-        return Response(self.entity_type.show(uuid, Context.of(self)))
+        return Response(self.entity_type.show(uuid, self.context))
 
     def put(self, request: Request, uuid: str) -> Response:
         entity = self.service.require(self.actor, uuid, self.service.privilege("EDIT"))
@@ -132,13 +132,3 @@ def _has_in_order(text: str, parts: list[str]) -> bool:
             return False
         position = found + len(part)
     return True
-
-
-def _window(request: Request, everything: int) -> tuple[int, int]:
-    if token := request.query_params.get("resumption"):
-        start, length = map(integer, token.partition(":")[::2])
-        if start is None or length is None or min(start, length) < 0:
-            raise Invalid("The parameter 'resumption' must be a resumptionToken.")
-        return start, length
-    length = number(request, "length", everything)
-    return 0, everything if length < 0 else length

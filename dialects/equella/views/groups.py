@@ -1,43 +1,20 @@
 """Groups of users."""
 
-from typing import Any
-
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import page
 from dialects.equella.representations.people import address, represent_group, represent_member
 from dialects.equella.schema import people as described
-from dialects.equella.serializers.fields import Text, UserId
 from dialects.equella.serializers.params import flag
+from dialects.equella.serializers.people import GroupInput, group_changes
 from dialects.equella.views.base import EquellaView, located
-from dialects.equella.views.users import ChangeIdView, Identified, ManagementView
+from dialects.equella.views.users import ChangeIdView, ManagementView
 from repository.access.actors import enclosing_groups
 from repository.access.members import member_ids, with_subgroups
 from repository.models import Group
 from repository.services.people import groups, id_changes
 from repository.text import caseless
-
-
-class GroupInput(Identified):
-    name = Text()
-    parentId = Text(default="")
-    # A list shows groups without their users, and sending one of those back must not empty it.
-    users = serializers.ListField(child=UserId(), required=False)
-
-    def validate_parentId(self, sent: str) -> int | None:
-        if not sent:
-            return None
-        for parent in groups.visible_to(self.context["actor"]).filter(uuid=sent):
-            return parent.pk
-        raise serializers.ValidationError(f"There is no group '{sent}'.")
-
-
-def _changes(sent: dict[str, Any]) -> groups.GroupChanges:
-    return groups.GroupChanges(
-        name=sent["name"], parent_id=sent["parentId"], members=sent.get("users")
-    )
 
 
 @described.listing("group", described.GROUP, GroupInput, *described.GROUP_FILTERS)
@@ -48,7 +25,7 @@ class GroupList(ManagementView):
 
     def post(self, request: Request) -> Response:
         sent = self.read(GroupInput)
-        group = groups.create(self.actor, _changes(sent), group_id=sent["id"] or None)
+        group = groups.create(self.actor, group_changes(sent), group_id=sent["id"] or None)
         return located(address("group", group.uuid, self.context), 201)
 
     def _matching(self) -> list[Group]:
@@ -75,7 +52,7 @@ class GroupDetail(ManagementView):
 
     def put(self, request: Request, group_id: str) -> Response:
         group = groups.get(self.actor, group_id)
-        groups.update(self.actor, group.pk, _changes(self.read(GroupInput, record=group)))
+        groups.update(self.actor, group.pk, group_changes(self.read(GroupInput, record=group)))
         return Response()
 
     def delete(self, request: Request, group_id: str) -> Response:

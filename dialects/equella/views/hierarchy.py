@@ -4,12 +4,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import page, page_range
 from dialects.equella.representations.items import represent_items
 from dialects.equella.representations.selections import represent_place, represent_topic, topic_url
 from dialects.equella.schema import hierarchy as schema
 from dialects.equella.serializers.browse import NewTopicInput, TopicInput
-from dialects.equella.serializers.params import number, window
+from dialects.equella.serializers.params import number
 from dialects.equella.services import hierarchy, topics
 from dialects.equella.services.hierarchy import Place
 from dialects.equella.views.base import EquellaView, located
@@ -74,7 +74,7 @@ class Browse(FindingView):
         place = hierarchy.resolve(self.actor, compound_id)
         with search.time_limit():
             items = place.criteria.live_items(self.actor)
-            results = self.results(items, window(request), place.criteria.query)
+            results = self.results(items, page_range(request), place.criteria.query)
             children = hierarchy.below(self.actor, place)
         key_items = hierarchy.key_item_ids(self.actor, place)
         return Response(

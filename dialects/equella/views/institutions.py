@@ -2,28 +2,18 @@
 
 from typing import Any
 
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import page
 from dialects.equella.schema import administration as described
-from dialects.equella.serializers.fields import Input, Text
+from dialects.equella.serializers.institutions import InstitutionInput
 from dialects.equella.views.base import EquellaView, located
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.models import Institution
 from repository.services.people import accounts
 from repository.services.site import institutions
-
-
-class InstitutionInput(Input):
-    name = Text()
-    filestoreId = Text(source="filestore_id")
-    url = Text(default="")
-    password = Text(default="", write_only=True)
-    timeZone = Text(source="time_zone", default="")
-    enabled = serializers.BooleanField(default=True)
 
 
 class InstitutionView(EquellaView):

@@ -10,9 +10,9 @@ from rest_framework.response import Response
 from dialects.common.errors import Problem
 from dialects.equella.auth import ClientAuthentication
 from dialects.equella.models import OAuthClient
-from dialects.equella.oauth import grants, tokens
 from dialects.equella.renderers import PlainRenderer
 from dialects.equella.schema import oauth as schema
+from dialects.equella.services.oauth import grants, tokens
 from dialects.equella.views.base import EquellaView
 from repository.text import storable
 

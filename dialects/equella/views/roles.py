@@ -3,18 +3,13 @@
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import page
 from dialects.equella.representations.people import address, represent_role
 from dialects.equella.schema import people as described
-from dialects.equella.serializers.fields import Text
+from dialects.equella.serializers.people import RoleInput
 from dialects.equella.views.base import EquellaView, located
-from dialects.equella.views.users import Identified, ManagementView
+from dialects.equella.views.users import ManagementView
 from repository.services.people import roles
-
-
-class RoleInput(Identified):
-    name = Text()
-    expression = Text(default="")
 
 
 @described.listing("role", described.ROLE, RoleInput)

@@ -9,10 +9,9 @@ from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.filters import items as filters
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import PageRange, page, page_range
 from dialects.equella.representations.items import Info, represent_items
 from dialects.equella.schema import search as schema
-from dialects.equella.serializers.params import Window, window
 from dialects.equella.views.base import EquellaView
 from repository import search
 from repository.access.privileges import DISCOVER_ITEM
@@ -58,13 +57,13 @@ class FindingView(EquellaView):
         return self.discoverable(statuses).filter(filters.owned_by(self.actor.user_id, self.actor))
 
     def results(
-        self, items: QuerySet[Item], part: Window, query: search.Query = search.EVERYTHING
+        self, items: QuerySet[Item], part: PageRange, query: search.Query = search.EVERYTHING
     ) -> JsonObject:
         with search.time_limit():
             ids, total = page_of(filters.in_order(items, self.request, query), *part)
         return page(represent_items(ids, self.info, self.context), part.start, total)
 
-    def answer(self, asked: filters.BasicFilter, part: Window) -> Response:
+    def answer(self, asked: filters.BasicFilter, part: PageRange) -> Response:
         with search.time_limit():
             return Response(self.results(asked.found(), part, asked.query))
 
@@ -73,7 +72,7 @@ class Search(FindingView):
     @schema.SEARCH
     def get(self, request: Request) -> Response:
         items = self.discoverable(filters.statuses_of(request))
-        return self.answer(filters.SearchFilter(items, request, self.context), window(request))
+        return self.answer(filters.SearchFilter(items, request, self.context), page_range(request))
 
 
 class OwnSearches(FindingView):
@@ -104,8 +103,8 @@ class OwnItems(FindingView):
         asked = filters.BasicFilter(
             self.own(OWN_SEARCHES[search_id].statuses), request, self.context
         )
-        start, length = window(request)
-        return self.answer(asked, Window(start, length or 10))
+        start, length = page_range(request)
+        return self.answer(asked, PageRange(start, length or 10))
 
 
 class Facets(FindingView):

@@ -5,8 +5,7 @@ from rest_framework.response import Response
 
 from dialects.equella.representations.security import represent_rules
 from dialects.equella.schema import administration as described
-from dialects.equella.serializers.entities import rule_list
-from dialects.equella.serializers.fields import Input
+from dialects.equella.serializers.institutions import InstitutionRulesInput
 from dialects.equella.views.base import EquellaView
 from repository.access import privileges as p
 from repository.errors import Invalid
@@ -37,10 +36,6 @@ NODES = {
     **{kind: p.settable(kind, single=True) for kind in p.ON_ENTITIES},
     **dict.fromkeys(_ITEM_NODES, p.settable(items_only=True)),
 }
-
-
-class InstitutionRulesInput(Input):
-    entries = rule_list()
 
 
 class InstitutionRules(EquellaView):

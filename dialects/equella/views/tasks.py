@@ -12,14 +12,15 @@ from dialects.equella.filters.tasks import (
     task_conditions,
     task_order,
 )
-from dialects.equella.representations.common import page, user_reference
+from dialects.equella.pagination import page, page_range
+from dialects.equella.representations.common import user_reference
 from dialects.equella.representations.moderation import (
     represent_notification,
     represent_progress,
     represent_task,
 )
 from dialects.equella.schema import moderation as described
-from dialects.equella.serializers.params import flag, loose_flag, window
+from dialects.equella.serializers.params import flag, loose_flag
 from dialects.equella.views.base import EquellaView
 from repository import search
 from repository.access.privileges import VIEW_ITEM
@@ -56,7 +57,7 @@ def _item_keys() -> Prefetch:  # type: ignore[type-arg]
 class TaskList(EquellaView):
     @described.list_tasks
     def get(self, request: Request) -> Response:
-        start, length = window(request, default_length=0)
+        start, length = page_range(request, default_length=0)
         params = request.query_params
         order = task_order(params.get("order", ""), reverse=loose_flag(request, "reverse"))
         tasks = TaskFilters(params, inbox.tasks_of(self.actor), self.actor).qs.order_by(*order)
@@ -114,7 +115,7 @@ class TaskCounts(EquellaView):
 class NotificationList(EquellaView):
     @described.list_notifications
     def get(self, request: Request) -> Response:
-        start, length = window(request)
+        start, length = page_range(request)
         own = inbox.notifications_of(self.actor)
         found = NotificationFilters(request.query_params, own, self.actor).qs
         with search.time_limit():

@@ -3,15 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.errors import Problem
-from dialects.common.reference.shapes import BOOLEAN, one_of
-from dialects.common.renderers import JsonObject
-from dialects.equella.entities import Context, EntityInput, EntityType
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import page
 from dialects.equella.representations.terms import represent_term
 from dialects.equella.schema import taxonomies as schema
 from dialects.equella.serializers.browse import NewTermInput, TermData, TermInput
@@ -19,30 +15,13 @@ from dialects.equella.serializers.params import flag, number
 from dialects.equella.views.base import EquellaView, located
 from repository import search
 from repository.errors import Invalid
-from repository.models.taxonomy import Taxonomy, TaxonomyTerm
+from repository.models.taxonomy import TaxonomyTerm
 from repository.services.metadata import taxonomies
 from repository.services.metadata.taxonomies import BadTerm, KeyTaken, ReadOnly, Restriction
 
-#: Terms are kept here, and never fetched from another system.
-DATA_SOURCE = "internal"
 SEARCH_LIMIT = 20
 #: Clients take 406 to mean that the term exists.
 STATUSES: dict[type, int] = {BadTerm: 406, ReadOnly: 405, KeyTaken: 409}
-
-
-class TaxonomyInput(EntityInput):
-    dataSource = serializers.ChoiceField([DATA_SOURCE], required=False)
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in attrs.items() if name != "dataSource"}
-
-
-class TaxonomyType(EntityType[Taxonomy]):
-    path, service, input = "taxonomy", taxonomies.taxonomies, TaxonomyInput
-    shapes = {"dataSource": one_of(DATA_SOURCE), "readonly": BOOLEAN}
-
-    def summary(self, entity: Taxonomy, context: Context) -> JsonObject:
-        return {"dataSource": DATA_SOURCE, "readonly": entity.readonly}
 
 
 class TermView(EquellaView):

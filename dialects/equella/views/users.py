@@ -4,18 +4,19 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import HttpResponse
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.errors import Problem
-from dialects.equella.representations.common import page
+from dialects.equella.pagination import page
 from dialects.equella.representations.people import address, represent_user
 from dialects.equella.schema import people as described
-from dialects.equella.serializers.fields import Input, Text
 from dialects.equella.serializers.params import flag
+from dialects.equella.serializers.people import (
+    UserInput,
+    account_changes,
+)
 from dialects.equella.views.base import EquellaView, located
-from repository.access.hashers import equella_hash
 from repository.access.members import with_subgroups
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.errors import Invalid, MissingPrivilege
@@ -25,58 +26,11 @@ from repository.text import caseless
 from repository.validators import LONGEST_ID
 
 
-class Identified(Input):
-    """A user, group or role. On a PUT, the context has the `record` as it is."""
-
-    id = Text(max_length=LONGEST_ID, default="")
-
-    def validate_id(self, sent: str) -> str:
-        record = self.context.get("record")
-        if record and sent not in ("", record.uuid):
-            raise serializers.ValidationError("It differs from the one in the address.")
-        return sent
-
-
 class ManagementView(EquellaView):
     def read(self, serializer: Any, **extra: Any) -> Any:
         # First, so that a stranger learns nothing from the errors and costs no password hash.
         self.actor.policy.require_on(EDIT_USER_MANAGEMENT)
         return super().read(serializer, **extra)
-
-
-class UserExportInput(Input):
-    passwordHash = Text(default="")
-
-
-class UserInput(Identified):
-    username = Text()
-    firstName = Text(default="")
-    lastName = Text(default="")
-    emailAddress = Text(default="")
-    password = Text(default="", write_only=True)
-    _export = UserExportInput(default=dict, write_only=True)
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        user = self.context.get("record")
-        for name, column in (("firstName", "first_name"), ("lastName", "last_name")):
-            # An account that was made elsewhere may have no name, and can be sent back so.
-            if not attrs[name].strip() and (user is None or getattr(user, column).strip()):
-                raise serializers.ValidationError({name: "It must not be blank."})
-        return attrs
-
-
-def _changes(sent: dict[str, Any], *, is_new: bool) -> accounts.AccountChanges:
-    # EQUELLA takes `passwordHash` for a hash when it creates a user, and for clear text later.
-    exported = sent["_export"].get("passwordHash", "")
-    clear = sent["password"] or ("" if is_new else exported)
-    ready = equella_hash(exported) if exported else None
-    return accounts.AccountChanges(
-        username=sent["username"],
-        first_name=sent["firstName"],
-        last_name=sent["lastName"],
-        email=sent["emailAddress"].strip(),
-        password=accounts.hashed(clear) if clear else ready,
-    )
 
 
 @described.listing("user", described.USER, UserInput, *described.USER_FILTERS)
@@ -89,7 +43,9 @@ class UserList(ManagementView):
 
     def post(self, request: Request) -> Response:
         sent = self.read(UserInput)
-        user = accounts.create(self.actor, _changes(sent, is_new=True), user_id=sent["id"] or None)
+        user = accounts.create(
+            self.actor, account_changes(sent, is_new=True), user_id=sent["id"] or None
+        )
         return located(address("user", user.uuid, self.context), 201)
 
     def _in_group(self, found: QuerySet[User]) -> QuerySet[User]:
@@ -114,7 +70,7 @@ class UserDetail(ManagementView):
     def put(self, request: Request, user_id: str) -> HttpResponse:
         user = accounts.get(self.actor, uuid=user_id)
         sent = self.read(UserInput, record=user)
-        accounts.update(self.actor, user.pk, _changes(sent, is_new=False))
+        accounts.update(self.actor, user.pk, account_changes(sent, is_new=False))
         return HttpResponse(user.uuid, "text/plain; charset=utf-8")
 
     def delete(self, request: Request, user_id: str) -> Response:

@@ -8,10 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.errors import Problem
-from dialects.common.params import integer
 from dialects.common.renderers import JsonObject
 from dialects.common.views import DialectView
-from dialects.nnels import envelopes, errors, schema
+from dialects.nnels import envelopes, errors, pagination, schema
 from dialects.nnels.auth import PasswordAuthentication, TokenAuthentication
 from dialects.nnels.links import Links
 from dialects.nnels.resources import Resource
@@ -76,8 +75,8 @@ class ResourceView(NnelsView):
     def url(self, *segments: object) -> str:
         return self.links.of(self.resource, self.api_version, *segments)
 
-    def paging(self, *segments: object) -> envelopes.Paging:
-        return envelopes.Paging.of(self.url(*segments), self.request.query_params)
+    def paging(self, *segments: object) -> pagination.Pagination:
+        return pagination.Pagination.of(self.url(*segments), self.request.query_params)
 
     @cached_property
     def wanted_fields(self) -> set[str]:
@@ -102,15 +101,6 @@ def as_resource(
     parts = {"attributes": attributes, "relationships": relationships}
     filled = {name: part for name, part in parts.items() if part}
     return {"type": kind.name, "id": str(number), **filled, "links": {"self": url}}
-
-
-def numbers_in(ids: str) -> list[int]:
-    """The ids of `12,7`. One that is not a number does not exist."""
-    numbers = {spelling: integer(spelling) for spelling in ids.split(",")}
-    for spelling, number in numbers.items():
-        if number is None:
-            raise errors.unknown_id(spelling)
-    return list(dict.fromkeys(number for number in numbers.values() if number is not None))
 
 
 def pick(numbers: list[int], visible: Mapping[int, T], existing: Iterable[int]) -> list[T]:

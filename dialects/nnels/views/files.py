@@ -7,7 +7,8 @@ from dialects.common.renderers import JsonObject
 from dialects.nnels import catalogue, descriptions, envelopes, representations, resources, schema
 from dialects.nnels.catalogue import Copy
 from dialects.nnels.links import Links
-from dialects.nnels.views.base import NnelsView, ResourceView, as_resource, numbers_in, pick
+from dialects.nnels.serializers import parse_ids
+from dialects.nnels.views.base import NnelsView, ResourceView, as_resource, pick
 from repository.access import signing
 from repository.errors import Forbidden
 from repository.models import Bitstream
@@ -56,7 +57,7 @@ class FileList(FileView):
 class FileDetail(FileView):
     @schema.file_detail
     def get(self, request: Request, ids: str) -> Response:
-        numbers = numbers_in(ids)
+        numbers = parse_ids(ids)
         visible = catalogue.files_for(self.actor).filter(nnels_id__in=numbers)
         existing = Bitstream.objects.filter(
             institution=self.site.institution,

@@ -17,7 +17,8 @@ from dialects.nnels import (
     schema,
 )
 from dialects.nnels.catalogue import Title
-from dialects.nnels.views.base import ResourceView, as_resource, numbers_in, pick
+from dialects.nnels.serializers import parse_ids
+from dialects.nnels.views.base import ResourceView, as_resource, pick
 from dialects.nnels.views.files import file_as_resource
 from repository import search
 from repository.errors import Invalid
@@ -77,7 +78,7 @@ class ItemDetail(ItemView):
         field = request.query_params.get("loadByFieldName")
         if "/" in ids and not field:
             raise errors.unknown_path()
-        found = self.by_field(field, ids) if field else self.by_number(numbers_in(ids))
+        found = self.by_field(field, ids) if field else self.by_number(parse_ids(ids))
         titles, named = catalogue.titles(self.actor, found), not field
         if not titles and (field or "," not in ids):
             raise errors.hidden()

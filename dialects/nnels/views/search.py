@@ -1,14 +1,24 @@
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.nnels import catalogue, descriptions, envelopes, representations, resources, schema
+from dialects.nnels import (
+    catalogue,
+    descriptions,
+    envelopes,
+    pagination,
+    representations,
+    resources,
+    schema,
+)
 from dialects.nnels.catalogue import Title
 from dialects.nnels.views.base import ResourceView, as_resource
 from repository import search
 
 
 class SearchView(ResourceView):
-    def find(self, words: str, paging: envelopes.Paging) -> tuple[list[tuple[Title, float]], int]:
+    def find(
+        self, words: str, paging: pagination.Pagination
+    ) -> tuple[list[tuple[Title, float]], int]:
         """One page of titles with their relevance, and how many there are in all."""
         query = search.parse_plain(words)
         found = catalogue.items_for(self.actor).filter(

@@ -1,8 +1,9 @@
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dialects.nnels import descriptions, envelopes, errors, schema, tokens
+from dialects.nnels import descriptions, envelopes, errors, schema
 from dialects.nnels.auth import PasswordAuthentication
+from dialects.nnels.services import tokens
 from dialects.nnels.views.base import NnelsView
 
 

@@ -4,7 +4,8 @@ from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
 from dialects.nnels import descriptions, envelopes, representations, resources, schema
-from dialects.nnels.views.base import ResourceView, numbers_in, pick
+from dialects.nnels.serializers import parse_ids
+from dialects.nnels.views.base import ResourceView, pick
 from repository.models import AccountRole, User
 
 
@@ -40,7 +41,7 @@ class UserDetail(UserView):
         me = self.actor.user
         own_number = me.nnels_id if me else 0
         spelt = ",".join(str(own_number) if each == "me" else each for each in ids.split(","))
-        numbers = numbers_in(spelt)
+        numbers = parse_ids(spelt)
         visible: dict[int, User | None] = {own_number: me} if own_number in numbers else {}
         visible |= {user.nnels_id: user for user in self.visible().filter(nnels_id__in=numbers)}
         existing = self.everyone().filter(nnels_id__in=numbers).values_list("nnels_id", flat=True)

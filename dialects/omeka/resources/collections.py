@@ -5,7 +5,7 @@ from django.db.models import QuerySet
 from dialects.common.renderers import JsonObject
 from dialects.omeka import representations, rows
 from dialects.omeka.filters import CollectionFilters
-from dialects.omeka.resources import described
+from dialects.omeka.resources import sorting
 from dialects.omeka.resources.base import WRITES, NumberedResource, SortKey
 from dialects.omeka.serializers import CollectionBody
 from repository.access import privileges as p
@@ -22,16 +22,16 @@ class Collections(NumberedResource[Collection]):
     record_type = "Collection"
     roles = dict.fromkeys(WRITES)
     filterset = CollectionFilters
-    sort_fields = described.SORT_FIELDS
+    sort_fields = sorting.SORT_FIELDS
 
     def records(self) -> QuerySet[Collection]:
         return Collection.objects.visible_to(self.actor)
 
     def sort_key(self, field: str) -> SortKey | None:
         if field == "public":
-            return described.by_whether(self.actor.public.policy.collections())
-        if element := described.element_named(field, self.context.vocabulary):
-            return described.by_first_text("collection", element)
+            return sorting.by_whether(self.actor.public.policy.collections())
+        if element := sorting.element_named(field, self.context.vocabulary):
+            return sorting.by_first_text("collection", element)
         return super().sort_key(field)
 
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:

@@ -7,7 +7,7 @@ from dialects.common.renderers import JsonObject
 from dialects.omeka import representations, rows
 from dialects.omeka.filters import ItemFilters
 from dialects.omeka.query import as_id
-from dialects.omeka.resources import described
+from dialects.omeka.resources import sorting
 from dialects.omeka.resources.base import WRITES, NumberedResource, SortKey
 from dialects.omeka.serializers import ItemBody
 from repository import search
@@ -26,7 +26,7 @@ class Items(NumberedResource[Item]):
     roles = dict.fromkeys(WRITES)
     filterset = ItemFilters
     sort_fields = {
-        **described.SORT_FIELDS,
+        **sorting.SORT_FIELDS,
         "collection_id": "collection__omeka_id",
         "item_type_id": "item_type__omeka_id",
     }
@@ -47,13 +47,13 @@ class Items(NumberedResource[Item]):
 
     def sort_key(self, field: str) -> SortKey | None:
         if field == "public":
-            return described.by_whether(self.actor.public.policy.items())
+            return sorting.by_whether(self.actor.public.policy.items())
         vocabulary = self.context.vocabulary
-        if (element := described.element_named(field, vocabulary)) is None:
+        if (element := sorting.element_named(field, vocabulary)) is None:
             return super().sort_key(field)
         if element.id == vocabulary.dc["title"]:
             return F("title_key").asc(nulls_last=True)
-        return described.by_first_text("item", element)
+        return sorting.by_first_text("item", element)
 
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
         vocabulary, links = self.context.vocabulary, self.links

@@ -9,7 +9,7 @@ from oauth2_provider.models import AccessToken, Application, Grant
 
 from dialects.equella import tasks
 from dialects.equella.models import OAuthClient
-from dialects.equella.oauth import tokens
+from dialects.equella.services.oauth import tokens
 from repository.access.actors import Actor
 from tests.dialects.equella.client import Equella, refusal
 

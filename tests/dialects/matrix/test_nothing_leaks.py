@@ -12,8 +12,8 @@ from django.test import Client
 from django.urls import resolve
 
 from dialects.equella.models import OAuthClient
-from dialects.equella.oauth import tokens as oauth_tokens
-from dialects.nnels import tokens as nnels_tokens
+from dialects.equella.services.oauth import tokens as oauth_tokens
+from dialects.nnels.services import tokens as nnels_tokens
 from repository.registry import dialects
 from tests.dialects.matrix import routes, rows
 from tests.dialects.matrix.asking import DIALECTS, Question

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from dialects.equella.models import Activation, Connector, DynamicCollection, OAuthClient, Topic
-from dialects.equella.oauth import clients
+from dialects.equella.services.oauth import clients
 from repository.models import Item, Schema, Workflow
 from repository.models.taxonomy import TaxonomyTerm
 from repository.services.content import moderation

@@ -6,14 +6,13 @@ from functools import partial
 from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
-from rest_framework.fields import DictField, Field
 
 from dialects.dspace import serializers
 from dialects.dspace.representations import Collections, Communities, Groups, Items
 from dialects.dspace.representations.containers import Containers, Text
-from dialects.dspace.serializers import Data, Input
-from dialects.dspace.writes import items
-from dialects.dspace.writes.calls import IGNORED, Call, Created, Write, Writes
+from dialects.dspace.serializers import Data, container_input
+from dialects.dspace.services import items
+from dialects.dspace.services.dispatch import IGNORED, Call, Created, Write, Writes
 from repository.errors import Forbidden, Invalid
 from repository.models.structure import Container
 from repository.services.containers import (
@@ -29,14 +28,6 @@ from repository.storage import blobs
 from repository.transactions import writing
 
 ContainerKind = type[Containers]
-
-
-def _described(kind: ContainerKind, title: str, **more: Field[Any, Any, Any, Any]) -> type[Input]:
-    """An input with each of the kind's texts, by itself or within `metadata`, and a logo."""
-    texts = {field.key: serializers.optional_words() for field in kind.texts()}
-    metadata = DictField(child=serializers.Words(allow_blank=True), required=False)
-    fields = {**texts, "metadata": metadata, "logo": serializers.Logo(required=False), **more}
-    return type(title, (Input,), fields)
 
 
 def _sent_texts(kind: ContainerKind, data: Data) -> list[tuple[Text, str]]:
@@ -232,7 +223,9 @@ def _shared_routes(kind: ContainerKind) -> dict[tuple[str, str], Write]:
     }
     return {
         **texts,
-        ("PUT", ""): Write(partial(update, kind), _described(kind, f"{kind.name.title()}Changes")),
+        ("PUT", ""): Write(
+            partial(update, kind), container_input(kind, f"{kind.name.title()}Changes")
+        ),
         ("PUT", "metadata"): Write(partial(set_named_text, kind), serializers.NamedText),
         ("PUT", "logo"): Write(partial(set_logo, kind), serializers.LogoUpload, file="logo"),
         ("POST", "administrators"): _appointing(kind, "administrators"),
@@ -248,7 +241,7 @@ def _making(
     run: Callable[[Call, Data], Created], kind: ContainerKind, title: str, **more: Any
 ) -> Write:
     return Write(
-        run, _described(kind, title, **{"name": serializers.Words(), **more}), creates=True
+        run, container_input(kind, title, **{"name": serializers.Words(), **more}), creates=True
     )
 
 

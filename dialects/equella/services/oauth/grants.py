@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from oauthlib.oauth2.rfc6749 import errors
 
 from dialects.equella.models import OAuthClient
-from dialects.equella.oauth import clients, codes, tokens
+from dialects.equella.services.oauth import clients, codes, tokens
 from repository.access.actors import Actor
 from repository.models.accounts import ADMINISTRATOR_ID
 

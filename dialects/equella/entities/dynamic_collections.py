@@ -6,25 +6,19 @@ from urllib.parse import quote
 from django.db.models import QuerySet
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.entities import Context, EntityInput, EntityType
+from dialects.equella.context import Context
+from dialects.equella.entities.types import EntityType
 from dialects.equella.models.selections import DynamicCollection
 from dialects.equella.representations.selections import represent_scripts, represent_selection
 from dialects.equella.schema import hierarchy as schema
 from dialects.equella.schema.common import query
-from dialects.equella.serializers import browse
-from dialects.equella.serializers.fields import Text
+from dialects.equella.serializers.entity_types import DynamicCollectionInput
 from dialects.equella.services.dynamic_collections import Variant, dynamic_collections, usage_called
 from dialects.equella.services.selections import COLLECTION, SCHEMA
 from repository.models.base import in_default_language
 
 #: Escapes that would mean something else once the server has decoded the path.
 _AMBIGUOUS = re.compile("%2[5BF]")
-
-
-class DynamicCollectionInput(EntityInput, browse.SelectionInput):
-    usages = browse.list_of(Text())
-    collectionScripts = browse.list_of(browse.CollectionScriptInput())
-    schemaScripts = browse.list_of(browse.SchemaScriptInput())
 
 
 class DynamicCollectionType(EntityType[DynamicCollection]):

@@ -7,7 +7,7 @@ from dialects.dspace import formats, serializers
 from dialects.dspace.parsers import FORM
 from dialects.dspace.representations import Bitstreams, Bundles, Collections, Items, Users
 from dialects.dspace.serializers import ANY, Data
-from dialects.dspace.writes.calls import IGNORED, Call, Created, Write, Writes
+from dialects.dspace.services.dispatch import IGNORED, Call, Created, Write, Writes
 from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.metadata.texts import Text, appending, removing, setting

@@ -1,0 +1,46 @@
+"""Lists are paged by `start` and `length`, and lists of entities by a resumption token."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from rest_framework.request import Request
+
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.equella.serializers.params import number
+from repository.errors import Invalid
+
+MAX_LENGTH = 100
+
+
+class PageRange(NamedTuple):
+    start: int
+    length: int
+
+
+def page_range(request: Request, default_length: int = 10) -> PageRange:
+    """`start` and `length`. A negative one counts as its default."""
+    length = number(request, "length", default_length)
+    if length > MAX_LENGTH:
+        raise Invalid(f"The parameter 'length' must be at most {MAX_LENGTH}.")
+    return PageRange(max(number(request, "start", 0), 0), default_length if length < 0 else length)
+
+
+def resumption_range(request: Request, everything: int) -> tuple[int, int]:
+    if token := request.query_params.get("resumption"):
+        start, length = map(integer, token.partition(":")[::2])
+        if start is None or length is None or min(start, length) < 0:
+            raise Invalid("The parameter 'resumption' must be a resumptionToken.")
+        return start, length
+    length = number(request, "length", everything)
+    return 0, everything if length < 0 else length
+
+
+def page(results: Sequence[Any], start: int = 0, available: int | None = None) -> JsonObject:
+    """By default, a page that holds everything."""
+    return {
+        "start": start,
+        "length": len(results),
+        "available": len(results) if available is None else available,
+        "results": results,
+    }

@@ -1,0 +1,82 @@
+"""These serializers read users, groups and roles."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from dialects.equella.serializers.fields import Input, Text, UserId
+from repository.access.hashers import equella_hash
+from repository.services.people import accounts, groups
+from repository.validators import LONGEST_ID
+
+
+class IdentifiedInput(Input):
+    """A user, group or role. On a PUT, the context has the `record` as it is."""
+
+    id = Text(max_length=LONGEST_ID, default="")
+
+    def validate_id(self, sent: str) -> str:
+        record = self.context.get("record")
+        if record and sent not in ("", record.uuid):
+            raise serializers.ValidationError("It differs from the one in the address.")
+        return sent
+
+
+class UserExportInput(Input):
+    passwordHash = Text(default="")
+
+
+class UserInput(IdentifiedInput):
+    username = Text()
+    firstName = Text(default="")
+    lastName = Text(default="")
+    emailAddress = Text(default="")
+    password = Text(default="", write_only=True)
+    _export = UserExportInput(default=dict, write_only=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        user = self.context.get("record")
+        for name, column in (("firstName", "first_name"), ("lastName", "last_name")):
+            # An account that was made elsewhere may have no name, and can be sent back so.
+            if not attrs[name].strip() and (user is None or getattr(user, column).strip()):
+                raise serializers.ValidationError({name: "It must not be blank."})
+        return attrs
+
+
+def account_changes(sent: dict[str, Any], *, is_new: bool) -> accounts.AccountChanges:
+    # EQUELLA takes `passwordHash` for a hash when it creates a user, and for clear text later.
+    exported = sent["_export"].get("passwordHash", "")
+    clear = sent["password"] or ("" if is_new else exported)
+    ready = equella_hash(exported) if exported else None
+    return accounts.AccountChanges(
+        username=sent["username"],
+        first_name=sent["firstName"],
+        last_name=sent["lastName"],
+        email=sent["emailAddress"].strip(),
+        password=accounts.hashed(clear) if clear else ready,
+    )
+
+
+class GroupInput(IdentifiedInput):
+    name = Text()
+    parentId = Text(default="")
+    # A list shows groups without their users, and sending one of those back must not empty it.
+    users = serializers.ListField(child=UserId(), required=False)
+
+    def validate_parentId(self, sent: str) -> int | None:
+        if not sent:
+            return None
+        for parent in groups.visible_to(self.context["actor"]).filter(uuid=sent):
+            return parent.pk
+        raise serializers.ValidationError(f"There is no group '{sent}'.")
+
+
+def group_changes(sent: dict[str, Any]) -> groups.GroupChanges:
+    return groups.GroupChanges(
+        name=sent["name"], parent_id=sent["parentId"], members=sent.get("users")
+    )
+
+
+class RoleInput(IdentifiedInput):
+    name = Text()
+    expression = Text(default="")

@@ -1,0 +1,72 @@
+"""Lists are paged by `range` and `page`, or by JSON:API's names for the two."""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Any, Self
+from urllib.parse import urlencode
+
+from django.http import QueryDict
+
+from dialects.common.params import integer
+from dialects.common.renderers import JsonObject
+from dialects.nnels.envelopes import link, plain
+from repository.errors import Invalid
+
+MAX_PAGE_SIZE = 50
+
+
+_PARAMETERS = ("range", "page", "page[size]", "page[number]")
+
+
+@dataclass(frozen=True)
+class Pagination:
+    url: str
+    query: QueryDict
+    size: int
+    number: int
+
+    @classmethod
+    def of(cls, url: str, query: QueryDict) -> Self:
+        size = _positive("Range", query.get("page[size]", query.get("range")), MAX_PAGE_SIZE)
+        number = _positive("Page", query.get("page[number]", query.get("page")), 1)
+        return cls(url, query, min(size, MAX_PAGE_SIZE), number)
+
+    @property
+    def start(self) -> int:
+        return (self.number - 1) * self.size
+
+    def links(self, total: int) -> dict[str, str]:
+        """As JSON:API has them: `self`, and the rest only when there are several pages."""
+        last = ceil(total / self.size)
+        numbers = {}
+        if last > 1:
+            numbers = {"first": 1, "last": last}
+            if self.number > 1:
+                numbers["previous"] = min(self.number - 1, last)
+            if self.number < last:
+                numbers["next"] = self.number + 1
+        others = {name: self._url_of(number) for name, number in numbers.items()}
+        return {"self": self._url_of(None), **others}
+
+    def plain_list(self, records: list[Any], total: int) -> JsonObject:
+        links = self.links(total)
+        steps = {name: link(name, links[name]) for name in ("previous", "next") if name in links}
+        return plain(records, links["self"], count=total, **steps)
+
+    def resource_list(self, resources: list[JsonObject], total: int) -> JsonObject:
+        return {"data": resources, "meta": {"count": total}, "links": self.links(total)}
+
+    def _url_of(self, number: int | None) -> str:
+        """With None, this page as it was asked for. A token is never echoed."""
+        dropped = ("access_token", *(_PARAMETERS if number else ()))
+        pairs: dict[str, Any] = {k: v for k, v in self.query.lists() if k not in dropped}
+        if number:
+            pairs |= {"page[number]": number, "page[size]": self.size}
+        return f"{self.url}?{urlencode(pairs, doseq=True)}" if pairs else self.url
+
+
+def _positive(name: str, value: str | None, default: int) -> int:
+    number = default if value is None else integer(value)
+    if number is None or number < 1:
+        raise Invalid(f'"{name}" property should be numeric and equal or higher than 1.')
+    return number
