@@ -24,8 +24,31 @@ def _summary(command: BaseCommand) -> str:
 
 
 class Utility(ManagementUtility):
+    """Its methods import the repository late, because that needs Django to be set up."""
+
+    def execute(self) -> None:
+        from repository.management.base import version
+
+        if self.argv[1:] in (["--version"], ["version"]):
+            sys.stdout.write(f"{version()}\n")
+        else:
+            super().execute()
+
+    def fetch_command(self, subcommand: str) -> BaseCommand:
+        """Make the data folder for Django's commands. Dragoman's decide that for themselves."""
+        from repository.management.base import RepositoryCommand
+        from repository.operations import data_folder
+
+        command = super().fetch_command(subcommand)
+        wants_help = self.argv[1] == "help" or {"-h", "--help"} & set(self.argv)
+        if not (wants_help or isinstance(command, RepositoryCommand)):
+            data_folder.make()
+        return command
+
     def main_help_text(self, commands_only: bool = False) -> str:
-        """Django would bury the product's few commands among forty others."""
+        """List only the product's commands, which Django would bury among forty others."""
+        from repository.management.base import data_folder_line
+
         if commands_only:
             return str(super().main_help_text(commands_only))
         rows = (f"  {name:<14}{_summary(each)}" for name, each in own_commands().items())
@@ -33,7 +56,9 @@ class Utility(ManagementUtility):
             [
                 f"Usage: {self.prog_name} COMMAND [--help]\n",
                 *rows,
-                f"\nDjango's commands work too: `{self.prog_name} help --commands` lists all.",
+                f"\nTo look around: {self.prog_name} serve --demo",
+                f"Django's commands work too: `{self.prog_name} help --commands` lists all.",
+                data_folder_line(),
             ]
         )
 
@@ -43,6 +68,6 @@ def main() -> None:
     try:
         with plugins.blaming(settings.PLUGINS):
             django.setup()
+        Utility(sys.argv).execute()
     except ImproperlyConfigured as error:
         sys.exit(str(error))
-    Utility(sys.argv).execute()

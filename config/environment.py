@@ -2,15 +2,21 @@
 
 import os
 import secrets
+import sqlite3
 import tempfile
-from contextlib import suppress
+from contextlib import closing, suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
+from django.utils.functional import SimpleLazyObject
 
+from repository.disk import sync
+
+#: The first release with RETURNING, which bulk inserts need.
+MIN_SQLITE_VERSION = (3, 35)
 SQLITE_OPTIONS = {
     # Taking the write lock at once makes writers queue. Otherwise they fail when they meet.
     "transaction_mode": "IMMEDIATE",
@@ -18,6 +24,7 @@ SQLITE_OPTIONS = {
     "init_command": """
         PRAGMA journal_mode = WAL;
         PRAGMA synchronous = FULL;
+        PRAGMA fullfsync = ON;
         PRAGMA journal_size_limit = 67108864;
         PRAGMA cache_size = -8192;
         PRAGMA soft_heap_limit = 12582912
@@ -58,7 +65,7 @@ def flag(name: str) -> bool:
 
 
 def choice(name: str, *choices: str) -> str:
-    """One of `choices`, of which the first is the default."""
+    """Return one of `choices`, of which the first is the default."""
     if (value := text(name, choices[0]).lower()) not in choices:
         raise ImproperlyConfigured(f"{name} must be one of: {', '.join(choices)}.")
     return value
@@ -75,15 +82,6 @@ def path(name: str, default: str) -> Path:
     return Path(text(name, default)).expanduser().resolve()
 
 
-def made(folder: Path) -> Path:
-    """The folder, which only its owner may enter if it had to be made."""
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise ImproperlyConfigured(f"Cannot use the folder {folder}: {error.strerror}.") from None
-    return folder
-
-
 def database(name: str, default: Path) -> dict[str, Any]:
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(default)}
     if url := text(name):
@@ -92,6 +90,7 @@ def database(name: str, default: Path) -> dict[str, Any]:
         except ValueError:
             config = {"ENGINE": ""}
     if config["ENGINE"].endswith(".sqlite3"):
+        _check_sqlite()
         return config | {"CONN_MAX_AGE": None, "OPTIONS": SQLITE_OPTIONS}
     if config["ENGINE"].endswith(".postgresql") and config["NAME"]:
         options = POSTGRESQL_OPTIONS | config.get("OPTIONS", {})
@@ -99,16 +98,35 @@ def database(name: str, default: Path) -> dict[str, Any]:
     raise ImproperlyConfigured(f"{name} must look like postgresql://USER:PASSWORD@HOST/NAME.")
 
 
+def _check_sqlite() -> None:
+    if sqlite3.sqlite_version_info >= MIN_SQLITE_VERSION:
+        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(":memory:")) as probe:
+            probe.execute("CREATE VIRTUAL TABLE probe USING fts5(text, tokenize = trigram)")
+            probe.execute("SELECT * FROM json_each('[]')")
+            return
+    raise ImproperlyConfigured(
+        f"Dragoman needs SQLite {'.'.join(map(str, MIN_SQLITE_VERSION))} or later, built with FTS5 "
+        f"and JSON. This Python has {sqlite3.sqlite_version}. Use another, or set DATABASE_URL."
+    )
+
+
+def lazy_secret(path: Path) -> str:
+    """Return a stand-in that reads or generates the secret when it is first used."""
+    return cast(str, SimpleLazyObject(lambda: generated_secret(path)))
+
+
 def generated_secret(path: Path) -> str:
-    """The secret kept in this file. Processes that start together all get the same one."""
+    """Return the secret in this file. Processes that start together all get the same one."""
     try:
         if not path.exists():
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
                 draft.write(secrets.token_urlsafe(48))
                 draft.flush()
-                os.fsync(draft.fileno())
+                sync(Path(draft.name))
                 with suppress(FileExistsError):
                     os.link(draft.name, path)
+            sync(path.parent)
         if secret := path.read_text().strip():
             return secret
     except OSError as error:

@@ -7,7 +7,7 @@ from repository import plugins
 
 django_stubs_ext.monkeypatch()
 
-DRAGOMAN_HOME = env.made(env.path("DRAGOMAN_HOME", "data"))
+DRAGOMAN_HOME = env.path("DRAGOMAN_HOME", "data")
 DRAGOMAN_S3_URL = env.text("DRAGOMAN_S3_URL")
 DRAGOMAN_ADMIN_PASSWORD = env.text("DRAGOMAN_ADMIN_PASSWORD")
 DRAGOMAN_SYSTEM_PASSWORD = env.text("DRAGOMAN_SYSTEM_PASSWORD")
@@ -25,7 +25,7 @@ DRAGOMAN_MAX_UPLOAD_BYTES = env.number("DRAGOMAN_MAX_UPLOAD_BYTES", 10 * 2**30)
 DRAGOMAN_MAX_NESTING = env.number("DRAGOMAN_MAX_NESTING", 100)
 DRAGOMAN_MAX_ARCHIVE_RATIO = env.number("DRAGOMAN_MAX_ARCHIVE_RATIO", 200)
 
-SECRET_KEY = env.text("DRAGOMAN_SECRET_KEY") or env.generated_secret(DRAGOMAN_HOME / "secret-key")
+SECRET_KEY = env.text("DRAGOMAN_SECRET_KEY") or env.lazy_secret(DRAGOMAN_HOME / "secret-key")
 # Host names come from the mounts, so the mount middleware checks them.
 ALLOWED_HOSTS = ["*"]
 ROOT_URLCONF = "config.urls"
@@ -126,8 +126,10 @@ LOGGING = {
 DATA_UPLOAD_MAX_MEMORY_SIZE = DRAGOMAN_MAX_BODY_BYTES
 # The admin's item form sends six fields for each value, and a paper may have 3,000 authors.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 30_000
+# Staff choose all the scanned pages of a book at once. Each file stays open until it is saved.
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 # The system's own temporary folder may be small, or in memory.
-FILE_UPLOAD_TEMP_DIR = env.made(DRAGOMAN_HOME / "files" / "scratch")
+FILE_UPLOAD_TEMP_DIR = DRAGOMAN_HOME / "files" / "scratch"
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True
 TIME_ZONE = "UTC"

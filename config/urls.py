@@ -9,4 +9,5 @@ urlpatterns = [
     path("", include("repository.pages.urls")),
 ]
 
+handler400 = "repository.pages.errors.bad_request"
 handler404 = "repository.pages.errors.not_found"

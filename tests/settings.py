@@ -14,8 +14,9 @@ if os.environ.get("DATABASE_URL", "").startswith("sqlite"):
 os.environ["AWS_EC2_METADATA_DISABLED"] = "true"
 
 from config.settings import *  # noqa: E402, F403
-from config.settings import PASSWORD_HASHERS  # noqa: E402
+from config.settings import FILE_UPLOAD_TEMP_DIR, PASSWORD_HASHERS  # noqa: E402
 
+FILE_UPLOAD_TEMP_DIR.mkdir(parents=True)
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher", *PASSWORD_HASHERS]
 DRAGOMAN_ALLOWED_HOSTS = ["testserver"]
 DRAGOMAN_ADMIN_PASSWORD = "admin-token-for-tests"

@@ -1,42 +1,95 @@
-"""What every Dragoman command shares: a prepared repository, a tenant and plain errors."""
+"""What every Dragoman command shares: a prepared repository, a tenant, plain help and errors."""
 
+import sys
+import tomllib
 from abc import ABC, abstractmethod
+from argparse import RawDescriptionHelpFormatter
+from importlib import metadata
+from pathlib import Path
+from textwrap import fill
 from typing import Any, ClassVar
 
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import Error as DatabaseError
 
 from repository.errors import NotFound, RepositoryError
 from repository.models import Institution
-from repository.operations.auto_migrate import prepare
+from repository.operations.auto_migrate import NoInstallation, prepare, prepare_existing
 from repository.text import storable
+
+
+def version() -> str:
+    try:
+        return f"dragoman {metadata.version('dragoman')}"
+    except metadata.PackageNotFoundError:  # manage.py is being run in a checkout.
+        project = (Path(__file__).parents[2] / "pyproject.toml").read_text()
+        return f"dragoman {tomllib.loads(project)['project']['version']}"
+
+
+def data_folder_line() -> str:
+    return f"Data folder: {settings.DRAGOMAN_HOME} (DRAGOMAN_HOME chooses another)"
 
 
 class RepositoryCommand(BaseCommand, ABC):
     requires_system_checks: Any = []
+    #: Django's own options are accepted, but the help leaves them out.
+    suppressed_base_arguments = {
+        "--force-color",
+        "--no-color",
+        "--pythonpath",
+        "--settings",
+        "--traceback",
+        "--verbosity",
+        "--version",
+    }
+    #: The arguments of a typical call, which the help shows.
+    example: ClassVar[str] = ""
     #: The exit status when the command is refused or cannot do its work.
     failure_status: ClassVar[int] = 1
     #: False for commands that concern the whole installation; they get the default institution.
     takes_institution: ClassVar[bool] = True
+    #: False for commands whose success would mislead if they ran on a new, empty installation.
+    makes_installation: ClassVar[bool] = True
 
     @abstractmethod
     def run(self, institution: Institution, **options: Any) -> None: ...
 
+    def get_version(self) -> str:
+        return version()
+
     def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> CommandParser:
         parser = super().create_parser(prog_name, subcommand, **kwargs)
+        example = f"{parser.prog} {self.example}".strip()
+        parser.formatter_class = RawDescriptionHelpFormatter
+        parser.description = fill(self.help, 78)
+        parser.epilog = f"example:\n  {example}\n\n{data_folder_line()}"
         if self.takes_institution:
             parser.add_argument(
                 "--institution", metavar="NAME", help="A tenant other than the default one."
             )
         return parser
 
+    def execute(self, *args: Any, **options: Any) -> str | None:
+        try:
+            return super().execute(*args, **options)
+        except CommandError as error:
+            if options["traceback"] or not getattr(self, "_called_from_command_line", False):
+                raise
+            self.stderr.write(str(error))  # Django would put the name of the class first.
+            sys.exit(error.returncode)
+
     def handle(self, *args: Any, **options: Any) -> None:
         name = options.pop("institution", None)
+        if self.stderr.isatty() and options["verbosity"]:
+            self.stderr.write(data_folder_line(), style_func=str)
         try:
-            default = prepare()
+            default = prepare() if self.makes_installation else prepare_existing()
             self.run(_institution_named(name) if name else default, **options)
-        except (RepositoryError, OSError, DatabaseError) as error:
-            raise CommandError(_one_line(error), returncode=self.failure_status) from error
+        except (RepositoryError, OSError, DatabaseError, ImproperlyConfigured) as error:
+            status = 2 if isinstance(error, NoInstallation) else self.failure_status
+            raise CommandError(_one_line(error), returncode=status) from error
         except KeyboardInterrupt:
             raise CommandError("Interrupted.", returncode=130) from None
 

@@ -13,18 +13,26 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
-from repository.errors import Invalid
-from repository.models import Institution
+from repository.errors import Invalid, NotFound
+from repository.models import Blob, Institution, Item
+from repository.operations import data_folder
 from repository.services.site import institutions
+from repository.storage.stores import store
 
 _MIGRATION_LOCK = 0x4452_4148  # Any constant: it names the PostgreSQL advisory lock.
 #: Libraries whose migrations leave nothing in a new database but the tables of their models.
 #: Not auth: its migrations give one column another width than its model does.
 _LIBRARY_APPS = ("admin", "contenttypes", "oauth2_provider", "sessions")
+_ADVICE = "Check DRAGOMAN_HOME and DATABASE_URL, or restore a backup with `dragoman import`."
+
+
+class NoInstallation(NotFound):
+    """The settings lead to no database, or to one that cannot be the right one."""
 
 
 def prepare() -> Institution:
     """Apply pending migrations, one process at a time, and return the default institution."""
+    data_folder.make()
     with _lock_file():
         if _is_behind():
             with _database_lock():
@@ -33,8 +41,20 @@ def prepare() -> Institution:
     return institutions.ensure_default()
 
 
+def prepare_existing() -> Institution:
+    """Do as `prepare` does, but never make an installation. If it is up to date, write nothing."""
+    name = connection.settings_dict["NAME"]
+    is_absent = connection.vendor == "sqlite" and not Path(name).is_file()
+    if is_absent or not MigrationRecorder(connection).applied_migrations():
+        raise NoInstallation(f"There is no Dragoman database at {name}. {_ADVICE}")
+    default = prepare() if _is_behind() else institutions.ensure_default()
+    if not (Blob.objects.exists() or Item.objects.exists()) and store().has_files():
+        raise NoInstallation(f"The database {name} is empty, but there are stored files. {_ADVICE}")
+    return default
+
+
 def _is_behind() -> bool:
-    """Compares names alone: importing every migration would slow each command down."""
+    """Compare names alone, since importing every migration would slow each command down."""
     applied = set(MigrationRecorder(connection).applied_migrations())
     shipped = {
         (app.label, module.name)
@@ -66,7 +86,7 @@ def _create_library_tables() -> None:
 
 @contextmanager
 def _lock_file() -> Iterator[None]:
-    """Also guards the first connection: SQLite does not wait its turn to switch to WAL."""
+    """This also guards the first connection, since SQLite does not wait to switch to WAL."""
     with (settings.DRAGOMAN_HOME / "prepare.lock").open("a") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield

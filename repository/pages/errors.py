@@ -5,7 +5,10 @@ from functools import wraps
 from http import HTTPStatus
 from typing import Any
 
+from django.conf import settings
+from django.core.exceptions import TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.views import defaults
 from django.views.decorators.http import require_safe
 
 from repository.access.backend import session_actor
@@ -24,12 +27,21 @@ _EXPLANATIONS = {
 _STATUSES = {Hidden: 404, NotFound: 404, Forbidden: 403, Unavailable: 503, RepositoryError: 400}
 
 
-def error_page(request: HttpRequest, status: int) -> HttpResponse:
+def error_page(request: HttpRequest, status: int, explanation: str = "") -> HttpResponse:
     context = {
         "heading": HTTPStatus(status).phrase.capitalize(),
-        "explanation": _EXPLANATIONS.get(status, "The request could not be carried out."),
+        "explanation": explanation
+        or _EXPLANATIONS.get(status, "The request could not be carried out."),
     }
     return render_page(request, "pages/error.html", context, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if not isinstance(exception, TooManyFilesSent):
+        return defaults.bad_request(request, exception)
+    limit = settings.DATA_UPLOAD_MAX_NUMBER_FILES
+    advice = f"Nothing was saved. Go back, and choose at most {limit:,} files at a time."
+    return error_page(request, 400, advice)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -1,7 +1,6 @@
 """What every file store offers, and how one fails."""
 
 import logging
-import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from typing import IO, Protocol
 
 from django.conf import settings
 
+from repository.disk import make_folder
 from repository.errors import Unavailable
 
 logger = logging.getLogger(__name__)
@@ -24,18 +24,21 @@ class MissingBytes(Unavailable):
 
 
 class Store(Protocol):
-    """Bytes under keys. Every method raises StoreFailed when the store cannot do its part."""
+    """A store keeps bytes under keys. Every method raises StoreFailed if it cannot do its part."""
 
     def put(self, key: str, source: Path) -> None:
         """Keep a scratch file, whole or not at all, and durably. The file may be moved away."""
 
     def open(self, key: str, start: int = 0) -> IO[bytes]:
-        """A stream from byte `start` on. Raises MissingBytes if there is no such key."""
+        """Return a stream from byte `start` on. Raises MissingBytes if there is no such key."""
 
     def size(self, key: str) -> int | None:
-        """None if there is no such key."""
+        """Return None if there is no such key."""
 
     def delete(self, key: str) -> None: ...
+
+    def has_files(self) -> bool:
+        """Tell whether the store holds any original."""
 
     def check(self) -> None:
         """Make sure that the store can be used."""
@@ -52,7 +55,7 @@ def failing_on(*errors: type[Exception]) -> Iterator[None]:
 
 
 def scratch_folder() -> Path:
-    """Room for files on their way in. It shares the local store's disk, so moving is free."""
+    """Return the folder for incoming files. It is on the local store's disk, so moves are free."""
     folder: Path = settings.DRAGOMAN_HOME / "files" / "scratch"
     make_folder(folder)
     return folder
@@ -62,19 +65,3 @@ def scratch_folder() -> Path:
 def check_scratch() -> None:
     with tempfile.TemporaryFile(dir=scratch_folder()) as probe:
         probe.write(b"Is there room?")
-
-
-def sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
-def make_folder(folder: Path) -> None:
-    """A new folder survives a power cut only once its parent has been synced."""
-    if not folder.is_dir():
-        make_folder(folder.parent)
-        folder.mkdir(exist_ok=True)
-        sync(folder.parent)

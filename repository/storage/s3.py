@@ -73,6 +73,11 @@ class S3Store:
         self.client.delete_object(**self._address(key))
 
     @failing_on(*FAILURES)
+    def has_files(self) -> bool:
+        prefix = f"{self.prefix}original/"
+        return "Contents" in self.client.list_objects(Bucket=self.bucket, Prefix=prefix, MaxKeys=1)
+
+    @failing_on(*FAILURES)
     def check(self) -> None:
         check_scratch()
         self.client.head_bucket(Bucket=self.bucket)

@@ -6,14 +6,13 @@ from typing import IO
 
 from django.conf import settings
 
+from repository import disk
 from repository.storage.base import (
     MissingBytes,
     Store,
     StoreFailed,
     check_scratch,
     failing_on,
-    make_folder,
-    sync,
 )
 
 
@@ -26,11 +25,7 @@ class LocalStore:
 
     @failing_on(OSError)
     def put(self, key: str, source: Path) -> None:
-        target = self.path(key)
-        make_folder(target.parent)
-        sync(source)
-        source.replace(target)
-        sync(target.parent)
+        disk.move(source, self.path(key))
 
     @failing_on(OSError)
     def open(self, key: str, start: int = 0) -> IO[bytes]:
@@ -51,6 +46,10 @@ class LocalStore:
     @failing_on(OSError)
     def delete(self, key: str) -> None:
         self.path(key).unlink(missing_ok=True)
+
+    @failing_on(OSError)
+    def has_files(self) -> bool:
+        return any(self.root.glob("original/*/*"))
 
     def check(self) -> None:
         check_scratch()

@@ -12,6 +12,7 @@ from repository.services.people import accounts
 
 class Command(RepositoryCommand):
     help = "Make an account."
+    example = "librarian --email librarian@example.org --role super"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")

@@ -12,6 +12,7 @@ from repository.services.people import accounts
 
 class Command(RepositoryCommand):
     help = "Print a new API key for an account. It works in every dialect."
+    example = "librarian --label 'Catalogue sync'"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")

@@ -21,7 +21,8 @@ _HEADER = re.compile(r"([A-Za-z0-9_-]+):\s*([ -~]*)")
 
 
 class Command(RepositoryCommand):
-    help = "Replays the GET requests of an access log on two servers and reports what differs."
+    help = "Replay the GET requests of an access log on two servers and report what differs."
+    example = "https://old.example.org http://127.0.0.1:8000 --log access.log"
     failure_status = 2
     takes_institution = False
 

@@ -10,7 +10,9 @@ from repository.transfer.bags.exporting import export
 
 class Command(RepositoryCommand):
     help = "Write the whole installation as a BagIt bag, which `import` can restore."
+    example = "/srv/bags/library"
     takes_institution = False
+    makes_installation = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("folder", metavar="DIR", type=Path, help="A new or empty folder.")

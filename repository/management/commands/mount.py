@@ -14,6 +14,7 @@ USAGE = "Use: mount add URL DIALECT, mount list, or mount remove URL."
 
 class Command(RepositoryCommand):
     help = "Serve a dialect at a path or a host name, list such mounts, or remove one."
+    example = "add http://archive.example.org/ omeka"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("action", choices=["add", "list", "remove"])

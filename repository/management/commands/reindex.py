@@ -6,7 +6,7 @@ from repository.operations.verification import mend_indexes
 
 
 class Command(RepositoryCommand):
-    help = "Makes the search index and the tallies afresh. It works while a server is running."
+    help = "Make the search index and the tallies afresh. It works while a server is running."
     takes_institution = False
 
     def run(self, institution: Institution, **options: Any) -> None:

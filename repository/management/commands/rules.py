@@ -10,9 +10,10 @@ from repository.services import rules
 
 class Command(RepositoryCommand):
     help = (
-        "Removes the institution-wide and type-wide rules: the way back from a lock-out. "
+        "Remove the institution-wide and type-wide rules: the way back from a lock-out. "
         "Rules on single collections, entities, items and files stay."
     )
+    example = "clear"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("action", choices=["clear"])

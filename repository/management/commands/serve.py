@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from repository.management.base import RepositoryCommand
+from repository.management.base import RepositoryCommand, data_folder_line
 from repository.models import Institution
 from repository.operations import server
 from repository.storage.stores import store
@@ -20,6 +20,7 @@ def positive(text: str) -> int:
 
 class Command(RepositoryCommand):
     help = "Run the production server and its background work."
+    example = "--demo --port 8080"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--demo", action="store_true", help="Add sample content, once.")
@@ -38,6 +39,7 @@ class Command(RepositoryCommand):
         host = ON_EVERY_ADDRESS.get(options["host"], options["host"])
         origin = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         lines = [f"Dragoman is serving at {origin}/", *_addresses(institution, origin)]
+        lines.append(data_folder_line())
         if options["demo"]:
             from repository import demo
 

@@ -11,7 +11,9 @@ from repository.operations.verification import verify
 
 class Command(RepositoryCommand):
     help = "Check every stored file against its checksum, and the indexes against the items."
+    example = "--repair /backup/dragoman"
     takes_institution = False
+    makes_installation = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--json", action="store_true", help="Print the findings as JSON.")

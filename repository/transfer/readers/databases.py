@@ -160,6 +160,7 @@ def mysql(source: Source, address: Address) -> Iterator[Database]:
             charset="utf8mb4",
             ssl_ca=address.settings.get("ssl_ca"),
             ssl_verify_cert="ssl_ca" in address.settings,
+            ssl_verify_identity="ssl_ca" in address.settings,
             connect_timeout=CONNECT_SECONDS,
         )
 

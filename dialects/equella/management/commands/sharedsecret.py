@@ -15,6 +15,7 @@ USAGE = "Use: sharedsecret add ID, sharedsecret list, or sharedsecret remove ID.
 
 class Command(RepositoryCommand):
     help = "Add, list or remove the secrets with which course systems vouch for EQUELLA users."
+    example = "add moodle"
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("action", choices=["add", "list", "remove"])
