@@ -1,4 +1,4 @@
-"""Whatever went wrong, as a status and a message that a dialect can put in its own shape."""
+"""This module reduces an exception to a status and a message, which each dialect then formats."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from repository import errors
 from repository.background import outages
 from repository.text import storable
 
-#: The first class that fits gives the status.
+#: The first class that matches an error gives its status.
 STATUSES: dict[type[errors.RepositoryError], int] = {
     errors.TooLarge: 413,
     errors.NotFound: 404,
@@ -32,12 +32,12 @@ STATUSES: dict[type[errors.RepositoryError], int] = {
 
 @dataclass
 class Problem(Exception):
-    """Raise one for a refusal that only a dialect knows of."""
+    """A problem is an HTTP error. A dialect raises one for an error that only it knows of."""
 
     status: int
     message: str
     fields: dict[str, str] = field(default_factory=dict)
-    #: What was raised, for a dialect that answers some errors in its own way.
+    #: This is the original exception, for a dialect that treats some errors specially.
     cause: Exception | None = None
 
     @property
@@ -49,8 +49,8 @@ class Problem(Exception):
 
 
 def problem_from(error: Exception) -> Problem | None:
-    """None for a fault of our own, which is to be logged and answered with 500."""
-    problem = _describe(_as_refusal(error))
+    """Convert an exception, or return None for a bug, which is logged and becomes a 500."""
+    problem = _describe(_normalize(error))
     if problem:
         problem.message = storable(problem.message)
         problem.fields = {storable(name): storable(text) for name, text in problem.fields.items()}
@@ -58,7 +58,7 @@ def problem_from(error: Exception) -> Problem | None:
     return problem
 
 
-def _as_refusal(error: Exception) -> Exception:
+def _normalize(error: Exception) -> Exception:
     match error:
         case Http404() | django.ObjectDoesNotExist():
             return errors.NotFound()
@@ -97,7 +97,7 @@ def _describe(error: Exception) -> Problem | None:
 
 
 def _flatten(detail: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], str]]:
-    """Each of DRF's nested messages, with the path of field names that leads to it."""
+    """Yield each of DRF's nested messages, with the path of field names that leads to it."""
     if isinstance(detail, dict):
         for name, inner in detail.items():
             yield from _flatten(inner, path if name == "non_field_errors" else (*path, str(name)))

@@ -1,4 +1,4 @@
-"""Reading `multipart/form-data`."""
+"""This module parses `multipart/form-data`."""
 
 from collections.abc import Mapping
 from typing import IO, Any
@@ -13,7 +13,7 @@ MULTIPART = "multipart/form-data"
 
 
 class MultipartParser(BaseParser):
-    """As DRF's, but a file keeps the name that was sent, and a field may be in Latin-1."""
+    """Unlike DRF's parser, this keeps a file's name as sent, and accepts fields in Latin-1."""
 
     media_type = MULTIPART
 
@@ -26,18 +26,20 @@ class MultipartParser(BaseParser):
         assert parser_context is not None
         request = parser_context["request"]
         # Latin-1 keeps every byte of a field, whatever its charset turns out to be.
-        sent, files = _Form(request.META, stream, request.upload_handlers, "latin-1").parse()
+        raw_fields, files = _FormParser(
+            request.META, stream, request.upload_handlers, "latin-1"
+        ).parse()
         fields = QueryDict(mutable=True)
-        for name, values in sent.lists():
-            fields.setlist(name, [*map(_as_sent, values)])
+        for name, values in raw_fields.lists():
+            fields.setlist(name, [*map(_redecode, values)])
         return DataAndFiles(fields, files)
 
 
-class _Form(multipartparser.MultiPartParser):
+class _FormParser(multipartparser.MultiPartParser):
     def sanitize_file_name(self, file_name: str) -> str:
-        # Django's own would read `R&copy.txt` as HTML.
-        return base_name(_as_sent(file_name))
+        # Django's method would unescape `R&copy.txt` as if it were HTML.
+        return base_name(_redecode(file_name))
 
 
-def _as_sent(text: str) -> str:
+def _redecode(text: str) -> str:
     return decoded(text.encode("latin-1"))

@@ -1,4 +1,4 @@
-"""Reading values out of URLs and headers, where anything may stand."""
+"""These functions read values from URLs and headers, which may contain anything."""
 
 import re
 from base64 import b64decode
@@ -12,7 +12,7 @@ HUGE = 2**62
 
 
 def integer(value: object) -> int | None:
-    """A whole number written in ASCII digits, held within ±HUGE; None for anything else."""
+    """Parse an integer in ASCII digits and clamp it to ±HUGE. Return None for anything else."""
     match = re.fullmatch(r"\s*([+-]?)([0-9]+)\s*", str(value))
     if match is None:
         return None
@@ -21,13 +21,13 @@ def integer(value: object) -> int | None:
 
 
 def header(request: Request, name: str) -> str | None:
-    """A header's value. WSGI hands it over as Latin-1, though most clients send UTF-8."""
+    """Return a header's value. WSGI decodes it as Latin-1, though most clients send UTF-8."""
     value: str | None = request.META.get(f"HTTP_{name.upper().replace('-', '_')}")
     return value and decoded(value.encode("latin-1", errors="replace"))
 
 
 def basic_credentials(request: Request) -> tuple[str, str] | None:
-    """The name and password of HTTP Basic; both are blank if they cannot be read."""
+    """Return the HTTP Basic name and password. Both are blank if they cannot be decoded."""
     scheme, _, encoded = (header(request, "Authorization") or "").partition(" ")
     if scheme.lower() != "basic":
         return None

@@ -1,4 +1,4 @@
-"""Reading request bodies within the limits."""
+"""These functions read request bodies, and enforce the limits on size and nesting."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -16,12 +16,12 @@ _CHUNK = 2**20
 
 
 def read_limited(stream: IO[bytes] | None) -> bytes:
-    """A whole body that is not an upload."""
+    """Read the whole of a body that is not an upload, or raise TooLarge."""
     if stream is None:
         return b""
     limit = settings.DRAGOMAN_MAX_BODY_BYTES
-    if _stated_length(stream) > limit:
-        # Dropped as it comes. Many clients hear no answer before they have finished sending.
+    if _content_length(stream) > limit:
+        # The body is discarded, since many clients read no response until they have sent it.
         for _ in range(limit // _CHUNK + 1):
             stream.read(_CHUNK)
     elif len(body := stream.read(limit + 1)) <= limit:
@@ -30,21 +30,23 @@ def read_limited(stream: IO[bytes] | None) -> bytes:
 
 
 def upload_chunks(request: Request) -> Iterator[bytes]:
-    """A body that is itself a file, piece by piece."""
-    if _stated_length(request) > settings.DRAGOMAN_MAX_UPLOAD_BYTES:
+    """Return the chunks of a body that is itself a file."""
+    if _content_length(request) > settings.DRAGOMAN_MAX_UPLOAD_BYTES:
         raise TooLarge(f"The upload is larger than {settings.DRAGOMAN_MAX_UPLOAD_BYTES} bytes.")
     return iter(partial(request._request.read, _CHUNK), b"")
 
 
-def _stated_length(source: Request | IO[bytes]) -> int:
-    """DRF hands a parser the request itself, unless the body was read before."""
+def _content_length(source: Request | IO[bytes]) -> int:
+    """Return the Content-Length. DRF gives a parser the request, unless the body was read."""
     return int(getattr(source, "META", {}).get("CONTENT_LENGTH") or 0)
 
 
 def parse_json(source: bytes | str) -> Any:
-    """JSON in which every string can be stored, or Invalid."""
+    """Parse JSON and make every string storable, or raise Invalid."""
     try:
-        return _tidy(json.loads(source, parse_constant=_refuse), settings.DRAGOMAN_MAX_NESTING)
+        return _clean(
+            json.loads(source, parse_constant=_reject_constant), settings.DRAGOMAN_MAX_NESTING
+        )
     except RecursionError:
         raise Invalid(
             f"The JSON is nested more than {settings.DRAGOMAN_MAX_NESTING} levels deep."
@@ -53,22 +55,22 @@ def parse_json(source: bytes | str) -> Any:
         raise Invalid(f"The JSON is not well-formed: {error}") from None
 
 
-def _refuse(constant: str) -> NoReturn:
+def _reject_constant(constant: str) -> NoReturn:
     raise ValueError(f"{constant} is not a number")
 
 
-def _tidy(value: Any, levels_left: int) -> Any:
+def _clean(value: Any, levels_left: int) -> Any:
     if isinstance(value, str):
         return storable(value)
     if isinstance(value, float) and abs(value) == float("inf"):
-        _refuse("infinity")
+        _reject_constant("infinity")
     if not isinstance(value, dict | list):
         return value
     if not levels_left:
         raise RecursionError
     if isinstance(value, list):
-        return [_tidy(each, levels_left - 1) for each in value]
-    return {storable(key): _tidy(each, levels_left - 1) for key, each in value.items()}
+        return [_clean(each, levels_left - 1) for each in value]
+    return {storable(key): _clean(each, levels_left - 1) for key, each in value.items()}
 
 
 class JsonParser(BaseParser):

@@ -7,16 +7,16 @@ from rest_framework.utils.encoders import JSONEncoder
 
 JsonObject = dict[str, Any]
 
-#: Knows the values that a plugin's models hold and JSON lacks, such as decimals and durations.
+#: DRF's encoder handles the values of plugins' models that JSON lacks, such as decimals.
 _ENCODER = JSONEncoder(separators=(",", ":"))
 
 
 def dump_json(data: Any, options: int = 0) -> bytes:
-    """Compact JSON in UTF-8."""
+    """Encode data as compact JSON in UTF-8."""
     try:
         return orjson.dumps(data, _ENCODER.default, options)
     except TypeError:
-        # What clients store and get back may hold an integer beyond orjson's 64 bits.
+        # A value that a client stored may be an integer beyond orjson's 64 bits.
         return _ENCODER.encode(data).encode()
 
 

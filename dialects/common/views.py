@@ -1,4 +1,4 @@
-"""The base of every dialect's views."""
+"""Every dialect's views inherit from `DialectView`."""
 
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
@@ -26,7 +26,7 @@ class FixedFormats(BaseContentNegotiation):
     """Legacy clients send any Accept and Content-Type, or none, and are never told 406."""
 
     def select_parser(self, request: Request, parsers: Any) -> BaseParser | None:
-        """The parser for that media type, or else one that takes any."""
+        """Choose the parser for the request's media type, or else one that accepts any."""
         by_type = {parser.media_type: parser for parser in parsers}
         return by_type.get(bare_type(request.content_type)) or by_type.get("*/*")
 
@@ -37,14 +37,14 @@ class FixedFormats(BaseContentNegotiation):
 
 
 class DialectView(APIView):
-    """A dialect supplies authenticators, whose user is an Actor, and its shape for errors."""
+    """A subclass supplies authenticators whose user is an Actor, and its format for errors."""
 
     parser_classes = [JsonParser]
     renderer_classes = [JsonRenderer]
     content_negotiation_class = FixedFormats
     schema = DialectSchema()
     metadata_class = None
-    #: What `answer_problem` sends, for the API reference.
+    #: These describe the response of `answer_problem` for the API reference.
     error_schema: ClassVar[Shape] = STRING
     error_media_type: ClassVar[str] = "text/plain"
 
@@ -58,7 +58,7 @@ class DialectView(APIView):
         return site_of(self.request._request)
 
     def answer_problem(self, problem: Problem) -> HttpResponseBase:
-        """The refusal in this dialect's own shape."""
+        """Return the error response in this dialect's own format."""
         return problem.as_text()
 
     def handle_exception(self, exc: Exception) -> Any:
@@ -79,5 +79,5 @@ View = TypeVar("View", bound=DialectView)
 
 
 def undocumented(view: type[View]) -> type[View]:
-    """The same view for a further route, which the API reference is to leave out."""
+    """Return a copy of the view for an extra route, which the API reference leaves out."""
     return type(view.__name__, (view,), {"schema": None})

@@ -1,4 +1,4 @@
-"""OAuth clients, their tokens, and shared secrets."""
+"""Staff manage OAuth clients, their tokens and shared secrets on these admin pages."""
 
 import secrets
 from typing import Any
@@ -39,7 +39,7 @@ class ClientForm(EntityForm[OAuthClient]):
         if client.pk:
             account = users.by_id(client.institution_id, [client.user_id]).get(client.user_id)
             self.initial["acts_as"] = account.username if account else client.user_id
-            self.initial["client_secret"] = clients.secret_for(self.actor, client)
+            self.initial["client_secret"] = clients.visible_secret(self.actor, client)
         else:
             self.initial |= {"client_id": str(uuid4()), "client_secret": str(uuid4())}
 

@@ -1,17 +1,17 @@
-"""The kinds of attachment, and the fields that each has of its own."""
+"""This module lists the types of attachment, and the fields that each type adds."""
 
 from typing import NamedTuple
 
 from dialects.common.renderers import JsonObject
 
-#: Fields of every kind that are kept in `Attachment.details`, with their defaults.
+#: Every type has these fields. They are stored in `Attachment.details`, and have these defaults.
 SHARED: JsonObject = {"preview": False, "erroredIndexing": False, "viewer": None, "thumbnail": None}
 
 
 class AttachmentType(NamedTuple):
-    #: None for kinds whose fields are kept as they were sent.
+    #: This is None for a type whose fields are stored as they were sent.
     fields: tuple[str, ...] | None = None
-    #: The field that names one of the item's files, if any.
+    #: This field, if there is one, names one of the item's files.
     path_field: str = ""
     defaults: JsonObject = {}
 
@@ -49,6 +49,6 @@ TYPES = {
 }
 
 
-def type_named(name: str) -> AttachmentType:
-    """An import may bring kinds that the API does not know."""
+def get_type(name: str) -> AttachmentType:
+    """Return the type, or a generic one, since an import may bring types that the API lacks."""
     return TYPES.get(name, AttachmentType())

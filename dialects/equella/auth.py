@@ -1,4 +1,4 @@
-"""Who is calling: every form of `X-Authorization`, and tokens in the query."""
+"""These authenticators read every form of `X-Authorization`, and tokens in the query."""
 
 from typing import Any
 
@@ -21,67 +21,70 @@ ACCESS_TOKEN = "access_token"
 ADMIN_TOKEN = "admin_token"
 SYSTEM_TOKEN = "system_token"
 SHARED_SECRET = "token"
-#: The forms that stand in the query.
-QUERY_FORMS = (ACCESS_TOKEN, SHARED_SECRET)
+#: These credentials can be sent in the query string.
+QUERY_CREDENTIALS = (ACCESS_TOKEN, SHARED_SECRET)
 
 
 class EquellaAuthentication(BaseAuthentication):
-    """Gives the actor, and as `request.auth` the name of the form that was used."""
+    """This sets `request.user` to the actor, and `request.auth` to the kind of credential used."""
 
     def authenticate(self, request: Request) -> tuple[Actor, str] | None:
-        form, secret = _credentials_in(request)
-        if not form:
+        kind, secret = _read_credentials(request)
+        if not kind:
             return None
-        actor = _actor_with(form, secret, request._request)
-        return (actor, form) if actor else None
+        actor = _authenticate(kind, secret, request._request)
+        return (actor, kind) if actor else None
 
 
 class ClientAuthentication(BaseAuthentication):
-    """An OAuth client's id and secret, by HTTP Basic. It is a guest, and `request.auth`."""
+    """This checks an OAuth client's id and secret, sent by HTTP Basic.
+
+    The actor stays a guest, and `request.auth` is the client.
+    """
 
     def authenticate(self, request: Request) -> tuple[Actor, OAuthClient] | None:
         guest = actor_for(request._request)
         client_id, secret = map(storable, basic_credentials(request) or ("", ""))
         client = clients.find(guest.institution, client_id)
-        if client is None or not clients.has_secret(client, secret, guest.address):
+        if client is None or not clients.secret_matches(client, secret, guest.address):
             return None
         return guest, client
 
 
-def _credentials_in(request: Request) -> tuple[str, str]:
-    for name, forms in (
+def _read_credentials(request: Request) -> tuple[str, str]:
+    for name, kinds in (
         ("X-Authorization", (ACCESS_TOKEN, ADMIN_TOKEN, SYSTEM_TOKEN)),
         ("Authorization", (ADMIN_TOKEN, SYSTEM_TOKEN)),
     ):
-        form, equals, secret = (header(request, name) or "").partition("=")
-        if equals and form.strip() in forms:
-            return form.strip(), secret
-    for form in QUERY_FORMS:
-        if secret := request.query_params.get(form, ""):
-            return form, secret
+        kind, equals, secret = (header(request, name) or "").partition("=")
+        if equals and kind.strip() in kinds:
+            return kind.strip(), secret
+    for kind in QUERY_CREDENTIALS:
+        if secret := request.query_params.get(kind, ""):
+            return kind, secret
     return "", ""
 
 
-def _actor_with(form: str, secret: str, request: HttpRequest) -> Actor | None:
+def _authenticate(kind: str, secret: str, request: HttpRequest) -> Actor | None:
     guest = actor_for(request)
     institution = guest.institution
-    if form == SHARED_SECRET:
-        user = shared_secrets.user_with(institution, secret)
+    if kind == SHARED_SECRET:
+        user = shared_secrets.user_for_token(institution, secret)
         return actor_for(request, user) if user else None
-    if form == ACCESS_TOKEN:
+    if kind == ACCESS_TOKEN:
         token = secret.strip()
         if user := credentials.user_with_key(institution, token, guest.address):
             return actor_for(request, user)
-        if holder := tokens.holder_of(token, guest):
-            return holder
+        if actor := tokens.actor_for_token(token, guest):
+            return actor
         raise BadCredentials("The access token is not valid.")
     try:
-        if form == ADMIN_TOKEN:
+        if kind == ADMIN_TOKEN:
             credentials.check_admin_password(institution, secret, guest.address)
         else:
             credentials.check_system_password(secret, guest.address)
     except BadCredentials:
-        raise BadCredentials(f"The {form} is not valid.") from None
+        raise BadCredentials(f"The {kind} is not valid.") from None
     return Actor.administrator(institution)
 
 

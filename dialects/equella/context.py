@@ -1,4 +1,4 @@
-"""What a representation needs to know of the request: who asks, where, and in which profile."""
+"""A `Context` tells a representation who is calling, on which mount and in which profile."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -28,11 +28,11 @@ class Context:
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.site.institution.time_zone)
 
-    def date(self, moment: datetime | None) -> str | None:
-        return None if moment is None else dates.write(moment, self.zone)
+    def date(self, value: datetime | None) -> str | None:
+        return None if value is None else dates.to_string(value, self.zone)
 
     def url(self, *segments: str | int) -> str:
-        """An absolute URL under the mount that was asked. A segment may be a whole file path."""
+        """Return an absolute URL under the request's mount. A segment may be a whole file path."""
         return "/".join([self.site.url, *(quote(str(segment)) for segment in segments)])
 
     def item_url(self, uuid: str, version: int) -> str:

@@ -1,4 +1,4 @@
-"""Refusals, in EQUELLA's shape."""
+"""This module turns a `Problem` into EQUELLA's error response."""
 
 from rest_framework.response import Response
 
@@ -8,6 +8,6 @@ from dialects.common.reference.shapes import INTEGER, STRING, record
 ERROR = record({"code": INTEGER, "error": STRING, "error_description": STRING})
 
 
-def answer(problem: Problem) -> Response:
+def error_response(problem: Problem) -> Response:
     body = {"code": problem.status, "error": problem.phrase, "error_description": problem.message}
     return Response(body, status=problem.status)

@@ -19,7 +19,7 @@ class PageRange(NamedTuple):
 
 
 def page_range(request: Request, default_length: int = 10) -> PageRange:
-    """`start` and `length`. A negative one counts as its default."""
+    """Read `start` and `length`. A negative value counts as the default."""
     length = number(request, "length", default_length)
     if length > MAX_LENGTH:
         raise Invalid(f"The parameter 'length' must be at most {MAX_LENGTH}.")
@@ -37,7 +37,7 @@ def resumption_range(request: Request, everything: int) -> tuple[int, int]:
 
 
 def page(results: Sequence[Any], start: int = 0, available: int | None = None) -> JsonObject:
-    """By default, a page that holds everything."""
+    """Wrap results in EQUELLA's page object. By default the page is the whole list."""
     return {
         "start": start,
         "length": len(results),

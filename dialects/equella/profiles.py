@@ -1,4 +1,4 @@
-"""The few ways in which the published guide and the shipped server answer differently."""
+"""A profile holds the few differences between the published guide and the shipped server."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from dialects.common.renderers import JsonObject
 
 
 class Shipped:
-    """What the real server sends, and real clients parse."""
+    """This profile sends what the real server sends, and real clients parse."""
 
     deletes_files_through_dir = True
 
@@ -17,16 +17,16 @@ class Shipped:
         return url
 
     def lock_links(self, url: str) -> Any:
-        """The `links` of an item's lock."""
+        """Return the `links` of an item's lock."""
         return {"self": url}
 
     def parent(self, path: str, folder: JsonObject | None) -> Any:
-        """The `parent` of an entry in a file area: its folder, or None at the top level."""
+        """Return the `parent` of an entry in a file area: its folder, or None at the top level."""
         return folder
 
 
 class Guide(Shipped):
-    """The shapes that the REST API guide prints."""
+    """This profile sends the shapes that the REST API guide prints."""
 
     deletes_files_through_dir = False
 

@@ -1,4 +1,4 @@
-"""Compact JSON without null fields, wrapped for JSONP when asked."""
+"""Responses are compact JSON without null fields, wrapped for JSONP on request."""
 
 import re
 from collections.abc import Mapping
@@ -11,8 +11,8 @@ from dialects.common.renderers import JsonRenderer, dump_json
 _DOTTED_NAME = re.compile(r"[A-Za-z_$][\w$]*(\.[A-Za-z_$][\w$]*)*", re.ASCII)
 
 
-def callback_of(request: Request) -> str | None:
-    """The function named by `jsonp`: blank if there is none, and None if it is not a name."""
+def jsonp_callback(request: Request) -> str | None:
+    """Return the `jsonp` callback: blank if there is none, and None if it is not a valid name."""
     name = request.query_params.get("jsonp", "")
     return name if not name or _DOTTED_NAME.fullmatch(name) else None
 
@@ -29,9 +29,9 @@ class EquellaRenderer(PlainRenderer):
         renderer_context: Mapping[str, Any] | None = None,
     ) -> bytes:
         body = super().render(data)
-        if b":null" in body:  # Looking is far cheaper than walking the data.
+        if b":null" in body:  # Searching the bytes is cheaper than walking the data.
             body = dump_json(_without_nulls(data))
-        if body and renderer_context and (name := callback_of(renderer_context["request"])):
+        if body and renderer_context and (name := jsonp_callback(renderer_context["request"])):
             renderer_context["response"]["Content-Type"] = "text/javascript; charset=utf-8"
             return b"%s(%s);" % (name.encode(), body)
         return body

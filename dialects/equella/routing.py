@@ -1,4 +1,4 @@
-"""Routes on which a final slash is optional, and never a redirect."""
+"""EQUELLA's routes match with or without a final slash, and never redirect to add one."""
 
 from collections.abc import Callable
 from typing import Any
@@ -14,5 +14,5 @@ class _SlashOptional(RoutePattern):
 
 
 def route(pattern: str, view: Callable[..., HttpResponseBase], **arguments: Any) -> URLPattern:
-    """As Django's `path`, for a pattern written without the final slash."""
+    """Build a route as Django's `path` does, from a pattern written without the final slash."""
     return URLPattern(_SlashOptional(pattern, is_endpoint=True), view, arguments)

@@ -1,4 +1,4 @@
-"""Housekeeping."""
+"""An hourly job deletes abandoned file areas, and expired codes and tokens."""
 
 from datetime import timedelta
 

@@ -1,4 +1,4 @@
-"""One OpenAPI document for each dialect."""
+"""This module generates one OpenAPI document for each dialect."""
 
 from functools import cache
 from threading import Lock
@@ -15,7 +15,7 @@ _generating = Lock()
 
 @cache
 def document_of(dialect: str) -> dict[str, Any]:
-    """The routes and answers of the profile `shipped`, relative to a mount."""
+    """Return the document for the profile `shipped`, with paths relative to a mount."""
     config = dialects()[dialect]
     about = {
         "OAS_VERSION": "3.1.0",

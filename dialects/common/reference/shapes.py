@@ -1,4 +1,4 @@
-"""Short ways to write the JSON schemas of answers, which no serializer describes."""
+"""These helpers write the JSON schemas of responses, which no serializer describes."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ BYTES: Shape = {"type": "string", "format": "binary"}
 
 
 def record(required: dict[str, Shape] | None = None, /, **optional: Shape) -> Shape:
-    """An object: `record({"id": INTEGER}, name=STRING)` always has an id, and may have a name."""
+    """Describe an object. `record({"id": INTEGER}, name=STRING)` has an id, and may have a name."""
     shape: Shape = {"type": "object", "properties": {**(required or {}), **optional}}
     return {**shape, "required": list(required)} if required else shape
 

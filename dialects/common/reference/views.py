@@ -1,4 +1,4 @@
-"""The API reference: an index, and for each dialect a document and a page on which to try it."""
+"""The API reference has an index, and a document and an interactive page for each dialect."""
 
 from urllib.parse import quote
 
@@ -15,8 +15,8 @@ from repository.registry import DialectConfig, dialects
 
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
-    offered = [(config, _mount_urls(request, name)) for name, config in dialects().items()]
-    return render(request, "reference/index.html", {"dialects": offered})
+    entries = [(config, _mount_urls(request, name)) for name, config in dialects().items()]
+    return render(request, "reference/index.html", {"dialects": entries})
 
 
 @require_safe
@@ -32,8 +32,8 @@ def try_it(request: HttpRequest, dialect: str) -> HttpResponse:
 
 
 def document_response(dialect: str, mount_urls: list[str]) -> HttpResponse:
-    served = {**document_of(dialect), "servers": [{"url": url} for url in mount_urls]}
-    return HttpResponse(dump_json(served), "application/json")
+    body = {**document_of(dialect), "servers": [{"url": url} for url in mount_urls]}
+    return HttpResponse(dump_json(body), "application/json")
 
 
 def try_it_page(request: HttpRequest, dialect: str, document_url: str) -> HttpResponse:
@@ -48,7 +48,7 @@ def _config(dialect: str) -> DialectConfig:
 
 
 def _mount_urls(request: HttpRequest, dialect: str) -> list[str]:
-    """Where this institution answers in the dialect's default profile, this host first."""
+    """Return this institution's mounts in the dialect's default profile, with this host first."""
     wanted = (site_of(request).institution.pk, dialect, dialects()[dialect].profiles[0])
     mounts = [m for m in mount_table().mounts if (m.institution_id, m.dialect, m.profile) == wanted]
     here = request.get_host()

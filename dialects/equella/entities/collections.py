@@ -1,4 +1,4 @@
-"""Collections."""
+"""This module describes collections to the shared entity routes."""
 
 from django.db.models import QuerySet
 
@@ -22,7 +22,9 @@ class CollectionType(EntityType[Collection]):
         "filestoreId": STRING,
     }
 
-    def narrow(self, queryset: QuerySet[Collection], context: Context) -> QuerySet[Collection]:
+    def filter_queryset(
+        self, queryset: QuerySet[Collection], context: Context
+    ) -> QuerySet[Collection]:
         return queryset.prefetch_related("workflow")
 
     def details(self, entity: Collection, context: Context) -> JsonObject:

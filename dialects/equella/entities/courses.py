@@ -1,4 +1,4 @@
-"""Courses, which can also be found by their code."""
+"""This module describes courses to the shared entity routes."""
 
 from django.db.models import QuerySet
 
@@ -32,7 +32,7 @@ class CourseType(EntityType[Course]):
         query("archived", bool, "Include archived courses."),
     ]
 
-    def narrow(self, queryset: QuerySet[Course], context: Context) -> QuerySet[Course]:
+    def filter_queryset(self, queryset: QuerySet[Course], context: Context) -> QuerySet[Course]:
         if code := context.request.query_params.get("code"):
             queryset = queryset.filter(code=code)
         return queryset if flag(context.request, "archived") else queryset.filter(archived=False)

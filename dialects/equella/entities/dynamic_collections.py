@@ -1,4 +1,7 @@
-"""Dynamic collections as entities. A list has a virtual one once for each of its values."""
+"""This module describes dynamic collections to the shared entity routes.
+
+A list shows a virtual collection once for each of its values.
+"""
 
 import re
 from urllib.parse import quote
@@ -13,11 +16,11 @@ from dialects.equella.representations.selections import represent_scripts, repre
 from dialects.equella.schema import hierarchy as schema
 from dialects.equella.schema.common import query
 from dialects.equella.serializers.entity_types import DynamicCollectionInput
-from dialects.equella.services.dynamic_collections import Variant, dynamic_collections, usage_called
+from dialects.equella.services.dynamic_collections import Variant, dynamic_collections, usage_name
 from dialects.equella.services.selections import COLLECTION, SCHEMA
 from repository.models.base import in_default_language
 
-#: Escapes that would mean something else once the server has decoded the path.
+#: These escapes would change their meaning once the server has decoded the path.
 _AMBIGUOUS = re.compile("%2[5BF]")
 
 
@@ -26,13 +29,13 @@ class DynamicCollectionType(EntityType[DynamicCollection]):
     shapes = schema.DYNAMIC_COLLECTION
     parameters = [query("usage", str, "Only those meant for search, oai or harvester.")]
 
-    def narrow(
+    def filter_queryset(
         self, queryset: QuerySet[DynamicCollection], context: Context
     ) -> QuerySet[DynamicCollection]:
         if not (usage := context.request.query_params.get("usage")):
             return queryset
         rows = queryset.values_list("pk", "usages")
-        return queryset.filter(pk__in=[pk for pk, usages in rows if usage_called(usage) in usages])
+        return queryset.filter(pk__in=[pk for pk, usages in rows if usage_name(usage) in usages])
 
     def summary(self, entity: DynamicCollection, context: Context) -> JsonObject:
         return {"compoundId": entity.uuid}

@@ -1,4 +1,4 @@
-"""OAuth clients as entities, under `api/oauth`."""
+"""This module describes OAuth clients to the shared entity routes, under `api/oauth`."""
 
 from dialects.common.reference.shapes import STRING
 from dialects.common.renderers import JsonObject
@@ -16,7 +16,7 @@ class OAuthClientType(EntityType[OAuthClient]):
     def details(self, entity: OAuthClient, context: Context) -> JsonObject:
         return {
             "clientId": entity.client_id,
-            "clientSecret": clients.secret_for(context.actor, entity),
+            "clientSecret": clients.visible_secret(context.actor, entity),
             "redirectUrl": entity.redirect_url or None,
             "userId": entity.user_id or None,
         }

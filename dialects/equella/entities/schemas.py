@@ -1,4 +1,4 @@
-"""Schemas, whose definition is a tree of nodes with flags."""
+"""This module describes schemas to the shared entity routes."""
 
 from xml.sax.saxutils import quoteattr
 

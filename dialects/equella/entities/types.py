@@ -1,4 +1,4 @@
-"""What the shared routes need to know about one type of entity, and its two forms."""
+"""An `EntityType` tells the shared routes how to read, list and represent one type of entity."""
 
 from collections.abc import Sequence
 from typing import ClassVar, Generic
@@ -18,8 +18,8 @@ from repository.access.entries import Scope
 from repository.models.base import in_default_language
 from repository.services.entities import BaseEntityService, R, Strings
 
-#: An entity's names and descriptions.
-Wording = tuple[Strings, Strings]
+#: This pair holds an entity's names and its descriptions, each by language.
+Labels = tuple[Strings, Strings]
 
 
 class EntityType(Generic[R]):
@@ -29,30 +29,30 @@ class EntityType(Generic[R]):
     input: ClassVar[type[EntityInput]] = EntityInput
     filterset: ClassVar[type[FilterSet] | None] = None
     listed_in_full: ClassVar[bool] = False
-    #: For the API reference: its further fields, and the further parameters of its list.
+    #: The API reference adds these fields to the entity, and these parameters to its list.
     shapes: ClassVar[dict[str, Shape]] = {}
     parameters: ClassVar[Sequence[OpenApiParameter]] = ()
 
     def summary(self, entity: R, context: Context) -> JsonObject:
-        """Its further fields in both forms."""
+        """Return the extra fields of this type that both the short and the full form have."""
         return {}
 
     def details(self, entity: R, context: Context) -> JsonObject:
-        """Its further fields in the full form."""
+        """Return the extra fields of this type that only the full form has."""
         return {}
 
     def variants(self, entity: R, context: Context) -> list[JsonObject]:
-        """The rows that a list has for the entity, each as fields to lay over its form."""
+        """Return the entity's rows in a list, each as the fields that override its usual ones."""
         return [{}]
 
-    def narrow(self, queryset: QuerySet[R], context: Context) -> QuerySet[R]:
+    def filter_queryset(self, queryset: QuerySet[R], context: Context) -> QuerySet[R]:
         if self.filterset is None:
             return queryset
         filters = self.filterset(context.request.query_params, queryset, request=context.request)
         if not filters.is_valid():
             raise translate_validation(filters.errors)
-        narrowed: QuerySet[R] = filters.qs
-        return narrowed
+        filtered: QuerySet[R] = filters.qs
+        return filtered
 
     def show(self, key: str, context: Context) -> JsonObject:
         return self.full(self.service.get(context.actor, key), context)
@@ -60,8 +60,8 @@ class EntityType(Generic[R]):
     def url(self, uuid: str, context: Context) -> str:
         return context.url("api", self.path, uuid)
 
-    def short(self, entity: R, context: Context, wording: Wording | None = None) -> JsonObject:
-        names, _ = wording or self.service.wording([entity])[0]
+    def short(self, entity: R, context: Context, labels: Labels | None = None) -> JsonObject:
+        names, _ = labels or self.service.wording([entity])[0]
         return {
             "uuid": entity.uuid,
             "name": in_default_language(names),
@@ -70,13 +70,13 @@ class EntityType(Generic[R]):
             **self.summary(entity, context),
         }
 
-    def full(self, entity: R, context: Context, wording: Wording | None = None) -> JsonObject:
-        wording = wording or self.service.wording([entity])[0]
+    def full(self, entity: R, context: Context, labels: Labels | None = None) -> JsonObject:
+        labels = labels or self.service.wording([entity])[0]
         security = self.service.security_of(context.actor, entity)
         scope = Scope(entity.kind, entity.uuid)
         return {
-            **self.short(entity, context, wording),
-            **represent_strings("description", wording[1], context),
+            **self.short(entity, context, labels),
+            **represent_strings("description", labels[1], context),
             "owner": user_reference(entity.owner),
             "createdDate": context.date(entity.created),
             "modifiedDate": context.date(entity.modified),
@@ -86,7 +86,7 @@ class EntityType(Generic[R]):
 
 
 def represent_strings(name: str, strings: Strings, context: Context) -> JsonObject:
-    """`name` and `nameStrings`, say; or neither, if there are no strings."""
+    """Return a pair of fields such as `name` and `nameStrings`, or none if there are no strings."""
     if not strings:
         return {}
     return {

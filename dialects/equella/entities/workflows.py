@@ -1,4 +1,4 @@
-"""Workflows, whose steps EQUELLA calls nodes."""
+"""This module describes workflows to the shared entity routes. EQUELLA calls their steps nodes."""
 
 from dialects.common.reference.shapes import BOOLEAN
 from dialects.common.renderers import JsonObject

@@ -1,1 +1,1 @@
-"""The query parameters that narrow and order lists."""
+"""These modules read the query parameters that filter and order lists."""

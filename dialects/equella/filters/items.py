@@ -1,4 +1,4 @@
-"""The query parameters that narrow and order a search for items."""
+"""These filters read the query parameters that narrow and order a search for items."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from django_filters import CharFilter, DateFilter, FilterSet
 from rest_framework.request import Request
 
 from dialects.equella.context import Context
-from dialects.equella.serializers.params import loose_flag
+from dialects.equella.serializers.params import lenient_flag
 from dialects.equella.services.dynamic_collections import dynamic_collections
 from dialects.equella.services.selections import in_collections
 from repository import search
@@ -29,7 +29,7 @@ ORDERS: dict[str, tuple[str | OrderBy, ...]] = {
     "rating": (F("rating").desc(nulls_last=True), "-pk"),
     "name": (F("title_key").asc(nulls_last=True), "omeka_id", "pk"),
 }
-#: The keys of `musts` that name a field of the original's index. Any other key is a path.
+#: These keys of `musts` name a field of EQUELLA's index. Any other key is a path.
 MUSTS = {
     "uuid": "/item/@id",
     "version": "/item/@version",
@@ -39,37 +39,37 @@ MUSTS = {
 }
 
 
-def listed(request: Request, name: str) -> list[str]:
-    """The values of a parameter that takes commas, and may also be repeated."""
+def list_param(request: Request, name: str) -> list[str]:
+    """Return the values of a parameter that is comma-separated, and may also be repeated."""
     words = ",".join(request.query_params.getlist(name)).split(",")
     return [word.strip() for word in words if word.strip()]
 
 
 def statuses_of(request: Request) -> frozenset[str]:
-    """One unknown word voids `status`."""
-    named = frozenset(word.lower() for word in listed(request, "status"))
+    """Return the statuses to search. EQUELLA ignores `status` if any of its words is unknown."""
+    named = frozenset(word.lower() for word in list_param(request, "status"))
     if named and named <= ITEM_STATUSES:
         return named
-    return ITEM_STATUSES if loose_flag(request, "showall") else PUBLISHED
+    return ITEM_STATUSES if lenient_flag(request, "showall") else PUBLISHED
 
 
 def owned_by(user_id: str, actor: Actor) -> Q:
-    """The items that a user owns or collaborates on. A guest has none."""
+    """Match the items that a user owns or collaborates on. A guest has none."""
     situations = situations_of(actor.institution.pk).items()
     shared = Q(access_class__among=Ids(pk for pk, s in situations if user_id in s.collaborators))
     return (Q(owner=user_id) | shared) if user_id else shared
 
 
-def in_order(items: Items, request: Request, query: search.Query = search.EVERYTHING) -> Items:
+def ordered(items: Items, request: Request, query: search.Query = search.EVERYTHING) -> Items:
     order = ORDERS.get(request.query_params.get("order", "").lower().removeprefix("date"))
     if order is None and query != search.EVERYTHING:
         order = (search.relevance(query).desc(), "pk")
     items = items.order_by(*(order or ORDERS["modified"]))
-    return items.reverse() if loose_flag(request, "reverse") else items
+    return items.reverse() if lenient_flag(request, "reverse") else items
 
 
 class BasicFilter(FilterSet):
-    """What every search takes."""
+    """Every search accepts these parameters."""
 
     q = CharFilter(method="by_words")
     where = CharFilter(method="by_clause")
@@ -82,14 +82,14 @@ class BasicFilter(FilterSet):
     def query(self) -> search.Query:
         return search.parse_strict(self.data.get("q", ""))
 
-    def found(self) -> Items:
-        """Raises Invalid."""
+    def matching_items(self) -> Items:
+        """Return the matching items, or raise Invalid for a bad parameter."""
         for name, messages in self.errors.items():
             raise Invalid(f"The parameter '{name}' is not valid. {messages[0]}")
         items: Items = self.qs
         # django-filter passes over an empty value, which here matches nothing.
         if "collections" in self.data:
-            uuids = listed(self.request, "collections")
+            uuids = list_param(self.request, "collections")
             items = items.filter(in_collections(uuids, self.actor.institution))
         return items
 
@@ -118,7 +118,7 @@ class DatedFilter(BasicFilter):
         return items.filter(edited__gte=search.start_of(day, self.zone))
 
     def before_day(self, items: Items, name: str, day: date) -> Items:
-        """The same day as `modifiedAfter` means that day."""
+        """Exclude the day itself, unless `modifiedAfter` names the same day."""
         first = self.form.cleaned_data["modifiedAfter"]
         if first and first > day:
             raise Invalid("'modifiedAfter' cannot be later than 'modifiedBefore'.")
@@ -143,7 +143,9 @@ class FacetFilter(DatedFilter):
     musts = CharFilter(method="by_musts")
 
     def by_media_types(self, items: Items, name: str, last: str) -> Items:
-        files = Bitstream.objects.filter(is_content=True, media_type__in=listed(self.request, name))
+        files = Bitstream.objects.filter(
+            is_content=True, media_type__in=list_param(self.request, name)
+        )
         return items.filter(pk__in=files.values("item"))
 
     def by_musts(self, items: Items, name: str, last: str) -> Items:

@@ -1,4 +1,4 @@
-"""Narrowing and ordering a person's tasks and notifications."""
+"""These filters narrow and order a user's tasks and notifications."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ _REASONS = {
 
 
 def task_conditions(actor: Actor) -> dict[str, Q]:
-    """What each value of `filter` asks of a task."""
+    """Return the condition on tasks for each value of the `filter` parameter."""
     mine, unassigned = Q(assigned_to=actor.user_id), Q(assigned_to="")
     return {
         "assignedme": mine,
@@ -41,13 +41,13 @@ def task_conditions(actor: Actor) -> dict[str, Q]:
 
 
 def task_order(name: str, *, reverse: bool) -> list[OrderBy]:
-    column, falls = _ORDERS.get(name.lower(), _ORDERS["priority"])
+    column, descending = _ORDERS.get(name.lower(), _ORDERS["priority"])
     if reverse:
-        return [OrderBy(F(column), descending=not falls, nulls_first=True), F("id").desc()]
-    return [OrderBy(F(column), descending=falls, nulls_last=True), F("id").asc()]
+        return [OrderBy(F(column), descending=not descending, nulls_first=True), F("id").desc()]
+    return [OrderBy(F(column), descending=descending, nulls_last=True), F("id").asc()]
 
 
-class AboutItems(filters.FilterSet):
+class ItemRowFilters(filters.FilterSet):
     q = filters.CharFilter(method="with_words")
     collections = filters.CharFilter(method="in_collections")
 
@@ -59,20 +59,20 @@ class AboutItems(filters.FilterSet):
         matching = search.matching(search.parse_strict(words), self.actor)
         return rows.filter(item__in=Item.objects.filter(matching))
 
-    def in_collections(self, rows: Rows, name: str, listed: str) -> Rows:
-        uuids = [uuid.strip() for uuid in listed.split(",")]
+    def in_collections(self, rows: Rows, name: str, value: str) -> Rows:
+        uuids = [uuid.strip() for uuid in value.split(",")]
         filed = Q(item__collection__uuid__in=uuids)
         return rows.filter(filed | Q(item__collection=None) if UNFILED.uuid in uuids else filed)
 
 
-class TaskFilters(AboutItems):
+class TaskFilters(ItemRowFilters):
     filter = filters.CharFilter(method="of_kind")
 
     def of_kind(self, rows: Rows, name: str, kind: str) -> Rows:
         return rows.filter(task_conditions(self.actor).get(kind.lower(), Q()))
 
 
-class NotificationFilters(AboutItems):
+class NotificationFilters(ItemRowFilters):
     type = filters.CharFilter(method="of_kind")
 
     def of_kind(self, rows: Rows, name: str, kind: str) -> Rows:

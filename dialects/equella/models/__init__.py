@@ -1,4 +1,4 @@
-"""What only this dialect can see."""
+"""These models hold the records that only this dialect uses."""
 
 from dialects.equella.models.activations import Activation
 from dialects.equella.models.areas import AreaEntry, FileArea

@@ -6,7 +6,7 @@ from repository.models.base import InstitutionModel
 
 
 class Activation(InstitutionModel):
-    """A record that one attachment is available to a course between two dates."""
+    """An activation makes one attachment available to a course between two dates."""
 
     class Type(models.TextChoices):
         CAL = "cal", "Copyright Agency (Australia)"
@@ -37,7 +37,7 @@ class Activation(InstitutionModel):
     def __str__(self) -> str:
         return self.description or self.uuid
 
-    def status_at(self, moment: datetime) -> Status:
-        if self.ends <= moment:
+    def status_at(self, when: datetime) -> Status:
+        if self.ends <= when:
             return self.Status.EXPIRED
-        return self.Status.ACTIVE if self.starts <= moment else self.Status.PENDING
+        return self.Status.ACTIVE if self.starts <= when else self.Status.PENDING

@@ -1,4 +1,4 @@
-"""File areas, in which a client gathers an item's files before saving it."""
+"""A client uploads an item's files to a file area before it saves the item."""
 
 from django.db import models
 from django.utils import timezone
@@ -23,7 +23,7 @@ class FileArea(InstitutionModel):
 
 
 class AreaEntry(models.Model):
-    """A file, or without a blob a folder. Every folder that holds something has an entry too."""
+    """An entry is a file, or a folder if it has no blob. Every parent folder has an entry too."""
 
     area = models.ForeignKey(FileArea, models.CASCADE, related_name="entries")
     path = KeyField()

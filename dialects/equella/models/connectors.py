@@ -4,7 +4,7 @@ from repository.models.base import Entity
 
 
 class Connector(Entity):
-    """A system that uses this repository's items. Only this repository itself is ever asked."""
+    """A connector names a system that uses our items. No outside system is ever contacted."""
 
     kind = "CONNECTOR"
 

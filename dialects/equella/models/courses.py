@@ -1,4 +1,4 @@
-"""Courses, for which attachments are activated."""
+"""Attachments are activated for a course."""
 
 from django.db import models
 

@@ -1,4 +1,4 @@
-"""The applications that may sign people in."""
+"""These models hold the credentials of applications that may sign users in."""
 
 from typing import Any
 
@@ -10,12 +10,12 @@ from oauth2_provider.models import Application
 from dialects.equella.models.sealing import seal, unseal
 from repository.models.base import Entity, RepositoryQuerySet
 
-#: As a client's redirect: the institution's own landing page.
+#: As a client's redirect URL, this word stands for the institution's own landing page.
 DEFAULT_REDIRECT = "default"
 
 
 class OAuthClient(Entity):
-    """Its `application` holds the hash of its secret, and its codes and tokens.
+    """A client's `application` holds the hash of its secret, and its codes and tokens.
 
     The toolkit's own client ids are unique on the whole server, and ours in each institution.
     """
@@ -42,7 +42,7 @@ class OAuthClient(Entity):
 
     @property
     def secret(self) -> str | None:
-        """None if the server's secret key has changed. The client can sign in even so."""
+        """Return None if the server's secret key has changed. The client can still sign in."""
         return unseal(self.sealed_secret)
 
     @secret.setter
@@ -53,12 +53,12 @@ class OAuthClient(Entity):
 
 @receiver(post_delete, sender=OAuthClient)
 def _delete_application(instance: OAuthClient, **details: Any) -> None:
-    """A signal, because a client also goes when its institution does."""
+    """This is a signal handler because deleting an institution also deletes its clients."""
     Application.objects.filter(pk=instance.application_id).delete()
 
 
 class SharedSecret(models.Model):
-    """What a course system signs its `token` parameter with."""
+    """A course system signs its `token` parameter with this secret."""
 
     institution = models.ForeignKey(
         "repository.Institution", models.CASCADE, related_name="+", db_index=False

@@ -1,4 +1,4 @@
-"""Secrets that must be read again, encrypted under the server's secret key."""
+"""Secrets that must be read again are encrypted under the server's secret key."""
 
 from base64 import urlsafe_b64encode
 
@@ -14,7 +14,7 @@ def seal(secret: str) -> str:
 
 
 def unseal(sealed: str) -> str | None:
-    """None if it was sealed under another key, as after a restore on a new server."""
+    """Return None if the secret was encrypted under another key, as after a restore."""
     try:
         return _cipher().decrypt(sealed).decode()
     except InvalidToken:

@@ -1,4 +1,4 @@
-"""Saved searches: hierarchy topics and dynamic collections."""
+"""Hierarchy topics and dynamic collections are both saved searches."""
 
 from typing import ClassVar, NamedTuple
 
@@ -8,29 +8,33 @@ from repository.models.base import Entity, InstitutionModel
 
 
 class Script(NamedTuple):
-    """The items of one collection or schema that pass a `where` clause. A blank one takes all."""
+    """A script selects the items of one collection or schema that match a `where` clause.
 
-    #: "collection" or "schema".
+    A blank clause matches them all.
+    """
+
+    #: This is "collection" or "schema".
     kind: str
-    #: No foreign key: if deleting a collection took its entry away, a topic would show more.
+    #: This is not a foreign key, because a topic would show more items if deleting a collection
+    #: removed its entry.
     uuid: str
     script: str = ""
-    #: It narrows the parent topic's entry for the same collection or schema.
+    #: An inherited script narrows the parent topic's script for the same collection or schema.
     inherited: bool = False
 
 
 class KeyResource(NamedTuple):
-    """An item that a topic puts first."""
+    """A key resource is an item that a topic lists first."""
 
     uuid: str
     #: 0 stands for the highest live version.
     version: int
-    #: In a virtual topic, the one value under which it shows. Blank is all of them.
+    #: A virtual topic shows the item only under this value, or under all if it is blank.
     value: str = ""
 
 
 class Selection(models.Model):
-    """What picks items. A virtual one appears once for each of its values."""
+    """A selection is a saved search. A virtual one appears once for each of its values."""
 
     class Virtualiser(models.TextChoices):
         CONTRIBUTED = "contributedValuesVirtualiser", "The values that items have"

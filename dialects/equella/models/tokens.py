@@ -2,7 +2,7 @@ from oauth2_provider.models import AccessToken
 
 
 class OAuthToken(AccessToken):
-    """The toolkit's token, under a name and a page of our own."""
+    """This proxy gives django-oauth-toolkit's tokens a name and an admin page of our own."""
 
     class Meta:
         proxy = True

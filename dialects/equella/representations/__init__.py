@@ -1,1 +1,1 @@
-"""Plain functions that build answers. A field that is None is left out when rendered."""
+"""These functions build response bodies. The renderer leaves out a field that is None."""

@@ -1,7 +1,7 @@
 from urllib.parse import quote
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.attachment_types import SHARED, type_named
+from dialects.equella.attachment_types import SHARED, get_type
 from dialects.equella.context import Context
 from repository.models import Attachment
 from repository.records.attachments import AttachmentRecord
@@ -12,7 +12,7 @@ def represent_attachment(
     attachment: AttachmentRecord, item: VersionRecord, context: Context, *, sees_restricted: bool
 ) -> JsonObject:
     shared = {name: attachment.details.get(name, default) for name, default in SHARED.items()}
-    place = (item.uuid, item.version)
+    page_url = context.url("items", item.uuid, item.version, "")
     return {
         "type": attachment.type,
         "uuid": attachment.uuid,
@@ -21,14 +21,14 @@ def represent_attachment(
         **{name: value for name, value in shared.items() if value is not None},
         **({} if attachment.is_concealed(sees_restricted) else own_fields(attachment)),
         "links": {
-            "view": f"{context.url('items', *place, '')}?attachment.uuid={quote(attachment.uuid)}",
-            "thumbnail": context.url("thumbs", *place, attachment.uuid),
+            "view": f"{page_url}?attachment.uuid={quote(attachment.uuid)}",
+            "thumbnail": context.url("thumbs", item.uuid, item.version, attachment.uuid),
         },
     }
 
 
 def own_fields(attachment: AttachmentRecord) -> JsonObject:
-    kind = type_named(attachment.type)
+    kind = get_type(attachment.type)
     fields = kind.defaults | {n: v for n, v in attachment.details.items() if n not in SHARED}
     if attachment.file_id is not None and kind.fields and kind.path_field:
         fields["size"] = attachment.size

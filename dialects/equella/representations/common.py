@@ -1,4 +1,4 @@
-"""Shapes that many answers contain."""
+"""Many responses contain these references to users and items."""
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.context import Context

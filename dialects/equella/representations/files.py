@@ -1,4 +1,4 @@
-"""Files and folders, of an item or of a file area."""
+"""This module represents the files and folders of an item or a file area."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -13,7 +13,7 @@ from repository.services.content.filesets import media_type_at
 def represent_files(
     files: Mapping[str, Blob] | Mapping[str, Bitstream], url_of: Callable[[str], str]
 ) -> list[JsonObject]:
-    """A flat list, from files by path."""
+    """Represent files, which are given by path, as a flat list."""
     return [
         {
             "name": path,
@@ -27,7 +27,7 @@ def represent_files(
 
 
 class Tree:
-    """Entries of one area, as `api/file` shows them. A blank path is the root."""
+    """This represents the entries of one area as `api/file` does. A blank path is the root."""
 
     def __init__(self, area: FileArea, context: Context) -> None:
         self.area, self.context = area, context
@@ -39,23 +39,23 @@ class Tree:
         return {**self._entry("file", path), "size": blob.size}
 
     def folder(self, path: str, content: Iterable[AreaEntry], *, deep: bool = False) -> JsonObject:
-        """`content` is everything below it."""
+        """Represent a folder. `content` holds every entry below it, at any depth."""
         children = defaultdict(list)
         for entry in sorted(content, key=lambda entry: _by_name(entry.path)):
             children[entry.path.rpartition("/")[0]].append(entry)
 
-        def opened(path: str) -> JsonObject:
+        def with_children(path: str) -> JsonObject:
             return {
                 **self._folder(path),
                 "files": [self.file(each.path, each.blob) for each in children[path] if each.blob],
                 "folders": [
-                    opened(each.path) if deep else self._folder(each.path)
+                    with_children(each.path) if deep else self._folder(each.path)
                     for each in children[path]
                     if not each.blob
                 ],
             }
 
-        return opened(path)
+        return with_children(path)
 
     def _folder(self, path: str) -> JsonObject:
         if path:
@@ -64,10 +64,10 @@ class Tree:
 
     def _entry(self, kind: str, path: str) -> JsonObject:
         above = path.rpartition("/")[0]
-        parent = self._outline("folder", above) if above else None
-        return {**self._outline(kind, path), "parent": self.context.profile.parent(above, parent)}
+        parent = self._summary("folder", above) if above else None
+        return {**self._summary(kind, path), "parent": self.context.profile.parent(above, parent)}
 
-    def _outline(self, kind: str, path: str) -> JsonObject:
+    def _summary(self, kind: str, path: str) -> JsonObject:
         own = self.url("dir", path)
         return {
             "type": kind,

@@ -1,4 +1,4 @@
-"""What has happened to an item, and what people have added around it."""
+"""These functions represent an item's history, comments, relations and lock."""
 
 from collections.abc import Iterable
 
@@ -34,15 +34,15 @@ def represent_comment(comment: Comment, context: Context) -> JsonObject:
     }
 
 
-def with_ends(relations: QuerySet[Relation]) -> QuerySet[Relation]:
-    """Ready for `represent_relation`."""
+def with_items(relations: QuerySet[Relation]) -> QuerySet[Relation]:
+    """Load the two items of each relation, as `represent_relation` needs them."""
     ends = [f"{end}__{column}" for end in ("source", "target") for column in ("uuid", "version")]
     own = ("name", "source_resource", "target_resource")
     return relations.select_related("source", "target").only(*own, *ends)
 
 
 def represent_relation(relation: Relation, item: Item, context: Context) -> JsonObject:
-    """As `item` lists it: with only the other end."""
+    """Represent a relation of `item`, naming only the item at the other end."""
     is_outward = relation.source_id == item.pk
     other = relation.target if is_outward else relation.source
     return {

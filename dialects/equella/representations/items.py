@@ -1,4 +1,4 @@
-"""Items at any level of `info`, with the same few queries however many there are."""
+"""Items are represented at any level of `info`, in a fixed number of queries."""
 
 from collections.abc import Sequence
 from enum import Flag, auto
@@ -40,7 +40,7 @@ class Info(Flag):
 
     @classmethod
     def parse(cls, values: Sequence[str], default: "Info") -> "Info":
-        """From the values of the `info` parameter. Unknown words are ignored."""
+        """Parse the values of the `info` parameter. Unknown words are ignored."""
         info = cls(0) if values else default
         for word in ",".join(values).upper().split(","):
             info |= cls.__members__.get(word.strip(), cls(0))
@@ -48,7 +48,7 @@ class Info(Flag):
 
 
 def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[JsonObject]:
-    """In the order of `ids`, which come from `visible_to`."""
+    """Represent items in the order of `ids`, which must come from `visible_to`."""
     policy = context.actor.policy
     items = versions.load(ids)
     described = bool(info & (Info.BASIC | Info.METADATA))
@@ -57,32 +57,32 @@ def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[Js
     attachments = attachment_records.of_items(viewable if Info.ATTACHMENT in info else ())
 
     def represent(item: VersionRecord) -> JsonObject:
-        shown: JsonObject = {"uuid": item.uuid, "version": item.version}
+        data: JsonObject = {"uuid": item.uuid, "version": item.version}
         if Info.BASIC in info:
             name, description = documents.name_and_description(item, texts[item.id])
-            shown |= _filled(name=name, description=description)
+            data |= _without_blanks(name=name, description=description)
         if Info.METADATA in info:
-            shown["metadata"] = documents.document_of(item, texts[item.id])
+            data["metadata"] = documents.document_of(item, texts[item.id])
         if Info.DETAIL in info:
-            shown |= _detail(item, context)
+            data |= _detail(item, context)
         if Info.ATTACHMENT in info and item.id in viewable:
             sees_restricted = policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item)
-            shown["attachments"] = [
+            data["attachments"] = [
                 represent_attachment(each, item, context, sees_restricted=sees_restricted)
                 for each in attachments[item.id]
             ]
         if Info.NAVIGATION in info and item.id in viewable:
-            shown["navigation"] = represent_navigation(item.navigation)
+            data["navigation"] = represent_navigation(item.navigation)
         if Info.DRM in info:
-            shown["drm"] = represent_drm(item.drm)
+            data["drm"] = represent_drm(item.drm)
         if Info.DISPLAY in info:
-            shown["displayFields"] = []
-        return shown | item_reference(item.uuid, item.version, context)
+            data["displayFields"] = []
+        return data | item_reference(item.uuid, item.version, context)
 
     return [represent(item) for item in items]
 
 
-def _filled(**fields: str) -> dict[str, str]:
+def _without_blanks(**fields: str) -> dict[str, str]:
     return {name: value for name, value in fields.items() if value}
 
 

@@ -1,4 +1,4 @@
-"""Tasks, notifications, and how far an item has come in its workflow."""
+"""These functions represent tasks, notifications and an item's progress in its workflow."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -30,7 +30,7 @@ def represent_task(state: StepState, task: Step, context: Context) -> JsonObject
 
 
 def represent_progress(step: Step, states: Mapping[str, StepState], context: Context) -> JsonObject:
-    """A step that the item has reached, with those below it that it has reached too."""
+    """Represent a step that the item has reached, and the steps below it that it has reached."""
     state = states[step.uuid]
     return {
         "uuid": step.uuid,

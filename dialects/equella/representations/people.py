@@ -1,16 +1,16 @@
-"""Users, groups and roles."""
+"""These functions represent users, groups and roles."""
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.context import Context
 from repository.models import Group, Role, User
 
 
-def address(kind: str, record_id: str, context: Context) -> str:
+def record_url(kind: str, record_id: str, context: Context) -> str:
     return context.url("api/usermanagement/local", kind, record_id)
 
 
 def represent_member(user_id: str, context: Context) -> JsonObject:
-    return {"id": user_id, "links": {"self": address("user", user_id, context)}}
+    return {"id": user_id, "links": {"self": record_url("user", user_id, context)}}
 
 
 def represent_user(user: User, context: Context) -> JsonObject:
@@ -28,7 +28,7 @@ def represent_group(group: Group, context: Context) -> JsonObject:
         "id": group.uuid,
         "name": group.name,
         "parentId": group.parent and group.parent.uuid,
-        "links": {"self": address("group", group.uuid, context)},
+        "links": {"self": record_url("group", group.uuid, context)},
     }
 
 
@@ -37,5 +37,5 @@ def represent_role(role: Role, context: Context) -> JsonObject:
         "id": role.uuid,
         "name": role.name,
         "expression": role.expression or None,
-        "links": {"self": address("role", role.uuid, context)},
+        "links": {"self": record_url("role", role.uuid, context)},
     }

@@ -1,4 +1,4 @@
-"""Lists of rules."""
+"""These functions represent lists of access rules."""
 
 from collections.abc import Iterable
 
@@ -23,15 +23,15 @@ def represent_rules(entries: Iterable[Entry], context: Context) -> list[JsonObje
 
 
 def represent_security(security: Security, scope: Scope, context: Context) -> JsonObject:
-    """The lists that an entity, or all of a kind, can have."""
-    shown: JsonObject = {"rules": represent_rules(security.rules, context)}
+    """Represent the lists of rules on one entity, or on all entities of a type."""
+    data: JsonObject = {"rules": represent_rules(security.rules, context)}
     if scope.kind != Collection.kind:
-        return shown
-    shown["statuses"] = {
+        return data
+    data["statuses"] = {
         status: represent_rules(entries, context) for status, entries in security.statuses.items()
     }
     if scope.target:
-        shown["metadata"] = {
+        data["metadata"] = {
             each.key: {
                 "name": each.name,
                 "script": each.script,
@@ -40,7 +40,7 @@ def represent_security(security: Security, scope: Scope, context: Context) -> Js
             for each in security.conditionals
             if each.kind == RuleCondition.Kind.SCRIPT
         }
-        shown["dynamicRules"] = [
+        data["dynamicRules"] = [
             {
                 "name": each.name,
                 "path": each.path,
@@ -50,4 +50,4 @@ def represent_security(security: Security, scope: Scope, context: Context) -> Js
             for each in security.conditionals
             if each.kind != RuleCondition.Kind.SCRIPT
         ]
-    return shown
+    return data

@@ -1,4 +1,4 @@
-"""Hierarchy topics, as they are edited and as they are browsed, and dynamic collections."""
+"""These functions represent hierarchy topics and dynamic collections."""
 
 from collections.abc import Iterable
 from urllib.parse import quote
@@ -7,7 +7,7 @@ from dialects.common.renderers import JsonObject
 from dialects.equella.context import Context
 from dialects.equella.models.selections import Script, Selection, Topic
 from dialects.equella.representations.common import item_reference
-from dialects.equella.services.hierarchy import Place
+from dialects.equella.services.hierarchy import TopicNode
 from dialects.equella.services.selections import COLLECTION, SCHEMA, Branch
 
 
@@ -32,7 +32,7 @@ def topic_url(topic: Topic, context: Context) -> str:
     return context.url("api/hierarchy", topic.uuid)
 
 
-def outline_topic(topic: Topic, context: Context) -> JsonObject:
+def represent_topic_summary(topic: Topic, context: Context) -> JsonObject:
     return {
         "uuid": topic.uuid,
         "name": topic.name,
@@ -43,58 +43,58 @@ def outline_topic(topic: Topic, context: Context) -> JsonObject:
     }
 
 
-def represent_topic(place: Place, children: Iterable[Topic], context: Context) -> JsonObject:
-    """For editing. Empty texts and lists are left out."""
-    topic = place.topic
+def represent_topic(node: TopicNode, children: Iterable[Topic], context: Context) -> JsonObject:
+    """Represent a topic for editing. Empty texts and lists are left out."""
+    topic = node.topic
     keys = dict.fromkeys((each.uuid, each.version) for each in topic.key_items)
     optional = {
-        **_texts(Place(topic)),
+        **_texts(TopicNode(topic)),
         "description": topic.description,
         "parent": topic.parent and {"uuid": topic.parent.uuid},
-        "subTopics": [outline_topic(child, context) for child in children],
+        "subTopics": [represent_topic_summary(child, context) for child in children],
         "keyResources": [item_reference(uuid, version, context) for uuid, version in keys],
-        **_script_lists(place),
+        **_script_lists(node),
     }
     return {
-        **outline_topic(topic, context),
+        **represent_topic_summary(topic, context),
         **represent_selection(topic),
         **{name: value for name, value in optional.items() if value},
     }
 
 
-def represent_place(place: Place, context: Context) -> JsonObject:
-    """For browsing. Only its link has the compound id."""
-    link = f"{context.url('api/browsehierarchy')}/{quote(place.compound_id, safe=':,+*')}"
+def represent_node(node: TopicNode, context: Context) -> JsonObject:
+    """Represent a topic for browsing. Only its link has the compound id."""
+    link = f"{context.url('api/browsehierarchy')}/{quote(node.compound_id, safe=':,+*')}"
     return {
-        "uuid": place.topic.uuid,
-        "name": place.worded(place.topic.name),
-        **{name: text or None for name, text in _texts(place).items()},
+        "uuid": node.topic.uuid,
+        "name": node.fill_in(node.topic.name),
+        **{name: text or None for name, text in _texts(node).items()},
         "links": {"self": link},
     }
 
 
-def _texts(place: Place) -> dict[str, str]:
-    topic = place.topic
+def _texts(node: TopicNode) -> dict[str, str]:
+    topic = node.topic
     return {
-        "shortDescription": place.worded(topic.short_description),
-        "longDescription": place.worded(topic.long_description),
-        "subTopicsSectionName": place.worded(topic.sub_topics_section_name),
-        "resultsSectionName": place.worded(topic.results_section_name),
+        "shortDescription": node.fill_in(topic.short_description),
+        "longDescription": node.fill_in(topic.long_description),
+        "subTopicsSectionName": node.fill_in(topic.sub_topics_section_name),
+        "resultsSectionName": node.fill_in(topic.results_section_name),
         "powerSearchUuid": topic.power_search_uuid,
     }
 
 
-def _script_lists(place: Place) -> JsonObject:
-    inherited = [entry for entry in place.topic.entries if entry.inherited]
-    offered: Iterable[Branch] = place.parent.criteria.branches if place.parent else ()
+def _script_lists(node: TopicNode) -> JsonObject:
+    inherited = [entry for entry in node.topic.entries if entry.inherited]
+    offered: Iterable[Branch] = node.parent.criteria.branches if node.parent else ()
     lists = {
-        "additional": [entry for entry in place.topic.entries if not entry.inherited],
+        "additional": [entry for entry in node.topic.entries if not entry.inherited],
         "inherited": inherited,
         "eligible": list(
             dict.fromkeys(
                 Script(branch.kind, branch.uuid)
                 for branch in offered
-                if not any(map(branch.is_about, inherited))
+                if not any(map(branch.matches, inherited))
             )
         ),
     }

@@ -1,11 +1,11 @@
-"""The terms of a taxonomy."""
+"""This module represents the terms of a taxonomy."""
 
 from dialects.common.renderers import JsonObject
 from repository.models.taxonomy import TaxonomyTerm
 
 
 def represent_term(term: TaxonomyTerm) -> JsonObject:
-    """Its parent must have been loaded with it."""
+    """Represent a term. Its parent must have been loaded with it."""
     return {
         "uuid": term.uuid,
         "parentUuid": term.parent and term.parent.uuid,

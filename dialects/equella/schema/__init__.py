@@ -1,1 +1,1 @@
-"""What the API reference says of each route."""
+"""These modules describe each route for the API reference."""

@@ -1,4 +1,4 @@
-"""The reference for activations."""
+"""This module documents the routes for activations."""
 
 from functools import partial
 
@@ -6,7 +6,15 @@ from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import DATE_TIME, STRING, list_of, one_of, record
 from dialects.equella.models.activations import Activation
-from dialects.equella.schema.common import DONE, ITEM, LOCATED, SELF_LINK, USER, page_of, query
+from dialects.equella.schema.common import (
+    DONE,
+    ITEM,
+    SELF_LINK,
+    USER,
+    WITH_LOCATION,
+    page_of,
+    query,
+)
 from dialects.equella.serializers.browse import ActivationInput, NewActivationInput
 
 operation = partial(extend_schema, tags=["activation"])
@@ -42,13 +50,13 @@ OF_ITEM = operation(summary="List an item's activations", responses={200: list_o
 CREATE = operation(
     summary="Activate an attachment for a course",
     request=NewActivationInput,
-    responses={201: LOCATED},
+    responses={201: WITH_LOCATION},
 )
 VIEW = operation(summary="View an activation", responses={200: ACTIVATION})
 UPDATE = operation(
     summary="Change or end an activation",
     parameters=[query("disable", bool, "End it now.")],
     request=ActivationInput,
-    responses={200: LOCATED},
+    responses={200: WITH_LOCATION},
 )
 DELETE = operation(summary="Delete an activation", responses={204: DONE})

@@ -1,4 +1,4 @@
-"""The API reference of institutions and of the institution's own rules."""
+"""This module documents the routes for institutions and their own access rules."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import BOOLEAN, INTEGER, STRING, list_of, record
-from dialects.equella.schema.common import DONE, LOCATED, page_of, query
+from dialects.equella.schema.common import DONE, WITH_LOCATION, page_of, query
 from dialects.equella.schema.entities import RULES
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -38,7 +38,7 @@ def create_institution(body: Any) -> Callable[[F], F]:
         summary="Create an institution",
         description="It is served at its `url` at once. `password` becomes its `admin_token`.",
         request=body,
-        responses={201: LOCATED},
+        responses={201: WITH_LOCATION},
     )
 
 

@@ -1,4 +1,4 @@
-"""Shapes and parameters that many routes share."""
+"""Many routes share these schemas and parameters."""
 
 from typing import Any
 
@@ -78,13 +78,13 @@ def query(name: str, kind: Any, description: str, **options: Any) -> OpenApiPara
 
 
 def empty(description: str) -> OpenApiResponse:
-    """An answer without a body."""
+    """Describe a response that has no body."""
     return OpenApiResponse(description=description)
 
 
-LOCATED = empty("No body. The `Location` header has the record's address.")
+WITH_LOCATION = empty("No body. The `Location` header has the record's address.")
 DONE = empty("Done.")
-WINDOW = [
+PAGING = [
     query("start", int, "How many results to skip."),
     query("length", int, f"How many results to give, at most {MAX_LENGTH}."),
 ]

@@ -1,4 +1,4 @@
-"""The reference for connectors and the uses that they report."""
+"""This module documents the routes for connectors and the uses that they report."""
 
 from drf_spectacular.utils import extend_schema
 

@@ -1,4 +1,4 @@
-"""The API reference of the routes that all entities share."""
+"""This module documents the routes that all entities share."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,10 +15,10 @@ from dialects.common.reference.shapes import (
     map_of,
     record,
 )
-from dialects.equella.schema.common import DONE, LOCATED, SELF_LINK, USER, page_of, query
+from dialects.equella.schema.common import DONE, SELF_LINK, USER, WITH_LOCATION, page_of, query
 from dialects.equella.serializers.entities import LANGUAGE_STRINGS
 
-#: For each method, the arguments of `extend_schema`.
+#: This maps each HTTP method to the arguments of `extend_schema`.
 Operations = dict[str, dict[str, Any]]
 
 REFERENCE = record({"uuid": STRING})
@@ -40,7 +40,7 @@ SECURITY = record(
 LOCK = record({"uuid": STRING, "owner": USER, "links": SELF_LINK})
 
 
-def entity(further: dict[str, Shape]) -> Shape:
+def entity(extra: dict[str, Shape]) -> Shape:
     optional = {
         "readonly": either(record({"granted": list_of(STRING)}), BOOLEAN),
         "description": STRING,
@@ -51,10 +51,10 @@ def entity(further: dict[str, Shape]) -> Shape:
         "security": SECURITY,
     }
     always = {"uuid": STRING, "name": STRING, "nameStrings": LANGUAGE_STRINGS, "links": SELF_LINK}
-    return record(always, **optional | further)
+    return record(always, **optional | extra)
 
 
-def listing(noun: str, shape: Shape, body: Any, further: Sequence[OpenApiParameter]) -> Operations:
+def listing(noun: str, shape: Shape, body: Any, extra: Sequence[OpenApiParameter]) -> Operations:
     page = page_of(shape)
     page["properties"]["resumptionToken"] = STRING
     return {
@@ -66,7 +66,7 @@ def listing(noun: str, shape: Shape, body: Any, further: Sequence[OpenApiParamet
                 query("full", bool, "Give the full form of those that the caller may view."),
                 query("length", int, "How many to give. By default, all."),
                 query("resumption", str, "The `resumptionToken` of the page before."),
-                *further,
+                *extra,
             ],
             "responses": page,
         },
@@ -74,7 +74,7 @@ def listing(noun: str, shape: Shape, body: Any, further: Sequence[OpenApiParamet
             "summary": f"Create one {noun}",
             "parameters": [query("import", bool, "Keep the owner and dates. Needs admin_token.")],
             "request": body,
-            "responses": {201: LOCATED},
+            "responses": {201: WITH_LOCATION},
         },
     }
 
@@ -90,7 +90,7 @@ def detail(noun: str, shape: Shape, body: Any) -> Operations:
                 query("keeplocked", bool, "Do not unlock it."),
             ],
             "request": body,
-            "responses": {200: LOCATED},
+            "responses": {200: WITH_LOCATION},
         },
         "delete": {"summary": f"Delete one {noun} that is not in use", "responses": {204: DONE}},
     }

@@ -3,22 +3,22 @@ from functools import partial
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import INTEGER, STRING, URL, Shape, list_of, one_of, record
-from dialects.equella.schema.common import DONE, LOCATED, SELF_LINK, query
+from dialects.equella.schema.common import DONE, SELF_LINK, WITH_LOCATION, query
 from dialects.equella.schema.item_extras import DOWNLOAD, FILE
 from dialects.equella.schema.items import UPLOAD
 from dialects.equella.serializers.extras import FolderInput
 
-_OUTLINE = {
+_SUMMARY = {
     "type": one_of("root", "folder", "file"),
     "filename": STRING,
     "links": record({"self": URL, "dir": URL, "content": URL}),
 }
-_OPTIONAL: dict[str, Shape] = {"uuid": STRING, "size": INTEGER, "parent": record(_OUTLINE)}
-_CHILDREN = list_of(record(_OUTLINE, **_OPTIONAL))
-ENTRY = record(_OUTLINE, **_OPTIONAL, files=_CHILDREN, folders=_CHILDREN)
+_OPTIONAL: dict[str, Shape] = {"uuid": STRING, "size": INTEGER, "parent": record(_SUMMARY)}
+_CHILDREN = list_of(record(_SUMMARY, **_OPTIONAL))
+ENTRY = record(_SUMMARY, **_OPTIONAL, files=_CHILDREN, folders=_CHILDREN)
 
 _UNZIP = query("unzipto", str, "Also unpack the file, a zip archive, into this folder.")
-_MADE_OR_THERE = {200: ENTRY, 201: ENTRY}
+_CREATED_OR_EXISTING = {200: ENTRY, 201: ENTRY}
 
 _area = partial(extend_schema, tags=["file areas"])
 
@@ -38,7 +38,7 @@ upload = _area(
     summary="Upload or replace a file",
     parameters=[query("append", bool, "Add to the end of the file."), _UNZIP],
     request=UPLOAD,
-    responses=_MADE_OR_THERE,
+    responses=_CREATED_OR_EXISTING,
 )
 delete_file = _area(summary="Delete a file", responses={204: DONE})
 read_entry = _area(
@@ -47,15 +47,17 @@ read_entry = _area(
     responses=ENTRY,
 )
 add_folder = _area(
-    summary="Make a folder in this one", request=FolderInput, responses=_MADE_OR_THERE
+    summary="Make a folder in this one", request=FolderInput, responses=_CREATED_OR_EXISTING
 )
 put_folder = _area(
     summary="Make a folder, or rename it to `filename`",
     request=FolderInput,
-    responses=_MADE_OR_THERE,
+    responses=_CREATED_OR_EXISTING,
 )
 delete_entry = _area(summary="Delete a folder or a file", responses={204: DONE})
-create_staging = _area(summary="Make an empty file area", request=None, responses={201: LOCATED})
+create_staging = _area(
+    summary="Make an empty file area", request=None, responses={201: WITH_LOCATION}
+)
 read_staging = _area(
     summary="List the files of an area",
     responses=record(
@@ -66,5 +68,5 @@ stage = _area(
     summary="Upload a new file",
     parameters=[query("copyfrom", str, "Copy this file of the area instead."), _UNZIP],
     request=UPLOAD,
-    responses={200: LOCATED},
+    responses={200: WITH_LOCATION},
 )

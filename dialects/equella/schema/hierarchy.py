@@ -1,4 +1,4 @@
-"""The reference for hierarchy topics and dynamic collections."""
+"""This module documents the routes for hierarchy topics and dynamic collections."""
 
 from functools import partial
 
@@ -9,8 +9,8 @@ from dialects.equella.schema.common import (
     DONE,
     ITEM,
     ITEM_REFERENCE,
-    LOCATED,
     SELF_LINK,
+    WITH_LOCATION,
     page_of,
     query,
 )
@@ -38,7 +38,7 @@ DYNAMIC_COLLECTION = {
 }
 
 _NAMED = {"uuid": STRING, "name": STRING, "links": SELF_LINK}
-_OUTLINE = {
+_SUMMARY = {
     **_NAMED,
     "showResults": BOOLEAN,
     "inheritFreetext": BOOLEAN,
@@ -53,19 +53,19 @@ _TEXTS = {
 }
 _LISTS = ("additional", "inherited", "eligible")
 TOPIC = record(
-    _OUTLINE,
+    _SUMMARY,
     **_TEXTS,
     **_SELECTION,
     description=STRING,
     parent=_REFERENCE,
-    subTopics=list_of(record(_OUTLINE)),
+    subTopics=list_of(record(_SUMMARY)),
     keyResources=list_of(ITEM_REFERENCE),
     **{f"{name}CollectionScripts": _COLLECTION_SCRIPTS for name in _LISTS},
     **{f"{name}SchemaScripts": _SCHEMA_SCRIPTS for name in _LISTS},
 )
-PLACE = record(_NAMED, **_TEXTS)
+TOPIC_NODE = record(_NAMED, **_TEXTS)
 _CONTENTS = {
-    "subTopics": list_of(PLACE),
+    "subTopics": list_of(TOPIC_NODE),
     "keyResources": list_of(ITEM),
     "searchResults": page_of(ITEM),
 }
@@ -76,7 +76,9 @@ LIST = operation(
 )
 CREATE = operation(summary="Add a topic", request=NewTopicInput, responses={201: TOPIC})
 VIEW = operation(summary="View a topic's definition", responses={200: TOPIC})
-UPDATE = operation(summary="Replace a topic's fields", request=TopicInput, responses={200: LOCATED})
+UPDATE = operation(
+    summary="Replace a topic's fields", request=TopicInput, responses={200: WITH_LOCATION}
+)
 DELETE = operation(summary="Delete a topic and those below it", responses={204: DONE})
 MOVE = operation(
     summary="Move a topic",
@@ -89,10 +91,10 @@ MOVE = operation(
 )
 ROOTS = operation(
     summary="Browse the root topics",
-    responses={200: page_of(PLACE)},
+    responses={200: page_of(TOPIC_NODE)},
 )
 BROWSE = operation(
     summary="Browse a topic and its items",
     parameters=RESULTS,
-    responses={200: record({**_NAMED, **_CONTENTS}, **_TEXTS, parent=PLACE)},
+    responses={200: record({**_NAMED, **_CONTENTS}, **_TEXTS, parent=TOPIC_NODE)},
 )

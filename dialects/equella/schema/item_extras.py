@@ -15,10 +15,10 @@ from dialects.equella.representations.history import EVENT_DETAILS
 from dialects.equella.schema.common import (
     DONE,
     ITEM_REFERENCE,
-    LOCATED,
     SELF_LINK,
     STATUS,
     USER,
+    WITH_LOCATION,
     empty,
     query,
 )
@@ -71,7 +71,7 @@ read_relation = _item(summary="Read a relation", responses=RELATION)
 add_relation = _item(
     summary="Relate it to another item",
     request=RelationInput,
-    responses={201: LOCATED},
+    responses={201: WITH_LOCATION},
 )
 delete_relation = _item(summary="Delete a relation", responses={200: DONE})
 read_lock = _item(summary="Read its lock", responses=LOCK)

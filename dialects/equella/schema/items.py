@@ -3,11 +3,11 @@ from functools import partial
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
 from dialects.common.reference.shapes import BYTES, list_of
-from dialects.equella.schema.common import DONE, INFO, ITEM, LOCATED, query
+from dialects.equella.schema.common import DONE, INFO, ITEM, WITH_LOCATION, query
 from dialects.equella.serializers.items import ImportedItemInput, ItemInput
 from repository.services.content import lifecycle
 
-#: Deleting has a verb of its own.
+#: An item is deleted with the DELETE method, and not with an action.
 ACTIONS = [name for name in lifecycle.ACTIONS if name != "delete"]
 UPLOAD = {"application/octet-stream": BYTES}
 
@@ -23,7 +23,7 @@ contribute = _item(
         query("import", bool, "Keep its status, dates and history. Needs `admin_token`."),
     ],
     request=ImportedItemInput,
-    responses={201: LOCATED},
+    responses={201: WITH_LOCATION},
 )
 contribute_file = _item(
     summary="Make an item of one file, in the collection for quick contributions",
@@ -32,7 +32,7 @@ contribute_file = _item(
         query("item/description", str, "By default, the file's name."),
     ],
     request=UPLOAD,
-    responses={201: LOCATED},
+    responses={201: WITH_LOCATION},
 )
 read = _item(summary="Read one version", parameters=_READING, responses=ITEM)
 read_versions = _item(
@@ -50,7 +50,7 @@ edit = _item(
         query("keeplocked", bool, "Keep the lock, and the file area."),
     ],
     request=ItemInput,
-    responses={200: LOCATED},
+    responses={200: WITH_LOCATION},
 )
 delete = _item(
     summary="Mark a version as deleted",
@@ -64,5 +64,5 @@ act = _item(
         query("message", str, "With `submit`, a note to the moderators."),
     ],
     request=None,
-    responses={200: LOCATED},
+    responses={200: WITH_LOCATION},
 )

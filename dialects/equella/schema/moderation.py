@@ -1,4 +1,4 @@
-"""The API reference of tasks, notifications and moderation."""
+"""This module documents the routes for tasks, notifications and moderation."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,9 +17,9 @@ from dialects.common.reference.shapes import (
 from dialects.equella.schema.common import (
     DONE,
     ITEM_REFERENCE,
+    PAGING,
     STATUS,
     USER,
-    WINDOW,
     page_of,
     query,
 )
@@ -70,7 +70,7 @@ PROGRESS = record(
 )
 
 _ABOUT_ITEMS = [
-    *WINDOW,
+    *PAGING,
     query("q", str, "Words in the item."),
     query("collections", str, "The uuids of the items' collections, with commas."),
 ]
@@ -116,11 +116,11 @@ clear_notification = extend_schema(
 )
 
 
-def action(summary: str, *further: OpenApiParameter) -> Callable[[Any], Any]:
+def action(summary: str, *extra: OpenApiParameter) -> Callable[[Any], Any]:
     return extend_schema(
         summary=summary,
         tags=["task"],
-        parameters=[query("message", str, "A comment to keep with the task."), *further],
+        parameters=[query("message", str, "A comment to keep with the task."), *extra],
         request=None,
         responses={200: DONE},
     )

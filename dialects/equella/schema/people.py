@@ -1,11 +1,11 @@
-"""The API reference of users, groups and roles."""
+"""This module documents the routes for users, groups and roles."""
 
 from typing import Any
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 
 from dialects.common.reference.shapes import STRING, Shape, list_of, record
-from dialects.equella.schema.common import DONE, LOCATED, SELF_LINK, page_of, query
+from dialects.equella.schema.common import DONE, SELF_LINK, WITH_LOCATION, page_of, query
 
 _IDENTIFIED = {"id": STRING, "links": SELF_LINK}
 MEMBER = record(_IDENTIFIED)
@@ -37,7 +37,7 @@ def listing(noun: str, shape: Shape, body: Any, *filters: OpenApiParameter) -> A
             summary=f"List {noun}s", tags=[noun], parameters=list(filters), responses=page_of(shape)
         ),
         post=extend_schema(
-            summary=f"Create a {noun}", tags=[noun], request=body, responses={201: LOCATED}
+            summary=f"Create a {noun}", tags=[noun], request=body, responses={201: WITH_LOCATION}
         ),
     )
 

@@ -1,16 +1,16 @@
-"""The reference for the search routes."""
+"""This module documents the search routes."""
 
 from datetime import date
 
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import INTEGER, STRING, URL, list_of, record
-from dialects.equella.schema.common import INFO, ITEM, WINDOW, page_of, query
+from dialects.equella.schema.common import INFO, ITEM, PAGING, page_of, query
 
 TAGS = ["search"]
 
 RESULTS = [
-    *WINDOW,
+    *PAGING,
     query("order", str, "One of relevance, modified, created, rating and name."),
     query("reverse", bool, "Turn the order round."),
     INFO,

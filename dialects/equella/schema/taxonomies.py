@@ -1,11 +1,11 @@
-"""The reference for the terms of taxonomies."""
+"""This module documents the routes for the terms of taxonomies."""
 
 from functools import partial
 
 from drf_spectacular.utils import extend_schema
 
 from dialects.common.reference.shapes import BOOLEAN, INTEGER, STRING, list_of, map_of, record
-from dialects.equella.schema.common import DONE, LOCATED, page_of, query
+from dialects.equella.schema.common import DONE, WITH_LOCATION, page_of, query
 from dialects.equella.serializers.browse import NewTermInput, TermInput
 
 operation = partial(extend_schema, tags=["taxonomy"])
@@ -23,19 +23,23 @@ LIST = operation(
     parameters=[_PATH],
     responses={200: list_of(TERM)},
 )
-ADD = operation(summary="Add a term", request=NewTermInput, responses={201: LOCATED})
+ADD = operation(summary="Add a term", request=NewTermInput, responses={201: WITH_LOCATION})
 VIEW = operation(summary="View a term", responses={200: TERM})
-MOVE = operation(summary="Move and rename a term", request=TermInput, responses={200: LOCATED})
+MOVE = operation(
+    summary="Move and rename a term", request=TermInput, responses={200: WITH_LOCATION}
+)
 DELETE = operation(summary="Delete a term and those below it", responses={200: DONE})
 VIEW_DATA = operation(summary="View a term's data", responses={200: DATA})
 MERGE_DATA = operation(
     summary="Merge values into a term's data",
     request={"application/json": DATA},
-    responses={201: LOCATED},
+    responses={201: WITH_LOCATION},
 )
 VIEW_DATUM = operation(summary="View one value of a term's data", responses={200: DATA})
 SET_DATUM = operation(
-    summary="Set one value of a term's data", request=None, responses={200: LOCATED, 201: LOCATED}
+    summary="Set one value of a term's data",
+    request=None,
+    responses={200: WITH_LOCATION, 201: WITH_LOCATION},
 )
 DELETE_DATUM = operation(summary="Remove one value of a term's data", responses={200: DONE})
 SORT_CHILDREN = operation(

@@ -1,1 +1,1 @@
-"""Reading what clients send: query parameters, and the bodies of writes to items."""
+"""These modules validate request bodies and query parameters."""

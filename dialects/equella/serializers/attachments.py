@@ -1,4 +1,4 @@
-"""Attachments as clients send them."""
+"""This module validates the attachments in an item's body."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -8,7 +8,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.serializers import BooleanField, Field, IntegerField
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.attachment_types import SHARED, TYPES, type_named
+from dialects.equella.attachment_types import SHARED, TYPES, get_type
 from dialects.equella.representations.attachments import own_fields
 from dialects.equella.serializers.fields import Input, Text
 from repository.errors import Invalid
@@ -17,7 +17,7 @@ from repository.records.attachments import AttachmentRecord
 from repository.services.content.attachments import Listing
 from repository.services.content.filesets import clean_path
 
-#: Own fields are text, but for these and for those of kinds that are kept as sent.
+#: A type's own fields are text, except for these and those of types that are stored as sent.
 _TYPED: dict[str, Field[Any, Any, Any, Any]] = {
     "conversion": BooleanField(),
     "mapped": BooleanField(),
@@ -26,11 +26,11 @@ _TYPED: dict[str, Field[Any, Any, Any, Any]] = {
     "itemVersion": IntegerField(min_value=0, max_value=2**31 - 1),
 }
 _TEXT = Text()
-_LONGEST_DURATION = timedelta(days=365).total_seconds()
+_MAX_DURATION = timedelta(days=365).total_seconds()
 
 
 class AttachmentInput(Input):
-    """Each type has further fields of its own."""
+    """Each type of attachment adds fields of its own to these."""
 
     type = Text()
     uuid = Text(default="", help_text="Blank, a UUID, or a placeholder such as `uuid:map`.")
@@ -48,45 +48,56 @@ class AttachmentInput(Input):
 
 
 def listing_from(
-    sent: Mapping[str, Any], uuid: str, held: AttachmentRecord | None, *, concealed: bool
+    data: Mapping[str, Any], uuid: str, existing: AttachmentRecord | None, *, concealed: bool
 ) -> Listing:
-    """`held` is the attachment that has this uuid now, whose own fields may be `concealed`."""
-    type_name = sent["type"]
-    held = held if held and held.type == type_name else None
-    if type_name not in TYPES and held is None:
+    """Convert a validated attachment for the service.
+
+    `existing` is the attachment that has this uuid now, and `concealed` says that the caller cannot
+    see its type's own fields.
+    """
+    type_name = data["type"]
+    existing = existing if existing and existing.type == type_name else None
+    if type_name not in TYPES and existing is None:
         raise Invalid(f"There is no attachment type '{type_name}'.")
-    kind = type_named(type_name)
-    shown = own_fields(held) if held else {}
-    own = (shown if concealed else {}) | _checked(type_name, sent["own"], shown)
+    kind = get_type(type_name)
+    current = own_fields(existing) if existing else {}
+    own = (current if concealed else {}) | _validate_own_fields(type_name, data["own"], current)
     if type_name == "htmlpage":
         own.setdefault("filename", f"_mypages/{uuid}/page.html")
 
-    named = own.get(kind.path_field, "")
-    is_same_file = held is not None and named == shown.get(kind.path_field, "")
-    path = (held.path or named) if held and is_same_file else clean_path(named)
+    requested_path = own.get(kind.path_field, "")
+    is_same_file = existing is not None and requested_path == current.get(kind.path_field, "")
+    path = (
+        (existing.path or requested_path)
+        if existing and is_same_file
+        else clean_path(requested_path)
+    )
     if type_name == Attachment.FILE:
         if not path:
             raise Invalid("A file attachment needs a filename.")
         own = {name: own[name] for name in own if name not in ("filename", "size", "md5")}
 
     defaults = SHARED | kind.defaults
-    stated = {name: sent.get(name) for name in SHARED} | own
+    values = {name: data.get(name) for name in SHARED} | own
     return Listing(
         type=type_name,
         uuid=uuid,
-        description=sent["description"],
-        restricted=sent["restricted"],
-        details={n: value for n, value in stated.items() if value != defaults.get(n)},
+        description=data["description"],
+        restricted=data["restricted"],
+        details={n: value for n, value in values.items() if value != defaults.get(n)},
         path=path,
     )
 
 
-def _checked(type_name: str, sent: JsonObject, shown: JsonObject) -> JsonObject:
-    """The own fields that count. What was shown passes as it is, whatever its shape."""
-    fields = type_named(type_name).fields
+def _validate_own_fields(type_name: str, data: JsonObject, current: JsonObject) -> JsonObject:
+    """Validate the type's own fields, and drop unknown ones.
+
+    A value that is sent back unchanged is always accepted.
+    """
+    fields = get_type(type_name).fields
     own = {}
-    for name, value in sent.items():
-        if name in shown and value == shown[name]:
+    for name, value in data.items():
+        if name in current and value == current[name]:
             own[name] = value
         elif fields is None:
             is_duration = (type_name, name) == ("youtube", "duration")
@@ -100,8 +111,8 @@ def _checked(type_name: str, sent: JsonObject, shown: JsonObject) -> JsonObject:
 
 
 def _as_duration(value: Any) -> Any:
-    """The guide has seconds where the shipped server has `PT1M9S`."""
-    if type(value) is not int or not 0 <= value <= _LONGEST_DURATION:
+    """Convert the guide's number of seconds to the shipped server's form, such as `PT1M9S`."""
+    if type(value) is not int or not 0 <= value <= _MAX_DURATION:
         return value
     parts = ((value // 3600, "H"), (value // 60 % 60, "M"), (value % 60, "S"))
     return "PT" + ("".join(f"{count}{unit}" for count, unit in parts if count) or "0S")

@@ -1,4 +1,4 @@
-"""Request bodies of terms, topics, dynamic collections and activations."""
+"""These serializers read terms, topics, dynamic collections and activations."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from dialects.equella.models.activations import Activation
 from dialects.equella.models.selections import Script
-from dialects.equella.serializers.fields import Input, ItemKey, Moment, Text
+from dialects.equella.serializers.fields import DateTimeField, Input, ItemKey, Text
 from dialects.equella.services.activations import ActivationDetails
 from dialects.equella.services.selections import COLLECTION, SCHEMA
 from repository.services.metadata.taxonomies import TermChanges
@@ -14,7 +14,7 @@ from repository.validators import LONGEST_ID
 
 
 class NewId(Text):
-    """The uuid that a client chose for something new. Blank asks for a generated one."""
+    """A client may choose the uuid of a new record. If it is blank, one is generated."""
 
     default_error_messages = {"unusable": "It could not be part of an address."}
 
@@ -29,13 +29,13 @@ class NewId(Text):
 
 
 class TermData(serializers.DictField):
-    """Strings by key. A null counts as absent."""
+    """A term's data maps keys to strings. A null value counts as absent."""
 
     child = Text(allow_null=True)
 
     def to_internal_value(self, data: Any) -> dict[str, str]:
-        sent = super().to_internal_value(data)
-        return {key: value for key, value in sent.items() if value is not None}
+        values = super().to_internal_value(data)
+        return {key: value for key, value in values.items() if value is not None}
 
 
 class TermInput(Input):
@@ -80,7 +80,7 @@ def list_of(child: serializers.Field[Any, Any, Any, Any], **options: Any) -> ser
 
 
 class SelectionInput(Input):
-    """Each list whose name ends in `Scripts` goes into the model's one list of them."""
+    """Every list whose name ends in `Scripts` is merged into the model's `scripts`."""
 
     freetext = Text(default="")
     virtualisationId = Text(source="virtualisation_id", default="")
@@ -143,14 +143,14 @@ class ActivationInput(Input):
     item = ItemKey()
     attachment = Text(allow_blank=False)
     course = CourseKey()
-    until = Moment(source="ends", required=False)
+    until = DateTimeField(source="ends", required=False)
     citation = Text(required=False)
     description = Text(default="")
     locationId = Text(source="location_id", default="")
     locationName = Text(source="location_name", default="")
 
     def get_fields(self) -> dict[str, Any]:
-        return {**super().get_fields(), "from": Moment(source="starts", required=False)}
+        return {**super().get_fields(), "from": DateTimeField(source="starts", required=False)}
 
     def validate(self, attrs: dict[str, Any]) -> ActivationDetails:
         item, course = attrs.pop("item"), attrs.pop("course")

@@ -1,4 +1,4 @@
-"""An item's rights statement, which is stored in the shape that it has on the wire."""
+"""These serializers read an item's rights statement, which is stored in its wire format."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from rest_framework.serializers import BooleanField, IntegerField, ListField, Re
 
 from dialects.equella import dates
 from dialects.equella.representations.items import DRM_FLAGS
-from dialects.equella.serializers.fields import Input, Moment, Text
+from dialects.equella.serializers.fields import DateTimeField, Input, Text
 
 
 class PartyInput(Input):
@@ -24,8 +24,8 @@ class NetworkInput(Input):
 
 class RestrictionInput(Input):
     network = NetworkInput(many=True, required=False)
-    startDate = Moment(required=False)
-    endDate = Moment(required=False)
+    startDate = DateTimeField(required=False)
+    endDate = DateTimeField(required=False)
     usersExpression = ListField(child=Text(), required=False)
     educationalSector = BooleanField(required=False)
     maximumUsage = IntegerField(min_value=0, max_value=2**31 - 1, required=False)
@@ -37,8 +37,8 @@ class RestrictionInput(Input):
         return super().to_internal_value(data)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        sent = attrs.keys() & {"startDate", "endDate"}
-        return attrs | {name: dates.write(attrs[name], self.context["zone"]) for name in sent}
+        names = attrs.keys() & {"startDate", "endDate"}
+        return attrs | {name: dates.to_string(attrs[name], self.context["zone"]) for name in names}
 
 
 class DrmOptionsInput(Input):

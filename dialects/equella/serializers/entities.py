@@ -1,4 +1,4 @@
-"""Reading the parts of a body that all entities have: names, origin and rules."""
+"""These serializers read the fields that all entities have: names, origin and rules."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from dialects.common.reference import shapes
-from dialects.equella.serializers.fields import Input, Moment, Text, UserId
+from dialects.equella.serializers.fields import DateTimeField, Input, Text, UserId
 from repository.access.entries import Entry
 from repository.models import RuleCondition
 from repository.models.base import DEFAULT_LANGUAGE
@@ -14,8 +14,8 @@ from repository.services.entities import BaseEntityService, EntityChanges, Origi
 from repository.services.rules import Conditional, Security
 from repository.validators import LONGEST_ID
 
-#: The range of an integer column.
-SMALLEST, LARGEST = -(2**31), 2**31 - 1
+#: An integer column holds values in this range.
+MIN_INTEGER, MAX_INTEGER = -(2**31), 2**31 - 1
 LANGUAGE_STRINGS = shapes.either(
     shapes.map_of(shapes.STRING), shapes.list_of(shapes.map_of(shapes.STRING))
 )
@@ -23,7 +23,7 @@ LANGUAGE_STRINGS = shapes.either(
 
 @extend_schema_field(LANGUAGE_STRINGS)
 class LanguageStrings(serializers.DictField):
-    """`{"en": "Maps"}` or, as the guide has it, `[{"en": "Maps"}]`."""
+    """This field reads `{"en": "Maps"}`, or the guide's form, `[{"en": "Maps"}]`."""
 
     child = Text()
 
@@ -34,15 +34,15 @@ class LanguageStrings(serializers.DictField):
         return {key or DEFAULT_LANGUAGE: text for key, text in strings.items() if text.strip()}
 
 
-def take_strings(values: dict[str, Any], name: str) -> Strings:
-    """Remove `name` and `nameStrings`, say, from validated values. The second beats the first."""
+def pop_strings(values: dict[str, Any], name: str) -> Strings:
+    """Pop a pair of values such as `name` and `nameStrings`. The second takes precedence."""
     plain, strings = values.pop(name, ""), values.pop(f"{name}Strings", {})
     return strings or ({DEFAULT_LANGUAGE: plain} if plain.strip() else {})
 
 
 @extend_schema_field(shapes.record({"uuid": shapes.STRING}))
 class Reference(Text):
-    """`{"uuid": …}` of an entity of the caller's institution, read as its primary key."""
+    """This field reads `{"uuid": …}` as the primary key of one of the institution's entities."""
 
     def __init__(self, service: BaseEntityService[Any], **options: Any) -> None:
         self.service = service
@@ -63,7 +63,7 @@ class RuleInput(Input):
     who = Text(default="")
     granted = serializers.BooleanField(default=False)
     override = serializers.BooleanField(default=False)
-    until = Moment(required=False)
+    until = DateTimeField(required=False)
 
     def validate(self, attrs: dict[str, Any]) -> Entry:
         return Entry(**attrs)
@@ -83,9 +83,9 @@ class SecurityInput(Input):
 class StatusSecurityInput(SecurityInput):
     statuses = serializers.DictField(child=serializers.ListField(child=RuleInput()), default=dict)
 
-    def validate_statuses(self, sent: dict[str, list[Entry]]) -> dict[str, list[Entry]]:
+    def validate_statuses(self, value: dict[str, list[Entry]]) -> dict[str, list[Entry]]:
         statuses: dict[str, list[Entry]] = {}
-        for status, entries in sent.items():
+        for status, entries in value.items():
             statuses.setdefault(status.lower(), []).extend(entries)
         return statuses
 
@@ -102,10 +102,10 @@ class DynamicRuleInput(Input):
     type = Text(source="kind")
     targetList = serializers.ListField(child=RuleInput(), default=list, source="entries")
 
-    def validate_type(self, sent: str) -> str:
-        if sent.upper() not in set(RuleCondition.Kind.values) - {RuleCondition.Kind.SCRIPT}:
+    def validate_type(self, value: str) -> str:
+        if value.upper() not in set(RuleCondition.Kind.values) - {RuleCondition.Kind.SCRIPT}:
             raise serializers.ValidationError("It must be USER, GROUP or ROLE.")
-        return sent.upper()
+        return value.upper()
 
 
 class CollectionSecurityInput(StatusSecurityInput):
@@ -123,7 +123,7 @@ class CollectionSecurityInput(StatusSecurityInput):
 
 
 class EntityInput(Input):
-    """A type's further fields name, as their `source`, the attributes of its model.
+    """Each type of entity adds fields to these, with a model attribute as their `source`.
 
     On a PUT, the context has the `entity` as it is.
     """
@@ -135,8 +135,8 @@ class EntityInput(Input):
     descriptionStrings = LanguageStrings(required=False)
     security = SecurityInput(required=False)
     owner = UserId(required=False)
-    createdDate = Moment(required=False)
-    modifiedDate = Moment(required=False)
+    createdDate = DateTimeField(required=False)
+    modifiedDate = DateTimeField(required=False)
 
     def validate_uuid(self, uuid: str) -> str:
         entity = self.context.get("entity")
@@ -152,8 +152,8 @@ def changes_from(validated: dict[str, Any], *, importing: bool = False) -> Entit
     origin = Origin(*(values.pop(name, None) for name in ("owner", "createdDate", "modifiedDate")))
     return EntityChanges(
         uuid=values.pop("uuid"),
-        names=take_strings(values, "name"),
-        descriptions=take_strings(values, "description"),
+        names=pop_strings(values, "name"),
+        descriptions=pop_strings(values, "description"),
         security=values.pop("security", None),
         origin=origin if importing else None,
         values=values,

@@ -7,13 +7,13 @@ from rest_framework import serializers
 from dialects.equella.models.courses import Course
 from dialects.equella.serializers import browse
 from dialects.equella.serializers.entities import (
-    LARGEST,
-    SMALLEST,
+    MAX_INTEGER,
+    MIN_INTEGER,
     CollectionSecurityInput,
     EntityInput,
     Reference,
 )
-from dialects.equella.serializers.fields import Moment, Text
+from dialects.equella.serializers.fields import DateTimeField, Text
 from repository.metadata.vocabulary import built_in_schema
 from repository.services.containers.workflows import workflows
 from repository.services.metadata.schemas import schemas
@@ -27,7 +27,7 @@ class CollectionInput(EntityInput):
     schema = Reference(schemas, source="schema_id", default=None)
     workflow = Reference(workflows, source="workflow_id", default=None)
     reviewPeriod = serializers.IntegerField(
-        source="review_period", default=None, min_value=SMALLEST, max_value=LARGEST
+        source="review_period", default=None, min_value=MIN_INTEGER, max_value=MAX_INTEGER
     )
     filestoreId = Text(source="filestore_id", default="default", max_length=LONGEST_ID)
     security = CollectionSecurityInput(required=False)
@@ -41,20 +41,20 @@ class CourseInput(EntityInput):
     type = Text(default="")
     citation = Text(default="")
     departmentName = Text(source="department", default="")
-    until = Moment(source="ends", default=None)
-    students = serializers.IntegerField(default=None, min_value=0, max_value=LARGEST)
+    until = DateTimeField(source="ends", default=None)
+    students = serializers.IntegerField(default=None, min_value=0, max_value=MAX_INTEGER)
     archived = serializers.BooleanField(default=False)
     versionSelection = serializers.ChoiceField(
         Course.VersionSelection.values, source="version_selection", default="", allow_blank=True
     )
 
     def get_fields(self) -> dict[str, serializers.Field]:  # type: ignore[type-arg]
-        return {**super().get_fields(), "from": Moment(source="starts", default=None)}
+        return {**super().get_fields(), "from": DateTimeField(source="starts", default=None)}
 
-    def validate_type(self, sent: str) -> str:
-        """Only its first letter counts."""
+    def validate_type(self, value: str) -> str:
+        """Match the type by its first letter alone, as EQUELLA does."""
         for name in Course.Type.values:
-            if name.startswith(sent[:1].upper()):
+            if name.startswith(value[:1].upper()):
                 return name
         raise serializers.ValidationError(f"It must be one of {', '.join(Course.Type.values)}.")
 

@@ -1,4 +1,4 @@
-"""The bodies of comments, relations and folders."""
+"""These serializers read comments, relations and folders."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ class CommentInput(Input):
 
 
 class RelationInput(Input):
-    """It names the other item as either `to` or `from`."""
+    """A relation names the other item in either `to` or `from`."""
 
     relation = Text(default="")
     to = ItemKey(required=False)

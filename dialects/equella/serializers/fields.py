@@ -1,4 +1,4 @@
-"""Reading request bodies in the way that EQUELLA's clients write them."""
+"""These fields accept values in the forms that EQUELLA's clients send."""
 
 from datetime import datetime
 from typing import Any
@@ -12,7 +12,7 @@ from repository.validators import LONGEST_ID
 
 
 class Input(serializers.Serializer[Any]):
-    """An object in which null counts as absent, and unknown fields are ignored."""
+    """In this object a null counts as absent, and unknown fields are ignored."""
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict):
@@ -21,25 +21,25 @@ class Input(serializers.Serializer[Any]):
 
 
 class Text(serializers.CharField):
-    """A string kept as it is, blank or not."""
+    """This field accepts a blank string, and does not trim whitespace."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"allow_blank": True, "trim_whitespace": False, **options})
 
 
 @extend_schema_field(shapes.either(shapes.STRING, shapes.INTEGER))
-class Moment(serializers.Field[datetime, Any, str, Any]):
+class DateTimeField(serializers.Field[datetime, Any, str, Any]):
     default_error_messages = {"invalid": "Give an ISO 8601 date, or milliseconds since 1970."}
 
     def to_internal_value(self, data: Any) -> datetime:
-        if (moment := dates.read(data)) is None:
+        if (when := dates.parse(data)) is None:
             self.fail("invalid")
-        return moment
+        return when
 
 
 @extend_schema_field(shapes.either(shapes.record({"id": shapes.STRING}), shapes.STRING))
 class UserId(Text):
-    """`{"id": …}`, or the bare id."""
+    """This field reads `{"id": …}`, or the bare id."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(max_length=LONGEST_ID, **options)
@@ -50,7 +50,7 @@ class UserId(Text):
 
 
 class ItemKey(Input):
-    """A reference to one version of an item."""
+    """This object refers to one version of an item."""
 
     uuid = Text()
     version = serializers.IntegerField()

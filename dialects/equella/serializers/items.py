@@ -1,4 +1,4 @@
-"""The body of an item."""
+"""This module validates an item's body, and converts it for the services."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +9,7 @@ from dialects.equella.representations.history import EVENT_DETAILS
 from dialects.equella.representations.items import UNRATED, represent_drm, represent_navigation
 from dialects.equella.serializers.attachments import AttachmentInput, listing_from
 from dialects.equella.serializers.drm import DrmInput
-from dialects.equella.serializers.fields import Input, Moment, Text, UserId
+from dialects.equella.serializers.fields import DateTimeField, Input, Text, UserId
 from dialects.equella.serializers.navigation import REF, NavigationInput
 from dialects.equella.serializers.placeholders import Placeholders, require_uuid
 from repository.access.actors import Actor
@@ -49,13 +49,13 @@ class ItemInput(Input):
     thumbnail = Text(required=False, max_length=LONGEST_ID)
 
     def to_internal_value(self, data: Any) -> Any:
-        # What an import stored may not pass as new input, but may always be sent back.
+        # An imported value may be invalid as new input, but it can always be sent back.
         if isinstance(data, dict) and (item := self.context.get("item")):
-            shown = {
+            current = {
                 "navigation": represent_navigation(item.navigation),
                 "drm": represent_drm(item.drm),
             }
-            data = {name: value for name, value in data.items() if value != shown.get(name)}
+            data = {name: value for name, value in data.items() if value != current.get(name)}
         return super().to_internal_value(data)
 
 
@@ -79,7 +79,7 @@ class StatusField(ChoiceField):
 
 class EventInput(Input):
     user = UserId(default="", source="user_id")
-    date = Moment(required=False)
+    date = DateTimeField(required=False)
     type = Text(max_length=32)
     state = StatusField(default=Status.DRAFT, source="status")
 
@@ -93,11 +93,11 @@ class ExportInput(Input):
 
 
 class ImportedItemInput(NewItemInput):
-    """The fields from `status` on count only with `import=true`."""
+    """The fields from `status` onwards are read only with `import=true`."""
 
     status = StatusField(default=Status.DRAFT)
-    createdDate = Moment(required=False)
-    modifiedDate = Moment(required=False)
+    createdDate = DateTimeField(required=False)
+    modifiedDate = DateTimeField(required=False)
     _export = ExportInput(required=False)
 
 
@@ -130,7 +130,10 @@ def contribution_from(
     item: Item | None = None,
     previous: Item | None = None,
 ) -> Contribution:
-    """For a write to `item`, or for a new item or the version after `previous`."""
+    """Convert a validated body for the service.
+
+    It updates `item`, or else creates a new item or the version after `previous`.
+    """
     placeholders = Placeholders()
     listings = None
     if "attachments" in body:
@@ -157,7 +160,7 @@ def contribution_from(
 
 
 def _listings(
-    sent: list[Mapping[str, Any]],
+    attachments: list[Mapping[str, Any]],
     actor: Actor,
     item: Item | None,
     previous: Item | None,
@@ -165,14 +168,18 @@ def _listings(
 ) -> list[Listing]:
     source = item or previous
     records = attachment_records.of_items([source.pk])[source.pk] if source else []
-    held = {record.uuid: record for record in records}
-    # What is concealed stays on its own item. A new version's owner would get to see it.
-    conceals = item is not None and not actor.policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item)
+    existing = {record.uuid: record for record in records}
+    # Concealed fields are kept only on the same item, as a new version's owner could see them.
+    hides_restricted = item is not None and not actor.policy.allows(
+        VIEW_RESTRICTED_ATTACHMENTS, item
+    )
     listings = []
-    for attachment in sent:
-        uuid = placeholders.uuid_for(attachment["uuid"], held)
-        concealed = uuid in held and held[uuid].is_concealed(sees_restricted=not conceals)
-        listings.append(listing_from(attachment, uuid, held.get(uuid), concealed=concealed))
+    for attachment in attachments:
+        uuid = placeholders.uuid_for(attachment["uuid"], existing)
+        concealed = uuid in existing and existing[uuid].is_concealed(
+            sees_restricted=not hides_restricted
+        )
+        listings.append(listing_from(attachment, uuid, existing.get(uuid), concealed=concealed))
     return listings
 
 

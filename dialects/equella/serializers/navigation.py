@@ -1,4 +1,4 @@
-"""An item's navigation tree, which is stored in the shape that it has on the wire."""
+"""These serializers read an item's navigation tree, which is stored in its wire format."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Query parameters that many routes share."""
+"""These functions read the query parameters that many routes share."""
 
 from rest_framework.request import Request
 
@@ -8,13 +8,13 @@ from repository.services.locks import Claim
 
 
 def flag(request: Request, name: str, *, default: bool = False) -> bool:
-    """`true`, in any case."""
+    """Read a boolean parameter, which is true only if it is `true` in any letter case."""
     value = request.query_params.get(name)
     return value.lower() == "true" if value else default
 
 
-def loose_flag(request: Request, name: str) -> bool:
-    """As `flag`, with the further spellings that `showall` and `reverse` take."""
+def lenient_flag(request: Request, name: str) -> bool:
+    """Read a boolean parameter with the extra spellings that `showall` and `reverse` accept."""
     return request.query_params.get(name, "").lower() in ("true", "1", "yes", "on", "t")
 
 

@@ -11,15 +11,15 @@ from repository.validators import LONGEST_ID
 
 
 class IdentifiedInput(Input):
-    """A user, group or role. On a PUT, the context has the `record` as it is."""
+    """This is the base for a user, group or role. On a PUT, the context has the stored `record`."""
 
     id = Text(max_length=LONGEST_ID, default="")
 
-    def validate_id(self, sent: str) -> str:
+    def validate_id(self, data: str) -> str:
         record = self.context.get("record")
-        if record and sent not in ("", record.uuid):
+        if record and data not in ("", record.uuid):
             raise serializers.ValidationError("It differs from the one in the address.")
-        return sent
+        return data
 
 
 class UserExportInput(Input):
@@ -37,22 +37,22 @@ class UserInput(IdentifiedInput):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         user = self.context.get("record")
         for name, column in (("firstName", "first_name"), ("lastName", "last_name")):
-            # An account that was made elsewhere may have no name, and can be sent back so.
+            # An account from another dialect may have no name, and can be sent back without one.
             if not attrs[name].strip() and (user is None or getattr(user, column).strip()):
                 raise serializers.ValidationError({name: "It must not be blank."})
         return attrs
 
 
-def account_changes(sent: dict[str, Any], *, is_new: bool) -> accounts.AccountChanges:
+def account_changes(data: dict[str, Any], *, is_new: bool) -> accounts.AccountChanges:
     # EQUELLA takes `passwordHash` for a hash when it creates a user, and for clear text later.
-    exported = sent["_export"].get("passwordHash", "")
-    clear = sent["password"] or ("" if is_new else exported)
+    exported = data["_export"].get("passwordHash", "")
+    clear = data["password"] or ("" if is_new else exported)
     ready = equella_hash(exported) if exported else None
     return accounts.AccountChanges(
-        username=sent["username"],
-        first_name=sent["firstName"],
-        last_name=sent["lastName"],
-        email=sent["emailAddress"].strip(),
+        username=data["username"],
+        first_name=data["firstName"],
+        last_name=data["lastName"],
+        email=data["emailAddress"].strip(),
         password=accounts.hashed(clear) if clear else ready,
     )
 
@@ -63,17 +63,17 @@ class GroupInput(IdentifiedInput):
     # A list shows groups without their users, and sending one of those back must not empty it.
     users = serializers.ListField(child=UserId(), required=False)
 
-    def validate_parentId(self, sent: str) -> int | None:
-        if not sent:
+    def validate_parentId(self, data: str) -> int | None:
+        if not data:
             return None
-        for parent in groups.visible_to(self.context["actor"]).filter(uuid=sent):
+        for parent in groups.visible_to(self.context["actor"]).filter(uuid=data):
             return parent.pk
-        raise serializers.ValidationError(f"There is no group '{sent}'.")
+        raise serializers.ValidationError(f"There is no group '{data}'.")
 
 
-def group_changes(sent: dict[str, Any]) -> groups.GroupChanges:
+def group_changes(data: dict[str, Any]) -> groups.GroupChanges:
     return groups.GroupChanges(
-        name=sent["name"], parent_id=sent["parentId"], members=sent.get("users")
+        name=data["name"], parent_id=data["parentId"], members=data.get("users")
     )
 
 

@@ -1,4 +1,4 @@
-"""`uuid:anything`, by which one body refers to an attachment that has no uuid yet."""
+"""A request body can refer to an attachment that has no uuid yet as `uuid:anything`."""
 
 import re
 from collections.abc import Container
@@ -25,32 +25,38 @@ class Placeholders:
     def __init__(self) -> None:
         self.uuids: dict[str, str] = {}
 
-    def uuid_for(self, sent: str, held: Container[str]) -> str:
-        """The uuid of an attachment that was sent with this one. Those `held` may be any text."""
-        if sent in held:
-            return sent
-        if not sent.startswith(PREFIX):
-            return require_uuid(sent) if sent else new_uuid()
-        if sent in self.uuids:
-            raise Invalid(f"Another attachment is already using this placeholder: {sent}")
-        self.uuids[sent] = new_uuid()
-        return self.uuids[sent]
+    def uuid_for(self, value: str, existing: Container[str]) -> str:
+        """Return the uuid to store for the one that was sent. An existing uuid may be any text."""
+        if value in existing:
+            return value
+        if not value.startswith(PREFIX):
+            return require_uuid(value) if value else new_uuid()
+        if value in self.uuids:
+            raise Invalid(f"Another attachment is already using this placeholder: {value}")
+        self.uuids[value] = new_uuid()
+        return self.uuids[value]
 
     def resolve(self, value: str) -> str:
-        """In a body that defines no placeholder, such a value is ordinary text."""
+        """Replace a placeholder with its uuid.
+
+        If the body defines none, the value is plain text.
+        """
         if not self.uuids or not value.startswith(PREFIX):
             return value
         if value not in self.uuids:
             raise Invalid(f"No attachment is using this placeholder: {value}")
         return self.uuids[value]
 
-    def resolve_document(self, document: str, held: str) -> str:
-        """Replace the elements whose whole text is one. What the `held` document says may stay."""
+    def resolve_document(self, document: str, existing: str) -> str:
+        """Replace the placeholders that are the whole text of an element.
+
+        Text that is already in the `existing` document is left alone.
+        """
         if not self.uuids:
             return document
         root = xml.parse(document)
-        old_words = {text_of(node) for node in _candidates(load(held))} - self.uuids.keys()
-        nodes = [node for node in _candidates(root) if text_of(node) not in old_words]
+        old_texts = {text_of(node) for node in _candidates(load(existing))} - self.uuids.keys()
+        nodes = [node for node in _candidates(root) if text_of(node) not in old_texts]
         for node in nodes:
             uuid = self.resolve(text_of(node))
             del node[:]

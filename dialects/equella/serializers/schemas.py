@@ -9,7 +9,7 @@ from dialects.common.renderers import JsonObject
 from dialects.equella.serializers.entities import EntityInput
 from dialects.equella.serializers.fields import Text
 
-#: A node's flags, and the attributes that stand for them in `serializedDefinition`.
+#: This maps each flag of a node to its attribute in `serializedDefinition`.
 NODE_FLAGS = {"_indexed": "search", "_field": "field", "_nested": "attribute"}
 
 
@@ -24,21 +24,21 @@ class SchemaInput(EntityInput):
     descriptionPath = Text(source="description_path", default="")
     definition = serializers.DictField(default=dict)
 
-    def validate_definition(self, sent: JsonObject) -> JsonObject:
+    def validate_definition(self, data: JsonObject) -> JsonObject:
         schema = self.context.get("entity")
-        if schema and sent == schema.definition:
-            return sent
-        if len(sent) > 1:
+        if schema and data == schema.definition:
+            return data
+        if len(data) > 1:
             raise serializers.ValidationError("It must have one root.")
-        return dict(_read_node(name, node) for name, node in sent.items())
+        return dict(_read_node(name, node) for name, node in data.items())
 
 
-def _read_node(name: str, sent: Any) -> tuple[str, JsonObject]:
-    """The node's key and the node, without whatever is false or unset."""
-    if not _NAME.fullmatch(name) or not isinstance(sent, dict):
+def _read_node(name: str, data: Any) -> tuple[str, JsonObject]:
+    """Return the node's key and the node, leaving out whatever is false or unset."""
+    if not _NAME.fullmatch(name) or not isinstance(data, dict):
         raise serializers.ValidationError(f"'{name}' is not an object under an XML name.")
     node: JsonObject = {"_nested": True} if name.startswith("@") else {}
-    for key, value in sent.items():
+    for key, value in data.items():
         if value is None:
             continue
         if key in NODE_FLAGS:

@@ -7,11 +7,11 @@ from rest_framework import serializers
 
 from dialects.common.reference.shapes import STRING, list_of, one_of, record
 from dialects.equella.serializers.entities import (
-    LARGEST,
-    SMALLEST,
+    MAX_INTEGER,
+    MIN_INTEGER,
     EntityInput,
     LanguageStrings,
-    take_strings,
+    pop_strings,
 )
 from dialects.equella.serializers.fields import Input, Text
 from repository.models.base import new_uuid
@@ -57,7 +57,7 @@ class StepInput(Input):
     userPath = Text(source="user_path", required=False)
     unanimousacceptance = serializers.BooleanField(source="unanimous", required=False)
     priority = serializers.IntegerField(
-        default=NORMAL_PRIORITY, min_value=SMALLEST, max_value=LARGEST
+        default=NORMAL_PRIORITY, min_value=MIN_INTEGER, max_value=MAX_INTEGER
     )
     allowEditing = serializers.BooleanField(source="allow_editing", required=False)
     moveLive = serializers.ChoiceField(list(map(str, GoLive)), source="go_live", required=False)
@@ -75,7 +75,7 @@ class StepInput(Input):
 
     def validate(self, attrs: dict[str, Any]) -> Step:
         attrs |= {"type": _TYPES[attrs["type"]], "uuid": attrs["uuid"] or new_uuid()}
-        names, descriptions = take_strings(attrs, "name"), take_strings(attrs, "description")
+        names, descriptions = pop_strings(attrs, "name"), pop_strings(attrs, "description")
         return Step(names=names, descriptions=descriptions, **attrs)
 
 

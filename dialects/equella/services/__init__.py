@@ -1,1 +1,4 @@
-"""The rules of what only this dialect has. All other rules are in `repository.services`."""
+"""These services manage the records that only this dialect has.
+
+All other rules are in `repository.services`.
+"""

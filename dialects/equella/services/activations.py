@@ -1,4 +1,4 @@
-"""Activations: the record that an attachment is available to a course."""
+"""An activation records that an attachment is available to a course."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -28,7 +28,7 @@ class ActivationDetails:
     item_uuid: str
     item_version: int
     attachment: str
-    #: The course, by its uuid or else by its code.
+    #: The course is found by its uuid, or else by its code.
     course_uuid: str = ""
     course_code: str = ""
     starts: datetime | None = None
@@ -37,7 +37,7 @@ class ActivationDetails:
     description: str = ""
     location_id: str = ""
     location_name: str = ""
-    #: For a new activation only.
+    #: This is read only for a new activation.
     uuid: str = ""
 
 
@@ -85,7 +85,7 @@ def create(actor: Actor, details: ActivationDetails) -> Activation:
 def update(
     actor: Actor, uuid: str, details: ActivationDetails | None, *, disable: bool = False
 ) -> None:
-    """`disable` ends it now, even if it has not begun."""
+    """Update an activation. `disable` ends it now, even if it has not begun."""
     activation = require(actor, uuid, EDIT)
     if details:
         _apply(actor, activation, details)

@@ -1,4 +1,7 @@
-"""File areas. An entry only names stored bytes, so copying and renaming move none."""
+"""This service manages file areas.
+
+An entry only points at a stored blob, so copying and renaming move no bytes.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -20,10 +23,10 @@ from repository.transactions import writing
 
 #: An area that has not changed for this long is taken to be abandoned.
 LIFETIME = timedelta(days=2)
-MOST_ARCHIVE_ENTRIES = 20_000
+MAX_ARCHIVE_ENTRIES = 20_000
 COPYING = ("EDIT_ITEM", "NEWVERSION_ITEM", "CLONE_ITEM", "REDRAFT_ITEM")
 
-#: By path, the bytes of a file or None for a folder.
+#: This maps each path to the blob of a file, or to None for a folder.
 Entries = Mapping[str, Blob | None]
 
 
@@ -40,7 +43,7 @@ def create(actor: Actor) -> FileArea:
 
 @writing()
 def copy_of(actor: Actor, uuid: str, version: int) -> FileArea:
-    """A new area with those of an item's files that the actor may download."""
+    """Create an area that holds those of an item's files that the actor may download."""
     area = create(actor)
     files = filesets.downloadable(actor, versions.require(actor, uuid, version, *COPYING))
     folders = {folder: None for path in files for folder in _folders_above(path)}
@@ -50,7 +53,7 @@ def copy_of(actor: Actor, uuid: str, version: int) -> FileArea:
 
 
 def require(actor: Actor, uuid: str) -> FileArea:
-    """To anyone but its maker, an area is not there."""
+    """Return the actor's own area. Anyone else's raises NotFound."""
     require_signed_in(actor)
     own = FileArea.objects.filter(institution=actor.institution, owner=actor.user_id)
     if area := own.filter(uuid=uuid).first():
@@ -69,7 +72,7 @@ def require_entry(area: FileArea, path: str) -> AreaEntry:
     raise NotFound(f"There is no file or folder '{path}'.")
 
 
-def bytes_at(area: FileArea, path: str) -> Blob:
+def blob_at(area: FileArea, path: str) -> Blob:
     if blob := require_entry(area, path).blob:
         return blob
     raise NotFound(f"'{path}' is a folder.")
@@ -81,8 +84,8 @@ def files_in(area: FileArea) -> dict[str, Blob]:
 
 
 def below(area: FileArea, path: str) -> QuerySet[AreaEntry]:
-    """Everything in a folder, at any depth."""
-    # A range, as "0" follows "/": SQLite's LIKE would ignore letter case.
+    """Return every entry in a folder, at any depth."""
+    # This is a range, in which "0" follows "/", because SQLite's LIKE ignores letter case.
     within = Q(path__gt=f"{path}/", path__lt=f"{path}0") if path else Q()
     return area.entries.filter(within)
 
@@ -101,14 +104,14 @@ def upload(
     blob = blobs.receive(chain(blobs.chunks(start.pk), chunks) if start else chunks)
     unpacked = {} if folder is None else _unpack(blob, folder)
     with _changing(area):
-        if start and bytes_at(area, path) != start:
+        if start and blob_at(area, path) != start:
             raise Locked(f"'{path}' changed while this part was being appended.")
         _add(area, {path: blob, **unpacked})
     return blob
 
 
 def put(area: FileArea, path: str, blob: Blob | None) -> None:
-    """Name stored bytes, or with None make a folder."""
+    """Add a stored blob under a path, or create a folder if the blob is None."""
     with _changing(area):
         _add(area, {path: blob})
 
@@ -123,7 +126,7 @@ def move(area: FileArea, entry: AreaEntry, path: str) -> None:
 
 
 def remove(area: FileArea, entry: AreaEntry) -> None:
-    """A folder takes its content with it."""
+    """Delete a file, or a folder with everything in it."""
     with _changing(area):
         below(area, entry.path).delete()
         area.entries.filter(path=entry.path).delete()
@@ -150,14 +153,14 @@ def _changing(area: FileArea) -> Iterator[None]:
 
 def _add(area: FileArea, entries: Entries) -> None:
     """Add or replace the entries, with the folders above them."""
-    held = {composed(entry.path): entry for entry in _rivals(area, entries)}
+    existing = {composed(entry.path): entry for entry in _possible_conflicts(area, entries)}
     new: list[AreaEntry] = []
 
-    def place(path: str, blob: Blob | None) -> str:
-        entry = held.get(composed(path))
+    def add_entry(path: str, blob: Blob | None) -> str:
+        entry = existing.get(composed(path))
         if entry is None:
             new.append(entry := AreaEntry(area=area, path=path, blob=blob))
-            held[composed(path)] = entry
+            existing[composed(path)] = entry
         elif (entry.blob_id is None) != (blob is None):
             raise Invalid(f"'{path}' is a {'file' if blob is None else 'folder'}.")
         elif blob:
@@ -172,13 +175,16 @@ def _add(area: FileArea, entries: Entries) -> None:
             raise Invalid("A name is required.")
         prefix = ""
         for folder in folders:
-            prefix = place(prefix + folder, None) + "/"
-        place(prefix + name, blob)
+            prefix = add_entry(prefix + folder, None) + "/"
+        add_entry(prefix + name, blob)
     AreaEntry.objects.bulk_create(new)
 
 
-def _rivals(area: FileArea, entries: Entries) -> QuerySet[AreaEntry]:
-    """The entries that new ones may meet. A single upload need not read the whole area."""
+def _possible_conflicts(area: FileArea, entries: Entries) -> QuerySet[AreaEntry]:
+    """Return the entries that new ones may collide with.
+
+    A single upload does not need to read the whole area.
+    """
     if len(entries) > 1:
         return area.entries.all()
     paths = [each for path in entries for each in (path, *_folders_above(path))]
@@ -191,8 +197,8 @@ def _folders_above(path: str) -> list[str]:
 
 def _unpack(archive: Blob, folder: str) -> Entries:
     with blobs.seekable(archive.pk) as file, archives.members(file) as members:
-        if len(members) > MOST_ARCHIVE_ENTRIES:
-            raise Invalid(f"The archive has more than {MOST_ARCHIVE_ENTRIES:,} entries.")
+        if len(members) > MAX_ARCHIVE_ENTRIES:
+            raise Invalid(f"The archive has more than {MAX_ARCHIVE_ENTRIES:,} entries.")
         by_path = {clean_path(f"{folder}/{member.path}"): member for member in members}
         return {
             path: None if member.is_folder else blobs.receive(member.chunks())

@@ -1,4 +1,4 @@
-"""Connectors, and the uses of an item that they report."""
+"""This service writes connectors, and finds the uses of an item that they report."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -28,7 +28,7 @@ connectors = Connectors()
 
 
 class Use(NamedTuple):
-    """An attachment that links to an item, and the item that has that attachment."""
+    """A use is an attachment that links to an item, with details of the item that holds it."""
 
     attachment_uuid: str
     description: str
@@ -37,7 +37,7 @@ class Use(NamedTuple):
 
 
 def uses_of(actor: Actor, item: Item, connector: Connector) -> list[Use]:
-    """A connector to another system has none: nothing outside this repository is ever asked."""
+    """List the uses of an item. A connector to another system has none, as it is never asked."""
     if connector.type != Connector.Type.EQUELLA:
         return []
     policy = actor.policy

@@ -1,4 +1,7 @@
-"""Dynamic collections. A virtual one is known by a compound id, `uuid:value`."""
+"""This service manages dynamic collections.
+
+A virtual one is addressed by a compound id, `uuid:value`.
+"""
 
 from typing import NamedTuple
 from urllib.parse import quote_plus, unquote_plus
@@ -14,13 +17,13 @@ from repository.text import composed
 USAGES = ("searchUsage", "oaiUsage", "harvesterUsage")
 
 
-def usage_called(name: str) -> str:
-    """`search` is short for `searchUsage`, and so on, in any case."""
+def usage_name(name: str) -> str:
+    """Return the full name of a usage, such as `searchUsage` for `search` in any letter case."""
     return f"{name.lower().removesuffix('usage')}Usage"
 
 
 class Variant(NamedTuple):
-    """A dynamic collection as it is defined, or a virtual one at one of its values."""
+    """A variant is a dynamic collection itself, or a virtual one narrowed to one of its values."""
 
     collection: DynamicCollection
     value: str | None = None
@@ -32,7 +35,7 @@ class Variant(NamedTuple):
 
     @property
     def criteria(self) -> Criteria:
-        return Criteria().below(self.collection).at(self.collection, self.value)
+        return Criteria().for_child(self.collection).at(self.collection, self.value)
 
 
 class DynamicCollections(EntityService[DynamicCollection]):
@@ -41,7 +44,7 @@ class DynamicCollections(EntityService[DynamicCollection]):
     def check(
         self, actor: Actor, entity: DynamicCollection, before: DynamicCollection | None
     ) -> None:
-        selections.check(entity, before, actor.institution)
+        selections.validate(entity, before, actor.institution)
         if unknown := set(entity.usages).difference(USAGES, before.usages if before else ()):
             raise Invalid(f"There is no usage '{min(unknown)}'.")
 
@@ -53,17 +56,20 @@ class DynamicCollections(EntityService[DynamicCollection]):
         return [Variant(collection, value) for value in values]
 
     def resolve(self, actor: Actor, compound_id: str, *, viewing: bool = False) -> Variant:
-        """The value may be plain or form-encoded. Searching by one needs no right to view it."""
+        """Find the variant for a compound id, whose value may be plain or form-encoded.
+
+        Searching by a dynamic collection needs no right to view it.
+        """
         look_up = self.get if viewing else self.find
-        uuid, colon, written = compound_id.partition(":")
+        uuid, colon, raw_value = compound_id.partition(":")
         if not colon or self.all(actor).filter(uuid=compound_id).exists():
             return Variant(look_up(actor, compound_id))
         variants = self.variants(actor, look_up(actor, uuid))
         by_value = {composed(each.value): each for each in variants if each.value is not None}
-        for value in (unquote_plus(written), written):
+        for value in (unquote_plus(raw_value), raw_value):
             if composed(value) in by_value:
                 return by_value[composed(value)]
-        raise NotFound(f"The dynamic collection has no value '{written}'.")
+        raise NotFound(f"The dynamic collection has no value '{raw_value}'.")
 
 
 dynamic_collections = DynamicCollections()

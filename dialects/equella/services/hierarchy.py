@@ -1,4 +1,4 @@
-"""Browsing the hierarchy, in which a virtual topic stands once for each of its values."""
+"""This service browses the hierarchy, where a virtual topic appears once for each value."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,22 +15,22 @@ from repository.models.status import PUBLISHED
 
 
 @dataclass(frozen=True)
-class Place:
-    """A topic, with one value for itself and for each ancestor that is virtual."""
+class TopicNode:
+    """A node is a topic, with a value for itself and for each ancestor if they are virtual."""
 
     topic: Topic
-    parent: "Place | None" = None
+    parent: "TopicNode | None" = None
     value: str | None = None
 
     @classmethod
-    def of(cls, topic: Topic, values: dict[str, str] | None = None) -> "Place":
-        """`values` are by the uuid of their topic."""
+    def of(cls, topic: Topic, values: dict[str, str] | None = None) -> "TopicNode":
+        """Build the node for a topic. `values` maps the uuids of virtual topics to their values."""
         parent = cls.of(topic.parent, values) if topic.parent else None
         return cls(topic, parent, (values or {}).get(topic.uuid) if topic.is_virtual else None)
 
     @property
     def compound_id(self) -> str:
-        """Its own part, then `,uuid:value` for each virtual ancestor, nearest first."""
+        """Return the node's own id, then `,uuid:value` for each virtual ancestor, nearest first."""
         parts, above = [self._part], self.parent
         while above:
             if above.value is not None:
@@ -46,40 +46,40 @@ class Place:
     @cached_property
     def criteria(self) -> Criteria:
         above = self.parent.criteria if self.parent else Criteria()
-        own = above.below(self.topic, inherit_freetext=self.topic.inherit_freetext)
+        own = above.for_child(self.topic, inherit_freetext=self.topic.inherit_freetext)
         return own.at(self.topic, self.value)
 
-    def worded(self, template: str) -> str:
+    def fill_in(self, template: str) -> str:
         return template if self.value is None else template.replace("%s", self.value)
 
 
-def resolve(actor: Actor, compound_id: str) -> Place:
+def resolve(actor: Actor, compound_id: str) -> TopicNode:
     parts = [part.partition(":") for part in compound_id.split(",")]
     topic = topics.require(actor, parts[0][0], topics.VIEW)
-    place = Place.of(topic, {uuid: unquote_plus(value) for uuid, _, value in parts if value})
-    if topic.is_virtual and place.value is None:
+    node = TopicNode.of(topic, {uuid: unquote_plus(value) for uuid, _, value in parts if value})
+    if topic.is_virtual and node.value is None:
         raise Invalid(f"The topic is virtual. Ask for it with a value, as '{topic.uuid}:value'.")
-    return place
+    return node
 
 
-def below(actor: Actor, parent: Place | None) -> list[Place]:
-    """The places directly below one, or at the root."""
-    places = []
+def children(actor: Actor, parent: TopicNode | None) -> list[TopicNode]:
+    """Return the nodes directly below `parent`, or those at the root if it is None."""
+    nodes = []
     for topic in topics.children(actor, parent.topic if parent else None, topics.VIEW):
-        place = Place(topic, parent)
+        node = TopicNode(topic, parent)
         if topic.is_virtual:
-            values = selections.values_of(topic, place.criteria, actor)
-            places += [Place(topic, parent, value) for value in values]
+            values = selections.values_of(topic, node.criteria, actor)
+            nodes += [TopicNode(topic, parent, value) for value in values]
         else:
-            places.append(place)
+            nodes.append(node)
     if parent and parent.topic.hide_subtopics_with_no_results:
-        return [place for place in places if _has_results(actor, place)]
-    return places
+        return [node for node in nodes if _has_results(actor, node)]
+    return nodes
 
 
-def key_item_ids(actor: Actor, place: Place) -> list[int]:
-    """Its key resources that the actor may discover, in order."""
-    wanted = [each for each in place.topic.key_items if each.value in ("", place.value)]
+def key_item_ids(actor: Actor, node: TopicNode) -> list[int]:
+    """Return the ids of the topic's key resources that the actor may discover, in order."""
+    wanted = [each for each in node.topic.key_items if each.value in ("", node.value)]
     found = Item.objects.visible_to(actor, DISCOVER_ITEM).filter(uuid__in={k.uuid for k in wanted})
     ids = {}
     for pk, uuid, version, status in found.order_by("version").values_list(
@@ -91,8 +91,8 @@ def key_item_ids(actor: Actor, place: Place) -> list[int]:
     return list(dict.fromkeys(ids[key[:2]] for key in wanted if key[:2] in ids))
 
 
-def _has_results(actor: Actor, place: Place) -> bool:
-    """A value that was found among the results needs no second look."""
-    is_listed = place.topic.virtualisation_id == Topic.Virtualiser.MANUAL
-    was_found = place.value is not None and not is_listed
-    return was_found or place.criteria.live_items(actor).exists()
+def _has_results(actor: Actor, node: TopicNode) -> bool:
+    """Tell whether a node has items. A value that came from the items needs no query."""
+    is_listed = node.topic.virtualisation_id == Topic.Virtualiser.MANUAL
+    was_found = node.value is not None and not is_listed
+    return was_found or node.criteria.live_items(actor).exists()

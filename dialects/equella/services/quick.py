@@ -1,4 +1,4 @@
-"""Quick contributions: one request makes an item of one file, as Moodle's drag and drop does."""
+"""A quick contribution makes an item from one file, as Moodle's drag and drop does."""
 
 from collections.abc import Iterable, Sequence
 
@@ -20,7 +20,7 @@ from repository.transactions import writing
 def contribute(
     actor: Actor, filename: str, chunks: Iterable[bytes], parameters: Sequence[tuple[str, str]]
 ) -> Item:
-    """A new item, or else the one in that collection which has these bytes already."""
+    """Create the item, or return the one in that collection that already has the same file."""
     if actor.institution.quick_collection_id is None:
         raise Invalid("No collection has been chosen for quick contributions.")
     collection = structure_of(actor.institution.pk).collection(
@@ -30,16 +30,18 @@ def contribute(
     if not (path := filesets.clean_path(filename)):
         raise Invalid("A file name is required.")
     blob = blobs.receive(chunks)
-    sent = Contribution(
+    contribution = Contribution(
         document=_document(actor, collection, filename, parameters),
         attachments=[Listing(type=Attachment.FILE, description=filename, path=path)],
         files={path: blob},
     )
     with writing():
-        held = Item.objects.visible_to(actor, statuses=UNDELETED).filter(collection=collection.id)
-        twins = held.filter(files__blob=blob, files__is_content=True)
-        return twins.order_by("-current", "id").first() or contributions.create(
-            actor, Placing(collection_id=collection.id), sent
+        candidates = Item.objects.visible_to(actor, statuses=UNDELETED).filter(
+            collection=collection.id
+        )
+        duplicates = candidates.filter(files__blob=blob, files__is_content=True)
+        return duplicates.order_by("-current", "id").first() or contributions.create(
+            actor, Placing(collection_id=collection.id), contribution
         )
 
 
@@ -49,9 +51,9 @@ def _document(
     institution_id = actor.institution.pk
     schema = schemas_of(institution_id)[collection.schema_id or built_in_schema(institution_id).id]
     given = dict(parameters)
-    described = {
+    values = {
         schema.description_path: given.get("item/description") or filename,
         schema.name_path: given.get("item/title") or filename,
     }
     copied = [(f"integration/{name}", value) for name, value in parameters]
-    return composed_of([*reversed(described.items()), *copied])
+    return composed_of([*reversed(values.items()), *copied])

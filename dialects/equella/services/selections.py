@@ -1,4 +1,4 @@
-"""Which items a hierarchy topic or a dynamic collection picks."""
+"""This module works out which items a hierarchy topic or a dynamic collection selects."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -25,13 +25,13 @@ SCHEMA = "schema"
 
 
 class Branch(NamedTuple):
-    """The items of one collection or schema that pass every one of some scripts."""
+    """A branch selects the items of one collection or schema that match all of its scripts."""
 
     kind: str
     uuid: str
     scripts: tuple[str, ...]
 
-    def is_about(self, entry: Script) -> bool:
+    def matches(self, entry: Script) -> bool:
         return (self.kind, self.uuid) == (entry.kind, entry.uuid)
 
 
@@ -41,29 +41,29 @@ class Criteria:
 
     freetexts: tuple[str, ...] = ()
     branches: tuple[Branch, ...] = ()
-    #: Each is a path and the value that must stand there.
+    #: Each pair is a path and the value that an item must have there.
     values: tuple[tuple[str, str], ...] = ()
 
-    def below(self, selection: Selection, *, inherit_freetext: bool = False) -> Self:
-        """The criteria of a selection whose parent has these. Values always pass down."""
+    def for_child(self, selection: Selection, *, inherit_freetext: bool = False) -> Self:
+        """Return the criteria of a child selection. A child always inherits the values."""
         branches: list[Branch] = []
         for entry in selection.entries:
             starts = [Branch(entry.kind, entry.uuid, ())]
             if entry.inherited:
-                starts = [branch for branch in self.branches if branch.is_about(entry)]
+                starts = [branch for branch in self.branches if branch.matches(entry)]
             branches += (each._replace(scripts=(*each.scripts, entry.script)) for each in starts)
         freetexts = (*(self.freetexts if inherit_freetext else ()), selection.freetext)
         return replace(self, freetexts=freetexts, branches=tuple(dict.fromkeys(branches)))
 
     def at(self, selection: Selection, value: str | None) -> Self:
-        """Narrowed to one value of a virtual selection."""
+        """Return these criteria, narrowed to one value of a virtual selection."""
         if value is None:
             return self
         return replace(self, values=(*self.values, (selection.virtualisation_path, value)))
 
     @property
     def query(self) -> search.Query:
-        """An imported free text that cannot be read matches nothing."""
+        """Parse the free texts. An imported one that cannot be parsed matches nothing."""
         try:
             return all_of(map(search.parse_strict, self.freetexts))
         except Invalid:
@@ -81,7 +81,7 @@ class Criteria:
 
 
 def values_of(selection: Selection, criteria: Criteria, actor: Actor) -> list[str]:
-    """The values for each of which a virtual selection appears."""
+    """Return the values of a virtual selection, which appears once for each."""
     if selection.virtualisation_id == Selection.Virtualiser.MANUAL:
         return list(dict.fromkeys(selection.virtualisation_values))
     facets = search.facets(criteria.live_items(actor), [selection.virtualisation_path])
@@ -89,15 +89,19 @@ def values_of(selection: Selection, criteria: Criteria, actor: Actor) -> list[st
 
 
 def in_collections(uuids: Iterable[str], institution: Institution) -> Q:
-    """Goes by access class, which tells the collection and is in every index that orders items."""
+    """Match the items in some collections.
+
+    The filter uses the access class, which determines the collection and is in every index that
+    orders items.
+    """
     known = structure_of(institution.pk).collections_by_uuid
     wanted = {known[uuid].id for uuid in uuids if uuid in known}
     situations = situations_of(institution.pk).items()
     return Q(access_class__among=Ids(pk for pk, each in situations if each.collection_id in wanted))
 
 
-def check(selection: Selection, before: Selection | None, institution: Institution) -> None:
-    """Refuse what could not be searched by. What an import stored may always be sent back."""
+def validate(selection: Selection, before: Selection | None, institution: Institution) -> None:
+    """Reject a selection that cannot be searched by. Stored values are always accepted again."""
     if not before or selection.freetext != before.freetext:
         search.parse_strict(selection.freetext)
     virtualisers = ["", *Selection.Virtualiser.values, before.virtualisation_id if before else ""]

@@ -1,4 +1,4 @@
-"""Sign-on by `?token=user:id:millis:hash`, with which a course system vouches for its user."""
+"""A course system signs its user in with `?token=user:id:millis:hash` and a shared secret."""
 
 import hashlib
 import time
@@ -18,7 +18,7 @@ from repository.transactions import writing
 from repository.validators import LONGEST_ID
 
 TOLERANCE_MILLISECONDS = 30 * 60 * 1000
-SHORTEST_SECRET = 8
+MIN_SECRET_LENGTH = 8
 
 
 @writing()
@@ -27,8 +27,8 @@ def store(actor: Actor, name: str, secret: str) -> SharedSecret:
     actor.require_role(AccountRole.SUPER)
     if ":" in name or len(name) > LONGEST_ID:
         raise Invalid(fields={"name": f"An id has at most {LONGEST_ID} characters, and no colon."})
-    if len(secret) < SHORTEST_SECRET:
-        raise Invalid(fields={"secret": f"A secret has at least {SHORTEST_SECRET} characters."})
+    if len(secret) < MIN_SECRET_LENGTH:
+        raise Invalid(fields={"secret": f"A secret has at least {MIN_SECRET_LENGTH} characters."})
     stored, _ = SharedSecret.objects.update_or_create(
         institution=actor.institution, name=name, defaults={"sealed": seal(storable(secret))}
     )
@@ -41,23 +41,23 @@ def remove(actor: Actor, name: str) -> None:
     SharedSecret.objects.require(institution=actor.institution, name=name).delete()
 
 
-def user_with(institution: Institution, token: str) -> User | None:
-    """The active account that a good and recent token names."""
+def user_for_token(institution: Institution, token: str) -> User | None:
+    """Return the active account that the token names, if the token is valid and recent."""
     parts = token.split(":")
     if len(parts) == 3:
         parts.insert(1, "")  # A secret with a blank id is not named.
     if len(parts) != 4:
         return None
-    username, name, millis, proof = storable(unquote_plus(parts[0])), *parts[1:]
-    sent = integer(millis)
-    if sent is None or abs(time.time() * 1000 - sent) > TOLERANCE_MILLISECONDS:
+    username, name, millis, signature = storable(unquote_plus(parts[0])), *parts[1:]
+    timestamp = integer(millis)
+    if timestamp is None or abs(time.time() * 1000 - timestamp) > TOLERANCE_MILLISECONDS:
         return None
     stored = SharedSecret.objects.filter(institution=institution, name=name).first()
     if stored is None or (secret := unseal(stored.sealed)) is None:
         return None
     expected = b64encode(hashlib.md5(f"{username}{name}{millis}{secret}".encode()).digest())
     # A client that leaves base64's `+` unescaped sends a space.
-    if not constant_time_compare(proof.replace(" ", "+"), expected):
+    if not constant_time_compare(signature.replace(" ", "+"), expected):
         return None
     accounts = User.objects.filter(institution=institution, is_active=True)
     return accounts.filter(username_key=caseless(username)).first()

@@ -1,4 +1,4 @@
-"""Making, changing and moving the topics of the hierarchy."""
+"""This service creates, updates, moves and deletes the topics of the hierarchy."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
@@ -21,7 +21,7 @@ from repository.transactions import writing
 VIEW = "VIEW_HIERARCHY_TOPIC"
 EDIT = "EDIT_HIERARCHY_TOPIC"
 
-#: A version of an item, by uuid and number.
+#: A uuid and a version number identify a version of an item.
 ItemKey = tuple[str, int]
 
 
@@ -32,13 +32,13 @@ def require(actor: Actor, uuid: str, privilege: str) -> Topic:
 
 
 def children(actor: Actor, parent: Topic | None, privilege: str) -> list[Topic]:
-    """Those topics below `parent`, or at the root, on which the actor holds the privilege."""
+    """Return the children of `parent`, or the roots, on which the actor holds the privilege."""
     policy = actor.policy
     return [topic for topic in _below(actor, parent) if policy.holds(privilege, topic)]
 
 
 def lineage(topic: Topic | None) -> list[Topic]:
-    """The topic and its ancestors, from the root down."""
+    """Return the topic and its ancestors, from the root down."""
     return [] if topic is None else [*lineage(topic.parent), topic]
 
 
@@ -51,11 +51,11 @@ def create(
     uuid: str = "",
     parent_uuid: str = "",
 ) -> Topic:
-    """A new topic stands first among its siblings. `values` are attributes of the model."""
+    """Create a topic as the first of its siblings. `values` are attributes of the model."""
     try:
         parent = _find(actor, parent_uuid) if parent_uuid else None
-    except NotFound as unknown:
-        raise Invalid(unknown.message) from None
+    except NotFound as error:
+        raise Invalid(error.message) from None
     actor.policy.require_on(EDIT, parent)
     _check_depth(parent, 1)
     topic = Topic(institution=actor.institution, owner=actor.user_id, parent=parent)
@@ -76,7 +76,7 @@ def update(
 
 @writing()
 def move(actor: Actor, uuid: str, parent_uuid: str, index: int) -> None:
-    """With a blank parent, to the root."""
+    """Move a topic. A blank `parent_uuid` moves it to the root."""
     topic = require(actor, uuid, EDIT)
     parent = _find(actor, parent_uuid) if parent_uuid else None
     if parent != topic.parent:
@@ -92,7 +92,7 @@ def move(actor: Actor, uuid: str, parent_uuid: str, index: int) -> None:
 
 @writing()
 def delete(actor: Actor, uuid: str) -> None:
-    """The topics below it go too."""
+    """Delete a topic and all the topics below it."""
     topic = require(actor, uuid, EDIT)
     for level in _levels(topic):
         for each in level:
@@ -112,7 +112,7 @@ def _below(actor: Actor, parent: Topic | None) -> QuerySet[Topic]:
 
 
 def _levels(topic: Topic) -> Iterator[list[Topic]]:
-    """The topic, then its children, then theirs."""
+    """Yield the topic, then its children, then their children, and so on."""
     level = [topic]
     while level:
         yield level
@@ -135,14 +135,17 @@ def _save(
         setattr(topic, name, value)
     if before is None or topic.name != before.name:
         validators.require_usable(topic.name)
-    selections.check(topic, before, actor.institution)
+    selections.validate(topic, before, actor.institution)
     topic.key_resources = [each._asdict() for each in _key_resources(actor, topic, key_items)]
     topic.save()
     return topic
 
 
 def _key_resources(actor: Actor, topic: Topic, keys: Sequence[ItemKey]) -> Iterator[KeyResource]:
-    """One that the topic has already stays as it is, even if its item has gone."""
+    """Validate the key resources.
+
+    One that the topic already has is kept, even if its item is gone.
+    """
     stored = topic.key_items
     items = Item.objects.visible_to(actor, DISCOVER_ITEM, VIEW_ITEM)
     for uuid, version in dict.fromkeys(keys):

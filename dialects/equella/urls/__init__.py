@@ -1,4 +1,4 @@
-"""The routes of an EQUELLA mount. Those of sign-in, items and files are listed here."""
+"""This is the URLconf of an EQUELLA mount. It lists the routes for sign-in, items and files."""
 
 from django.urls import include, path, re_path
 

@@ -1,4 +1,4 @@
-"""The routes of institutions, entities, security, moderation and people."""
+"""These routes serve institutions, entities, security, moderation and people."""
 
 from dialects.equella.entities.collections import CollectionType
 from dialects.equella.entities.courses import CourseType
@@ -28,7 +28,7 @@ urlpatterns = [
     route("api/task/filter", tasks.TaskCounts.as_view()),
     route(f"{_ITEM}/task/<path:task>/accept", tasks.Accept.as_view()),
     route(f"{_ITEM}/task/<path:task>/reject", tasks.Reject.as_view()),
-    route(f"{_ITEM}/task/<path:task>/comment", tasks.Remark.as_view()),
+    route(f"{_ITEM}/task/<path:task>/comment", tasks.TaskComment.as_view()),
     route(f"{_ITEM}/moderation", tasks.Moderation.as_view()),
     route("api/notification", tasks.NotificationList.as_view()),
     route("api/notification/<str:notification_id>", tasks.NotificationDetail.as_view()),

@@ -1,4 +1,4 @@
-"""The routes for searching and browsing. An entity's own routes come before the shared ones."""
+"""These routes serve searching and browsing. An entity's own routes precede the shared ones."""
 
 from dialects.equella.entities.connectors import ConnectorType
 from dialects.equella.entities.dynamic_collections import DynamicCollectionType

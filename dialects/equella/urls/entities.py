@@ -1,4 +1,4 @@
-"""The routes of one type of entity, each with its entry in the API reference."""
+"""This module builds the routes of one type of entity, with their API reference entries."""
 
 from typing import Any
 
@@ -37,6 +37,6 @@ def entity_routes(entity_type: EntityType[Any]) -> list[URLPattern]:
         route(f"api/{path}", bound(entities.EntityList, listing)),
         route(f"api/{path}/acl", bound(entities.TypeRules, rules, input=rules_input)),
         route(f"api/{path}/<str:uuid>/lock", bound(entities.EntityLock, described.lock(noun))),
-        # A path, since the value in a virtual dynamic collection's id may hold a slash.
+        # This matches a path, since a virtual dynamic collection's id may contain a slash.
         route(f"api/{path}/<path:uuid>", bound(entities.EntityDetail, detail)),
     ]

@@ -1,1 +1,1 @@
-"""The routes of this dialect. They parse, call a service and represent the result."""
+"""Each view parses the request, calls a service and represents the result."""

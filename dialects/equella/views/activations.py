@@ -1,4 +1,4 @@
-"""Copyright activations."""
+"""These views serve copyright activations."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,7 @@ from dialects.equella.schema import activations as schema
 from dialects.equella.serializers.browse import ActivationInput, NewActivationInput
 from dialects.equella.serializers.params import flag
 from dialects.equella.services import activations
-from dialects.equella.views.base import ItemView, located
+from dialects.equella.views.base import ItemView, location_response
 from repository.errors import Invalid
 
 ANY_STATUS = "any"
@@ -26,7 +26,7 @@ class ActivationView(ItemView):
     def url(self, uuid: str) -> str:
         return self.context.url("api/activation", uuid)
 
-    def shown(self, found: Iterable[Activation]) -> list[JsonObject]:
+    def represent(self, found: Iterable[Activation]) -> list[JsonObject]:
         found, context, now = list(found), self.context, timezone.now()
         item_ids = [activation.item_id for activation in found]
         items = represent_items(item_ids, Info.BASIC | Info.ATTACHMENT, context)
@@ -41,7 +41,7 @@ class ActivationView(ItemView):
                 "user": user_reference(activation.user_id),
                 "from": context.date(activation.starts),
                 "until": context.date(activation.ends),
-                # Left out, a blank one would come back as the course's.
+                # If a blank citation were left out, a PUT would replace it with the course's.
                 "citation": activation.citation or ("" if activation.course.citation else None),
                 "description": activation.description or None,
                 "locationId": activation.location_id or None,
@@ -63,32 +63,34 @@ class Activations(ActivationView):
             raise Invalid("The parameter 'status' must be active, pending, expired or any.")
         if course := request.query_params.get("course"):
             found = found.filter(course=activations.course_of(self.actor, course))
-        return Response(page(self.shown(found)))
+        return Response(page(self.represent(found)))
 
     @schema.CREATE
     def post(self, request: Request) -> Response:
-        activation = activations.create(self.actor, self.read(NewActivationInput))
-        return located(self.url(activation.uuid), 201)
+        activation = activations.create(self.actor, self.validated_body(NewActivationInput))
+        return location_response(self.url(activation.uuid), 201)
 
 
 class OfItem(ActivationView):
     @schema.OF_ITEM
     def get(self, request: Request, uuid: str, version: int) -> Response:
         item = self.item(uuid, version, activations.VIEW)
-        return Response(self.shown(activations.visible_to(self.actor).filter(item=item)))
+        return Response(self.represent(activations.visible_to(self.actor).filter(item=item)))
 
 
 class ActivationDetail(ActivationView):
     @schema.VIEW
     def get(self, request: Request, uuid: str) -> Response:
-        return Response(self.shown([activations.require(self.actor, uuid, activations.VIEW)])[0])
+        return Response(
+            self.represent([activations.require(self.actor, uuid, activations.VIEW)])[0]
+        )
 
     @schema.UPDATE
     def put(self, request: Request, uuid: str) -> Response:
         disable = flag(request, "disable")
-        details = None if disable and not request.stream else self.read(ActivationInput)
+        details = None if disable and not request.stream else self.validated_body(ActivationInput)
         activations.update(self.actor, uuid, details, disable=disable)
-        return located(self.url(uuid))
+        return location_response(self.url(uuid))
 
     @schema.DELETE
     def delete(self, request: Request, uuid: str) -> Response:

@@ -1,4 +1,4 @@
-"""The page on which a person lets an application act for them."""
+"""On this page a user authorises an application to act for them."""
 
 import re
 import secrets
@@ -22,11 +22,11 @@ from repository.models import User
 from repository.pages.rendering import render_page
 
 ALLOW, DENY = "oal.authorise", "oal.denyAccess"
-#: The form's own guard, since clients send it back by GET too, which Django's never checks.
+#: The form has its own CSRF check, since clients also submit it by GET, which Django never checks.
 XSRF_FIELD, XSRF_COOKIE = "__xsrf", "oauth_xsrf"
 
-_CARRIED = ("response_type", "client_id", "redirect_uri", "state")
-#: That of the other pages, but that the form may end in a redirect to the application.
+_FORWARDED = ("response_type", "client_id", "redirect_uri", "state")
+#: This is the policy of the other pages, except that the form may redirect to the application.
 _CONTENT_POLICY = "default-src 'none'; img-src 'self'; style-src 'self'; frame-ancestors 'none'"
 
 
@@ -41,7 +41,10 @@ class OAuthPage(OAuthView):
 
 
 class Landing(OAuthPage):
-    """Where `redirect_uri=default` leads. An embedded browser reads the answer off the address."""
+    """`redirect_uri=default` leads to this page.
+
+    An embedded browser reads the token from its URL.
+    """
 
     def get(self, request: Request) -> HttpResponse:
         return self.notice("Back to your application", "You can close this window.")
@@ -49,45 +52,45 @@ class Landing(OAuthPage):
 
 class Authorise(OAuthPage):
     def get(self, request: Request) -> HttpResponse:
-        client, wanted = self.client(), self.sent.get("response_type")
-        if wanted not in ("code", "token"):
-            error = "unsupported_response_type" if wanted else "invalid_request"
-            return self.send_back(client, error=error)
-        event = self.sent.get("event__")
+        client, response_type = self.client(), self.params.get("response_type")
+        if response_type not in ("code", "token"):
+            error = "unsupported_response_type" if response_type else "invalid_request"
+            return self.redirect_to_client(client, error=error)
+        event = self.params.get("event__")
         if event not in (ALLOW, DENY):
             return self.form(client)
         expected = request.COOKIES.get(XSRF_COOKIE)
-        if not expected or not constant_time_compare(self.sent.get(XSRF_FIELD, ""), expected):
+        if not expected or not constant_time_compare(self.params.get(XSRF_FIELD, ""), expected):
             return self.form(client, "The form had expired. Please try again.")
         if event == DENY:
-            return self.send_back(client, error="access_denied")
+            return self.redirect_to_client(client, error="access_denied")
         try:
             user = self.sign_in(client)
-        except BadCredentials as refusal:
-            return self.form(client, refusal.message)
-        except Throttled as refusal:
-            return self.form(client, refusal.message, status=429)
-        if wanted == "code":
-            return self.send_back(client, code=codes.issue(client, user))
-        return self.send_back(
+        except BadCredentials as error:
+            return self.form(client, error.message)
+        except Throttled as error:
+            return self.form(client, error.message, status=429)
+        if response_type == "code":
+            return self.redirect_to_client(client, code=codes.issue(client, user))
+        return self.redirect_to_client(
             client, access_token=tokens.issue(client, user), token_type=TOKEN_TYPE
         )
 
     post = get
 
     def client(self) -> OAuthClient:
-        """The client, once it is safe to redirect to it."""
-        client = clients.find(self.actor.institution, self.sent.get("client_id", ""))
+        """Return the client, after checking that it is safe to redirect to it."""
+        client = clients.find(self.actor.institution, self.params.get("client_id", ""))
         if client is None:
             raise Invalid("The application's client_id is not registered here.")
-        if not client.redirect_url or self.sent.get("redirect_uri") != client.redirect_url:
+        if not client.redirect_url or self.params.get("redirect_uri") != client.redirect_url:
             raise Invalid("The redirect_uri is not the one registered for this application.")
-        if client.redirect_url == DEFAULT_REDIRECT and self.sent.get("response_type") == "code":
+        if client.redirect_url == DEFAULT_REDIRECT and self.params.get("response_type") == "code":
             raise Invalid("The default redirect can take a token, but not a code.")
         return client
 
     def sign_in(self, client: OAuthClient) -> User:
-        name, password = self.sent.get("username", ""), self.sent.get("password", "")
+        name, password = self.params.get("username", ""), self.params.get("password", "")
         user = credentials.sign_in(self.actor.institution, name, password, self.actor.address)
         if client.user_id not in ("", user.uuid):
             raise BadCredentials("This application is tied to another account.")
@@ -95,14 +98,14 @@ class Authorise(OAuthPage):
 
     def form(self, client: OAuthClient, problem: str = "", status: int = 200) -> HttpResponse:
         request = self.request._request
-        kept = request.COOKIES.get(XSRF_COOKIE, "")
-        xsrf = kept if re.fullmatch("[0-9a-f]{32}", kept) else secrets.token_hex(16)
+        cookie = request.COOKIES.get(XSRF_COOKIE, "")
+        xsrf = cookie if re.fullmatch("[0-9a-f]{32}", cookie) else secrets.token_hex(16)
         context = {
             "client": client,
             "problem": problem,
             "action": self.site.url + request.path_info,
-            "carried": {name: self.sent[name] for name in _CARRIED if name in self.sent},
-            "username": self.sent.get("username", ""),
+            "carried": {name: self.params[name] for name in _FORWARDED if name in self.params},
+            "username": self.params.get("username", ""),
             "xsrf": xsrf,
         }
         response = render_page(request, "equella/authorise.html", context, status=status)
@@ -112,15 +115,15 @@ class Authorise(OAuthPage):
         )
         return response
 
-    def send_back(self, client: OAuthClient, **answer: str) -> HttpResponse:
-        """Clients match these parameters as text, so `state` comes first."""
+    def redirect_to_client(self, client: OAuthClient, **result: str) -> HttpResponse:
+        """Redirect to the client. Clients match the parameters as text, so `state` comes first."""
         is_default = client.redirect_url == DEFAULT_REDIRECT
         url = urlsplit(self.context.url("oauth/redirect") if is_default else client.redirect_url)
-        state = {"state": self.sent["state"]} if "state" in self.sent else {}
-        added = urlencode(state | answer)
-        if self.sent.get("response_type") == "token":
+        state = {"state": self.params["state"]} if "state" in self.params else {}
+        added = urlencode(state | result)
+        if self.params.get("response_type") == "token":
             url = url._replace(fragment=added)
         else:
             url = url._replace(query=f"{url.query}&{added}" if url.query else added)
-        # Not Django's redirect, which knows only the schemes of the web.
+        # Django's redirect class would reject a desktop application's own URL scheme.
         return HttpResponse(status=302, headers={"Location": iri_to_uri(url.geturl())})

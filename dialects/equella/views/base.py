@@ -1,4 +1,4 @@
-"""What every EQUELLA route has in common."""
+"""Every EQUELLA view inherits from the classes here."""
 
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from dialects.common.views import DialectView
 from dialects.equella import errors
 from dialects.equella.auth import SYSTEM_TOKEN, EquellaAuthentication
 from dialects.equella.context import Context
-from dialects.equella.renderers import EquellaRenderer, callback_of
+from dialects.equella.renderers import EquellaRenderer, jsonp_callback
 from repository.errors import Invalid, NotFound
 from repository.models import Item
 from repository.services.content import versions
@@ -40,26 +40,26 @@ class EquellaView(DialectView):
     def has_system_token(self) -> bool:
         return self.request.auth == SYSTEM_TOKEN
 
-    def read(self, serializer: type[BaseSerializer[Any]], **extra: Any) -> Any:
-        """The request's body, validated. The serializer's context has `actor` and `extra`."""
+    def validated_body(self, serializer: type[BaseSerializer[Any]], **extra: Any) -> Any:
+        """Return the validated body. The serializer's context has `actor` and `extra`."""
         body = self.request.data if self.request.stream else {}
         bound = serializer(data=body, context={"actor": self.actor, **extra})
         bound.is_valid(raise_exception=True)
         return bound.validated_data
 
-    def read_replacement(self, serializer: type[BaseSerializer[Any]]) -> Any:
-        """As `read`, where a body that was forgotten would pass for a wish to erase everything."""
+    def validated_required_body(self, serializer: type[BaseSerializer[Any]]) -> Any:
+        """Validate a body that must be present, because an empty one would erase everything."""
         if not self.request.stream:
             raise Invalid("A body is required.")
-        return self.read(serializer)
+        return self.validated_body(serializer)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        if callback_of(request) is None:
+        if jsonp_callback(request) is None:
             raise Invalid("The parameter 'jsonp' must be the name of a function.")
 
     def perform_authentication(self, request: Request) -> None:
-        # A browser would hide the refusal of a bad token if the preflight were refused too.
+        # A browser would hide the error for a bad token if the preflight failed too.
         if request.method != "OPTIONS":
             super().perform_authentication(request)
 
@@ -67,7 +67,7 @@ class EquellaView(DialectView):
         return Response(headers=PREFLIGHT)
 
     def answer_problem(self, problem: Problem) -> Any:
-        return errors.answer(problem)
+        return errors.error_response(problem)
 
     @property
     def default_response_headers(self) -> dict[str, str]:
@@ -75,15 +75,15 @@ class EquellaView(DialectView):
 
 
 class ItemView(EquellaView):
-    """A route whose URL names one version of an item."""
+    """The URL of this view names one version of an item."""
 
     def item(self, uuid: str, version: int, *privileges: str) -> Item:
-        """That version, if the caller holds any of `privileges` on it, or else may read it."""
+        """Return the version if the caller holds any of `privileges`, or by default may read it."""
         return versions.require(self.actor, uuid, version, *privileges)
 
 
-def located(url: str, status: int = 200, body: Any = None) -> Response:
-    """An answer with a `Location`, and usually no body."""
+def location_response(url: str, status: int = 200, body: Any = None) -> Response:
+    """Return a response that has a `Location` header, and usually no body."""
     return Response(body, status=status, headers={"Location": url})
 
 

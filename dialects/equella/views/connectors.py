@@ -1,4 +1,4 @@
-"""Connectors, and where each says that an item is used."""
+"""These views list connectors, and the places where each says that an item is used."""
 
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -27,7 +27,7 @@ class ForItem(ItemView):
 class Uses(ItemView):
     @schema.USES
     def get(self, request: Request, uuid: str, version: int, connector: str) -> Response:
-        asked = connectors.require(self.actor, connector, VIEW_USES)
+        selected = connectors.require(self.actor, connector, VIEW_USES)
         item = self.item(uuid, version)
         uses = [
             {
@@ -36,6 +36,6 @@ class Uses(ItemView):
                 "folder": use.description or None,
                 "dateAdded": self.context.date(use.item_created),
             }
-            for use in uses_of(self.actor, item, asked)
+            for use in uses_of(self.actor, item, selected)
         ]
         return Response(page(uses))

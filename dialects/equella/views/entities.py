@@ -1,4 +1,4 @@
-"""Listing, viewing, writing and locking the entities of any one type."""
+"""These views list, read, write and lock the entities of any one type."""
 
 from typing import Any, ClassVar
 
@@ -7,13 +7,13 @@ from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.context import Context
-from dialects.equella.entities.types import EntityType, Wording
+from dialects.equella.entities.types import EntityType, Labels
 from dialects.equella.pagination import page, resumption_range
 from dialects.equella.representations.common import user_reference
 from dialects.equella.representations.security import represent_security
 from dialects.equella.serializers.entities import SecurityInput, changes_from
 from dialects.equella.serializers.params import flag, lock_claim
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from repository.access.entries import Scope
 from repository.access.privileges import ALIASES, EDIT_SECURITY_TREE
 from repository.models import Lock
@@ -32,40 +32,44 @@ class EntityView(EquellaView):
 class EntityList(EntityView):
     def get(self, request: Request) -> Response:
         context = self.context
-        asked = [ALIASES.get(each, each) for each in request.query_params.getlist("privilege")]
-        wanted = list(dict.fromkeys(filter(None, asked))) or [self.service.privilege("LIST")]
-        found = list(self.entity_type.narrow(self.service.visible_to(self.actor, *wanted), context))
+        requested = [ALIASES.get(each, each) for each in request.query_params.getlist("privilege")]
+        wanted = list(dict.fromkeys(filter(None, requested))) or [self.service.privilege("LIST")]
+        found = list(
+            self.entity_type.filter_queryset(self.service.visible_to(self.actor, *wanted), context)
+        )
         pattern = request.query_params.get("q", "")
         rows = [
-            (entity, wording, variant)
-            for entity, wording in zip(found, self.service.wording(found), strict=True)
-            if _mentions(wording, pattern)
+            (entity, labels, variant)
+            for entity, labels in zip(found, self.service.wording(found), strict=True)
+            if _matches(labels, pattern)
             for variant in self.entity_type.variants(entity, context)
         ]
         start, length = resumption_range(request, len(rows))
         results = [
             {
                 "readonly": {"granted": self.service.held(self.actor, entity, *wanted)},
-                **self._form(entity, wording, context),
+                **self._represent(entity, labels, context),
                 **variant,
             }
-            for entity, wording, variant in rows[start : start + length]
+            for entity, labels, variant in rows[start : start + length]
         ]
         token = f"{start + length}:{length}" if results and start + length < len(rows) else None
         return Response({**page(results, start, len(rows)), "resumptionToken": token})
 
     def post(self, request: Request) -> Response:
         self.actor.policy.require_on(self.service.privilege("CREATE"))
-        changes = changes_from(self.read(self.entity_type.input), importing=flag(request, "import"))
+        changes = changes_from(
+            self.validated_body(self.entity_type.input), importing=flag(request, "import")
+        )
         entity = self.service.create(self.actor, changes)
-        return located(self.entity_type.url(entity.uuid, self.context), 201)
+        return location_response(self.entity_type.url(entity.uuid, self.context), 201)
 
-    def _form(self, entity: Any, wording: Wording, context: Context) -> JsonObject:
+    def _represent(self, entity: Any, labels: Labels, context: Context) -> JsonObject:
         in_full = self.entity_type.listed_in_full or (
             flag(self.request, "full") and self.service.may_view(self.actor, entity)
         )
         return (self.entity_type.full if in_full else self.entity_type.short)(
-            entity, context, wording
+            entity, context, labels
         )
 
 
@@ -75,9 +79,9 @@ class EntityDetail(EntityView):
 
     def put(self, request: Request, uuid: str) -> Response:
         entity = self.service.require(self.actor, uuid, self.service.privilege("EDIT"))
-        changes = changes_from(self.read(self.entity_type.input, entity=entity))
+        changes = changes_from(self.validated_body(self.entity_type.input, entity=entity))
         self.service.update(self.actor, uuid, changes, lock_claim(request))
-        return located(self.entity_type.url(uuid, self.context))
+        return location_response(self.entity_type.url(uuid, self.context))
 
     def delete(self, request: Request, uuid: str) -> Response:
         self.service.delete(self.actor, uuid)
@@ -89,8 +93,8 @@ class EntityLock(EntityView):
         return Response(self._represent(self.service.lock_of(self.actor, uuid), uuid))
 
     def post(self, request: Request, uuid: str) -> Response:
-        shown = self._represent(self.service.lock(self.actor, uuid), uuid)
-        return located(shown["links"]["self"], 201, shown)
+        data = self._represent(self.service.lock(self.actor, uuid), uuid)
+        return location_response(data["links"]["self"], 201, data)
 
     def delete(self, request: Request, uuid: str) -> Response:
         self.service.unlock(self.actor, uuid)
@@ -114,18 +118,20 @@ class TypeRules(EntityView):
 
     def put(self, request: Request) -> Response:
         self.actor.policy.require_on(EDIT_SECURITY_TREE)
-        rules.set_wide(self.actor, self.service.model.kind, self.read_replacement(self.input))
+        rules.set_wide(
+            self.actor, self.service.model.kind, self.validated_required_body(self.input)
+        )
         return Response()
 
 
-def _mentions(wording: Wording, pattern: str) -> bool:
-    """Whether a name or a description has the pattern in it, in any case, with `*` wild."""
+def _matches(labels: Labels, pattern: str) -> bool:
+    """Tell whether a name or description contains the pattern, in any case. `*` is a wildcard."""
     parts = caseless(pattern).split("*")
-    texts = (caseless(text) for strings in wording for text in strings.values())
-    return not any(parts) or any(_has_in_order(text, parts) for text in texts)
+    texts = (caseless(text) for strings in labels for text in strings.values())
+    return not any(parts) or any(_contains_in_order(text, parts) for text in texts)
 
 
-def _has_in_order(text: str, parts: list[str]) -> bool:
+def _contains_in_order(text: str, parts: list[str]) -> bool:
     position = 0
     for part in parts:
         if (found := text.find(part, position)) < 0:

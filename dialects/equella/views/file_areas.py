@@ -1,4 +1,4 @@
-"""File areas, through `api/file` and through `api/staging`."""
+"""These views serve file areas, under both `api/file` and `api/staging`."""
 
 from django.http import HttpResponseBase
 from rest_framework.request import Request
@@ -11,7 +11,7 @@ from dialects.equella.schema import file_areas as schema
 from dialects.equella.serializers.extras import FolderInput
 from dialects.equella.serializers.params import flag, number
 from dialects.equella.services import areas
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from repository.access.privileges import CREATE_ITEM, EDIT_ITEM
 from repository.errors import Invalid, MissingPrivilege
 from repository.models import Blob
@@ -29,7 +29,7 @@ class AreaView(EquellaView):
         return areas.upload(area, path, chunks, append=append, unzip_to=unzip_to)
 
     def send(self, area: FileArea, path: str) -> HttpResponseBase:
-        blob = areas.bytes_at(area, path)
+        blob = areas.blob_at(area, path)
         media_type = media_type_at(path, blob.media_type)
         return serving.send(self.request._request, blob, name=path, media_type=media_type)
 
@@ -45,15 +45,17 @@ class FileView(AreaView):
             raise MissingPrivilege(CREATE_ITEM)
 
     def entry(self, area: FileArea, path: str, status: int = 200) -> Response:
-        """The file or folder. One that was just made has a `Location` too."""
+        """Respond with a file or folder. A new one also gets a `Location` header."""
         tree = Tree(area, self.context)
         found = areas.require_entry(area, path) if path else AreaEntry(path="")
         if found.blob:
-            shown = tree.file(found.path, found.blob)
+            data = tree.file(found.path, found.blob)
         else:
             content = areas.below(area, found.path).select_related("blob")
-            shown = tree.folder(found.path, content, deep=flag(self.request, "deep"))
-        return located(shown["links"]["self"], 201, shown) if status == 201 else Response(shown)
+            data = tree.folder(found.path, content, deep=flag(self.request, "deep"))
+        return (
+            location_response(data["links"]["self"], 201, data) if status == 201 else Response(data)
+        )
 
     def make_folder(self, area: FileArea, path: str) -> Response:
         is_new = areas.find(area, path) is None
@@ -83,11 +85,11 @@ class Content(FileView):
 
     @schema.upload
     def put(self, request: Request, area: str, path: str) -> Response:
-        opened, path = self.open(area, path)
-        is_new = areas.find(opened, path) is None
-        blob = self.upload(opened, path, append=flag(request, "append"))
-        shown = {**Tree(opened, self.context).file(path, blob), "filename": path}
-        return located(shown["links"]["content"], 201, shown) if is_new else Response(shown)
+        file_area, path = self.open(area, path)
+        is_new = areas.find(file_area, path) is None
+        blob = self.upload(file_area, path, append=flag(request, "append"))
+        data = {**Tree(file_area, self.context).file(path, blob), "filename": path}
+        return location_response(data["links"]["content"], 201, data) if is_new else Response(data)
 
     @schema.delete_file
     def delete(self, request: Request, area: str, path: str) -> Response:
@@ -101,12 +103,12 @@ class Root(FileView):
 
     @schema.add_folder
     def post(self, request: Request, area: str, path: str = "") -> Response:
-        opened, path = self.open(area, path)
+        file_area, path = self.open(area, path)
         if path:
-            areas.require_entry(opened, path)
-        if not (name := clean_path(self.read(FolderInput)["filename"])):
+            areas.require_entry(file_area, path)
+        if not (name := clean_path(self.validated_body(FolderInput)["filename"])):
             raise Invalid("A filename is required.")
-        return self.make_folder(opened, clean_path(f"{path}/{name}"))
+        return self.make_folder(file_area, clean_path(f"{path}/{name}"))
 
     @schema.discard
     def delete(self, request: Request, area: str, path: str = "") -> Response:
@@ -117,28 +119,28 @@ class Root(FileView):
 class Directory(Root):
     @schema.put_folder
     def put(self, request: Request, area: str, path: str) -> Response:
-        opened, path = self.open(area, path)
-        name = clean_path(self.read(FolderInput)["filename"])
-        wanted = path if name in ("", path) else clean_path(f"{path.rpartition('/')[0]}/{name}")
-        if wanted != path and (entry := areas.find(opened, path)):
-            areas.move(opened, entry, wanted)
-            return self.entry(opened, wanted, 201)
-        return self.make_folder(opened, wanted)
+        file_area, path = self.open(area, path)
+        name = clean_path(self.validated_body(FolderInput)["filename"])
+        new_path = path if name in ("", path) else clean_path(f"{path.rpartition('/')[0]}/{name}")
+        if new_path != path and (entry := areas.find(file_area, path)):
+            areas.move(file_area, entry, new_path)
+            return self.entry(file_area, new_path, 201)
+        return self.make_folder(file_area, new_path)
 
     @schema.delete_entry
     def delete(self, request: Request, area: str, path: str = "") -> Response:
-        opened, path = self.open(area, path)
-        is_file = areas.require_entry(opened, path).blob is not None
+        file_area, path = self.open(area, path)
+        is_file = areas.require_entry(file_area, path).blob is not None
         if is_file and not self.context.profile.deletes_files_through_dir:
             raise Invalid("Only folders can be deleted here. Delete a file through 'content'.")
-        return self.remove(opened, path)
+        return self.remove(file_area, path)
 
 
 class NewStaging(AreaView):
     @schema.create_staging
     def post(self, request: Request) -> Response:
         area = areas.create(self.actor)
-        response = located(self.context.url("api/staging", area.uuid), 201)
+        response = location_response(self.context.url("api/staging", area.uuid), 201)
         response["x-eps-stagingid"] = area.uuid
         return response
 
@@ -169,17 +171,17 @@ class StagedFile(AreaView):
 
     @schema.stage
     def put(self, request: Request, area: str, path: str) -> Response:
-        opened, path = self.open(area, path)
+        file_area, path = self.open(area, path)
         if request.content_type.lower().startswith("multipart/form-data"):
             raise Invalid("Send the file itself as the body, and not a form.")
-        if areas.find(opened, path):
+        if areas.find(file_area, path):
             raise Invalid(f"'{path}' exists already.")
         if source := request.query_params.get("copyfrom"):
-            blob = areas.bytes_at(opened, clean_path(source))
-            areas.put(opened, path, blob)
+            blob = areas.blob_at(file_area, clean_path(source))
+            areas.put(file_area, path, blob)
         else:
-            blob = self.upload(opened, path)
-        response = located(self.context.url("api/staging", area, path))
+            blob = self.upload(file_area, path)
+        response = location_response(self.context.url("api/staging", area, path))
         response["ETag"] = f'"{blob.md5}"'
         return response
 

@@ -1,14 +1,14 @@
-"""Groups of users."""
+"""These views serve groups of users."""
 
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.equella.pagination import page
-from dialects.equella.representations.people import address, represent_group, represent_member
+from dialects.equella.representations.people import record_url, represent_group, represent_member
 from dialects.equella.schema import people as described
 from dialects.equella.serializers.params import flag
 from dialects.equella.serializers.people import GroupInput, group_changes
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from dialects.equella.views.users import ChangeIdView, ManagementView
 from repository.access.actors import enclosing_groups
 from repository.access.members import member_ids, with_subgroups
@@ -24,9 +24,9 @@ class GroupList(ManagementView):
         return Response(page([represent_group(group, self.context) for group in by_name]))
 
     def post(self, request: Request) -> Response:
-        sent = self.read(GroupInput)
-        group = groups.create(self.actor, group_changes(sent), group_id=sent["id"] or None)
-        return located(address("group", group.uuid, self.context), 201)
+        data = self.validated_body(GroupInput)
+        group = groups.create(self.actor, group_changes(data), group_id=data["id"] or None)
+        return location_response(record_url("group", group.uuid, self.context), 201)
 
     def _matching(self) -> list[Group]:
         params = self.request.query_params
@@ -52,7 +52,9 @@ class GroupDetail(ManagementView):
 
     def put(self, request: Request, group_id: str) -> Response:
         group = groups.get(self.actor, group_id)
-        groups.update(self.actor, group.pk, group_changes(self.read(GroupInput, record=group)))
+        groups.update(
+            self.actor, group.pk, group_changes(self.validated_body(GroupInput, record=group))
+        )
         return Response()
 
     def delete(self, request: Request, group_id: str) -> Response:
@@ -72,6 +74,6 @@ class GroupMembers(EquellaView):
 class ChangeGroupId(ChangeIdView):
     @described.change_group_id
     def post(self, request: Request, group_id: str, new_id: str) -> Response:
-        self.check(new_id)
+        self.validate(new_id)
         id_changes.change_group_id(self.actor, groups.get(self.actor, group_id).pk, new_id)
         return Response()

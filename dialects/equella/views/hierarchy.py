@@ -1,4 +1,4 @@
-"""Editing the hierarchy of topics, and browsing it."""
+"""These views edit and browse the hierarchy of topics."""
 
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -6,14 +6,14 @@ from rest_framework.response import Response
 from dialects.common.renderers import JsonObject
 from dialects.equella.pagination import page, page_range
 from dialects.equella.representations.items import represent_items
-from dialects.equella.representations.selections import represent_place, represent_topic, topic_url
+from dialects.equella.representations.selections import represent_node, represent_topic, topic_url
 from dialects.equella.schema import hierarchy as schema
 from dialects.equella.serializers.browse import NewTopicInput, TopicInput
 from dialects.equella.serializers.params import number
 from dialects.equella.services import hierarchy, topics
-from dialects.equella.services.hierarchy import Place
-from dialects.equella.views.base import EquellaView, located
-from dialects.equella.views.search import FindingView
+from dialects.equella.services.hierarchy import TopicNode
+from dialects.equella.views.base import EquellaView, location_response
+from dialects.equella.views.search import SearchView
 from repository import search
 
 
@@ -21,16 +21,18 @@ class Topics(EquellaView):
     @schema.LIST
     def get(self, request: Request) -> Response:
         roots = topics.children(self.actor, None, topics.EDIT)
-        return Response(page([represent_topic(Place(root), [], self.context) for root in roots]))
+        return Response(
+            page([represent_topic(TopicNode(root), [], self.context) for root in roots])
+        )
 
     @schema.CREATE
     def post(self, request: Request) -> Response:
-        values = self.read(NewTopicInput)
+        values = self.validated_body(NewTopicInput)
         key_items, uuid = values.pop("keyResources"), values.pop("uuid")
         parent = values.pop("parent", {}).get("uuid", "")
         topic = topics.create(self.actor, values, key_items, uuid=uuid, parent_uuid=parent)
-        shown = represent_topic(Place.of(topic), [], self.context)
-        return located(topic_url(topic, self.context), 201, shown)
+        data = represent_topic(TopicNode.of(topic), [], self.context)
+        return location_response(topic_url(topic, self.context), 201, data)
 
 
 class TopicDetail(EquellaView):
@@ -38,13 +40,15 @@ class TopicDetail(EquellaView):
     def get(self, request: Request, uuid: str) -> Response:
         topic = topics.require(self.actor, uuid, topics.EDIT)
         children = topics.children(self.actor, topic, topics.EDIT)
-        return Response(represent_topic(Place.of(topic), children, self.context))
+        return Response(represent_topic(TopicNode.of(topic), children, self.context))
 
     @schema.UPDATE
     def put(self, request: Request, uuid: str) -> Response:
-        values = self.read(TopicInput)
+        values = self.validated_body(TopicInput)
         key_items = values.pop("keyResources")
-        return located(topic_url(topics.update(self.actor, uuid, values, key_items), self.context))
+        return location_response(
+            topic_url(topics.update(self.actor, uuid, values, key_items), self.context)
+        )
 
     @schema.DELETE
     def delete(self, request: Request, uuid: str) -> Response:
@@ -64,31 +68,31 @@ class Roots(EquellaView):
     @schema.ROOTS
     def get(self, request: Request) -> Response:
         with search.time_limit():
-            roots = hierarchy.below(self.actor, None)
-        return Response(page([represent_place(root, self.context) for root in roots]))
+            roots = hierarchy.children(self.actor, None)
+        return Response(page([represent_node(root, self.context) for root in roots]))
 
 
-class Browse(FindingView):
+class Browse(SearchView):
     @schema.BROWSE
     def get(self, request: Request, compound_id: str) -> Response:
-        place = hierarchy.resolve(self.actor, compound_id)
+        node = hierarchy.resolve(self.actor, compound_id)
         with search.time_limit():
-            items = place.criteria.live_items(self.actor)
-            results = self.results(items, page_range(request), place.criteria.query)
-            children = hierarchy.below(self.actor, place)
-        key_items = hierarchy.key_item_ids(self.actor, place)
+            items = node.criteria.live_items(self.actor)
+            results = self.results(items, page_range(request), node.criteria.query)
+            children = hierarchy.children(self.actor, node)
+        key_items = hierarchy.key_item_ids(self.actor, node)
         return Response(
             {
-                **represent_place(place, self.context),
-                "parent": self.above(place.parent),
-                "subTopics": [represent_place(child, self.context) for child in children],
+                **represent_node(node, self.context),
+                "parent": self.represent_parent(node.parent),
+                "subTopics": [represent_node(child, self.context) for child in children],
                 "keyResources": represent_items(key_items, self.info, self.context),
                 "searchResults": results,
             }
         )
 
-    def above(self, parent: Place | None) -> JsonObject | None:
-        """Unlike any other topic, a parent has its compound id for a uuid."""
+    def represent_parent(self, parent: TopicNode | None) -> JsonObject | None:
+        """Represent the parent. Unlike other topics, it has its compound id as its uuid."""
         if parent is None or not self.actor.policy.holds(topics.VIEW, parent.topic):
             return None
-        return {**represent_place(parent, self.context), "uuid": parent.compound_id}
+        return {**represent_node(parent, self.context), "uuid": parent.compound_id}

@@ -1,4 +1,4 @@
-"""Tenants. Anyone may list them; only the `system_token` changes them."""
+"""Anyone may list the institutions, but only the `system_token` may change them."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from dialects.common.renderers import JsonObject
 from dialects.equella.pagination import page
 from dialects.equella.schema import administration as described
 from dialects.equella.serializers.institutions import InstitutionInput
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.models import Institution
 from repository.services.people import accounts
@@ -40,16 +40,16 @@ class InstitutionView(EquellaView):
         }
 
     def changes(self, before: Institution | None) -> institutions.InstitutionChanges:
-        sent = self.read(InstitutionInput)
-        if before and sent["url"] == self.url_of(before):
-            sent["url"] = before.url
-        elif not sent["url"].strip():
+        data = self.validated_body(InstitutionInput)
+        if before and data["url"] == self.url_of(before):
+            data["url"] = before.url
+        elif not data["url"].strip():
             raise Invalid("A url is required.")
-        if not before and not sent["password"].strip():
+        if not before and not data["password"].strip():
             raise Invalid("A password is required.")
-        sent["password"] = accounts.hashed(sent["password"]) if sent["password"].strip() else None
-        sent["time_zone"] = sent["time_zone"] or "UTC"
-        return institutions.InstitutionChanges(**sent)
+        data["password"] = accounts.hashed(data["password"]) if data["password"].strip() else None
+        data["time_zone"] = data["time_zone"] or "UTC"
+        return institutions.InstitutionChanges(**data)
 
 
 class InstitutionList(InstitutionView):
@@ -59,8 +59,10 @@ class InstitutionList(InstitutionView):
 
     @described.create_institution(InstitutionInput)
     def post(self, request: Request) -> Response:
-        made = institutions.create(self.actor, self.changes(None), own_host=request.get_host())
-        return located(self.context.url("api/institution", made.pk, ""), 201)
+        institution = institutions.create(
+            self.actor, self.changes(None), own_host=request.get_host()
+        )
+        return location_response(self.context.url("api/institution", institution.pk, ""), 201)
 
 
 class InstitutionDetail(InstitutionView):

@@ -1,4 +1,4 @@
-"""An item's history, comments, relations, lock and files."""
+"""These views serve an item's history, comments, relations, lock and files."""
 
 from django.http import HttpResponseBase
 from rest_framework.request import Request
@@ -11,17 +11,17 @@ from dialects.equella.representations.history import (
     represent_event,
     represent_lock,
     represent_relation,
-    with_ends,
+    with_items,
 )
 from dialects.equella.schema import item_extras as schema
 from dialects.equella.serializers.extras import CommentInput, RelationInput
-from dialects.equella.views.base import ItemView, located
+from dialects.equella.views.base import ItemView, location_response
 from repository.access.privileges import EDIT_ITEM, VIEW_ATTACHMENTS, VIEW_ITEM
 from repository.errors import NotFound
 from repository.services import downloads
 from repository.services.content import comments, filesets, relations, versions
 
-#: The original's own thumbnails, which an import may have brought along.
+#: EQUELLA keeps its own thumbnails in this folder, which an import may have copied.
 _DERIVED = "_THUMBS/"
 
 
@@ -41,7 +41,7 @@ class Comments(ItemView):
     @schema.add_comment
     def post(self, request: Request, uuid: str, version: int) -> Response:
         item = self.item(uuid, version, comments.CREATE)
-        comment = comments.create(self.actor, item.pk, **self.read(CommentInput))
+        comment = comments.create(self.actor, item.pk, **self.validated_body(CommentInput))
         return Response(status=201, headers={"X-UUID": comment.uuid})
 
     @schema.delete_comment
@@ -64,14 +64,14 @@ class Relations(ItemView):
     @schema.list_relations
     def get(self, request: Request, uuid: str, version: int) -> Response:
         item = self.item(uuid, version)
-        found = with_ends(relations.of(self.actor, item))
+        found = with_items(relations.of(self.actor, item))
         return Response([represent_relation(each, item, self.context) for each in found])
 
     @schema.add_relation
     def post(self, request: Request, uuid: str, version: int) -> Response:
         item = self.item(uuid, version, EDIT_ITEM)
-        relation = relations.create(self.actor, item.pk, self.read(RelationInput))
-        return located(relation_url(relation, item, self.context), 201)
+        relation = relations.create(self.actor, item.pk, self.validated_body(RelationInput))
+        return location_response(relation_url(relation, item, self.context), 201)
 
 
 class Relation(ItemView):

@@ -1,4 +1,4 @@
-"""The OAuth endpoints that applications call."""
+"""Applications call these endpoints to get and revoke tokens."""
 
 from functools import cached_property
 from typing import Any
@@ -17,20 +17,20 @@ from dialects.equella.views.base import EquellaView
 from repository.text import storable
 
 TOKEN_TYPE = "equella_api"
-#: Java's largest long, which is how the original says "never".
+#: EQUELLA sends Java's largest long for a token that never expires.
 FOREVER = 2**63 - 1
 
 
 class OAuthView(EquellaView):
-    """Callers prove themselves through parameters, so a stale token in a header does no harm."""
+    """Callers authenticate through parameters, so a stale token in a header is ignored."""
 
     authentication_classes = []
     renderer_classes = [PlainRenderer]
     error_schema = schema.ERROR
 
     @cached_property
-    def sent(self) -> dict[str, str]:
-        """The parameters, from the query and from a form alike."""
+    def params(self) -> dict[str, str]:
+        """Return the parameters of the query string and of the form together."""
         request = self.request._request
         merged = {**request.GET.dict(), **request.POST.dict()}
         return {name: storable(str(value)) for name, value in merged.items()}
@@ -41,16 +41,16 @@ class OAuthView(EquellaView):
 
     def handle_exception(self, exc: Exception) -> Any:
         if isinstance(exc, OAuth2Error):
-            return _refusal(exc.error, exc.description, 400)
+            return _error_response(exc.error, exc.description, 400)
         return super().handle_exception(exc)
 
     def answer_problem(self, problem: Problem) -> Any:
-        is_passing = problem.status in (429, 503)
-        error = "temporarily_unavailable" if is_passing else InvalidRequestError.error
-        return _refusal(error, problem.message, problem.status)
+        is_temporary = problem.status in (429, 503)
+        error = "temporarily_unavailable" if is_temporary else InvalidRequestError.error
+        return _error_response(error, problem.message, problem.status)
 
 
-def _refusal(error: str, description: str, status: int) -> Response:
+def _error_response(error: str, description: str, status: int) -> Response:
     body = {"error": error, "error_description": description, "error_uri": None, "state": None}
     return Response(body, status, headers={"WWW-Authenticate": "Basic"} if status == 401 else None)
 
@@ -58,7 +58,7 @@ def _refusal(error: str, description: str, status: int) -> Response:
 class AccessToken(OAuthView):
     @schema.token_by_query
     def get(self, request: Request) -> Response:
-        client, token = grants.exchange(self.actor, self.sent)
+        client, token = grants.exchange(self.actor, self.params)
         return Response(
             {
                 "access_token": token,
@@ -66,7 +66,7 @@ class AccessToken(OAuthView):
                 "token_type": TOKEN_TYPE,
                 "expires_in": client.token_seconds * 1000 if client.token_seconds else FOREVER,
                 "scope": None,
-                "state": self.sent.get("state"),
+                "state": self.params.get("state"),
             }
         )
 
@@ -82,5 +82,5 @@ class Revoke(OAuthView):
     def post(self, request: Request) -> Response:
         if not isinstance(client := request.auth, OAuthClient):
             raise Problem(401, "Give the client's id and secret, by HTTP Basic.")
-        tokens.revoke(client, grants.required(self.sent, "token"))
+        tokens.revoke(client, grants.required(self.params, "token"))
         return Response()

@@ -1,4 +1,4 @@
-"""The URLs that people follow: an item's page, its attachments, files and thumbnails."""
+"""These views serve the URLs that browsers open: item pages, attachments, files and thumbnails."""
 
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from dialects.common.errors import Problem
-from dialects.equella.auth import QUERY_FORMS
+from dialects.equella.auth import QUERY_CREDENTIALS
 from dialects.equella.views.base import ItemView
 from dialects.equella.views.item_extras import File
 from repository.access.actors import Actor
@@ -27,12 +27,12 @@ from repository.services.content.attachments import MISSING_FILE
 
 ATTACHMENT = "attachment.uuid"
 ICON = "images/attachment.svg"
-#: The fields in which attachments of the various types keep an outside address.
-_ADDRESSES = ("url", "viewUrl", "playUrl", "dataUrl")
+#: The various types of attachment keep an external URL in one of these fields.
+_URL_FIELDS = ("url", "viewUrl", "playUrl", "dataUrl")
 
 
 class AttachmentRedirect(HttpResponseRedirect):
-    """To wherever an attachment leads, but never to a script or to the reader's own files."""
+    """This redirects to an attachment's target, but never to a script or a local file."""
 
     allowed_schemes = ["http", "https", "ftp", "ftps", "sftp", "mailto", "mms", "rtmp", "rtsp"]
 
@@ -49,24 +49,24 @@ class PublicView(ItemView):
         return error_page(self.request._request, problem.status)
 
     def link(self, *segments: str | int, attachment: str | None = None) -> str:
-        """Another URL of the mount, at which a caller with a token in the query is still known."""
-        sent = self.request.query_params
-        query = {name: sent[name] for name in QUERY_FORMS if name in sent}
+        """Build another URL of the mount, keeping any token that the caller sent in the query."""
+        params = self.request.query_params
+        query = {name: params[name] for name in QUERY_CREDENTIALS if name in params}
         if attachment:
             query[ATTACHMENT] = attachment
         return self.context.url(*segments) + (f"?{urlencode(query)}" if query else "")
 
     def redirect(self, *segments: str | int) -> HttpResponseRedirect:
-        """To the proper spelling of this URL, with the same query."""
+        """Redirect to the canonical form of this URL, with the same query."""
         query = self.request.query_params.urlencode()
         return HttpResponseRedirect(self.context.url(*segments) + (query and f"?{query}"))
 
     def live_version(self, uuid: str) -> int:
-        """What version 0 stands for."""
+        """Return the version that 0 stands for in a URL."""
         return versions.highest(self.actor, uuid, status=Status.LIVE) or 1
 
     def attachment(self, item: Item, uuid: str) -> Attachment:
-        """One that the caller may open."""
+        """Return an attachment, after checking that the caller may open it."""
         self.actor.policy.require(VIEW_ATTACHMENTS, item)
         attachment = item.attachments.select_related("bitstream__blob").filter(uuid=uuid).first()
         if attachment is None:
@@ -92,21 +92,21 @@ class Page(PublicView):
         if path := attachment.bitstream.path if attachment.bitstream else details.get(MISSING_FILE):
             return link("file", item.uuid, item.version, path)
         if other := details.get("itemUuid"):
-            place, inner = (other, details.get("itemVersion", 0)), details.get("attachmentUuid")
+            item_key, inner = (other, details.get("itemVersion", 0)), details.get("attachmentUuid")
             if not inner and (path := details.get("resourcePath")):
-                return link("file", *place, path)
-            return link("items", *place, "", attachment=inner)
-        addresses = (str(details.get(name) or "").strip() for name in _ADDRESSES)
-        return next(filter(_can_be_followed, addresses), link("items", item.uuid, item.version, ""))
+                return link("file", *item_key, path)
+            return link("items", *item_key, "", attachment=inner)
+        urls = (str(details.get(name) or "").strip() for name in _URL_FIELDS)
+        return next(filter(_is_safe_redirect, urls), link("items", item.uuid, item.version, ""))
 
 
-def _can_be_followed(address: str) -> bool:
-    """An address is stored as it was typed, so it may be anything."""
+def _is_safe_redirect(url: str) -> bool:
+    """Tell whether a URL is safe to redirect to. It is stored as typed, so it may be anything."""
     try:
-        scheme = urlsplit(iri_to_uri(address)).scheme
+        scheme = urlsplit(iri_to_uri(url)).scheme
     except ValueError:
         return False
-    return scheme in AttachmentRedirect.allowed_schemes or address.startswith("/")
+    return scheme in AttachmentRedirect.allowed_schemes or url.startswith("/")
 
 
 class Download(PublicView, File):

@@ -1,4 +1,4 @@
-"""The API reference, at the addresses where the original has its own."""
+"""These views serve the API reference at the URLs where EQUELLA has its own."""
 
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema

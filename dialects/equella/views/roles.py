@@ -1,13 +1,13 @@
-"""Roles: named `who` expressions."""
+"""These views serve roles. A role is a named `who` expression."""
 
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.equella.pagination import page
-from dialects.equella.representations.people import address, represent_role
+from dialects.equella.representations.people import record_url, represent_role
 from dialects.equella.schema import people as described
 from dialects.equella.serializers.people import RoleInput
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from dialects.equella.views.users import ManagementView
 from repository.services.people import roles
 
@@ -19,11 +19,11 @@ class RoleList(ManagementView):
         return Response(page([represent_role(role, self.context) for role in found]))
 
     def post(self, request: Request) -> Response:
-        sent = self.read(RoleInput)
+        data = self.validated_body(RoleInput)
         role = roles.create(
-            self.actor, sent["name"], sent["expression"], role_id=sent["id"] or None
+            self.actor, data["name"], data["expression"], role_id=data["id"] or None
         )
-        return located(address("role", role.uuid, self.context), 201)
+        return location_response(record_url("role", role.uuid, self.context), 201)
 
 
 @described.detail("role", described.ROLE, RoleInput)
@@ -33,8 +33,8 @@ class RoleDetail(ManagementView):
 
     def put(self, request: Request, role_id: str) -> Response:
         role = roles.get(self.actor, uuid=role_id)
-        sent = self.read(RoleInput, record=role)
-        roles.update(self.actor, role.pk, sent["name"], sent["expression"])
+        data = self.validated_body(RoleInput, record=role)
+        roles.update(self.actor, role.pk, data["name"], data["expression"])
         return Response()
 
     def delete(self, request: Request, role_id: str) -> Response:

@@ -1,4 +1,4 @@
-"""Searching for items: everything, one's own, and counts by value."""
+"""These views search all items or the caller's own, and count items by value."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -24,8 +24,8 @@ from repository.paging import page_of
 class OwnSearch(NamedTuple):
     name: str
     statuses: frozenset[str]
-    #: The id of the search of which it is a part.
-    within: str | None = None
+    #: This is the id of the search that this one is a part of.
+    parent_id: str | None = None
 
 
 OWN_SEARCHES = {
@@ -43,8 +43,8 @@ OWN_SEARCHES = {
 }
 
 
-class FindingView(EquellaView):
-    """A view that answers with found items."""
+class SearchView(EquellaView):
+    """This is the base of the views that respond with search results."""
 
     @property
     def info(self) -> Info:
@@ -57,63 +57,65 @@ class FindingView(EquellaView):
         return self.discoverable(statuses).filter(filters.owned_by(self.actor.user_id, self.actor))
 
     def results(
-        self, items: QuerySet[Item], part: PageRange, query: search.Query = search.EVERYTHING
+        self, items: QuerySet[Item], paging: PageRange, query: search.Query = search.EVERYTHING
     ) -> JsonObject:
         with search.time_limit():
-            ids, total = page_of(filters.in_order(items, self.request, query), *part)
-        return page(represent_items(ids, self.info, self.context), part.start, total)
+            ids, total = page_of(filters.ordered(items, self.request, query), *paging)
+        return page(represent_items(ids, self.info, self.context), paging.start, total)
 
-    def answer(self, asked: filters.BasicFilter, part: PageRange) -> Response:
+    def respond(self, filterset: filters.BasicFilter, paging: PageRange) -> Response:
         with search.time_limit():
-            return Response(self.results(asked.found(), part, asked.query))
+            return Response(self.results(filterset.matching_items(), paging, filterset.query))
 
 
-class Search(FindingView):
+class Search(SearchView):
     @schema.SEARCH
     def get(self, request: Request) -> Response:
         items = self.discoverable(filters.statuses_of(request))
-        return self.answer(filters.SearchFilter(items, request, self.context), page_range(request))
+        return self.respond(filters.SearchFilter(items, request, self.context), page_range(request))
 
 
-class OwnSearches(FindingView):
+class OwnSearches(SearchView):
     @schema.OWN_SEARCHES
     def get(self, request: Request) -> Response:
         counts = Counter(dict(self.own(UNDELETED).values_list("status").annotate(Count("pk"))))
-        return Response(self.described(None, counts))
+        return Response(self.summaries(None, counts))
 
-    def described(self, within: str | None, counts: Counter[str]) -> list[JsonObject]:
+    def summaries(self, parent_id: str | None, counts: Counter[str]) -> list[JsonObject]:
         return [
             {
                 "name": each.name,
                 "id": search_id,
                 "count": sum(counts[status] for status in each.statuses),
                 "links": self.context.url("api/search/myresources", search_id),
-                "subSearches": self.described(search_id, counts) or None,
+                "subSearches": self.summaries(search_id, counts) or None,
             }
             for search_id, each in OWN_SEARCHES.items()
-            if each.within == within
+            if each.parent_id == parent_id
         ]
 
 
-class OwnItems(FindingView):
+class OwnItems(SearchView):
     @schema.OWN_ITEMS
     def get(self, request: Request, search_id: str) -> Response:
         if search_id not in OWN_SEARCHES:
             raise NotFound(f"There is no search called '{search_id}'.")
-        asked = filters.BasicFilter(
+        filterset = filters.BasicFilter(
             self.own(OWN_SEARCHES[search_id].statuses), request, self.context
         )
         start, length = page_range(request)
-        return self.answer(asked, PageRange(start, length or 10))
+        return self.respond(filterset, PageRange(start, length or 10))
 
 
-class Facets(FindingView):
+class Facets(SearchView):
     @schema.FACETS
     def get(self, request: Request) -> Response:
-        if not (paths := filters.listed(request, "nodes")):
+        if not (paths := filters.list_param(request, "nodes")):
             raise Invalid("The parameter 'nodes' is required.")
         items = self.discoverable(filters.statuses_of(request))
         with search.time_limit():
-            facets = search.facets(filters.FacetFilter(items, request, self.context).found(), paths)
+            facets = search.facets(
+                filters.FacetFilter(items, request, self.context).matching_items(), paths
+            )
         terms = sorted((",".join(values), count) for values, count in facets)
         return Response({"results": [{"term": term, "count": count} for term, count in terms]})

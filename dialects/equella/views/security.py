@@ -1,4 +1,4 @@
-"""The institution's own rules, and questions about privileges."""
+"""These views serve the institution's own access rules, and check privileges."""
 
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -29,7 +29,7 @@ _ITEM_NODES = (
     "ITEM",
 )
 
-#: What can be set at each level, which EQUELLA calls a node of its security tree.
+#: These privileges can be set at each level, which EQUELLA calls a node of its security tree.
 NODES = {
     "INSTITUTION": p.settable(),
     **{f"ALL_{plural}": p.settable(kind) for plural, kind in _KINDS_BY_PLURAL.items()},
@@ -47,7 +47,7 @@ class InstitutionRules(EquellaView):
     @described.replace_rules(InstitutionRulesInput)
     def put(self, request: Request) -> Response:
         self.actor.policy.require_on(p.EDIT_SECURITY_TREE)
-        entries = self.read_replacement(InstitutionRulesInput)["entries"]
+        entries = self.validated_required_body(InstitutionRulesInput)["entries"]
         rules.set_wide(self.actor, "", rules.Security(entries))
         return Response()
 
@@ -65,7 +65,7 @@ class PrivilegeCheck(EquellaView):
     @described.check_privileges
     def get(self, request: Request) -> Response:
         policy = self.actor.policy
-        asked = dict.fromkeys(filter(None, request.query_params.getlist("privilege")))
+        requested = dict.fromkeys(filter(None, request.query_params.getlist("privilege")))
         return Response(
-            [each for each in asked if policy.holds_anywhere(p.ALIASES.get(each, each))]
+            [each for each in requested if policy.holds_anywhere(p.ALIASES.get(each, each))]
         )

@@ -1,4 +1,4 @@
-"""A person's tasks and notifications, and moderating an item."""
+"""These views list a user's tasks and notifications, and moderate items."""
 
 from django.db.models import Count, Prefetch
 from rest_framework.request import Request
@@ -20,7 +20,7 @@ from dialects.equella.representations.moderation import (
     represent_task,
 )
 from dialects.equella.schema import moderation as described
-from dialects.equella.serializers.params import flag, loose_flag
+from dialects.equella.serializers.params import flag, lenient_flag
 from dialects.equella.views.base import EquellaView
 from repository import search
 from repository.access.privileges import VIEW_ITEM
@@ -31,7 +31,7 @@ from repository.services.content import moderation, versions
 from repository.workflow import inbox
 from repository.workflow.steps import Step
 
-#: For each counter of tasks, its name and the value of `filter` that lists them.
+#: Each counter of tasks has a name, and a value of `filter` that lists its tasks.
 _TASK_COUNTERS = {
     "taskme": ("Assigned to me", "assignedme"),
     "taskothers": ("Assigned to others", "assignedothers"),
@@ -59,7 +59,7 @@ class TaskList(EquellaView):
     def get(self, request: Request) -> Response:
         start, length = page_range(request, default_length=0)
         params = request.query_params
-        order = task_order(params.get("order", ""), reverse=loose_flag(request, "reverse"))
+        order = task_order(params.get("order", ""), reverse=lenient_flag(request, "reverse"))
         tasks = TaskFilters(params, inbox.tasks_of(self.actor), self.actor).qs.order_by(*order)
         with search.time_limit():
             available = tasks.count()
@@ -119,8 +119,8 @@ class NotificationList(EquellaView):
         own = inbox.notifications_of(self.actor)
         found = NotificationFilters(request.query_params, own, self.actor).qs
         with search.time_limit():
-            shown = found.prefetch_related(_item_keys())[start : start + length]
-            results = [represent_notification(each, self.context) for each in shown]
+            notifications = found.prefetch_related(_item_keys())[start : start + length]
+            results = [represent_notification(each, self.context) for each in notifications]
             return Response(page(results, start, found.count()))
 
 
@@ -157,7 +157,7 @@ class Reject(ModeratedItemView):
         return Response()
 
 
-class Remark(ModeratedItemView):
+class TaskComment(ModeratedItemView):
     @described.action("Comment on a task")
     def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
         moderation.comment(self.actor, self.item(uuid, version).pk, task, self.message)

@@ -1,4 +1,4 @@
-"""Taxonomies, their terms and the terms' data."""
+"""These views serve the terms of taxonomies, and the data of those terms."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,7 @@ from dialects.equella.representations.terms import represent_term
 from dialects.equella.schema import taxonomies as schema
 from dialects.equella.serializers.browse import NewTermInput, TermData, TermInput
 from dialects.equella.serializers.params import flag, number
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from repository import search
 from repository.errors import Invalid
 from repository.models.taxonomy import TaxonomyTerm
@@ -45,8 +45,8 @@ class Terms(TermView):
 
     @schema.ADD
     def post(self, request: Request, taxonomy: str) -> Response:
-        term = taxonomies.add_term(self.actor, taxonomy, self.read(NewTermInput))
-        return located(self.url(taxonomy, term.uuid), 201)
+        term = taxonomies.add_term(self.actor, taxonomy, self.validated_body(NewTermInput))
+        return location_response(self.url(taxonomy, term.uuid), 201)
 
 
 class Term(TermView):
@@ -56,8 +56,8 @@ class Term(TermView):
 
     @schema.MOVE
     def put(self, request: Request, taxonomy: str, uuid: str) -> Response:
-        taxonomies.move_term(self.actor, taxonomy, uuid, self.read(TermInput))
-        return located(self.url(taxonomy, uuid))
+        taxonomies.move_term(self.actor, taxonomy, uuid, self.validated_body(TermInput))
+        return location_response(self.url(taxonomy, uuid))
 
     @schema.DELETE
     def delete(self, request: Request, taxonomy: str, uuid: str) -> Response:
@@ -74,7 +74,7 @@ class Data(TermView):
     def put(self, request: Request, taxonomy: str, uuid: str) -> Response:
         data = TermData().run_validation(request.data)
         taxonomies.put_data(self.actor, taxonomy, uuid, data, replace=len(data) != 1)
-        return located(self.url(taxonomy, uuid, "data"), 201)
+        return location_response(self.url(taxonomy, uuid, "data"), 201)
 
 
 class Datum(TermView):
@@ -92,7 +92,7 @@ class DatumValue(TermView):
     @schema.SET_DATUM
     def put(self, request: Request, taxonomy: str, uuid: str, key: str, value: str) -> Response:
         is_new = taxonomies.put_data(self.actor, taxonomy, uuid, {key: value})
-        return located(self.url(taxonomy, uuid, "data", key), 201 if is_new else 200)
+        return location_response(self.url(taxonomy, uuid, "data", key), 201 if is_new else 200)
 
 
 class SortChildren(TermView):
@@ -125,13 +125,13 @@ class TermSearch(TermView):
 
 
 def _pattern(request: Request) -> str:
-    """The guide's `query` matches part of a term, and `q` the whole of it."""
-    sent = request.query_params
-    if "query" in sent and not sent.get("q"):
-        return f"*{sent['query']}*"
-    if "q" not in sent:
+    """Return the search pattern. The guide's `query` matches part of a term, and `q` all of it."""
+    params = request.query_params
+    if "query" in params and not params.get("q"):
+        return f"*{params['query']}*"
+    if "q" not in params:
         raise Invalid("The parameter 'q' or 'query' is required.")
-    return sent.get("q", "")
+    return params.get("q", "")
 
 
 def _restriction(request: Request) -> Restriction:

@@ -1,4 +1,4 @@
-"""Accounts, as EQUELLA's local users."""
+"""These views serve accounts as EQUELLA's local users."""
 
 from typing import Any
 
@@ -9,14 +9,14 @@ from rest_framework.response import Response
 
 from dialects.common.errors import Problem
 from dialects.equella.pagination import page
-from dialects.equella.representations.people import address, represent_user
+from dialects.equella.representations.people import record_url, represent_user
 from dialects.equella.schema import people as described
 from dialects.equella.serializers.params import flag
 from dialects.equella.serializers.people import (
     UserInput,
     account_changes,
 )
-from dialects.equella.views.base import EquellaView, located
+from dialects.equella.views.base import EquellaView, location_response
 from repository.access.members import with_subgroups
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.errors import Invalid, MissingPrivilege
@@ -27,10 +27,10 @@ from repository.validators import LONGEST_ID
 
 
 class ManagementView(EquellaView):
-    def read(self, serializer: Any, **extra: Any) -> Any:
-        # First, so that a stranger learns nothing from the errors and costs no password hash.
+    def validated_body(self, serializer: Any, **extra: Any) -> Any:
+        # The right is checked first, so that a stranger sees no errors and costs no password hash.
         self.actor.policy.require_on(EDIT_USER_MANAGEMENT)
-        return super().read(serializer, **extra)
+        return super().validated_body(serializer, **extra)
 
 
 @described.listing("user", described.USER, UserInput, *described.USER_FILTERS)
@@ -38,15 +38,15 @@ class UserList(ManagementView):
     def get(self, request: Request) -> Response:
         words = caseless(request.query_params.get("q", "")).replace("*", " ").split()
         found = self._in_group(accounts.visible_to(self.actor)).iterator()
-        matching = (user for user in found if _is_called(user, words))
+        matching = (user for user in found if _name_matches(user, words))
         return Response(page([represent_user(user, self.context) for user in matching]))
 
     def post(self, request: Request) -> Response:
-        sent = self.read(UserInput)
+        data = self.validated_body(UserInput)
         user = accounts.create(
-            self.actor, account_changes(sent, is_new=True), user_id=sent["id"] or None
+            self.actor, account_changes(data, is_new=True), user_id=data["id"] or None
         )
-        return located(address("user", user.uuid, self.context), 201)
+        return location_response(record_url("user", user.uuid, self.context), 201)
 
     def _in_group(self, found: QuerySet[User]) -> QuerySet[User]:
         if not (group_id := self.request.query_params.get("group")):
@@ -56,8 +56,8 @@ class UserList(ManagementView):
         return found.filter(uuid__in=Membership.objects.filter(group__in=wanted).values("user_id"))
 
 
-def _is_called(user: User, words: list[str]) -> bool:
-    # Not in SQL, where SQLite would ignore the case of ASCII letters only.
+def _name_matches(user: User, words: list[str]) -> bool:
+    # This is not done in SQL, because SQLite ignores the case of ASCII letters only.
     names = caseless(f"{user.username} {user.first_name} {user.last_name}")
     return all(word in names for word in words)
 
@@ -69,8 +69,8 @@ class UserDetail(ManagementView):
 
     def put(self, request: Request, user_id: str) -> HttpResponse:
         user = accounts.get(self.actor, uuid=user_id)
-        sent = self.read(UserInput, record=user)
-        accounts.update(self.actor, user.pk, account_changes(sent, is_new=False))
+        data = self.validated_body(UserInput, record=user)
+        accounts.update(self.actor, user.pk, account_changes(data, is_new=False))
         return HttpResponse(user.uuid, "text/plain; charset=utf-8")
 
     def delete(self, request: Request, user_id: str) -> Response:
@@ -86,7 +86,7 @@ class UserByName(EquellaView):
 
 
 class ChangeIdView(EquellaView):
-    def check(self, new_id: str) -> None:
+    def validate(self, new_id: str) -> None:
         if not self.actor.policy.holds(EDIT_USER_MANAGEMENT):
             raise Problem(401, MissingPrivilege(EDIT_USER_MANAGEMENT).message)
         if len(new_id) > LONGEST_ID:
@@ -96,6 +96,6 @@ class ChangeIdView(EquellaView):
 class ChangeUserId(ChangeIdView):
     @described.change_user_id
     def post(self, request: Request, user_id: str, new_id: str) -> Response:
-        self.check(new_id)
+        self.validate(new_id)
         id_changes.change_user_id(self.actor, user_id, new_id)
         return Response()

@@ -62,16 +62,16 @@ def sign_on_token(username, name, secret, minutes_ago=0):
 def test_a_shared_secret_vouches_for_an_existing_account(institution, operator, make):
     user = make.account(name="tutor").user
     token = sign_on_token("tutor", "moodle", "course secret")
-    assert shared_secrets.user_with(institution, token) is None
+    assert shared_secrets.user_for_token(institution, token) is None
     shared_secrets.store(operator, "moodle", "course secret")
-    assert shared_secrets.user_with(institution, token) == user
+    assert shared_secrets.user_for_token(institution, token) == user
     for bad in (
         sign_on_token("tutor", "moodle", "another secret"),
         sign_on_token("tutor", "moodle", "course secret", minutes_ago=31),
         sign_on_token("nobody", "moodle", "course secret"),
         "tutor:moodle:²:x",
     ):
-        assert shared_secrets.user_with(institution, bad) is None
+        assert shared_secrets.user_for_token(institution, bad) is None
 
 
 def test_an_operator_turns_sign_on_on_and_off(visitor, signed_in, capsys):

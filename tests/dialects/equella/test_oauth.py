@@ -89,7 +89,7 @@ def test_client_credentials_act_as_the_fixed_user(visitor, register, tutor):
 def test_a_token_is_good_only_at_home_and_for_an_active_account(visitor, register, tutor, make):
     register(userId=tutor.user.uuid)
     token = token_request(visitor).json()["access_token"]
-    assert tokens.holder_of(token, Actor(make.tenant().institution)) is None
+    assert tokens.actor_for_token(token, Actor(make.tenant().institution)) is None
     tutor.user.is_active = False
     tutor.user.save()
     assert not is_good(token)

@@ -1,4 +1,4 @@
-"""Registering OAuth clients, and telling whether a caller is one."""
+"""This service registers OAuth clients and checks their secrets."""
 
 from functools import partial
 from urllib.parse import urlsplit
@@ -15,8 +15,8 @@ from repository.models import AccountRole, Institution
 from repository.models.accounts import ADMINISTRATOR_ID
 from repository.services.entities import EntityService
 
-#: What a token was issued under. A change to any of them revokes it.
-_TERMS = ("client_id", "sealed_secret", "redirect_url", "user_id")
+#: A change to any of these fields revokes the client's tokens.
+_REVOKING_FIELDS = ("client_id", "sealed_secret", "redirect_url", "user_id")
 _SCRIPT_SCHEMES = ("javascript", "data", "vbscript")
 
 
@@ -25,7 +25,7 @@ class OAuthClients(EntityService[OAuthClient]):
 
     def check(self, actor: Actor, entity: OAuthClient, before: OAuthClient | None) -> None:
         for client in filter(None, (before, entity)):
-            self._require_senior_enough(actor, client)
+            self._require_may_manage(actor, client)
         if not entity.client_id.strip():
             raise Invalid(fields={"client_id": "A client id is required."})
         if self.all(actor).filter(client_id=entity.client_id).exclude(pk=entity.pk).exists():
@@ -36,19 +36,21 @@ class OAuthClients(EntityService[OAuthClient]):
             _store_hash(entity, before.application if before else None)
 
     def saved(self, actor: Actor, entity: OAuthClient, before: OAuthClient | None) -> None:
-        if before and any(getattr(before, term) != getattr(entity, term) for term in _TERMS):
+        if before and any(
+            getattr(before, name) != getattr(entity, name) for name in _REVOKING_FIELDS
+        ):
             for model in (AccessToken, Grant):
                 model.objects.filter(application_id=entity.application_id).delete()
 
     def deleting(self, actor: Actor, entity: OAuthClient) -> None:
-        self._require_senior_enough(actor, entity)
+        self._require_may_manage(actor, entity)
 
-    def secret_for(self, actor: Actor, client: OAuthClient) -> str | None:
-        """The secret is as good as the fixed user's password, so delegation does not reveal it."""
-        return client.secret if _is_senior_enough(actor, client) else None
+    def visible_secret(self, actor: Actor, client: OAuthClient) -> str | None:
+        """Return the secret, unless it would let the actor sign in as a more powerful user."""
+        return client.secret if _may_manage(actor, client) else None
 
-    def _require_senior_enough(self, actor: Actor, client: OAuthClient) -> None:
-        if not _is_senior_enough(actor, client):
+    def _require_may_manage(self, actor: Actor, client: OAuthClient) -> None:
+        if not _may_manage(actor, client):
             raise Forbidden(
                 "Only a super account may write a client that acts as an administrator."
             )
@@ -62,8 +64,8 @@ def find(institution: Institution, client_id: str) -> OAuthClient | None:
     return own.filter(client_id=client_id).first()
 
 
-def has_secret(client: OAuthClient, secret: str, address: str) -> bool:
-    """Raises Throttled after too many wrong ones."""
+def secret_matches(client: OAuthClient, secret: str, address: str) -> bool:
+    """Check the client's secret. Raises Throttled after too many wrong ones."""
     is_right = partial(credentials.password_matches, secret, client.application.client_secret)
     try:
         lockout.attempt(f"client {client.pk}", address, is_right)
@@ -72,15 +74,18 @@ def has_secret(client: OAuthClient, secret: str, address: str) -> bool:
     return True
 
 
-def _is_senior_enough(actor: Actor, client: OAuthClient) -> bool:
+def _may_manage(actor: Actor, client: OAuthClient) -> bool:
     if actor.is_at_least(AccountRole.SUPER):
         return True
-    senior = members.administrators(actor.institution)
-    return client.user_id != ADMINISTRATOR_ID and not senior.filter(uuid=client.user_id).exists()
+    administrators = members.administrators(actor.institution)
+    return (
+        client.user_id != ADMINISTRATOR_ID
+        and not administrators.filter(uuid=client.user_id).exists()
+    )
 
 
 def _is_redirect(url: str) -> bool:
-    """Any absolute URL, since a desktop application registers a scheme of its own."""
+    """Accept any absolute URL, since a desktop application registers a scheme of its own."""
     if url in ("", DEFAULT_REDIRECT):
         return True
     try:

@@ -1,4 +1,4 @@
-"""Authorization codes: short-lived, good for one try, and kept only as their SHA-256."""
+"""An authorization code is short-lived, works once, and is stored only as its SHA-256."""
 
 from datetime import timedelta
 from uuid import uuid4

@@ -1,4 +1,4 @@
-"""The two grants that end at the token endpoint. Refusals are oauthlib's errors."""
+"""The token endpoint supports two grants. Their errors are oauthlib's exceptions."""
 
 from collections.abc import Mapping
 
@@ -28,7 +28,7 @@ def required(sent: Parameters, name: str) -> str:
 
 def _client_credentials(guest: Actor, sent: Parameters) -> tuple[OAuthClient, str]:
     client = _client(guest, sent)
-    if not clients.has_secret(client, required(sent, "client_secret"), guest.address):
+    if not clients.secret_matches(client, required(sent, "client_secret"), guest.address):
         raise errors.InvalidGrantError("Invalid client_secret")
     user = Actor.known_as(guest.institution, client.user_id).user
     if user is None and client.user_id != ADMINISTRATOR_ID:
@@ -42,7 +42,7 @@ def _authorization_code(guest: Actor, sent: Parameters) -> tuple[OAuthClient, st
     client = _client(guest, sent)
     # Moodle's plugin and the guide's own example send neither of these.
     secret, redirect = sent.get("client_secret"), sent.get("redirect_uri")
-    if secret and not clients.has_secret(client, secret, guest.address):
+    if secret and not clients.secret_matches(client, secret, guest.address):
         raise errors.InvalidClientError("Invalid client_secret")
     if redirect and redirect != client.redirect_url:
         raise errors.InvalidClientError("The redirect_uri is not the registered one")

@@ -1,4 +1,4 @@
-"""Access tokens, of which only the SHA-256 is kept."""
+"""This service issues and revokes access tokens. Only a token's SHA-256 is stored."""
 
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -20,7 +20,7 @@ NEVER = datetime(9999, 1, 1, tzinfo=UTC)
 
 @writing()
 def issue(client: OAuthClient, user: User | None) -> str:
-    """A new token for the user or, with None, for the institution's administrator."""
+    """Issue a token for the user or, if that is None, for the institution's administrator."""
     token, seconds = str(uuid4()), client.token_seconds
     AccessToken.objects.create(
         application_id=client.application_id,
@@ -31,8 +31,8 @@ def issue(client: OAuthClient, user: User | None) -> str:
     return token
 
 
-def holder_of(token: str, guest: Actor) -> Actor | None:
-    """Who the guest turns out to be, if the token is good in their institution."""
+def actor_for_token(token: str, guest: Actor) -> Actor | None:
+    """Return the actor whom the token signs in, if it is valid in the guest's institution."""
     tokens = _of(guest.institution).select_related("user")
     found = tokens.filter(token_checksum=digest_of(token)).first()
     if found is None or found.is_expired():
@@ -44,7 +44,7 @@ def holder_of(token: str, guest: Actor) -> Actor | None:
 
 @writing()
 def revoke(client: OAuthClient, token: str) -> None:
-    """Another client's token stays good."""
+    """Revoke one of the client's tokens. A token of another client stays valid."""
     own = AccessToken.objects.filter(application_id=client.application_id)
     own.filter(token_checksum=digest_of(token)).delete()
 
@@ -55,7 +55,7 @@ def discard_expired() -> None:
 
 
 def administered_by(actor: Actor) -> QuerySet[AccessToken]:
-    """The tokens that the actor may list and remove."""
+    """Return the tokens that the actor may list and revoke."""
     tokens = _of(actor.institution)
     return tokens if actor.policy.holds(ADMINISTER_OAUTH_TOKENS) else tokens.none()
 
