@@ -16,6 +16,7 @@ from repository.models import Institution
 from repository.transfer import loader, tuning
 from repository.transfer.ledger import Row
 from repository.transfer.loading import hidden_fields
+from repository.transfer.parsing import decoding
 from repository.transfer.records import Field
 from repository.transfer.run import Report
 from repository.transfer.sources import Options
@@ -58,6 +59,12 @@ class Command(RepositoryCommand):
             default=Options.separator,
             help="What separates the values in an Omeka CSV cell (default: %(default)s).",
         )
+        add(
+            "--encoding",
+            metavar="NAME",
+            type=_encoding,
+            help="The encoding of a source that is not UTF-8, such as windows-1251.",
+        )
         add("--html", action="store_true", help="The values of an Omeka CSV are HTML.")
         add(
             "--hide",
@@ -76,6 +83,7 @@ class Command(RepositoryCommand):
             institution=institution,
             mapping=dict(given["map"]),
             hide=given["hide"],
+            encoding=given["encoding"] or "",
             batch_size=BATCH_SIZE,
             **passed_on,
         )
@@ -145,6 +153,13 @@ def _folder(text: str) -> Path:
     if not Path(text).is_dir():
         raise ArgumentTypeError(f"{text} is not a folder")
     return Path(text)
+
+
+def _encoding(text: str) -> str:
+    try:
+        return decoding.validate_encoding(text)
+    except Invalid as fault:
+        raise ArgumentTypeError(str(fault)) from None
 
 
 def _field(text: str) -> Field:
