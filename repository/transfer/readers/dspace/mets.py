@@ -41,7 +41,7 @@ class Mets:
 
     def values(self, node: Node, kind: str = "DIM") -> list[Value]:
         return [
-            _value(field)
+            dim_value(field)
             for section in self.sections(node, kind)
             for field in xmlfiles.descendants(section, "field")
             if xmlfiles.text_of(field)
@@ -76,7 +76,7 @@ class Mets:
         return [audience for audience in permitted if audience is not None]
 
 
-def _value(node: Node) -> Value:
+def dim_value(node: Node) -> Value:
     names = (node.get(name, "") for name in ("mdschema", "element", "qualifier", "lang"))
     authority = node.get("authority", "")
     return Value(

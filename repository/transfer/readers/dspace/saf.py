@@ -117,7 +117,7 @@ class _Package:
         folder = self.folder
         if registered := _REGISTERED.fullmatch(path):
             path, folder = registered[1], self.options.files or folder
-        name = PurePosixPath(path.replace("\\", "/")).name
+        name = _file_name(path, is_registered=bool(registered))
         file = FileRecord(
             name=name,
             bundle=LICENSE if name == "license.txt" else ORIGINAL,
@@ -145,6 +145,17 @@ class _Package:
                     file.readers.append(fields.audience_named(permission[2]))
             case _:
                 self.warn(f"{file.name}: The option {setting!r} was not read.")
+
+
+def _file_name(path: str, *, is_registered: bool) -> str:
+    """Return a file's name, less its folders.
+
+    DSpace's exporter makes a folder of whatever comes before a slash in a name, as in
+    `Duet by Lind/Reed`. So a folder that reads like words stays part of the name.
+    """
+    parts = PurePosixPath(path.replace("\\", "/"))
+    is_one_name = " " in str(parts.parent) and not is_registered
+    return "_".join(parts.parts) if is_one_name else parts.name
 
 
 def _value(node: Node, schema: str) -> Value:

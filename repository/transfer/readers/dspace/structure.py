@@ -32,10 +32,10 @@ def recognises(source: Source, options: Options) -> bool:
 
 def read(source: Source, options: Options) -> Iterator[Record]:
     try:
-        root = xmlfiles.document(source.path)
+        root = xmlfiles.document(source.path, source.encoding)
     except Invalid as error:
         raise Unreadable(f"{source.name}: {error.message}") from None
-    yield from decoding.encoding_notices(source.path, source.name)
+    yield from decoding.encoding_notices(source.path, source.name, source.encoding)
     yield from _contents(source, root, None, "structure:")
 
 

@@ -26,7 +26,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     with closing(sqlite3.connect("")) as spool:
         spool.execute("CREATE TABLE objects (resource, item, place, json)")
         for dump in _dumps(source):
-            yield from decoding.encoding_notices(dump.path, dump.name)
+            yield from decoding.encoding_notices(dump.path, dump.name, dump.encoding)
             try:
                 yield from _spool(dump, spool)
             except Unreadable as error:
@@ -85,7 +85,7 @@ def _translate(spool: sqlite3.Connection, translator: Translator) -> Iterator[Re
 
 def _objects(dump: Source) -> Iterator[object]:
     """The objects of an array, of several arrays in a row, or of one line each."""
-    decoder, chunks = json.JSONDecoder(strict=False), decoding.chunks(dump.path)
+    decoder, chunks = json.JSONDecoder(strict=False), decoding.chunks(dump.path, dump.encoding)
     text, start, count, depth = "", 0, 0, 0
     while True:
         gap = _BETWEEN.match(text, start)
