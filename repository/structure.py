@@ -32,6 +32,7 @@ class CollectionInfo(NamedTuple):
     owner: str = ""
     private: bool = False
     from_archive: bool = False
+    after_archive: bool = False
     schema_id: int | None = None
     workflow_id: int | None = None
     template_id: int | None = None

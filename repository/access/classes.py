@@ -33,6 +33,7 @@ def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | Non
         collection_id=item.collection_id,
         status=str(item.status),
         from_archive=item.from_archive,
+        after_archive=bool(item.after_archive),
         rules=tuple(map(Entry.load, item.rules)),
         collaborators=tuple(sorted(item.collaborators)),
         moderators=tuple(map(tuple, item.moderators)),
@@ -42,7 +43,7 @@ def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | Non
         root = documents.root_for_rules(item, texts())
         user = (lambda: saver) if saver else cache(partial(_owner_of, item))
         situation = situation._replace(
-            scripts=_true_scripts(conditions, root, item.status, user),
+            scripts=_true_scripts(conditions, root, item, user),
             named=_named_people(conditions, root),
         )
     known = _class_ids(item.institution_id).get(situation)
@@ -60,15 +61,20 @@ def _owner_of(item: Item) -> Actor:
 
 
 def _true_scripts(
-    conditions: list[RuleCondition], root: xml.Node, status: str, user: Callable[[], Actor]
+    conditions: list[RuleCondition], root: xml.Node, item: Item, user: Callable[[], Actor]
 ) -> tuple[tuple[int, bool], ...]:
     def has_role(role_id: str) -> bool:
         return user().matches(who.role(role_id))
 
+    def outcome_of(condition: RuleCondition) -> bool | None:
+        if item.verdicts:
+            key = scripts.verdict_key(condition.key, condition.script, root, item.status)
+            if key in item.verdicts:
+                return bool(item.verdicts[key])
+        return scripts.evaluate(condition.script, root=root, status=item.status, has_role=has_role)
+
     outcomes = {
-        each.pk: scripts.evaluate(each.script, root=root, status=status, has_role=has_role)
-        for each in conditions
-        if each.kind == RuleCondition.Kind.SCRIPT
+        each.pk: outcome_of(each) for each in conditions if each.kind == RuleCondition.Kind.SCRIPT
     }
     return tuple((pk, bool(outcome)) for pk, outcome in outcomes.items() if outcome is not False)
 

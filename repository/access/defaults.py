@@ -1,7 +1,8 @@
 """What people hold when no rule says otherwise. Each function gives the reason, or None.
 
 The original EQUELLA denies whatever no rule grants. So what came from one of its archives gets
-only the defaults of administrators and moderators.
+only the defaults of administrators and moderators. What is made here after such an import is as
+closed to guests and members, but the roles above them, which no archive gives out, keep theirs.
 """
 
 from collections.abc import Iterable
@@ -35,6 +36,12 @@ def by_role(caller: Caller, privilege: str) -> str | None:
     return None
 
 
+def _is_closed(caller: Caller, *subjects: Securable | AccessFacts) -> bool:
+    """Tell whether an archive withholds the defaults of the public, owners and the lesser roles."""
+    has_role = caller.is_at_least(AccountRole.RESEARCHER)
+    return any(each.from_archive or (each.after_archive and not has_role) for each in subjects)
+
+
 def _serves_in(caller: Caller, group: str | None) -> bool:
     """A staff group may include Anonymous, and then means everyone who is signed in."""
     return bool(caller.user_id) and group in caller.groups
@@ -56,7 +63,8 @@ def on_item(
 ) -> str | None:
     if privilege == p.VIEW_ATTACHMENTS:
         return "files are as open as their item"
-    if not book.from_archive(situation):
+    collection = book.structure.collection(situation.collection_id)
+    if not _is_closed(caller, situation, collection):
         if privilege in _READING and situation.status in PUBLISHED:
             return "live items are open to everyone"
         is_earlier_version = situation.superseded and situation.status == Status.ARCHIVED
@@ -74,7 +82,7 @@ def on_item(
         needed = privilege in _READING or (may_edit and privilege == p.EDIT_ITEM)
         if needed and caller.matches(moderators, book.roles, owns=owns):
             return "moderators of an open task hold this"
-    if _administers_collection(caller, book, book.structure.collection(situation.collection_id)):
+    if _administers_collection(caller, book, collection):
         return "administrators of the collection hold this"
     return by_role(caller, privilege)
 
@@ -85,7 +93,7 @@ def on_entity(
     if entity and entity.kind == Collection.kind:
         collection = book.structure.collections_by_uuid.get(entity.uuid)
         reason = collection and _on_collection(caller, book, privilege, collection)
-    elif entity and entity.from_archive:
+    elif entity and _is_closed(caller, entity):
         reason = None
     elif privilege in (p.CREATE_COLLECTION, p.CREATE_ITEM):
         reason = "contributors create" if caller.is_at_least(AccountRole.CONTRIBUTOR) else None
@@ -104,7 +112,7 @@ def _on_collection(
         *_READING_COLLECTION,
     }:
         return "submitters add items to their collection"
-    if collection.from_archive:
+    if _is_closed(caller, collection):
         return None
     if privilege in _OPEN_TO_ALL and not collection.private:
         return "public collections are open to everyone"

@@ -24,6 +24,7 @@ class AccessFacts(NamedTuple):
     #: For each open task, a `who` and whether they may edit.
     moderators: tuple[tuple[str, bool], ...] = ()
     superseded: bool = False
+    after_archive: bool = False
 
     def stored(self) -> dict[str, Any]:
         facts = {**self._asdict(), "rules": [entry.stored() for entry in self.rules]}
@@ -41,4 +42,5 @@ class AccessFacts(NamedTuple):
             collaborators=tuple(stored.get("collaborators", ())),
             moderators=tuple(map(tuple, stored.get("moderators", ()))),
             superseded=stored.get("superseded", False),
+            after_archive=stored.get("after_archive", False),
         )

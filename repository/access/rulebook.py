@@ -9,6 +9,7 @@ from repository.access.entries import Entry, Scope, exemption
 from repository.access.facts import AccessFacts
 from repository.db.sql import Ids
 from repository.models import AccessClass, Collection, FileGate, Role, Rule, RuleCondition
+from repository.mounts import mount_table
 from repository.snapshots import snapshot
 from repository.structure import Structure, structure_of
 
@@ -49,6 +50,8 @@ class Securable(Protocol):
     def owner(self) -> str: ...
     @property
     def from_archive(self) -> bool: ...
+    @property
+    def after_archive(self) -> bool: ...
 
 
 def _rank(level: Level, entries: Sequence[Entry], privilege: str) -> Iterator[Ranked]:
@@ -64,8 +67,13 @@ def _exempting(rule: Ranked) -> Ranked:
     return rule._replace(entry=rule.entry._replace(who=whom))
 
 
-def _in_order(rules: Iterable[Ranked], from_archive: bool) -> list[Ranked]:
-    covering = (rule for rule in rules if from_archive or not rule.entry.archive_only)
+def _is_under_archive(*subjects: Securable | AccessFacts) -> bool:
+    """An archive's wide rules spare what was here before it, and what other sources brought."""
+    return any(each.from_archive or each.after_archive for each in subjects)
+
+
+def _in_order(rules: Iterable[Ranked], under_archive: bool) -> list[Ranked]:
+    covering = (rule for rule in rules if under_archive or not rule.entry.archive_only)
     return sorted(covering, key=lambda rule: rule.rank, reverse=True)
 
 
@@ -128,10 +136,6 @@ class Rulebook:
             token for each in expressions for token in who.tokens_of(each) if token.is_about_request
         }
 
-    def from_archive(self, situation: AccessFacts) -> bool:
-        collection = self.structure.collection(situation.collection_id)
-        return situation.from_archive or collection.from_archive
-
     def on_item(self, privilege: str, situation: AccessFacts) -> list[Ranked]:
         """The rules that cover an item, the decisive ones first."""
         rules = (
@@ -141,7 +145,8 @@ class Rulebook:
         )
         if situation.rules and exemption(privilege) in situation.rules:
             rules = (rule if rule.level is OWN else _exempting(rule) for rule in rules)
-        return _in_order(rules, self.from_archive(situation))
+        collection = self.structure.collection(situation.collection_id)
+        return _in_order(rules, _is_under_archive(situation, collection))
 
     def _item_lists(self, situation: AccessFacts) -> Iterator[tuple[Level, Sequence[Entry]]]:
         everywhere = Scope(Collection.kind)
@@ -174,9 +179,14 @@ class Rulebook:
             for level, scope in scopes
             for rule in _rank(level, self.lists.get(scope, ()), privilege)
         )
-        return _in_order(rules, entity is None or entity.from_archive)
+        return _in_order(rules, entity is None or _is_under_archive(entity))
 
 
 @snapshot(*lists_of.sources, *situations_of.sources, *gates_of.sources, *structure_of.sources, Role)
 def rulebook_of(institution_id: int) -> Rulebook:
     return Rulebook(institution_id)
+
+
+def has_archive(institution_id: int) -> bool:
+    """Return the value of `after_archive` for something that is made here now."""
+    return mount_table().institutions[institution_id].has_archive

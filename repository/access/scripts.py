@@ -3,6 +3,7 @@
 In EQUELLA they are JavaScript, but its console generates only the small language below.
 """
 
+import hashlib
 import operator
 import re
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from django.conf import settings
 
 from repository.errors import Invalid
 from repository.metadata.documents import values_at
+from repository.metadata.documents.nodes import serialize
 from repository.metadata.xml import Node
 from repository.text import composed
 
@@ -133,3 +135,13 @@ def _parser() -> "Lark":
     from lark import Lark
 
     return Lark(GRAMMAR, parser="lalr")
+
+
+def verdict_key(rule_id: str, script: str, root: Node, status: str) -> str:
+    """Name one evaluation of a rule's script, so that its recorded result can be looked up.
+
+    EQUELLA evaluates a script when an item is saved, with the roles of whoever saves it, and
+    exports the result. That result stands until the script, the XML or the status changes.
+    """
+    inputs = "\0".join((rule_id, script, serialize(root), status))
+    return hashlib.blake2b(inputs.encode(errors="replace"), digest_size=12).hexdigest()

@@ -84,6 +84,10 @@ class Entity(InstitutionModel):
     descriptions = models.JSONField(default=dict, blank=True)
     owner = models.CharField(max_length=255, blank=True)
     from_archive = models.BooleanField(default=False, editable=False)
+    #: It was made here after an archive was imported, so the archive's wide rules cover it.
+    after_archive = models.BooleanField(default=False, editable=False)
+    #: EQUELLA keeps it for its own use, as it does the scrapbook, and does not list it.
+    system = models.BooleanField(default=False, editable=False)
     created = models.DateTimeField(default=timezone.now, editable=False)
     modified = models.DateTimeField(default=timezone.now, editable=False)
 

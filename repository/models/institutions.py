@@ -46,6 +46,10 @@ class Institution(models.Model):
         related_name="+",
         help_text="Where EQUELLA's quick contributions go.",
     )
+    #: An EQUELLA archive was imported, so its wide rules cover what is made here from now on.
+    has_archive = models.BooleanField(default=False, editable=False)
+    #: The media type that EQUELLA gives each extension, where an archive brought its own table.
+    media_types = models.JSONField(default=dict, editable=False)
 
     objects = RepositoryQuerySet.as_manager()
 

@@ -125,6 +125,10 @@ class Item(Numbered):
     )
     rules = models.JSONField(default=list, help_text="Its own rules, as `Entry.stored()`.")
     from_archive = models.BooleanField(default=False)
+    # These two are nullable so that SQLite could add them without remaking the table.
+    after_archive = models.BooleanField(null=True)
+    #: What its archive recorded of each metadata rule, by `scripts.verdict_key`.
+    verdicts = models.JSONField(null=True)
 
     created = models.DateTimeField(default=timezone.now)
     modified = models.DateTimeField(default=timezone.now, help_text="Any change at all.")

@@ -56,7 +56,7 @@ class Rule(models.Model):
     override = models.BooleanField(default=False)
     until = models.DateTimeField(null=True, blank=True)
     archive_only = models.BooleanField(
-        default=False, help_text="It came with an archive, and covers only what came with one."
+        default=False, help_text="It covers only an archive's content and what was made after it."
     )
 
     class Meta:

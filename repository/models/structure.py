@@ -75,6 +75,8 @@ class Collection(Container):
     private = models.BooleanField(default=False)
     featured = models.BooleanField(default=False)
     from_archive = models.BooleanField(default=False, editable=False)
+    after_archive = models.BooleanField(default=False, editable=False)
+    system = models.BooleanField(default=False, editable=False)
     licence = models.TextField(blank=True)
     provenance = models.TextField(blank=True)
     schema = models.ForeignKey("repository.Schema", models.RESTRICT, related_name="collections")

@@ -17,6 +17,7 @@ from django.utils import timezone
 from repository.access.actors import Actor
 from repository.access.entries import Scope
 from repository.access.privileges import EDIT_SECURITY_TREE, VIEW_SECURITY_TREE
+from repository.access.rulebook import has_archive
 from repository.db.sql import Ids
 from repository.errors import (
     Duplicate,
@@ -102,7 +103,7 @@ class BaseEntityService(ABC, Generic[R]):
     def visible_to(self, actor: Actor, *privileges: str) -> QuerySet[R]:
         """The entities on which the actor holds any of `privileges`, or may list."""
         wanted = privileges or (self.privilege("LIST"),)
-        outlines = self.all(actor).only("uuid", "owner", "from_archive")
+        outlines = self.all(actor).only("uuid", "owner", "from_archive", "after_archive")
         allowed = Ids(each.pk for each in outlines if self.held(actor, each, *wanted))
         return self.all(actor).filter(pk__among=allowed)
 
@@ -201,6 +202,7 @@ class EntityService(BaseEntityService[E]):
             actor.policy.require_on(self.privilege("CREATE"))
             entity = self.model(institution=actor.institution, owner=actor.user_id)
             entity.uuid = changes.uuid or entity.uuid
+            entity.after_archive = has_archive(actor.institution.pk)
             if changes.origin:
                 changes.origin.apply_to(actor, entity)
             if self.all(actor).filter(uuid=entity.uuid).exists():

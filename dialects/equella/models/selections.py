@@ -77,6 +77,7 @@ class Topic(InstitutionModel, Selection):
     position = models.PositiveIntegerField(help_text="Among its siblings, from 0 and with no gaps.")
     owner = models.CharField(max_length=255, blank=True)
     from_archive = models.BooleanField(default=False, editable=False)
+    after_archive = models.BooleanField(default=False, editable=False)
 
     name = models.TextField()
     description = models.TextField(blank=True)

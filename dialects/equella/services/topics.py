@@ -12,6 +12,7 @@ from dialects.equella.services import selections
 from repository import validators
 from repository.access.actors import Actor
 from repository.access.privileges import DISCOVER_ITEM, VIEW_ITEM
+from repository.access.rulebook import has_archive
 from repository.errors import Duplicate, Invalid, NotFound
 from repository.models import Item
 from repository.services import rules
@@ -60,6 +61,7 @@ def create(
     _check_depth(parent, 1)
     topic = Topic(institution=actor.institution, owner=actor.user_id, parent=parent)
     topic.uuid = uuid or topic.uuid
+    topic.after_archive = has_archive(actor.institution.pk)
     if Topic.objects.filter(institution=actor.institution, uuid=topic.uuid).exists():
         raise Duplicate(f"The uuid '{topic.uuid}' is in use.")
     topic.position = make_room(_below(actor, parent), 0)

@@ -10,7 +10,7 @@ from repository import snapshots, validators
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
-from repository.access.rulebook import ALL_OF_KIND, INSTITUTION, OWN, STATUS_EVERYWHERE
+from repository.access.rulebook import ALL_OF_KIND, INSTITUTION, OWN, STATUS_EVERYWHERE, has_archive
 from repository.errors import Duplicate, Invalid, MissingPrivilege
 from repository.metadata.texts import Text, TextEdit, main_value
 from repository.metadata.vocabulary import built_in_schema, schemas_of, vocabulary_of
@@ -79,6 +79,7 @@ def create(
         institution=institution, owner=actor.user_id, schema_id=built_in_schema(institution.pk).id
     )
     collection.uuid = uuid or collection.uuid
+    collection.after_archive = has_archive(institution.pk)
     _require_short_titles(collection, changes)
     numbers.assign(institution, [collection])
     apply(collection, changes)

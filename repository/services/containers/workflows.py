@@ -70,7 +70,11 @@ def follow_review_steps(collection: Collection) -> None:
             institution_id=collection.institution_id,
             uuid=uuid,
             defaults={"root": root},
-            create_defaults={"root": root, "names": {DEFAULT_LANGUAGE: f"Review of {collection}"}},
+            create_defaults={
+                "root": root,
+                "names": {DEFAULT_LANGUAGE: f"Review of {collection}"},
+                "after_archive": collection.after_archive,
+            },
         )
         moderation.catch_up(workflow)
     changes = collections.CollectionChanges(workflow_id=workflow.pk if workflow else None)

@@ -8,6 +8,7 @@ from enum import Enum
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry, Scope
+from repository.access.rulebook import has_archive
 from repository.errors import Duplicate, Invalid
 from repository.metadata import documents
 from repository.metadata.texts import TextEdit
@@ -88,6 +89,7 @@ def creating(
             schema_id=from_xml or built_in_schema(actor.institution.pk).id,
             owner=actor.user_id if changes.owner is None else changes.owner,
             collaborators=list(dict.fromkeys(changes.collaborators or ())),
+            after_archive=has_archive(actor.institution.pk),
         )
         edit = Edit(actor, item)
         edit.mark_edited()
@@ -213,7 +215,7 @@ def _identify(edit: Edit, uuid: str | None, version: int | None, model: Item | N
 
 def _inherit(edit: Edit, previous: Item) -> None:
     """Carry over what a client that makes versions cannot see, and so could not send."""
-    for name in ("featured", "item_type_id", "rules", "from_archive"):
+    for name in ("featured", "item_type_id", "rules", "from_archive", "after_archive"):
         setattr(edit.item, name, getattr(previous, name))
     edit.tags = [tag.name for tag in item_records.tags_of([previous.pk])[previous.pk]]
     texts = text_records.of_items([previous.pk], with_hidden=True)[previous.pk]

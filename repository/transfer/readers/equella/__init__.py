@@ -7,7 +7,7 @@ from repository.transfer.readers.equella.archive import INFO, Archive, require_o
 from repository.transfer.readers.equella.records import ArchiveRecord
 from repository.transfer.readers.equella.secrets import Secrets
 from repository.transfer.readers.equella.security import Security
-from repository.transfer.records import Record
+from repository.transfer.records import Record, SiteRecord
 from repository.transfer.sources import Options, Source, Unreadable
 
 _INFO_BEFORE_5 = "institutionData.xml"
@@ -28,6 +28,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     secrets, security, accounts = Secrets(options.key), Security(archive), people.People(archive)
     yield from archive.notices()
     yield ArchiveRecord(place=source.name, key=archive.key)
+    yield SiteRecord(place=source.name, settings={"has_archive": True})
     yield from accounts.records()
     # Every rule is in force before the first item that it covers.
     yield from security.wide_records()

@@ -31,7 +31,7 @@ def test_what_no_rule_grants_is_denied_even_to_its_owner(export, bring, guest, n
     assert not Collection.objects.visible_to(guest).exists()
 
 
-def test_wide_rules_cover_only_the_archives_own_content(export, bring, make, guest, named):
+def test_wide_rules_spare_what_was_here_before(export, bring, make, guest, named):
     make.item("Private here", public=False)
     make.item("Public here")
     export.item(1, status="DRAFT")
