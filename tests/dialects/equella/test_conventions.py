@@ -88,21 +88,23 @@ def test_an_operator_turns_sign_on_on_and_off(visitor, signed_in, capsys):
 
 def test_dates_are_written_in_the_zone_with_three_decimals():
     moment = datetime(2024, 3, 5, 3, 7, 9, 120999, UTC)
-    assert dates.write(moment, ZoneInfo("Australia/Hobart")) == "2024-03-05T14:07:09.120+11:00"
-    assert dates.write(moment, UTC) == "2024-03-05T03:07:09.120Z"
-    assert dates.write(dates.read("0001-01-01"), ZoneInfo("America/Lima")).startswith("0001-01-01")
+    assert dates.to_string(moment, ZoneInfo("Australia/Hobart")) == "2024-03-05T14:07:09.120+11:00"
+    assert dates.to_string(moment, UTC) == "2024-03-05T03:07:09.120Z"
+    assert dates.to_string(dates.parse("0001-01-01"), ZoneInfo("America/Lima")).startswith(
+        "0001-01-01"
+    )
 
 
 @pytest.mark.parametrize("value", ["2024-03-05", "2024-03-05T11:00:00.000+11:00", 1709596800000])
 def test_dates_are_read_in_three_forms(value):
-    assert dates.read(value) == datetime(2024, 3, 5, tzinfo=UTC)
+    assert dates.parse(value) == datetime(2024, 3, 5, tzinfo=UTC)
 
 
 @pytest.mark.parametrize(
     "value", ["soon", "0000-01-01", "0001-01-01T00:00+05:00", 10**30, True, []]
 )
 def test_anything_else_is_no_date(value):
-    assert dates.read(value) is None
+    assert dates.parse(value) is None
 
 
 def test_the_reference_is_where_the_original_has_it(visitor):
