@@ -7,6 +7,7 @@ from dialects.dspace.representations.kinds import AnyKind, Kind, Reader
 from repository.errors import NotFound
 from repository.models import Collection, Community, Item
 from repository.models.status import UNDELETED
+from repository.services import numbers
 
 
 def resolve(reader: Reader, handle: str) -> tuple[Kind[Any], Any]:
@@ -16,8 +17,10 @@ def resolve(reader: Reader, handle: str) -> tuple[Kind[Any], Any]:
         Collections: Collection.objects,
         Communities: Community.objects,
     }
+    institution = reader.actor.institution
     for kind, rows in holders.items():
-        named = rows.filter(institution=reader.actor.institution, handle=handle)
+        condition = numbers.with_handle(institution, rows.model, handle)
+        named = rows.filter(condition, institution=institution)
         for number in named.values_list("dspace_id", flat=True):
             return kind.find(reader, number)
     raise NotFound("There is no such handle.")

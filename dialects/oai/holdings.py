@@ -1,4 +1,4 @@
-"""What harvesters may have: what any guest may, and word of what no longer is public."""
+"""Harvesters get the items that a guest's lists hold, and deleted records for former ones."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,6 +9,7 @@ from dialects.oai.filters import Harvest
 from dialects.oai.naming import Naming, set_spec
 from repository.access.actors import Actor
 from repository.metadata.texts import Text
+from repository.models import HandleAlias
 from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED
 from repository.records import items, texts
@@ -26,7 +27,7 @@ class Record(NamedTuple):
     item: items.ItemRecord
     identifier: str
     set_specs: list[str]
-    #: None if the item is deleted, or no longer public.
+    #: None if the item is deleted, or no longer listed.
     texts: list[Text] | None
 
 
@@ -62,9 +63,22 @@ class Holdings:
         if harvest.end:
             found = found.filter(modified__lte=harvest.end)
         if harvest.set:
-            ids = next((each.collection_ids for each in self.sets if each.spec == harvest.set), [])
-            found = found.listed_in(ids)
+            sets = {each.spec: each.collection_ids for each in self.sets}
+            spec = harvest.set if harvest.set in sets else self._own_spec(harvest.set)
+            found = found.listed_in(sets.get(spec, []))
         return found
+
+    def _own_spec(self, spec: str) -> str:
+        """Translate the name that a set has by a further handle of its container."""
+        structure = structure_of(self.guest.institution.pk)
+        own = {each.uuid: each.handle for each in structure.collections.values()}
+        own |= {each.uuid: each.handle for each in structure.communities.values()}
+        kind, _, name = spec.partition("_")
+        aliases = HandleAlias.objects.filter(institution=self.guest.institution)
+        for handle, uuid in aliases.exclude(model="item").values_list("handle", "uuid"):
+            if set_spec(handle) == name and uuid in own:
+                return set_spec(f"{kind}_{own[uuid]}")
+        return spec
 
     def next_places(self, harvest: Harvest, limit: int) -> list[tuple[datetime, int]]:
         """By date, so an item that changes during a harvest comes again at its end.

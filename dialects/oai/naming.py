@@ -8,8 +8,10 @@ from urllib.parse import quote, unquote, urlsplit
 from django.db.models import Q
 
 from dialects.common.params import integer
+from repository.models import Item
 from repository.mounts import Site
 from repository.records.items import ItemRecord
+from repository.services import numbers
 from repository.structure import CollectionInfo, CommunityInfo
 
 
@@ -36,6 +38,7 @@ def set_spec(name: str) -> str:
 
 class Naming:
     def __init__(self, site: Site) -> None:
+        self.institution = site.institution
         self.style = STYLES[site.profile]
         self.domain = (site.options or {}).get("domain") or urlsplit(site.url).hostname
         self.prefix = f"oai:{self.domain}:"
@@ -44,9 +47,11 @@ class Naming:
         return self.prefix + quote(str(getattr(item, self.style.column)))
 
     def look_up(self, identifier: str) -> Q:
-        """The filter for the item of that identifier."""
+        """Return the filter for the item that has this identifier."""
         local = unquote(identifier.removeprefix(self.prefix))
         if not identifier.startswith(self.prefix) or not local.isprintable():
             return Q(pk=None)
         column = self.style.column
+        if column == "handle":
+            return numbers.with_handle(self.institution, Item, local)
         return Q((column, (integer(local) or 0) if column == "omeka_id" else local))

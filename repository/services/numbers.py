@@ -8,11 +8,11 @@ an import only filled in is *provisional*, and yields when a legacy record claim
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from repository import snapshots
 from repository.db import inserts, sql
-from repository.models import Collection, Community, Counter, Institution, Item, Series
+from repository.models import Collection, Community, Counter, HandleAlias, Institution, Item, Series
 from repository.models.base import Numbered
 from repository.models.items import CURRENT
 
@@ -84,6 +84,47 @@ def continue_above(
     counters.save()
 
 
+def add_aliases(
+    institution: Institution, owners: Mapping[str, Numbered], *, provisional: bool
+) -> list[str]:
+    """Give saved objects of one model further handles. Return those that name something else."""
+    if not owners:
+        return []
+    model, counters = type(next(iter(owners.values()))), _Counters(institution)
+    aliases = HandleAlias.objects.filter(institution=institution, handle__in=owners)
+    # A provisional alias stands only against another of its kind.
+    standing = aliases if provisional else aliases.filter(provisional=False)
+    held = dict(standing.values_list("handle", "uuid"))
+    own = holders(model, institution).filter(handle__in=owners).values_list("handle", "uuid")
+    held |= {handle: uuid for handle, uuid in own if uuid == owners[handle].uuid}
+    wanted = [handle for handle in owners if handle not in held]
+    for handle in wanted:
+        counters.reserve(model, Series.handle, handle)
+    taken = _make_room(institution, model, Series.handle, wanted, counters)
+    counters.save()
+    HandleAlias.objects.bulk_create(
+        HandleAlias(
+            institution=institution,
+            handle=handle,
+            model=str(model._meta.model_name),
+            uuid=owners[handle].uuid,
+            provisional=provisional,
+        )
+        for handle in wanted
+        if handle not in taken
+    )
+    return [h for h, owner in owners.items() if h in taken or held.get(h, owner.uuid) != owner.uuid]
+
+
+def with_handle(institution: Institution, model: type[Numbered], handle: str) -> Q:
+    """Filter for the object that a handle names, be that its own handle or a further one."""
+    aliases = HandleAlias.objects.filter(
+        institution=institution, handle=handle, model=model._meta.model_name
+    )
+    uuid = aliases.values_list("uuid", flat=True).first()
+    return Q(handle=handle) if uuid is None else Q(uuid=uuid)
+
+
 def column(series: Series) -> str:
     return cast(str, series.name)
 
@@ -112,6 +153,12 @@ def _make_room(
             else:
                 taken.add(value)
         _renumber(institution, rival, series, yielding, counters)
+    if wanted and series is Series.handle:
+        aliases = HandleAlias.objects.filter(institution=institution, handle__in=wanted)
+        found = dict(aliases.values_list("handle", "provisional"))
+        taken.update(handle for handle, is_provisional in found.items() if not is_provisional)
+        if any(found.values()):
+            aliases.filter(provisional=True).delete()
     return taken
 
 
@@ -136,7 +183,8 @@ def _renumber(
 
 def _parts(value: Id) -> tuple[str, int]:
     """Split an id into its handle prefix, if any, and its number, which is 0 if it has none."""
-    prefix, _, number = str(value).rpartition("/")
+    prefix, _, suffix = str(value).rpartition("/")
+    number = suffix.partition(".")[0]  # DSpace adds the version after a full stop.
     is_number = number.isascii() and number.isdigit() and len(number) < 19
     return prefix, int(number) if is_number else 0
 

@@ -6,6 +6,7 @@ from typing import TypedDict
 
 from repository.text import storable
 from repository.transfer.records import (
+    AliasesRecord,
     CollectionRecord,
     ContainerRecord,
     FileRecord,
@@ -69,11 +70,11 @@ class Ledger:
             for name in _tags_of(record):
                 self._tags[name] = None
             if blank := _blank_values(record):
-                self._correct(VALUES, "blank", blank)
+                self.correct(VALUES, "blank", blank)
             if lacking := sum([not file.content for file in files_of(record)]):
                 self._without_bytes += lacking
-                self._correct(BYTES, NO_BYTES, unoffered)
-                self._correct(BYTES, UNREADABLE, lacking - unoffered)
+                self.correct(BYTES, NO_BYTES, unoffered)
+                self.correct(BYTES, UNREADABLE, lacking - unoffered)
 
     def reject(self, record: Record, reason: str = REFUSED) -> None:
         """Count a record, and all that it holds, as left."""
@@ -83,7 +84,8 @@ class Ledger:
             for name in _tags_of(record):
                 self._tags.setdefault(name, reason)
 
-    def _correct(self, kind: str, reason: str, count: int) -> None:
+    def correct(self, kind: str, reason: str, count: int) -> None:
+        """Count as left some things of a record that is accepted."""
         self.imported[kind] -= count
         self.leave(kind, reason, count)
 
@@ -137,6 +139,8 @@ def _contents(record: Record) -> Iterator[tuple[str, int]]:
         yield VALUES, len(record.values)
     if isinstance(record, ItemRecord | ContainerRecord) and record.identity.handle:
         yield HANDLES, 1
+    if isinstance(record, AliasesRecord):
+        yield HANDLES, len(record.owners)
     if files := files_of(record):
         yield FILES, len(files)
         yield BYTES, len(files)

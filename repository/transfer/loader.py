@@ -21,6 +21,7 @@ from repository.transfer.loading import contents, hidden_fields, validation
 from repository.transfer.loading.batches import REFUSALS, Batches
 from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.records import (
+    AliasesRecord,
     Brought,
     ContainerRecord,
     DefaultsRecord,
@@ -49,12 +50,12 @@ Progress = Callable[[Report], None]
 MANY_ITEMS = 500
 
 _STEP_MODULES = (
-    *("containers", "equella", "files", "people", "sequences", "site", "submissions"),
-    "vocabulary",
+    *("containers", "equella", "files", "handles", "people", "sequences", "site"),
+    *("submissions", "vocabulary"),
 )
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
 #: What the role admin may import. Accounts, rules and the rest take the role super.
-_CONTENT = (ContainerRecord, DefaultsRecord, FilesRecord, SequenceRecord, *_TERMS)
+_CONTENT = (AliasesRecord, ContainerRecord, DefaultsRecord, FilesRecord, SequenceRecord, *_TERMS)
 
 
 def import_from(
@@ -136,7 +137,9 @@ class _Loader:
         run, report = self.run, self.run.report
         match record:
             case Notice():
-                run.warn(record.place, record.message)
+                # One without a place is about the whole import, and each package may repeat it.
+                if record.place or record.message not in report.warnings:
+                    run.warn(record.place, record.message)
             case Refusal():
                 run.refuse(record.place, record.reason, is_item=record.is_item)
                 run.ledger.leave(ledger.ITEMS, ledger.REFUSED, int(record.is_item))

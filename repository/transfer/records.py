@@ -447,6 +447,24 @@ class SequenceRecord(Record):
 
 
 @dataclass(kw_only=True, slots=True)
+class AliasesRecord(Record):
+    """Further handles of objects of one model. Yield it after the objects, for many at a time."""
+
+    model: type[Numbered]
+    #: The object that each handle names.
+    owners: dict[str, Identity]
+    #: Only metadata values gave the handles, so they yield to objects that have them as their own.
+    provisional: bool = False
+
+
+@dataclass(kw_only=True, slots=True)
+class EarlierVersionsRecord(Record):
+    """Items whose handle is `N.k`, and may have been `N` in an earlier run. Yield it first."""
+
+    items: list[Identity]
+
+
+@dataclass(kw_only=True, slots=True)
 class Submission(Record):
     """An item that was waiting for its reviewers."""
 

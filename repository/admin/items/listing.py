@@ -22,6 +22,7 @@ from repository.models.items import ItemQuerySet
 from repository.models.status import UNDELETED
 from repository.pages.listing import cards
 from repository.paging import cut
+from repository.services import numbers
 from repository.structure import structure_of
 
 #: For each order on offer, the column that completes its index.
@@ -38,7 +39,8 @@ def workable(actor: Actor) -> ItemQuerySet:
 def matching(actor: Actor, words: str) -> Q:
     """The item with that handle or uuid, or else those with all the words. Raises Invalid."""
     own = Item.objects.filter(institution=actor.institution)
-    for named in (Q(handle=words, current=True), Q(uuid=words)):
+    by_handle = numbers.with_handle(actor.institution, Item, words)
+    for named in (by_handle & Q(current=True), Q(uuid=words)):
         if uuid := own.filter(named).values_list("uuid", flat=True)[:1]:
             return Q(uuid=uuid[0])
     return search.matching(search.parse_plain(words), actor)

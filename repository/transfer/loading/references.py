@@ -12,6 +12,7 @@ from repository.errors import Invalid
 from repository.metadata.vocabulary import built_in_schema
 from repository.models import Collection, Community, Group, Series, User
 from repository.models.accounts import ADMINISTRATOR_ID
+from repository.services import numbers
 from repository.services.containers import collections
 from repository.services.people import accounts
 from repository.text import caseless, sort_key
@@ -80,7 +81,7 @@ def _already_here(run: Run, model: type[Named], identity: Identity) -> Named | N
         candidates = list(rows.filter(uuid=identity.uuid))
     elif identity.handle:
         # A provisional handle is about to yield to the legacy object that is meant.
-        holders = rows.filter(handle=identity.handle)
+        holders = rows.filter(numbers.with_handle(run.institution, model, identity.handle))
         candidates = [r for r in holders if identity.local or not r.provisional & Series.handle]
     elif identity == Identity(name=identity.name) and model is Group:
         # DSpace may have Staff and staff, and neither is to get the other's rights.
