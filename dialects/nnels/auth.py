@@ -1,4 +1,4 @@
-"""Who is calling. Bad credentials are no error here: they leave the caller anonymous."""
+"""These authenticators identify the caller. Bad credentials leave the caller anonymous."""
 
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.request import Request
@@ -13,7 +13,7 @@ from repository.mounts import site_of
 
 
 class TokenAuthentication(BaseAuthentication):
-    """An access token or an API key."""
+    """This accepts an access token or an API key."""
 
     def authenticate(self, request: Request) -> tuple[Actor, None] | None:
         scheme, _, bearer = (header(request, "Authorization") or "").partition(" ")
@@ -26,19 +26,21 @@ class TokenAuthentication(BaseAuthentication):
             return None
         institution = site_of(request).institution
         user = credentials.user_with_key(institution, token, address_of(request))
-        user = user or tokens.holder(institution, token)
+        user = user or tokens.user_for_token(institution, token)
         return (actor_for(request, user), None) if user else None
 
 
 class PasswordAuthentication(BaseAuthentication):
-    """HTTP Basic, by username or email address."""
+    """This accepts HTTP Basic, with a username or an email address."""
 
     def authenticate(self, request: Request) -> tuple[Actor, None] | None:
-        sent = basic_credentials(request)
-        if sent is None:
+        name_and_password = basic_credentials(request)
+        if name_and_password is None:
             return None
         try:
-            user = credentials.sign_in(site_of(request).institution, *sent, address_of(request))
+            user = credentials.sign_in(
+                site_of(request).institution, *name_and_password, address_of(request)
+            )
         except BadCredentials:
             return None
         return actor_for(request, user), None

@@ -1,10 +1,10 @@
-"""What a caller finds in the catalogue, loaded a page at a time."""
+"""This module finds the titles and files that a caller may see, and loads them by the page."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dialects.nnels.crosswalk import Description
+from dialects.nnels.crosswalk import Metadata
 from repository.access.actors import Actor
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Bitstream, Item
@@ -15,29 +15,29 @@ from repository.records import files, items, texts
 from repository.structure import CollectionInfo, structure_of
 
 
-class Copy(NamedTuple):
-    """One of a title's files."""
+class TitleFile(NamedTuple):
+    """This holds one of a title's files, with its metadata."""
 
     file: files.FileRecord
-    about: Description
+    metadata: Metadata
     #: Links are signed only for accounts, and only for those that may download the file.
     signable: bool
 
     @property
     def format(self) -> str:
-        return self.about.format_label(self.file.name)
+        return self.metadata.format_label(self.file.name)
 
 
 class Title(NamedTuple):
     item: items.ItemRecord
-    about: Description
-    #: Its collection, if that is public.
-    series: CollectionInfo | None
-    copies: list[Copy]
+    metadata: Metadata
+    #: This is the item's collection, if that is public.
+    collection: CollectionInfo | None
+    files: list[TitleFile]
 
 
 def items_for(actor: Actor) -> ItemQuerySet:
-    """Only public items, whoever asks; less those that a rule hides from this caller."""
+    """Return the public items, whoever is calling, except those that a rule hides from them."""
     return Item.objects.shown_to(actor.public, PUBLISHED).visible_to(actor, statuses=PUBLISHED)
 
 
@@ -47,37 +47,37 @@ def files_for(actor: Actor) -> BitstreamQuerySet:
 
 def titles(actor: Actor, ids: Sequence[int]) -> list[Title]:
     records, values = items.load(ids), texts.of_items(ids)
-    held = defaultdict(list)
+    by_item = defaultdict(list)
     all_files = [file for each in files.of_items(ids).values() for file in each]
-    for copy in _copies(actor, all_files, records):
-        held[copy.file.item_id].append(copy)
+    for title_file in _title_files(actor, all_files, records):
+        by_item[title_file.file.item_id].append(title_file)
     dc, structure = vocabulary_of(actor.institution.pk).dc, structure_of(actor.institution.pk)
     public = actor.public.policy.collection_ids()
     return [
         Title(
             item,
-            Description(values[item.id], dc),
+            Metadata(values[item.id], dc),
             structure.collection(item.collection_id) if item.collection_id in public else None,
-            held[item.id],
+            by_item[item.id],
         )
         for item in records
     ]
 
 
-def copies(actor: Actor, ids: Sequence[int]) -> list[Copy]:
+def title_files(actor: Actor, ids: Sequence[int]) -> list[TitleFile]:
     records = files.load(ids)
-    return _copies(actor, records, items.load(list({file.item_id for file in records})))
+    return _title_files(actor, records, items.load(list({file.item_id for file in records})))
 
 
-def _copies(
+def _title_files(
     actor: Actor, records: list[files.FileRecord], parents: list[items.ItemRecord]
-) -> list[Copy]:
+) -> list[TitleFile]:
     values, by_id = texts.of_files(file.id for file in records), {each.id: each for each in parents}
     dc, policy = vocabulary_of(actor.institution.pk).dc, actor.policy
     return [
-        Copy(
+        TitleFile(
             file,
-            Description(values[file.id], dc),
+            Metadata(values[file.id], dc),
             actor.is_authenticated and policy.may_download(by_id[file.item_id], file),
         )
         for file in records

@@ -1,4 +1,4 @@
-"""Dublin Core values as NNELS's fields."""
+"""This module maps Dublin Core values to NNELS's fields."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from repository.metadata.identifiers import isbn
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
 
-#: For each code, the other spellings that stand for it. `en-` stands for any regional form.
+#: Each code has two other spellings. A regional form such as `en-CA` also matches.
 LANGUAGES = {"eng": ("en", "english"), "fre": ("fr", "french")}
 _DATE_QUALIFIERS = {
     "": "Issued",
@@ -30,8 +30,8 @@ _FORMAT_LABELS = {
 _BY_EXTENSION = {"EPUB": "EPUB 3", "DOCX": "DOC", "BRF": "BRF - Electronic Braille", "": "Other"}
 
 
-class Description:
-    """The values of one item or file."""
+class Metadata:
+    """This reads NNELS's fields from the metadata of one item or file."""
 
     def __init__(self, texts: list[Text], dc: dict[str, int]) -> None:
         self._texts, self._dc = texts, dc
@@ -61,7 +61,7 @@ class Description:
 
     @property
     def dates(self) -> list[tuple[str, str]]:
-        """Each date of publication, with NNELS's qualifier."""
+        """Return each date of publication, with NNELS's qualifier."""
         return [
             (plain(text), _DATE_QUALIFIERS[text.qualifier])
             for text in self._by_element[self._dc["date"]]
@@ -69,7 +69,7 @@ class Description:
         ]
 
     def format_label(self, file_name: str) -> str:
-        """A Format value that is one of NNELS's labels, or else a label for the extension."""
+        """Return a Format value that is an NNELS label, or else a label for the extension."""
         declared = (_FORMAT_LABELS.get(each.strip().lower()) for each in self.values("format"))
         extension = PurePosixPath(file_name).suffix.removeprefix(".").upper()
         return first(filter(None, declared)) or _BY_EXTENSION.get(extension, extension)
@@ -80,8 +80,8 @@ def first(values: Iterable[str]) -> str | None:
 
 
 def _language_code(stored: str) -> str:
-    spelling = stored.lower()
+    value = stored.lower()
     for code, (short, name) in LANGUAGES.items():
-        if spelling in (short, name) or spelling.startswith(f"{short}-"):
+        if value in (short, name) or value.startswith(f"{short}-"):
             return code
     return stored

@@ -1,4 +1,4 @@
-"""What OPTIONS says of each field. Clients read these words, so they are the original's."""
+"""OPTIONS describes each field. Clients read these texts, so they match the original's."""
 
 from collections.abc import Iterable
 from typing import Any

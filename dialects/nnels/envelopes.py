@@ -1,4 +1,4 @@
-"""The three envelopes, and paging within them."""
+"""A response body is wrapped in one of three envelopes, each with its own media type."""
 
 from typing import Any
 
@@ -20,5 +20,5 @@ def link(title: str, url: str) -> JsonObject:
 
 
 def plain(records: list[Any], url: str, **more: Any) -> JsonObject:
-    """Even one record comes in a list."""
+    """Wrap records in the plain envelope, where even a single record is in a list."""
     return {"data": records, "self": link("self", url), **more}

@@ -1,4 +1,4 @@
-"""Refusals, as `application/problem+json`. The message is the `title`, not the `detail`."""
+"""Errors are `application/problem+json`, with the message in `title` rather than `detail`."""
 
 from django.http import HttpResponse
 
@@ -10,7 +10,7 @@ _DETAILS = {422: "Unprocessable Entity; Validation errors."}
 _TITLES = {429: "Rejected by user flood control."}
 
 
-def answer(problem: Problem) -> HttpResponse:
+def error_response(problem: Problem) -> HttpResponse:
     body = {
         "type": "",
         "title": _TITLES.get(problem.status, problem.message),
@@ -34,8 +34,8 @@ def hidden() -> Problem:
     return Problem(404, "Page not found.")
 
 
-def unknown_id(spelling: str) -> Problem:
-    return Problem(422, f"The entity ID {spelling} does not exist.")
+def unknown_id(raw_id: str) -> Problem:
+    return Problem(422, f"The entity ID {raw_id} does not exist.")
 
 
 def unknown_value(value: str, field: str) -> Problem:

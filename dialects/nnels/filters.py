@@ -1,4 +1,4 @@
-"""`filter[FIELD]` and `sort` on the catalogue. Values compare as the API shows them."""
+"""This module applies `filter[FIELD]` and `sort`. It compares values as the API shows them."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -32,7 +32,7 @@ _LOOKUPS = {
 }
 _NEGATIONS = {"!=": "=", "<>": "=", "NOT IN": "IN"}
 OPERATORS = (*_LOOKUPS, *_NEGATIONS, "IN", "BETWEEN")
-_OF_SEVERAL = ("IN", "NOT IN", "BETWEEN")
+_MULTI_VALUE = ("IN", "NOT IN", "BETWEEN")
 MAX_COMPARISONS = 10
 
 
@@ -56,12 +56,12 @@ class Comparison(NamedTuple):
 
 class ComparisonWidget(forms.Widget):
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Comparison]:
-        """The field's comparisons, or none: an unknown operator is ignored, not refused."""
+        """Return the field's comparisons. An unknown operator is no error, and gives none."""
         values = _array(data, f"filter[{name}][value]") or data.getlist(f"filter[{name}]")[-1:]
         operators = [each.upper() for each in _array(data, f"filter[{name}][operator]")] or ["="]
         if not values or any(each not in OPERATORS for each in operators):
             return []
-        if operators[0] in _OF_SEVERAL:
+        if operators[0] in _MULTI_VALUE:
             return [Comparison(operators[0], values)]
         if len(values) > MAX_COMPARISONS:
             raise Invalid(f'The filter "{name}" may make at most {MAX_COMPARISONS} comparisons.')
@@ -70,21 +70,21 @@ class ComparisonWidget(forms.Widget):
 
 
 def _array(query: QueryDict, name: str) -> list[str]:
-    """The values of `name[0]`, `name[1]` by number, or of `name[]`, or else of `name`."""
-    spelling = re.compile(rf"{re.escape(name)}\[([0-9]*)\]")
-    places = {key: integer(found[1]) or 0 for key in query if (found := spelling.fullmatch(key))}
-    keys = sorted(places, key=places.__getitem__) or [name]
+    """Return the values of `name[0]`, `name[1]` in order, or of `name[]`, or else of `name`."""
+    pattern = re.compile(rf"{re.escape(name)}\[([0-9]*)\]")
+    indexes = {key: integer(found[1]) or 0 for key in query if (found := pattern.fullmatch(key))}
+    keys = sorted(indexes, key=indexes.__getitem__) or [name]
     return [value for key in keys for value in query.getlist(key)]
 
 
-class Compared(django_filters.Filter):
-    def __init__(self, narrow: Callable[[Items, Comparison, dict[str, int]], Items]) -> None:
+class ComparisonFilter(django_filters.Filter):
+    def __init__(self, apply: Callable[[Items, Comparison, dict[str, int]], Items]) -> None:
         super().__init__(widget=ComparisonWidget)
-        self.narrow = narrow
+        self.apply = apply
 
     def filter(self, qs: Items, value: list[Comparison]) -> Items:
         for comparison in value or ():
-            qs = self.narrow(qs, comparison, self.parent.dc)
+            qs = self.apply(qs, comparison, self.parent.dc)
         return qs
 
 
@@ -140,21 +140,21 @@ def _by_isbn(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
 
 
 class CatalogueFilter(django_filters.FilterSet):
-    id = Compared(_by_id)
-    uuid = Compared(_by_uuid)
-    label = Compared(_by_label)
-    title = Compared(_by_label)
-    abstract = Compared(_by_abstract)
-    creators = Compared(_by_creator)
-    languages = Compared(_by_language)
-    isbn = Compared(_by_isbn)
+    id = ComparisonFilter(_by_id)
+    uuid = ComparisonFilter(_by_uuid)
+    label = ComparisonFilter(_by_label)
+    title = ComparisonFilter(_by_label)
+    abstract = ComparisonFilter(_by_abstract)
+    creators = ComparisonFilter(_by_creator)
+    languages = ComparisonFilter(_by_language)
+    isbn = ComparisonFilter(_by_isbn)
 
     def __init__(self, query: QueryDict, items: Items, institution_id: int) -> None:
         super().__init__(query, items)
         self.dc = vocabulary_of(institution_id).dc
 
 
-def narrowed(items: Items, query: QueryDict, institution_id: int) -> Items:
+def filtered(items: Items, query: QueryDict, institution_id: int) -> Items:
     if not any(name.startswith("filter[") for name in query):
         return items
     found: Items = CatalogueFilter(query, items, institution_id).qs
@@ -162,13 +162,13 @@ def narrowed(items: Items, query: QueryDict, institution_id: int) -> Items:
 
 
 def ordered(items: Items, query: Mapping[str, Any]) -> Items:
-    """`sort=-label,id`. Other names are ignored, and ties go by id."""
+    """Apply a parameter such as `sort=-label,id`. Other names are ignored, and id breaks ties."""
     order: list[Any] = []
     for name in query.get("sort", "").split(",")[:10]:
-        falling = name.startswith("-")
+        descending = name.startswith("-")
         if name.lstrip("-") in ("label", "title"):
             key = F("title_key")
-            order.append(key.desc(nulls_last=True) if falling else key.asc(nulls_first=True))
+            order.append(key.desc(nulls_last=True) if descending else key.asc(nulls_first=True))
         elif name.lstrip("-") == "id":
-            return items.order_by(*order, "-nnels_id" if falling else "nnels_id")
+            return items.order_by(*order, "-nnels_id" if descending else "nnels_id")
     return items.order_by(*order, "nnels_id")

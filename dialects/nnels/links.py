@@ -3,7 +3,7 @@ from urllib.parse import quote, urlencode
 
 from django.conf import settings
 
-from dialects.nnels.catalogue import Copy
+from dialects.nnels.catalogue import TitleFile
 from dialects.nnels.resources import Resource
 from repository.access import signing
 from repository.access.actors import Actor
@@ -12,11 +12,11 @@ from repository.mounts import Site
 
 @dataclass
 class Links:
-    """Addresses under the mount that was asked."""
+    """This builds URLs under the request's mount."""
 
     site: Site
     actor: Actor
-    #: Whether any signed URL was made, which no cache may keep.
+    #: This is set once a signed URL has been made, since no cache may then keep the response.
     has_signed: bool = False
 
     @property
@@ -30,10 +30,10 @@ class Links:
     def without_host(self, url: str) -> str:
         return quote(self.site.path) + url.removeprefix(f"{self.site.url}/")
 
-    def signed(self, copy: Copy) -> str | None:
-        if not copy.signable:
+    def signed(self, title_file: TitleFile) -> str | None:
+        if not title_file.signable:
             return None
         self.has_signed = True
-        query = signing.sign(self.actor, copy.file.id, settings.DRAGOMAN_SIGNED_URL_SECONDS)
-        name = quote(copy.file.name, safe="")
-        return f"{self.site.url}/files/{copy.file.nnels_id}/{name}?{urlencode(query)}"
+        query = signing.sign(self.actor, title_file.file.id, settings.DRAGOMAN_SIGNED_URL_SECONDS)
+        name = quote(title_file.file.name, safe="")
+        return f"{self.site.url}/files/{title_file.file.nnels_id}/{name}?{urlencode(query)}"

@@ -4,7 +4,7 @@ from repository.models import User
 
 
 class TokenPair(models.Model):
-    """An access token and the single-use token that refreshes it. Only digests are kept."""
+    """A pair is an access token and its single-use refresh token. Only digests are stored."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     access_digest = models.CharField(max_length=64, unique=True)

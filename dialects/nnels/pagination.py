@@ -36,7 +36,7 @@ class Pagination:
         return (self.number - 1) * self.size
 
     def links(self, total: int) -> dict[str, str]:
-        """As JSON:API has them: `self`, and the rest only when there are several pages."""
+        """Return the JSON:API links. Those other than `self` appear only with several pages."""
         last = ceil(total / self.size)
         numbers = {}
         if last > 1:
@@ -57,7 +57,7 @@ class Pagination:
         return {"data": resources, "meta": {"count": total}, "links": self.links(total)}
 
     def _url_of(self, number: int | None) -> str:
-        """With None, this page as it was asked for. A token is never echoed."""
+        """Return the URL of a page, or of this request if it is None. A token is never included."""
         dropped = ("access_token", *(_PARAMETERS if number else ()))
         pairs: dict[str, Any] = {k: v for k, v in self.query.lists() if k not in dropped}
         if number:

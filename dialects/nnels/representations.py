@@ -1,15 +1,15 @@
-"""Records as NNELS shows them. A record's `id` is a string if the path named it."""
+"""These functions represent records as NNELS does. An `id` is a string if the path gave it."""
 
 from html import escape
 
 from dialects.common.renderers import JsonObject
 from dialects.nnels import resources
-from dialects.nnels.catalogue import Copy, Title
+from dialects.nnels.catalogue import Title, TitleFile
 from dialects.nnels.crosswalk import first
 from dialects.nnels.links import Links
 from repository.models import User
 
-#: Drupal's ways of saying that an item has no cover and no alias.
+#: Drupal sends these values for an item that has no cover and no alias.
 _NO_COVER: list[list[str]] = [[]]
 _NO_ALIAS = False
 
@@ -26,17 +26,17 @@ def user(account: User | None, links: Links, version: str) -> JsonObject:
 
 
 def repo_item(title: Title, links: Links) -> JsonObject:
-    series = [title.series] if title.series else []
+    collections = [title.collection] if title.collection else []
     return {
         "id": title.item.nnels_id,
         "label": title.item.title,
-        **_described(title),
+        **_metadata_fields(title),
         "collections": [
             {
                 "item_id": str(each.nnels_id),
                 "collection_term_name": {"tid": str(each.nnels_id), "name": each.name},
             }
-            for each in series
+            for each in collections
         ],
         "published_date": [
             {
@@ -44,21 +44,24 @@ def repo_item(title: Title, links: Links) -> JsonObject:
                 "field_dc_date": _drupal_field([date]),
                 "field_qualifier_date": {"und": [{"value": qualifier}]},
             }
-            for date, qualifier in title.about.dates
+            for date, qualifier in title.metadata.dates
         ],
         # PHP writes an empty map as a list.
-        "file_resources": {str(c.file.nnels_id): _entry(c, links) for c in title.copies} or [],
+        "file_resources": {str(each.file.nnels_id): _entry(each, links) for each in title.files}
+        or [],
     }
 
 
 def repository_item(title: Title, version: str) -> JsonObject:
-    series = [title.series] if title.series else []
+    collections = [title.collection] if title.collection else []
     fields = {
         "id": title.item.nnels_id,
         "title": title.item.title,
-        **_described(title),
-        "collections": [{"term_id": str(each.nnels_id), "label": each.name} for each in series],
-        "published_date": [{"qualifier": q, "dc_date": date} for date, q in title.about.dates],
+        **_metadata_fields(title),
+        "collections": [
+            {"term_id": str(each.nnels_id), "label": each.name} for each in collections
+        ],
+        "published_date": [{"qualifier": q, "dc_date": date} for date, q in title.metadata.dates],
         "subject": None,
         "cover_art": _NO_COVER,
     }
@@ -67,39 +70,39 @@ def repository_item(title: Title, version: str) -> JsonObject:
     return {
         **fields,
         "path_alias": _NO_ALIAS,
-        "original_publisher": title.about.values("publisher"),
+        "original_publisher": title.metadata.values("publisher"),
         "file_resource_hint": [
             {
                 "type": resources.FILE_RESOURCES.name,
-                "format_long": copy.format,
-                "format_short": copy.format.lower().replace(" ", ""),
-                "id": str(copy.file.nnels_id),
+                "format_long": title_file.format,
+                "format_short": title_file.format.lower().replace(" ", ""),
+                "id": str(title_file.file.nnels_id),
             }
-            for copy in title.copies
+            for title_file in title.files
         ],
     }
 
 
-def file_resource(copy: Copy, links: Links, version: str) -> JsonObject:
+def file_resource(title_file: TitleFile, links: Links, version: str) -> JsonObject:
     is_first = version == "1.0"
-    size = (_drupal_size if is_first else _compact_size)(copy.file.size)
+    size = (_drupal_size if is_first else _compact_size)(title_file.file.size)
     return {
-        "id": copy.file.nnels_id,
-        "s3_info": {"s3_path_signed": links.signed(copy), "filesize": size},
-        "format" if is_first else "formats": copy.format,
+        "id": title_file.file.nnels_id,
+        "s3_info": {"s3_path_signed": links.signed(title_file), "filesize": size},
+        "format" if is_first else "formats": title_file.format,
         "availability": "Produced (available)",
-        "narration": copy.about.values("contributor"),
-        "public_note": first(copy.about.values("description")),
+        "narration": title_file.metadata.values("contributor"),
+        "public_note": first(title_file.metadata.values("description")),
         "running_time": None,
     }
 
 
 def hit(title: Title, relevance: float, links: Links) -> JsonObject:
-    creators = title.about.creators
+    creators = title.metadata.creators
     return {
-        **_found(title, relevance, links, resources.REPO_ITEMS),
+        **_hit_fields(title, relevance, links, resources.REPO_ITEMS),
         "author": _drupal_field(creators) if creators else [],
-        "body": title.about.abstract,
+        "body": title.metadata.abstract,
         "field_genre": [],
         "field_file_resource": None,
         "human_readable_path": _NO_ALIAS,
@@ -108,9 +111,9 @@ def hit(title: Title, relevance: float, links: Links) -> JsonObject:
 
 def later_hit(title: Title, relevance: float, links: Links) -> JsonObject:
     return {
-        **_found(title, relevance, links, resources.REPOSITORY_ITEMS),
-        "author": first(title.about.creators),
-        "format_short": [copy.format for copy in title.copies],
+        **_hit_fields(title, relevance, links, resources.REPOSITORY_ITEMS),
+        "author": first(title.metadata.creators),
+        "format_short": [title_file.format for title_file in title.files],
         "cover_art": _NO_COVER,
         "path_alias": _NO_ALIAS,
         "genre": [],
@@ -118,7 +121,7 @@ def later_hit(title: Title, relevance: float, links: Links) -> JsonObject:
     }
 
 
-def _found(title: Title, relevance: float, links: Links, at: resources.Resource) -> JsonObject:
+def _hit_fields(title: Title, relevance: float, links: Links, at: resources.Resource) -> JsonObject:
     item, version = title.item, at.versions[-1]
     return {
         "self": {
@@ -128,29 +131,31 @@ def _found(title: Title, relevance: float, links: Links, at: resources.Resource)
         "entity_id": item.nnels_id,
         "relevance": relevance,
         "title": item.title,
-        "abstract": title.about.abstract,
+        "abstract": title.metadata.abstract,
     }
 
 
-def _described(title: Title) -> JsonObject:
+def _metadata_fields(title: Title) -> JsonObject:
     return {
-        "abstract": title.about.abstract,
-        "creators": title.about.creators,
-        "languages": title.about.languages,
-        "isbn": title.about.isbns,
+        "abstract": title.metadata.abstract,
+        "creators": title.metadata.creators,
+        "languages": title.metadata.languages,
+        "isbn": title.metadata.isbns,
         "uuid": title.item.uuid,
         "genre": None,
     }
 
 
-def _entry(copy: Copy, links: Links) -> JsonObject:
+def _entry(title_file: TitleFile, links: Links) -> JsonObject:
     entry: JsonObject = {
-        "self": links.without_host(links.of(resources.FILE_RESOURCES, "1.0", copy.file.nnels_id)),
-        "format": copy.format,
-        "filesize": copy.file.size,
-        "s3_path_signed": links.signed(copy),
+        "self": links.without_host(
+            links.of(resources.FILE_RESOURCES, "1.0", title_file.file.nnels_id)
+        ),
+        "format": title_file.format,
+        "filesize": title_file.file.size,
+        "s3_path_signed": links.signed(title_file),
     }
-    if narrators := copy.about.values("contributor"):
+    if narrators := title_file.metadata.values("contributor"):
         # PHP writes a map that starts at 0 as a list, and any other as an object.
         entry["narrator"] = [{str(n): name} if n else [name] for n, name in enumerate(narrators)]
     return entry
@@ -170,7 +175,10 @@ def _drupal_size(size: int) -> str:
 
 
 def _compact_size(size: int) -> str:
-    """The unit goes by the count of digits, though the steps are of 1024."""
+    """Format a size.
+
+    The number of digits chooses the unit, though each unit is 1024 of the last.
+    """
     units = ("B", "kB", "MB", "GB", "TB")
     step = min((len(str(size)) - 1) // 3, len(units) - 1)
     return f"{size / 1024**step:.2f}{units[step]}"

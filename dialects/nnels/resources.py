@@ -1,4 +1,4 @@
-"""The resources on offer, and their versions."""
+"""This module lists the API's resources and their versions."""
 
 import re
 from typing import NamedTuple
@@ -8,17 +8,17 @@ class Resource(NamedTuple):
     name: str
     label: str
     description: str
-    #: Rising.
+    #: The versions are in ascending order.
     versions: tuple[str, ...] = ("1.0",)
 
-    def version_for(self, asked: str) -> str | None:
-        """The version that `v1.1`, `v1` or nothing at all stands for."""
-        if not asked:
+    def version_for(self, requested: str) -> str | None:
+        """Return the version that `v1.1`, `v1` or a blank stands for."""
+        if not requested:
             return self.versions[-1]
-        if not re.fullmatch(r"v[0-9]+(\.[0-9]+)?", asked):
+        if not re.fullmatch(r"v[0-9]+(\.[0-9]+)?", requested):
             return None
-        fitting = [each for each in self.versions if f"v{each}.".startswith(f"{asked}.")]
-        return fitting[-1] if fitting else None
+        matching = [each for each in self.versions if f"v{each}.".startswith(f"{requested}.")]
+        return matching[-1] if matching else None
 
 
 DISCOVERY = Resource("discovery", "Discovery", "The resources of this API.")
@@ -36,4 +36,4 @@ REFRESH_TOKEN = Resource("refresh_token", "Refresh token", "Trades a refresh tok
 
 VERSIONED = (USERS, REPO_ITEMS, REPOSITORY_ITEMS, FILE_RESOURCES, BASIC_SEARCH, LATER_SEARCH)
 #: The published guide spells the catalogue with a hyphen.
-BY_SPELLING = {each.name: each for each in (*VERSIONED, DISCOVERY)} | {"repo-items": REPO_ITEMS}
+BY_NAME = {each.name: each for each in (*VERSIONED, DISCOVERY)} | {"repo-items": REPO_ITEMS}

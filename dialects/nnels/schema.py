@@ -1,4 +1,4 @@
-"""The dialect as the API reference describes it."""
+"""This module describes the dialect for the API reference."""
 
 from typing import Any
 
@@ -53,7 +53,7 @@ DISCOVERED = record(
     dict.fromkeys(("label", "description", "name", "resource", "self"), STRING)
     | dict.fromkeys(("majorVersion", "minorVersion"), INTEGER)
 )
-# Beyond these, no field is required, since `fields` can leave any out.
+# No field below is required, since `fields` can leave any of them out.
 USER = record(id=_ID, label=_TEXT, self=URL, mail=STRING)
 _DESCRIBED = {
     "id": _ID,

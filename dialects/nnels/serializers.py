@@ -5,9 +5,9 @@ from dialects.nnels import errors
 
 
 def parse_ids(ids: str) -> list[int]:
-    """The ids of `12,7`. One that is not a number does not exist."""
-    numbers = {spelling: integer(spelling) for spelling in ids.split(",")}
-    for spelling, number in numbers.items():
-        if number is None:
-            raise errors.unknown_id(spelling)
-    return list(dict.fromkeys(number for number in numbers.values() if number is not None))
+    """Parse a list of ids such as `12,7`. One that is not a number is reported as unknown."""
+    nnels_ids = {raw_id: integer(raw_id) for raw_id in ids.split(",")}
+    for raw_id, nnels_id in nnels_ids.items():
+        if nnels_id is None:
+            raise errors.unknown_id(raw_id)
+    return list(dict.fromkeys(nnels_id for nnels_id in nnels_ids.values() if nnels_id is not None))

@@ -9,7 +9,7 @@ from dialects.nnels.views.base import ResourceView
 
 
 class SlashedValue(StringConverter):
-    """A value with a slash inside it. A final slash is no part of any value."""
+    """This matches a value that contains a slash. A final slash is never part of the value."""
 
     regex = "[^/]+/.*[^/]"
 
@@ -44,7 +44,7 @@ urlpatterns = [
     path("api/refresh-token", undocumented(tokens.Refresh).as_view()),
     *versions_of(undocumented(search.BasicSearch)),
     *versions_of(undocumented(search.LaterSearch)),
-    re_path(r"^api(?:/(?P<path>[\s\S]*))?$", discovery.respelled),
+    re_path(r"^api(?:/(?P<path>[\s\S]*))?$", discovery.resolve_alias),
     path("files/<number>/<path:name>", files.SignedDownload.as_view()),
     path("", include("repository.pages.urls")),
 ]

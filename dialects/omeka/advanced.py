@@ -1,4 +1,4 @@
-"""The rows of Omeka's advanced search, as one filter for items."""
+"""This module turns the rows of Omeka's advanced search into one filter on items."""
 
 from collections.abc import Mapping, Sequence
 
@@ -14,7 +14,7 @@ from repository.search import TextTest
 #: Each row is a join or two, and PostgreSQL takes seconds to plan a hundred joins.
 JOINED_ROWS = 8
 
-#: For each type: the test, and whether some value must pass it, or none.
+#: Each type has a test, and a flag that says whether some value must pass it or none may.
 TYPES = {
     "contains": (TextTest.CONTAINS, True),
     "does not contain": (TextTest.CONTAINS, False),
@@ -30,7 +30,7 @@ TYPES = {
 
 
 def condition(rows: Sequence[Mapping[str, str]], vocabulary: Vocabulary) -> Q:
-    """Each row is joined to the one before it by its `joiner`. AND binds tighter."""
+    """Build the filter. A row's `joiner` links it to the row before, and AND binds tighter."""
     filled = [row for row in rows if row.get("element_id") and row.get("type")]
     if len(filled) > MAX_TERMS or any(row["type"] not in TYPES for row in filled):
         raise errors.invalid_parameter("advanced")
@@ -38,19 +38,19 @@ def condition(rows: Sequence[Mapping[str, str]], vocabulary: Vocabulary) -> Q:
     for row in filled:
         if not alternatives or row.get("joiner") == "or":
             alternatives.append(Q())
-        alternatives[-1] &= _passing(row, vocabulary)
-    passing = Q(*alternatives, _connector=Q.OR)
+        alternatives[-1] &= _row_condition(row, vocabulary)
+    matching = Q(*alternatives, _connector=Q.OR)
     if len(filled) <= JOINED_ROWS:
-        return passing
+        return matching
     # Inside a CASE each row stays a subquery, which is planned by itself.
-    return Q(Case(When(passing, then=True), default=False))
+    return Q(Case(When(matching, then=True), default=False))
 
 
-def _passing(row: Mapping[str, str], vocabulary: Vocabulary) -> Q:
-    test, wanted = TYPES[row["type"]]
+def _row_condition(row: Mapping[str, str], vocabulary: Vocabulary) -> Q:
+    test, must_match = TYPES[row["type"]]
     element = vocabulary.by_omeka_id.get(as_id(row["element_id"]))
     try:
         found = search.with_text(element.id, test, row.get("terms", "")) if element else Q(pk=None)
     except Invalid as error:
         raise errors.invalid_parameter("advanced") from error
-    return found if wanted else ~found
+    return found if must_match else ~found

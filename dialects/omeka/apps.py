@@ -18,7 +18,7 @@ class OmekaConfig(registry.DialectConfig):
         if settings.PLUGINS:
             from dialects.omeka.registry import registry
 
-            # A faulty registration is to stop start-up, not to fail each request.
+            # A bad registration should stop start-up, rather than fail each request.
             registry()
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Who is calling: the holder of `key`, or a guest."""
+"""The caller is the owner of the API key in `key`, or else a guest."""
 
 from django.http import HttpRequest
 from rest_framework.authentication import BaseAuthentication
@@ -12,16 +12,16 @@ from repository.access.credentials import user_with_key
 from repository.mounts import site_of
 
 
-def holder_of(request: HttpRequest, key: str) -> Actor | None:
+def actor_for_key(request: HttpRequest, key: str) -> Actor | None:
     user = user_with_key(site_of(request).institution, key, address_of(request))
     return actor_for(request, user) if user else None
 
 
 class KeyAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[Actor, None] | None:
-        key = request.parser_context["view"].sent_key()
+        key = request.parser_context["view"].api_key()
         if key is None:
             return None
-        if (actor := holder_of(request._request, key)) is None:
+        if (actor := actor_for_key(request._request, key)) is None:
             raise Problem(403, errors.INVALID_KEY)
         return actor, None

@@ -1,4 +1,4 @@
-"""One request, as resources and extensions see it."""
+"""A `Context` gives resources and extensions what they need to know about the request."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,7 +30,7 @@ class Context:
 
     @property
     def api(self) -> str:
-        """The absolute URL of the API, with no final slash."""
+        """Return the absolute URL of the API, with no final slash."""
         return f"{self.site.url}/api"
 
     @cached_property
@@ -46,11 +46,11 @@ class Context:
         return vocabulary_of(self.actor.institution.pk)
 
     def body(self) -> JsonObject:
-        """The JSON object that was sent."""
+        """Return the JSON object in the request's body."""
         return self.as_object(self.request.data if self.request.stream else None)
 
-    def as_object(self, sent: object) -> JsonObject:
-        record = self.profile.record_in(sent)
+    def as_object(self, data: object) -> JsonObject:
+        record = self.profile.record_in(data)
         if not isinstance(record, dict):
             raise Problem(400, errors.NOT_AN_OBJECT)
         return record

@@ -1,4 +1,4 @@
-"""Refusals in Omeka's words. Clients match some of them exactly."""
+"""Errors are reported in Omeka's words, because clients match some of them exactly."""
 
 from dialects.common.errors import Problem
 from dialects.common.renderers import JsonObject
@@ -33,8 +33,8 @@ def invalid_parameter(name: str) -> Problem:
     return Problem(400, f'Invalid GET request parameter: "{name}"')
 
 
-def worded(problem: Problem) -> tuple[int, JsonObject]:
-    """The status and the body that Omeka answers with."""
+def status_and_body(problem: Problem) -> tuple[int, JsonObject]:
+    """Return the status and the body of Omeka's error response."""
     if problem.fields:
         return problem.status, {"message": NOT_SAVED, "errors": problem.fields}
     if isinstance(problem.cause, Problem):

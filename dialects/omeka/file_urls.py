@@ -1,4 +1,4 @@
-"""Where a file's bytes and derivatives are served."""
+"""This module builds the URLs of a file and its derivatives."""
 
 from pathlib import PurePosixPath
 from urllib.parse import quote, urlencode
@@ -10,7 +10,7 @@ from repository.services.downloads import may_download
 
 SIGNED_SECONDS = 24 * 60 * 60
 
-#: For each key of `file_urls`: its folder in Omeka, and the size that the store knows it by.
+#: Each key of `file_urls` has a folder in Omeka, and a name for its size in our storage.
 DERIVATIVES = {
     "fullsize": ("fullsize", "fullsize"),
     "thumbnail": ("thumbnails", "thumbnail"),
@@ -19,14 +19,17 @@ DERIVATIVES = {
 
 
 def file_urls(file: Bitstream, root: str, actor: Actor) -> dict[str, str | None]:
-    """Importers fetch these with no key, so they are signed where a guest would be refused."""
+    """Build a file's URLs.
+
+    Importers fetch them with no key, so they are signed if a guest may not download the file.
+    """
     query = ""
     if not may_download(actor.public, file) and may_download(actor, file):
         query = f"?{urlencode(signing.sign(actor, file.pk, SIGNED_SECONDS))}"
     name = quote(file.stored_name)
     urls: dict[str, str | None] = {"original": f"{root}/files/original/{name}{query}"}
-    drawn = file.blob is not None and file.blob.has_thumbnails
+    has_derivatives = file.blob is not None and file.blob.has_thumbnails
     stem = name.removesuffix(PurePosixPath(name).suffix)
     for key, (folder, _) in DERIVATIVES.items():
-        urls[key] = f"{root}/files/{folder}/{stem}.jpg{query}" if drawn else None
+        urls[key] = f"{root}/files/{folder}/{stem}.jpg{query}" if has_derivatives else None
     return urls

@@ -1,4 +1,4 @@
-"""The query parameters that narrow each list. They combine with AND; a blank one is no filter."""
+"""These filters narrow each list. They combine with AND, and a blank one is ignored."""
 
 import re
 from collections.abc import Mapping
@@ -23,19 +23,19 @@ from repository.text import caseless, sort_key
 Rows = QuerySet[Any]
 
 
-class _Several(forms.Field):
+class _MultipleValuesField(forms.Field):
     widget = forms.SelectMultiple
 
     def to_python(self, value: Any) -> list[str]:
         return [each.strip() for each in value if each.strip()]
 
 
-class _Flag(forms.CharField):
+class _FlagField(forms.CharField):
     def to_python(self, value: Any) -> Any:
         return is_true(text) if (text := super().to_python(value)) else None
 
 
-class _Integer(forms.CharField):
+class _IntegerField(forms.CharField):
     def to_python(self, value: Any) -> Any:
         if not (text := super().to_python(value)):
             return None
@@ -44,8 +44,8 @@ class _Integer(forms.CharField):
         return number
 
 
-class _NextSecond(forms.CharField):
-    """The first whole second after a date."""
+class _NextSecondField(forms.CharField):
+    """This field reads a date, and returns the first whole second after it."""
 
     def to_python(self, value: Any) -> Any:
         if not (text := super().to_python(value)):
@@ -55,39 +55,39 @@ class _NextSecond(forms.CharField):
         # An unescaped + arrives as a space.
         text = re.sub(r"([T ][0-9:.,]+) ([0-9:]+)$", r"\1+\2", text)
         try:
-            moment = datetime.fromisoformat(text).replace(microsecond=0)
+            when = datetime.fromisoformat(text).replace(microsecond=0)
         except ValueError:
             raise forms.ValidationError("Not a date.") from None
-        moment = moment.replace(tzinfo=moment.tzinfo or UTC)
+        when = when.replace(tzinfo=when.tzinfo or UTC)
         try:
-            return moment.astimezone(UTC) + timedelta(seconds=1)
+            return when.astimezone(UTC) + timedelta(seconds=1)
         except OverflowError:
-            return (datetime.min if moment.year == 1 else datetime.max).replace(tzinfo=UTC)
+            return (datetime.min if when.year == 1 else datetime.max).replace(tzinfo=UTC)
 
 
-class Several(django_filters.Filter):
-    field_class = _Several
+class MultipleValues(django_filters.Filter):
+    field_class = _MultipleValuesField
 
 
 class Flag(django_filters.Filter):
-    field_class = _Flag
+    field_class = _FlagField
 
 
 class Integer(django_filters.Filter):
-    field_class = _Integer
+    field_class = _IntegerField
 
 
 class Since(django_filters.Filter):
-    """Strictly later, in the whole seconds that callers see."""
+    """This filter matches strictly later times, in the whole seconds that callers see."""
 
-    field_class = _NextSecond
+    field_class = _NextSecondField
 
     def filter(self, rows: Rows, value: datetime | None) -> Rows:
         return rows.filter(**{f"{self.field_name}__gte": value}) if value else rows
 
 
 class Id(django_filters.CharFilter):
-    """Whatever is not an id matches nothing."""
+    """This filter matches an id. A value that is not an id matches nothing."""
 
     def filter(self, rows: Rows, value: str) -> Rows:
         return rows.filter(**{self.field_name: as_id(value)}) if value else rows
@@ -103,7 +103,10 @@ class Order(django_filters.CharFilter):
 
 
 class Name(django_filters.CharFilter):
-    """Equality in any case, on a small table. SQLite knows the case of ASCII letters only."""
+    """This filter matches a name in any letter case, and suits only small tables.
+
+    It compares in Python, because SQLite ignores the case of ASCII letters only.
+    """
 
     def filter(self, rows: Rows, value: str) -> Rows:
         if not value:
@@ -113,7 +116,7 @@ class Name(django_filters.CharFilter):
 
 
 class Filters(django_filters.FilterSet):
-    """A FilterSet whose methods have `self.context`."""
+    """This is a FilterSet whose methods can use `self.context`."""
 
     def __init__(self, context: Context, rows: Rows) -> None:
         # A FilterSet copies each of its filters and builds a form field for it, used or not.
@@ -132,7 +135,7 @@ class Filters(django_filters.FilterSet):
     @classmethod
     @cache
     def parameters(cls) -> dict[str, str]:
-        """The filter that reads each query parameter. A range reads two, such as `price_min`."""
+        """Map each query parameter to its filter. A range reads two, such as `price_min`."""
         names: dict[str, str] = {}
         for name, declared in cls.declared().items():
             # Building the form field could run a query, and this runs at start-up.
@@ -142,7 +145,7 @@ class Filters(django_filters.FilterSet):
             names |= {f"{name}_{suffix}" if suffix else name: name for suffix in suffixes}
         return names
 
-    def narrowed(self) -> Rows:
+    def filtered(self) -> Rows:
         for name in self.errors:
             raise errors.invalid_parameter(name)
         rows: Rows = self.qs
@@ -158,49 +161,49 @@ class OwnedFilters(Filters):
 
 
 class CollectionFilters(OwnedFilters):
-    public = Flag(method="by_publicity")
+    public = Flag(method="by_public")
     featured = Flag()
     added_since = Since("created")
     modified_since = Since("modified")
     owner = django_filters.CharFilter(method="by_owner")
 
-    def by_publicity(self, rows: Rows, name: str, value: bool) -> Rows:
+    def by_public(self, rows: Rows, name: str, value: bool) -> Rows:
         public = self.context.actor.public.policy.collections()
         return rows.filter(public if value else ~public)
 
 
 class ItemFilters(OwnedFilters):
-    collection = Several(method="by_collection")
-    item_type = Several(method="by_item_type")
+    collection = MultipleValues(method="by_collection")
+    item_type = MultipleValues(method="by_item_type")
     featured = Flag()
-    public = Flag(method="by_publicity")
+    public = Flag(method="by_public")
     added_since = Since("created")
     modified_since = Since("modified")
     owner = django_filters.CharFilter(method="by_owner")
-    tags = Several(method="with_all_tags")
-    excludeTags = Several(method="without_tags")
+    tags = MultipleValues(method="with_all_tags")
+    excludeTags = MultipleValues(method="without_tags")
     hasImage = Flag(method="by_image")
-    range = Several(method="by_range")
+    range = MultipleValues(method="by_range")
     search = django_filters.CharFilter(method="by_search", strip=False)
-    advanced = Several(method="by_rows")
+    advanced = MultipleValues(method="by_rows")
 
     def by_collection(self, rows: Rows, name: str, values: list[str]) -> Rows:
-        numbers = set(map(as_id, values))
+        omeka_ids = set(map(as_id, values))
         collections = structure_of(self.context.actor.institution.pk).collections
-        ids = [pk for pk, each in collections.items() if each.omeka_id in numbers]
-        return rows.filter(_among("collection", ids, or_none=0 in numbers))
+        ids = [pk for pk, each in collections.items() if each.omeka_id in omeka_ids]
+        return rows.filter(_among("collection", ids, or_none=0 in omeka_ids))
 
     def by_item_type(self, rows: Rows, name: str, values: list[str]) -> Rows:
-        numbers = set(map(integer, values))
+        omeka_ids = set(map(integer, values))
         names = {caseless(value) for value in values if integer(value) is None}
         ids = [
             each.id
             for each in self.context.vocabulary.item_types.values()
-            if each.omeka_id in numbers or caseless(each.name) in names
+            if each.omeka_id in omeka_ids or caseless(each.name) in names
         ]
-        return rows.filter(_among("item_type", ids, or_none=0 in numbers))
+        return rows.filter(_among("item_type", ids, or_none=0 in omeka_ids))
 
-    def by_publicity(self, rows: Rows, name: str, value: bool) -> Rows:
+    def by_public(self, rows: Rows, name: str, value: bool) -> Rows:
         public = self.context.actor.public.policy.items()
         return rows.filter(public if value else ~public)
 
@@ -209,15 +212,17 @@ class ItemFilters(OwnedFilters):
             return rows
         tagged = self._tagged(names)
         if len(names) > 1:
-            counted = tagged.annotate(held=Count("tag__folded", distinct=True))
-            tagged = counted.filter(held=len(names)).values("item_id")
+            counted = tagged.annotate(tag_count=Count("tag__folded", distinct=True))
+            tagged = counted.filter(tag_count=len(names)).values("item_id")
         return rows.filter(pk__in=tagged)
 
     def without_tags(self, rows: Rows, name: str, values: list[str]) -> Rows:
         return rows.exclude(pk__in=self._tagged(self._tag_names(name, values)))
 
     def by_image(self, rows: Rows, name: str, value: bool) -> Rows:
-        files = Bitstream.objects.filter(_drawn(value), item=OuterRef("pk"), is_content=True)
+        files = Bitstream.objects.filter(
+            _has_derivatives(value), item=OuterRef("pk"), is_content=True
+        )
         return rows.filter(Exists(files))
 
     def by_range(self, rows: Rows, name: str, values: list[str]) -> Rows:
@@ -243,7 +248,7 @@ class ItemFilters(OwnedFilters):
         return rows.filter(advanced.condition(table, self.context.vocabulary))
 
     def _tag_names(self, parameter: str, values: list[str]) -> set[str]:
-        """A name may hold a comma, and can then be asked for only as `tags[]=`."""
+        """Return the tag names to match. A name with a comma can only be sent as `tags[]=`."""
         if not self.context.query.is_array(parameter):
             values = values[0].split(",")
         return {sort_key(name.strip()) for name in values if name.strip()}
@@ -264,7 +269,7 @@ class FileFilters(Filters):
     added_since = Since("created")
 
     def by_derivatives(self, rows: Rows, name: str, value: bool) -> Rows:
-        return rows.filter(_drawn(value))
+        return rows.filter(_has_derivatives(value))
 
 
 class ItemTypeFilters(Filters):
@@ -292,6 +297,6 @@ def _among(column: str, ids: list[int], *, or_none: bool) -> Q:
     return among | Q((column, None)) if or_none else among
 
 
-def _drawn(value: bool) -> Q:
-    """Whether a file has derivatives. One whose bytes were not imported has no blob."""
+def _has_derivatives(value: bool) -> Q:
+    """Match files with or without derivatives. A file whose bytes were not imported has no blob."""
     return Q(blob__has_thumbnails=True) if value else ~Q(blob__has_thumbnails=True)

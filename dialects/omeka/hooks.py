@@ -1,4 +1,4 @@
-"""The two filters through which a plugin changes the API."""
+"""A plugin changes the API through two kinds of filter: `api_resources` and `api_extend`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from inspect import signature
@@ -10,9 +10,9 @@ from dialects.omeka.resources.base import Resource
 
 Resources = dict[str, type[Resource]]
 ResourceFilter = Callable[[Resources], Resources]
-#: From the additions so far, one record and the request, to that record's additions.
+#: This takes the additions so far, one record and the context, and returns the new additions.
 RecordFilter = Callable[[JsonObject, Any, Context], JsonObject]
-#: The same for a page of records. Additions are keyed by primary key.
+#: This does the same for a page of records. The additions are keyed by primary key.
 PageFilter = Callable[[dict[int, JsonObject], Sequence[Any], Context], Mapping[int, JsonObject]]
 
 R = TypeVar("R", bound=RecordFilter)
@@ -20,7 +20,7 @@ P = TypeVar("P", bound=PageFilter)
 
 
 class Plugin:
-    """Collects one plugin's filters. Each method is a decorator."""
+    """This object collects one plugin's filters. Each method is a decorator."""
 
     def __init__(self) -> None:
         self.resource_filters: list[ResourceFilter] = []
@@ -50,7 +50,7 @@ class Plugin:
         return register
 
     def api_extend_page(self, resource: str) -> Callable[[P], P]:
-        """As `api_extend`, for a whole page at once, so that it costs no query for each record."""
+        """Register a function that extends a whole page at once, to avoid a query per record."""
         _require_name(resource)
 
         def register(function: P) -> P:
@@ -62,7 +62,7 @@ class Plugin:
 
 
 def _require_name(resource: object) -> None:
-    """Used bare, as `api_resources` is, the decorator would register nothing and say nothing."""
+    """Reject a bare `@api_extend`, which would silently register nothing."""
     if not isinstance(resource, str):
         raise TypeError('an extension must name its resource, as in api_extend("items")')
 

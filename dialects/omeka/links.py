@@ -1,10 +1,10 @@
-"""The addresses in representations."""
+"""This module builds the URLs and links in representations."""
 
 from dialects.common.renderers import JsonObject
 
 
 class Links:
-    """Builds them by joining strings: `reverse()` would be most of the cost of a page."""
+    """This builds URLs by joining strings, since `reverse()` would be most of a page's cost."""
 
     def __init__(self, base: str) -> None:
         self.base = base
@@ -13,9 +13,9 @@ class Links:
         return f"{self.base}/{resource}/{id}"
 
     def to(self, resource: str, id: int, **more: object) -> JsonObject:
-        """A link to one record."""
+        """Return a link to one record."""
         return {"id": id, "url": f"{self.base}/{resource}/{id}", **more, "resource": resource}
 
     def to_list(self, resource: str, query: str, count: int) -> JsonObject:
-        """A link to the `count` records that `query` selects."""
+        """Return a link to the `count` records that `query` selects."""
         return {"count": count, "url": f"{self.base}/{resource}?{query}", "resource": resource}

@@ -1,4 +1,4 @@
-"""Pages of a list: a bare array, with the total and the other pages in headers."""
+"""A page is a bare array. Headers give the total and the links to other pages."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -30,7 +30,7 @@ class Pagination(BasePagination):
     def paginate_queryset(
         self, queryset: QuerySet[Any, Any], request: object = None, view: object = None
     ) -> list[Any]:
-        """The primary keys of the rows on the page."""
+        """Return the primary keys of the rows on the page."""
         ids, self.total = paging.page_of(queryset, self.start, self.size)
         return ids
 

@@ -1,4 +1,4 @@
-"""Request bodies, as real clients send them."""
+"""These parsers accept request bodies as real clients send them."""
 
 from collections.abc import Mapping
 from io import BytesIO
@@ -25,7 +25,7 @@ def read_json(source: bytes | str) -> Any:
 
 
 def form_of(request: Request) -> tuple[QueryDict, MultiValueDict[str, Any]]:
-    """The fields and the files of an upload. Any other body has neither."""
+    """Return the fields and the files of an upload. Any other body has neither."""
     if bare_type(request.content_type) != MULTIPART:
         return QueryDict(), MultiValueDict()
     return request.POST, request.FILES
@@ -52,11 +52,11 @@ class UploadParser(MultipartParser):
         media_type: str | None = None,
         parser_context: Mapping[str, Any] | None = None,
     ) -> Any:
-        return super().parse(cast(IO[bytes], _Closed(stream)), media_type, parser_context)
+        return super().parse(cast(IO[bytes], _TerminatedStream(stream)), media_type, parser_context)
 
 
-class _Closed:
-    """A multipart body, and then the closing dashes that omeka-client-py and omekadd leave out.
+class _TerminatedStream:
+    """This stream appends the closing dashes that omeka-client-py and omekadd leave out.
 
     Without them Django drops the last file. After a proper ending they are ignored.
     """

@@ -1,4 +1,4 @@
-"""All that a plugin may import from this dialect. docs/plugins.md describes each name."""
+"""A plugin may import these names, and no others, from this dialect. See docs/plugins.md."""
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka.context import Context

@@ -1,4 +1,4 @@
-"""Every way in which the profile `guide` differs from what Omeka shipped.
+"""This module holds every difference between the profile `guide` and what Omeka shipped.
 
 Representations are built in the shipped shape. `Guide` then turns them into the ones that the
 2013 draft prints.
@@ -30,7 +30,7 @@ class Shipped:
         record["extended_resources"] = additions or []
 
     def one_record(self, record: JsonObject) -> Any:
-        """The answer to a GET for one record."""
+        """Return the response body of a GET for one record."""
         return record
 
     def record_in(self, body: object) -> object:

@@ -1,4 +1,4 @@
-"""A query string, read as PHP reads it."""
+"""This module parses a query string as PHP does."""
 
 import re
 from urllib.parse import parse_qsl, urlencode
@@ -9,19 +9,19 @@ from django.utils.datastructures import MultiValueDict
 from dialects.common.params import integer
 from repository.text import storable
 
-#: The most spans or rows that one parameter may hold. SQLite refuses a thousand.
+#: One parameter may hold this many spans or rows. SQLite rejects a thousand.
 MAX_TERMS = 500
 
 _CELL = re.compile(r"([^\[]+)\[([^\]]*)\]\[([^\]]+)\]")
 
 
 def is_true(value: object) -> bool:
-    """Omeka's reading of a boolean, in a query or a body. Even "True" is false."""
+    """Read a boolean in a query or a body as Omeka does. Even "True" is false."""
     return value in (True, "1", "true", "on", "On")
 
 
 def as_id(value: object) -> int:
-    """The id that a value spells, or else 0, which no record has."""
+    """Parse an id, or else return 0, which no record has."""
     return integer(value) or 0
 
 
@@ -48,7 +48,7 @@ class Query(MultiValueDict[str, str]):
         return bool(keys) and keys[-1] != name
 
     def rows(self, name: str) -> list[dict[str, str]]:
-        """The table spelt `name[row][column]=value`."""
+        """Return the rows of a table that was sent as `name[row][column]=value`."""
         rows: dict[str, dict[str, str]] = {}
         for key, value in self._pairs:
             if (cell := _CELL.fullmatch(key)) and cell[1] == name:
@@ -56,7 +56,7 @@ class Query(MultiValueDict[str, str]):
         return list(rows.values())
 
     def template(self, dropped: str, *blanks: str) -> str:
-        """The query string without `dropped`, and with a field to format for each of `blanks`.
+        """Return the query string without `dropped`, with a format field for each of `blanks`.
 
         One that was sent keeps its place, as in PHP's array_merge.
         """

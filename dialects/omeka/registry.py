@@ -1,4 +1,4 @@
-"""The resources of the API, built in and from plugins, and what extends them."""
+"""The registry holds the built-in resources, those of plugins, and their extensions."""
 
 import re
 from collections import defaultdict
@@ -37,7 +37,7 @@ BUILT_IN: Resources = {
 
 
 class Registry:
-    """Raises ImproperlyConfigured, naming the plugin, for a registration that cannot work."""
+    """Building the registry raises ImproperlyConfigured, naming any plugin that cannot work."""
 
     def __init__(self, plugins: Sequence[Installed]) -> None:
         self.plugins = plugins
@@ -48,7 +48,7 @@ class Registry:
             with plugin.blamed():
                 hooks[plugin] = _hooks_of(plugin)
                 for change in hooks[plugin].resource_filters:
-                    self.resources = _checked(change(dict(self.resources)))
+                    self.resources = _validated(change(dict(self.resources)))
         # One plugin may extend the resource of another that comes later.
         for plugin in plugins:
             with plugin.blamed():
@@ -59,7 +59,10 @@ class Registry:
     def additions(
         self, resource: str, load: Callable[[], Sequence[Any]], context: Context
     ) -> dict[int, JsonObject]:
-        """What plugins add to each record. `load` is called only if one of them asks."""
+        """Return what plugins add to each record.
+
+        `load` is called only if there is an extension.
+        """
         if resource not in self.extensions:
             return {}
         records = load()
@@ -91,7 +94,7 @@ def registry() -> Registry:
 
 
 def _hooks_of(plugin: Installed) -> Plugin:
-    """What the plugin's module `omeka` registers. A plugin need not have one."""
+    """Return what the plugin's module `omeka` registers. A plugin need not have that module."""
     name = f"{plugin.app}.omeka"
     if find_spec(name) is None:
         return Plugin()
@@ -101,16 +104,16 @@ def _hooks_of(plugin: Installed) -> Plugin:
     return hooks
 
 
-def _checked(resources: object) -> Resources:
+def _validated(resources: object) -> Resources:
     if not isinstance(resources, Mapping):
         raise ImproperlyConfigured("its api_resources filter must return the resources")
     for name, resource in resources.items():
-        for fault in _faults(name, resource):
-            raise ImproperlyConfigured(f"the resource {name!r} {fault}")
+        for error in _errors(name, resource):
+            raise ImproperlyConfigured(f"the resource {name!r} {error}")
     return dict(resources)
 
 
-def _faults(name: object, resource: object) -> Iterator[str]:
+def _errors(name: object, resource: object) -> Iterator[str]:
     if not (isinstance(name, str) and re.fullmatch("[a-z_]+", name)):
         yield "must be named in lower-case letters and underscores"
     if not (isinstance(resource, type) and issubclass(resource, Resource)):
@@ -124,15 +127,15 @@ def _faults(name: object, resource: object) -> Iterator[str]:
     for attribute in ("roles", "sort_fields"):
         if not isinstance(getattr(resource, attribute, {}), Mapping):
             yield f"must have a dictionary as its {attribute}"
-    yield from _faults_of_actions(resource)
+    yield from _action_errors(resource)
 
 
-def _faults_of_actions(resource: type[Resource]) -> Iterator[str]:
+def _action_errors(resource: type[Resource]) -> Iterator[str]:
     for action in (*resource.actions, *resource.roles):
         if action not in ACTIONS:
             yield f"has the action {action!r}, which is none of {', '.join(ACTIONS)}"
     for action in resource.actions:
-        for method in resource.methods_lacking(action):
+        for method in resource.missing_methods(action):
             yield f"has the action {action!r} without the method {method}()"
     for role in resource.roles.values():
         if role is not None and role not in AccountRole.values:

@@ -1,4 +1,4 @@
-"""JSON, indented for `pretty_print` and wrapped for `callback`."""
+"""Responses are JSON, which `pretty_print` indents and `callback` wraps for JSONP."""
 
 import json
 import re
@@ -28,7 +28,7 @@ class OmekaRenderer(JsonRenderer):
     ) -> bytes:
         compact = super().render(data)
         if compact and self.pretty:
-            # Read back, since a plugin's data may hold dates, which `json` cannot write.
+            # The JSON is parsed again, since a plugin's data may hold dates that `json` rejects.
             return json.dumps(json.loads(compact), indent=4, ensure_ascii=False).encode()
         return compact
 
@@ -59,7 +59,7 @@ def plain_renderer(query: Query) -> OmekaRenderer:
 
 
 def renderer_for(query: Query) -> OmekaRenderer:
-    """The renderer of a successful answer. Errors are never wrapped."""
+    """Choose the renderer for a successful response. Errors are never wrapped for JSONP."""
     if not (callback := query.get("callback")):
         return plain_renderer(query)
     if not _CALLBACK.fullmatch(callback):

@@ -1,4 +1,4 @@
-"""Records in the shapes that Omeka shipped. Nothing here runs a query."""
+"""These functions represent records as Omeka shipped them. None of them runs a query."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -12,16 +12,16 @@ from repository.models import Bitstream, Collection, Element, ElementSet, ItemTy
 from repository.mounts import Site
 from repository.records.items import TagRecord
 
-#: The release whose API this is. Importers look for the key, and some compare its value.
+#: We serve this release's API. Importers look for the key, and some compare its value.
 OMEKA_VERSION = "3.2.1"
 
 
-def date(moment: datetime) -> str:
-    return moment.isoformat(timespec="seconds")
+def date(when: datetime) -> str:
+    return when.isoformat(timespec="seconds")
 
 
 class ElementTexts(dict[int, tuple[JsonObject, JsonObject]]):
-    """Represents texts. The links to an element and its set are built once, and then shared."""
+    """This represents element texts. It builds the links to each element and its set once."""
 
     def __init__(self, links: Links, vocabulary: Vocabulary) -> None:
         self.links = links
@@ -36,10 +36,10 @@ class ElementTexts(dict[int, tuple[JsonObject, JsonObject]]):
         return found
 
     def __call__(self, texts: Iterable[Text]) -> list[JsonObject]:
-        shown = []
+        data = []
         for text in texts:
             element_set, element = self[text.element_id]
-            shown.append(
+            data.append(
                 {
                     "html": text.html,
                     "text": text.text,
@@ -47,7 +47,7 @@ class ElementTexts(dict[int, tuple[JsonObject, JsonObject]]):
                     "element": element,
                 }
             )
-        return shown
+        return data
 
 
 def site(site: Site) -> JsonObject:
@@ -80,7 +80,7 @@ def item(
         "modified": date(item.modified),
         "item_type": item_type and links.to("item_types", item_type.omeka_id, name=item_type.name),
         "collection": _optional(links, "collections", collection),
-        "owner": _optional(links, "users", item.owner_number),
+        "owner": _optional(links, "users", item.owner_omeka_id),
         "files": links.to_list("files", f"item={item.omeka_id}", item.file_count or 0),
         "tags": [links.to("tags", tag.omeka_id, name=tag.name) for tag in tags],
         "element_texts": texts,
@@ -154,7 +154,9 @@ def item_type(
         "url": links.url("item_types", item_type.omeka_id),
         "name": item_type.name,
         "description": item_type.description,
-        "elements": [{"id": number, "url": links.url("elements", number)} for number in elements],
+        "elements": [
+            {"id": omeka_id, "url": links.url("elements", omeka_id)} for omeka_id in elements
+        ],
         "items": items,
     }
 
@@ -182,9 +184,9 @@ def element(element: Element, links: Links) -> JsonObject:
     }
 
 
-def described_record(record_type: str, number: int, links: Links) -> JsonObject:
-    """What an entry of /element_texts belongs to."""
-    return {"id": number, "type": record_type, "url": links.url(f"{record_type}s", number)}
+def record_reference(record_type: str, omeka_id: int, links: Links) -> JsonObject:
+    """Represent the record that an entry of /element_texts belongs to."""
+    return {"id": omeka_id, "type": record_type, "url": links.url(f"{record_type}s", omeka_id)}
 
 
 def tag(tag: Tag, links: Links) -> JsonObject:
@@ -203,5 +205,5 @@ def user(user: User, links: Links) -> JsonObject:
     }
 
 
-def _optional(links: Links, resource: str, number: int | None) -> JsonObject | None:
-    return None if number is None else links.to(resource, number)
+def _optional(links: Links, resource: str, omeka_id: int | None) -> JsonObject | None:
+    return None if omeka_id is None else links.to(resource, omeka_id)

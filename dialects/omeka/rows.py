@@ -1,4 +1,4 @@
-"""What this dialect reads besides `repository.records`: one query a kind, however many rows."""
+"""These queries load what `repository.records` does not. Each runs once for a whole page."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -12,8 +12,8 @@ from repository.db.sql import Fetch
 from repository.models import Bitstream, Collection, ElementText, Item, Tagging, User
 from repository.models.status import UNDELETED
 
-#: What an element text can describe: Omeka's name for it, and the column.
-DESCRIBED = {"item": "item", "collection": "collection", "file": "bitstream"}
+#: An element text describes one of these. The key is Omeka's name, and the value is our column.
+RECORD_COLUMNS = {"item": "item", "collection": "collection", "file": "bitstream"}
 
 
 class ItemRow(NamedTuple):
@@ -26,12 +26,12 @@ class ItemRow(NamedTuple):
     owner: str
     created: datetime
     modified: datetime
-    owner_number: int | None
+    owner_omeka_id: int | None
     file_count: int | None
 
 
-def owner_number() -> Subquery:
-    """The Omeka id of a row's owner, who need not have an account."""
+def owner_omeka_id() -> Subquery:
+    """Return a subquery for the Omeka id of a row's owner, who may have no account."""
     accounts = User.objects.filter(institution=OuterRef("institution"), uuid=OuterRef("owner"))
     return Subquery(accounts.values("omeka_id"))
 
@@ -44,7 +44,7 @@ def _file_count() -> Subquery:
 _ITEMS = Fetch(
     "id",
     lambda: Item.objects.annotate(
-        owner_number=owner_number(), file_count=_file_count()
+        owner_omeka_id=owner_omeka_id(), file_count=_file_count()
     ).values_list(*ItemRow._fields),
 )
 
@@ -61,23 +61,26 @@ class _Candidate(NamedTuple):
 
 
 @cache
-def _by_number(institution_id: int) -> Fetch:
+def _by_omeka_id(institution_id: int) -> Fetch:
     current = Item.objects.filter(institution_id=institution_id, current=True)
     return Fetch("omeka_id", lambda: current.values_list(*_Candidate._fields))
 
 
-def shown_item(actor: Actor, number: int) -> int | None:
-    """The key that `shown_to` would give for an id. Building that query is half of a request."""
-    for item in map(_Candidate._make, _by_number(actor.institution.pk)([number])):
+def visible_item_pk(actor: Actor, omeka_id: int) -> int | None:
+    """Return the primary key that `shown_to` would find for an Omeka id.
+
+    Building that queryset would take half of the request's time.
+    """
+    for item in map(_Candidate._make, _by_omeka_id(actor.institution.pk)([omeka_id])):
         if item.status in UNDELETED and actor.sees(item):
             return item.id
     return None
 
 
 def item_counts(actor: Actor, column: str, ids: Iterable[int]) -> dict[int, int]:
-    """How many items the actor sees in each of these collections, or of these item types."""
-    shown = Item.objects.shown_to(actor).filter(**{f"{column}__in": ids})
-    return shown.counts_by(column)
+    """Count the items that the actor sees in each of these collections or item types."""
+    visible = Item.objects.shown_to(actor).filter(**{f"{column}__in": ids})
+    return visible.counts_by(column)
 
 
 def taggings_shown_to(actor: Actor) -> QuerySet[Tagging]:
@@ -86,15 +89,17 @@ def taggings_shown_to(actor: Actor) -> QuerySet[Tagging]:
 
 
 def texts_shown_to(
-    actor: Actor, record_types: Iterable[str] = DESCRIBED, **record: Any
+    actor: Actor, record_types: Iterable[str] = RECORD_COLUMNS, **record: Any
 ) -> QuerySet[ElementText]:
-    """The texts of the items, collections and files that the actor sees and `record` selects."""
-    shown = {
+    """Return the texts of the visible items, collections and files that `record` selects."""
+    visible = {
         "item": Item.objects.shown_to(actor),
         "collection": Collection.objects.visible_to(actor),
         "file": Bitstream.objects.shown_to(actor),
     }
     of_records = Q(pk__in=[])
-    for record_type in shown.keys() & record_types:
-        of_records |= Q((f"{DESCRIBED[record_type]}__in", shown[record_type].filter(**record)))
+    for record_type in visible.keys() & record_types:
+        of_records |= Q(
+            (f"{RECORD_COLUMNS[record_type]}__in", visible[record_type].filter(**record))
+        )
     return ElementText.objects.filter(of_records, hidden=False)

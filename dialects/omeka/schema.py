@@ -1,4 +1,4 @@
-"""The dialect as the API reference describes it."""
+"""This module describes the dialect for the API reference."""
 
 from typing import TYPE_CHECKING, Any, cast
 
@@ -23,7 +23,7 @@ from dialects.common.reference.shapes import (
     record,
 )
 from dialects.omeka.resources.base import ACTIONS, RecordResource
-from dialects.omeka.rows import DESCRIBED
+from dialects.omeka.rows import RECORD_COLUMNS
 from repository.models import AccountRole
 
 if TYPE_CHECKING:
@@ -54,8 +54,8 @@ def _stored(**fields: Shape) -> Shape:
     return record({"id": INTEGER, "url": URL, **fields, "extended_resources": _OBJECT_OR_EMPTY})
 
 
-#: One record of each built-in resource.
-ANSWERS = {
+#: These schemas describe one record of each built-in resource.
+RESPONSES = {
     "site": record(
         {"omeka_url": URL}
         | dict.fromkeys(("omeka_version", "title", "description", "author", "copyright"), STRING)
@@ -110,26 +110,26 @@ ANSWERS = {
     ),
     "tags": _stored(name=STRING),
     "element_texts": record(
-        {"record": record({"id": INTEGER, "type": one_of(*DESCRIBED), "url": URL}), **_TEXT}
+        {"record": record({"id": INTEGER, "type": one_of(*RECORD_COLUMNS), "url": URL}), **_TEXT}
     ),
     "plugins": record(
         {"id": INTEGER, "url": URL, "name": STRING, "active": BOOLEAN, "version": STRING}
     ),
 }
-#: The lists that are not pages.
-_UNPAGED = {"site": ANSWERS["site"], "resources": map_of(ANSWERS["resources"])}
+#: These lists are not paged.
+_UNPAGED = {"site": RESPONSES["site"], "resources": map_of(RESPONSES["resources"])}
 
 _ID = record({"id": INTEGER})
-_SENT_TEXTS = list_of(record({"element": _ID, "text": STRING}, html=BOOLEAN))
-_SENT_OWNED = {"public": BOOLEAN, "featured": BOOLEAN, "element_texts": _SENT_TEXTS}
+_INPUT_TEXTS = list_of(record({"element": _ID, "text": STRING}, html=BOOLEAN))
+_INPUT_OWNED = {"public": BOOLEAN, "featured": BOOLEAN, "element_texts": _INPUT_TEXTS}
 
-#: What a PUT reads. Unless `_NEW` says otherwise, a POST reads the same.
+#: A PUT reads these fields. A POST reads the same, unless `_NEW` says otherwise.
 _CHANGES = {
-    "collections": record(**_SENT_OWNED),
+    "collections": record(**_INPUT_OWNED),
     "items": record(
-        **_SENT_OWNED, collection=_ID, item_type=_ID, tags=list_of(record({"name": STRING}))
+        **_INPUT_OWNED, collection=_ID, item_type=_ID, tags=list_of(record({"name": STRING}))
     ),
-    "files": record(order=INTEGER, element_texts=_SENT_TEXTS),
+    "files": record(order=INTEGER, element_texts=_INPUT_TEXTS),
     "item_types": record(name=STRING, description=STRING, elements=list_of(_ID)),
     "elements": record(order=INTEGER, comment=STRING),
 }
@@ -187,34 +187,34 @@ _SUMMARIES = {"index": "List", "get": "Read", "post": "Create", "put": "Change",
 
 
 class ResourceSchema(DialectSchema):
-    """Describes one action of the view's resource, which may be a plugin's."""
+    """This inspector describes one action of the view's resource, which may be a plugin's."""
 
     @property
-    def served(self) -> "ResourceView":
+    def resource_view(self) -> "ResourceView":
         return cast("ResourceView", self.view)
 
     @property
     def action(self) -> str:
-        return self.served.action_for(self.method)
+        return self.resource_view.action_for(self.method)
 
     def get_tags(self) -> list[str]:
-        return [self.served.resource_name]
+        return [self.resource_view.resource_name]
 
     def get_summary(self) -> str:
-        return f"{_SUMMARIES[self.action]} {self.served.resource_name.replace('_', ' ')}"
+        return f"{_SUMMARIES[self.action]} {self.resource_view.resource_name.replace('_', ' ')}"
 
     def get_override_parameters(self) -> list[Any]:
         parameters = []
-        for name in self.served.parameters_for(self.action):
+        for name in self.resource_view.parameters_for(self.action):
             if name != "key":
                 shape, about = _PARAMETERS.get(name, (STRING, ""))
                 parameters.append(OpenApiParameter(name, shape, description=about))
         if "{id}" in self.path:
-            shape = INTEGER if issubclass(self.served.resource, RecordResource) else STRING
+            shape = INTEGER if issubclass(self.resource_view.resource, RecordResource) else STRING
             parameters.append(OpenApiParameter("id", shape, "path"))
         elif self.action == "post":
             parameters.append(OpenApiParameter("Location", URL, "header", response=[201]))
-        elif self.served.resource_name not in _UNPAGED:
+        elif self.resource_view.resource_name not in _UNPAGED:
             parameters += [
                 OpenApiParameter("Omeka-Total-Results", INTEGER, "header", response=[200]),
                 OpenApiParameter("Link", STRING, "header", response=[200]),
@@ -222,20 +222,22 @@ class ResourceSchema(DialectSchema):
         return parameters
 
     def get_request_serializer(self) -> Any:
-        name = self.served.resource_name
+        name = self.resource_view.resource_name
         if self.action == "put":
             return {"application/json": _CHANGES.get(name, _OBJECT)}
-        media_type = self.served.resource.post_parser.media_type.replace("*/*", "application/json")
+        media_type = self.resource_view.resource.post_parser.media_type.replace(
+            "*/*", "application/json"
+        )
         return {media_type: _NEW.get(name, _OBJECT)}
 
     def get_response_serializers(self) -> Any:
         if self.action == "delete":
             return {204: OpenApiResponse(description="Deleted.")}
-        name = self.served.resource_name
-        shape = ANSWERS.get(name, _OBJECT)
+        name = self.resource_view.resource_name
+        shape = RESPONSES.get(name, _OBJECT)
         if self.action == "index":
             # A plugin's own controller may answer with an object.
-            page = list_of(shape) if name in ANSWERS else either(list_of(shape), shape)
+            page = list_of(shape) if name in RESPONSES else either(list_of(shape), shape)
             shape = _UNPAGED.get(name, page)
         status = 201 if self.action == "post" else 200
         return {

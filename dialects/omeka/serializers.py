@@ -1,4 +1,7 @@
-"""Request bodies. A field that is absent or null keeps its value, and unknown ones are ignored."""
+"""These serializers read request bodies.
+
+A field that is absent or null keeps its value, and unknown fields are ignored.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,25 +19,25 @@ from repository.models import Bitstream, Collection, Item
 from repository.services.content.texts import Described, hiding_for
 from repository.structure import structure_of
 
-#: Stands for an id that names nothing, so that a service can refuse it along with other faults.
-NO_ROW = 0
+#: This replaces an unknown id, so that the service reports it along with any other errors.
+UNKNOWN_ID = 0
 MAX_ORDER = 2**31 - 1
 
 
 def id_in(link: object) -> object:
-    """The id in `{"id": 7}`, or None."""
-    return _whole(link.get("id")) if isinstance(link, dict) else None
+    """Return the id in `{"id": 7}`, or None."""
+    return _as_integer(link.get("id")) if isinstance(link, dict) else None
 
 
-def _whole(value: object) -> object:
-    """Scripts that read a spreadsheet send 7 as `7.0`, which is the same number to PHP."""
+def _as_integer(value: object) -> object:
+    """Convert `7.0` to 7. Scripts that read a spreadsheet send it, and PHP treats them alike."""
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def text_of(value: object, refusal: str) -> str:
-    """A string, or a number as PHP would write it."""
+def text_of(value: object, message: str) -> str:
+    """Return a string as it is, or a number as PHP would write it."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise serializers.ValidationError(refusal)
+        raise serializers.ValidationError(message)
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
@@ -43,15 +46,15 @@ class Field(serializers.Field[Any, Any, Any, Any]):
         super().__init__(required=False, **options)
 
     @property
-    def call(self) -> Context:
-        context: Context = self.context["call"]
+    def omeka_context(self) -> Context:
+        context: Context = self.context["omeka"]
         return context
 
     def get_value(self, dictionary: Mapping[str, Any]) -> Any:
-        value = self.sent(dictionary)
+        value = self.raw_value(dictionary)
         return empty if value is None else value
 
-    def sent(self, body: Mapping[str, Any]) -> Any:
+    def raw_value(self, body: Mapping[str, Any]) -> Any:
         return body.get(str(self.field_name))
 
 
@@ -60,59 +63,59 @@ class Flag(Field):
         return is_true(data)
 
 
-class Words(Field):
+class TextField(Field):
     def to_internal_value(self, data: object) -> str:
         return text_of(data, f"The {self.field_name} must be a string.")
 
 
 class Order(Field):
-    def sent(self, body: Mapping[str, Any]) -> Any:
-        return None if (value := super().sent(body)) == "" else value
+    def raw_value(self, body: Mapping[str, Any]) -> Any:
+        return None if (value := super().raw_value(body)) == "" else value
 
     def to_internal_value(self, data: object) -> int:
-        order = integer(_whole(data))
+        order = integer(_as_integer(data))
         if order is None or abs(order) > MAX_ORDER:
             raise serializers.ValidationError(f"The order must be an integer up to {MAX_ORDER}.")
         return order
 
 
 class Link(Field):
-    """`collection_id` is sent as `"collection": {"id": 7}`. Gives a primary key."""
+    """This field reads a link such as `"collection": {"id": 7}`, and returns a primary key."""
 
-    def sent(self, body: Mapping[str, Any]) -> Any:
+    def raw_value(self, body: Mapping[str, Any]) -> Any:
         return id_in(body.get(str(self.field_name).removesuffix("_id")))
 
 
 class CollectionLink(Link):
     def to_internal_value(self, data: object) -> int:
-        number, actor = as_id(data), self.call.actor
+        omeka_id, actor = as_id(data), self.omeka_context.actor
         known = actor.policy.collection_ids(VIEW_COLLECTION, CREATE_ITEM)
         for pk, collection in structure_of(actor.institution.pk).collections.items():
-            if collection.omeka_id == number and pk in known:
+            if collection.omeka_id == omeka_id and pk in known:
                 return pk
         raise serializers.ValidationError("Invalid collection.")
 
 
 class ItemTypeLink(Link):
     def to_internal_value(self, data: object) -> int:
-        number = as_id(data)
-        for item_type in self.call.vocabulary.item_types.values():
-            if item_type.omeka_id == number:
+        omeka_id = as_id(data)
+        for item_type in self.omeka_context.vocabulary.item_types.values():
+            if item_type.omeka_id == omeka_id:
                 return item_type.id
         raise serializers.ValidationError("Invalid item type.")
 
 
 class ElementSetLink(Link):
     def to_internal_value(self, data: object) -> int:
-        number, sets = as_id(data), self.call.vocabulary.sets.values()
-        return next((each.id for each in sets if each.omeka_id == number), NO_ROW)
+        omeka_id, sets = as_id(data), self.omeka_context.vocabulary.sets.values()
+        return next((each.id for each in sets if each.omeka_id == omeka_id), UNKNOWN_ID)
 
 
 class Entries(Field):
-    """A list of objects. Any other value counts as absent, and any other entry is skipped."""
+    """This field reads a list of objects. It ignores any other value, and skips other entries."""
 
-    def sent(self, body: Mapping[str, Any]) -> list[JsonObject] | None:
-        value = super().sent(body)
+    def raw_value(self, body: Mapping[str, Any]) -> list[JsonObject] | None:
+        value = super().raw_value(body)
         if not isinstance(value, list):
             return None
         return [entry for entry in value if isinstance(entry, dict)]
@@ -125,9 +128,9 @@ class Tags(Entries):
 
 class Elements(Entries):
     def to_internal_value(self, data: list[JsonObject]) -> list[int]:
-        known = self.call.vocabulary.by_omeka_id
+        known = self.omeka_context.vocabulary.by_omeka_id
         found = (known.get(as_id(id_in(entry))) for entry in data)
-        return [element.id if element else NO_ROW for element in found]
+        return [element.id if element else UNKNOWN_ID for element in found]
 
 
 class ElementTexts(Entries):
@@ -136,34 +139,34 @@ class ElementTexts(Entries):
         self.model = model
 
     def to_internal_value(self, data: list[JsonObject]) -> TextEdit:
-        vocabulary, texts = self.call.vocabulary, []
+        vocabulary, texts = self.omeka_context.vocabulary, []
         for entry in data:
             if entry.get("text") in (None, ""):
                 continue
             text = text_of(entry["text"], "The text of an element text must be a string.")
-            if (number := id_in(entry.get("element"))) is None:
+            if (omeka_id := id_in(entry.get("element"))) is None:
                 raise serializers.ValidationError("Each element text must have an element id.")
-            if element := vocabulary.by_omeka_id.get(as_id(number)):
+            if element := vocabulary.by_omeka_id.get(as_id(omeka_id)):
                 texts.append(Text(element.id, text, html=is_true(entry.get("html"))))
         return merging(texts, unseen=hiding_for(self.model, vocabulary))
 
 
-class Body(serializers.Serializer[Any]):
+class Input(serializers.Serializer[Any]):
     @classmethod
     def read(cls, body: JsonObject, context: Context) -> dict[str, Any]:
-        """The fields that were sent, under the names that the services use."""
-        serializer = cls(data=body, context={"call": context})
+        """Return the validated fields, under the names that the services use."""
+        serializer = cls(data=body, context={"omeka": context})
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
 
-class CollectionBody(Body):
+class CollectionInput(Input):
     public = Flag()
     featured = Flag()
     element_texts = ElementTexts(Collection)
 
 
-class ItemBody(Body):
+class ItemInput(Input):
     public = Flag()
     featured = Flag()
     element_texts = ElementTexts(Item)
@@ -172,26 +175,26 @@ class ItemBody(Body):
     tags = Tags()
 
 
-class FileBody(Body):
+class FileInput(Input):
     order = Order()
     element_texts = ElementTexts(Bitstream)
 
 
-class ElementSetBody(Body):
-    name = Words()
-    description = Words()
+class ElementSetInput(Input):
+    name = TextField()
+    description = TextField()
 
 
-class ItemTypeBody(ElementSetBody):
+class ItemTypeInput(ElementSetInput):
     elements = Elements(source="element_ids")
 
 
-class ElementBody(Body):
+class ElementInput(Input):
     order = Order()
-    comment = Words()
+    comment = TextField()
 
 
-class NewElementBody(ElementBody):
+class NewElementInput(ElementInput):
     element_set_id = ElementSetLink()
-    name = Words()
-    description = Words()
+    name = TextField()
+    description = TextField()

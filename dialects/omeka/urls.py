@@ -12,9 +12,9 @@ urlpatterns = [
         route
         for name in registry().resources
         for route in (
-            path(f"api/{name}", api.ListView.serving(name)),
-            path(f"api/{name}/", _ListWithSlash.serving(name)),
-            path(f"api/{name}/<path:id>", api.DetailView.serving(name)),
+            path(f"api/{name}", api.ListView.for_resource(name)),
+            path(f"api/{name}/", _ListWithSlash.for_resource(name)),
+            path(f"api/{name}/<path:id>", api.DetailView.for_resource(name)),
         )
     ),
     re_path(r"^api/?$", pages.api_root),

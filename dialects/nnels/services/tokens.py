@@ -1,4 +1,4 @@
-"""Issuing and refreshing tokens."""
+"""This service issues and refreshes tokens."""
 
 import secrets
 from datetime import timedelta
@@ -15,7 +15,7 @@ from repository.models import Institution, User
 from repository.transactions import writing
 
 
-class Issued(NamedTuple):
+class IssuedTokens(NamedTuple):
     access_token: str
     type: str
     expires_in: int
@@ -23,9 +23,9 @@ class Issued(NamedTuple):
 
 
 @writing()
-def issue(user: User) -> Issued:
+def issue(user: User) -> IssuedTokens:
     seconds = settings.DRAGOMAN_NNELS_TOKEN_SECONDS
-    issued = Issued(secrets.token_urlsafe(32), "Bearer", seconds, secrets.token_urlsafe(32))
+    issued = IssuedTokens(secrets.token_urlsafe(32), "Bearer", seconds, secrets.token_urlsafe(32))
     TokenPair.objects.create(
         user=user,
         access_digest=digest_of(issued.access_token),
@@ -36,22 +36,22 @@ def issue(user: User) -> Issued:
 
 
 @writing()
-def refresh(institution: Institution, refresh_token: str) -> Issued:
+def refresh(institution: Institution, refresh_token: str) -> IssuedTokens:
     """End the pair that this token belongs to, and issue another."""
-    pair = refreshable(institution, refresh_token)
+    pair = require_refreshable(institution, refresh_token)
     pair.delete()
     return issue(pair.user)
 
 
-def refreshable(institution: Institution, refresh_token: str) -> TokenPair:
+def require_refreshable(institution: Institution, refresh_token: str) -> TokenPair:
     if pair := _pairs(institution).filter(refresh_digest=digest_of(refresh_token)).first():
         return pair
     raise Invalid("Invalid refresh token.")
 
 
-def holder(institution: Institution, access_token: str) -> User | None:
-    good = _pairs(institution).filter(expires__gt=timezone.now())
-    pair = good.filter(access_digest=digest_of(access_token)).first()
+def user_for_token(institution: Institution, access_token: str) -> User | None:
+    unexpired = _pairs(institution).filter(expires__gt=timezone.now())
+    pair = unexpired.filter(access_digest=digest_of(access_token)).first()
     return pair.user if pair else None
 
 

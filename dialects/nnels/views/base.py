@@ -26,22 +26,22 @@ class NnelsView(DialectView):
     error_media_type = errors.MEDIA_TYPE
 
     api_version = "1.0"
-    #: The versions that are closed to anonymous callers.
+    #: Anonymous callers may not use these versions.
     members_only: ClassVar[tuple[str, ...]] = ()
-    #: What OPTIONS says.
-    described: ClassVar[JsonObject] = {}
+    #: OPTIONS responds with this description of the fields.
+    field_descriptions: ClassVar[JsonObject] = {}
 
     @cached_property
     def links(self) -> Links:
         return Links(self.site, self.actor)
 
     @property
-    def as_in_guide(self) -> bool:
-        """Whether tokens and `repo_items` come in the plain envelope, as the guide prints them."""
+    def uses_guide_profile(self) -> bool:
+        """Tell whether tokens and `repo_items` use the plain envelope, as the guide prints them."""
         return self.site.profile == "guide"
 
     def perform_authentication(self, request: Request) -> None:
-        """Put off until `actor` is needed, which for OPTIONS is never."""
+        """Defer authentication until `actor` is needed, which for OPTIONS is never."""
 
     def check_permissions(self, request: Request) -> None:
         if request.method not in READ_METHODS:
@@ -53,12 +53,14 @@ class NnelsView(DialectView):
     @extend_schema(exclude=True)
     def options(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Response:
         url = request.build_absolute_uri(request.path)
-        response = envelopes.respond(envelopes.plain([self.described], url), envelopes.PLAIN)
+        response = envelopes.respond(
+            envelopes.plain([self.field_descriptions], url), envelopes.PLAIN
+        )
         response["Access-Control-Allow-Methods"] = ", ".join(READ_METHODS)
         return response
 
     def answer_problem(self, problem: Problem) -> HttpResponseBase:
-        return errors.answer(problem)
+        return errors.error_response(problem)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
         if "links" in vars(self) and self.links.has_signed:
@@ -75,41 +77,47 @@ class ResourceView(NnelsView):
     def url(self, *segments: object) -> str:
         return self.links.of(self.resource, self.api_version, *segments)
 
-    def paging(self, *segments: object) -> pagination.Pagination:
+    def pagination(self, *segments: object) -> pagination.Pagination:
         return pagination.Pagination.of(self.url(*segments), self.request.query_params)
 
     @cached_property
-    def wanted_fields(self) -> set[str]:
+    def requested_fields(self) -> set[str]:
         names = self.request.query_params.get("fields", "").split(",")
         return {name.strip() for name in names} - {""}
 
-    def wants(self, field: str) -> bool:
-        return not self.wanted_fields or field in self.wanted_fields
+    def includes_field(self, field: str) -> bool:
+        return not self.requested_fields or field in self.requested_fields
 
-    def trimmed(self, record: JsonObject, *, named: bool = False) -> JsonObject:
-        """The fields that were asked for. The id is a string if the path `named` it."""
-        if named:
+    def select_fields(self, record: JsonObject, *, id_from_path: bool = False) -> JsonObject:
+        """Keep only the requested fields. The id becomes a string if it came from the path."""
+        if id_from_path:
             record["id"] = str(record["id"])
-        if not self.wanted_fields:
+        if not self.requested_fields:
             return record
-        return {name: value for name, value in record.items() if name in self.wanted_fields}
+        return {name: value for name, value in record.items() if name in self.requested_fields}
 
 
 def as_resource(
-    kind: Resource, number: int, url: str, attributes: JsonObject, **relationships: JsonObject
+    kind: Resource, nnels_id: int, url: str, attributes: JsonObject, **relationships: JsonObject
 ) -> JsonObject:
     parts = {"attributes": attributes, "relationships": relationships}
     filled = {name: part for name, part in parts.items() if part}
-    return {"type": kind.name, "id": str(number), **filled, "links": {"self": url}}
+    return {"type": kind.name, "id": str(nnels_id), **filled, "links": {"self": url}}
 
 
-def pick(numbers: list[int], visible: Mapping[int, T], existing: Iterable[int]) -> list[T]:
-    """The visible ones, in order. An unknown id spoils all; a hidden one, only if it is alone."""
-    if len(visible) < len(numbers):
+def select_visible(
+    nnels_ids: list[int], visible: Mapping[int, T], existing: Iterable[int]
+) -> list[T]:
+    """Return the visible records, in order.
+
+    An unknown id fails the whole request, and a hidden record fails it only if no other was
+    requested.
+    """
+    if len(visible) < len(nnels_ids):
         known = set(existing)
-        for number in numbers:
-            if number not in known:
-                raise errors.unknown_id(str(number))
-        if len(numbers) == 1:
+        for nnels_id in nnels_ids:
+            if nnels_id not in known:
+                raise errors.unknown_id(str(nnels_id))
+        if len(nnels_ids) == 1:
             raise errors.hidden()
-    return [visible[number] for number in numbers if number in visible]
+    return [visible[nnels_id] for nnels_id in nnels_ids if nnels_id in visible]

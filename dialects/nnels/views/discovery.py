@@ -1,4 +1,4 @@
-"""The list of resources, and the spellings that lead to one."""
+"""These views list the resources, and resolve the alternative forms of their URLs."""
 
 from django.http import HttpRequest, HttpResponseBase
 from django.urls import Resolver404, resolve
@@ -13,7 +13,7 @@ from dialects.nnels.views.base import ResourceView
 
 class Discovery(ResourceView):
     resource = resources.DISCOVERY
-    described = descriptions.generic(schema.DISCOVERED["properties"])
+    field_descriptions = descriptions.generic(schema.DISCOVERED["properties"])
 
     @schema.discovery
     def get(self, request: Request) -> Response:
@@ -43,7 +43,7 @@ class Discovery(ResourceView):
 
 
 @csrf_exempt
-def respelled(request: HttpRequest, path: str = "") -> HttpResponseBase:
+def resolve_alias(request: HttpRequest, path: str = "") -> HttpResponseBase:
     """Serve a path with a final slash, an alias, or a version that is partial or in a header."""
     # No route takes a line break, which in a search only separates words.
     path = path.strip("/").replace("\n", " ")
@@ -52,17 +52,17 @@ def respelled(request: HttpRequest, path: str = "") -> HttpResponseBase:
         match = resolve(f"/api/{canonical}", urlconf="dialects.nnels.urls")
     except Resolver404:
         match = None
-    if match is None or match.func is respelled:
-        return errors.answer(errors.unknown_path())
+    if match is None or match.func is resolve_alias:
+        return errors.error_response(errors.unknown_path())
     response: HttpResponseBase = match.func(request, **match.kwargs)
     return response
 
 
-def _canonical(path: str, asked: str) -> str:
+def _canonical(path: str, requested: str) -> str:
     name, *rest = path.split("/") if path else [resources.DISCOVERY.name]
     if name.startswith("v") and rest:
-        asked, name, *rest = name, *rest
-    resource = resources.BY_SPELLING.get(name)
+        requested, name, *rest = name, *rest
+    resource = resources.BY_NAME.get(name)
     if resource is None:
         return path
-    return "/".join([f"v{resource.version_for(asked)}", resource.name, *rest])
+    return "/".join([f"v{resource.version_for(requested)}", resource.name, *rest])

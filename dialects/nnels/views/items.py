@@ -1,4 +1,4 @@
-"""`repo_items`, and `repositoryItems`, its later renaming."""
+"""These views serve `repo_items`, and `repositoryItems`, which is its later name."""
 
 from django.db.models import Q
 from rest_framework.request import Request
@@ -18,7 +18,7 @@ from dialects.nnels import (
 )
 from dialects.nnels.catalogue import Title
 from dialects.nnels.serializers import parse_ids
-from dialects.nnels.views.base import ResourceView, as_resource, pick
+from dialects.nnels.views.base import ResourceView, as_resource, select_visible
 from dialects.nnels.views.files import file_as_resource
 from repository import search
 from repository.errors import Invalid
@@ -30,30 +30,36 @@ from repository.text import sort_key
 
 class ItemView(ResourceView):
     resource = resources.REPO_ITEMS
-    described = descriptions.REPO_ITEM
+    field_descriptions = descriptions.REPO_ITEM
     files_version = "1.0"
 
     def fields_of(self, title: Title) -> JsonObject:
         return representations.repo_item(title, self.links)
 
-    def as_record(self, title: Title, named: bool) -> JsonObject:
+    def as_record(self, title: Title, id_from_path: bool) -> JsonObject:
         fields = {**self.fields_of(title), "self": self.url(title.item.nnels_id)}
-        return self.trimmed(fields, named=named)
+        return self.select_fields(fields, id_from_path=id_from_path)
 
-    def as_resource(self, title: Title, named: bool) -> JsonObject:
-        number, fields = title.item.nnels_id, self.fields_of(title)
+    def as_resource(self, title: Title, id_from_path: bool) -> JsonObject:
+        nnels_id, fields = title.item.nnels_id, self.fields_of(title)
         related = [
-            {"type": resources.FILE_RESOURCES.name, "id": str(copy.file.nnels_id)}
-            for copy in title.copies
+            {"type": resources.FILE_RESOURCES.name, "id": str(title_file.file.nnels_id)}
+            for title_file in title.files
         ]
-        attributes = self.trimmed(fields if related else {**fields, "file": None}, named=named)
-        relationships = {"file": {"data": related}} if related and self.wants("file") else {}
-        return as_resource(self.resource, number, self.url(number), attributes, **relationships)
+        attributes = self.select_fields(
+            fields if related else {**fields, "file": None}, id_from_path=id_from_path
+        )
+        relationships = (
+            {"file": {"data": related}} if related and self.includes_field("file") else {}
+        )
+        return as_resource(self.resource, nnels_id, self.url(nnels_id), attributes, **relationships)
 
     def respond_with_files(self, body: JsonObject, titles: list[Title]) -> Response:
         if "file" in self.request.query_params.get("include", "").split(","):
-            copies = [copy for title in titles for copy in title.copies]
-            if included := [file_as_resource(c, self.links, self.files_version) for c in copies]:
+            title_files = [title_file for title in titles for title_file in title.files]
+            if included := [
+                file_as_resource(each, self.links, self.files_version) for each in title_files
+            ]:
                 body["included"] = included
         return envelopes.respond(body, envelopes.JSON_API)
 
@@ -61,14 +67,20 @@ class ItemView(ResourceView):
 class ItemList(ItemView):
     @schema.item_list
     def get(self, request: Request) -> Response:
-        paging, query = self.paging(), request.query_params
-        items = filters.narrowed(catalogue.items_for(self.actor), query, self.site.institution.pk)
-        page = page_of(filters.ordered(items, query), paging.start, paging.size)
+        pagination, query = self.pagination(), request.query_params
+        items = filters.filtered(catalogue.items_for(self.actor), query, self.site.institution.pk)
+        page = page_of(filters.ordered(items, query), pagination.start, pagination.size)
         titles = catalogue.titles(self.actor, page.ids)
-        if self.as_in_guide:
-            body = paging.plain_list([self.as_record(each, False) for each in titles], page.total)
-            return envelopes.respond({**body, "links": paging.links(page.total)}, envelopes.PLAIN)
-        body = paging.resource_list([self.as_resource(each, False) for each in titles], page.total)
+        if self.uses_guide_profile:
+            body = pagination.plain_list(
+                [self.as_record(each, False) for each in titles], page.total
+            )
+            return envelopes.respond(
+                {**body, "links": pagination.links(page.total)}, envelopes.PLAIN
+            )
+        body = pagination.resource_list(
+            [self.as_resource(each, False) for each in titles], page.total
+        )
         return self.respond_with_files(body, titles)
 
 
@@ -78,27 +90,27 @@ class ItemDetail(ItemView):
         field = request.query_params.get("loadByFieldName")
         if "/" in ids and not field:
             raise errors.unknown_path()
-        found = self.by_field(field, ids) if field else self.by_number(parse_ids(ids))
-        titles, named = catalogue.titles(self.actor, found), not field
+        found = self.by_field(field, ids) if field else self.by_id(parse_ids(ids))
+        titles, id_from_path = catalogue.titles(self.actor, found), not field
         if not titles and (field or "," not in ids):
             raise errors.hidden()
         url = self.url(titles[0].item.nnels_id if field else ids)
-        if self.as_in_guide:
-            records = [self.as_record(title, named) for title in titles]
+        if self.uses_guide_profile:
+            records = [self.as_record(title, id_from_path) for title in titles]
             return envelopes.respond(envelopes.plain(records, url), envelopes.PLAIN)
-        data = [self.as_resource(title, named) for title in titles]
+        data = [self.as_resource(title, id_from_path) for title in titles]
         if field or "," not in ids:
             return self.respond_with_files({"data": data[0], "links": {"self": url}}, titles)
         body = {"data": data, "meta": {"count": len(data)}, "links": {"self": url}}
         return self.respond_with_files(body, titles)
 
-    def by_number(self, numbers: list[int]) -> list[int]:
-        visible = catalogue.items_for(self.actor).filter(nnels_id__in=numbers)
+    def by_id(self, nnels_ids: list[int]) -> list[int]:
+        visible = catalogue.items_for(self.actor).filter(nnels_id__in=nnels_ids)
         existing = Item.objects.filter(
-            institution=self.site.institution, nnels_id__in=numbers, status__in=UNDELETED
+            institution=self.site.institution, nnels_id__in=nnels_ids, status__in=UNDELETED
         )
-        return pick(
-            numbers,
+        return select_visible(
+            nnels_ids,
             dict(visible.values_list("nnels_id", "pk")),
             existing.values_list("nnels_id", flat=True),
         )
@@ -124,10 +136,10 @@ class ItemDetail(ItemView):
 
 class LaterItemView(ItemView):
     resource = resources.REPOSITORY_ITEMS
-    described = descriptions.generic(schema.REPOSITORY_ITEM["properties"])
+    field_descriptions = descriptions.generic(schema.REPOSITORY_ITEM["properties"])
     members_only = resource.versions
     files_version = "1.1"
-    as_in_guide = False
+    uses_guide_profile = False
 
     def fields_of(self, title: Title) -> JsonObject:
         return representations.repository_item(title, self.api_version)

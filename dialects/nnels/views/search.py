@@ -5,21 +5,19 @@ from dialects.nnels import (
     catalogue,
     descriptions,
     envelopes,
-    pagination,
     representations,
     resources,
     schema,
 )
 from dialects.nnels.catalogue import Title
+from dialects.nnels.pagination import Pagination
 from dialects.nnels.views.base import ResourceView, as_resource
 from repository import search
 
 
 class SearchView(ResourceView):
-    def find(
-        self, words: str, paging: pagination.Pagination
-    ) -> tuple[list[tuple[Title, float]], int]:
-        """One page of titles with their relevance, and how many there are in all."""
+    def find(self, words: str, pagination: Pagination) -> tuple[list[tuple[Title, float]], int]:
+        """Return one page of titles with their relevance, and the total number of matches."""
         query = search.parse_plain(words)
         found = catalogue.items_for(self.actor).filter(
             search.matching(query, self.actor, notes=False)
@@ -29,7 +27,11 @@ class SearchView(ResourceView):
         )
         with search.time_limit():
             total = found.count()
-            page = ranked[paging.start :][: paging.size] if paging.start < total else ranked.none()
+            page = (
+                ranked[pagination.start :][: pagination.size]
+                if pagination.start < total
+                else ranked.none()
+            )
             scores = dict(page.values_list("pk", "relevance"))
         titles = catalogue.titles(self.actor, list(scores))
         return [(title, scores[title.item.id]) for title in titles], total
@@ -37,33 +39,33 @@ class SearchView(ResourceView):
 
 class BasicSearch(SearchView):
     resource = resources.BASIC_SEARCH
-    described = descriptions.generic(schema.HIT["properties"])
+    field_descriptions = descriptions.generic(schema.HIT["properties"])
 
     @schema.basic_search
     def get(self, request: Request, words: str = "") -> Response:
-        paging = self.paging(words)
-        found, total = self.find(words, paging)
-        hits = [self.trimmed(representations.hit(*each, self.links)) for each in found]
-        return envelopes.respond(paging.plain_list([hits], total), envelopes.PLAIN)
+        pagination = self.pagination(words)
+        found, total = self.find(words, pagination)
+        hits = [self.select_fields(representations.hit(*each, self.links)) for each in found]
+        return envelopes.respond(pagination.plain_list([hits], total), envelopes.PLAIN)
 
 
 class LaterSearch(SearchView):
     resource = resources.LATER_SEARCH
-    described = descriptions.generic(schema.LATER_HIT["properties"])
+    field_descriptions = descriptions.generic(schema.LATER_HIT["properties"])
 
     @schema.later_search
     def get(self, request: Request, words: str = "") -> Response:
-        paging = self.paging(words)
-        found, total = self.find(words, paging)
+        pagination = self.pagination(words)
+        found, total = self.find(words, pagination)
         hits = [
             as_resource(
                 self.resource,
                 title.item.nnels_id,
                 self.links.of(resources.REPOSITORY_ITEMS, "1.2", title.item.nnels_id),
-                self.trimmed(representations.later_hit(title, relevance, self.links)),
+                self.select_fields(representations.later_hit(title, relevance, self.links)),
             )
             for title, relevance in found
         ]
-        body = paging.plain_list(hits, total)
+        body = pagination.plain_list(hits, total)
         del body["self"]
         return envelopes.respond(body, envelopes.JSON_API)

@@ -8,10 +8,10 @@ from dialects.nnels.views.base import NnelsView
 
 
 class TokenView(NnelsView):
-    described = descriptions.TOKEN
+    field_descriptions = descriptions.TOKEN
 
-    def hand_over(self, issued: tokens.Issued) -> Response:
-        if self.as_in_guide:
+    def token_response(self, issued: tokens.IssuedTokens) -> Response:
+        if self.uses_guide_profile:
             body = envelopes.plain([issued._asdict()], f"{self.links.api}/login-token")
             response = envelopes.respond(body, envelopes.PLAIN)
         else:
@@ -27,7 +27,7 @@ class Login(TokenView):
     def get(self, request: Request) -> Response:
         if self.actor.user is None:
             raise errors.anonymous()
-        return self.hand_over(tokens.issue(self.actor.user))
+        return self.token_response(tokens.issue(self.actor.user))
 
 
 class Refresh(TokenView):
@@ -35,9 +35,9 @@ class Refresh(TokenView):
 
     @schema.refresh
     def get(self, request: Request, token: str = "") -> Response:
-        return self.hand_over(tokens.refresh(self.site.institution, token))
+        return self.token_response(tokens.refresh(self.site.institution, token))
 
     def head(self, request: Request, token: str = "") -> Response:
-        """The new pair would never arrive, so the old one is not spent."""
-        tokens.refreshable(self.site.institution, token)
+        """Check the token without using it up, since a HEAD could not deliver the new pair."""
+        tokens.require_refreshable(self.site.institution, token)
         return Response(headers={"Cache-Control": "no-store"})

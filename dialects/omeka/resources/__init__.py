@@ -1,1 +1,1 @@
-"""One class for each name under /api. Plugins add theirs through `dialects.omeka.plugins`."""
+"""Each name under /api has one class. Plugins add theirs through `dialects.omeka.plugins`."""

@@ -1,4 +1,4 @@
-"""What a resource is. Built-in ones and those of plugins subclass the same two classes."""
+"""Built-in resources and those of plugins subclass the same two base classes."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, Generic, NoReturn, TypeVar
@@ -21,25 +21,25 @@ M = TypeVar("M", bound=Model)
 
 ACTIONS = ("index", "get", "post", "put", "delete")
 WRITES = ("post", "put", "delete")
-USUAL_ROLES = dict.fromkeys(WRITES, AccountRole.ADMIN)
+DEFAULT_ROLES = dict.fromkeys(WRITES, AccountRole.ADMIN)
 
-#: A column's name, or an expression. An OrderBy says for itself where nulls go.
+#: A sort key is a column's name or an expression. An OrderBy decides where its nulls go.
 SortKey = str | Expression | Subquery
 
 
 class Resource:
-    """A resource with a controller of its own: one method for each of its actions."""
+    """A resource with its own controller has one method for each of its actions."""
 
     actions: ClassVar[Sequence[str]] = ACTIONS
-    #: The query parameters that `index` takes, besides those of every list.
+    #: `index` accepts these query parameters, besides those of every list.
     index_params: ClassVar[Sequence[str]] = ()
-    #: The least role for an action, or None for guests, where that differs from USUAL_ROLES.
+    #: This overrides DEFAULT_ROLES with the least role for an action. None lets guests in.
     roles: ClassVar[Mapping[str, AccountRole | None]] = {}
-    #: These three are what /resources tells about it.
+    #: /resources shows these three attributes.
     module: ClassVar[str | None] = None
     controller: ClassVar[str | None] = None
     record_type: ClassVar[str | None] = None
-    #: Reads the body of a POST.
+    #: This parser reads the body of a POST.
     post_parser: ClassVar[type[BaseParser]] = JsonParser
 
     def __init__(self, name: str, context: Context) -> None:
@@ -48,31 +48,31 @@ class Resource:
         self.actor = context.actor
         self.links = context.links
 
-    def answer(self, action: str, *id: str) -> Response:
-        role = self.roles.get(action, USUAL_ROLES.get(action))
+    def dispatch(self, action: str, *id: str) -> Response:
+        role = self.roles.get(action, DEFAULT_ROLES.get(action))
         if role and not self.actor.is_at_least(role):
-            self.refuse(*id)
+            self.deny(*id)
         response: Response = getattr(self, action)(*id)
         return response
 
-    def refuse(self, *id: str) -> NoReturn:
+    def deny(self, *id: str) -> NoReturn:
         raise Forbidden
 
     @classmethod
-    def methods_lacking(cls, action: str) -> list[str]:
+    def missing_methods(cls, action: str) -> list[str]:
         return [] if callable(getattr(cls, action, None)) else [action]
 
 
 class RecordResource(Resource, Generic[M]):
-    """A resource over a model, under Omeka's default controller."""
+    """This resource serves a model, as Omeka's default controller does."""
 
-    #: The column that callers know as `id`.
+    #: Callers know this column as `id`.
     id_field: ClassVar[str] = "pk"
     #: Its filters become the `index_params`.
     filterset: ClassVar[type[Filters] | None] = None
-    #: The values of `sort_field` besides `id` and `random`.
+    #: `sort_field` accepts these values, besides `id` and `random`.
     sort_fields: ClassVar[Mapping[str, SortKey]] = {}
-    _written: Sequence[M] = ()
+    _saved: Sequence[M] = ()
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -83,8 +83,9 @@ class RecordResource(Resource, Generic[M]):
         if "index_params" not in vars(cls):
             cls.index_params = tuple(cls.filterset.parameters())
 
-    # What a subclass supplies. Which methods it needs depends on its actions, so the registry
-    # checks that at start-up, through `methods_lacking`.
+    # A subclass supplies the methods below. Which ones it needs depends on its actions, so the
+    # registry checks them at start-up through `missing_methods`. `records` returns the rows that
+    # the caller may see.
 
     #: Gives the rows that the caller may see.
     records: Callable[[], QuerySet[M]]
@@ -93,7 +94,7 @@ class RecordResource(Resource, Generic[M]):
     update: Callable[[M, JsonObject], None]
 
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
-        """The representations by primary key. Override it to load what they need at once."""
+        """Return the representations by primary key. Override this to load their data at once."""
         return {record.pk: self.represent(record) for record in self.load(pks)}
 
     def destroy(self, record: M) -> None:
@@ -104,15 +105,15 @@ class RecordResource(Resource, Generic[M]):
 
     def filter(self, records: QuerySet[M]) -> QuerySet[M]:
         if self.filterset and not self.context.query.keys().isdisjoint(self.index_params):
-            return self.filterset(self.context, records).narrowed()
+            return self.filterset(self.context, records).filtered()
         return records
 
     def sort_key(self, field: str) -> SortKey | None:
         return self.sort_fields.get(field)
 
-    # The controller. Omeka finds the record, then checks the right, and reads the body last.
+    # The controller follows. Omeka finds the record, checks the right, and reads the body last.
 
-    def refuse(self, *id: str) -> NoReturn:
+    def deny(self, *id: str) -> NoReturn:
         if id:
             self.find_pk(*id)
         raise Forbidden
@@ -120,10 +121,10 @@ class RecordResource(Resource, Generic[M]):
     def index(self) -> Response:
         pages = Pagination(self.context, self.name)
         pks = pages.paginate_queryset(self.filter(self.records()).order_by(*self.ordering()))
-        return pages.get_paginated_response(self.shown(pks))
+        return pages.get_paginated_response(self.serialize(pks))
 
     def get(self, id: str) -> Response:
-        return Response(self.context.profile.one_record(self.shown_alone(self.find_pk(id))))
+        return Response(self.context.profile.one_record(self.serialize_one(self.find_pk(id))))
 
     def post(self) -> Response:
         self.authorize("post", None)
@@ -140,7 +141,7 @@ class RecordResource(Resource, Generic[M]):
         with writing():
             record = self.for_update("put", id)
             self.update(record, body)
-        return Response(self.shown_written(record))
+        return Response(self.serialize_saved(record))
 
     def delete(self, id: str) -> Response:
         self.for_update("delete", id)  # So that a refusal never queues with the writers.
@@ -150,7 +151,7 @@ class RecordResource(Resource, Generic[M]):
 
     def created(self, record: M) -> Response:
         location = f"{self.context.api}/{self.name}/{getattr(record, self.id_field)}"
-        return Response(self.shown_written(record), 201, headers={"Location": location})
+        return Response(self.serialize_saved(record), 201, headers={"Location": location})
 
     def matching(self, id: str) -> QuerySet[M]:
         return self.records().filter(**{self.id_field: as_id(id)})
@@ -166,7 +167,7 @@ class RecordResource(Resource, Generic[M]):
         return record
 
     def load(self, pks: Sequence[int]) -> Sequence[M]:
-        return list(self.records().filter(pk__in=pks)) or self._written
+        return list(self.records().filter(pk__in=pks)) or self._saved
 
     def ordering(self) -> list[Any]:
         field = self.context.query.get("sort_field", "")
@@ -181,8 +182,8 @@ class RecordResource(Resource, Generic[M]):
             return [each.copy().reverse_ordering() for each in order]
         return order
 
-    def shown(self, pks: Sequence[int]) -> list[JsonObject]:
-        """The finished representations, in that order."""
+    def serialize(self, pks: Sequence[int]) -> list[JsonObject]:
+        """Represent the records in the order of `pks`, with the profile and plugins applied."""
         if not pks:
             return []
         context, records = self.context, self.represent_page(pks)
@@ -192,18 +193,18 @@ class RecordResource(Resource, Generic[M]):
             context.profile.extend(record, additions.get(pk, {}))
         return [records[pk] for pk in pks if pk in records]
 
-    def shown_alone(self, pk: int) -> JsonObject:
-        for record in self.shown([pk]):
+    def serialize_one(self, pk: int) -> JsonObject:
+        for record in self.serialize([pk]):
             return record
         raise NotFound
 
-    def shown_written(self, record: M) -> JsonObject:
-        """A write is answered with its record, even if the caller can no longer look that up."""
-        self._written = [record]
-        return self.shown_alone(record.pk)
+    def serialize_saved(self, record: M) -> JsonObject:
+        """Represent a record that was just saved, even if the caller can no longer look it up."""
+        self._saved = [record]
+        return self.serialize_one(record.pk)
 
     @classmethod
-    def methods_lacking(cls, action: str) -> list[str]:
+    def missing_methods(cls, action: str) -> list[str]:
         def supplies(method: str) -> bool:
             return getattr(cls, method, None) is not getattr(RecordResource, method, None)
 
@@ -212,8 +213,8 @@ class RecordResource(Resource, Generic[M]):
         return [choices[0] for choices in needs if not any(map(supplies, choices))]
 
 
-class NumberedResource(RecordResource[M]):
-    """A resource over one of the repository's own models."""
+class BuiltInResource(RecordResource[M]):
+    """This resource serves one of the repository's own models, by its Omeka id."""
 
     id_field = "omeka_id"
 

@@ -6,8 +6,8 @@ from dialects.common.renderers import JsonObject
 from dialects.omeka import representations, rows
 from dialects.omeka.filters import CollectionFilters
 from dialects.omeka.resources import sorting
-from dialects.omeka.resources.base import WRITES, NumberedResource, SortKey
-from dialects.omeka.serializers import CollectionBody
+from dialects.omeka.resources.base import WRITES, BuiltInResource, SortKey
+from dialects.omeka.serializers import CollectionInput
 from repository.access import privileges as p
 from repository.models import Collection
 from repository.records import texts as text_records
@@ -18,7 +18,7 @@ from repository.services.containers.collections import CollectionChanges
 PRIVILEGES = {"post": p.CREATE_COLLECTION, "put": p.EDIT_COLLECTION, "delete": p.DELETE_COLLECTION}
 
 
-class Collections(NumberedResource[Collection]):
+class Collections(BuiltInResource[Collection]):
     record_type = "Collection"
     roles = dict.fromkeys(WRITES)
     filterset = CollectionFilters
@@ -29,8 +29,8 @@ class Collections(NumberedResource[Collection]):
 
     def sort_key(self, field: str) -> SortKey | None:
         if field == "public":
-            return sorting.by_whether(self.actor.public.policy.collections())
-        if element := sorting.element_named(field, self.context.vocabulary):
+            return sorting.by_condition(self.actor.public.policy.collections())
+        if element := sorting.find_element(field, self.context.vocabulary):
             return sorting.by_first_text("collection", element)
         return super().sort_key(field)
 
@@ -40,7 +40,7 @@ class Collections(NumberedResource[Collection]):
         texts = text_records.shown_of_collections(pks)
         represent_texts = representations.ElementTexts(self.links, self.context.vocabulary)
         found = Collection.objects.filter(pk__in=pks)
-        owners = dict(found.values_list("pk", rows.owner_number()))
+        owners = dict(found.values_list("pk", rows.owner_omeka_id()))
         return {
             collection.pk: representations.collection(
                 collection,
@@ -59,17 +59,17 @@ class Collections(NumberedResource[Collection]):
             locks.check(self.actor, record)
 
     def create(self, body: JsonObject) -> Collection:
-        sent = CollectionBody.read(body, self.context)
-        private = not sent.pop("public", False)
-        return collections.create(self.actor, CollectionChanges(private=private, **sent))
+        data = CollectionInput.read(body, self.context)
+        private = not data.pop("public", False)
+        return collections.create(self.actor, CollectionChanges(private=private, **data))
 
     def update(self, record: Collection, body: JsonObject) -> None:
-        sent = CollectionBody.read(body, self.context)
-        shown = record.pk in self.actor.public.policy.collection_ids()
-        # A rule may hide a collection that is not private. Sending back what GET showed is no
-        # wish to change that.
-        private = None if sent.pop("public", shown) == shown else shown
-        collections.update(self.actor, record.pk, CollectionChanges(private=private, **sent))
+        data = CollectionInput.read(body, self.context)
+        is_public = record.pk in self.actor.public.policy.collection_ids()
+        # A rule may hide a collection that is not private. A client that sends back what GET showed
+        # does not mean to change that.
+        private = None if data.pop("public", is_public) == is_public else is_public
+        collections.update(self.actor, record.pk, CollectionChanges(private=private, **data))
 
     def destroy(self, record: Collection) -> None:
         collections.delete(self.actor, record.pk)

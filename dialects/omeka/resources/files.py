@@ -10,8 +10,8 @@ from dialects.omeka.file_urls import file_urls
 from dialects.omeka.filters import FileFilters
 from dialects.omeka.parsers import UploadParser, form_of, read_json
 from dialects.omeka.query import as_id
-from dialects.omeka.resources.base import NumberedResource
-from dialects.omeka.serializers import FileBody, id_in
+from dialects.omeka.resources.base import BuiltInResource
+from dialects.omeka.serializers import FileInput, id_in
 from repository.access.privileges import EDIT_ITEM
 from repository.db.functions import Folded
 from repository.models import Bitstream, Item
@@ -21,7 +21,7 @@ from repository.services.content import files
 from repository.storage import blobs
 
 
-class Files(NumberedResource[Bitstream]):
+class Files(BuiltInResource[Bitstream]):
     controller = "files"
     record_type = "File"
     roles = dict.fromkeys(("post", "put"))
@@ -66,22 +66,22 @@ class Files(NumberedResource[Bitstream]):
         if "data" not in fields:
             raise Problem(400, errors.NO_DATA)
         body = self.context.as_object(read_json(fields.getlist("data")[-1]))
-        number = as_id(id_in(body.get("item")))
-        if (item := Item.objects.shown_to(self.actor).filter(omeka_id=number).first()) is None:
+        omeka_id = as_id(id_in(body.get("item")))
+        if (item := Item.objects.shown_to(self.actor).filter(omeka_id=omeka_id).first()) is None:
             raise Problem(400, errors.NO_ITEM)
         self._require_editable(item)
-        sent = FileBody.read(body, self.context)
+        data = FileInput.read(body, self.context)
         [upload] = uploads.getlist("file")
         new = files.NewFile(
             name=upload.name,
             blob=blobs.receive_file(upload),
-            order=sent.get("order"),
-            texts=sent["texts"]([]) if "texts" in sent else (),
+            order=data.get("order"),
+            texts=data["texts"]([]) if "texts" in data else (),
         )
         return self.created(files.create(self.actor, item.pk, new))
 
     def update(self, record: Bitstream, body: JsonObject) -> None:
-        files.update(self.actor, record.pk, files.FileChanges(**FileBody.read(body, self.context)))
+        files.update(self.actor, record.pk, files.FileChanges(**FileInput.read(body, self.context)))
 
     def destroy(self, record: Bitstream) -> None:
         files.delete(self.actor, record.pk)

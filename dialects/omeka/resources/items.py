@@ -8,8 +8,8 @@ from dialects.omeka import representations, rows
 from dialects.omeka.filters import ItemFilters
 from dialects.omeka.query import as_id
 from dialects.omeka.resources import sorting
-from dialects.omeka.resources.base import WRITES, NumberedResource, SortKey
-from dialects.omeka.serializers import ItemBody
+from dialects.omeka.resources.base import WRITES, BuiltInResource, SortKey
+from dialects.omeka.serializers import ItemInput
 from repository import search
 from repository.access import privileges as p
 from repository.errors import Forbidden, NotFound
@@ -21,7 +21,7 @@ from repository.services.content import items, lifecycle
 from repository.structure import UNFILED, structure_of
 
 
-class Items(NumberedResource[Item]):
+class Items(BuiltInResource[Item]):
     record_type = "Item"
     roles = dict.fromkeys(WRITES)
     filterset = ItemFilters
@@ -41,15 +41,15 @@ class Items(NumberedResource[Item]):
             return super().index()
 
     def find_pk(self, id: str) -> int:
-        if (pk := rows.shown_item(self.actor, as_id(id))) is None:
+        if (pk := rows.visible_item_pk(self.actor, as_id(id))) is None:
             raise NotFound
         return pk
 
     def sort_key(self, field: str) -> SortKey | None:
         if field == "public":
-            return sorting.by_whether(self.actor.public.policy.items())
+            return sorting.by_condition(self.actor.public.policy.items())
         vocabulary = self.context.vocabulary
-        if (element := sorting.element_named(field, vocabulary)) is None:
+        if (element := sorting.find_element(field, vocabulary)) is None:
             return super().sort_key(field)
         if element.id == vocabulary.dc["title"]:
             return F("title_key").asc(nulls_last=True)
@@ -94,4 +94,4 @@ class Items(NumberedResource[Item]):
         lifecycle.delete_every_version(self.actor, record.pk)
 
     def _changes(self, body: JsonObject) -> items.ItemChanges:
-        return items.ItemChanges(**ItemBody.read(body, self.context))
+        return items.ItemChanges(**ItemInput.read(body, self.context))

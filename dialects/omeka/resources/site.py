@@ -1,4 +1,4 @@
-"""The resources that describe the installation."""
+"""These resources describe the installation."""
 
 from rest_framework.response import Response
 

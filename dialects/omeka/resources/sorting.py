@@ -1,4 +1,4 @@
-"""What items and collections have in common."""
+"""Items and collections share these sort keys."""
 
 from django.db.models import Case, F, IntegerField, OuterRef, Q, Subquery, When
 from django.db.models.functions import Cast, Left
@@ -13,23 +13,23 @@ SORT_FIELDS: dict[str, SortKey] = {
     "added": F("created").asc(),
     "modified": F("modified").asc(),
     "featured": "featured",
-    "owner_id": rows.owner_number(),
+    "owner_id": rows.owner_omeka_id(),
 }
 
 
-def by_whether(condition: Q) -> SortKey:
+def by_condition(condition: Q) -> SortKey:
     # Without the cast, a condition that nothing can meet would be read as a column number.
     return Cast(Case(When(condition, then=1), default=0), IntegerField())
 
 
-def element_named(field: str, vocabulary: Vocabulary) -> ElementInfo | None:
-    """The element that a `sort_field` such as `Dublin Core,Title` names, in that very case."""
+def find_element(field: str, vocabulary: Vocabulary) -> ElementInfo | None:
+    """Find the element that a `sort_field` such as `Dublin Core,Title` names, matching case."""
     elements = vocabulary.elements.values()
     return next((each for each in elements if field == f"{each.set.name},{each.name}"), None)
 
 
 def by_first_text(record: str, element: ElementInfo) -> SortKey:
-    """Orders items or collections by an element. Those without a value come last."""
+    """Order items or collections by an element. Those without a value come last."""
     texts = ElementText.objects.filter(**{record: OuterRef("pk")}, element=element.id, hidden=False)
     first = texts.order_by("position").values(key=Left("folded", SORT_KEY_BYTES))[:1]
     return Subquery(first).asc(nulls_last=True)

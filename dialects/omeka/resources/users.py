@@ -2,12 +2,12 @@ from django.db.models import QuerySet
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka import representations
-from dialects.omeka.resources.base import NumberedResource
+from dialects.omeka.resources.base import BuiltInResource
 from repository.models import AccountRole, User
 
 
-class Users(NumberedResource[User]):
-    """Super reads every account. All others, admins too, read only their own."""
+class Users(BuiltInResource[User]):
+    """A super user reads every account. All others, even admins, read only their own."""
 
     record_type = "User"
     actions = ("index", "get")

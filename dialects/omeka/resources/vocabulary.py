@@ -1,4 +1,4 @@
-"""Item types, element sets, elements and tags."""
+"""These resources serve item types, element sets, elements and tags."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from django.db.models import Aggregate, Count, Exists, Max, OuterRef, QuerySet, 
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka import filters, representations, rows, serializers
-from dialects.omeka.resources.base import NumberedResource, SortKey
+from dialects.omeka.resources.base import BuiltInResource, SortKey
 from repository.db.functions import Folded
 from repository.errors import Invalid
 from repository.models import AccountRole, Element, ElementSet, ItemType, ItemTypeElement, Tag
@@ -16,7 +16,7 @@ from repository.services.metadata import vocabulary
 from repository.services.metadata.vocabulary import ElementChanges, ItemTypeChanges, SetChanges
 
 
-class ItemTypes(NumberedResource[ItemType]):
+class ItemTypes(BuiltInResource[ItemType]):
     record_type = "ItemType"
     roles = {"delete": AccountRole.SUPER}
     filterset = filters.ItemTypeFilters
@@ -28,8 +28,8 @@ class ItemTypes(NumberedResource[ItemType]):
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
         counts, elements = rows.item_counts(self.actor, "item_type_id", pks), defaultdict(list)
         slots = ItemTypeElement.objects.filter(item_type__in=pks)
-        for pk, number in slots.values_list("item_type", "element__omeka_id"):
-            elements[pk].append(number)
+        for pk, omeka_id in slots.values_list("item_type", "element__omeka_id"):
+            elements[pk].append(omeka_id)
         return {
             each.pk: representations.item_type(
                 each, self.links, elements=elements[each.pk], item_count=counts.get(each.pk, 0)
@@ -38,20 +38,20 @@ class ItemTypes(NumberedResource[ItemType]):
         }
 
     def create(self, body: JsonObject) -> ItemType:
-        sent = serializers.ItemTypeBody.read(body, self.context)
-        return vocabulary.create_item_type(self.actor, ItemTypeChanges(**sent))
+        data = serializers.ItemTypeInput.read(body, self.context)
+        return vocabulary.create_item_type(self.actor, ItemTypeChanges(**data))
 
     def update(self, record: ItemType, body: JsonObject) -> None:
-        sent = serializers.ItemTypeBody.read(body, self.context)
-        if "element_ids" in sent:
-            sent["element_ids"] = [pk for pk in sent["element_ids"] if pk != serializers.NO_ROW]
-        vocabulary.update_item_type(self.actor, record.pk, ItemTypeChanges(**sent))
+        data = serializers.ItemTypeInput.read(body, self.context)
+        if "element_ids" in data:
+            data["element_ids"] = [pk for pk in data["element_ids"] if pk != serializers.UNKNOWN_ID]
+        vocabulary.update_item_type(self.actor, record.pk, ItemTypeChanges(**data))
 
     def destroy(self, record: ItemType) -> None:
         vocabulary.delete_item_type(self.actor, record.pk)
 
 
-class ElementSets(NumberedResource[ElementSet]):
+class ElementSets(BuiltInResource[ElementSet]):
     record_type = "ElementSet"
     actions = ("index", "get", "post", "delete")
     roles = dict.fromkeys(("post", "delete"), AccountRole.SUPER)
@@ -72,9 +72,9 @@ class ElementSets(NumberedResource[ElementSet]):
         }
 
     def create(self, body: JsonObject) -> ElementSet:
-        sent = serializers.ElementSetBody.read(body, self.context)
+        data = serializers.ElementSetInput.read(body, self.context)
         try:
-            return vocabulary.create_set(self.actor, SetChanges(**sent))
+            return vocabulary.create_set(self.actor, SetChanges(**data))
         except Invalid as error:
             # Here alone, Omeka spells the field with a capital.
             fields = {name.capitalize(): text for name, text in error.fields.items()}
@@ -84,7 +84,7 @@ class ElementSets(NumberedResource[ElementSet]):
         vocabulary.delete_set(self.actor, record.pk)
 
 
-class Elements(NumberedResource[Element]):
+class Elements(BuiltInResource[Element]):
     record_type = "Element"
     filterset = filters.ElementFilters
     sort_fields = {
@@ -101,25 +101,25 @@ class Elements(NumberedResource[Element]):
         return representations.element(record, self.links)
 
     def create(self, body: JsonObject) -> Element:
-        sent = serializers.NewElementBody.read(body, self.context)
-        set_id = sent.pop("element_set_id", serializers.NO_ROW)
-        return vocabulary.create_element(self.actor, set_id, ElementChanges(**sent))
+        data = serializers.NewElementInput.read(body, self.context)
+        set_id = data.pop("element_set_id", serializers.UNKNOWN_ID)
+        return vocabulary.create_element(self.actor, set_id, ElementChanges(**data))
 
     def update(self, record: Element, body: JsonObject) -> None:
-        sent = serializers.ElementBody.read(body, self.context)
-        vocabulary.update_element(self.actor, record.pk, ElementChanges(**sent))
+        data = serializers.ElementInput.read(body, self.context)
+        vocabulary.update_element(self.actor, record.pk, ElementChanges(**data))
 
     def destroy(self, record: Element) -> None:
         vocabulary.delete_element(self.actor, record.pk)
 
 
-class Tags(NumberedResource[Tag]):
+class Tags(BuiltInResource[Tag]):
     record_type = "Tag"
     actions = ("index", "get", "delete")
     sort_fields = {"name": "folded"}
 
     def records(self) -> QuerySet[Tag]:
-        """Only those of items that the caller sees: a tag can give away what is private."""
+        """Return only the tags of visible items, since a tag can reveal something private."""
         return Tag.objects.filter(Exists(self._uses()), institution=self.actor.institution)
 
     def sort_key(self, field: str) -> SortKey | None:

@@ -1,4 +1,4 @@
-"""The protocol that every resource shares. Conditions are checked in Omeka's own order."""
+"""These views route a request to its resource. They check for errors in Omeka's own order."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -34,7 +34,7 @@ class OmekaView(DialectView):
     def query(self) -> Query:
         return Query(self.request._request)
 
-    def sent_key(self) -> str | None:
+    def api_key(self) -> str | None:
         return self.query.get("key")
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
@@ -43,7 +43,7 @@ class OmekaView(DialectView):
             raise Problem(403, errors.DISABLED)
 
     def answer_problem(self, problem: Problem) -> HttpResponse:
-        status, body = errors.worded(problem)
+        status, body = errors.status_and_body(problem)
         renderer = renderers.plain_renderer(self.query)
         return HttpResponse(renderer.render(body), renderer.media_type, status)
 
@@ -56,16 +56,16 @@ class UnknownResource(OmekaView):
 
 
 class ResourceView(OmekaView):
-    """Serves the resource that is registered under `resource_name`."""
+    """This view serves the resource that is registered under `resource_name`."""
 
     resource_name = ""
     schema = ResourceSchema()
-    #: What GET is called at this kind of address, and why some other methods cannot be used.
+    #: These give the action for a GET at this kind of URL, and the errors for unsuitable methods.
     read_action: ClassVar[str]
-    misfits: ClassVar[dict[str, str]]
+    method_errors: ClassVar[dict[str, str]]
 
     @classmethod
-    def serving(cls, name: str) -> Callable[..., HttpResponse]:
+    def for_resource(cls, name: str) -> Callable[..., HttpResponse]:
         actions = registry().resources[name].actions
         methods = [each for each in cls.http_method_names if cls.action_for(each) in actions]
         return cls.as_view(resource_name=name, http_method_names=methods)
@@ -86,7 +86,7 @@ class ResourceView(OmekaView):
     def initialize_request(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Request:
         wrapped = super().initialize_request(request, *args, **kwargs)
         method = request.method or ""
-        # Only on a POST, since a GET must stay safe to follow.
+        # Only a POST may be overridden, since a GET must stay safe to follow.
         if method == "POST" and (override := header(wrapped, "X-HTTP-Method-Override")):
             method = wrapped.method = override.strip().upper()
         self.action = self.action_for(method)
@@ -94,15 +94,15 @@ class ResourceView(OmekaView):
         wrapped.parsers = [self.parser]
         return wrapped
 
-    def sent_key(self) -> str | None:
+    def api_key(self) -> str | None:
         if "key" not in self.query and isinstance(self.parser, UploadParser):
             return form_of(self.request)[0].get("key")
-        return super().sent_key()
+        return super().api_key()
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        if self.action in self.misfits:
-            raise Problem(405, self.misfits[self.action])
+        if self.action in self.method_errors:
+            raise Problem(405, self.method_errors[self.action])
         if request.method not in self.allowed_methods:
             raise errors.unknown_action(self.action)
         allowed = self.parameters_for(self.action)
@@ -113,12 +113,12 @@ class ResourceView(OmekaView):
 
     def perform(self, *id: str) -> Response:
         context = Context(self.request, self.site, self.actor, self.query, registry())
-        return self.resource(self.resource_name, context).answer(self.action, *id)
+        return self.resource(self.resource_name, context).dispatch(self.action, *id)
 
 
 class ListView(ResourceView):
     read_action = "index"
-    misfits = dict.fromkeys(("put", "delete"), errors.WRITE_WITHOUT_ID)
+    method_errors = dict.fromkeys(("put", "delete"), errors.WRITE_WITHOUT_ID)
 
     def get(self, request: Request) -> Response:
         return self.perform()
@@ -129,7 +129,7 @@ class ListView(ResourceView):
 
 class DetailView(ResourceView):
     read_action = "get"
-    misfits = {"post": errors.POST_WITH_ID}
+    method_errors = {"post": errors.POST_WITH_ID}
 
     def get(self, request: Request, id: str) -> Response:
         return self.perform(id.removesuffix("/"))

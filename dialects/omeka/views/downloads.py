@@ -1,4 +1,4 @@
-"""The addresses in `file_urls`. What the caller may not have is not found."""
+"""These views serve the URLs in `file_urls`. A file that the caller may not download is a 404."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,7 +6,7 @@ from contextlib import suppress
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 
-from dialects.omeka.auth import holder_of
+from dialects.omeka.auth import actor_for_key
 from dialects.omeka.query import Query
 from repository.access import signing
 from repository.access.actors import Actor
@@ -37,17 +37,17 @@ def _find(visitor: Actor, named: Q) -> Bitstream:
 
 
 def _downloader(request: HttpRequest, visitor: Actor, file: Bitstream) -> Actor:
-    for actor in _claimed(request, visitor, file):
+    for actor in _candidate_actors(request, visitor, file):
         if downloads.may_download(actor, file):
             return actor
     raise NotFound
 
 
-def _claimed(request: HttpRequest, visitor: Actor, file: Bitstream) -> Iterator[Actor]:
-    """Everyone whom the request stands for. So a stale link to a file now open still works."""
+def _candidate_actors(request: HttpRequest, visitor: Actor, file: Bitstream) -> Iterator[Actor]:
+    """Yield each actor that the request could be, so a stale link to a public file still works."""
     yield visitor
     query = Query(request)
     with suppress(Forbidden):
         yield signing.signer(visitor, file.pk, query.get("Expires", ""), query.get("Signature", ""))
-    if holder := holder_of(request, query.get("key", "")):
+    if holder := actor_for_key(request, query.get("key", "")):
         yield holder

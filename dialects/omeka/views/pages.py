@@ -1,4 +1,4 @@
-"""Omeka's public pages, so that bookmarks and citations keep working."""
+"""These views serve Omeka's public URLs, so that bookmarks and citations keep working."""
 
 from urllib.parse import urlencode
 
@@ -50,7 +50,7 @@ def file(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
 
 @page
 def browse(request: HttpRequest, visitor: Actor) -> HttpResponse:
-    """Lead to the nearest page of ours. Page numbers do not carry over: the orders differ."""
+    """Redirect to our closest page. The page number is dropped, since the orders differ."""
     query = Query(request)
     if collection_id := as_id(query.get("collection")):
         found = Collection.objects.visible_to(visitor).require(omeka_id=collection_id)
@@ -59,8 +59,8 @@ def browse(request: HttpRequest, visitor: Actor) -> HttpResponse:
         "q": query.get("search") or query.get("query"),
         "tag": query.get("tags") or query.get("tag"),
     }
-    asked = urlencode({name: value for name, value in wanted.items() if value})
-    return redirect(reverse("pages:search") + (asked and f"?{asked}"))
+    query_string = urlencode({name: value for name, value in wanted.items() if value})
+    return redirect(reverse("pages:search") + (query_string and f"?{query_string}"))
 
 
 @page
