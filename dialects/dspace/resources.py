@@ -47,7 +47,7 @@ def _collections(reader: Reader, query: QueryDict) -> Members:
 
 def _items(reader: Reader, query: QueryDict) -> Members:
     """List the archived items."""
-    return Item.objects.shown_to(reader.actor, PUBLISHED).order_by("dspace_id")
+    return Item.objects.listed_to(reader.actor, PUBLISHED).order_by("dspace_id")
 
 
 def _bitstreams(reader: Reader, query: QueryDict) -> Members:
