@@ -1,4 +1,4 @@
-# Dragoman with PostgreSQL and S3 storage. docs/deployment.md says how to fill in .env.
+# One Dragoman server with PostgreSQL. docs/deployment.md says how to fill in .env.
 
 services:
   dragoman:
@@ -10,13 +10,11 @@ services:
     env_file: .env
     environment:
       DATABASE_URL: postgresql://dragoman:${POSTGRES_PASSWORD:?}@database/dragoman
-      DRAGOMAN_S3_URL: s3://dragoman:${S3_PASSWORD:?}@dragoman?endpoint=http://files:7070&region=us-east-1
-      DRAGOMAN_SECRET_KEY: ${DRAGOMAN_SECRET_KEY:?}
+    volumes:
+      - data:/data
     depends_on:
       database:
         condition: service_healthy
-      files:
-        condition: service_started
 
   database:
     image: postgres:17
@@ -31,17 +29,6 @@ services:
       interval: 5s
       retries: 20
 
-  # An S3 server over a plain folder, in which each subfolder is a bucket.
-  files:
-    image: versity/versitygw:latest
-    restart: unless-stopped
-    command: [posix, /buckets]
-    environment:
-      ROOT_ACCESS_KEY_ID: dragoman
-      ROOT_SECRET_ACCESS_KEY: ${S3_PASSWORD:?}
-    volumes:
-      - files:/buckets/dragoman
-
 volumes:
+  data:
   database:
-  files:
