@@ -52,6 +52,10 @@ class Task(Generic[P]):
         """Queue one run. The arguments must be JSON values."""
         Job.objects.create(name=self.name, arguments=[args, kwargs])
 
+    def forget_failures(self) -> None:
+        """Remove the runs that were given up."""
+        Job.objects.filter(name=self.name, due=None).delete()
+
 
 _tasks: dict[str, Task[Any]] = {}
 
@@ -86,7 +90,7 @@ def run_pending() -> None:
 
 
 def run_next() -> bool:
-    """Run the job that has been due longest. False if there is none."""
+    """Run the job that has been due longest. Return False if there is none."""
     taken = _take()
     if taken is None:
         return False

@@ -45,7 +45,8 @@ def prepare_existing() -> Institution:
     """Do as `prepare` does, but never make an installation. If it is up to date, write nothing."""
     name = connection.settings_dict["NAME"]
     is_absent = connection.vendor == "sqlite" and not Path(name).is_file()
-    if is_absent or not MigrationRecorder(connection).applied_migrations():
+    applied = {} if is_absent else MigrationRecorder(connection).applied_migrations()
+    if not any(label == "repository" for label, _ in applied):
         raise NoInstallation(f"There is no Dragoman database at {name}. {_ADVICE}")
     default = prepare() if _is_behind() else institutions.ensure_default()
     if not (Blob.objects.exists() or Item.objects.exists()) and store().has_files():

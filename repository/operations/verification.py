@@ -1,13 +1,18 @@
-"""The check of the whole installation, and the mending of all that can be made again."""
+"""Checks the whole installation, and mends what can be copied back or made again."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
+from django.db import Error as DatabaseError
 from django.db import connection
 from django.db.models import Count, QuerySet
 
 from repository import search
 from repository.db import inserts, sql
-from repository.models import Item
+from repository.errors import Unavailable
+from repository.models import Bitstream, Item
 from repository.models.operations import Verification
 from repository.models.tallies import TALLIED, Tally
 from repository.operations import schema
@@ -15,42 +20,102 @@ from repository.storage import fixity
 from repository.transactions import writing
 
 
+@dataclass(frozen=True)
+class FileWithoutBytes:
+    """A file record whose content never came, as after an import of metadata alone."""
+
+    name: str
+    #: The item as `UUID/VERSION`. A logo has none.
+    item: str | None
+
+    def __str__(self) -> str:
+        return f"{self.name} ({f'item {self.item}' if self.item else 'a logo'}) has no bytes."
+
+
 @dataclass
 class Findings:
     files: int = 0
     damaged: list[fixity.Damage] = field(default_factory=list)
+    #: The damage that was found and is now mended.
+    repaired: list[fixity.Damage] = field(default_factory=list)
+    without_bytes: list[FileWithoutBytes] = field(default_factory=list)
     #: What is wrong with the search index, the tallies, or the triggers that keep them.
     index: list[str] = field(default_factory=list)
     #: What SQLite finds wrong with the pages of its own file.
     database: list[str] = field(default_factory=list)
+    #: The checks that could not be finished, each with its reason.
+    unfinished: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def problems(self) -> list[str]:
+        return [*map(str, self.damaged), *self.index, *self.database, *self.unfinished]
 
 
-def verify() -> Findings:
-    """Check everything, and record the outcome for the admin and the metrics."""
+def verify(repair_from: Path | None = None) -> Findings:
+    """Check everything, and record the outcome for the admin and the metrics.
+
+    `repair_from` is laid out as the store is. A full disk or a locked database may stop a step,
+    but what the others find is still returned.
+    """
     findings = Findings()
-    for blob in fixity.blobs_in_use():
-        findings.files += 1
-        if damage := fixity.inspect(blob):
-            findings.damaged.append(damage)
-    # The search index cannot be read while it lacks a part.
-    findings.index = [*(schema.check() or search.check()), *_check_tallies()]
+    with _noting_failure(findings.unfinished, "The check of the files did not finish"):
+        _check_files(findings, repair_from)
+        findings.without_bytes = _files_without_bytes()
+    with _noting_failure(findings.unfinished, "The check of the indexes did not finish"):
+        findings.index = _check_tallies()
+        # The search index cannot be read while it lacks a part.
+        findings.index[:0] = schema.check() or search.check()
     if not findings.index:  # A recent SQLite would report a damaged FTS table here again.
-        findings.database = _check_database()
-    Verification.objects.create(
-        files=findings.files,
-        damaged=len(findings.damaged) + bool(findings.database),  # It too is a file.
-        index_problems=len(findings.index),
-    )
+        with _noting_failure(findings.unfinished, "The check of the database did not finish"):
+            findings.database = _check_database()
+    if not findings.unfinished:  # The admin must not show half a check as a pass.
+        with _noting_failure(findings.warnings, "The outcome could not be recorded"):
+            Verification.objects.create(
+                files=findings.files,
+                damaged=len(findings.damaged) + bool(findings.database),  # It too is a file.
+                index_problems=len(findings.index),
+            )
     return findings
 
 
 def mend_indexes() -> None:
-    """The cure for all of `Findings.index`."""
+    """Mend all of `Findings.index`."""
     with writing():
         schema.mend()
         Tally.objects.all().delete()
         inserts.insert(Tally, (*TALLIED, "items"), list(_counted()))
     search.rebuild_everything()
+
+
+@contextmanager
+def _noting_failure(notes: list[str], what: str) -> Iterator[None]:
+    try:
+        yield
+    except (DatabaseError, Unavailable) as error:
+        notes.append(f"{what}: {' '.join(str(error).split())}")
+
+
+def _check_files(findings: Findings, repair_from: Path | None) -> None:
+    for blob in fixity.blobs_in_use():
+        damage = fixity.inspect(blob)
+        findings.files += 1
+        if damage and repair_from:
+            with _noting_failure(findings.warnings, f"{blob.sha256} could not be repaired"):
+                fixity.repair(blob, repair_from)
+            found, damage = damage, fixity.inspect(blob)
+            if damage is None:
+                findings.repaired.append(found)
+        if damage:
+            findings.damaged.append(damage)
+
+
+def _files_without_bytes() -> list[FileWithoutBytes]:
+    rows = Bitstream.objects.filter(blob=None).order_by("pk")
+    return [
+        FileWithoutBytes(name, uuid and f"{uuid}/{version}")
+        for name, uuid, version in rows.values_list("name", "item__uuid", "item__version")
+    ]
 
 
 def _check_database() -> list[str]:

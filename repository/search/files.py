@@ -2,8 +2,6 @@
 
 import codecs
 import logging
-import subprocess
-import sys
 from collections.abc import Iterable
 
 from repository.background import jobs
@@ -12,7 +10,7 @@ from repository.models import Bitstream, Blob
 from repository.models.search import Passage
 from repository.search import pdf
 from repository.search.tokens import Field, passages, without_markup
-from repository.storage import blobs
+from repository.storage import blobs, children
 from repository.transactions import writing
 
 logger = logging.getLogger(__name__)
@@ -32,13 +30,17 @@ def files_changed(files: Iterable[Bitstream]) -> None:
     queue_extraction(files)
 
 
-def queue_extraction(files: Iterable[Bitstream]) -> None:
+def queue_extraction(files: Iterable[Bitstream]) -> int:
+    """Queue those of the files that can have searchable text, and return their number."""
+    count = 0
     for file in files:
         # A file without a bundle becomes content when it is attached, with the same bytes.
         is_searchable = file.item_id and (file.is_content or file.bundle_id is None)
         has_text = file.media_type.startswith("text/") or file.media_type in (PDF, *HTML)
         if file.blob_id and is_searchable and has_text:
             extract_text.enqueue(file.pk)
+            count += 1
+    return count
 
 
 @jobs.job("repository.search.files.extract_text")
@@ -76,13 +78,10 @@ def _decoded(content: bytes) -> str:
 
 
 def _pdf_text(blob: Blob) -> str:
-    command = [sys.executable, "-P", pdf.__file__, str(MAX_LENGTH)]
+    """If the child is killed, this raises Interrupted, and so the job is tried again."""
     with blobs.seekable(blob.sha256) as source:
-        try:
-            child = subprocess.run(
-                command, stdin=source, capture_output=True, check=True, timeout=PDF_SECONDS
-            )
-        except subprocess.SubprocessError as error:  # Damaged or encrypted: a retry is no use.
-            logger.info("No text was read from %s: %s", blob.sha256, type(error).__name__)
-            return ""
-    return child.stdout.decode(errors="replace")[:MAX_LENGTH]
+        output = children.run(pdf.__file__, MAX_LENGTH, seconds=PDF_SECONDS, stdin=source)
+    if output is None:  # The file is damaged or encrypted, so a retry is no use.
+        logger.info("No text was read from %s.", blob.sha256)
+        return ""
+    return output.decode(errors="replace")[:MAX_LENGTH]

@@ -1,13 +1,9 @@
 """Prints a PDF's text. It runs as a child process, so a hostile file cannot harm a server.
 
-For the child's sake this module imports nothing from Django or the project.
+For the child's sake this module does not import Django.
 """
 
-import resource
 import sys
-from contextlib import suppress
-
-MEMORY_BYTES = 2 * 2**30
 
 
 def print_text(limit: int) -> None:
@@ -25,6 +21,4 @@ def print_text(limit: int) -> None:
 
 
 if __name__ == "__main__":
-    with suppress(ValueError, OSError):  # A tighter limit holds already, or none is possible.
-        resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     print_text(int(sys.argv[1]))

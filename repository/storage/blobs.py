@@ -1,19 +1,20 @@
-"""Bytes in and out of the store, under their SHA-256. Nothing here holds a file in memory."""
+"""Moves bytes in and out of the store, under their SHA-256. Nothing here holds a file in memory."""
 
 import hashlib
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Protocol
 
 from django.conf import settings
 
+from repository.background import jobs
 from repository.errors import TooLarge
 from repository.models import Blob
-from repository.storage import derivatives, sniffing
-from repository.storage.base import failing_on, scratch_folder
+from repository.storage import children, derivatives, sniffing
+from repository.storage.base import MissingBytes, StoreFailed, failing_on, scratch_folder
 from repository.storage.stores import store
 from repository.transactions import writing
 
@@ -25,13 +26,13 @@ class Readable(Protocol):
 
 
 def key_of(sha256: str, thumbnail: str = "") -> str:
-    """Where the store keeps these bytes, or one of their `derivatives.SIZES`."""
+    """Return where the store keeps these bytes, or one of their `derivatives.SIZES`."""
     name = f"{sha256[:2]}/{sha256}"
     return f"{thumbnail}/{name}.jpg" if thumbnail else f"original/{name}"
 
 
 def keys_of(sha256: str, has_thumbnails: bool) -> list[str]:
-    """All that the store holds for one blob, the original first."""
+    """Return all that the store holds for one blob, with the original first."""
     return [key_of(sha256, size) for size in ("", *(derivatives.SIZES if has_thumbnails else ()))]
 
 
@@ -43,22 +44,65 @@ def chunks_of(file: Readable) -> Iterator[bytes]:
 def receive(chunks: Iterable[bytes]) -> Blob:
     """Keep these bytes, with their thumbnails. They are durable when this returns.
 
+    If the store has them already but damaged, they replace that copy.
     It may take long, so call it outside `writing()`. A blob that nothing comes to refer to is
     cleared after a while. Raises TooLarge or Unavailable; an error from `chunks` passes through.
     """
     with workspace() as folder:
         original = folder / "original"
-        blob = _spool(chunks, original)
-        known = _renew(blob.sha256)
-        if known and _is_whole(known):
+        blob = _spool(chunks, original, settings.DRAGOMAN_MAX_UPLOAD_BYTES)
+        if known := _renew(blob.sha256):
+            _mend(known, original)
             return known
-        _describe(blob, original, folder)
-        for size in derivatives.SIZES if blob.has_thumbnails else ():
-            store().put(key_of(blob.sha256, size), folder / size)
+        with original.open("rb") as file:
+            blob.media_type = sniffing.media_type_of(file.read(sniffing.HEAD_BYTES))
+        blob.width, blob.height = derivatives.dimensions(original, blob.media_type) or (None, None)
+        draw_later = False
+        try:
+            blob.has_thumbnails = _store_thumbnails(blob, original)
+        except children.Interrupted:
+            draw_later = True
         store().put(key_of(blob.sha256), original)
     with writing():
         blob.save()
+        if draw_later:
+            make_thumbnails.enqueue(blob.sha256)
     return blob
+
+
+def repair(blob: Blob, copy: Iterable[bytes]) -> None:
+    """Replace what is damaged of a blob and its thumbnails, provided that the copy is sound."""
+    with workspace() as folder:
+        if _spool(copy, folder / "original", blob.size).sha256 == blob.sha256:
+            _mend(blob, folder / "original")
+
+
+@jobs.job("repository.storage.blobs.make_thumbnails")
+def make_thumbnails(sha256: str) -> None:
+    if blob := Blob.objects.filter(pk=sha256).first():
+        with workspace() as folder:
+            original = folder / "original"
+            is_sound = _spool(chunks(sha256), original, blob.size).sha256 == sha256
+            if is_sound and _store_thumbnails(blob, original):
+                with writing():
+                    Blob.objects.filter(pk=sha256).update(has_thumbnails=True)
+
+
+def stored_digest(sha256: str) -> str:
+    """Return the SHA-256 of what the store now holds under this name. Raises Unavailable."""
+    digest = hashlib.sha256()
+    for chunk in chunks(sha256):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def thumbnails_are_intact(blob: Blob) -> bool:
+    """Raises Unavailable if one is missing or cannot be read."""
+    for size in derivatives.SIZES if blob.has_thumbnails else ():
+        with open(blob.sha256, thumbnail=size) as stream, failing_on(OSError):
+            if not derivatives.is_intact(stream.read()):
+                return False
+    return True
 
 
 def receive_file(file: Readable) -> Blob:
@@ -70,7 +114,7 @@ def receive_bytes(content: bytes) -> Blob:
 
 
 def open(sha256: str, start: int = 0, *, thumbnail: str = "") -> IO[bytes]:
-    """A stream to read forwards and then close. Raises Unavailable."""
+    """Return a stream to read forwards and then close. Raises Unavailable."""
     return store().open(key_of(sha256, thumbnail), start)
 
 
@@ -81,7 +125,7 @@ def chunks(sha256: str) -> Iterator[bytes]:
 
 @contextmanager
 def seekable(sha256: str) -> Iterator[IO[bytes]]:
-    """The bytes as a file that allows seeking, as a zip reader needs."""
+    """Open the bytes as a file that allows seeking, as a zip reader needs."""
     with open(sha256) as stream:
         if stream.seekable():
             yield stream
@@ -95,7 +139,7 @@ def seekable(sha256: str) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def workspace() -> Iterator[Path]:
-    """An empty scratch folder on the data folder's disk, removed afterwards."""
+    """Make an empty scratch folder on the data folder's disk, and remove it afterwards."""
     with failing_on(OSError):
         folder = Path(tempfile.mkdtemp(dir=scratch_folder()))
     try:
@@ -104,8 +148,7 @@ def workspace() -> Iterator[Path]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _spool(chunks: Iterable[bytes], path: Path) -> Blob:
-    limit = settings.DRAGOMAN_MAX_UPLOAD_BYTES
+def _spool(chunks: Iterable[bytes], path: Path, limit: int) -> Blob:
     sha256, md5, size = hashlib.sha256(), hashlib.md5(usedforsecurity=False), 0
     with failing_on(OSError):
         file = path.open("wb")
@@ -125,7 +168,7 @@ def _spool(chunks: Iterable[bytes], path: Path) -> Blob:
 
 
 def _renew(sha256: str) -> Blob | None:
-    """The blob if it is known already, now safe from clearing, which takes the same lock."""
+    """Return the blob if it is known, and keep it from being cleared, which takes the same lock."""
     same = Blob.objects.filter(pk=sha256)
     if not same.exists():
         return None
@@ -134,14 +177,26 @@ def _renew(sha256: str) -> Blob | None:
         return same.first()
 
 
-def _is_whole(blob: Blob) -> bool:
-    """If it is not, receiving the same bytes again mends it."""
-    original, *thumbnails = map(store().size, keys_of(blob.sha256, blob.has_thumbnails))
-    return original == blob.size and all(thumbnails)
+def _mend(blob: Blob, original: Path) -> None:
+    """Replace what the store has lost, altered or cannot read. `original` is known to be sound."""
+    is_sound = has_sound_thumbnails = False
+    with suppress(MissingBytes, StoreFailed):
+        is_sound = stored_digest(blob.sha256) == blob.sha256
+    with suppress(MissingBytes, StoreFailed):
+        has_sound_thumbnails = thumbnails_are_intact(blob)
+    if not has_sound_thumbnails:
+        try:
+            _store_thumbnails(blob, original)
+        except children.Interrupted:
+            make_thumbnails.enqueue(blob.sha256)
+    if not is_sound:
+        store().put(key_of(blob.sha256), original)
 
 
-def _describe(blob: Blob, original: Path, folder: Path) -> None:
-    with original.open("rb") as file:
-        blob.media_type = sniffing.media_type_of(file.read(sniffing.HEAD_BYTES))
-    blob.width, blob.height = derivatives.dimensions(original, blob.media_type) or (None, None)
-    blob.has_thumbnails = derivatives.make(original, blob.media_type, folder)
+def _store_thumbnails(blob: Blob, original: Path) -> bool:
+    """Draw them beside the original. Return False if it cannot be drawn. Raises Interrupted."""
+    if not derivatives.make(original, blob.media_type, original.parent):
+        return False
+    for size in derivatives.SIZES:
+        store().put(key_of(blob.sha256, size), original.parent / size)
+    return True

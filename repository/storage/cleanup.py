@@ -6,6 +6,7 @@ know of are never touched: the database may be the one that is wrong.
 """
 
 import shutil
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta
 
@@ -38,10 +39,15 @@ def clear_unused() -> None:
                 blob.delete()
 
 
-@writing()
-def postpone() -> None:
-    """Start every blob's day of grace again, for the sake of an export that may need it."""
-    Blob.objects.filter(unused_since__isnull=False).update(unused_since=None)
+def postpone(needed: Iterable[str]) -> None:
+    """Start the day of grace again for the blobs that an export needs.
+
+    The others keep their marks, or nightly backups would stop anything from being cleared.
+    """
+    marked = set(Blob.objects.filter(unused_since__isnull=False).values_list("pk", flat=True))
+    for sha256 in marked and marked.intersection(needed):
+        with writing():
+            Blob.objects.filter(pk=sha256).update(unused_since=None)
 
 
 def clear_scratch() -> None:

@@ -1,18 +1,22 @@
 """Thumbnails of images, and of a PDF's first page.
 
-Large images and PDFs are drawn by a child process that runs this file. So they cannot bloat,
-crash or hang a server, and PDFium, which is not thread-safe, never meets a second thread. For
-the child's sake this module imports nothing from Django or the project.
+Large images and PDFs are drawn by a child process that runs this file, so PDFium, which is not
+thread-safe, never meets a second thread. For the child's sake this module does not import Django.
+
+Each thumbnail carries its own checksum in a JPEG comment, so it can be checked wherever it is.
 """
 
+import hashlib
+import io
 import logging
-import resource
-import subprocess
+import re
 import sys
 import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from repository.storage import children
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -28,15 +32,17 @@ IMAGE_FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "JPEG2000", "AVIF"
 #: An image with more pixels than this is taken for a bomb.
 MAX_PIXELS = 120_000_000
 IN_PROCESS_PIXELS = 2_000_000
-CHILD_MEMORY_BYTES = 2 * 2**30
 CHILD_SECONDS = 30
+
+_CHECKSUM = re.compile(rb"dragoman-sha256:([0-9a-f]{64})")
+_BLANK_CHECKSUM = b"dragoman-sha256:" + b"0" * 64
 
 # MAX_PIXELS is the limit here, not Pillow's own warning.
 warnings.filterwarnings("ignore", message=r"Image size .* decompression bomb")
 
 
 def dimensions(source: Path, media_type: str) -> tuple[int, int] | None:
-    """An image's width and height, read from its header."""
+    """Read an image's width and height from its header."""
     if media_type.startswith("image/"):
         with suppress(Exception), _open_image(source) as image:  # Decoders raise anything.
             return image.size
@@ -44,20 +50,30 @@ def dimensions(source: Path, media_type: str) -> tuple[int, int] | None:
 
 
 def make(source: Path, media_type: str, folder: Path) -> bool:
-    """Write one file for each of SIZES into `folder`. False if the source cannot be drawn."""
+    """Write one file for each of SIZES into `folder`. Return False if the source cannot be drawn.
+
+    Raises Interrupted if the machine is to blame rather than the source.
+    """
     size = dimensions(source, media_type)
     if media_type != PDF and (size is None or size[0] * size[1] > MAX_PIXELS):
         return False
+    if size is None or size[0] * size[1] > IN_PROCESS_PIXELS:
+        return children.run(__file__, source, media_type, folder, seconds=CHILD_SECONDS) is not None
     try:
-        if size and size[0] * size[1] <= IN_PROCESS_PIXELS:
+        with children.interrupted_by_shortage():
             _draw(source, media_type, folder)
-        else:
-            command = [sys.executable, "-P", __file__, str(source), media_type, str(folder)]
-            subprocess.run(command, check=True, capture_output=True, timeout=CHILD_SECONDS)
+    except (children.Interrupted, MemoryError) as error:
+        raise children.Interrupted from error
     except Exception as error:  # A damaged picture is still a file worth keeping.
         logger.info("A file of type %s gets no thumbnails: %s", media_type, type(error).__name__)
         return False
     return True
+
+
+def is_intact(thumbnail: bytes) -> bool:
+    """Check a thumbnail. Those of release 1.0 have no checksum, so only their ends are checked."""
+    has_both_ends = thumbnail.startswith(b"\xff\xd8") and thumbnail.endswith(b"\xff\xd9")
+    return has_both_ends and _with_checksum(thumbnail) == thumbnail
 
 
 def _open_image(source: Path) -> "Image":
@@ -87,11 +103,23 @@ def _draw(source: Path, media_type: str, folder: Path) -> None:
             else:
                 image.thumbnail((side, side))
                 result = image
-            result.save(folder / name, "JPEG", quality=85)
+            (folder / name).write_bytes(_as_jpeg(result))
+
+
+def _as_jpeg(image: "Image") -> bytes:
+    buffer = io.BytesIO()
+    image.save(buffer, "JPEG", quality=85, comment=_BLANK_CHECKSUM)
+    return _with_checksum(buffer.getvalue())
+
+
+def _with_checksum(jpeg: bytes) -> bytes:
+    blank = _CHECKSUM.sub(_BLANK_CHECKSUM, jpeg, count=1)
+    digest = hashlib.sha256(blank).hexdigest()
+    return _CHECKSUM.sub(f"dragoman-sha256:{digest}".encode(), blank, count=1)
 
 
 def _opaque(image: "Image") -> "Image":
-    """The image in eight-bit colour, on white paper."""
+    """Return the image in eight-bit colour, on white paper."""
     from PIL import Image
 
     if image.mode.startswith("I"):  # Sixteen-bit greys, as scanners make.
@@ -105,6 +133,4 @@ def _opaque(image: "Image") -> "Image":
 
 
 if __name__ == "__main__":
-    with suppress(ValueError, OSError):  # A tighter limit holds already, or none is possible.
-        resource.setrlimit(resource.RLIMIT_AS, (CHILD_MEMORY_BYTES, CHILD_MEMORY_BYTES))
     _draw(Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))

@@ -2,10 +2,13 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
+from repository.errors import TooLarge
 from repository.models import Bitstream, Blob
-from repository.storage import blobs
+from repository.storage import blobs, derivatives
 from repository.storage.base import MissingBytes, StoreFailed
 from repository.storage.stores import store
 
@@ -35,7 +38,7 @@ class Damage:
 
 
 def blobs_in_use() -> Iterator[Blob]:
-    """A batch at a time, so that no transaction stays open while their bytes are read."""
+    """Fetch a batch at a time, so that no transaction stays open while their bytes are read."""
     after = ""
     while batch := list(Blob.objects.in_use().filter(pk__gt=after).order_by("pk")[:_BATCH]):
         yield from batch
@@ -43,7 +46,7 @@ def blobs_in_use() -> Iterator[Blob]:
 
 
 def inspect(blob: Blob) -> Damage | None:
-    """What is wrong with the blob, if anything. Raises Unavailable if the whole store is away."""
+    """Return what is wrong with the blob, if anything. Raises Unavailable if the store is away."""
     problem = _problem_with(blob)
     # It may have been purged and cleared since it was listed.
     if problem and Blob.objects.in_use().filter(pk=blob.pk).exists():
@@ -51,17 +54,48 @@ def inspect(blob: Blob) -> Damage | None:
     return None
 
 
-def _problem_with(blob: Blob) -> str | None:
-    digest = hashlib.sha256()
+def repair(blob: Blob, copies: Path) -> None:
+    """Mend the blob from a folder that is laid out as the store is, if that has a sound copy.
+
+    The store's own original is tried next, since it is enough for drawing thumbnails again.
+    """
+    with suppress(OSError, TooLarge), (copies / blobs.key_of(blob.sha256)).open("rb") as copy:
+        blobs.repair(blob, blobs.chunks_of(copy))
+    if _problem_with(blob) == NO_THUMBNAIL:
+        blobs.repair(blob, blobs.chunks(blob.sha256))
+
+
+def is_sound(key: str, copy: Path, digest: str) -> bool:
+    """Tell whether a file with this SHA-256 is a sound copy of what belongs under the key."""
+    if key.endswith(".jpg"):
+        return derivatives.is_intact(copy.read_bytes())
+    return key == blobs.key_of(digest)
+
+
+def problem_with_copy(key: str, copy: Path) -> str | None:
     try:
-        for chunk in blobs.chunks(blob.sha256):
-            digest.update(chunk)
+        with copy.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        return None if is_sound(key, copy, digest) else ALTERED
+    except FileNotFoundError:
+        return MISSING
+    except OSError:
+        return UNREADABLE
+
+
+def _problem_with(blob: Blob) -> str | None:
+    try:
+        if blobs.stored_digest(blob.sha256) != blob.sha256:
+            return ALTERED
     except MissingBytes:
         return MISSING
     except StoreFailed:
         store().check()
         return UNREADABLE
-    if digest.hexdigest() != blob.sha256:
-        return ALTERED
-    _, *thumbnails = blobs.keys_of(blob.sha256, blob.has_thumbnails)
-    return None if all(map(store().size, thumbnails)) else NO_THUMBNAIL
+    try:
+        return None if blobs.thumbnails_are_intact(blob) else NO_THUMBNAIL
+    except MissingBytes:
+        return NO_THUMBNAIL
+    except StoreFailed:
+        store().check()
+        return NO_THUMBNAIL

@@ -39,3 +39,9 @@ def test_processes_that_start_together_share_one_private_key(tmp_path):
     assert len(secret) >= 50
     assert list(tmp_path.iterdir()) == [path]
     assert path.stat().st_mode & 0o777 == 0o600
+
+
+def test_an_old_sqlite_is_refused(monkeypatch):
+    monkeypatch.setattr("sqlite3.sqlite_version_info", (3, 34, 1))
+    with pytest.raises(ImproperlyConfigured, match=r"needs SQLite 3\.35 or later"):
+        environment.database("UNSET", Path())

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from repository import disk
 from repository.errors import Invalid
 
 DECLARATION = "bagit.txt"
@@ -25,7 +26,7 @@ class Writer:
         target = self.folder / path
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            digest = _write(target, chunks)
+            digest = write(target, chunks)
         except Exception:
             target.unlink(missing_ok=True)
             raise
@@ -40,13 +41,15 @@ class Writer:
         fields = info | {"Payload-Oxum": f"{self.octets}.{self.files}"}
         self._tag(INFO, "".join(f"{name}: {value}\n" for name, value in fields.items()))
         self._tag(DECLARATION, "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n")
-        with (self.folder / MANIFEST).open("a") as manifest:
-            os.fsync(manifest.fileno())
+        disk.sync(self.folder / MANIFEST)
+        for folder, _, _ in os.walk(self.folder / "data"):
+            disk.sync(Path(folder))
         tags = (DECLARATION, INFO, MANIFEST)
         self._tag(TAG_MANIFEST, "".join(f"{sha256_of(self.folder / n)}  {n}\n" for n in tags))
+        disk.sync(self.folder)
 
     def _tag(self, name: str, text: str) -> None:
-        _write(self.folder / name, [text.encode()])
+        write(self.folder / name, [text.encode()])
 
 
 def validate(folder: Path, *, except_under: str) -> None:
@@ -64,7 +67,7 @@ def validate(folder: Path, *, except_under: str) -> None:
 
 
 def listed(folder: Path, manifest: str = MANIFEST) -> Iterator[tuple[str, str]]:
-    """The paths in a manifest, each with its SHA-256."""
+    """Yield the paths in a manifest, each with its SHA-256."""
     with (folder / manifest).open(encoding="utf-8", errors="replace") as lines:
         for line in filter(str.strip, lines):
             digest, *rest = line.split()
@@ -74,17 +77,24 @@ def listed(folder: Path, manifest: str = MANIFEST) -> Iterator[tuple[str, str]]:
             yield path, digest.lower()
 
 
+def info_of(folder: Path) -> dict[str, str]:
+    """Return the fields that `finish` wrote, or none if their file is lost."""
+    path = folder / INFO
+    lines = path.read_text(errors="replace").splitlines() if path.is_file() else []
+    return dict(line.partition(": ")[::2] for line in lines)
+
+
 def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _write(target: Path, chunks: Iterable[bytes]) -> str:
+def write(target: Path, chunks: Iterable[bytes]) -> str:
+    """Write a file durably, and return its SHA-256."""
     digest = hashlib.sha256()
     with target.open("wb") as file:
         for chunk in chunks:
             digest.update(chunk)
             file.write(chunk)
-        file.flush()
-        os.fsync(file.fileno())
+    disk.sync(target)
     return digest.hexdigest()

@@ -1,35 +1,49 @@
-"""A bag's stored files, on their way back into the store."""
+"""Brings a bag's stored files back into the store."""
 
+import os
 import re
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from repository.errors import Invalid
+from repository.models import Blob
 from repository.storage import blobs, fixity
 from repository.storage.base import failing_on
 from repository.storage.stores import store
-from repository.transfer.bags import bagit, layout
+from repository.transfer.bags import backups, bagit, layout, tables
 
-_STORED = re.compile(rf"{layout.FILES}(.+/([0-9a-f]{{64}})(?:\.\w+)?)")
+_STORED = re.compile(rf"{layout.FILES}(.+/[0-9a-f]{{64}}(?:\.\w+)?)")
+
+
+def copies_in(folder: Path) -> Path:
+    """Find the files of a backup, of one of its bags, of an export or of a data folder."""
+    if (folder / layout.SECRET_KEY).is_file():
+        return folder.resolve().parent / "files"
+    if (folder / layout.DESCRIPTION).is_file():
+        return folder / layout.FILES
+    if backups.is_backup(folder) or (folder / "files" / "original").is_dir():
+        return folder / "files"
+    raise Invalid(f"{folder} is not a backup, an unpacked bag or a copy of a data folder.")
 
 
 class Files:
-    """Reads them all. One that is lost or altered does not keep the others out."""
+    """Checks every file of a bag. One that is lost or altered does not keep the others out."""
 
     def __init__(self, folder: Path) -> None:
-        self._root = folder / layout.FILES
+        self._root = copies_in(folder)
         self._added: list[str] = []
-        #: By its key in the store, what is wrong with each file of the manifest, if anything.
-        self._problems: dict[str, str | None] = {}
-        for path, digest in bagit.listed(folder):
-            if stored := _STORED.fullmatch(path):
-                key, sha256 = stored.groups()
-                # An original may have been altered already when the manifest was made.
-                expected = sha256 if key == blobs.key_of(sha256) else digest
-                self._problems[key] = _problem_with(folder / path, expected)
+        #: By its key in the store, what is wrong with each file, if anything.
+        self._problems = {
+            key: _problem_with(key, self._copy_of(key), digest) for key, digest in _listed(folder)
+        }
+
+    def _copy_of(self, key: str) -> Path:
+        path = self._root / key
+        return path if os.path.lexists(path) else self._root / (key + backups.DAMAGED)
 
     def damage(self) -> Iterator[fixity.Damage]:
-        """What the bag lacks of the files that the database names."""
+        """Yield what the bag lacks of the files that the database names."""
         for blob in fixity.blobs_in_use():
             keys = blobs.keys_of(blob.sha256, blob.has_thumbnails)
             original, *thumbnails = (self._problems.get(key, fixity.MISSING) for key in keys)
@@ -44,7 +58,7 @@ class Files:
                 if is_new:
                     self._added.append(key)
                 with blobs.workspace() as scratch, failing_on(OSError):
-                    store().put(key, Path(shutil.copyfile(self._root / key, scratch / "copy")))
+                    store().put(key, Path(shutil.copyfile(self._copy_of(key), scratch / "copy")))
 
     def take_back(self) -> None:
         """Remove from the store those that were not there before."""
@@ -52,10 +66,21 @@ class Files:
             store().delete(key)
 
 
-def _problem_with(path: Path, sha256: str) -> str | None:
-    try:
-        return None if bagit.sha256_of(path) == sha256 else fixity.ALTERED
-    except FileNotFoundError:
-        return fixity.MISSING
-    except OSError:
-        return fixity.UNREADABLE
+def _listed(folder: Path) -> Iterator[tuple[str, str | None]]:
+    """Yield the key of each of a bag's files, with its checksum if the manifest has one."""
+    if (folder / layout.SECRET_KEY).is_file():
+        for blob in tables.read(folder / layout.path_of(Blob)):
+            yield from (
+                (key, None) for key in blobs.keys_of(blob["sha256"], blob["has_thumbnails"])
+            )
+    for path, digest in bagit.listed(folder):
+        if stored := _STORED.fullmatch(path):
+            yield stored[1], digest
+
+
+def _problem_with(key: str, copy: Path, digest: str | None) -> str | None:
+    """A file may have been altered already when the manifest was made, so that is not enough."""
+    problem = fixity.problem_with_copy(key, copy)
+    if problem is None and digest and key.endswith(".jpg") and bagit.sha256_of(copy) != digest:
+        return fixity.ALTERED  # An old thumbnail has no checksum but the manifest's.
+    return problem

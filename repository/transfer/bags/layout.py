@@ -19,6 +19,8 @@ from repository.models import Revision, search, tallies
 FORMAT = 1
 DESCRIPTION = "data/dragoman.json"
 FILES = "data/files/"
+#: Only a backup's bags have this. They have no FILES of their own.
+SECRET_KEY = "data/secret-key"
 
 
 @dataclass(frozen=True)
@@ -54,13 +56,13 @@ class Description:
 
 
 def all_tables(registry: Apps = apps) -> list[type[Model]]:
-    """Those of every installed app, plugins too."""
+    """Return the models of every installed app, plugins too."""
     models = registry.get_models(include_auto_created=True)
     return [model for model in models if model._meta.managed and not model._meta.proxy]
 
 
 def kept_tables() -> list[type[Model]]:
-    """All but what is made again from the rest, or is of no use to another installation."""
+    """Leave out what is made again from the rest, or is of no use to another installation."""
     return [
         model
         for model in all_tables()

@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from django.apps.registry import Apps
+from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import ValidationError
 from django.db import DatabaseError, DataError, IntegrityError, connection, transaction
@@ -15,9 +16,10 @@ from repository import search, snapshots
 from repository.errors import Invalid, RepositoryError
 from repository.models import Collection, Community, Institution, Item, User
 from repository.models.status import UNDELETED
+from repository.operations import data_folder
 from repository.storage import fixity
 from repository.transactions import writing
-from repository.transfer.bags import bagit, layout, tables
+from repository.transfer.bags import backups, bagit, layout, tables
 from repository.transfer.bags.files import Files
 from repository.transfer.bags.history import History
 
@@ -28,15 +30,20 @@ _BAD_VALUES = (ValueError, LookupError, TypeError, OverflowError, ValidationErro
 class Restored:
     items: int = 0
     damaged: list[fixity.Damage] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def export_in(folder: Path) -> Path | None:
-    """The bag that the folder is, or is wrapped around, as an archive of a bag is.
+    """Return the bag that the folder is or wraps, as an archive does, or a backup's newest bag.
 
-    One that has lost a part counts too, so that the refusal can name it.
+    A bag that has lost a part counts too, so that the refusal can name it.
     """
     inside = [*islice(folder.glob("[!._]*"), 2)]  # Not what a Mac adds to a zip.
     for candidate in (folder, *inside) if len(inside) == 1 else (folder,):
+        if backups.is_backup(candidate):
+            if bags := backups.bags_in(candidate):
+                return bags[-1]
+            raise Invalid("No backup to this folder has finished yet.")
         if any((candidate / mark).is_file() for mark in (layout.DESCRIPTION, layout.path_of(Item))):
             return candidate
     return None
@@ -65,7 +72,24 @@ def restore(
         else:
             search.rebuild_everything()
             before_commit()
+        if (folder / layout.SECRET_KEY).is_file():
+            done.warnings = _restore_key(folder / layout.SECRET_KEY, dry_run)
     return done
+
+
+def _restore_key(path: Path, dry_run: bool) -> list[str]:
+    """Adopt a backup's secret key. Return a warning if the environment sets another."""
+    key = path.read_text()
+    if key == settings.SECRET_KEY:
+        return []
+    if not data_folder.uses_own_key():
+        return [
+            f"DRAGOMAN_SECRET_KEY is not the backup's key, which is in {path}. Under another key, "
+            "signed links stop working and OAuth client secrets can no longer be shown."
+        ]
+    if not dry_run:
+        data_folder.replace_key(key)
+    return []
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """What all commands share, and `verify`."""
 
 import json
+import re
+import shlex
 import socket
 
 import pytest
@@ -8,6 +10,8 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from config.cli import own_commands
+from repository.models import Bitstream
 from repository.models.operations import Verification
 from repository.models.search import Haystack
 from repository.storage import blobs
@@ -73,3 +77,33 @@ def test_adduser_warns_of_a_shared_email_address(make, capsys):
     make.account(name="clerk")
     call_command("adduser", "porter", email="clerk@example.org", role="member", password="x")
     assert "also that of clerk" in capsys.readouterr().err
+
+
+def test_verify_names_file_records_without_bytes(make, own_store, capsys):
+    item = make.item()
+    make.file(item, "tides.pdf")
+    Bitstream.objects.update(blob=None)
+    call_command("verify")
+    line, summary = capsys.readouterr().out.splitlines()
+    assert line == f"tides.pdf (item {item.uuid}/1) has no bytes."
+    assert summary.endswith("File records without bytes: 1.")
+    with pytest.raises(CommandError, match="without bytes: 1") as failure:
+        call_command("verify", "--strict")
+    assert failure.value.returncode == 1
+
+
+def test_an_empty_database_beside_stored_files_is_not_verified(institution, own_store):
+    blobs.receive_bytes(b"Chart").delete()
+    with pytest.raises(CommandError, match="is empty, but there are stored files") as failure:
+        call_command("verify")
+    assert failure.value.returncode == 2
+
+
+@pytest.mark.parametrize("name", [name for name, each in own_commands().items() if each.example])
+def test_help_has_an_example_that_parses_and_none_of_djangos_options(name):
+    command = own_commands()[name]
+    parser = command.create_parser("dragoman", name)
+    text = parser.format_help()
+    assert f"example:\n  dragoman {name}" in text
+    assert not re.search("--(settings|pythonpath|traceback|no-color|skip-checks)", text)
+    assert parser.parse_args([*shlex.split(command.example), "--no-color", "-v", "0"]).no_color

@@ -44,10 +44,10 @@ def test_bytes_stay_while_any_file_has_them(make, operator):
     assert list(blobs.chunks(second.blob_id)) == [b"Chart"]
 
 
-@pytest.mark.parametrize("rescue", [lambda: blobs.receive_bytes(b"Chart"), cleanup.postpone])
+@pytest.mark.parametrize("rescue", [lambda _: blobs.receive_bytes(b"Chart"), cleanup.postpone])
 def test_a_new_upload_or_an_export_saves_bytes_that_were_about_to_go(rescue):
     blob = blobs.receive_bytes(b"Chart")
-    clear_two_days_apart(rescue)
+    clear_two_days_apart(lambda: rescue([blob.sha256]))
     assert list(blobs.chunks(blob.sha256)) == [b"Chart"]
 
 
