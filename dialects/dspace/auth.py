@@ -1,4 +1,4 @@
-"""Signing in, which DSpace clients do with every request. The first way that is used decides."""
+"""DSpace clients send a password with every request. The first method that is used decides."""
 
 from abc import ABC, abstractmethod
 
@@ -14,46 +14,50 @@ from repository.mounts import site_of
 
 
 class BadBasicCredentials(BadCredentials):
-    """HTTP Basic has its own way of refusing, in every profile."""
+    """A failed HTTP Basic sign-in gets a 401 challenge in every profile."""
 
 
 class PasswordAuthentication(BaseAuthentication, ABC):
-    refusal = BadCredentials
+    error_class = BadCredentials
 
     @abstractmethod
-    def sent(self, request: Request) -> tuple[str, str] | None:
-        """The name and the password, if the request uses this way of sending them."""
+    def get_credentials(self, request: Request) -> tuple[str, str] | None:
+        """Return the name and the password, if the request sends them in this way."""
 
     def authenticate(self, request: Request) -> tuple[Actor, None] | None:
-        sent, plain = self.sent(request), request._request
-        if sent is None:
+        pair, http_request = self.get_credentials(request), request._request
+        if pair is None:
             return None
         try:
-            user = credentials.sign_in(site_of(plain).institution, *sent, address_of(plain))
+            user = credentials.sign_in(
+                site_of(http_request).institution, *pair, address_of(http_request)
+            )
         except BadCredentials:
-            raise self.refusal from None
-        return actor_for(plain, user), None
+            raise self.error_class from None
+        return actor_for(http_request, user), None
 
 
 class HeaderAuthentication(PasswordAuthentication):
-    def sent(self, request: Request) -> tuple[str, str] | None:
-        return _pair(params.header(request, "user"), params.header(request, "pass"))
+    def get_credentials(self, request: Request) -> tuple[str, str] | None:
+        return _credentials_or_none(params.header(request, "user"), params.header(request, "pass"))
 
 
 class QueryAuthentication(PasswordAuthentication):
-    def sent(self, request: Request) -> tuple[str, str] | None:
-        return _pair(request.query_params.get("user"), request.query_params.get("pass"))
+    def get_credentials(self, request: Request) -> tuple[str, str] | None:
+        return _credentials_or_none(
+            request.query_params.get("user"), request.query_params.get("pass")
+        )
 
 
 class BasicAuthentication(PasswordAuthentication):
-    refusal = BadBasicCredentials
+    error_class = BadBasicCredentials
 
-    def sent(self, request: Request) -> tuple[str, str] | None:
+    def get_credentials(self, request: Request) -> tuple[str, str] | None:
         return params.basic_credentials(request)
 
 
 class BrowserAuthentication(BaseAuthentication):
-    """Whoever is signed in to the pages. Only for links that people follow, never for the API."""
+    """This uses the browser's session. It is only for permalinks, and never for the API."""
 
     def authenticate(self, request: Request) -> tuple[Actor, None] | None:
         actor = session_actor(request._request)
@@ -63,5 +67,5 @@ class BrowserAuthentication(BaseAuthentication):
 PASSWORDS = (HeaderAuthentication, QueryAuthentication, BasicAuthentication)
 
 
-def _pair(name: str | None, password: str | None) -> tuple[str, str] | None:
+def _credentials_or_none(name: str | None, password: str | None) -> tuple[str, str] | None:
     return (name or "", password or "") if name or password else None

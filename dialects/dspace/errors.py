@@ -1,4 +1,4 @@
-"""Refusals, as plain text that starts with the original's words."""
+"""An error is plain text that starts with the words that DSpace used."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from repository.errors import BadCredentials
 CHALLENGE = 'Basic realm="DSpace", charset="UTF-8"'
 
 
-def answer(problem: Problem, profile: Profile, *, signed_in: bool) -> HttpResponse:
+def error_response(problem: Problem, profile: Profile, *, signed_in: bool) -> HttpResponse:
     challenged = isinstance(problem.cause, BadBasicCredentials) or (
         profile.challenges and problem.status == 403 and not signed_in
     )

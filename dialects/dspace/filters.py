@@ -1,4 +1,4 @@
-"""The query parameters that narrow what is read."""
+"""This module reads the query parameters that filter lists and set the depth of objects."""
 
 import re
 from datetime import UTC, datetime, timedelta
@@ -12,7 +12,7 @@ from repository.errors import Invalid
 from repository.models import Item, User
 from repository.text import caseless
 
-#: For each value of `detail`, how many levels of links are whole objects.
+#: Each value of `detail` sets how many levels of links are expanded to whole objects.
 DEPTHS = {"minimum": 0, "standard": 1, "extended": 2}
 
 DATE_PATTERN = "[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
@@ -40,7 +40,10 @@ class _Start(forms.Field):
 
 class _End(_Start):
     def to_python(self, value: str | None) -> datetime | None:
-        """A time covers its whole second. A day is just the midnight that starts it."""
+        """Parse the end of a period.
+
+        A time covers its whole second, but a day only its midnight.
+        """
         start = super().to_python(value)
         span = timedelta(seconds=1) if "T" in (value or "") else timedelta(milliseconds=1)
         return start and start + (span - timedelta.resolution)
@@ -62,20 +65,22 @@ class PeriodFilter(FilterSet):
 def within_period(items: QuerySet[Item], query: QueryDict) -> QuerySet[Item]:
     period = PeriodFilter(query, items)
     if not period.is_valid():
-        raise Invalid(" ".join(f"{name}: {faults[0]}" for name, faults in period.errors.items()))
+        raise Invalid(
+            " ".join(f"{name}: {messages[0]}" for name, messages in period.errors.items())
+        )
     found: QuerySet[Item] = period.qs
     return found
 
 
 def users_matching(users: QuerySet[User], text: str) -> list[int]:
-    """The numbers of the users whose name or email holds some text, in any case.
+    """Return the DSpace ids of the users whose name or email contains a text, in any case.
 
     It is compared here, since SQLite knows the case of ASCII letters only.
     """
     rows = users.values_list("dspace_id", "first_name", "last_name", "username", "email")
     wanted = caseless(text)
     return [
-        number
-        for number, first, last, *others in rows.iterator()
+        dspace_id
+        for dspace_id, first, last, *others in rows.iterator()
         if any(wanted in caseless(name) for name in (f"{first} {last}", *others))
     ]

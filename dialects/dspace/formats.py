@@ -1,4 +1,4 @@
-"""File formats, under the names that DSpace's registry gives them."""
+"""This module maps media types to the format names in DSpace's registry."""
 
 import mimetypes
 from pathlib import PurePosixPath
@@ -8,7 +8,7 @@ from repository.storage.sniffing import UNKNOWN
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 _OPEN_DOCUMENT = "application/vnd.oasis.opendocument"
 
-#: For each media type, its name and the extensions that stand for it.
+#: Each media type has a name, and the file extensions that stand for it.
 _REGISTRY = {
     "application/epub+zip": ("EPUB", "epub"),
     "application/marc": ("MARC", "mrc"),
@@ -56,7 +56,7 @@ _REGISTRY = {
     "video/quicktime": ("Video Quicktime", "mov qt"),
 }
 _BY_EXTENSION = {
-    # Python's own table, and not the system's, so that every server guesses alike.
+    # This uses Python's own table rather than the system's, so that every server guesses alike.
     **mimetypes.MimeTypes().types_map[True],
     **{
         f".{extension}": media_type

@@ -1,4 +1,4 @@
-"""A write's parameters, from a body in JSON, in XML or in a form."""
+"""This parser reads the parameters of a write from JSON, XML or a form."""
 
 from codecs import BOM_UTF8
 from collections import defaultdict
@@ -22,7 +22,7 @@ XML_TYPES = ("application/xml", "text/xml")
 
 
 class ParametersParser(BaseParser):
-    """Takes any body but multipart.
+    """This parser accepts any body that is not multipart.
 
     Many clients label whatever they send as a form, so the first character has a say too.
     """
@@ -51,7 +51,7 @@ class ParametersParser(BaseParser):
 
 
 def _fields(form: bytes, media_type: str) -> dict[str, Any]:
-    """Java's clients send Latin-1 unless they are told otherwise, and a servlet expects it."""
+    """Parse a form. Java's clients send Latin-1 by default, and a servlet expects it."""
     charset = parse_header_parameters(media_type)[1].get("charset", "iso-8859-1")
     content = unquote_to_bytes(form)
     for encoding in ("utf-8", charset):
@@ -62,7 +62,7 @@ def _fields(form: bytes, media_type: str) -> dict[str, Any]:
 
 
 def _members(node: xml.Node) -> dict[str, Any]:
-    """An element's children by name. A name that repeats has a list."""
+    """Return an element's children by name. A name that repeats gets a list."""
     found = defaultdict(list)
     for child in node.iterchildren("*"):
         found[child.tag.rpartition("}")[2]].append(_members(child) or child.xpath("string()"))

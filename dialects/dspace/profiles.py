@@ -1,15 +1,15 @@
-"""Every way in which a mount's profile departs from the add-on as it shipped in August 2011."""
+"""A profile holds a mount's differences from the add-on as it shipped in August 2011."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
-    #: The status of a list with nothing in it, of a create, and of any other write.
+    #: These are the statuses of an empty list, of a create, and of any other write.
     empty_status: int = 200
     created_status: int = 201
     changed_status: int = 204
-    #: Answers 401 to a wrong sign-in of any kind, and to a guest who lacks a right.
+    #: Any failed sign-in gets a 401, and so does a guest who lacks a right.
     challenges: bool = False
     logo_is_always_the_image: bool = False
     children_by_id: bool = False

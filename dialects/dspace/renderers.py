@@ -1,4 +1,4 @@
-"""JSON and XML, a piece at a time, so that an answer of any size can be streamed."""
+"""These renderers write JSON and XML piece by piece, so that any response can be streamed."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -16,15 +16,15 @@ from dialects.dspace.parsers import JSON, XML_TYPES
 from repository.metadata.xml import writable
 from repository.text import bare_type
 
-#: What opens something, and what closes it.
+#: This pair holds the bytes that open a value and the bytes that close it.
 Brackets = tuple[bytes, bytes]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 
 
-class Moment(int):
-    """Milliseconds since 1970, which XML also spells out as a date."""
+class Timestamp(int):
+    """A timestamp counts milliseconds since 1970. XML also writes it out as a date."""
 
     @classmethod
     def of(cls, when: datetime) -> Self:
@@ -35,11 +35,11 @@ class Moment(int):
 
 
 class MetadataEntry(dict[str, Any]):
-    """XML tells one of these, which was a Java bean, from a map."""
+    """A metadata entry was a Java bean, which XML marks differently from a map."""
 
 
-class Notation(BaseRenderer, ABC):
-    """A `size` counts what will stand between the brackets. A `tag` names a list's entry."""
+class StreamingRenderer(BaseRenderer, ABC):
+    """A `size` is the number of members between the brackets, and a `tag` names a list entry."""
 
     prologue: ClassVar[bytes] = b""
     separator: ClassVar[bytes] = b""
@@ -50,7 +50,7 @@ class Notation(BaseRenderer, ABC):
 
     @abstractmethod
     def member(self, key: str, value: Any) -> bytes:
-        """A key with a value that holds no links."""
+        """Render a key with a value that holds no links."""
 
     @abstractmethod
     def object(self, key: str, size: int) -> Brackets: ...
@@ -60,17 +60,17 @@ class Notation(BaseRenderer, ABC):
 
     @abstractmethod
     def entry(self, tag: str, size: int) -> Brackets:
-        """An object without a key: in a list, or at the root."""
+        """Return the brackets of an object that has no key, being in a list or at the root."""
 
     @abstractmethod
-    def stubs(self, tag: str, numbers: Sequence[int]) -> bytes: ...
+    def stubs(self, tag: str, dspace_ids: Sequence[int]) -> bytes: ...
 
     @abstractmethod
     def envelope(self, prefix: str) -> Brackets:
-        """What surrounds the entries of a top-level list."""
+        """Return the brackets around the entries of a top-level list."""
 
 
-class JsonNotation(Notation):
+class JsonRenderer(StreamingRenderer):
     media_type = JSON
     format = "json"
     separator = b","
@@ -87,14 +87,14 @@ class JsonNotation(Notation):
     def entry(self, tag: str, size: int) -> Brackets:
         return b"{", b"}"
 
-    def stubs(self, tag: str, numbers: Sequence[int]) -> bytes:
-        return b",".join([b'{"id":%d}' % number for number in numbers])
+    def stubs(self, tag: str, dspace_ids: Sequence[int]) -> bytes:
+        return b",".join([b'{"id":%d}' % dspace_id for dspace_id in dspace_ids])
 
     def envelope(self, prefix: str) -> Brackets:
         return f'{{"entityPrefix":"{prefix}","{prefix}_collection":['.encode(), b"]}"
 
 
-class XmlNotation(Notation):
+class XmlRenderer(StreamingRenderer):
     media_type = XML_TYPES[0]
     format = "xml"
     prologue = b'<?xml version="1.0" encoding="UTF-8" ?>\n'
@@ -111,9 +111,9 @@ class XmlNotation(Notation):
     def entry(self, tag: str, size: int) -> Brackets:
         return self.object(tag, size)
 
-    def stubs(self, tag: str, numbers: Sequence[int]) -> bytes:
+    def stubs(self, tag: str, dspace_ids: Sequence[int]) -> bytes:
         stub = b"<id type='number'>%d</id>".join(self.object(f"{tag}id", 1))
-        return b"".join([stub % number for number in numbers])
+        return b"".join([stub % dspace_id for dspace_id in dspace_ids])
 
     def envelope(self, prefix: str) -> Brackets:
         return _tags(f"{prefix}_collection", f'entityPrefix="{prefix}"')
@@ -133,7 +133,7 @@ def _element(name: str, value: Any) -> str:
             attributes, content = "", escape(writable(value or "")).replace("\r", "&#13;")
         case bool():
             attributes, content = " type='boolean'", str(value).lower()
-        case Moment():
+        case Timestamp():
             attributes, content = f" type='date' date='{value.isoformat()}'", str(value)
         case int():
             attributes, content = " type='number'", str(value)
@@ -147,8 +147,8 @@ def _element(name: str, value: Any) -> str:
     return f"<{name}{attributes}>{content}</{name}>"
 
 
-def format_asked(request: Request, suffix: str | None) -> str | None:
-    """What the path's suffix names, or else the first type in Accept."""
+def requested_format(request: Request, suffix: str | None) -> str | None:
+    """Return the format that the path's suffix names, or else the first type in Accept."""
     if suffix is not None:
         return suffix
     first = bare_type(request.META.get("HTTP_ACCEPT", "").partition(",")[0])
@@ -159,8 +159,8 @@ class SuffixThenAccept(FixedFormats):
     def select_renderer(
         self, request: Request, renderers: Any, format_suffix: str | None = None
     ) -> tuple[BaseRenderer, str]:
-        asked = format_asked(request, format_suffix)
+        requested = requested_format(request, format_suffix)
         for renderer in renderers:
-            if asked in (None, renderer.format):
+            if requested in (None, renderer.format):
                 return renderer, renderer.media_type
         raise Problem(406, "The formats are .json and .xml.")

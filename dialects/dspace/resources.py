@@ -1,4 +1,4 @@
-"""The prefixes under which objects are addressed: what each lists, and how each is written."""
+"""A resource ties a URL prefix to a kind of object, to its list and to its writes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,8 +14,8 @@ from dialects.dspace.representations import (
     Items,
     Users,
 )
-from dialects.dspace.representations.kinds import AnyKind, Members, Reader
-from dialects.dspace.representations.outline import numbers_of
+from dialects.dspace.representations.kinds import AnyKind, Context, Members
+from dialects.dspace.representations.tree import dspace_ids_of
 from dialects.dspace.services import containers, items
 from dialects.dspace.services.dispatch import Writes
 from repository.access.privileges import CREATE_ITEM
@@ -26,45 +26,45 @@ from repository.models.status import PUBLISHED
 @dataclass(frozen=True)
 class Resource:
     kind: AnyKind
-    #: Its docstring describes the list in the API reference.
-    members: Callable[[Reader, QueryDict], Members]
+    #: This function's docstring describes the list in the API reference.
+    members: Callable[[Context, QueryDict], Members]
     writes: Writes | None = None
     for_administrators: bool = False
 
 
-def _communities(reader: Reader, query: QueryDict) -> Members:
+def _communities(context: Context, query: QueryDict) -> Members:
     """List the communities at the top, or all of them."""
     if filters.flag(query, "topLevelOnly", default=True):
-        return numbers_of(reader.outline.children[None])
-    return numbers_of(reader.outline.communities.values())
+        return dspace_ids_of(context.tree.children[None])
+    return dspace_ids_of(context.tree.communities.values())
 
 
-def _collections(reader: Reader, query: QueryDict) -> Members:
+def _collections(context: Context, query: QueryDict) -> Members:
     """List the collections."""
     privileges = [CREATE_ITEM] if filters.flag(query, "isAuthorized") else []
-    return numbers_of(reader.outline.collections(reader.actor.policy.collection_ids(*privileges)))
+    return dspace_ids_of(context.tree.collections(context.actor.policy.collection_ids(*privileges)))
 
 
-def _items(reader: Reader, query: QueryDict) -> Members:
+def _items(context: Context, query: QueryDict) -> Members:
     """List the archived items."""
-    return Item.objects.listed_to(reader.actor, PUBLISHED).order_by("dspace_id")
+    return Item.objects.listed_to(context.actor, PUBLISHED).order_by("dspace_id")
 
 
-def _bitstreams(reader: Reader, query: QueryDict) -> Members:
+def _bitstreams(context: Context, query: QueryDict) -> Members:
     """List nothing, as the original did. Bitstreams are found through their items."""
     return []
 
 
-def _users(reader: Reader, query: QueryDict) -> Members:
+def _users(context: Context, query: QueryDict) -> Members:
     """List the users."""
-    users = User.objects.filter(institution=reader.actor.institution).order_by("dspace_id")
+    users = User.objects.filter(institution=context.actor.institution).order_by("dspace_id")
     text = query.get("query")
     return filters.users_matching(users, text) if text else users
 
 
-def _groups(reader: Reader, query: QueryDict) -> Members:
+def _groups(context: Context, query: QueryDict) -> Members:
     """List the groups."""
-    return Group.objects.filter(institution=reader.actor.institution).order_by("dspace_id")
+    return Group.objects.filter(institution=context.actor.institution).order_by("dspace_id")
 
 
 RESOURCES = [

@@ -1,4 +1,4 @@
-"""The API reference, worked out from the descriptions of the kinds and of the writes."""
+"""This module derives the API reference from the definitions of the kinds and the writes."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -46,7 +46,7 @@ from dialects.dspace.views.search import SEARCH_PAGE
 
 SHIPPED = PROFILES["shipped"]
 
-#: A route's operations by method, each as the arguments of `extend_schema`.
+#: This maps each HTTP method of a route to the arguments of `extend_schema`.
 Operations = dict[str, dict[str, Any]]
 
 
@@ -99,7 +99,7 @@ def _components() -> Iterator[tuple[str, Shape]]:
 
 
 class Statistics(Serializer[Any]):
-    """Stands for the answer of `/stats`."""
+    """This serializer stands for the response of `/stats`."""
 
 
 class Components(OpenApiSerializerExtension):
@@ -165,7 +165,7 @@ _SCOPE = [
 ]
 _DATE = {**STRING, "pattern": f"^{filters.DATE_PATTERN}$"}
 _IMMEDIATE = partial(_flag, "immediateOnly", "Only the direct parents.")
-#: The further parameters of some lists and elements, by prefix and element.
+#: Some lists and elements take these extra parameters, keyed by prefix and element.
 _PARAMETERS = {
     ("communities", ""): [_flag("topLevelOnly", "Only those without a parent.", default=True)],
     ("communities", "ancestors"): [_IMMEDIATE(default=True)],
@@ -177,31 +177,33 @@ _PARAMETERS = {
 }
 
 
-def _reading(summary: str, shape: Any, parameters: Sequence[OpenApiParameter]) -> dict[str, Any]:
+def _read_operation(
+    summary: str, shape: Any, parameters: Sequence[OpenApiParameter]
+) -> dict[str, Any]:
     xml = OpenApiResponse({**STRING, "description": "The same keys, as elements."})
     responses = {(200, JSON): shape, (200, XML_TYPES[0]): xml}
     return {"summary": summary, "parameters": list(parameters), "responses": responses}
 
 
-def _element_reading(kind: AnyKind, name: str, field: Field) -> dict[str, Any]:
+def _element_operation(kind: AnyKind, name: str, field: Field) -> dict[str, Any]:
     parameters = _LIST if isinstance(field, Links) else _DEPTH if isinstance(field, Link) else []
-    further = _PARAMETERS.get((kind.prefix, name), [])
+    extra = _PARAMETERS.get((kind.prefix, name), [])
     summary = f"Read the {kind.name}'s {field.key}."
-    operation = _reading(summary, _element(field), [*parameters, *further])
+    operation = _read_operation(summary, _element(field), [*parameters, *extra])
     if name == "logo":
         operation["description"] = "Unless JSON or XML is asked for, this is the image itself."
         operation["responses"][200, "image/*"] = BYTES
     return operation
 
 
-def _found(prefix: str, *kinds: str, **summary: Shape) -> Shape:
+def _results(prefix: str, *kinds: str, **summary: Shape) -> Shape:
     first = record({"id": INTEGER, "name": STRING, "resultsCount": INTEGER, **summary, **_ENTITY})
     return _list(prefix, either(first, _object(*kinds)))
 
 
-SEARCH = _reading(
+SEARCH = _read_operation(
     f"Search. A summary comes first, and then the hits: {SEARCH_PAGE}, unless a length is given.",
-    _found(
+    _results(
         "search",
         *("community", "collection", "item"),
         resultIDs=list_of(INTEGER),
@@ -210,9 +212,9 @@ SEARCH = _reading(
     ),
     [_query("query", STRING, "Words, of which any may match."), *_SCOPE, *_LIST],
 )
-HARVEST = _reading(
+HARVEST = _read_operation(
     "List the items that changed in a period. A summary comes first.",
-    _found("harvest", "item"),
+    _results("harvest", "item"),
     [
         _query("startdate", _DATE, "The earliest `lastModified`."),
         _query("enddate", _DATE, "The latest `lastModified`. A day means its first moment."),
@@ -221,8 +223,8 @@ HARVEST = _reading(
         *_LIST,
     ],
 )
-STATISTICS = _reading("Count the archived items.", Statistics, [])
-RELATED = _reading(
+STATISTICS = _read_operation("Count the archived items.", Statistics, [])
+RELATED = _read_operation(
     "List the objects to which a handle is related.",
     _list("resource", {**record(_ENTITY), "description": "An object, or its `rfield` keys."}),
     [
@@ -252,7 +254,7 @@ def _body(input: type[Input] | None) -> dict[str, Any] | None:
     return dict.fromkeys((JSON, XML_TYPES[0], FORM, MULTIPART), input) if input else None
 
 
-def _writing(method: str, write: Write) -> dict[str, Any]:
+def _write_operation(method: str, write: Write) -> dict[str, Any]:
     operation: dict[str, Any] = {"summary": _summary(write), "responses": _responses([write])}
     if write.part and write.part != IGNORED:
         return {**operation, "request": None}
@@ -264,7 +266,7 @@ def _writing(method: str, write: Write) -> dict[str, Any]:
 
 
 class AnyAction(Input):
-    """The parameters of several writes. Which are needed depends on the action."""
+    """This holds the parameters of several writes. The action decides which are needed."""
 
     writes: Writes
     in_list: bool
@@ -285,10 +287,16 @@ def _choices(writes: Writes, *, in_list: bool) -> list[Write]:
     return [*([writes.create] if in_list else []), *writes.actions.values()]
 
 
-def _acting(name: str, writes: Writes, *, in_list: bool) -> dict[str, Any]:
-    lines = [f"- `{key}`{_needs(each)}: {_summary(each)}" for key, each in writes.actions.items()]
+def _action_operation(name: str, writes: Writes, *, in_list: bool) -> dict[str, Any]:
+    lines = [
+        f"- `{key}`{_required_parameters(each)}: {_summary(each)}"
+        for key, each in writes.actions.items()
+    ]
     if in_list:
-        lines.insert(0, f"Without an action{_needs(writes.create)}: {_summary(writes.create)}\n")
+        lines.insert(
+            0,
+            f"Without an action{_required_parameters(writes.create)}: {_summary(writes.create)}\n",
+        )
     title = name.title() + ("Post" if in_list else "Action")
     return {
         "summary": f"Create, or act on the {name} that `id` names." if in_list else "Act on it.",
@@ -298,7 +306,7 @@ def _acting(name: str, writes: Writes, *, in_list: bool) -> dict[str, Any]:
     }
 
 
-def _needs(write: Write) -> str:
+def _required_parameters(write: Write) -> str:
     fields = write.input._declared_fields if write.input else {}
     names = ", ".join(f"`{name}`" for name, field in fields.items() if field.required)
     return f" (with {names})" if names else ""
@@ -311,32 +319,34 @@ def of_list(resource: Resource) -> Operations:
     kind = resource.kind
     parameters = [*_PARAMETERS.get((kind.prefix, ""), []), *_LIST]
     shape = _list(kind.prefix, _object(kind.name))
-    operations = {"GET": _reading(str(resource.members.__doc__), shape, parameters)}
+    operations = {"GET": _read_operation(str(resource.members.__doc__), shape, parameters)}
     if resource.writes:
-        operations["POST"] = _acting(kind.name, resource.writes, in_list=True)
+        operations["POST"] = _action_operation(kind.name, resource.writes, in_list=True)
     return operations
 
 
 def of_objects(resource: Resource) -> dict[tuple[str, str], Operations]:
-    """By element, and by the name of the segment that follows it. Either may be blank."""
+    """Return an object's operations, keyed by element and next segment. Either may be blank."""
     kind, writes = resource.kind, resource.writes
-    routes = {("", ""): {"GET": _reading(f"Read the {kind.name}.", _object(kind.name), _DEPTH)}}
+    routes = {
+        ("", ""): {"GET": _read_operation(f"Read the {kind.name}.", _object(kind.name), _DEPTH)}
+    }
     for name, field in kind.element_names(SHIPPED).items():
-        routes[name, ""] = {"GET": _element_reading(kind, name, field)}
+        routes[name, ""] = {"GET": _element_operation(kind, name, field)}
     if kind is Bitstreams:
         routes["receive", ""] = {
             "GET": {"summary": "Download.", "responses": {(200, "*/*"): BYTES}}
         }
     if writes:
-        routes["action", ""] = {"POST": _acting(kind.name, writes, in_list=False)}
+        routes["action", ""] = {"POST": _action_operation(kind.name, writes, in_list=False)}
         for (method, element), write in writes.routes.items():
             part = "" if write.part == IGNORED else write.part
-            routes.setdefault((element, part), {})[method] = _writing(method, write)
+            routes.setdefault((element, part), {})[method] = _write_operation(method, write)
     return routes
 
 
 def documented(view: type[Any], tag: str, operations: Operations) -> type[Any]:
-    """The view for one route of the reference, where its other methods are left out."""
+    """Return a subclass of the view that documents these operations and hides its other methods."""
     described = {
         method.lower(): extend_schema(tags=[tag], **operations[method])
         if method in operations

@@ -1,4 +1,7 @@
-"""The parameters of writes. A value may be typed, as in JSON, or text, as in XML and forms."""
+"""These serializers read the parameters of writes.
+
+A value may be typed, as in JSON, or text, as in XML and forms.
+"""
 
 from base64 import b64decode
 from typing import Any
@@ -20,16 +23,18 @@ from repository.text import storable
 
 Data = dict[str, Any]
 
-#: DSpace's wildcard for a qualifier or a language.
+#: DSpace uses this wildcard for any qualifier or language.
 ANY = "*"
 _MEDIA_TYPE = r"^[A-Za-z0-9_.+-]{1,100}/[A-Za-z0-9_.+-]{1,150} *(;|$)"
 
 
 class Input(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
-        """A null counts as absent, and so does empty text where no text is wanted."""
+        """Drop nulls, and empty strings in fields that are not text, as if they were absent."""
         if isinstance(data, dict):
-            blankable = {name for name, field in self.fields.items() if isinstance(field, Words)}
+            blankable = {
+                name for name, field in self.fields.items() if isinstance(field, TextField)
+            }
             data = {
                 name: value
                 for name, value in data.items()
@@ -38,8 +43,8 @@ class Input(serializers.Serializer[Any]):
         return super().to_internal_value(data)
 
 
-class Words(serializers.CharField):
-    """Text that is kept as it was sent."""
+class TextField(serializers.CharField):
+    """This field does not trim whitespace."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(trim_whitespace=False, **options)
@@ -48,24 +53,27 @@ class Words(serializers.CharField):
         return super().run_validation(storable(data) if isinstance(data, str) else data)
 
 
-def optional_words(**options: Any) -> Words:
-    return Words(required=False, allow_blank=True, **options)
+def optional_text(**options: Any) -> TextField:
+    return TextField(required=False, allow_blank=True, **options)
 
 
 @extend_schema_field(either(INTEGER, STRING))
 class Id(Field[Any, Any, Any, Any]):
-    """An id, or an object as it was read. What names nothing is a 404, once it is looked up."""
+    """This field reads an id, or an object that has one. An unknown id is a 404 on lookup."""
 
     def to_internal_value(self, data: Any) -> int | str:
-        number = data.get("id") if isinstance(data, dict) else data
-        if isinstance(number, bool) or not isinstance(number, int | str):
+        dspace_id = data.get("id") if isinstance(data, dict) else data
+        if isinstance(dspace_id, bool) or not isinstance(dspace_id, int | str):
             raise ValidationError("An id is a number.")
-        return number
+        return dspace_id
 
 
 @extend_schema_field(BYTES)
 class Logo(Field[Any, Any, Any, Any]):
-    """A part of a multipart body. Anything else is the stub that was read, and changes nothing."""
+    """This field reads an uploaded file.
+
+    Any other value is taken for the stub from a GET, and is ignored.
+    """
 
     def to_internal_value(self, data: Any) -> UploadedFile | None:
         return data if isinstance(data, UploadedFile) else None
@@ -84,21 +92,21 @@ class Content(Field[Any, Any, Any, Any]):
 
 
 class NewName(Input):
-    name = Words()
+    name = TextField()
 
 
 class TextValue(Input):
-    value = Words(allow_blank=True)
+    value = TextField(allow_blank=True)
 
 
 class Licence(Input):
-    value = optional_words()
-    licence = optional_words()
+    value = optional_text()
+    licence = optional_text()
 
 
 class NamedText(Input):
-    metadataField = Words()
-    metadataValue = Words(allow_blank=True)
+    metadataField = TextField()
+    metadataValue = TextField(allow_blank=True)
 
 
 class LogoUpload(Input):
@@ -118,12 +126,12 @@ class ReviewStep(Input):
 
 
 class MetadataField(Input):
-    """Gives the id of the element as `element`."""
+    """This names a metadata field. Validation replaces `element` with the element's id."""
 
-    schema = optional_words(default=DUBLIN_CORE)
-    element = Words()
-    qualifier = optional_words(default="")
-    lang = optional_words(default=ANY)
+    schema = optional_text(default=DUBLIN_CORE)
+    element = TextField()
+    qualifier = optional_text(default="")
+    lang = optional_text(default=ANY)
 
     def validate(self, attrs: Data) -> Data:
         schema, element = attrs["schema"] or DUBLIN_CORE, attrs["element"]
@@ -134,11 +142,11 @@ class MetadataField(Input):
 
 
 class MetadataValue(MetadataField):
-    value = Words()
+    value = TextField()
 
 
 class NewItem(Input):
-    name = optional_words()
+    name = optional_text()
     metadata = MetadataValue(many=True, required=False)
     isArchived = serializers.BooleanField(default=True)
 
@@ -146,13 +154,13 @@ class NewItem(Input):
         return super().to_internal_value({**data, "metadata": _entries(data.get("metadata"))})
 
 
-def _entries(sent: Any) -> Any:
-    """A list, from JSON in a form field, or from XML with or without an element around it."""
-    if isinstance(sent, str):
-        sent = parse_json(sent) if sent.strip() else None
-    if isinstance(sent, dict) and len(sent) == 1 and "element" not in sent:
-        [sent] = sent.values()
-    return [sent] if isinstance(sent, dict) else sent
+def _entries(value: Any) -> Any:
+    """Return a list, from JSON in a form field or from XML with or without a wrapping element."""
+    if isinstance(value, str):
+        value = parse_json(value) if value.strip() else None
+    if isinstance(value, dict) and len(value) == 1 and "element" not in value:
+        [value] = value.values()
+    return [value] if isinstance(value, dict) else value
 
 
 class NewItemIn(NewItem):
@@ -180,9 +188,9 @@ class IdValue(Input):
 
 class NewBitstream(Input):
     input = Content()
-    name = optional_words()
-    bundle = optional_words(default=ORIGINAL)
-    description = optional_words(default="")
+    name = optional_text()
+    bundle = optional_text(default=ORIGINAL)
+    description = optional_text(default="")
     mimeType = serializers.RegexField(_MEDIA_TYPE, required=False)
 
 
@@ -198,8 +206,8 @@ class MovedBundle(Input):
 def container_input(
     kind: type[Containers], title: str, **more: Field[Any, Any, Any, Any]
 ) -> type[Input]:
-    """An input with each of the kind's texts, by itself or within `metadata`, and a logo."""
-    texts = {field.key: optional_words() for field in kind.texts()}
-    metadata = DictField(child=Words(allow_blank=True), required=False)
+    """Build a serializer for a logo and the kind's texts, which may also be within `metadata`."""
+    texts = {field.key: optional_text() for field in kind.texts()}
+    metadata = DictField(child=TextField(allow_blank=True), required=False)
     fields = {**texts, "metadata": metadata, "logo": Logo(required=False), **more}
     return type(title, (Input,), fields)

@@ -1,4 +1,4 @@
-"""The routes of the API, and those of DSpace's own pages and files.
+"""These are the routes of the API, and those of DSpace's own pages and files.
 
 The reference lists each route of the API in one spelling. Looser patterns take the others: with a
 suffix or a final slash, an element in another letter case, or something that does not exist.
@@ -23,17 +23,19 @@ _HANDLE = "(?P<handle>[^/]+/[^/]+)"
 _END = "(?:;jsessionid=[^/]*)?$"
 
 
-def _unlisted(view: type[DialectView]) -> Callable[..., HttpResponseBase]:
+def _undocumented_view(view: type[DialectView]) -> Callable[..., HttpResponseBase]:
     return undocumented(view).as_view()
 
 
-def _loosely(pattern: str, view: Any) -> URLPattern:
-    return re_path(rf"^{pattern}(?:\.(?P<format>[^/]*))?/?$", _unlisted(view))
+def _loose_route(pattern: str, view: Any) -> URLPattern:
+    return re_path(rf"^{pattern}(?:\.(?P<format>[^/]*))?/?$", _undocumented_view(view))
 
 
-def _reading(route: str, pattern: str, view: Any, operation: dict[str, Any]) -> list[URLPattern]:
+def _read_routes(
+    route: str, pattern: str, view: Any, operation: dict[str, Any]
+) -> list[URLPattern]:
     documented = schema.documented(view, route.partition("/")[0], {"GET": operation})
-    return [path(route, documented.as_view()), _loosely(pattern, view)]
+    return [path(route, documented.as_view()), _loose_route(pattern, view)]
 
 
 def _routes_of(resource: Resource) -> list[URLPattern | URLResolver]:
@@ -52,44 +54,49 @@ def _routes_of(resource: Resource) -> list[URLPattern | URLResolver]:
     ]
     return [
         path(prefix, schema.documented(listing, prefix, schema.of_list(resource)).as_view()),
-        _loosely(f"{prefix}(?P<new>/new)?", listing),
-        path(f"{prefix}/", include([*exact, _loosely(_OBJECT, single)])),
+        _loose_route(f"{prefix}(?P<new>/new)?", listing),
+        path(f"{prefix}/", include([*exact, _loose_route(_OBJECT, single)])),
     ]
 
 
 _api = [
-    path("", _unlisted(describe.Root)),
-    *_reading("describe", "(?:(?P<prefix>[^/]+)/)?describe", describe.Describe, schema.DESCRIBE),
+    path("", _undocumented_view(describe.Root)),
+    *_read_routes(
+        "describe", "(?:(?P<prefix>[^/]+)/)?describe", describe.Describe, schema.DESCRIBE
+    ),
     *(route for resource in RESOURCES for route in _routes_of(resource)),
-    *_reading("search", "search", search.Search, schema.SEARCH),
-    *_reading("harvest", "harvest", search.Harvest, schema.HARVEST),
-    *_reading("stats", "stats", search.Statistics, schema.STATISTICS),
-    *_reading(
+    *_read_routes("search", "search", search.Search, schema.SEARCH),
+    *_read_routes("harvest", "harvest", search.Harvest, schema.HARVEST),
+    *_read_routes("stats", "stats", search.Statistics, schema.STATISTICS),
+    *_read_routes(
         "resource/<str:prefix>/<str:suffix>/relations",
         "resource/(?P<prefix>[^/]+)/(?P<suffix>.+)/relations",
         relations.Relations,
         schema.RELATED,
     ),
-    _loosely("resource(?:/.*)?", relations.NoRelations),
-    _loosely(f"stats/(?P<id>{_SEGMENT})", search.Report),
-    _loosely("(?:search|harvest)/[^.]+", search.NotAList),
-    re_path("", _unlisted(base.Unknown)),
+    _loose_route("resource(?:/.*)?", relations.NoRelations),
+    _loose_route(f"stats/(?P<id>{_SEGMENT})", search.Report),
+    _loose_route("(?:search|harvest)/[^.]+", search.NotAList),
+    re_path("", _undocumented_view(base.Unknown)),
 ]
 
-_by_number, _of_item = _unlisted(permalinks.FileByNumber), _unlisted(permalinks.FileOfItem)
-_cited = [
-    re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _unlisted(permalinks.Page)),
-    re_path(rf"^(?:retrieve|bitstream/id)/(?P<number>[^/]+?)(?:/.*)?{_END}", _by_number),
+_by_dspace_id, _of_item = (
+    _undocumented_view(permalinks.FileById),
+    _undocumented_view(permalinks.FileOfItem),
+)
+_permalinks = [
+    re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _undocumented_view(permalinks.Page)),
+    re_path(rf"^(?:retrieve|bitstream/id)/(?P<dspace_id>[^/]+?)(?:/.*)?{_END}", _by_dspace_id),
     re_path(rf"^bitstream/handle/{_HANDLE}(?:/(?P<name>.*?))?{_END}", _of_item),
     re_path(rf"^bitstream/{_HANDLE}/(?P<sequence>[0-9]+)(?:/.*)?{_END}", _of_item),
     re_path(rf"^(?:bitstream|html)/{_HANDLE}/(?P<name>.+?){_END}", _of_item),
 ]
 
 urlpatterns = [
-    path("rest", _unlisted(describe.Root)),
+    path("rest", _undocumented_view(describe.Root)),
     path("rest/", include(_api)),
     # Sites served their pages at the root, or under the name of one of DSpace's web applications.
-    re_path(r"^(?:(?:jspui|xmlui|dspace)/)?", include(_cited)),
+    re_path(r"^(?:(?:jspui|xmlui|dspace)/)?", include(_permalinks)),
     re_path(r"^(?:jspui|xmlui|dspace)/?$", RedirectView.as_view(pattern_name="pages:home")),
     path("", include("repository.pages.urls")),
 ]

@@ -1,4 +1,4 @@
-"""How items and sets are named. A mount's profile keeps the names that harvesters already hold."""
+"""This module names items and sets. A mount's profile keeps the names that harvesters know."""
 
 import re
 from collections.abc import Callable
@@ -16,10 +16,10 @@ from repository.structure import CollectionInfo, CommunityInfo
 
 
 class Style(NamedTuple):
-    #: The item's column that ends its identifier.
+    #: An item's identifier ends with the value of this column.
     column: str
     collection: Callable[[CollectionInfo], str]
-    #: None where communities were not sets.
+    #: This is None if the original server did not make sets of communities.
     community: Callable[[CommunityInfo], str] | None = None
 
 
@@ -32,7 +32,7 @@ STYLES = {
 
 
 def set_spec(name: str) -> str:
-    """DSpace, too, wrote an underscore for the slash of a handle."""
+    """Replace the characters that a setSpec forbids. DSpace did the same to a handle's slash."""
     return re.sub(r"[^A-Za-z0-9_.!~*'()-]", "_", name)
 
 

@@ -1,4 +1,4 @@
-"""The protocol's XML."""
+"""These functions build the protocol's XML."""
 
 import re
 from collections.abc import Iterable
@@ -7,8 +7,8 @@ from datetime import UTC, datetime
 from django.utils import timezone
 from lxml import etree
 
-from dialects.oai.filters import METADATA_PREFIX
-from dialects.oai.holdings import Record, Set
+from dialects.oai.catalogue import Record, Set
+from dialects.oai.serializers import METADATA_PREFIX
 from repository.metadata import citation
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
@@ -23,7 +23,7 @@ _XSI = "http://www.w3.org/2001/XMLSchema-instance"
 _SCHEMA_LOCATION = f"{{{_XSI}}}schemaLocation"
 _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _LANGUAGE_TAG = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
-_FIFTEEN = [name.lower() for name in DUBLIN_CORE_ELEMENTS.values()]
+_DC_ELEMENTS = [name.lower() for name in DUBLIN_CORE_ELEMENTS.values()]
 
 
 def node(name: str, content: str | Iterable[Node] = (), /, **attributes: str) -> Node:
@@ -44,7 +44,7 @@ def document(base_url: str, arguments: dict[str, str], body: Node) -> bytes:
 
 
 def identity(institution: Institution, base_url: str, earliest: datetime) -> list[Node]:
-    facts = {
+    fields = {
         "repositoryName": institution.title,
         "baseURL": base_url,
         "protocolVersion": "2.0",
@@ -54,16 +54,16 @@ def identity(institution: Institution, base_url: str, earliest: datetime) -> lis
         "deletedRecord": "persistent",
         "granularity": "YYYY-MM-DDThh:mm:ssZ",
     }
-    return [node(name, value) for name, value in facts.items()]
+    return [node(name, value) for name, value in fields.items()]
 
 
 def metadata_format() -> Node:
-    facts = {
+    fields = {
         "metadataPrefix": METADATA_PREFIX,
         "schema": f"{_OAI}oai_dc.xsd",
         "metadataNamespace": _OAI_DC,
     }
-    return node("metadataFormat", (node(name, value) for name, value in facts.items()))
+    return node("metadataFormat", (node(name, value) for name, value in fields.items()))
 
 
 def item_set(each: Set) -> Node:
@@ -94,7 +94,7 @@ def full_record(record: Record, vocabulary: Vocabulary, page_url: str) -> Node:
 def _dublin_core(texts: list[Text], dc: dict[str, int]) -> Node:
     root = etree.Element(f"{{{_OAI_DC}}}dc", nsmap={"oai_dc": _OAI_DC, "dc": _DC, "xsi": _XSI})
     root.set(_SCHEMA_LOCATION, f"{_OAI_DC} {_OAI}oai_dc.xsd")
-    names = {dc[name]: name for name in _FIFTEEN}
+    names = {dc[name]: name for name in _DC_ELEMENTS}
     for text in texts:
         if name := "creator" if citation.is_creator(text, dc) else names.get(text.element_id):
             element = etree.SubElement(root, f"{{{_DC}}}{name}")
@@ -104,5 +104,5 @@ def _dublin_core(texts: list[Text], dc: dict[str, int]) -> Node:
     return root
 
 
-def _datestamp(moment: datetime) -> str:
-    return moment.astimezone(UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
+def _datestamp(when: datetime) -> str:
+    return when.astimezone(UTC).isoformat(timespec="seconds").replace("+00:00", "Z")

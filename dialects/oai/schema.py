@@ -1,9 +1,9 @@
-"""The dialect as the API reference describes it."""
+"""This module describes the dialect for the API reference."""
 
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
 from dialects.common.reference.shapes import STRING, one_of, record
-from dialects.oai.filters import METADATA_PREFIX, VERBS
+from dialects.oai.serializers import METADATA_PREFIX, VERBS
 
 _ARGUMENTS = {
     "metadataPrefix": f"Always {METADATA_PREFIX}. For GetRecord, ListRecords and ListIdentifiers.",
@@ -13,7 +13,7 @@ _ARGUMENTS = {
     "set": "A setSpec from ListSets.",
     "resumptionToken": "From the page before. Only the verb may go with it.",
 }
-_ANSWER = {(200, "text/xml"): {"description": "An OAI-PMH document, which may hold an error."}}
+_RESPONSE = {(200, "text/xml"): {"description": "An OAI-PMH document, which may hold an error."}}
 
 by_get = extend_schema(
     tags=["Harvesting"],
@@ -22,7 +22,7 @@ by_get = extend_schema(
         OpenApiParameter("verb", enum=list(VERBS), required=True),
         *(OpenApiParameter(name, description=about) for name, about in _ARGUMENTS.items()),
     ],
-    responses=_ANSWER,
+    responses=_RESPONSE,
 )
 by_post = extend_schema(
     tags=["Harvesting"],
@@ -32,5 +32,5 @@ by_post = extend_schema(
             {"verb": one_of(*VERBS)}, **dict.fromkeys(_ARGUMENTS, STRING)
         )
     },
-    responses=_ANSWER,
+    responses=_RESPONSE,
 )

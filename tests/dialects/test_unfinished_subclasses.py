@@ -9,7 +9,11 @@ from repository.management.base import RepositoryCommand
 
 @pytest.mark.parametrize(
     ("base", "method"),
-    [(PasswordAuthentication, "sent"), (Containers, "parents"), (RepositoryCommand, "run")],
+    [
+        (PasswordAuthentication, "get_credentials"),
+        (Containers, "parents"),
+        (RepositoryCommand, "run"),
+    ],
 )
 def test_the_missing_method_is_named(base, method):
     with pytest.raises(TypeError, match=f"abstract class Unfinished .*{method}"):

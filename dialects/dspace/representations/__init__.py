@@ -1,4 +1,4 @@
-"""The kinds of object. `kinds` says how one is described, and `writer` how it is sent."""
+"""Each kind of object has a class here. `kinds` holds their base, and `writer` renders them."""
 
 from dialects.dspace.representations.containers import Collections, Communities
 from dialects.dspace.representations.files import Bitstreams, Bundles

@@ -1,4 +1,4 @@
-"""Communities and collections."""
+"""These classes represent communities and collections."""
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
@@ -19,8 +19,8 @@ from dialects.dspace.representations.kinds import (
     Value,
     column,
 )
-from dialects.dspace.representations.outline import Holdings, numbers_of
 from dialects.dspace.representations.people import members_of
+from dialects.dspace.representations.tree import CollectionItems, dspace_ids_of
 from repository.access.privileges import EDIT_COLLECTION
 from repository.db.sql import Ids
 from repository.models import Collection, Community, Item
@@ -31,15 +31,15 @@ from repository.structure import CollectionInfo, CommunityInfo
 
 @dataclass(frozen=True, kw_only=True)
 class Text(Value):
-    """A field that clients may also write."""
+    """Clients may write this field as well as read it."""
 
     column: str
-    #: What DSpace's own database calls it.
-    native: str
+    #: This is the field's name in DSpace's own database.
+    database_name: str
 
 
-def _text(key: str, name: str, native: str = "", get: Getter | None = None) -> Text:
-    return Text(key, STRING, get or column(name), column=name, native=native or name)
+def _text(key: str, name: str, database_name: str = "", get: Getter | None = None) -> Text:
+    return Text(key, STRING, get or column(name), column=name, database_name=database_name or name)
 
 
 _TEXTS = [
@@ -82,7 +82,7 @@ class Containers(Kind[ContainerRow]):
     def parents(self, row: ContainerRow) -> list[CommunityInfo]: ...
 
     def lineage(self, row: ContainerRow) -> list[CommunityInfo]:
-        return self.reader.outline.with_ancestors(self.parents(row))
+        return self.context.tree.with_ancestors(self.parents(row))
 
     def ancestors(self, row: ContainerRow, query: QueryDict) -> Members:
         immediate = flag(query, "immediateOnly", default=True)
@@ -90,13 +90,13 @@ class Containers(Kind[ContainerRow]):
 
     @cached_property
     def staff(self) -> dict[Any, list[int]]:
-        return members_of(self.reader, [row.administrators__dspace_id for row in self.rows])
+        return members_of(self.context, [row.administrators__dspace_id for row in self.rows])
 
 
 _ANCESTORS = Links(
     "ancestors",
     "community",
-    lambda batch, row: numbers_of(batch.lineage(row)),
+    lambda batch, row: dspace_ids_of(batch.lineage(row)),
     element=Containers.ancestors,
 )
 
@@ -104,50 +104,51 @@ _ANCESTORS = Links(
 class Communities(Containers):
     name, prefix, type = "community", "communities", 4
 
-    def load(self, numbers: Ids) -> list[ContainerRow]:
+    def load(self, dspace_ids: Ids) -> list[ContainerRow]:
         columns = [
             name for name in ContainerRow._fields if name not in ContainerRow._field_defaults
         ]
-        rows = self.own(Community.objects.all(), numbers).values_list(*columns)
-        return [ContainerRow(*row) for row in rows if row[0] in self.reader.outline.communities]
+        rows = self.in_institution(Community.objects.all(), dspace_ids).values_list(*columns)
+        return [ContainerRow(*row) for row in rows if row[0] in self.context.tree.communities]
 
     def parents(self, row: ContainerRow) -> list[CommunityInfo]:
-        communities = self.reader.outline.communities
+        communities = self.context.tree.communities
         parent_id = communities[row.id].parent_id
         return [] if parent_id is None else [communities[parent_id]]
 
     def parent(self, row: ContainerRow) -> int | None:
-        return next(iter(numbers_of(self.parents(row))), None)
+        return next(iter(dspace_ids_of(self.parents(row))), None)
 
     def children(self, row: ContainerRow) -> list[int]:
-        return self._in_order(self.reader.outline.children[row.id])
+        return self._in_order(self.context.tree.children[row.id])
 
     def collections(self, row: ContainerRow) -> list[int]:
-        return self._in_order(self.reader.outline.collections_in[row.id])
+        return self._in_order(self.context.tree.collections_in[row.id])
 
     def count(self, row: ContainerRow) -> int:
-        return self._holdings.count(self._below[row.id])
+        return self._collection_items.count(self._below[row.id])
 
     def recent(self, row: ContainerRow) -> list[int]:
-        return self._holdings.recent(self._below[row.id])
+        return self._collection_items.recent(self._below[row.id])
 
-    def wording(self, row: ContainerRow) -> dict[str, str]:
+    def text_values(self, row: ContainerRow) -> dict[str, str]:
         return {field.key: self.value(field, row) for field in self.texts()}
 
     def _in_order(self, children: list[CommunityInfo] | list[CollectionInfo]) -> list[int]:
-        if self.reader.profile.children_by_id:
-            return numbers_of(children)
+        if self.context.profile.children_by_id:
+            return dspace_ids_of(children)
         return [
-            number for _, number in sorted((each.name_key, each.dspace_id) for each in children)
+            dspace_id
+            for _, dspace_id in sorted((each.name_key, each.dspace_id) for each in children)
         ]
 
     @cached_property
     def _below(self) -> dict[int, set[int]]:
-        return {row.id: self.reader.outline.collections_below(row.id) for row in self.rows}
+        return {row.id: self.context.tree.collections_below(row.id) for row in self.rows}
 
     @cached_property
-    def _holdings(self) -> Holdings:
-        return Holdings(self.actor, set().union(*self._below.values()))
+    def _collection_items(self) -> CollectionItems:
+        return CollectionItems(self.actor, set().union(*self._below.values()))
 
     fields = [
         *_TEXTS,
@@ -167,40 +168,42 @@ class Communities(Containers):
         Links("children", "community", children),
         _ANCESTORS,
         _ADMINS,
-        Value("metadata", map_of(STRING), wording),
+        Value("metadata", map_of(STRING), text_values),
     ]
-    further_elements = [_ANCESTORS]
+    extra_elements = [_ANCESTORS]
 
 
 class Collections(Containers):
     name, prefix, type = "collection", "collections", 3
 
-    def load(self, numbers: Ids) -> list[ContainerRow]:
-        rows = self.own(Collection.objects.all(), numbers).values_list(*ContainerRow._fields)
+    def load(self, dspace_ids: Ids) -> list[ContainerRow]:
+        rows = self.in_institution(Collection.objects.all(), dspace_ids).values_list(
+            *ContainerRow._fields
+        )
         return list(map(ContainerRow._make, rows))
 
-    def shows(self, row: ContainerRow) -> bool:
-        return row.id in self.reader.outline.visible
+    def is_visible(self, row: ContainerRow) -> bool:
+        return row.id in self.context.tree.visible
 
     def parents(self, row: ContainerRow) -> list[CommunityInfo]:
-        return self.reader.outline.parents(self.reader.outline.collections([row.id]))
+        return self.context.tree.parents(self.context.tree.collections([row.id]))
 
     def communities(self, row: ContainerRow) -> list[int]:
-        return numbers_of(self.lineage(row))
+        return dspace_ids_of(self.lineage(row))
 
-    def communities_asked(self, row: ContainerRow, query: QueryDict) -> Members:
-        return numbers_of((self.parents if flag(query, "immediateOnly") else self.lineage)(row))
+    def communities_element(self, row: ContainerRow, query: QueryDict) -> Members:
+        return dspace_ids_of((self.parents if flag(query, "immediateOnly") else self.lineage)(row))
 
     def items(self, row: ContainerRow) -> list[int]:
-        return self._holdings.items(row.id)
+        return self._collection_items.items(row.id)
 
-    def items_asked(self, row: ContainerRow, query: QueryDict) -> Members:
+    def items_element(self, row: ContainerRow, query: QueryDict) -> Members:
         archived = flag(query, "inArchive") or flag(query, "in_archive")
         items = Item.objects.listed_to(self.actor, PUBLISHED if archived else UNDELETED)
         return items.listed_in([row.id]).order_by("dspace_id")
 
     def count(self, row: ContainerRow) -> int:
-        return self._holdings.count([row.id])
+        return self._collection_items.count([row.id])
 
     def can_edit(self, row: ContainerRow) -> bool:
         return row.id in self.policy.collection_ids(EDIT_COLLECTION)
@@ -212,8 +215,8 @@ class Collections(Containers):
         return row.template__dspace_id if self.can_edit(row) else None
 
     @cached_property
-    def _holdings(self) -> Holdings:
-        return Holdings(self.actor, [row.id for row in self.rows])
+    def _collection_items(self) -> CollectionItems:
+        return CollectionItems(self.actor, [row.id for row in self.rows])
 
     fields = [
         *_TEXTS,
@@ -224,8 +227,8 @@ class Collections(Containers):
         _LOGO,
         _COUNT,
         Value("canEdit", BOOLEAN, can_edit),
-        Links("communities", "community", communities, element=communities_asked),
-        Links("items", "item", items, element=items_asked),
+        Links("communities", "community", communities, element=communities_element),
+        Links("items", "item", items, element=items_element),
     ]
     proposed_keys = [
         replace(_COUNT, key="countitems"),
@@ -235,7 +238,7 @@ class Collections(Containers):
         Link("templateitem", "item", template),
         Link("templateItem", "item", template),
     ]
-    further_elements = [
+    extra_elements = [
         _ANCESTORS,
         _ADMINISTRATORS,
         Link("submitters", "group", column("submitters__dspace_id")),

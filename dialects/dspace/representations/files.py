@@ -1,4 +1,4 @@
-"""Bundles and bitstreams, which are as visible as their item."""
+"""These classes represent bundles and bitstreams, which are visible if their item is."""
 
 from collections import defaultdict
 from functools import cached_property
@@ -25,7 +25,7 @@ from repository.models.status import UNDELETED
 from repository.services import downloads
 
 _OF_A_SHOWN_ITEM = Q(item__current=True, item__status__in=sorted(UNDELETED))
-#: The files that DSpace knows of: those in bundles, and logos.
+#: DSpace knows only the files in bundles, and logos.
 BITSTREAMS = (_OF_A_SHOWN_ITEM & Q(bundle__isnull=False)) | Q(item=None)
 
 _ITEM_COLUMNS = ("item__access_class_id", "item__owner")
@@ -40,7 +40,7 @@ class BundleRow(NamedTuple):
     name: str
     item__dspace_id: int
     primary__dspace_id: int | None
-    # The last two are its item's.
+    # The last two fields come from its item.
     access_class_id: int
     owner: str
 
@@ -48,19 +48,19 @@ class BundleRow(NamedTuple):
 class Bundles(Kind[BundleRow]):
     name, prefix, type = "bundle", "bundles", 1
 
-    def load(self, numbers: Ids) -> list[BundleRow]:
-        bundles = self.own(Bundle.objects.filter(_OF_A_SHOWN_ITEM), numbers)
+    def load(self, dspace_ids: Ids) -> list[BundleRow]:
+        bundles = self.in_institution(Bundle.objects.filter(_OF_A_SHOWN_ITEM), dspace_ids)
         rows = bundles.values_list(*BundleRow._fields[:-2], *_ITEM_COLUMNS)
         return list(map(BundleRow._make, rows))
 
-    def shows(self, row: BundleRow) -> bool:
+    def is_visible(self, row: BundleRow) -> bool:
         return self.policy.allows(VIEW_ITEM, row)
 
     @cached_property
     def files(self) -> defaultdict[int, list[int]]:
         files = defaultdict(list)
-        for bundle_id, number in _FILES(row.id for row in self.rows):
-            files[bundle_id].append(number)
+        for bundle_id, dspace_id in _FILES(row.id for row in self.rows):
+            files[bundle_id].append(dspace_id)
         return files
 
     fields = [
@@ -82,9 +82,9 @@ class BitstreamRow(NamedTuple):
     md5: str
     size: int
     sequence: int
-    #: None for a logo, which has no item either.
+    #: This is None for a logo, which has no item either.
     bundle__dspace_id: int | None
-    # The last two are its item's.
+    # The last two fields come from its item.
     access_class_id: int
     owner: str
 
@@ -92,12 +92,12 @@ class BitstreamRow(NamedTuple):
 class Bitstreams(Kind[BitstreamRow]):
     name, prefix, type = "bitstream", "bitstream", 0
 
-    def load(self, numbers: Ids) -> list[BitstreamRow]:
-        files = self.own(Bitstream.objects.filter(BITSTREAMS), numbers)
+    def load(self, dspace_ids: Ids) -> list[BitstreamRow]:
+        files = self.in_institution(Bitstream.objects.filter(BITSTREAMS), dspace_ids)
         rows = files.values_list(*BitstreamRow._fields[:-2], *_ITEM_COLUMNS)
         return list(map(BitstreamRow._make, rows))
 
-    def shows(self, row: BitstreamRow) -> bool:
+    def is_visible(self, row: BitstreamRow) -> bool:
         if row.bundle__dspace_id is None:
             return downloads.may_download(self.actor, downloads.find(self.actor, pk=row.id))
         return self.policy.allows(VIEW_ITEM, row)

@@ -1,11 +1,11 @@
-"""Items, and what harvesters are told of those that are gone."""
+"""These classes represent items, and the tombstones that harvesters get for removed ones."""
 
 from collections import defaultdict
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from dialects.common.reference.shapes import BOOLEAN, INTEGER, STRING, list_of, record
-from dialects.dspace.renderers import MetadataEntry, Moment
+from dialects.dspace.renderers import MetadataEntry, Timestamp
 from dialects.dspace.representations.kinds import (
     OPTIONAL_STRING,
     Field,
@@ -16,7 +16,7 @@ from dialects.dspace.representations.kinds import (
     column_or_null,
 )
 from dialects.dspace.representations.meta_tags import meta_tags
-from dialects.dspace.representations.outline import numbers_of
+from dialects.dspace.representations.tree import dspace_ids_of
 from repository.access.privileges import EDIT_ITEM, VIEW_ITEM
 from repository.db.sql import Fetch, Ids
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
@@ -47,7 +47,7 @@ _FILES = Fetch(
 
 
 @cache
-def _by_number(institution_id: int) -> Fetch:
+def _by_dspace_id(institution_id: int) -> Fetch:
     current = Item.objects.filter(institution_id=institution_id, current=True)
     return Fetch("dspace_id", lambda: current.values_list(*ItemRecord._fields))
 
@@ -60,14 +60,14 @@ class Contents(NamedTuple):
 class Items(Kind[ItemRecord]):
     name, prefix, type = "item", "items", 2
 
-    def load(self, numbers: Ids) -> list[ItemRecord]:
-        rows = map(ItemRecord._make, _by_number(self.actor.institution.pk)(numbers))
+    def load(self, dspace_ids: Ids) -> list[ItemRecord]:
+        rows = map(ItemRecord._make, _by_dspace_id(self.actor.institution.pk)(dspace_ids))
         return [row for row in rows if self.exists(row)]
 
     def exists(self, row: ItemRecord) -> bool:
         return row.status not in GONE
 
-    def shows(self, row: ItemRecord) -> bool:
+    def is_visible(self, row: ItemRecord) -> bool:
         return self.policy.allows(VIEW_ITEM, row)
 
     def title(self, row: ItemRecord) -> str | None:
@@ -77,7 +77,7 @@ class Items(Kind[ItemRecord]):
 
     def metadata(self, row: ItemRecord) -> list[MetadataEntry] | str:
         elements, texts = self._vocabulary.elements, self._texts[row.id]
-        if self.reader.profile.metadata_as_tags:
+        if self.context.profile.metadata_as_tags:
             return meta_tags(texts, elements)
         return [
             MetadataEntry(
@@ -103,20 +103,20 @@ class Items(Kind[ItemRecord]):
         user = self._owners.get(row.owner or row.submitter)
         if user is None:
             return None
-        return user.full_name if self.reader.is_administrator else user.public_name
+        return user.full_name if self.context.is_administrator else user.public_name
 
     def parents(self, row: ItemRecord) -> list[CollectionInfo]:
         if row.status == Status.TEMPLATE:
             return []
-        return self.reader.outline.collections([row.collection_id, *self._also_in[row.id]])
+        return self.context.tree.collections([row.collection_id, *self._also_in[row.id]])
 
     def owning_collection(self, row: ItemRecord) -> int | None:
         owners = (each.dspace_id for each in self.parents(row) if each.id == row.collection_id)
         return next(owners, None)
 
     def communities(self, row: ItemRecord) -> list[int]:
-        outline = self.reader.outline
-        return numbers_of(outline.with_ancestors(outline.parents(self.parents(row))))
+        tree = self.context.tree
+        return dspace_ids_of(tree.with_ancestors(tree.parents(self.parents(row))))
 
     def bundles(self, row: ItemRecord) -> list[int]:
         return sorted(self._contents[row.id].bundles)
@@ -158,15 +158,15 @@ class Items(Kind[ItemRecord]):
         Value("canEdit", BOOLEAN, can_edit, aliases=("permissions",)),
         Value("isArchived", BOOLEAN, lambda batch, row: row.status in PUBLISHED),
         Value("isWithdrawn", BOOLEAN, lambda batch, row: row.status == Status.SUSPENDED),
-        Value("lastModified", INTEGER, lambda batch, row: Moment.of(row.modified)),
+        Value("lastModified", INTEGER, lambda batch, row: Timestamp.of(row.modified)),
         Link("submitter", "user", submitter, depth=0),
         Link("owningCollection", "collection", owning_collection),
-        Links("collections", "collection", lambda batch, row: numbers_of(batch.parents(row))),
+        Links("collections", "collection", lambda batch, row: dspace_ids_of(batch.parents(row))),
         Links("communities", "community", communities),
         Links("bundles", "bundle", bundles),
         Links("bitstreams", "bitstream", bitstreams),
     ]
-    further_sort_keys = {
+    extra_sort_keys = {
         "name": column_or_null("title"),
         "submitter": submitter_name,
         "submittername": submitter_name,
@@ -180,19 +180,22 @@ _TOMBSTONE = {"isWithdrawn": True, "isArchived": False, "canEdit": False}
 
 
 class ItemsOrTombstones(Items):
-    """An item that the caller may not see tells only that it is gone, even by its place."""
+    """An item that the caller may not see becomes a tombstone.
+
+    It reveals only that the item is gone, and its position in a sorted list reveals nothing more.
+    """
 
     sort_columns = {"id": "dspace_id", "lastmodified": "modified"}
 
     def exists(self, row: ItemRecord) -> bool:
         return True
 
-    def shows(self, row: ItemRecord) -> bool:
+    def is_visible(self, row: ItemRecord) -> bool:
         return True
 
     def value(self, field: Field, row: ItemRecord) -> Any:
         if field.key in _KEPT_ON_TOMBSTONES or (super().exists(row) and self.policy.lists(row)):
             return super().value(field, row)
         if field.key == "metadata":
-            return None if self.reader.profile.metadata_as_tags else []
+            return None if self.context.profile.metadata_as_tags else []
         return [] if isinstance(field, Links) else _TOMBSTONE.get(field.key)

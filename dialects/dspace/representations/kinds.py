@@ -1,8 +1,8 @@
-"""How a kind of object is described.
+"""A `Kind` describes one kind of DSpace object, such as an item or a collection.
 
 A kind lists its fields once. Whole objects, elements, depth, sorting, both formats and the API
-reference are all worked out from that list. Within the dialect an object goes by its `number`,
-the id that clients see.
+reference are all worked out from that list. Within the dialect an object is known by its
+`dspace_id`, which is the id that clients see.
 """
 
 from abc import ABC, abstractmethod
@@ -17,25 +17,25 @@ from django.http import QueryDict
 from dialects.common.params import integer
 from dialects.common.reference.shapes import INTEGER, STRING, Shape, nullable
 from dialects.dspace.profiles import Profile
-from dialects.dspace.representations.outline import Outline
+from dialects.dspace.representations.tree import VisibleTree
 from repository.access.actors import Actor
 from repository.db.sql import Ids
 from repository.errors import Forbidden, NotFound
 from repository.models import AccountRole, Group, User
 
-#: An object's depth says how many levels of links below it are whole. At this one it is a stub.
+#: An object's depth says how many levels of links are expanded. At this depth it is only an id.
 STUB = -1
 
-#: Gives a field's value from a batch and one of its rows.
+#: A getter returns a field's value, given a batch and one of its rows.
 Getter = Callable[[Any, Any], Any]
-#: A list of objects, in its own order: their numbers, or a query for their rows.
+#: The members of a list are their DSpace ids in order, or an ordered queryset of their rows.
 Members = list[int] | QuerySet[Any]
 
 OPTIONAL_STRING = nullable(STRING)
 
 
-class Reader:
-    """Who an answer is for, and in which profile."""
+class Context:
+    """A context says who a response is for, and which profile it follows."""
 
     def __init__(self, actor: Actor, profile: Profile) -> None:
         self.actor = actor
@@ -43,8 +43,8 @@ class Reader:
         self.is_administrator = actor.is_at_least(AccountRole.ADMIN)
 
     @cached_property
-    def outline(self) -> Outline:
-        return Outline(self.actor)
+    def tree(self) -> VisibleTree:
+        return VisibleTree(self.actor)
 
 
 @dataclass(frozen=True)
@@ -52,28 +52,28 @@ class Value:
     key: str
     shape: Shape
     get: Getter
-    #: Further names for it as an element.
+    #: A path may also name the field by these aliases.
     aliases: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Link:
-    """A field that points at one object, by its number, or at none."""
+    """This field holds the DSpace id of one object, or None."""
 
     key: str
-    #: The name of the kind that it points at.
+    #: This names the kind of object that the field points at.
     to: str
     get: Getter
     aliases: tuple[str, ...] = ()
-    #: The depth of what it points at, where `detail` has no say.
+    #: If this is set, it fixes the depth of the linked object, whatever `detail` says.
     depth: int | None = None
 
 
 @dataclass(frozen=True)
 class Links(Link):
-    """A field that holds a list of numbers."""
+    """This field holds a list of DSpace ids."""
 
-    #: The list as an element, where a request's parameters bear on it.
+    #: This returns the list when a path names it, if query parameters can change it.
     element: Callable[[Any, Any, QueryDict], Members] | None = None
 
 
@@ -96,53 +96,53 @@ class Kind(ABC, Generic[R]):
     """
 
     name: ClassVar[str]
-    #: The first segment of its paths.
+    #: This is the first segment of the kind's paths.
     prefix: ClassVar[str]
-    #: DSpace's number for it.
+    #: This is DSpace's constant for the kind.
     type: ClassVar[int]
     fields: ClassVar[Sequence[Field]]
-    #: Keys that only the proposal printed, and elements that are not keys.
+    #: Only the proposal printed the first of these. The second are elements that are not keys.
     proposed_keys: ClassVar[Sequence[Field]] = ()
-    further_elements: ClassVar[Sequence[Field]] = ()
-    #: Sort keys that are not simply a field, and the columns for those that the database sorts.
-    further_sort_keys: ClassVar[dict[str, Getter]] = {}
+    extra_elements: ClassVar[Sequence[Field]] = ()
+    #: These give the sort keys that are not fields, and the columns that the database can sort by.
+    extra_sort_keys: ClassVar[dict[str, Getter]] = {}
     sort_columns: ClassVar[dict[str, str]] = {"id": "dspace_id"}
 
-    def __init__(self, reader: Reader, numbers: Iterable[int]) -> None:
-        self.reader = reader
-        self.actor = reader.actor
-        self.policy = reader.actor.policy
-        self.rows = self.load(Ids(numbers))
+    def __init__(self, context: Context, dspace_ids: Iterable[int]) -> None:
+        self.context = context
+        self.actor = context.actor
+        self.policy = context.actor.policy
+        self.rows = self.load(Ids(dspace_ids))
 
     @abstractmethod
-    def load(self, numbers: Ids) -> list[R]:
-        """The rows of the objects that exist, whoever may see them."""
+    def load(self, dspace_ids: Ids) -> list[R]:
+        """Load the rows of the objects that exist, without checking who may see them."""
 
-    def shows(self, row: R) -> bool:
+    def is_visible(self, row: R) -> bool:
         return True
 
     def value(self, field: Field, row: R) -> Any:
         return field.get(self, row)
 
     @classmethod
-    def find(cls, reader: Reader, sent: object) -> tuple[Self, R]:
-        """The object that a request names, in a batch of its own. Raises NotFound or Forbidden."""
-        number = integer(sent)
-        batch = cls(reader, [] if number is None else [number])
+    def find(cls, context: Context, raw_id: object) -> tuple[Self, R]:
+        """Load the object with a requested id, as a batch of one. Raises NotFound or Forbidden."""
+        dspace_id = integer(raw_id)
+        batch = cls(context, [] if dspace_id is None else [dspace_id])
         if not batch.rows:
             raise NotFound(f"There is no such {cls.name}.")
-        if not batch.shows(batch.rows[0]):
+        if not batch.is_visible(batch.rows[0]):
             raise Forbidden
         return batch, batch.rows[0]
 
     @classmethod
-    def row(cls, reader: Reader, sent: object) -> R:
-        return cls.find(reader, sent)[1]
+    def row(cls, context: Context, raw_id: object) -> R:
+        return cls.find(context, raw_id)[1]
 
     @classmethod
     @cache
     def keys(cls, profile: Profile) -> list[Field]:
-        """The fields of a whole object, in the original's alphabetical order."""
+        """Return the fields of a whole object, in alphabetical order as DSpace sent them."""
         proposed = cls.proposed_keys if profile.has_proposed_keys else ()
         shared = (
             Value("type", INTEGER, constant(cls.type)),
@@ -152,19 +152,19 @@ class Kind(ABC, Generic[R]):
 
     @classmethod
     def element_names(cls, profile: Profile) -> dict[str, Field]:
-        """The fields that a path can name, by each of their names."""
-        fields = [*cls.keys(profile), *cls.further_elements]
+        """Return the fields that a path can name, under each of their names."""
+        fields = [*cls.keys(profile), *cls.extra_elements]
         return {name: field for field in fields for name in (field.key, *field.aliases)}
 
     @classmethod
     @cache
     def elements(cls, profile: Profile) -> dict[str, Field]:
-        """The same, by their names in lower case."""
+        """Return the fields that a path can name, under their names in lower case."""
         return {name.lower(): field for name, field in cls.element_names(profile).items()}
 
-    def own(self, rows: QuerySet[Any], numbers: Ids) -> QuerySet[Any]:
-        """The rows with those numbers in the caller's institution."""
-        return rows.filter(institution_id=self.actor.institution.pk, dspace_id__among=numbers)
+    def in_institution(self, rows: QuerySet[Any], dspace_ids: Ids) -> QuerySet[Any]:
+        """Return the rows with those DSpace ids in the caller's institution."""
+        return rows.filter(institution_id=self.actor.institution.pk, dspace_id__among=dspace_ids)
 
 
 AnyKind = type[Kind[Any]]

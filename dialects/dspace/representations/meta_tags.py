@@ -1,4 +1,4 @@
-"""Metadata as the add-on sent it before August 2011: the `<meta>` tags of DSpace's item page."""
+"""Before August 2011 the add-on sent metadata as the `<meta>` tags of DSpace's item page."""
 
 from collections.abc import Iterable, Mapping
 from xml.sax.saxutils import escape
@@ -7,7 +7,7 @@ from repository.metadata.texts import Text
 from repository.metadata.vocabulary import DUBLIN_CORE, ElementInfo
 from repository.metadata.xml import writable
 
-#: The qualifiers of each element that have a term of their own, under the same name.
+#: These qualifiers of each element have a DCTERMS term of the same name.
 _TERMS = {
     "coverage": "spatial temporal",
     "date": "available created issued",
@@ -28,7 +28,7 @@ _NAMES = {
     ("date", "copyright"): "DCTERMS.dateCopyrighted",
     ("identifier", "citation"): "DCTERMS.bibliographicCitation",
 }
-#: The qualifiers that name the scheme in which a value is written.
+#: These qualifiers name the scheme in which a value is written.
 _SCHEMES = {
     **{name.lower(): f"DCTERMS.{name}" for name in ("URI", "DDC", "LCC", "LCSH", "MESH")},
     "iso": "DCTERMS.RFC1766",
@@ -37,7 +37,7 @@ _IN_ATTRIBUTES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
 
 
 def meta_tags(texts: Iterable[Text], elements: Mapping[int, ElementInfo]) -> str:
-    """A tag for each Dublin Core value. DSpace's crosswalk left the others out."""
+    """Return a tag for each Dublin Core value. DSpace's crosswalk left the others out."""
     fields = ((elements[text.element_id], text) for text in texts)
     return "".join(_tag(each.slug, text) for each, text in fields if each.set.slug == DUBLIN_CORE)
 

@@ -1,4 +1,4 @@
-"""Users and groups."""
+"""These classes represent users and groups."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,9 +10,9 @@ from dialects.common.reference.shapes import BOOLEAN, STRING
 from dialects.dspace.representations.kinds import (
     NO_HANDLE,
     OPTIONAL_STRING,
+    Context,
     Kind,
     Links,
-    Reader,
     Value,
     column,
     column_or_null,
@@ -23,19 +23,19 @@ from repository.db.sql import Ids
 from repository.models import Group, Membership, User
 from repository.models.accounts import ADMINISTRATORS_GROUP
 
-#: The number of the built-in group whose members are the accounts of two roles.
+#: This is the DSpace id of the built-in group whose members are the admin and super accounts.
 _ADMINISTRATORS = 1
 
 
 class Users(Kind[User]):
     name, prefix, type = "user", "users", 7
 
-    def load(self, numbers: Ids) -> list[User]:
-        return list(self.own(User.objects.all(), numbers))
+    def load(self, dspace_ids: Ids) -> list[User]:
+        return list(self.in_institution(User.objects.all(), dspace_ids))
 
     def private(self, user: User, text: str) -> str | None:
-        """Some text about a user that only administrators and that user may read."""
-        may_read = self.reader.is_administrator or user.uuid == self.actor.user_id
+        """Return the text only to an administrator or to that user."""
+        may_read = self.context.is_administrator or user.uuid == self.actor.user_id
         return text if text and may_read else None
 
     def email(self, user: User) -> str | None:
@@ -69,25 +69,25 @@ class Users(Kind[User]):
 class Groups(Kind[Group]):
     name, prefix, type = "group", "groups", 6
 
-    def load(self, numbers: Ids) -> list[Group]:
-        return list(self.own(Group.objects.all(), numbers))
+    def load(self, dspace_ids: Ids) -> list[Group]:
+        return list(self.in_institution(Group.objects.all(), dspace_ids))
 
     @cached_property
     def members(self) -> dict[int | None, list[int]]:
-        return members_of(self.reader, [group.dspace_id for group in self.rows])
+        return members_of(self.context, [group.dspace_id for group in self.rows])
 
     @cached_property
     def inner_groups(self) -> defaultdict[int, set[int]]:
         inner, ids = defaultdict(set), Ids(group.pk for group in self.rows)
         for link in ("parent", "included_in__id"):
             groups = Group.objects.filter(**{f"{link}__among": ids})
-            for outer_id, number in groups.values_list(link, "dspace_id"):
-                inner[outer_id].add(number)
+            for outer_id, dspace_id in groups.values_list(link, "dspace_id"):
+                inner[outer_id].add(dspace_id)
         return inner
 
     @cached_property
-    def peopled(self) -> frozenset[str]:
-        """The uuids of the groups that have a member, of their own or through another group."""
+    def non_empty(self) -> frozenset[str]:
+        """Return the uuids of the groups that have a member, directly or through another group."""
         institution = self.actor.institution
         groups = Group.objects.filter(institution=institution, memberships__isnull=False)
         direct = list(groups.values_list("uuid", flat=True).distinct())
@@ -98,27 +98,30 @@ class Groups(Kind[Group]):
     fields = [
         NO_HANDLE,
         Value("name", STRING, column("name")),
-        Value("isEmpty", BOOLEAN, lambda batch, group: group.uuid not in batch.peopled),
+        Value("isEmpty", BOOLEAN, lambda batch, group: group.uuid not in batch.non_empty),
         Links("members", "user", lambda batch, group: batch.members[group.dspace_id]),
         Links("memberGroups", "group", lambda batch, group: sorted(batch.inner_groups[group.pk])),
     ]
 
 
-def members_of(reader: Reader, groups: Iterable[int | None]) -> dict[int | None, list[int]]:
-    """The numbers of the users in the groups with those numbers, which only administrators see."""
+def members_of(context: Context, groups: Iterable[int | None]) -> dict[int | None, list[int]]:
+    """Map the DSpace ids of groups to those of their users. Only administrators see any."""
     members: dict[int | None, list[int]] = defaultdict(list)
-    wanted, institution = {number for number in groups if number}, reader.actor.institution
-    if not reader.is_administrator:
+    wanted, institution = (
+        {dspace_id for dspace_id in groups if dspace_id},
+        context.actor.institution,
+    )
+    if not context.is_administrator:
         return members
     account = User.objects.filter(institution=institution, uuid=OuterRef("user_id"))
     memberships = (
         Membership.objects.filter(group__institution=institution, group__dspace_id__in=wanted)
-        .annotate(number=Subquery(account.values("dspace_id")))
-        .order_by("number")
+        .annotate(user_dspace_id=Subquery(account.values("dspace_id")))
+        .order_by("user_dspace_id")
     )
-    for group, number in memberships.values_list("group__dspace_id", "number"):
-        if number is not None:
-            members[group].append(number)
+    for group, dspace_id in memberships.values_list("group__dspace_id", "user_dspace_id"):
+        if dspace_id is not None:
+            members[group].append(dspace_id)
     if _ADMINISTRATORS in wanted:
         members[_ADMINISTRATORS] = sorted(
             administrators(institution).values_list("dspace_id", flat=True)

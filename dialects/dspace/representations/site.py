@@ -1,4 +1,4 @@
-"""The repository itself, which only the relations of a handle mention."""
+"""The site is the repository itself. Only the relations of a handle mention it."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from dialects.common.reference.shapes import STRING
 from dialects.dspace.representations.kinds import NO_HANDLE, Kind, Value, column
 from repository.db.sql import Ids
 
-SITE_NUMBER = 0
+SITE_ID = 0
 
 
 class SiteRow(NamedTuple):
@@ -18,7 +18,7 @@ class SiteRow(NamedTuple):
 class Sites(Kind[SiteRow]):
     name, prefix, type = "site", "site", 5
 
-    def load(self, numbers: Ids) -> list[SiteRow]:
-        return [SiteRow(self.actor.institution.pk, SITE_NUMBER, self.actor.institution.title)]
+    def load(self, dspace_ids: Ids) -> list[SiteRow]:
+        return [SiteRow(self.actor.institution.pk, SITE_ID, self.actor.institution.title)]
 
     fields = [NO_HANDLE, Value("name", STRING, column("name"))]

@@ -1,25 +1,25 @@
-"""Writes objects and all that they link to, in bounded memory and with few queries.
+"""The writer renders objects and all they link to, in bounded memory and with few queries.
 
 The links in one field of a batch of objects form one `Feed`. When the writer comes to the first
 of them, the feed builds the next batch of what they point at. So queries grow with the depth and
 with the number of batches, and a list of any length streams wherever it is nested. What has been
-written is remembered for a while, so an object that repeats is built once.
+written is cached for a while, so an object that repeats is built once.
 """
 
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from dialects.dspace.renderers import Brackets, Notation
+from dialects.dspace.renderers import Brackets, StreamingRenderer
 from dialects.dspace.representations import KINDS
-from dialects.dspace.representations.kinds import STUB, AnyKind, Field, Link, Links, Reader
+from dialects.dspace.representations.kinds import STUB, AnyKind, Context, Field, Link, Links
 
 BATCH = 500
-#: How many bytes of written objects one answer remembers: in all, and of a single object.
-REMEMBERED_BYTES = 24 * 2**20
-REMEMBERED_OBJECT_BYTES = 8 * 2**20
+#: One response caches this many bytes of rendered objects in all, and for a single object.
+CACHE_BYTES = 24 * 2**20
+CACHE_OBJECT_BYTES = 8 * 2**20
 
-#: An object's keys, each with a plain value, a `One` or a `Many`.
+#: This maps each key of an object to a plain value, a `One` or a `Many`.
 Values = dict[str, Any]
 Key = tuple[AnyKind, int, int]
 
@@ -35,7 +35,7 @@ class Many(NamedTuple):
 
 
 class Feed:
-    """Objects of one kind and depth, in the order in which they will be written."""
+    """A feed holds objects of one kind and depth, in the order in which they are written."""
 
     def __init__(
         self, writer: "Writer", kind: AnyKind, depth: int, fields: Sequence[Field] | None = None
@@ -43,40 +43,40 @@ class Feed:
         self.writer = writer
         self.kind = kind
         self.depth = depth
-        self.fields = kind.keys(writer.reader.profile) if fields is None else fields
-        self.numbers: list[int] = []
+        self.fields = kind.keys(writer.context.profile) if fields is None else fields
+        self.dspace_ids: list[int] = []
         self._built: dict[int, Values | None] = {}
 
-    def one(self, number: int | None) -> One | None:
-        return None if number is None else One(self, self.many([number]).positions.start)
+    def one(self, dspace_id: int | None) -> One | None:
+        return None if dspace_id is None else One(self, self.many([dspace_id]).positions.start)
 
-    def many(self, numbers: Iterable[int]) -> Many:
-        start = len(self.numbers)
-        self.numbers += numbers
-        return Many(self, range(start, len(self.numbers)))
+    def many(self, dspace_ids: Iterable[int]) -> Many:
+        start = len(self.dspace_ids)
+        self.dspace_ids += dspace_ids
+        return Many(self, range(start, len(self.dspace_ids)))
 
     def key(self, position: int) -> Key:
-        return self.kind, self.depth, self.numbers[position]
+        return self.kind, self.depth, self.dspace_ids[position]
 
     def values(self, position: int) -> Values | None:
-        """None for an object that has gone, or been closed, since it was listed."""
-        number = self.numbers[position]
+        """Return an object's values, or None if it was deleted or hidden since it was listed."""
+        dspace_id = self.dspace_ids[position]
         if self.depth == STUB:
-            return {"id": number}
-        if number not in self._built:
-            self._built = {number: None}
-            for ahead in range(position, len(self.numbers)):
-                if self.key(ahead) not in self.writer.written:
-                    self._built[self.numbers[ahead]] = None
+            return {"id": dspace_id}
+        if dspace_id not in self._built:
+            self._built = {dspace_id: None}
+            for ahead in range(position, len(self.dspace_ids)):
+                if self.key(ahead) not in self.writer.cache:
+                    self._built[self.dspace_ids[ahead]] = None
                 if len(self._built) == BATCH:
                     break
             self._build()
-        return self._built[number]
+        return self._built[dspace_id]
 
     def _build(self) -> None:
-        batch = self.kind(self.writer.reader, self._built)
-        shown = {row.dspace_id: row for row in batch.rows if batch.shows(row)}
-        rows = [shown[number] for number in self._built if number in shown]
+        batch = self.kind(self.writer.context, self._built)
+        visible = {row.dspace_id: row for row in batch.rows if batch.is_visible(row)}
+        rows = [visible[dspace_id] for dspace_id in self._built if dspace_id in visible]
         objects: list[Values] = [{} for _ in rows]
         for field in self.fields:
             column: Iterable[Any] = [batch.value(field, row) for row in rows]
@@ -91,36 +91,36 @@ class Feed:
 
 
 class Writer:
-    """Writes one answer."""
+    """A writer renders one response."""
 
-    def __init__(self, reader: Reader, notation: Notation) -> None:
-        self.reader = reader
-        self.notation = notation
-        #: The members of nested objects as they were written, the least recently used first.
-        self.written: OrderedDict[Key, bytes] = OrderedDict()
-        self._written_bytes = 0
+    def __init__(self, context: Context, renderer: StreamingRenderer) -> None:
+        self.context = context
+        self.renderer = renderer
+        #: This caches the rendered members of nested objects, the least recently used first.
+        self.cache: OrderedDict[Key, bytes] = OrderedDict()
+        self._cached_bytes = 0
 
     def feed_for(self, link: Link, depth: int) -> Feed:
-        """A feed for what a field of objects at that depth points at."""
+        """Return a feed for the objects that a link points at, from objects at that depth."""
         return Feed(self, KINDS[link.to], depth - 1 if link.depth is None else link.depth)
 
     def document(self, tag: str, values: Values) -> Iterator[bytes]:
-        yield self.notation.prologue
+        yield self.renderer.prologue
         yield from self._entry(tag, values)
 
     def listing(self, prefix: str, entries: Iterable[Values]) -> Iterator[bytes]:
-        yield self.notation.prologue
+        yield self.renderer.prologue
         objects = (self._entry(prefix, values) for values in entries)
-        yield from _within(self.notation.envelope(prefix), self._separated(objects))
+        yield from _within(self.renderer.envelope(prefix), self._separated(objects))
 
     def _entry(self, tag: str, values: Values) -> Iterator[bytes]:
-        return _within(self.notation.entry(tag, len(values)), self._members(values))
+        return _within(self.renderer.entry(tag, len(values)), self._members(values))
 
     def _members(self, values: Values) -> Iterator[bytes]:
-        notation, separator = self.notation, b""
+        renderer, separator = self.renderer, b""
         for key, value in values.items():
             if type(value) is Many:
-                opening, closing = notation.sequence(key, len(value.positions))
+                opening, closing = renderer.sequence(key, len(value.positions))
                 yield separator + opening
                 yield from self._separated(self._entries(value))
                 yield closing
@@ -128,57 +128,57 @@ class Writer:
                 yield separator
                 yield from self._linked(key, value)
             else:
-                yield separator + notation.member(key, value)
-            separator = notation.separator
+                yield separator + renderer.member(key, value)
+            separator = renderer.separator
 
     def _linked(self, key: str, link: One) -> Iterable[bytes]:
         feed, position = link
         members = self._nested(feed, position)
         if members is None:
-            return [self.notation.member(key, None)]
+            return [self.renderer.member(key, None)]
         size = 1 if feed.depth == STUB else len(feed.fields)
-        return _within(self.notation.object(key, size), members)
+        return _within(self.renderer.object(key, size), members)
 
     def _entries(self, links: Many) -> Iterator[Iterable[bytes]]:
         feed, positions = links
         tag = f"{feed.kind.name}entity"
         if feed.depth == STUB:
             for start in positions[::BATCH]:
-                numbers = feed.numbers[start : min(start + BATCH, positions.stop)]
-                yield [self.notation.stubs(tag, numbers)]
+                dspace_ids = feed.dspace_ids[start : min(start + BATCH, positions.stop)]
+                yield [self.renderer.stubs(tag, dspace_ids)]
             return
-        brackets = self.notation.entry(tag, len(feed.fields))
+        brackets = self.renderer.entry(tag, len(feed.fields))
         for position in positions:
             if (members := self._nested(feed, position)) is not None:
                 yield _within(brackets, members)
 
     def _nested(self, feed: Feed, position: int) -> Iterable[bytes] | None:
         key = feed.key(position)
-        if key in self.written:
-            self.written.move_to_end(key)
-            return [self.written[key]]
+        if key in self.cache:
+            self.cache.move_to_end(key)
+            return [self.cache[key]]
         values = feed.values(position)
-        return None if values is None else self._remembering(key, self._members(values))
+        return None if values is None else self._caching(key, self._members(values))
 
-    def _remembering(self, key: Key, pieces: Iterator[bytes]) -> Iterator[bytes]:
+    def _caching(self, key: Key, pieces: Iterator[bytes]) -> Iterator[bytes]:
         whole = bytearray()
         for piece in pieces:
             whole += piece
-            if len(whole) > REMEMBERED_OBJECT_BYTES:
+            if len(whole) > CACHE_OBJECT_BYTES:
                 yield bytes(whole)
                 whole.clear()
                 yield from pieces
                 return
-        self.written[key] = written = bytes(whole)
-        self._written_bytes += len(written)
-        while self._written_bytes > REMEMBERED_BYTES:
-            self._written_bytes -= len(self.written.popitem(last=False)[1])
-        yield written
+        self.cache[key] = rendered = bytes(whole)
+        self._cached_bytes += len(rendered)
+        while self._cached_bytes > CACHE_BYTES:
+            self._cached_bytes -= len(self.cache.popitem(last=False)[1])
+        yield rendered
 
     def _separated(self, entries: Iterable[Iterable[bytes]]) -> Iterator[bytes]:
         for index, pieces in enumerate(entries):
             if index:
-                yield self.notation.separator
+                yield self.renderer.separator
             yield from pieces
 
 

@@ -1,1 +1,4 @@
-"""The writes. `calls` says how one is described and chosen; `inputs` what each one takes."""
+"""Each write of the API is a function here, which calls the repository's services.
+
+`dispatch` chooses the function for a request, and `serializers` validates its input.
+"""

@@ -1,4 +1,4 @@
-"""How a write is described, and which one a request asks for."""
+"""This module defines a write, and chooses the one that a request asks for."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from dialects.common.multipart import MULTIPART
 from dialects.common.parsers import upload_chunks
 from dialects.dspace.parsers import XML_TYPES
-from dialects.dspace.representations.kinds import AnyKind, Reader
+from dialects.dspace.representations.kinds import AnyKind, Context
 from dialects.dspace.serializers import Data, Input
 from repository.access.actors import Actor
 from repository.errors import Invalid, NotFound
@@ -21,16 +21,16 @@ from repository.text import bare_type
 
 
 class Created(NamedTuple):
-    number: int
+    dspace_id: int
     path: str
 
     @classmethod
-    def of(cls, kind: AnyKind, number: int) -> "Created":
-        return cls(number, f"/{kind.prefix}/{number}")
+    def of(cls, kind: AnyKind, dspace_id: int) -> "Created":
+        return cls(dspace_id, f"/{kind.prefix}/{dspace_id}")
 
 
 class Body(UploadedFile):
-    """A request's body as an uploaded file, not yet read."""
+    """This presents a request's unread body as an uploaded file."""
 
     def __init__(self, request: Request) -> None:
         super().__init__(content_type=bare_type(request.content_type))
@@ -41,17 +41,17 @@ class Body(UploadedFile):
 
 
 @dataclass
-class Call:
-    """One request to write."""
+class WriteRequest:
+    """This holds a request to write, with its parameters and its target."""
 
-    reader: Reader
+    context: Context
     request: Request
-    #: The row of the object that is acted on.
+    #: This is the row of the object that the request acts on.
     target: Any = None
 
     @property
     def actor(self) -> Actor:
-        return self.reader.actor
+        return self.context.actor
 
     @property
     def media_type(self) -> str:
@@ -59,82 +59,84 @@ class Call:
 
     @cached_property
     def parameters(self) -> Data:
-        """Those of the query string, and over them those of the body."""
+        """Return the parameters of the query string, overridden by those of the body."""
         body = self.request.data
-        sent = body.dict() if isinstance(body, QueryDict) else body
-        return {**self.request.query_params.dict(), **sent}
+        values = body.dict() if isinstance(body, QueryDict) else body
+        return {**self.request.query_params.dict(), **values}
 
-    def take_body_as(self, name: str) -> None:
+    def use_body_as(self, name: str) -> None:
         """Unless it is multipart, leave the body unread as the file for that parameter."""
         if self.media_type != MULTIPART:
             query = self.request.query_params.dict()
             has_body = self.request.stream is not None
             self.parameters = {**query, name: Body(self.request)} if has_body else query
 
-    def as_read(self, text: str) -> str:
-        """A stored text as this caller has read it: XML cannot carry every character."""
+    def as_rendered(self, text: str) -> str:
+        """Return a stored text as this caller received it. XML cannot carry every character."""
         in_xml = self.request.accepted_renderer.format == "xml"
         return writable(text) if in_xml or self.media_type in XML_TYPES else text
 
-    def row(self, kind: AnyKind, sent: object) -> Any:
-        return kind.row(self.reader, sent)
+    def row(self, kind: AnyKind, raw_id: object) -> Any:
+        return kind.row(self.context, raw_id)
 
 
 @dataclass(frozen=True)
 class Write:
-    #: Its docstring describes the write in the API reference.
-    run: Callable[[Call, Data], Created | None]
+    #: This function's docstring describes the write in the API reference.
+    run: Callable[[WriteRequest, Data], Created | None]
     input: type[Input] | None = None
     creates: bool = False
-    #: The parameter that a further segment of the path gives.
+    #: An extra segment of the path supplies this parameter.
     part: str = ""
-    #: The parameter that may be the body itself.
+    #: The body itself may be the file for this parameter.
     file: str = ""
 
-    def __call__(self, call: Call, part: str = "") -> Created | None:
+    def __call__(self, call: WriteRequest, part: str = "") -> Created | None:
         data: Data = {}
         if self.input is not None:
-            sent = {**call.parameters, self.part: part} if part else call.parameters
-            form = self.input(data=sent, context={"institution_id": call.actor.institution.pk})
-            form.is_valid(raise_exception=True)
-            data = form.validated_data
+            values = {**call.parameters, self.part: part} if part else call.parameters
+            serializer = self.input(
+                data=values, context={"institution_id": call.actor.institution.pk}
+            )
+            serializer.is_valid(raise_exception=True)
+            data = serializer.validated_data
         created = self.run(call, data)
         return created if self.creates else None
 
-    def quietly(self) -> "Write":
-        """The same write where it answers without the id."""
+    def without_id(self) -> "Write":
+        """Return the same write, for a route that responds without the new id."""
         return replace(self, creates=False)
 
 
-#: The `part` of a write that accepts a further segment and makes no use of it.
+#: A write with this `part` accepts an extra segment and ignores it.
 IGNORED = "eid"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Writes:
-    """All the writes under one prefix."""
+    """This holds all the writes under one prefix."""
 
-    #: For a POST to the list that names no action.
+    #: This handles a POST to the list that names no action.
     create: Write
     actions: Mapping[str, Write]
-    #: By method and element. The element of the object itself is "".
+    #: These are keyed by method and element. The element of the object itself is "".
     routes: Mapping[tuple[str, str], Write]
-    #: Further spellings of elements.
+    #: These are other names for elements.
     aliases: Mapping[str, str] = field(default_factory=dict)
 
-    def post(self, kind: AnyKind, call: Call) -> Created | None:
-        """A POST to the list: an action on the object that `id` names, or else a create."""
+    def post(self, kind: AnyKind, call: WriteRequest) -> Created | None:
+        """Handle a POST to the list: act on the object that `id` names, or else create one."""
         action = self._action(call)
-        number = call.parameters.get("id")
-        if action is None and number in (None, ""):
+        dspace_id = call.parameters.get("id")
+        if action is None and dspace_id in (None, ""):
             return self.create(call)
-        if action is None or number in (None, ""):
+        if action is None or dspace_id in (None, ""):
             raise Invalid("An action and an id go together.")
-        call.target = call.row(kind, number)
+        call.target = call.row(kind, dspace_id)
         return action(call)
 
-    def change(self, call: Call, method: str, element: str, part: str) -> Created | None:
-        """A write to an object, or to one of its elements, whose name is in lower case."""
+    def change(self, call: WriteRequest, method: str, element: str, part: str) -> Created | None:
+        """Handle a write to an object, or to one of its elements, whose name is in lower case."""
         if method == "POST" and element in ("", "action") and not part:
             if action := self._action(call):
                 return action(call)
@@ -142,7 +144,7 @@ class Writes:
                 raise Invalid("action is missing.")
         write = self._route(method, self.aliases.get(element, element), part)
         if write.file:
-            call.take_body_as(write.file)
+            call.use_body_as(write.file)
         return write(call, part)
 
     def _route(self, method: str, element: str, part: str) -> Write:
@@ -156,10 +158,10 @@ class Writes:
             raise NotFound("There is no such route.")
         return write
 
-    def _action(self, call: Call) -> Write | None:
+    def _action(self, call: WriteRequest) -> Write | None:
         in_query = self.actions.get(call.request.query_params.get("action", ""))
         if in_query and in_query.file:
-            call.take_body_as(in_query.file)
+            call.use_body_as(in_query.file)
         name = call.parameters.get("action")
         if name in (None, ""):
             return None

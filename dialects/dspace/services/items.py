@@ -1,4 +1,4 @@
-"""Writing items, their metadata, bundles and bitstreams."""
+"""These functions write items, and their metadata, bundles and bitstreams."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,7 +7,7 @@ from dialects.dspace import formats, serializers
 from dialects.dspace.parsers import FORM
 from dialects.dspace.representations import Bitstreams, Bundles, Collections, Items, Users
 from dialects.dspace.serializers import ANY, Data
-from dialects.dspace.services.dispatch import IGNORED, Call, Created, Write, Writes
+from dialects.dspace.services.dispatch import IGNORED, Created, Write, WriteRequest, Writes
 from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.metadata.texts import Text, appending, removing, setting
@@ -24,8 +24,8 @@ from repository.storage.sniffing import UNKNOWN
 from repository.transactions import writing
 
 
-def _item_id(call: Call) -> int:
-    """The item that is acted on, for any write that a template item cannot take."""
+def _item_id(call: WriteRequest) -> int:
+    """Return the target item's key, for a write that a template item does not allow."""
     if call.target.status == Status.TEMPLATE:
         raise Invalid("A template item has only metadata.")
     return int(call.target.id)
@@ -36,7 +36,7 @@ def _text(entry: Data) -> Text:
     return Text(entry["element"], entry["value"], entry["qualifier"], language)
 
 
-def _new_item(call: Call, data: Data, collection_id: int) -> Created:
+def _new_item(call: WriteRequest, data: Data, collection_id: int) -> Created:
     texts = [_text(entry) for entry in data.get("metadata", ())]
     title = Text(vocabulary_of(call.actor.institution.pk).dc["title"], data.get("name", ""))
     # An item that was read and is sent again has its title in both places.
@@ -48,12 +48,12 @@ def _new_item(call: Call, data: Data, collection_id: int) -> Created:
     return Created.of(Items, items.create(call.actor, changes).dspace_id)
 
 
-def create(call: Call, data: Data) -> Created:
+def create(call: WriteRequest, data: Data) -> Created:
     """Make an item in the collection that `collectionId` names."""
     return _new_item(call, data, call.row(Collections, data["collectionId"]).id)
 
 
-def create_or_list(call: Call, data: Data) -> Created | None:
+def create_or_list(call: WriteRequest, data: Data) -> Created | None:
     """Make an item in this collection, or with `itemId` list an existing one here too."""
     if "itemId" not in data:
         return _new_item(call, data, call.target.id)
@@ -63,7 +63,7 @@ def create_or_list(call: Call, data: Data) -> Created | None:
 
 
 @writing()
-def update(call: Call, data: Data) -> None:
+def update(call: WriteRequest, data: Data) -> None:
     """Change the item's state, its owning collection or its submitter."""
     if not data:
         raise Invalid("Send isArchived, isWithdrawn, owningCollection or submitter.")
@@ -82,15 +82,15 @@ def update(call: Call, data: Data) -> None:
             lifecycle.publish(edit)
 
 
-def _reassignment(call: Call, item: Item, data: Data) -> items.ItemChanges:
-    """The owning collection and the submitter that were sent, where they differ."""
+def _reassignment(call: WriteRequest, item: Item, data: Data) -> items.ItemChanges:
+    """Return the changes to the owning collection and the submitter, if there are any."""
     changes = items.ItemChanges()
     if "owningCollection" in data:
         collection_id = call.row(Collections, data["owningCollection"]).id
         if collection_id != item.collection_id:
             changes = replace(changes, collection_id=collection_id)
     if "submitter" in data:
-        batch, row = Items.find(call.reader, item.dspace_id)
+        batch, row = Items.find(call.context, item.dspace_id)
         if str(data["submitter"]) != str(batch.submitter(row)):
             call.actor.require_role(AccountRole.ADMIN)
             changes = replace(changes, owner=call.row(Users, data["submitter"]).uuid)
@@ -98,29 +98,29 @@ def _reassignment(call: Call, item: Item, data: Data) -> items.ItemChanges:
 
 
 def _archiving(item: Item, data: Data) -> bool | None:
-    """Whether the flags ask to archive or to withdraw. One that is sent as it is asks nothing."""
+    """Return True to archive, False to withdraw, or None if neither flag has changed."""
     archived, withdrawn = item.status in PUBLISHED, item.status == Status.SUSPENDED
-    wishes = set()
+    requested_states = set()
     if data.get("isArchived", archived) != archived:
-        wishes.add(not archived)
+        requested_states.add(not archived)
     if data.get("isWithdrawn", withdrawn) != withdrawn:
-        wishes.add(withdrawn)
-    if len(wishes) > 1:
+        requested_states.add(withdrawn)
+    if len(requested_states) > 1:
         raise Invalid("An item cannot be both archived and withdrawn.")
-    return wishes.pop() if wishes else None
+    return requested_states.pop() if requested_states else None
 
 
-def set_field(key: str, call: Call, data: Data) -> None:
+def set_field(key: str, call: WriteRequest, data: Data) -> None:
     """Change this field."""
     update(call, {key: data["value"]})
 
 
-def withdraw(call: Call, data: Data) -> None:
+def withdraw(call: WriteRequest, data: Data) -> None:
     """Withdraw the item."""
     update(call, {"isWithdrawn": True})
 
 
-def delete(call: Call, data: Data) -> None:
+def delete(call: WriteRequest, data: Data) -> None:
     """Mark the item as deleted. The admin and EQUELLA can restore it."""
     if call.target.status != Status.TEMPLATE:
         lifecycle.delete_every_version(call.actor, call.target.id)
@@ -129,12 +129,12 @@ def delete(call: Call, data: Data) -> None:
         templates.remove(collection)
 
 
-def add_metadata(call: Call, data: Data) -> None:
+def add_metadata(call: WriteRequest, data: Data) -> None:
     """Append one value."""
     items.update(call.actor, call.target.id, items.ItemChanges(texts=appending([_text(data)])))
 
 
-def remove_metadata(call: Call, data: Data) -> None:
+def remove_metadata(call: WriteRequest, data: Data) -> None:
     """Remove every value of a field. The qualifier `*` stands for any."""
 
     def is_named(text: Text) -> bool:
@@ -147,13 +147,13 @@ def remove_metadata(call: Call, data: Data) -> None:
     items.update(call.actor, call.target.id, items.ItemChanges(texts=removing(is_named)))
 
 
-def create_bundle(call: Call, data: Data) -> Created:
+def create_bundle(call: WriteRequest, data: Data) -> Created:
     """Make an empty bundle."""
     bundle = bundles.create(call.actor, _item_id(call), data["name"])
     return Created(bundle.dspace_id, f"/items/{call.target.dspace_id}/bundles")
 
 
-def create_bitstream(call: Call, data: Data) -> Created:
+def create_bitstream(call: WriteRequest, data: Data) -> Created:
     """Add a file. With the action in the query string, the body may be the file itself."""
     item_id, upload = _item_id(call), data["input"]
     name = data.get("name") or upload.name
@@ -172,25 +172,25 @@ def create_bitstream(call: Call, data: Data) -> Created:
     return Created.of(Bitstreams, files.create(call.actor, item_id, new).dspace_id)
 
 
-def adopt_bundle(call: Call, data: Data) -> None:
+def move_bundle(call: WriteRequest, data: Data) -> None:
     """Move a bundle, with its files, to this item."""
-    number = data.get("bid", data.get("id"))
-    if number is None:
+    dspace_id = data.get("bid", data.get("id"))
+    if dspace_id is None:
         raise Invalid("bid is missing.")
-    bundles.move(call.actor, call.row(Bundles, number).id, _item_id(call))
+    bundles.move(call.actor, call.row(Bundles, dspace_id).id, _item_id(call))
 
 
-def delete_bundle(call: Call, data: Data) -> None:
+def delete_bundle(call: WriteRequest, data: Data) -> None:
     """Delete a bundle, with its files."""
     bundles.delete(call.actor, _item_id(call), call.row(Bundles, data["bid"]).id)
 
 
-def grant_licence(call: Call, data: Data) -> None:
+def grant_licence(call: WriteRequest, data: Data) -> None:
     """Keep the collection's licence with the item, as `license.txt` in the bundle LICENSE."""
     bundles.grant_licence(call.actor, _item_id(call))
 
 
-def delete_licences(call: Call, data: Data) -> None:
+def delete_licences(call: WriteRequest, data: Data) -> None:
     """Delete the LICENSE bundles, with their files."""
     bundles.delete_licences(call.actor, _item_id(call))
 
@@ -220,7 +220,7 @@ ITEMS = Writes(
         "setOwningCollection": _SETTERS["owningCollection"],
         "setSubmitter": _SETTERS["submitter"],
         "addMetadata": _ADD_METADATA,
-        "addBundle": Write(adopt_bundle, serializers.Bundle),
+        "addBundle": Write(move_bundle, serializers.Bundle),
         "removeBundle": _DELETE_BUNDLE,
         "removeLicenses": _DELETE_LICENCES,
         "removeDspaceLicense": _DELETE_LICENCES,
@@ -232,7 +232,7 @@ ITEMS = Writes(
         **{("PUT", key): write for key, write in _SETTERS.items()},
         ("PUT", "metadata"): _ADD_METADATA,
         ("DELETE", "metadata"): Write(remove_metadata, serializers.MetadataField),
-        ("PUT", "bundles"): Write(adopt_bundle, serializers.MovedBundle, part="bid"),
+        ("PUT", "bundles"): Write(move_bundle, serializers.MovedBundle, part="bid"),
         ("DELETE", "bundles"): _DELETE_BUNDLE,
         ("DELETE", "licences"): _DELETE_LICENCES,
     },

@@ -1,4 +1,4 @@
-"""The API's own help."""
+"""These views serve the API's own help."""
 
 from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.template.loader import render_to_string
@@ -6,7 +6,7 @@ from rest_framework.request import Request
 
 from dialects.common.renderers import JsonObject, dump_json
 from dialects.dspace.resources import RESOURCES, Resource
-from dialects.dspace.views.base import DSpaceView, without_body
+from dialects.dspace.views.base import DSpaceView, empty_response
 from repository.errors import NotFound
 from repository.pages.rendering import render_page
 
@@ -26,7 +26,7 @@ class Root(DSpaceView):
 class Describe(DSpaceView):
     def get(self, request: Request, prefix: str = "", **path: str) -> HttpResponseBase:
         others = [{"prefix": name, "summary": text} for name, text in _OTHER_PREFIXES.items()]
-        known: list[JsonObject] = [*map(self._outline, RESOURCES), *others]
+        known: list[JsonObject] = [*map(self._summary, RESOURCES), *others]
         prefixes = [each for each in known if prefix in ("", each["prefix"])]
         if not prefixes:
             raise NotFound("There is no such prefix.")
@@ -34,12 +34,12 @@ class Describe(DSpaceView):
         if self.format_kwarg is None:
             return render_page(request._request, "dspace/describe.html", context)
         if request.method == "HEAD":
-            return without_body(204)
+            return empty_response(204)
         is_xml = self.format_kwarg == "xml"
         body = render_to_string("dspace/describe.xml", context) if is_xml else dump_json(context)
-        return HttpResponse(body, self.notation.content_type)
+        return HttpResponse(body, self.renderer.content_type)
 
-    def _outline(self, resource: Resource) -> JsonObject:
+    def _summary(self, resource: Resource) -> JsonObject:
         return {
             "prefix": resource.kind.prefix,
             "summary": resource.members.__doc__,

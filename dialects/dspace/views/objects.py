@@ -1,4 +1,4 @@
-"""Lists of one kind, single objects, and their elements."""
+"""These views serve lists of one kind, single objects, and their elements."""
 
 from typing import Any, ClassVar
 
@@ -8,19 +8,19 @@ from rest_framework.request import Request
 
 from dialects.common.params import integer
 from dialects.dspace import filters
-from dialects.dspace.pagination import Run, Source
-from dialects.dspace.renderers import format_asked
+from dialects.dspace.pagination import Segment, Source
+from dialects.dspace.renderers import requested_format
 from dialects.dspace.representations import KINDS, Bitstreams, Collections, Users
 from dialects.dspace.representations.kinds import STUB, AnyKind, Field, Kind, Link, Links, Row
 from dialects.dspace.representations.writer import Feed, Many, Values
 from dialects.dspace.resources import Resource
-from dialects.dspace.services.dispatch import Call, Created, Writes
-from dialects.dspace.views.base import DSpaceView, without_body
+from dialects.dspace.services.dispatch import Created, WriteRequest, Writes
+from dialects.dspace.views.base import DSpaceView, empty_response
 from repository.access import privileges as p
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.services import downloads
 
-#: How many items hedtek's `fetch=light` gives when the request does not say.
+#: hedtek's `fetch=light` returns this many items by default.
 LIGHT_PAGE = 10
 
 _WRITING = (
@@ -36,15 +36,15 @@ class ResourceView(DSpaceView):
     def kind(self) -> AnyKind:
         return self.resource.kind
 
-    def require_reader(self, number: object = None) -> None:
+    def require_read_access(self, dspace_id: object = None) -> None:
         user = self.actor.user
-        own_record = self.kind is Users and user and user.dspace_id == integer(number)
-        if self.resource.for_administrators and not (self.reader.is_administrator or own_record):
+        own_record = self.kind is Users and user and user.dspace_id == integer(dspace_id)
+        if self.resource.for_administrators and not (self.context.is_administrator or own_record):
             raise Forbidden
 
     @property
     def verb(self) -> str:
-        """The request's method, or the one that a POST stands in for."""
+        """Return the request's method, or the one that a POST names in `_method`."""
         method, override = str(self.request.method), self.query.get("_method", "").upper()
         if method != "POST" or not override:
             return method
@@ -53,50 +53,52 @@ class ResourceView(DSpaceView):
         return override
 
     def writes(self) -> Writes:
-        """Refuses a guest before the body is read, unless some rule lets guests write."""
+        """Return the writes. A guest is denied before the body is read, unless guests may write."""
         if self.resource.writes is None:
             raise MethodNotAllowed(self.verb)
         if not self.signed_in and not any(map(self.actor.policy.holds_anywhere, _WRITING)):
             raise Forbidden
         return self.resource.writes
 
-    def answer_write(self, created: Created | None) -> HttpResponseBase:
+    def write_response(self, created: Created | None) -> HttpResponseBase:
         if created is None:
-            return without_body(self.profile.changed_status)
-        number, path = str(created.number), created.path
-        headers = {"EntityId": number, "EntityReference": path, "Location": self.api_url + path}
+            return empty_response(self.profile.changed_status)
+        dspace_id, path = str(created.dspace_id), created.path
+        headers = {"EntityId": dspace_id, "EntityReference": path, "Location": self.api_url + path}
         status = self.profile.created_status
-        return HttpResponse(number, self.notation.content_type, status=status, headers=headers)
+        return HttpResponse(dspace_id, self.renderer.content_type, status=status, headers=headers)
 
 
 class ListView(ResourceView):
     def get(self, request: Request, new: str = "", **path: str) -> HttpResponseBase:
-        self.require_reader()
+        self.require_read_access()
         if new:
             raise NotFound(f"There is no such {self.kind.name}.")
-        members = self.resource.members(self.reader, self.query)
-        runs = self.paging().page(self.reader, Source(self.kind, members))
-        return self.answer_list(self.kind.prefix, self.entries(runs), empty=not runs)
+        members = self.resource.members(self.context, self.query)
+        segments = self.pagination().page(self.context, Source(self.kind, members))
+        return self.list_response(self.kind.prefix, self.entries(segments), empty=not segments)
 
     def post(self, request: Request, **path: str) -> HttpResponseBase:
         if self.verb != "POST":
             raise MethodNotAllowed(self.verb)
-        return self.answer_write(self.writes().post(self.kind, Call(self.reader, request)))
+        return self.write_response(
+            self.writes().post(self.kind, WriteRequest(self.context, request))
+        )
 
 
 class ObjectView(ResourceView):
-    """An object, or with `element` in the path one of its fields."""
+    """This view serves an object, or one of its fields if the path names an `element`."""
 
     def get(
         self, request: Request, id: str, element: str = "", part: str = "", **path: str
     ) -> HttpResponseBase:
-        self.require_reader(id)
+        self.require_read_access(id)
         if part:
             raise NotFound("There is no such route.")
-        batch, row = self.kind.find(self.reader, id)
+        batch, row = self.kind.find(self.context, id)
         name = element.lower()
         if not name:
-            return self.answer_object(self.kind.prefix, self._whole(row))
+            return self.object_response(self.kind.prefix, self._whole(row))
         if name == "receive" and self.kind is Bitstreams:
             return self._send_file(row.dspace_id, attachment=True)
         if name == "anchestor" and not filters.flag(self.query, "immediateOnly", default=True):
@@ -104,14 +106,14 @@ class ObjectView(ResourceView):
         field = self.kind.elements(self.profile).get(name)
         if field is None:
             raise Invalid(f"A {self.kind.name} has no element '{element}'.")
-        return self._answer_element(batch, row, field)
+        return self._element_response(batch, row, field)
 
     def post(
         self, request: Request, id: str, element: str = "", part: str = "", **path: str
     ) -> HttpResponseBase:
         writes = self.writes()
-        call = Call(self.reader, request, self.kind.row(self.reader, id))
-        return self.answer_write(writes.change(call, self.verb, element.lower(), part))
+        call = WriteRequest(self.context, request, self.kind.row(self.context, id))
+        return self.write_response(writes.change(call, self.verb, element.lower(), part))
 
     def put(self, request: Request, **path: str) -> HttpResponseBase:
         return self.post(request, **path)
@@ -121,17 +123,19 @@ class ObjectView(ResourceView):
 
     def _whole(self, row: Row, without: Field | None = None) -> Values:
         fields = [field for field in self.kind.keys(self.profile) if field is not without]
-        for values in self.entries([Run(self.kind, [row.dspace_id])], fields_of=lambda _: fields):
+        for values in self.entries(
+            [Segment(self.kind, [row.dspace_id])], fields_of=lambda _: fields
+        ):
             return values
         raise NotFound
 
-    def _answer_element(self, batch: Kind[Any], row: Row, field: Field) -> HttpResponseBase:
+    def _element_response(self, batch: Kind[Any], row: Row, field: Field) -> HttpResponseBase:
         prefix = self.kind.prefix
         path = f"/{prefix}/{row.dspace_id}"
         entity = self.entity_keys(path, row.dspace_id)
         if self._is_light_fetch(field):
             page = self._page(batch, row, field, LIGHT_PAGE)
-            return self.answer_object(prefix, self._whole(row, field) | {field.key: page})
+            return self.object_response(prefix, self._whole(row, field) | {field.key: page})
         is_list = isinstance(field, Links)
         value: Any = self._page(batch, row, field) if is_list else batch.value(field, row)
         if value is None:
@@ -139,25 +143,29 @@ class ObjectView(ResourceView):
         if field.key == "logo" and self._wants_the_image():
             return self._send_file(value, attachment=False)
         if isinstance(field, Link) and not is_list:
-            return self.answer_object(prefix, self._linked(field, value) | entity)
+            return self.object_response(prefix, self._linked(field, value) | entity)
         wrapped: Values = {
             "data": value,
             "displayTitle": f"{prefix} : {path}",
             "entityProperties": {},
         }
-        return self.answer_object(prefix, dict(sorted((wrapped | entity).items())))
+        return self.object_response(prefix, dict(sorted((wrapped | entity).items())))
 
-    def _page(self, batch: Kind[Any], row: Row, field: Field, usual_length: int = 0) -> Many:
+    def _page(self, batch: Kind[Any], row: Row, field: Field, default_length: int = 0) -> Many:
         assert isinstance(field, Links)
         members = (
             field.element(batch, row, self.query) if field.element else batch.value(field, row)
         )
-        runs = self.paging(usual_length).page(self.reader, Source(KINDS[field.to], members))
-        return self._feed(field).many(number for run in runs for number in run.numbers)
+        segments = self.pagination(default_length).page(
+            self.context, Source(KINDS[field.to], members)
+        )
+        return self._feed(field).many(
+            dspace_id for segment in segments for dspace_id in segment.dspace_ids
+        )
 
-    def _linked(self, field: Link, number: int) -> Values:
+    def _linked(self, field: Link, dspace_id: int) -> Values:
         feed = self._feed(field)
-        values = feed.values(feed.many([number]).positions.start)
+        values = feed.values(feed.many([dspace_id]).positions.start)
         if values is None:
             raise NotFound
         return values
@@ -168,13 +176,13 @@ class ObjectView(ResourceView):
         return self.writer.feed_for(field, self.depth)
 
     def _is_light_fetch(self, field: Field) -> bool:
-        asked = self.profile.fetches_light and self.query.get("fetch") == "light"
-        return asked and self.kind is Collections and field.key == "items"
+        requested = self.profile.fetches_light and self.query.get("fetch") == "light"
+        return requested and self.kind is Collections and field.key == "items"
 
     def _wants_the_image(self) -> bool:
-        asked = format_asked(self.request, self.format_kwarg)
-        return self.profile.logo_is_always_the_image or asked is None
+        requested = requested_format(self.request, self.format_kwarg)
+        return self.profile.logo_is_always_the_image or requested is None
 
-    def _send_file(self, number: int, *, attachment: bool) -> HttpResponseBase:
-        file = downloads.find(self.actor, dspace_id=number)
+    def _send_file(self, dspace_id: int, *, attachment: bool) -> HttpResponseBase:
+        file = downloads.find(self.actor, dspace_id=dspace_id)
         return downloads.send(self.request._request, self.actor, file, attachment=attachment)

@@ -1,4 +1,4 @@
-"""The objects to which a handle is related, in the terms of DSpace's RDF vocabulary."""
+"""This view lists the objects related to a handle, in the terms of DSpace's RDF vocabulary."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
@@ -18,8 +18,8 @@ from dialects.dspace.representations import (
 )
 from dialects.dspace.representations.containers import ContainerRow, Containers
 from dialects.dspace.representations.kinds import AnyKind, Field, Kind, Members
-from dialects.dspace.representations.outline import numbers_of
-from dialects.dspace.representations.site import SITE_NUMBER
+from dialects.dspace.representations.site import SITE_ID
+from dialects.dspace.representations.tree import dspace_ids_of
 from dialects.dspace.views.base import DSpaceView
 from repository.errors import Invalid, NotFound
 from repository.models import Item
@@ -29,21 +29,21 @@ from repository.records.items import ItemRecord
 
 class Relation(NamedTuple):
     to: AnyKind
-    #: How to follow it from each kind that has it.
-    ways: dict[AnyKind, Callable[[Any, Any], Members]]
+    #: Each kind that has the relation maps to the function that follows it.
+    getters: dict[AnyKind, Callable[[Any, Any], Members]]
 
 
 def _parents(batch: Containers | Items, row: Any) -> Members:
-    return numbers_of(batch.parents(row))
+    return dspace_ids_of(batch.parents(row))
 
 
 def _communities_of_item(batch: Items, row: ItemRecord) -> Members:
-    return numbers_of(batch.reader.outline.parents(batch.parents(row)))
+    return dspace_ids_of(batch.context.tree.parents(batch.parents(row)))
 
 
 def _archived(batch: Containers, row: ContainerRow) -> Members:
     is_community = isinstance(batch, Communities)
-    within = batch.reader.outline.collections_below(row.id) if is_community else {row.id}
+    within = batch.context.tree.collections_below(row.id) if is_community else {row.id}
     return Item.objects.listed_to(batch.actor, PUBLISHED).listed_in(within).order_by("dspace_id")
 
 
@@ -52,10 +52,10 @@ def _logo(batch: Containers, row: ContainerRow) -> Members:
 
 
 def _site(batch: Kind[Any], row: Any) -> Members:
-    return [SITE_NUMBER]
+    return [SITE_ID]
 
 
-_FACTS_OF_FILES = (
+_FILE_PROPERTIES = (
     "hasBitstream size mimeType fileExtension support hasBitstreamFormat "
     "messageDigest messageDigestAlgorithm messageDigestOriginator"
 )
@@ -72,7 +72,7 @@ RELATIONS = {
     "ds:isPartOfSite": Relation(Sites, {Communities: _site, Collections: _site, Items: _site}),
     **{
         f"ds:{fact}": Relation(Bitstreams, {Items: Items.bitstreams})
-        for fact in _FACTS_OF_FILES.split()
+        for fact in _FILE_PROPERTIES.split()
     },
     # Nothing that has a handle has these.
     "ds:isPartOfItem": Relation(Items, {}),
@@ -84,7 +84,7 @@ _FIELD_ALIASES = {"owner": ["owningcollection"], "ancestors": ["parentcommunity"
 
 
 class NoRelations(DSpaceView):
-    """Any other path under the prefix, which can be neither read nor written."""
+    """Any other path under the prefix can be neither read nor written."""
 
     def get(self, request: Request, **path: str) -> NoReturn:
         raise NotFound("The route is /resource/{handle}/relations.")
@@ -92,25 +92,27 @@ class NoRelations(DSpaceView):
 
 class Relations(DSpaceView):
     def get(self, request: Request, prefix: str, suffix: str, **path: str) -> HttpResponseBase:
-        batch, row = handles.resolve(self.reader, f"{prefix}/{suffix}")
+        batch, row = handles.resolve(self.context, f"{prefix}/{suffix}")
         relation = RELATIONS.get(self.query.get("property", ""))
         if relation is None:
             raise Invalid(f"property must be one of {', '.join(RELATIONS)}.")
-        way = relation.ways.get(type(batch))
-        members = way(batch, row) if way and self._is_wanted(relation.to) else []
-        runs = self.paging().page(self.reader, Source(relation.to, members))
+        getter = relation.getters.get(type(batch))
+        members = getter(batch, row) if getter and self._is_requested(relation.to) else []
+        segments = self.pagination().page(self.context, Source(relation.to, members))
 
-        def path_of(kind: AnyKind, number: int) -> str:
+        def path_of(kind: AnyKind, dspace_id: int) -> str:
             # A bundle has no route of its own.
             return (
-                f"/items/{row.dspace_id}/bundles" if kind is Bundles else f"/{kind.prefix}/{number}"
+                f"/items/{row.dspace_id}/bundles"
+                if kind is Bundles
+                else f"/{kind.prefix}/{dspace_id}"
             )
 
-        return self.answer_list(
-            "resource", self.entries(runs, path_of, self._fields), empty=not runs
+        return self.list_response(
+            "resource", self.entries(segments, path_of, self._fields), empty=not segments
         )
 
-    def _is_wanted(self, kind: AnyKind) -> bool:
+    def _is_requested(self, kind: AnyKind) -> bool:
         types = self._names("rtype")
         return not types or bool(types & {f"ds:{kind.name}", "ds:dspaceobject"})
 
@@ -120,5 +122,5 @@ class Relations(DSpaceView):
         return [each for each in kind.keys(self.profile) if not names or each.key.lower() in names]
 
     def _names(self, parameter: str) -> set[str]:
-        sent = ",".join(self.query.getlist(parameter)).lower()
-        return {name.strip() for name in sent.split(",")} - {""}
+        raw = ",".join(self.query.getlist(parameter)).lower()
+        return {name.strip() for name in raw.split(",")} - {""}

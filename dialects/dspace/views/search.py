@@ -1,4 +1,4 @@
-"""Search, harvest and statistics."""
+"""These views serve search, harvest and statistics."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -11,7 +11,7 @@ from rest_framework.request import Request
 
 from dialects.common.errors import Problem
 from dialects.dspace import filters
-from dialects.dspace.pagination import Run, Source, read
+from dialects.dspace.pagination import Segment, Source, read_values
 from dialects.dspace.representations import Collections, Communities, Items
 from dialects.dspace.representations.items import ItemsOrTombstones
 from dialects.dspace.representations.kinds import AnyKind, Members
@@ -25,12 +25,12 @@ from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED
 from repository.services.content import harvesting
 
-#: How many hits a search gives when the request does not say.
+#: A search returns this many hits by default.
 SEARCH_PAGE = 10
 
 
 class Scope(NamedTuple):
-    """The keys of the communities and collections that may be found, and the items."""
+    """A scope holds the keys of the communities and collections to search, and the items."""
 
     communities: list[int]
     collections: list[int]
@@ -38,7 +38,7 @@ class Scope(NamedTuple):
 
 
 class ScopedView(DSpaceView):
-    """A list that starts with a summary, and can be kept to a community or to a collection."""
+    """This list starts with a summary, and can be limited to a community or a collection."""
 
     prefix: str
 
@@ -47,32 +47,36 @@ class ScopedView(DSpaceView):
 
     def scope(self, items: ItemQuerySet) -> Scope:
         community, collection = self.query.get("community"), self.query.get("collection")
-        outline = self.reader.outline
+        tree = self.context.tree
         if community and collection:
             raise Invalid("Give a community or a collection, not both.")
         try:
             if collection:
-                return Scope([], [], items.listed_in([Collections.row(self.reader, collection).id]))
+                return Scope(
+                    [], [], items.listed_in([Collections.row(self.context, collection).id])
+                )
             if community:
-                pk = Communities.row(self.reader, community).id
-                below = list(outline.collections_below(pk))
-                return Scope(outline.descendants(pk), below, items.listed_in(below))
+                pk = Communities.row(self.context, community).id
+                below = list(tree.collections_below(pk))
+                return Scope(tree.descendants(pk), below, items.listed_in(below))
         except NotFound as error:
             raise Invalid(error.message) from None
-        return Scope(list(outline.communities), list(outline.visible), items)
+        return Scope(list(tree.communities), list(tree.visible), items)
 
-    def answer_found(self, runs: list[Run], total: int, **more: object) -> HttpResponseBase:
+    def results_response(
+        self, segments: list[Segment], total: int, **more: object
+    ) -> HttpResponseBase:
         summary: Values = {"id": 0, "name": "", "resultsCount": total, **more}
         summary |= self.entity_keys(f"/{self.prefix}/0", 0)
-        found = self.entries(runs, lambda kind, number: f"/{self.prefix}/{number}")
-        return self.answer_list(self.prefix, chain([summary], found), empty=not runs)
+        found = self.entries(segments, lambda kind, dspace_id: f"/{self.prefix}/{dspace_id}")
+        return self.list_response(self.prefix, chain([summary], found), empty=not segments)
 
 
 class Search(ScopedView):
     prefix = "search"
 
     def get(self, request: Request, **path: str) -> HttpResponseBase:
-        paging, scope = self.paging(SEARCH_PAGE), self.scope(self.archived())
+        pagination, scope = self.pagination(SEARCH_PAGE), self.scope(self.archived())
         query = search.parse_lenient(self.query.get("query", ""))
         with search.time_limit():
             containers = self._containers(query, scope)
@@ -80,19 +84,19 @@ class Search(ScopedView):
             count = items.count()
             ranked = items.alias(relevance=search.relevance(query))
             best_first: Members = ranked.order_by("-relevance", "dspace_id") if count else []
-            runs = paging.page(self.reader, *containers, Source(Items, best_first))
-        hits = [(kind, number) for kind, numbers in runs for number in numbers]
+            segments = pagination.page(self.context, *containers, Source(Items, best_first))
+        hits = [(kind, dspace_id) for kind, dspace_ids in segments for dspace_id in dspace_ids]
         handles = self._handles(hits)
-        return self.answer_found(
-            runs,
+        return self.results_response(
+            segments,
             count + sum(len(source.members) for source in containers),
-            resultIDs=[number for _, number in hits],
+            resultIDs=[dspace_id for _, dspace_id in hits],
             resultTypes=[kind.type for kind, _ in hits],
             resultHandles=[handles.get(hit, "") for hit in hits],
         )
 
     def _containers(self, query: search.Query, scope: Scope) -> list[Source]:
-        structure = self.reader.outline.structure
+        structure = self.context.tree.structure
         communities = Community.objects.filter(pk__among=Ids(scope.communities))
         collections = Collection.objects.filter(pk__among=Ids(scope.collections))
         return [
@@ -104,14 +108,14 @@ class Search(ScopedView):
         ]
 
     def _handles(self, hits: list[tuple[AnyKind, int]]) -> dict[tuple[AnyKind, int], str]:
-        numbers = defaultdict(list)
-        for kind, number in hits:
-            numbers[kind].append(number)
+        dspace_ids = defaultdict(list)
+        for kind, dspace_id in hits:
+            dspace_ids[kind].append(dspace_id)
         return {
-            (run.kind, number): handle
-            for run in map(Run._make, numbers.items())
-            for number, [handle] in read(
-                self.reader, run, [run.kind.elements(self.profile)["handle"]]
+            (segment.kind, dspace_id): handle
+            for segment in map(Segment._make, dspace_ids.items())
+            for dspace_id, [handle] in read_values(
+                self.context, segment, [segment.kind.elements(self.profile)["handle"]]
             )
         }
 
@@ -121,17 +125,17 @@ class Harvest(ScopedView):
 
     def get(self, request: Request, **path: str) -> HttpResponseBase:
         withdrawn = filters.flag(self.query, "withdrawn")
-        shown = self._ever_shown() if withdrawn else self.archived()
+        shown = self._ever_visible() if withdrawn else self.archived()
         items = filters.within_period(self.scope(shown).items, self.query)
         source = Source(ItemsOrTombstones if withdrawn else Items, items.order_by("dspace_id"))
-        return self.answer_found(self.paging().page(self.reader, source), items.count())
+        return self.results_response(self.pagination().page(self.context, source), items.count())
 
-    def _ever_shown(self) -> ItemQuerySet:
+    def _ever_visible(self) -> ItemQuerySet:
         return harvesting.harvestable(self.actor, PUBLISHED | {Status.SUSPENDED})
 
 
 class NotAList(DSpaceView):
-    """The original routed `/search/7`, which it also gave as a reference, and then refused it."""
+    """DSpace gave paths such as `/search/7` as references, but responded to them with an error."""
 
     def get(self, request: Request, **path: str) -> NoReturn:
         raise Problem(406, "This is only a list. Its entries are read under their own prefixes.")
@@ -139,9 +143,9 @@ class NotAList(DSpaceView):
 
 class Statistics(DSpaceView):
     def get(self, request: Request, **path: str) -> HttpResponseBase:
-        """The original had an entry for each report on its logs. This has one."""
-        reports = [self.report()][self.paging().start :]
-        return self.answer_list("stats", reports, empty=not reports)
+        """List one report. DSpace had an entry for each report on its logs."""
+        reports = [self.report()][self.pagination().start :]
+        return self.list_response("stats", reports, empty=not reports)
 
     def report(self) -> Values:
         institution = self.site.institution
@@ -156,12 +160,12 @@ class Statistics(DSpaceView):
 
 
 class Report(Statistics):
-    """The one report, where its `entityURL` says that it is."""
+    """This view serves the one report at its `entityURL`."""
 
     def get(self, request: Request, **path: str) -> HttpResponseBase:
         if path["id"] != "0":
             raise NotFound("There is no such report.")
-        return self.answer_object("stats", self.report())
+        return self.object_response("stats", self.report())
 
 
 def _day(when: datetime) -> str:

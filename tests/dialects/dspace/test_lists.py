@@ -96,8 +96,8 @@ def test_an_answer_is_the_same_when_it_streams_and_forgets(monkeypatch, anyone, 
     whole = anyone.send("GET", path, detail="extended")
     monkeypatch.setattr(base, "CHUNK_BYTES", 300)
     monkeypatch.setattr(writer, "BATCH", 2)
-    monkeypatch.setattr(writer, "REMEMBERED_BYTES", 2000)
-    monkeypatch.setattr(writer, "REMEMBERED_OBJECT_BYTES", 900)
+    monkeypatch.setattr(writer, "CACHE_BYTES", 2000)
+    monkeypatch.setattr(writer, "CACHE_OBJECT_BYTES", 900)
     streamed = anyone.send("GET", path, detail="extended")
 
     assert (whole.streaming, streamed.streaming) == (False, True)

@@ -1,4 +1,4 @@
-"""The communities and collections as one caller sees them, and the items that they hold."""
+"""This module finds the communities and collections that a caller sees, and their items."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection as Several
@@ -21,8 +21,8 @@ from repository.structure import CollectionInfo, CommunityInfo
 RECENT_SUBMISSIONS = 5
 
 
-class Outline:
-    """The tree without the collections that the caller may not see. It runs no query."""
+class VisibleTree:
+    """This is the tree of communities, with only the visible collections. It runs no query."""
 
     def __init__(self, actor: Actor) -> None:
         policy = actor.policy
@@ -31,7 +31,7 @@ class Outline:
         self.visible = policy.collection_ids()
 
     def collections(self, ids: Iterable[int | None]) -> list[CollectionInfo]:
-        """Those of these collections that are visible, once each."""
+        """Return the visible collections among these, once each."""
         return [self.structure.collection(pk) for pk in self.visible.intersection(ids)]
 
     def parents(self, collections: Iterable[CollectionInfo]) -> list[CommunityInfo]:
@@ -39,12 +39,12 @@ class Outline:
         return sorted((self.communities[pk] for pk in ids), key=lambda each: each.dspace_id)
 
     def with_ancestors(self, communities: Iterable[CommunityInfo]) -> list[CommunityInfo]:
-        """Nearest first."""
+        """Return the communities and their ancestors, nearest first."""
         return self.structure.lineage(community.id for community in communities)
 
     @cached_property
     def children(self) -> defaultdict[int | None, list[CommunityInfo]]:
-        """Under None are the communities at the top."""
+        """Map each community's key to its children. The top-level communities are under None."""
         children = defaultdict(list)
         for community in self.communities.values():
             children[community.parent_id].append(community)
@@ -69,31 +69,34 @@ class Outline:
         return {each.id for pk in communities for each in self.collections_in[pk] if each.id}
 
 
-def numbers_of(containers: Iterable[CommunityInfo | CollectionInfo]) -> list[int]:
+def dspace_ids_of(containers: Iterable[CommunityInfo | CollectionInfo]) -> list[int]:
     return sorted(each.dspace_id for each in containers)
 
 
-class Deposit(NamedTuple):
+class ItemEntry(NamedTuple):
     created: datetime
-    number: int
+    dspace_id: int
     owner_id: int | None
 
 
-class Holdings:
-    """What a caller finds in some collections. Each fact costs the same queries for any number."""
+class CollectionItems:
+    """This lists and counts the items that a caller sees in some collections.
+
+    The number of queries does not depend on the number of collections.
+    """
 
     def __init__(self, actor: Actor, collection_ids: Iterable[int]) -> None:
         self.actor = actor
         self.ids = Ids(collection_ids)
 
     def items(self, collection_id: int) -> list[int]:
-        """The numbers of a collection's items, archived or not."""
-        return sorted(self._numbers[collection_id])
+        """Return the DSpace ids of a collection's items, archived or not."""
+        return sorted(self._dspace_ids[collection_id])
 
     def count(self, collection_ids: Several[int]) -> int:
-        """How many archived items those collections have between them."""
+        """Count the distinct archived items in those collections."""
         listed = {
-            each.number
+            each.dspace_id
             for pk in collection_ids
             for each in self._listed[pk]
             if each.owner_id not in collection_ids
@@ -101,42 +104,42 @@ class Holdings:
         return len(listed) + sum(self._owned_counts[pk] for pk in collection_ids)
 
     def recent(self, collection_ids: Several[int]) -> list[int]:
-        """The numbers of the newest archived items in those collections."""
+        """Return the DSpace ids of the newest archived items in those collections."""
         found = {each for pk in collection_ids for each in (*self._newest[pk], *self._listed[pk])}
-        return [each.number for each in nlargest(RECENT_SUBMISSIONS, found)]
+        return [each.dspace_id for each in nlargest(RECENT_SUBMISSIONS, found)]
 
     def _shown(self, statuses: frozenset[str] = PUBLISHED) -> ItemQuerySet:
         return Item.objects.listed_to(self.actor, statuses)
 
     @cached_property
-    def _numbers(self) -> defaultdict[int, list[int]]:
-        numbers = defaultdict(list)
+    def _dspace_ids(self) -> defaultdict[int, list[int]]:
+        dspace_ids = defaultdict(list)
         for link in ("collection", "also_in__id"):
             rows = self._shown(UNDELETED).filter(**{f"{link}__among": self.ids})
-            for collection_id, number in rows.values_list(link, "dspace_id").iterator():
-                numbers[collection_id].append(number)
-        return numbers
+            for collection_id, dspace_id in rows.values_list(link, "dspace_id").iterator():
+                dspace_ids[collection_id].append(dspace_id)
+        return dspace_ids
 
     @cached_property
     def _owned_counts(self) -> Counter[int]:
         return self._shown().filter(collection__among=self.ids).counts_by("collection_id")
 
     @cached_property
-    def _listed(self) -> defaultdict[int, list[Deposit]]:
-        return _deposits(self._shown().filter(also_in__id__among=self.ids), "also_in__id")
+    def _listed(self) -> defaultdict[int, list[ItemEntry]]:
+        return _item_entries(self._shown().filter(also_in__id__among=self.ids), "also_in__id")
 
     @cached_property
-    def _newest(self) -> defaultdict[int, list[Deposit]]:
-        """One look at the end of an index for each place, where ranking would read every item."""
+    def _newest(self) -> defaultdict[int, list[ItemEntry]]:
+        """Find each of the newest items with one index lookup, as ranking would read every item."""
         newest = self._shown().filter(collection=OuterRef("pk")).order_by("-created", "-dspace_id")
         places = [Subquery(newest.values("pk")[n : n + 1]) for n in range(RECENT_SUBMISSIONS)]
         rows = Collection.objects.filter(pk__among=self.ids).values_list(*places)
         found = Ids(filter(None, chain.from_iterable(rows)))
-        return _deposits(Item.objects.filter(pk__among=found), "collection")
+        return _item_entries(Item.objects.filter(pk__among=found), "collection")
 
 
-def _deposits(items: QuerySet[Item], link: str) -> defaultdict[int, list[Deposit]]:
-    deposits = defaultdict(list)
+def _item_entries(items: QuerySet[Item], link: str) -> defaultdict[int, list[ItemEntry]]:
+    entries = defaultdict(list)
     for row in items.values_list(link, "created", "dspace_id", "collection_id").iterator():
-        deposits[row[0]].append(Deposit._make(row[1:]))
-    return deposits
+        entries[row[0]].append(ItemEntry._make(row[1:]))
+    return entries

@@ -5,8 +5,8 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
-from dialects.oai.filters import Harvest
 from dialects.oai.naming import Naming, set_spec
+from dialects.oai.pagination import Harvest
 from repository.access.actors import Actor
 from repository.metadata.texts import Text
 from repository.models import HandleAlias
@@ -27,11 +27,11 @@ class Record(NamedTuple):
     item: items.ItemRecord
     identifier: str
     set_specs: list[str]
-    #: None if the item is deleted, or no longer listed.
+    #: This is None if the item is deleted, or no longer listed.
     texts: list[Text] | None
 
 
-class Holdings:
+class Catalogue:
     def __init__(self, guest: Actor, naming: Naming) -> None:
         self.guest, self.naming = guest, naming
 
@@ -80,20 +80,20 @@ class Holdings:
                 return set_spec(f"{kind}_{own[uuid]}")
         return spec
 
-    def next_places(self, harvest: Harvest, limit: int) -> list[tuple[datetime, int]]:
-        """By date, so an item that changes during a harvest comes again at its end.
+    def next_keys(self, harvest: Harvest, limit: int) -> list[tuple[datetime, int]]:
+        """Return the next keys by date, so that an item changed during a harvest comes again.
 
         Each query starts at a place in an index, so a deep page costs what the first does.
         """
         rows = self.selected(harvest).order_by("modified", "id").values_list("modified", "id")
         if harvest.after is None:
             return list(rows[:limit])
-        moment, last_id = harvest.after
-        tied = list(rows.filter(modified=moment, id__gt=last_id)[:limit])
-        return [*tied, *rows.filter(modified__gt=moment)[: limit - len(tied)]]
+        when, last_id = harvest.after
+        tied = list(rows.filter(modified=when, id__gt=last_id)[:limit])
+        return [*tied, *rows.filter(modified__gt=when)[: limit - len(tied)]]
 
     def records(self, ids: Sequence[int]) -> list[Record]:
-        loaded, further = items.load(ids), items.further_collections_of(ids)
+        loaded, other_collections = items.load(ids), items.further_collections_of(ids)
         policy = self.guest.policy
         public = {each.id for each in loaded if each.status in PUBLISHED and policy.lists(each)}
         values = texts.of_items(public)
@@ -106,7 +106,11 @@ class Holdings:
                 item,
                 self.naming.identifier(item),
                 sorted(
-                    {s for pk in (item.collection_id, *further[item.id]) for s in specs.get(pk, ())}
+                    {
+                        s
+                        for pk in (item.collection_id, *other_collections[item.id])
+                        for s in specs.get(pk, ())
+                    }
                 ),
                 values[item.id] if item.id in public else None,
             )
