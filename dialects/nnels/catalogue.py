@@ -45,6 +45,15 @@ def files_for(actor: Actor) -> BitstreamQuerySet:
     return Bitstream.objects.shown_to(actor.public, PUBLISHED).shown_to(actor, PUBLISHED)
 
 
+def listed_items(actor: Actor) -> ItemQuerySet:
+    """Keep those of `items_for` that lists and searches show. The rest open only by their id."""
+    return Item.objects.listed_to(actor.public, PUBLISHED).listed_to(actor, PUBLISHED)
+
+
+def listed_files(actor: Actor) -> BitstreamQuerySet:
+    return Bitstream.objects.listed_to(actor.public, PUBLISHED).listed_to(actor, PUBLISHED)
+
+
 def titles(actor: Actor, ids: Sequence[int]) -> list[Title]:
     records, values = items.load(ids), texts.of_items(ids)
     by_item = defaultdict(list)

@@ -78,9 +78,9 @@ def visible_item_pk(actor: Actor, omeka_id: int) -> int | None:
 
 
 def item_counts(actor: Actor, column: str, ids: Iterable[int]) -> dict[int, int]:
-    """Count the items that the actor sees in each of these collections or item types."""
-    visible = Item.objects.shown_to(actor).filter(**{f"{column}__in": ids})
-    return visible.counts_by(column)
+    """Count the items that are listed to the actor in each of these collections or item types."""
+    listed = Item.objects.listed_to(actor).filter(**{f"{column}__in": ids})
+    return listed.counts_by(column)
 
 
 def taggings_shown_to(actor: Actor) -> QuerySet[Tagging]:
@@ -88,14 +88,23 @@ def taggings_shown_to(actor: Actor) -> QuerySet[Tagging]:
     return Tagging.objects.filter(visible, item__current=True)
 
 
+def taggings_listed_to(actor: Actor) -> QuerySet[Tagging]:
+    listed = actor.policy.listed_items(UNDELETED, through="item")
+    return Tagging.objects.filter(listed, item__current=True)
+
+
 def texts_shown_to(
     actor: Actor, record_types: Iterable[str] = RECORD_COLUMNS, **record: Any
 ) -> QuerySet[ElementText]:
-    """Return the texts of the visible items, collections and files that `record` selects."""
+    """Return the texts of the visible items, collections and files that `record` selects.
+
+    Without `record` they are a list, which leaves out the items that are not discoverable.
+    """
+    items, files = Item.objects, Bitstream.objects
     visible = {
-        "item": Item.objects.shown_to(actor),
+        "item": items.shown_to(actor) if record else items.listed_to(actor),
         "collection": Collection.objects.visible_to(actor),
-        "file": Bitstream.objects.shown_to(actor),
+        "file": files.shown_to(actor) if record else files.listed_to(actor),
     }
     of_records = Q(pk__in=[])
     for record_type in visible.keys() & record_types:

@@ -51,7 +51,7 @@ class FileList(FileView):
     @schema.file_list
     def get(self, request: Request) -> Response:
         pagination = self.pagination()
-        files = catalogue.files_for(self.actor).order_by("nnels_id")
+        files = catalogue.listed_files(self.actor).order_by("nnels_id")
         page = page_of(files, pagination.start, pagination.size)
         body = pagination.resource_list(self.represent(page.ids, id_from_path=False), page.total)
         return envelopes.respond(body, envelopes.JSON_API)

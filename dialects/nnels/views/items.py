@@ -68,7 +68,9 @@ class ItemList(ItemView):
     @schema.item_list
     def get(self, request: Request) -> Response:
         pagination, query = self.pagination(), request.query_params
-        items = filters.filtered(catalogue.items_for(self.actor), query, self.site.institution.pk)
+        items = filters.filtered(
+            catalogue.listed_items(self.actor), query, self.site.institution.pk
+        )
         page = page_of(filters.ordered(items, query), pagination.start, pagination.size)
         titles = catalogue.titles(self.actor, page.ids)
         if self.uses_guide_profile:
@@ -128,7 +130,9 @@ class ItemDetail(ItemView):
                 condition = Q(title_key=sort_key(value))
             case _:
                 raise Invalid(f'Cannot load an entity using the field "{field}"')
-        matches = catalogue.items_for(self.actor).filter(condition).order_by("nnels_id")
+        # An id is an address. Any other field makes this a search.
+        among = catalogue.items_for if field in ("id", "uuid") else catalogue.listed_items
+        matches = among(self.actor).filter(condition).order_by("nnels_id")
         if lowest := list(matches.values_list("pk", flat=True)[:1]):
             return lowest
         raise errors.unknown_value(value, field)

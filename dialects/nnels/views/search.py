@@ -19,7 +19,7 @@ class SearchView(ResourceView):
     def find(self, words: str, pagination: Pagination) -> tuple[list[tuple[Title, float]], int]:
         """Return one page of titles with their relevance, and the total number of matches."""
         query = search.parse_plain(words)
-        found = catalogue.items_for(self.actor).filter(
+        found = catalogue.listed_items(self.actor).filter(
             search.matching(query, self.actor, notes=False)
         )
         ranked = found.annotate(relevance=search.relevance(query)).order_by(

@@ -93,6 +93,10 @@ class RecordResource(Resource, Generic[M]):
     create: Callable[[JsonObject], M]
     update: Callable[[M, JsonObject], None]
 
+    def index_records(self) -> QuerySet[M]:
+        """Return the rows that `index` lists. Override it if some open only by their id."""
+        return self.records()
+
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
         """Return the representations by primary key. Override this to load their data at once."""
         return {record.pk: self.represent(record) for record in self.load(pks)}
@@ -120,7 +124,7 @@ class RecordResource(Resource, Generic[M]):
 
     def index(self) -> Response:
         pages = Pagination(self.context, self.name)
-        pks = pages.paginate_queryset(self.filter(self.records()).order_by(*self.ordering()))
+        pks = pages.paginate_queryset(self.filter(self.index_records()).order_by(*self.ordering()))
         return pages.get_paginated_response(self.serialize(pks))
 
     def get(self, id: str) -> Response:

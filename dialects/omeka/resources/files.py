@@ -41,6 +41,12 @@ class Files(BuiltInResource[Bitstream]):
     def records(self) -> QuerySet[Bitstream]:
         return Bitstream.objects.shown_to(self.actor)
 
+    def index_records(self) -> QuerySet[Bitstream]:
+        """An item that is not discoverable still links to the list of its own files."""
+        if as_id(self.context.query.get("item")):
+            return self.records()
+        return Bitstream.objects.listed_to(self.actor)
+
     def represent_page(self, pks: Sequence[int]) -> dict[int, JsonObject]:
         texts = text_records.shown_of_files(pks)
         represent_texts = representations.ElementTexts(self.links, self.context.vocabulary)

@@ -34,6 +34,9 @@ class Items(BuiltInResource[Item]):
     def records(self) -> QuerySet[Item]:
         return Item.objects.shown_to(self.actor)
 
+    def index_records(self) -> QuerySet[Item]:
+        return Item.objects.listed_to(self.actor)
+
     def index(self) -> Response:
         if self.context.query.keys().isdisjoint(("search", "advanced")):
             return super().index()

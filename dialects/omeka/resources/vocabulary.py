@@ -120,6 +120,10 @@ class Tags(BuiltInResource[Tag]):
 
     def records(self) -> QuerySet[Tag]:
         """Return only the tags of visible items, since a tag can reveal something private."""
+        uses = rows.taggings_shown_to(self.actor).filter(tag=OuterRef("pk"))
+        return Tag.objects.filter(Exists(uses), institution=self.actor.institution)
+
+    def index_records(self) -> QuerySet[Tag]:
         return Tag.objects.filter(Exists(self._uses()), institution=self.actor.institution)
 
     def sort_key(self, field: str) -> SortKey | None:
@@ -135,4 +139,4 @@ class Tags(BuiltInResource[Tag]):
         vocabulary.delete_tag(self.actor, record.pk)
 
     def _uses(self) -> QuerySet[Any]:
-        return rows.taggings_shown_to(self.actor).filter(tag=OuterRef("pk"))
+        return rows.taggings_listed_to(self.actor).filter(tag=OuterRef("pk"))

@@ -61,6 +61,12 @@ class Locations(RecordResource[Location]):
         shown = Item.objects.shown_to(self.actor)
         return Location.objects.filter(item__in=shown).select_related("item")
 
+    def index_records(self) -> QuerySet[Location]:
+        """An item that is not discoverable is in no list, and neither is its location."""
+        if self.context.query.get("item"):
+            return self.records()
+        return self.records().filter(item__in=Item.objects.listed_to(self.actor))
+
     def represent(self, record: Location) -> JsonObject:
         return {
             "id": record.pk,

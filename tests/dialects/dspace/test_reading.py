@@ -237,3 +237,24 @@ def test_nothing_crosses_between_institutions(make, tree):
     } == {404}
     assert there.send("PUT", "/items/1/bundles/1").status_code == 404
     assert DSpace(there.account).status("/items") == 403
+
+
+@pytest.mark.parametrize(
+    "account",
+    [
+        {"username": "zq7@example.org", "email": "zq7@example.org"},
+        {"username": "zq7@example.org-2", "email": ""},
+        {"username": "zq7", "net_id": "ZQ7"},
+        {"username": "zq7-2", "net_id": "zq7"},
+        {"first_name": "zq7@example.org"},
+    ],
+)
+def test_a_guest_sees_no_net_id_or_address_in_place_of_a_name(account, make, client):
+    author = make.account("contributor")
+    item = make.item(by=author.actor)
+    User.objects.filter(pk=author.user.pk).update(**{"first_name": "", "last_name": ""} | account)
+
+    response = client.get(f"/dspace/rest/items/{item.dspace_id}.json")
+
+    assert response.json()["submitter"]["fullName"] == f"User {author.user.dspace_id}"
+    assert "zq7" not in response.text.lower()
