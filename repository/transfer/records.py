@@ -419,6 +419,14 @@ class ItemRecord(Record):
 
 
 @dataclass(kw_only=True, slots=True)
+class Deletion(Record):
+    """The source says that an item was deleted there. If it came before, it is withdrawn."""
+
+    identity: Identity
+    date: datetime | None = None
+
+
+@dataclass(kw_only=True, slots=True)
 class FilesRecord(Record):
     """Files for an item that an earlier import brought."""
 

@@ -1,13 +1,13 @@
-"""The thing to import, as readers see it, and what the operator asked for."""
+"""Describes the source to import, as readers see it, and what the operator asked for."""
 
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatch
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO
 from unicodedata import normalize
 from urllib.parse import urlsplit
@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 from repository.errors import Invalid, RepositoryError
 from repository.models import Institution
 from repository.storage import archives, blobs
+from repository.text import caseless
 from repository.transfer.records import Content, Field
 
 HEAD_BYTES = 2**18
@@ -63,11 +64,17 @@ class Source:
     path: Path = Path()
     scheme: str = ""
     #: The folder that it was found in, if that folder is what is being imported.
-    within: Path | None = None
+    folder: "Source | None" = None
     #: Whether the operator named it. What merely lies in a folder needs better evidence.
     is_chosen: bool = True
     #: The encoding that the operator stated, if any.
     encoding: str = ""
+    #: Whether `path` is a CSV that was made from one sheet of the workbook at `location`.
+    is_worksheet: bool = False
+
+    @property
+    def within(self) -> Path | None:
+        return self.folder.path if self.folder else None
 
     @property
     def is_folder(self) -> bool:
@@ -75,14 +82,33 @@ class Source:
 
     @cached_property
     def head(self) -> bytes:
-        """A file's first bytes."""
+        """The first bytes of a file."""
         if self.scheme or self.is_folder:
             return b""
-        with self.path.open("rb") as file:
-            return file.read(HEAD_BYTES)
+        try:
+            with self.path.open("rb") as file:
+                return file.read(HEAD_BYTES)
+        except OSError as error:
+            raise Unreadable(f"{self.name} cannot be opened: {error.strerror}.") from None
+
+    @cached_property
+    def office_format(self) -> str:
+        """`xlsx`, `ods` or `other` for a zip that is an office document, and otherwise blank."""
+        if not self.head.startswith(b"PK"):
+            return ""
+        with suppress(Invalid), archives.members(self.path) as members:
+            parts = {member.path.lower(): member for member in members}
+            if "xl/workbook.xml" in parts:
+                return "xlsx"
+            if "mimetype" in parts:
+                media_type = next(parts["mimetype"].chunks(), b"")
+                return "ods" if b"opendocument.spreadsheet" in media_type else "other"
+            if "[content_types].xml" in parts:
+                return "other"
+        return ""
 
     def files(self, pattern: str = "*") -> list[Path]:
-        """A folder's files at any depth whose names match in any case, in natural order."""
+        """Return the files at any depth whose names match in any case, in natural order."""
         if not self.is_folder:
             return []
         found = []
@@ -92,15 +118,42 @@ class Source:
             found += [Path(folder, name) for name in wanted if not _LITTER.fullmatch(name)]
         return sorted((path for path in found if is_inside(path, self.path)), key=_natural)
 
+    def locate(self, reference: str, beside: Path) -> Path | None:
+        """Return the file of this folder that the file `beside` means by a name or a path.
+
+        People write paths from wherever they stood, and in any case. So the path counts from
+        `beside`, then from this folder, and failing both, a name that only one file has will do.
+        """
+        wanted = PurePosixPath(caseless(reference).replace("\\", "/"))
+        namesakes = self._files_by_name.get(wanted.name, [])
+        for base in (beside.parent, self.path):
+            written = os.path.normpath(base / reference.replace("\\", "/"))
+            matches = [path for path in namesakes if caseless(str(path)) == caseless(written)]
+            if matches:
+                return Path(written) if Path(written) in matches else matches[0]
+        # `1921/cover.jpg` is not `1922/cover.jpg`, but `C:/scans/cover.jpg` may be `cover.jpg`.
+        folder = wanted.parent.name
+        fitting = [
+            path
+            for path in namesakes
+            if folder in ("", caseless(path.parent.name)) or path.parent == beside.parent
+        ]
+        return fitting[0] if len(fitting) == 1 else None
+
+    @cached_property
+    def _files_by_name(self) -> dict[str, list[Path]]:
+        by_name: dict[str, list[Path]] = {}
+        for path in self.files():
+            by_name.setdefault(caseless(path.name), []).append(path)
+        return by_name
+
     def place_of(self, path: Path) -> str:
-        """What reports call something in this folder."""
+        """Return what reports call something in this folder."""
         return self.name if path == self.path else f"{self.name}/{path.relative_to(self.path)}"
 
     def member(self, path: Path) -> "Source":
         name = self.place_of(path)
-        return replace(
-            self, location=str(path), name=name, path=path, within=self.path, is_chosen=False
-        )
+        return replace(self, location=str(path), name=name, path=path, folder=self, is_chosen=False)
 
 
 def source_at(location: str, name: str = "") -> Source:
@@ -116,8 +169,8 @@ def source_at(location: str, name: str = "") -> Source:
 
 @contextmanager
 def unpacked(source: Source) -> Iterator[Source]:
-    """The source itself, or for an archive, a temporary folder with its content."""
-    if not source.head or not archives.is_archive(source.path):
+    """Provide the source itself, or for an archive, a temporary folder with its content."""
+    if not source.head or source.office_format or not archives.is_archive(source.path):
         yield source
         return
     with blobs.workspace() as folder:
@@ -125,11 +178,11 @@ def unpacked(source: Source) -> Iterator[Source]:
             archives.extract(source.path, folder)
         except Invalid as error:
             raise Unreadable(f"{source.name}: {error.message}") from None
-        yield replace(source, path=folder, within=None)
+        yield replace(source, path=folder, folder=None)
 
 
 def site_of(url: str) -> str:
-    """The host name that tells one site's numbers from another's."""
+    """Return the host name that tells one site's numbers from another's."""
     try:
         return (urlsplit(url).hostname or "").removeprefix("www.")[:255]
     except ValueError:
@@ -145,7 +198,7 @@ def is_inside(path: Path, folder: Path) -> bool:
 
 
 def local_content(folder: Path, *candidates: str) -> Content:
-    """The bytes at the first of these paths under `folder` that holds a file."""
+    """Return the bytes at the first of these paths under `folder` that holds a file."""
 
     def open_file() -> IO[bytes]:
         for candidate in candidates:

@@ -13,6 +13,7 @@ from repository.transfer.sources import Source, Unreadable
 CHUNK = 2**16
 
 _FALLBACK = "dragoman-windows-1252"
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(0x80, 0x100)}
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -73,12 +74,20 @@ def _declared_encoding(head: bytes) -> str | None:
 
 
 def decode(content: bytes, encoding: str = "") -> str:
-    return content.decode(encoding_of(content, encoding), _FALLBACK).lstrip("\ufeff")
+    if (encoding := encoding_of(content, encoding)) != "utf-8":
+        return content.decode(encoding, _FALLBACK).lstrip("\ufeff")
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        # This gives what the fallback would, without a call for each byte of a picture.
+        return content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
 def head_of(source: Source) -> str:
-    """Return the text with which a file begins."""
-    return decode(source.head, source.encoding)
+    """Return the text with which a file begins. Pictures are slow to decode, and give little."""
+    start = decode(source.head[:1024], source.encoding)
+    is_binary = "\0" in start or start.startswith("%PDF")
+    return start if is_binary else decode(source.head, source.encoding)
 
 
 def open_text(path: Path, encoding: str = "", errors: str = _FALLBACK) -> TextIO:

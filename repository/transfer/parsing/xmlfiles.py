@@ -1,4 +1,4 @@
-"""XML files of any size, read without entities or DTDs. Names are matched without namespaces."""
+"""Reads XML of any size, without entities or DTDs. Names are matched without namespaces."""
 
 import re
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from lxml import etree
 
 from repository.errors import Invalid
 from repository.metadata import xml
+from repository.metadata.documents.nodes import XML_NAMESPACE
 from repository.metadata.xml import Node
 from repository.transfer.parsing import decoding
 from repository.transfer.sources import Source, Unreadable
@@ -20,7 +21,7 @@ _ROOT = re.compile(rf"{_PROLOG}<(?:!DOCTYPE\s+)?(?:[\w.-]+:)?([\w.-]+)")
 
 
 def root_name(source: Source) -> str:
-    """The name of a file's root element, or "" if it is not XML."""
+    """Return the name of a file's root element, or "" if it is not XML."""
     root = _ROOT.match(decoding.head_of(source))
     return root[1] if root else ""
 
@@ -31,7 +32,7 @@ def document(path: Path, encoding: str = "") -> Node:
 
 
 def stream(source: Source, *names: str) -> Iterator[Node]:
-    """Each element with one of these names. It is emptied once the caller is done with it."""
+    """Yield each element with one of these names. It is emptied once the caller is done with it."""
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{name}" for name in names], resolve_entities=False, no_network=True
     )
@@ -59,7 +60,7 @@ def _finished(parser: "etree.XMLPullParser", names: tuple[str, ...]) -> Iterator
 
 
 def _undeclared(text: str) -> str:
-    """Decoded text has outlived the encoding that its declaration names."""
+    """Remove the XML declaration, whose encoding no longer applies to decoded text."""
     return _DECLARATION.sub("", text)
 
 
@@ -76,8 +77,12 @@ def descendants(node: Node, name: str) -> list[Node]:
 
 
 def text_of(node: Node) -> str:
-    """All the text inside, less comments and outer white space."""
+    """Return all the text inside, less comments and outer white space."""
     return str(node.xpath("string()") if len(node) else node.text or "").strip()
+
+
+def language_of(node: Node) -> str:
+    return node.get(f"{{{XML_NAMESPACE}}}lang", "")
 
 
 def child_text(node: Node, name: str) -> str:

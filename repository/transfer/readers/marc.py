@@ -1,134 +1,134 @@
-"""MARC 21 bibliographic records: binary, in UTF-8 or MARC-8, and MARCXML."""
+"""Reads MARC 21 bibliographic records: binary, text and MARCXML."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
 
-from pymarc import marc8_to_unicode
-
 from repository.errors import Invalid
-from repository.metadata.xml import Node
-from repository.text import composed
 from repository.transfer.parsing import decoding, xmlfiles
+from repository.transfer.readers import marc_crosswalk, marc_syntax
 from repository.transfer.readers.dspace import fields as dspace_fields
-from repository.transfer.readers.marc_crosswalk import MarcField, MarcRecord, is_mapped, item_from
-from repository.transfer.records import Expected, Notice, Record, Refusal
-from repository.transfer.sources import Options, Source
+from repository.transfer.readers.marc_syntax import MarcRecord, Raw
+from repository.transfer.records import (
+    Brought,
+    Deletion,
+    Expected,
+    Found,
+    Identity,
+    ItemRecord,
+    Left,
+    Notice,
+    Record,
+    Refusal,
+)
+from repository.transfer.sources import Options, Source, Unreadable
 
-END_OF_RECORD, END_OF_FIELD, SUBFIELD = b"\x1d", b"\x1e", b"\x1f"
-LEADER, DIRECTORY_ENTRY = 24, 12
+FIELDS = "MARC fields"
+DELETED = "deleted at the source"
 
-_BINARY = re.compile(rb"\s*(?:\xef\xbb\xbf)?[0-9]{5}[^\x1e]{19}(?:\w{3}[0-9]{9})+\x1e")
+#: The values of Leader/06 that mark a record as something other than a description of a work.
+_OTHER_KINDS = {
+    **dict.fromkeys("uvxy", "a holdings record"),
+    "z": "an authority record",
+    "w": "a classification record",
+    "q": "a community information record",
+}
 
 
 def recognises(source: Source, options: Options) -> bool:
-    if xmlfiles.root_name(source) in ("collection", "record"):
-        return bool(re.search("MARC21|datafield", decoding.decode(source.head)))
+    if xmlfiles.root_name(source) in ("collection", "record", "records"):
+        return bool(re.search("MARC21|datafield", decoding.head_of(source)))
+    return _is_binary(source) or _is_text(source)
+
+
+def _is_binary(source: Source) -> bool:
     # The first record may be the broken one.
-    return any(_BINARY.match(record) for record in source.head.split(END_OF_RECORD)[:3])
+    return any(map(marc_syntax.BINARY.match, source.head.split(marc_syntax.END_OF_RECORD)[:3]))
+
+
+def _is_text(source: Source) -> bool:
+    lines = [line for line in decoding.head_of(source)[:4096].splitlines() if line.strip()][:10]
+    tagged = [match[1].upper() for match in map(marc_syntax.TEXT_FIELD.match, lines) if match]
+    return len(tagged) * 2 > len(lines) and not {"LDR", "001", "245"}.isdisjoint(tagged)
 
 
 def read(source: Source, options: Options) -> Iterator[Record]:
-    if xmlfiles.root_name(source):
-        yield from decoding.encoding_notices(source.path, source.name)
-        found: Iterator[Node | bytes] = xmlfiles.stream(source, "record")
+    found: Iterator[Raw]
+    if _is_binary(source):
+        yield Expected(items=sum(1 for _ in marc_syntax.binary_records(source)))
+        found = marc_syntax.binary_records(source)
     else:
-        yield Expected(items=sum(1 for _ in _binary_records(source)))
-        found = _binary_records(source)
-    yield dspace_fields.public_notice(source.name)
-    unmapped: Counter[str] = Counter()
-    in_marc8 = 0
-    for position, raw in enumerate(found, 1):
+        yield from decoding.encoding_notices(source.path, source.name, source.encoding)
+        is_xml = xmlfiles.root_name(source)
+        found = xmlfiles.stream(source, "record") if is_xml else marc_syntax.text_records(source)
+    catalogue, position = Catalogue(source), 0
+    for position, raw in enumerate[Raw](found, 1):
         place = f"{source.name}, record {position}"
         try:
-            record = _from_binary(raw) if isinstance(raw, bytes) else from_xml(raw)
-            yield item_from(record, place)
+            if isinstance(record := catalogue.record(raw, place), ItemRecord):
+                yield record
         except Invalid as error:
             yield Refusal(place=place, reason=error.message)
-        else:
-            in_marc8 += isinstance(raw, bytes) and not _is_utf8(raw)
-            unmapped.update(field.tag for field in record.fields if not is_mapped(field.tag))
-    if in_marc8:
-        yield Notice(
-            place=source.name,
-            message=f"Records that are not UTF-8, and so were read as MARC-8: {in_marc8}. "
-            "If accents look wrong, convert the file to UTF-8 and import it again.",
-        )
-    if unmapped:
-        tags = ", ".join(f"{tag} ({count})" for tag, count in sorted(unmapped.items()))
-        yield Notice(place=source.name, message=f"These fields have no Dublin Core place: {tags}.")
+    if (
+        source.is_chosen
+        and position == catalogue.skipped.total()
+        and not catalogue.skipped[DELETED]
+    ):
+        others = f": each is {' or '.join(catalogue.skipped)}" if position else ""
+        raise Unreadable(f"{source.name} holds no bibliographic records{others}.")
+    yield Found(kind="items", count=position)
+    yield dspace_fields.public_notice(source.name)
+    yield from catalogue.account()
 
 
-def _binary_records(source: Source) -> Iterator[bytes]:
-    """Split at the terminators, since the lengths in leaders cannot be trusted."""
-    rest = b""
-    with source.path.open("rb") as file:
-        while chunk := file.read(decoding.CHUNK):
-            *records, rest = (rest + chunk).split(END_OF_RECORD)
-            yield from (record for record in records if record.strip())
-    if rest.strip(b"\x1a\0 \r\n"):
-        yield rest
+class Catalogue:
+    """Turns the MARC records of one file into items, and counts what it leaves."""
+
+    def __init__(self, source: Source) -> None:
+        self.place = source.name
+        self.parser = marc_syntax.Parser(source.encoding)
+        #: How many records made no item, by the reason.
+        self.skipped: Counter[str] = Counter()
+        #: How many fields the items' records had, and how many of each tag gave no value.
+        self.fields = 0
+        self.unmapped: Counter[str] = Counter()
+
+    def record(self, raw: Raw, place: str) -> ItemRecord | Deletion | None:
+        """Return what a record calls for, or None if it is to be skipped. May raise Invalid."""
+        record = self.parser.parse(raw)
+        if kind := _OTHER_KINDS.get(record.leader[6:7]):
+            self.skipped[kind] += 1
+            return None
+        if _is_unimarc(record):
+            raise Invalid("It is UNIMARC, whose fields mean other things. Convert it to MARC 21.")
+        if record.leader[5:6] == "d":
+            self.skipped[DELETED] += 1
+            key = marc_crosswalk.key_of(record)
+            return Deletion(place=place, identity=Identity(key=key)) if key else None
+        item, unmapped = marc_crosswalk.item_from(record, place)
+        self.fields += len(record.fields)
+        self.unmapped.update(unmapped)
+        return item
+
+    def account(self) -> Iterator[Record]:
+        for reason, count in self.skipped.items():
+            yield Left(kind="items", reason=reason, count=count)
+            message = f"Records that made no item, each being {reason}: {count}."
+            yield Notice(place=self.place, message=message)
+        for message in self.parser.warnings():
+            yield Notice(place=self.place, message=message)
+        if self.fields:
+            yield Found(kind=FIELDS, count=self.fields)
+            yield Brought(kind=FIELDS, count=self.fields - self.unmapped.total())
+        unmapped = sorted(self.unmapped.items())
+        for tag, count in unmapped:
+            yield Left(kind=FIELDS, reason=f"{tag} has no Dublin Core place", count=count)
+        if tags := ", ".join(f"{tag} ({count})" for tag, count in unmapped):
+            message = f"These fields have no Dublin Core place: {tags}."
+            yield Notice(place=self.place, message=message)
 
 
-def _from_binary(raw: bytes) -> MarcRecord:
-    head, *bodies = raw.lstrip(b"\r\n\xef\xbb\xbf").split(END_OF_FIELD)
-    directory = head[LEADER:]
-    entries = [
-        directory[n : n + DIRECTORY_ENTRY] for n in range(0, len(directory), DIRECTORY_ENTRY)
-    ]
-    if bodies and not bodies[-1].strip():
-        bodies.pop()
-    if not _BINARY.match(head + END_OF_FIELD) or len(entries) != len(bodies):
-        raise Invalid("Its directory does not match its fields: it is damaged or cut short.")
-    # Offsets go wrong when a file is converted, but they still give the order of the fields.
-    entries.sort(key=lambda entry: entry[7:])
-    leader = head[:LEADER].decode("ascii", "replace")
-    marc8 = _is_marc8(raw, leader)
-    fields = []
-    for entry, body in zip(entries, bodies, strict=True):
-        first, *subfields = body.split(SUBFIELD)
-        coded = [(chr(each[0]), _text(each[1:], marc8)) for each in subfields if each]
-        fields.append(MarcField(entry[:3].decode(), first.decode(errors="replace"), coded))
-    return MarcRecord(leader, fields)
-
-
-def _is_marc8(raw: bytes, leader: str) -> bool:
-    """Leaders misstate the encoding, so the bytes decide wherever they can."""
-    if raw.isascii():
-        return leader[9] != "a" and b"\x1b" in raw
-    return not _is_utf8(raw)
-
-
-def _is_utf8(raw: bytes) -> bool:
-    try:
-        raw.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _text(raw: bytes, marc8: bool) -> str:
-    try:
-        return composed(marc8_to_unicode(raw, hide_utf8_warnings=True) if marc8 else raw.decode())
-    except UnicodeDecodeError:
-        raise Invalid("Its text is neither UTF-8 nor MARC-8.") from None
-
-
-def from_xml(record: Node) -> MarcRecord:
-    # Not stripped: in control fields a character's position is its meaning.
-    controls = [
-        MarcField(node.get("tag", ""), node.text or "", [])
-        for node in xmlfiles.children(record, "controlfield")
-    ]
-    data = [
-        MarcField(
-            node.get("tag", ""),
-            (node.get("ind1") or " ") + (node.get("ind2") or " "),
-            [
-                (each.get("code", ""), composed(xmlfiles.text_of(each)))
-                for each in xmlfiles.children(node, "subfield")
-            ],
-        )
-        for node in xmlfiles.children(record, "datafield")
-    ]
-    return MarcRecord(record.findtext("{*}leader") or "", controls + data)
+def _is_unimarc(record: MarcRecord) -> bool:
+    """UNIMARC has the title in 200, and coded data in 100, where MARC 21 has the author."""
+    is_coded = any(re.match(r"[0-9]{8}\S", text) for text in record.subfields("100", "a"))
+    return not record.subfields("245", "a") and (is_coded or bool(record.subfields("200", "a")))

@@ -1,4 +1,4 @@
-"""MARC 21 fields as qualified Dublin Core, after the Library of Congress crosswalk."""
+"""Maps MARC 21 fields to qualified Dublin Core, after the Library of Congress crosswalk."""
 
 import re
 from collections.abc import Iterator
@@ -6,27 +6,14 @@ from string import ascii_lowercase
 from typing import NamedTuple
 
 from repository.errors import Invalid
+from repository.models import Status
 from repository.transfer.parsing import scalars
+from repository.transfer.readers.marc_syntax import MarcField, MarcRecord
 from repository.transfer.records import Field, Identity, ItemRecord, Value
 
 
-class MarcField(NamedTuple):
-    tag: str
-    #: A control field's value, or a data field's indicators.
-    head: str
-    subfields: list[tuple[str, str]]
-
-
-class MarcRecord(NamedTuple):
-    leader: str
-    fields: list[MarcField]
-
-    def control(self, tag: str) -> str:
-        return next((field.head for field in self.fields if field.tag == tag), "")
-
-
 class Target(NamedTuple):
-    """Where some of a field's subfields go, joined into one value unless `each`."""
+    """Says where some of a field's subfields go. They make one value unless `each` is set."""
 
     name: str
     codes: str = ascii_lowercase
@@ -38,6 +25,8 @@ def _all(tags: str, *targets: Target) -> dict[str, tuple[Target, ...]]:
 
 
 _NAME = "abcdnq"
+#: Only those who may edit an item see this field, so nonpublic notes go there.
+_HIDDEN = "description.provenance"
 _LINKS = " ".join(str(tag) for tag in range(760, 788))
 CROSSWALK = {
     **_all(" ".join(str(tag) for tag in range(500, 600)), Target("description")),
@@ -59,6 +48,9 @@ CROSSWALK = {
     **_all("440 490 830", Target("relation.ispartofseries", "anpv")),
     **_all("505", Target("description.tableofcontents")),
     **_all("506 540", Target("rights")),
+    **_all(
+        "526 583", Target("description", ascii_lowercase.replace("x", "")), Target(_HIDDEN, "x")
+    ),
     **_all("520", Target("description.abstract")),
     **_all("530", Target("relation")),
     **_all("534", Target("source", "t")),
@@ -69,7 +61,9 @@ CROSSWALK = {
     **_all("655", Target("type")),
     **_all("700 710 711 720", Target("contributor", _NAME)),
     **_all("786", Target("source", "ot")),
-    **_all("856", Target("identifier.uri", "u", each=True), Target("format", "q")),
+    **_all(
+        "856", Target("identifier.uri", "u", each=True), Target("format", "q"), Target(_HIDDEN, "x")
+    ),
 }
 TYPES = {
     **dict.fromkeys("acdt", "Text"),
@@ -77,45 +71,68 @@ TYPES = {
     **dict.fromkeys("ij", "Sound"),
 }
 
-_READ_ELSEWHERE = ("001", "003", "008", "264", "880")
+_READ_ELSEWHERE = ("001", "003", "008")
 _SUBDIVISIONS = "vxyz"
-#: Notes whose first indicator, when 0, marks them as private to the library.
-_MAY_BE_PRIVATE = ("541", "542", "561", "583")
+#: A first indicator of 0 marks these notes as private to the library.
+_MAY_BE_PRIVATE = ("541", "542", "561", "583", *map(str, range(590, 600)))
 _CLOSING = re.compile(r"(?:\s+[/:;=]|,)\Z")
 _CLOSING_STOP = re.compile(r"(?<!\b[^\W\d_])(?<!\.)\.\Z")
 
 
-def is_mapped(tag: str) -> bool:
-    return tag in CROSSWALK or tag in _READ_ELSEWHERE
+def key_of(record: MarcRecord) -> str:
+    """Return the key by which a later import knows the record, if it has a control number."""
+    number = _control_number(record)
+    return number and f"marc:{number}"
 
 
-def item_from(record: MarcRecord, place: str) -> ItemRecord:
-    pairs = [pair for field in record.fields for pair in _mapped(field)]
+def item_from(record: MarcRecord, place: str) -> tuple[ItemRecord, list[str]]:
+    """Return the item, and the tags of the fields that gave it nothing."""
+    pairs, unmapped, dated = [], [], _date_field(record)
+    for field in record.fields:
+        pairs += (mapped := list(_mapped(field)))
+        if not (mapped or field.tag in _READ_ELSEWHERE or field is dated):
+            unmapped.append(field.tag)
     if not pairs:
         raise Invalid("It has no field that describes anything.")
-    pairs += (pair for pair in _coded(record) if pair not in pairs)
+    pairs += (pair for pair in _coded(record, dated) if pair not in pairs)
+    if number := _control_number(record):
+        pairs.append(("identifier.controlnumber", number))
     values = [Value(Field("dc", *name.split(".")), text) for name, text in pairs]
-    if number := record.control("001").strip():
-        agency = record.control("003").strip()
-        number = f"({agency}){number}" if agency else number
-        values.append(Value(Field("dc", "identifier", "controlnumber"), number))
-    key = f"marc:{number}" if number else scalars.identifier_key(values, place)
-    return ItemRecord(place=place, identity=Identity(key=key), values=values)
+    identity = Identity(key=key_of(record) or scalars.identifier_key(values, place))
+    # Koha keeps a record out of its public catalogue with 942 $n.
+    status = Status.DRAFT if "1" in record.subfields("942", "n") else None
+    return ItemRecord(place=place, identity=identity, status=status, values=values), unmapped
+
+
+def _control_number(record: MarcRecord) -> str:
+    number, agency = record.control("001").strip(), record.control("003").strip()
+    return f"({agency}){number}" if number and agency else number
 
 
 def _mapped(field: MarcField) -> Iterator[tuple[str, str]]:
     tag = _effective_tag(field)
     for name, codes, each in CROSSWALK.get(tag, ()):
-        if tag in _MAY_BE_PRIVATE and field.head.startswith("0"):
-            name = "description.provenance"
         chosen = [(code, text.strip()) for code, text in field.subfields if code and code in codes]
         chosen = [(code, text) for code, text in chosen if text]
         texts = [text for _, text in chosen] if each else [_joined(tag, chosen)]
+        if tag == "041":
+            texts = [code for text in texts for code in _language_codes(text)]
         for text in texts:
             if tag in ("020", "022", "024"):
                 text = re.split(r"[\s(]", text)[0]
             if text := text if tag == "856" else _trimmed(text):
-                yield name, text
+                yield _HIDDEN if _is_private(tag, field) else name, text
+
+
+def _is_private(tag: str, field: MarcField) -> bool:
+    """A 541 may hold a donor's address and the price, so it is private unless marked otherwise."""
+    indicator = field.head[:1]
+    return indicator != "1" if tag == "541" else indicator == "0" and tag in _MAY_BE_PRIVATE
+
+
+def _language_codes(text: str) -> list[str]:
+    """Older records run their codes together, as in `engfreger`."""
+    return re.findall("...", text) if re.fullmatch("(?:[a-z]{3})+", text) else [text]
 
 
 def _effective_tag(field: MarcField) -> str:
@@ -133,20 +150,22 @@ def _joined(tag: str, subfields: list[tuple[str, str]]) -> str:
 
 
 def _trimmed(text: str) -> str:
-    """Without the punctuation that only led to the next part of a catalogue card."""
+    """Remove the punctuation that only led to the next part of a catalogue card."""
     return _CLOSING_STOP.sub("", _CLOSING.sub("", text.strip())).strip()
 
 
-def _coded(record: MarcRecord) -> Iterator[tuple[str, str]]:
+def _date_field(record: MarcRecord) -> MarcField | None:
+    """Return the field whose $c is the date: of publication, or else of another kind in a 264."""
+    dated = [field for field in record.fields if "c" in dict(field.subfields)]
+    published = (field for field in dated if _effective_tag(field) == "260")
+    return next(published, None) or next((field for field in dated if field.tag == "264"), None)
+
+
+def _coded(record: MarcRecord, dated: MarcField | None) -> Iterator[tuple[str, str]]:
     fixed = record.control("008")
-    printed = (
-        _trimmed(text)
-        for field in record.fields
-        if _effective_tag(field) == "260"
-        for code, text in field.subfields
-        if code == "c"
-    )
-    if date := fixed[7:11] if re.fullmatch("[0-9]{4}", fixed[7:11]) else next(printed, ""):
+    printed = next(_trimmed(text) for code, text in dated.subfields if code == "c") if dated else ""
+    # 9999 and 0000 stand for a year that is open or unknown.
+    if date := fixed[7:11] if re.fullmatch("(?!9999|0000)[0-9]{4}", fixed[7:11]) else printed:
         yield "date.issued", date
     if re.fullmatch("[a-z]{3}", fixed[35:38]):
         yield "language.iso", fixed[35:38]

@@ -1,4 +1,4 @@
-"""This repository's own spreadsheet export. Only the cells that were changed are written."""
+"""Reads this repository's own spreadsheet export. Only the cells that were changed are written."""
 
 import re
 from collections.abc import Iterator
@@ -16,7 +16,6 @@ from repository.transfer.records import (
     Field,
     Identity,
     ItemRecord,
-    Notice,
     Record,
     Refusal,
     Unchanged,
@@ -42,11 +41,8 @@ def recognises(source: Source, options: Options) -> bool:
 def read(source: Source, options: Options) -> Iterator[Record]:
     table = find_table(source, options, likeness)
     assert table is not None
-    yield from table.preamble()
     sheet, rows = _Sheet(table, options), table.rows()
-    for header in sheet.unknown:
-        message = f"The column {header!r} is not a field such as Dublin Core:Title: not read."
-        yield Notice(place=source.name, message=message)
+    yield from table.survey(sheet.columns_read, example="Dublin Core:Title")
     while batch := list(islice(rows, ROWS_PER_QUERY)):
         current = sheet.current([row for row in batch if isinstance(row, Row)])
         for row in batch:
@@ -63,14 +59,15 @@ class _Sheet:
         self.facts = {_FACTS[plain(h)]: i for i, h in headers.items() if plain(h) in _FACTS}
         self.fields = {i: field for i, h in headers.items() if (field := cells.field_of(h))}
         self.marks = next((i for i, h in headers.items() if plain(h) == plain(MARKS)), None)
-        known = {*self.facts.values(), *self.fields, self.marks}
-        self.unknown = [header for i, header in headers.items() if header and i not in known]
+        self.columns_read = [
+            i for i in headers if i in (*self.facts.values(), *self.fields, self.marks)
+        ]
 
     def said(self, row: Row) -> dict[str, str]:
         return {name: cells.revived(storable(row.cells[i])) for name, i in self.facts.items()}
 
     def current(self, rows: list[Row]) -> dict[tuple[str, str], Line]:
-        """What an export of these rows' items would say now, by uuid and version."""
+        """Return what an export of these rows' items would say now, by uuid and version."""
         actor = Actor.administrator(self.options.institution)
         items = Item.objects.visible_to(actor).filter(uuid__in=[self.said(r)["uuid"] for r in rows])
         lines = spreadsheet.lines(actor, list(items.values_list("pk", flat=True)))
@@ -96,7 +93,7 @@ class _Sheet:
         return record
 
     def _edited(self, row: Row, sent: Contents, current: Contents) -> set[str | Field]:
-        """The columns in which the sheet was edited. Raises Invalid if the item was, too."""
+        """Return the columns in which the sheet was edited. Raise Invalid if the item was, too."""
         differing = {c for c, cell in sent.items() if (cell or "") != (current.get(c) or "")}
         marks = None if self.marks is None else Marks.read(row.cells[self.marks])
         if not marks:

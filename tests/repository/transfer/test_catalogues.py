@@ -6,9 +6,10 @@ from repository.transfer.sources import Unreadable
 from tests.imports import counts, described, items, titles
 
 FIXED = "000107s1911    nyu           000 0 fre  "
+HIDDEN = "description.provenance"
 
 
-def binary(*fields, encoding=b" "):
+def binary(*fields, encoding=b" ", kind=b"nam"):
     """A record from (tag, content) pairs, with `$` before each subfield."""
     directory = body = b""
     for tag, content in fields:
@@ -17,7 +18,7 @@ def binary(*fields, encoding=b" "):
         directory += b"%s%04d%05d" % (tag.encode(), len(data), len(body))
         body += data
     # The stated length and base address are wrong, as they often are.
-    return b"00099nam %s2200099 a 4500%s\x1e%s\x1d" % (encoding, directory, body)
+    return b"00099%s %s2200099 a 4500%s\x1e%s\x1d" % (kind, encoding, directory, body)
 
 
 def test_a_record_follows_the_crosswalk(bring, saved):
@@ -53,7 +54,87 @@ def test_a_record_follows_the_crosswalk(bring, saved):
         ("dc.type", "Text"),
         ("dc.identifier.controlnumber", "(XX)77"),
     ]
-    assert report.warnings[-1] == "books.dat: These fields have no Dublin Core place: 999 (1)."
+    assert (
+        report.warnings[-1]
+        == "books.dat: These fields have no Dublin Core place: 264 (1), 999 (1)."
+    )
+    assert report.ledger["MARC fields"] == {
+        "found": 13,
+        "imported": 11,
+        "left": {"264 has no Dublin Core place": 1, "999 has no Dublin Core place": 1},
+    }
+
+
+@pytest.mark.parametrize(
+    ("fields", "values"),
+    [
+        ([("583", "1 $aAppraised$xInsured")], [("description", "Appraised"), (HIDDEN, "Insured")]),
+        ([("880", "  $6526-01$xInsured")], [(HIDDEN, "Insured")]),
+        ([("541", "  $aGift"), ("590", "0 $aLost")], [(HIDDEN, "Gift"), (HIDDEN, "Lost")]),
+        ([("041", "0 $aengfre")], [("language.iso", "eng"), ("language.iso", "fre")]),
+        (
+            [("008", "900101s9999"), ("245", "10$aLog"), ("264", " 0$c1987.")],
+            [("title", "Log"), ("date.issued", "1987")],
+        ),
+        ([("245", "10$aA man&#x2019;s log")], [("title", "A man\u2019s log")]),
+        (
+            [("245", "10$a" + "Brücken à “Ö”".encode().decode("latin-1"))],
+            [("title", "Brücken à “Ö”")],
+        ),
+        ([("245", "10$aSÃO JOÃO, café»")], [("title", "SÃO JOÃO, café»")]),
+    ],
+)
+def test_the_oddities_of_real_catalogues(bring, saved, fields, values):
+    bring(saved("books.mrc", binary(*fields)))
+
+    assert described(items()[0])[:-1] == [(f"dc.{name}", text) for name, text in values]
+
+
+def test_only_bibliographic_marc_21_makes_items(bring, saved):
+    records = [
+        binary(("245", "10$aTides")),
+        binary(("245", "10$aSuppressed"), ("942", "  $n1")),
+        binary(("856", "4 $uhttps://old.example/1"), kind=b"nx "),
+        binary(("100", "1 $aReed, Ada"), kind=b"nz "),
+        binary(("100", "  $a19990304d1998    u  y0itay50"), ("200", "1 $aIl faro")),
+    ]
+
+    report = bring(saved("books.mrc", b"".join(records)))
+
+    assert [(i.title, i.status) for i in items()] == [("Tides", "live"), ("Suppressed", "draft")]
+    assert "record 5: It is UNIMARC" in report.errors[0]
+    assert report.ledger["items"] == {
+        "found": 5,
+        "imported": 2,
+        "left": {"a holdings record": 1, "an authority record": 1, "refused: see the errors": 1},
+    }
+    with pytest.raises(Unreadable, match="no bibliographic records: each is an authority record"):
+        bring(saved("names.mrc", records[3]))
+
+
+def test_marc_text_reads_as_the_binary_form_does(bring, saved):
+    title = "10$aMarées at 5 © :$bWashington, DC"
+    bring(saved("books.mrc", binary(("001", "1"), ("008", FIXED), ("245", title))))
+    lines = [
+        r"=LDR  00000nam\\2200000\a\4500",
+        "=001  1",
+        "=008  " + FIXED.replace(" ", "\\"),
+        "=245  10$aMar{acute}ees at 5 {copy} :$bWashington,",
+        "DC",
+        "",
+        r"=LDR  00000nam\\2200000\a\4500",
+        "=245  10$aThe {dollar}5 fare",
+    ]
+
+    report = bring(saved("books.mrk", "\r\n".join(lines).encode("utf-16")))
+
+    assert (counts(report), titles()[1]) == ((1, 0, 1, 0), "The $5 fare")
+
+
+def test_marc_in_another_code_page_takes_the_stated_encoding(bring, saved):
+    bring(saved("books.mrc", binary(("245", "10$aПриливы".encode("cp1251")))), encoding="cp1251")
+
+    assert titles() == ["Приливы"]
 
 
 @pytest.mark.parametrize("leader", [b" ", b"a"])
@@ -116,7 +197,7 @@ def test_a_harvest_keeps_repeats_sets_and_its_own_handles(bring, saved):
         ),
         '<record><header status="deleted"><identifier>gone</identifier></header></record>',
         record("marc", "", metadata=marcxml("Dues")),
-        record("mods", "", metadata="<mods/>"),
+        record("ore", "", metadata="<entry/>"),
         "<resumptionToken>next</resumptionToken>",
     ]
     sets = "<ListSets><set><setSpec>a</setSpec><setName>Charts</setName></set></ListSets>"
@@ -134,6 +215,29 @@ def test_a_harvest_keeps_repeats_sets_and_its_own_handles(bring, saved):
     )
     assert "gone was deleted" in report.warnings[0]
     assert "resumption token" in report.warnings[1]
+
+
+QDC = 'xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:t="http://purl.org/dc/terms/"'
+MODS = 'xmlns="http://www.loc.gov/mods/v3"'
+RICHER = {
+    "qdc": f"<qualifieddc {QDC}><dc:title>Tides</dc:title><t:issued>1911</t:issued></qualifieddc>",
+    "bare qdc": f"<dc:title {QDC}>Tides</dc:title><t:issued {QDC}>1911</t:issued>",
+    "dim": '<dim><field mdschema="dc" element="title">Tides</field>'
+    '<field mdschema="dc" element="date" qualifier="issued">1911</field></dim>',
+    "mods": f"<mods {MODS}><titleInfo><title>Tides</title></titleInfo>"
+    "<originInfo><dateIssued>1911</dateIssued></originInfo></mods>",
+    "DSpace's mods": f"<titleInfo {MODS}>Tides</titleInfo>"
+    f"<originInfo {MODS}><dateIssued>1911</dateIssued></originInfo>",
+}
+
+
+@pytest.mark.parametrize("metadata", RICHER.values(), ids=RICHER)
+def test_a_harvest_in_a_richer_format_keeps_its_qualifiers(bring, saved, metadata):
+    bring(
+        saved("page.xml", response(f"<GetRecord>{record('a', '', metadata=metadata)}</GetRecord>"))
+    )
+
+    assert described(items()[0]) == [("dc.title", "Tides"), ("dc.date.issued", "1911")]
 
 
 @pytest.mark.parametrize(

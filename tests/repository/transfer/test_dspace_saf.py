@@ -120,3 +120,12 @@ def test_a_registered_file_comes_from_the_assetstore(bring, saved):
     bring(saved("item/contents", "-r -s 0 -f old/a.txt\tbundle:ORIGINAL").parent, files=store)
 
     assert bytes_of(Bitstream.objects.get(name="a.txt")) == b"High water"
+
+
+def test_a_name_with_a_slash_keeps_its_beginning(bring, saved):
+    name = "Duet by Lind/Reed"
+    package = {"dublin_core.xml": dublin_core("Flutes"), "contents": name, name: "Sound"}
+
+    bring(saved("a.zip", zipped(package)))
+
+    assert Bitstream.objects.get().name == "Duet by Lind_Reed"

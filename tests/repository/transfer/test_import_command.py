@@ -1,3 +1,4 @@
+import gzip
 import io
 import json
 
@@ -15,9 +16,10 @@ def test_the_report_ends_with_counts(saved, capsys):
 
     printed = capsys.readouterr()
     assert printed.out.splitlines() == [
-        "            Found   Imported       Left",
-        "items           1          1          0",
-        "values          1          1          0",
+        "             Found   Imported       Left",
+        "items            1          1          0",
+        "values           1          1          0",
+        "columns          1          1          0",
         "",
         "Items: 1 created, 0 updated, 0 unchanged, 0 failed.",
         "This was a dry run: nothing was changed.",
@@ -50,7 +52,10 @@ def test_a_refused_record_gives_status_1_and_one_json_object(saved, capsys):
         ("Name,Box\nTides,12\n", "use --map"),
         ("<html/>", "the XML is not"),
         ('{"message": "Invalid key."}', "the JSON holds no"),
-        (zipped({"xl/workbook.xml": "<workbook/>"}), "Save it as CSV"),
+        (zipped({"xl/workbook.xml": "<workbook/>"}), "The workbook is damaged"),
+        (b"%PDF-1.4\nTitle\nTides\n", "it is a PDF file"),
+        (gzip.compress(b"Title\nTides\n"), "it is a GZ file. Unpack it"),
+        ("-- MySQL dump 10.13\n", "it is a database dump"),
         (zipped({"a.jpg": "x"}), "holds nothing in a format"),
         (zipped({"../a.csv": "Title\nTides"}), "leads outside"),
         (zipped({"a.csv": "Title\nTides"})[:40], "damaged"),

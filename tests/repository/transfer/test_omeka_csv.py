@@ -63,6 +63,14 @@ def test_a_sheet_reads_the_same_however_it_was_saved(bring, saved, content):
     assert counts(bring(saved("other.txt", content))) == (0, 0, 2, 0)
 
 
+def test_an_empty_cell_takes_an_item_out_of_its_collection(bring, saved):
+    bring(saved("a.csv", SHEET))
+
+    bring(saved("a.csv", SHEET.replace("Charts,1", ",1")))
+
+    assert [bool(item.collection) for item in items()] == [False, True]
+
+
 def test_a_guessed_encoding_is_reported(bring, saved):
     (warning,) = bring(saved("a.csv", SHEET.encode("cp1252"))).warnings
 

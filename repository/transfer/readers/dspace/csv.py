@@ -1,6 +1,5 @@
-"""DSpace's batch-metadata CSV."""
+"""Reads DSpace's batch-metadata CSV."""
 
-import re
 from collections.abc import Iterator
 
 from repository.errors import Invalid
@@ -9,18 +8,18 @@ from repository.transfer.parsing import scalars
 from repository.transfer.parsing.tables import Row, Table, find_table, plain
 from repository.transfer.readers.dspace import fields
 from repository.transfer.readers.omeka import csv as omeka_csv
-from repository.transfer.records import Field, Identity, ItemRecord, Notice, Record, Refusal, Value
+from repository.transfer.readers.omeka.columns import SheetColumns, dotted_field
+from repository.transfer.records import Field, Identity, ItemRecord, Record, Value
 from repository.transfer.sources import Options, Source
 
 SEPARATOR = "||"
 
-_HEADER = re.compile(r"(\w+)\.([\w-]+)(?:\.([\w.-]+))?(?:\[([^\]]*)\])?")
 _SPECIAL = ("id", "collection", "action")
 _ACTIONS = {"": None, "withdraw": Status.SUSPENDED, "reinstate": Status.LIVE}
 
 
 def likeness(header: str) -> float:
-    if field := _field(header):
+    if field := dotted_field(header):
         return 1 if field.element_set in ("dc", "dcterms") else 0.1
     return 0.5 if plain(header) in _SPECIAL else 0
 
@@ -37,43 +36,22 @@ def recognises(source: Source, options: Options) -> bool:
 def read(source: Source, options: Options) -> Iterator[Record]:
     table = find_table(source, options, likeness)
     assert table is not None
-    yield from table.preamble()
-    yield fields.public_notice(source.name)
-    sheet = _Sheet(table)
-    for header in sheet.unknown:
-        yield Notice(
-            place=source.name,
-            message=f"The column {header!r} is not a field such as dc.title, and was not read. "
-            "Use --map to name its field.",
-        )
-    for row in table.rows():
-        try:
-            yield row if isinstance(row, Refusal) else sheet.item(row)
-        except Invalid as error:
-            yield Refusal(place=row.place, reason=error.message)
-
-
-def _field(header: str) -> Field | None:
-    if not (match := _HEADER.fullmatch(re.sub(r"\s", "", header))):
-        return None
-    schema, element, qualifier, language = match.groups("")
-    # Elsewhere a name such as `dwc.ScientificName` keeps its spelling; Dublin Core has one.
-    if schema.lower() == "dc" and not schema.islower():
-        schema, element, qualifier = "dc", element.lower(), qualifier.lower()
-    # A language is lower case, and a region upper case, whatever the header's own case.
-    if region := re.fullmatch(r"([A-Za-z]{2,3})(?:([_-])([A-Za-z]{2}))?", language):
-        language = region[1].lower() + (region[2] + region[3].upper() if region[2] else "")
-    return fields.field(schema, element, qualifier, language)
+    sheet = _Sheet(table, options)
+    if not sheet.columns.public:
+        yield fields.public_notice(source.name)
+    read = {*sheet.special.values(), *sheet.fields, *sheet.columns.indexes}
+    yield from table.survey(read, example="dc.title")
+    yield from table.records(sheet.item)
+    yield from sheet.columns.notices()
 
 
 class _Sheet:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, options: Options) -> None:
         self.name = table.source.name
-        headers = dict(enumerate(table.headers))
+        self.columns = SheetColumns(table, options)
+        headers = {i: h for i, h in enumerate(table.headers) if i not in self.columns.indexes}
         self.special = {plain(h): i for i, h in headers.items() if plain(h) in _SPECIAL}
-        self.fields = {i: field for i, header in headers.items() if (field := _field(header))}
-        known = {*self.special.values(), *self.fields}
-        self.unknown = [header for i, header in headers.items() if header and i not in known]
+        self.fields = {i: field for i, h in headers.items() if (field := dotted_field(h))}
 
     def item(self, row: Row) -> ItemRecord:
         said = {name: row.cells[index].strip() for name, index in self.special.items()}
@@ -91,13 +69,17 @@ class _Sheet:
             fields.container(part, local=bool(identity.key))
             for part in _parts(said.get("collection", ""))
         ]
+        stated = self.columns.status(row) if self.columns.public else None
+        is_closed = stated == Status.DRAFT and action != "withdraw"
         return ItemRecord(
             place=row.place,
             identity=identity,
-            status=_ACTIONS[action],
+            status=stated if is_closed else _ACTIONS[action] or stated,
+            default_status=self.columns.default_status if self.columns.public else Status.LIVE,
             collections=collections or None,
             values=values,
             covers=tuple(self.fields.values()),
+            files=self.columns.files(row),
         )
 
     def _identity(self, written: str, values: list[Value], row: Row) -> Identity:
@@ -115,7 +97,7 @@ def _parts(cell: str) -> list[str]:
 
 
 def _value(field: Field, written: str) -> Value:
-    """`text::authority::confidence`, where the authority key may itself hold `::`."""
+    """Read `text::authority::confidence`, where the authority key may itself hold `::`."""
     text, _, rest = written.partition("::")
     authority, _, last = rest.rpartition("::")
     confidence = fields.confidence(last)

@@ -88,11 +88,14 @@ class _Package:
         )
 
     def _part(self, name: str) -> Path:
-        self.notices += decoding.encoding_notices(self.parts[name], f"{self.place}/{name}")
+        self.notices += decoding.encoding_notices(
+            self.parts[name], f"{self.place}/{name}", self.options.encoding
+        )
         return self.parts[name]
 
     def _lines(self, name: str) -> list[str]:
-        text = decoding.decode(self._part(name).read_bytes()) if name in self.parts else ""
+        content = self._part(name).read_bytes() if name in self.parts else b""
+        text = decoding.decode(content, self.options.encoding)
         return [line for each in re.split(r"[\r\n]", text) if (line := each.strip())]
 
     def _handle(self) -> str:
@@ -103,7 +106,7 @@ class _Package:
 
     def _values(self, name: str) -> list[Value]:
         try:
-            root = xmlfiles.document(self._part(name))
+            root = xmlfiles.document(self._part(name), self.options.encoding)
             xmlfiles.require_root(root, "dublin_core")
             nodes = xmlfiles.children(root, "dcvalue")
             return [

@@ -1,24 +1,18 @@
-"""Omeka Classic's CSV: sheets for its CSV Import plugin, and what its exporters write."""
+"""Reads Omeka Classic's CSV: sheets for its CSV Import plugin, and what its exporters write."""
 
 import re
 from collections.abc import Iterator
-from pathlib import PurePosixPath
-from urllib.parse import unquote
 
-from repository.errors import Invalid
 from repository.metadata import vocabulary
-from repository.models import Status
 from repository.transfer.parsing import scalars
 from repository.transfer.parsing.tables import Row, Table, find_table, plain
-from repository.transfer.readers.omeka.files import content_for, is_url
+from repository.transfer.readers.omeka.columns import SheetColumns, dotted_field
 from repository.transfer.records import (
     Field,
-    FileRecord,
     Identity,
     ItemRecord,
     Notice,
     Record,
-    Refusal,
     Value,
 )
 from repository.transfer.sources import Options, Source, site_of
@@ -34,22 +28,16 @@ _STOCK_SETS = {
     "itemtypemetadata": ("Item Type Metadata", _TYPED),
 }
 _SPECIAL = {
-    **{name: name for name in ("itemuri", "itemtype", "collection", "public", "featured")},
-    "itemid": "itemid",
-    "tags": "tags",
+    **{name: name for name in ("itemid", "itemuri", "itemtype", "collection", "featured", "tags")},
     "tag": "tags",
-    "file": "file",
-    "files": "file",
 }
 _SET_AND_ELEMENT = re.compile(r"([^:\n]{1,255}):(?!//)([^\n]{1,255})")
-# A comma inside a URL is part of it.
-_BEFORE_URL = re.compile(r"[,|\s]\s*(?=https?://)", re.I)
 
 
 def likeness(header: str) -> float:
     element_set, colon, element = plain(header).partition(":")
     if not colon:
-        return element_set in _CORE or element_set in _SPECIAL
+        return element_set in _CORE or element_set in (*_SPECIAL, "public", "file", "files")
     if element_set in _STOCK_SETS:
         # With the wrong delimiter, a whole header reads as one long element.
         return 1 if element in _STOCK_SETS[element_set][1] else 0.5
@@ -57,19 +45,21 @@ def likeness(header: str) -> float:
 
 
 def recognises(source: Source, options: Options) -> bool:
-    return find_table(source, options, likeness) is not None
+    table = find_table(source, options, likeness)
+    if table is None:
+        return False
+    # These words alone are as likely to be cells of a first row that is no header.
+    known = {plain(header) for header in table.headers if likeness(header)}
+    return not known <= {"collection", "tag"}
 
 
 def read(source: Source, options: Options) -> Iterator[Record]:
     table = find_table(source, options, likeness)
     assert table is not None
-    yield from table.preamble()
     sheet = _Sheet(table, options)
-    for row in table.rows():
-        try:
-            yield row if isinstance(row, Refusal) else sheet.item(row)
-        except Invalid as error:
-            yield Refusal(place=row.place, reason=error.message)
+    kept = [index for index in range(len(table.headers)) if not table.is_left_out(index)]
+    yield from table.survey(kept, example="Title")
+    yield from table.records(sheet.item)
     yield from sheet.notices()
 
 
@@ -80,6 +70,8 @@ def _field(header: str, index: int) -> Field:
         return Field(name, elements.get(plain(element), element))
     if plain(header) in _CORE:
         return Field("Dublin Core", _CORE[plain(header)])
+    if (dotted := dotted_field(header)) and dotted.element_set in ("dc", "dcterms"):
+        return dotted
     return Field(OTHER_COLUMNS, header[:255] or f"Column {index + 1}")
 
 
@@ -89,16 +81,15 @@ class _Sheet:
         self.options = options
         self.special: dict[str, list[int]] = {}
         self.fields: dict[int, Field] = {}
+        self.columns = SheetColumns(table, options)
         for index, header in enumerate(table.headers):
             if role := _SPECIAL.get(plain(header)):
                 self.special.setdefault(role, []).append(index)
-            # `--map HEADER=` leaves a column out.
-            elif header or not table.written[index].strip():
+            elif index not in self.columns.indexes and not table.is_left_out(index):
                 self.fields[index] = _field(header, index)
         self.covers = tuple(field for index, field in self.fields.items() if table.headers[index])
         self.used: set[int] = set()
-        self.silent_rows = 0
-        self.files_without_bytes = 0
+        self.cells_with_bars = 0
 
     def item(self, row: Row) -> ItemRecord:
         said = {
@@ -107,26 +98,25 @@ class _Sheet:
         }
         values = self._values(row)
         number = scalars.number(said.get("itemid", ""), "Item Id")
-        public = scalars.flag(said.get("public", ""), "public")
-        self.silent_rows += public is None
         if number is None:
             position = f"{self.source.name}#{row.position}"
             identity = Identity(key=scalars.identifier_key(values, position))
         else:
             identity = Identity(omeka_id=number, site=site_of(said.get("itemuri", "")))
-        collection = said.get("collection")
+        # An empty cell takes the item out of its collection. An absent column leaves it there.
+        named = [Identity(name=said["collection"])] if said.get("collection") else []
         return ItemRecord(
             place=row.place,
             identity=identity,
-            status=None if public is None else Status.LIVE if public else Status.DRAFT,
-            default_status=Status.LIVE if self.options.public else Status.DRAFT,
+            status=self.columns.status(row),
+            default_status=self.columns.default_status,
             featured=scalars.flag(said.get("featured", ""), "featured"),
-            collections=[Identity(name=collection)] if collection else None,
+            collections=named if "collection" in said else None,
             item_type=said.get("itemtype"),
             values=values,
             covers=self.covers,
             tags=said["tags"].split(",") if "tags" in said else None,
-            files=self._files(said["file"]) if "file" in said else None,
+            files=self.columns.files(row),
         )
 
     def _values(self, row: Row) -> list[Value]:
@@ -135,44 +125,22 @@ class _Sheet:
         for index, field in self.fields.items():
             if cell := row.cells[index].strip():
                 self.used.add(index)
+                self.cells_with_bars += "|" in cell
                 parts = cell.split(separator) if separator else [cell]
                 values += [Value(field, text, html) for part in parts if (text := part.strip())]
         return values
 
-    def _files(self, cell: str) -> list[FileRecord]:
-        places = _BEFORE_URL.split(cell) if is_url(cell) else cell.split(",")
-        files = [self._file(place) for each in places if (place := each.strip(", \t\r\n"))]
-        self.files_without_bytes += sum(file.content is None for file in files)
-        return files
-
-    def _file(self, place: str) -> FileRecord:
-        if not is_url(place):
-            content = content_for(place, "", self.options, self.source.within)
-            return FileRecord(name=PurePosixPath(place.replace("\\", "/")).name, content=content)
-        address = place.partition("?")[0]
-        name = unquote(address.rstrip("/").rpartition("/")[2])
-        content = content_for(name, place, self.options)
-        # Omeka's own links end in the name under which it stored the file.
-        if "/original/" in address:
-            return FileRecord(name=name, stored_name=name, content=content)
-        source = Value(Field("Dublin Core", "Source"), address)
-        return FileRecord(name=name, content=content, values=[] if content else [source])
-
-    def notices(self) -> Iterator[Notice]:
+    def notices(self) -> Iterator[Record]:
         messages = [
             f"The column {field.element!r} is not a known field, so it became an element of the "
             f"set {OTHER_COLUMNS!r}. Use --map to read it as another field, or to leave it out."
             for index, field in self.fields.items()
             if field.element_set == OTHER_COLUMNS and index in self.used
         ]
-        if self.silent_rows and not self.options.public:
+        if self.cells_with_bars and self.options.separator == Options.separator:
             messages.append(
-                f"Rows that do not say whether they are public: {self.silent_rows}. New items "
-                "from them are private, unless --public is given."
+                f"Cells that hold a | and were kept as one value: {self.cells_with_bars}. "
+                "If it separates values, import again with --separator '|'."
             )
-        if self.files_without_bytes:
-            messages.append(
-                f"Files recorded without their bytes: {self.files_without_bytes}. "
-                "Import again with --files or --download to add them."
-            )
-        return (Notice(place=self.source.name, message=message) for message in messages)
+        yield from (Notice(place=self.source.name, message=message) for message in messages)
+        yield from self.columns.notices()
