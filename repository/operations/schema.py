@@ -1,4 +1,4 @@
-"""The triggers and indexes that migrations make in SQL of their own: are they there, and whole?
+"""Checks and mends the triggers and indexes that migrations make in SQL of their own.
 
 Django knows nothing of them. So a migration that remakes a table on SQLite loses them without a
 word, as may a copy of the database made with other tools.
@@ -41,7 +41,7 @@ class _Part(NamedTuple):
 
 
 def check() -> list[str]:
-    """One line for each part that is not as its migration made it."""
+    """Return one line for each part that is not as its migration made it."""
     return [
         f"The {part.kind.lower()} {part.name} is missing or damaged."
         for part in _parts()
@@ -51,7 +51,7 @@ def check() -> list[str]:
 
 @writing()
 def mend() -> None:
-    """Make those parts again."""
+    """Make the missing or damaged parts again."""
     for part in _parts():
         if not _is_whole(part):
             with connection.cursor() as cursor:
@@ -60,7 +60,7 @@ def mend() -> None:
 
 
 def _parts() -> list[_Part]:
-    """In the order in which they are made."""
+    """Return the parts in the order in which they are made."""
     vendor = connection.vendor
     statements = [*_SEARCH.FORWARDS[vendor], *getattr(_TALLIES, vendor)()]
     found = filter(None, map(_CREATION.match, statements))
@@ -91,7 +91,7 @@ def _opens(fts_table: str) -> bool:
 
 def _remaking(part: _Part) -> list[str]:
     if part.kind == "FUNCTION":
-        return [part.statement]  # Which replaces any old one.
+        return [part.statement]  # It replaces any old one.
     if part.kind == "TABLE":
         return [
             "PRAGMA writable_schema = ON",  # DROP TABLE refuses an FTS table that does not open.

@@ -56,7 +56,7 @@ class Member:
     _open: Callable[[], IO[bytes] | None] = field(repr=False, compare=False)
 
     def chunks(self) -> Iterator[bytes]:
-        """A file's content, as `blobs.receive` takes it."""
+        """Yield a file's content, as `blobs.receive` takes it."""
         with _refusing_damage(), cast(IO[bytes], self._open()) as stream:
             yield from chunks_of(stream)
 
@@ -75,7 +75,7 @@ def is_archive(path: Path) -> bool:
 
 @contextmanager
 def members(source: Path | IO[bytes]) -> Iterator[list[Member]]:
-    """An archive's files and folders in their own order, less links and the litter of macOS."""
+    """List an archive's files and folders in order, without links or macOS's metadata."""
     with ExitStack() as stack:
         file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
         with _refusing_damage():

@@ -40,7 +40,7 @@ class History:
 
     @contextmanager
     def as_it_was(self) -> Iterator[Apps]:
-        """The bag's models, over empty tables. What the block puts in them is then migrated.
+        """Yield the bag's models over empty tables. What the block puts in them is migrated.
 
         Enter it in a transaction, and on SQLite with the checks of foreign keys turned off.
         """
@@ -93,7 +93,7 @@ def _empty_tables(registry: Apps) -> None:
 
 
 def _drop_tables() -> None:
-    """Only the installed apps' own: the database may hold others."""
+    """Drop only the installed apps' tables, since the database may hold others."""
     names = [model._meta.db_table for model in layout.all_tables()]
     cascade = "CASCADE" if connection.vendor == "postgresql" else ""
     with connection.cursor() as cursor:

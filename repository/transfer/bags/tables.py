@@ -1,4 +1,4 @@
-"""Any table as lines of JSON, the same on both databases, and back."""
+"""Writes any table as lines of JSON, the same on both databases, and loads it again."""
 
 import json
 from base64 import b64encode
@@ -59,7 +59,7 @@ def _columns(model: type[Model]) -> list["Field[Any, Any]"]:
 
 
 def _as_text(value: object) -> str:
-    """A form that the field's `to_python` reads back exactly."""
+    """Return a form that the field's `to_python` reads back exactly."""
     if isinstance(value, bytes | memoryview):
         return b64encode(value).decode()
     return duration_iso_string(value) if isinstance(value, timedelta) else str(value)
