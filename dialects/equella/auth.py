@@ -46,7 +46,7 @@ class ClientAuthentication(BaseAuthentication):
         guest = actor_for(request._request)
         client_id, secret = map(storable, basic_credentials(request) or ("", ""))
         client = clients.find(guest.institution, client_id)
-        if client is None or not clients.secret_matches(client, secret, guest.address):
+        if client is None or not clients.secret_matches(client, [secret], guest.address):
             return None
         return guest, client
 

@@ -27,10 +27,10 @@ TOKEN = record(
 _FORM = "application/x-www-form-urlencoded"
 _REQUIRED = {
     "grant_type": "`client_credentials` or `authorization_code`.",
-    "client_id": "The id under which the application is registered.",
 }
 _OPTIONAL = {
-    "client_secret": "Required with `client_credentials`.",
+    "client_id": "The application's id. Required, unless it is sent by HTTP Basic.",
+    "client_secret": "Required with `client_credentials`, unless it is sent by HTTP Basic.",
     "code": "With `authorization_code`, the code that `oauth/authorise` gave.",
     "redirect_uri": "With a code, it must be the registered one if it is sent.",
     "state": "Comes back in the answer.",

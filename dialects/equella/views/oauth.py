@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.errors import Problem
+from dialects.common.params import basic_credentials
 from dialects.equella.auth import ClientAuthentication
 from dialects.equella.models import OAuthClient
 from dialects.equella.renderers import PlainRenderer
@@ -22,7 +23,7 @@ FOREVER = 2**63 - 1
 
 
 class OAuthView(EquellaView):
-    """Callers authenticate through parameters, so a stale token in a header is ignored."""
+    """These routes do not read `X-Authorization`, so a stale token there does no harm."""
 
     authentication_classes = []
     renderer_classes = [PlainRenderer]
@@ -58,7 +59,7 @@ def _error_response(error: str, description: str, status: int) -> Response:
 class AccessToken(OAuthView):
     @schema.token_by_query
     def get(self, request: Request) -> Response:
-        client, token = grants.exchange(self.actor, self.params)
+        client, token = grants.exchange(self.actor, self.params, basic_credentials(request))
         return Response(
             {
                 "access_token": token,

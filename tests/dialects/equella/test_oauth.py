@@ -1,6 +1,6 @@
 import re
 from base64 import b64encode
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, quote_plus, urlsplit
 
 import pytest
 from django.utils import timezone
@@ -150,6 +150,51 @@ def test_a_failed_exchange_spends_the_code(visitor, register, tutor, change, err
     code = returned(submit(visitor, tutor))["code"]
     assert error_of(exchange(visitor, code, **change)) == (400, error)
     assert error_of(exchange(visitor, code)) == (400, "invalid_grant")
+
+
+@pytest.mark.parametrize("change", [{}, {"client_id": "other"}, {"client_secret": "wrong"}])
+def test_a_replayed_code_revokes_its_token_and_no_other(visitor, register, tutor, change):
+    register(), register("other")
+    replayed, untouched = (returned(submit(visitor, tutor))["code"] for _ in range(2))
+    first, second = (exchange(visitor, c).json()["access_token"] for c in (replayed, untouched))
+    assert is_good(first)
+    assert exchange(visitor, replayed, **change).status_code == 400
+    assert (is_good(first), is_good(second)) == (False, True)
+
+
+def by_basic(caller, client_id, secret, /, **params):
+    header = "Basic " + b64encode(f"{client_id}:{secret}".encode()).decode()
+    form = {"grant_type": "client_credentials", **params}
+    url = urlsplit(caller.base).path + "oauth/access_token"
+    return caller.client.post(url, form, headers={"Authorization": header})
+
+
+@pytest.mark.parametrize("encode", [str, quote_plus])
+def test_a_client_may_sign_in_by_http_basic(visitor, register, tutor, encode):
+    register("my+app", clientSecret="a+b c%41:d", userId=tutor.user.uuid)
+    credentials = encode("my+app"), encode("a+b c%41:d")
+    code = returned(submit(visitor, tutor, CODE | {"client_id": "my+app"}))["code"]
+    for params in ({}, {"client_id": "my+app"}, {"grant_type": "authorization_code", "code": code}):
+        token = by_basic(visitor, *credentials, **params).json()["access_token"]
+        assert user_of(token) == tutor.user.uuid
+
+
+def test_bad_basic_credentials_fail_as_bad_parameters_do(visitor, register, tutor):
+    register(userId=tutor.user.uuid)
+    code = {"grant_type": "authorization_code", "code": returned(submit(visitor, tutor))["code"]}
+    assert error_of(by_basic(visitor, "app", "")) == (400, "invalid_request")
+    assert error_of(by_basic(visitor, "no%00body", SECRET)) == (400, "invalid_client")
+    assert error_of(by_basic(visitor, "app", "wrong", **code)) == (400, "invalid_client")
+    for _ in range(4):
+        assert error_of(by_basic(visitor, "app", "wrong+guess")) == (400, "invalid_grant")
+    assert by_basic(visitor, "app", SECRET).status_code == 429
+
+
+def test_the_basic_header_of_a_proxy_is_ignored(visitor, register, tutor):
+    register(userId=tutor.user.uuid)
+    code = {"grant_type": "authorization_code", "code": returned(submit(visitor, tutor))["code"]}
+    for params in ({"client_secret": SECRET}, code):
+        assert by_basic(visitor, "proxy", "pass", client_id="app", **params).status_code == 200
 
 
 def test_a_code_expires(visitor, register, tutor):

@@ -1,6 +1,6 @@
 """This service registers OAuth clients and checks their secrets."""
 
-from functools import partial
+from collections.abc import Sequence
 from urllib.parse import urlsplit
 
 from django.contrib.auth.hashers import make_password
@@ -64,9 +64,13 @@ def find(institution: Institution, client_id: str) -> OAuthClient | None:
     return own.filter(client_id=client_id).first()
 
 
-def secret_matches(client: OAuthClient, secret: str, address: str) -> bool:
-    """Check the client's secret. Raises Throttled after too many wrong ones."""
-    is_right = partial(credentials.password_matches, secret, client.application.client_secret)
+def secret_matches(client: OAuthClient, secrets: Sequence[str], address: str) -> bool:
+    """Tell whether any of these is the secret, as one attempt. Raises Throttled after too many."""
+
+    def is_right() -> bool:
+        stored = client.application.client_secret
+        return any(credentials.password_matches(secret, stored) for secret in secrets)
+
     try:
         lockout.attempt(f"client {client.pk}", address, is_right)
     except BadCredentials:

@@ -19,9 +19,9 @@ NEVER = datetime(9999, 1, 1, tzinfo=UTC)
 
 
 @writing()
-def issue(client: OAuthClient, user: User | None) -> str:
+def issue(client: OAuthClient, user: User | None, token: str = "") -> str:
     """Issue a token for the user or, if that is None, for the institution's administrator."""
-    token, seconds = str(uuid4()), client.token_seconds
+    token, seconds = token or str(uuid4()), client.token_seconds
     AccessToken.objects.create(
         application_id=client.application_id,
         user=user,
@@ -47,6 +47,12 @@ def revoke(client: OAuthClient, token: str) -> None:
     """Revoke one of the client's tokens. A token of another client stays valid."""
     own = AccessToken.objects.filter(application_id=client.application_id)
     own.filter(token_checksum=digest_of(token)).delete()
+
+
+@writing()
+def revoke_unchecked(institution: Institution, token: str) -> None:
+    """Revoke a token, whichever of the institution's clients has it."""
+    _of(institution).filter(token_checksum=digest_of(token)).delete()
 
 
 @writing()
