@@ -78,9 +78,9 @@ def users_matching(users: QuerySet[User], text: str) -> list[int]:
     It is compared here, since SQLite knows the case of ASCII letters only.
     """
     rows = users.values_list("dspace_id", "first_name", "last_name", "username", "email")
-    wanted = caseless(text)
+    needle = caseless(text)
     return [
         dspace_id
         for dspace_id, first, last, *others in rows.iterator()
-        if any(wanted in caseless(name) for name in (f"{first} {last}", *others))
+        if any(needle in caseless(name) for name in (f"{first} {last}", *others))
     ]

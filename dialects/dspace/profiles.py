@@ -18,7 +18,7 @@ class Profile:
     #: An item's metadata is one string of XHTML tags.
     metadata_as_tags: bool = False
     first_page: int = 0
-    #: `fetch=light` on a collection's items answers with the collection.
+    #: `fetch=light` on a collection's items returns the collection with them.
     fetches_light: bool = False
 
 

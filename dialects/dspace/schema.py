@@ -347,12 +347,12 @@ def of_objects(resource: Resource) -> dict[tuple[str, str], Operations]:
 
 def documented(view: type[Any], tag: str, operations: Operations) -> type[Any]:
     """Return a subclass of the view that documents these operations and hides its other methods."""
-    described = {
+    decorators = {
         method.lower(): extend_schema(tags=[tag], **operations[method])
         if method in operations
         else extend_schema(exclude=True)
         for method in ("GET", "POST", "PUT", "DELETE")
         if hasattr(view, method.lower())
     }
-    subclass: type[Any] = extend_schema_view(**described)(type(view.__name__, (view,), {}))
+    subclass: type[Any] = extend_schema_view(**decorators)(type(view.__name__, (view,), {}))
     return subclass

@@ -114,8 +114,8 @@ def _by_abstract(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
     candidates = _shown_texts().filter(
         item=OuterRef("pk"), element=dc["description"], qualifier__in=["abstract", ""]
     )
-    shown = Subquery(candidates.order_by("-qualifier", "position").values("folded")[:1])
-    return items.alias(abstract=shown).filter(test.converted(folded).on("abstract"))
+    abstract = Subquery(candidates.order_by("-qualifier", "position").values("folded")[:1])
+    return items.alias(abstract=abstract).filter(test.converted(folded).on("abstract"))
 
 
 def _by_creator(items: Items, test: Comparison, dc: dict[str, int]) -> Items:

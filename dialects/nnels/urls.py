@@ -40,7 +40,7 @@ urlpatterns = [
     # A label, for `loadByFieldName`, may hold a slash.
     *versions_of(undocumented(items.ItemDetail), "/<nnels_slashed:ids>"),
     *versions_of(undocumented(items.LaterItemDetail), "/<nnels_slashed:ids>"),
-    # These answer 400 for what is missing, and OPTIONS as usual.
+    # These routes give a 400 for the missing segment, and serve OPTIONS as usual.
     path("api/refresh-token", undocumented(tokens.Refresh).as_view()),
     *versions_of(undocumented(search.BasicSearch)),
     *versions_of(undocumented(search.LaterSearch)),

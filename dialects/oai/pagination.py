@@ -56,9 +56,9 @@ class Harvest:
             )
         return harvest
 
-    def token(self, sent: int, size: int, after: tuple[str, int] | None = None) -> str:
+    def token(self, count: int, size: int, after: tuple[str, int] | None = None) -> str:
         """Return the token for the next page. It holds the whole state, and never expires."""
-        next_page = replace(self, cursor=self.cursor + sent, size=size, after=after)
+        next_page = replace(self, cursor=self.cursor + count, size=size, after=after)
         return signing.dumps(asdict(next_page), salt=_SALT)
 
 

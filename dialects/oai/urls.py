@@ -5,7 +5,7 @@ from dialects.oai.views import Provider
 
 urlpatterns = [
     path("", Provider.as_view()),
-    # DSpace answered at /oai/request, and Omeka at /oai-pmh-repository/request.
+    # DSpace served /oai/request, and Omeka /oai-pmh-repository/request.
     path("request", undocumented(Provider).as_view()),
     path("", include("repository.pages.urls")),
 ]

@@ -153,8 +153,8 @@ _NEW = {
 }
 
 _PARAMETERS: dict[str, tuple[Shape, str]] = {
-    "callback": (STRING, "Wraps a successful answer in a call of this JavaScript function."),
-    "pretty_print": (STRING, "Indents the answer, whatever the value."),
+    "callback": (STRING, "Wraps a successful response in a call of this JavaScript function."),
+    "pretty_print": (STRING, "Indents the response, whatever the value."),
     "page": (INTEGER, "Starts at 1."),
     "per_page": (INTEGER, "The site's page size is both the default and the most."),
     "sort_field": (STRING, "A column, `random`, or an element such as `Dublin Core,Title`."),
@@ -236,7 +236,7 @@ class ResourceSchema(DialectSchema):
         name = self.resource_view.resource_name
         shape = RESPONSES.get(name, _OBJECT)
         if self.action == "index":
-            # A plugin's own controller may answer with an object.
+            # A plugin's own controller may respond with an object.
             page = list_of(shape) if name in RESPONSES else either(list_of(shape), shape)
             shape = _UNPAGED.get(name, page)
         status = 201 if self.action == "post" else 200

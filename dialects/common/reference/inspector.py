@@ -12,7 +12,7 @@ class DialectSchema(AutoSchema):
         if operation is not None:
             view: Any = self.view
             content = {view.error_media_type: {"schema": view.error_schema}}
-            error = {"description": "A refusal.", "content": content}
+            error = {"description": "An error.", "content": content}
             operation["responses"].setdefault("4XX", error)
             operation["responses"]["503"] = {**error, "description": "Unavailable for now."}
         return operation

@@ -49,8 +49,8 @@ def _config(dialect: str) -> DialectConfig:
 
 def _mount_urls(request: HttpRequest, dialect: str) -> list[str]:
     """Return this institution's mounts in the dialect's default profile, with this host first."""
-    wanted = (site_of(request).institution.pk, dialect, dialects()[dialect].profiles[0])
-    mounts = [m for m in mount_table().mounts if (m.institution_id, m.dialect, m.profile) == wanted]
+    key = (site_of(request).institution.pk, dialect, dialects()[dialect].profiles[0])
+    mounts = [m for m in mount_table().mounts if (m.institution_id, m.dialect, m.profile) == key]
     here = request.get_host()
     return [
         f"{request.scheme}://{mount.host or here}{quote(mount.path).removesuffix('/')}"

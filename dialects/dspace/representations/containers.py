@@ -66,7 +66,7 @@ class ContainerRow(NamedTuple):
     sidebar_text: str
     logo__dspace_id: int | None
     administrators__dspace_id: int | None
-    # Only collections have the rest.
+    # Only collections have the fields below.
     licence: str = ""
     provenance: str = ""
     submitters__dspace_id: int | None = None

@@ -107,7 +107,7 @@ class Groups(Kind[Group]):
 def members_of(context: Context, groups: Iterable[int | None]) -> dict[int | None, list[int]]:
     """Map the DSpace ids of groups to those of their users. Only administrators see any."""
     members: dict[int | None, list[int]] = defaultdict(list)
-    wanted, institution = (
+    group_ids, institution = (
         {dspace_id for dspace_id in groups if dspace_id},
         context.actor.institution,
     )
@@ -115,14 +115,14 @@ def members_of(context: Context, groups: Iterable[int | None]) -> dict[int | Non
         return members
     account = User.objects.filter(institution=institution, uuid=OuterRef("user_id"))
     memberships = (
-        Membership.objects.filter(group__institution=institution, group__dspace_id__in=wanted)
+        Membership.objects.filter(group__institution=institution, group__dspace_id__in=group_ids)
         .annotate(user_dspace_id=Subquery(account.values("dspace_id")))
         .order_by("user_dspace_id")
     )
     for group, dspace_id in memberships.values_list("group__dspace_id", "user_dspace_id"):
         if dspace_id is not None:
             members[group].append(dspace_id)
-    if _ADMINISTRATORS in wanted:
+    if _ADMINISTRATORS in group_ids:
         members[_ADMINISTRATORS] = sorted(
             administrators(institution).values_list("dspace_id", flat=True)
         )

@@ -108,30 +108,32 @@ class CollectionItems:
         found = {each for pk in collection_ids for each in (*self._newest[pk], *self._listed[pk])}
         return [each.dspace_id for each in nlargest(RECENT_SUBMISSIONS, found)]
 
-    def _shown(self, statuses: frozenset[str] = PUBLISHED) -> ItemQuerySet:
+    def _visible(self, statuses: frozenset[str] = PUBLISHED) -> ItemQuerySet:
         return Item.objects.listed_to(self.actor, statuses)
 
     @cached_property
     def _dspace_ids(self) -> defaultdict[int, list[int]]:
         dspace_ids = defaultdict(list)
         for link in ("collection", "also_in__id"):
-            rows = self._shown(UNDELETED).filter(**{f"{link}__among": self.ids})
+            rows = self._visible(UNDELETED).filter(**{f"{link}__among": self.ids})
             for collection_id, dspace_id in rows.values_list(link, "dspace_id").iterator():
                 dspace_ids[collection_id].append(dspace_id)
         return dspace_ids
 
     @cached_property
     def _owned_counts(self) -> Counter[int]:
-        return self._shown().filter(collection__among=self.ids).counts_by("collection_id")
+        return self._visible().filter(collection__among=self.ids).counts_by("collection_id")
 
     @cached_property
     def _listed(self) -> defaultdict[int, list[ItemEntry]]:
-        return _item_entries(self._shown().filter(also_in__id__among=self.ids), "also_in__id")
+        return _item_entries(self._visible().filter(also_in__id__among=self.ids), "also_in__id")
 
     @cached_property
     def _newest(self) -> defaultdict[int, list[ItemEntry]]:
         """Find each of the newest items with one index lookup, as ranking would read every item."""
-        newest = self._shown().filter(collection=OuterRef("pk")).order_by("-created", "-dspace_id")
+        newest = (
+            self._visible().filter(collection=OuterRef("pk")).order_by("-created", "-dspace_id")
+        )
         places = [Subquery(newest.values("pk")[n : n + 1]) for n in range(RECENT_SUBMISSIONS)]
         rows = Collection.objects.filter(pk__among=self.ids).values_list(*places)
         found = Ids(filter(None, chain.from_iterable(rows)))

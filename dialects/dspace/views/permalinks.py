@@ -58,8 +58,8 @@ class FileOfItem(PermalinkView):
         if not isinstance(batch, Items):
             raise NotFound
         bundled = Bitstream.objects.filter(item=row.id, bundle__isnull=False)
-        for wanted in _file_conditions(sequence or self.query.get("sequence", ""), name):
-            for file in bundled.filter(wanted).order_by("-is_content", "sequence")[:1]:
+        for condition in _file_conditions(sequence or self.query.get("sequence", ""), name):
+            for file in bundled.filter(condition).order_by("-is_content", "sequence")[:1]:
                 return self.send(file)
         raise NotFound
 

@@ -74,7 +74,7 @@ RELATIONS = {
         f"ds:{fact}": Relation(Bitstreams, {Items: Items.bitstreams})
         for fact in _FILE_PROPERTIES.split()
     },
-    # Nothing that has a handle has these.
+    # No object that has a handle has these relations.
     "ds:isPartOfItem": Relation(Items, {}),
     "ds:isPartOfBundle": Relation(Bundles, {}),
     "ds:language": Relation(Items, {}),

@@ -125,8 +125,8 @@ class Harvest(ScopedView):
 
     def get(self, request: Request, **path: str) -> HttpResponseBase:
         withdrawn = filters.flag(self.query, "withdrawn")
-        shown = self._ever_visible() if withdrawn else self.archived()
-        items = filters.within_period(self.scope(shown).items, self.query)
+        visible = self._ever_visible() if withdrawn else self.archived()
+        items = filters.within_period(self.scope(visible).items, self.query)
         source = Source(ItemsOrTombstones if withdrawn else Items, items.order_by("dspace_id"))
         return self.results_response(self.pagination().page(self.context, source), items.count())
 

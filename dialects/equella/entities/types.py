@@ -23,7 +23,7 @@ Labels = tuple[Strings, Strings]
 
 
 class EntityType(Generic[R]):
-    #: Its routes are under `api/<path>`.
+    #: The type's routes are under `api/<path>`.
     path: ClassVar[str]
     service: BaseEntityService[R]
     input: ClassVar[type[EntityInput]] = EntityInput

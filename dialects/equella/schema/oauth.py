@@ -33,7 +33,7 @@ _OPTIONAL = {
     "client_secret": "Required with `client_credentials`, unless it is sent by HTTP Basic.",
     "code": "With `authorization_code`, the code that `oauth/authorise` gave.",
     "redirect_uri": "With a code, it must be the registered one if it is sent.",
-    "state": "Comes back in the answer.",
+    "state": "The response repeats it.",
 }
 
 _oauth = partial(extend_schema, tags=["sign-in"])

@@ -79,8 +79,10 @@ def children(actor: Actor, parent: TopicNode | None) -> list[TopicNode]:
 
 def key_item_ids(actor: Actor, node: TopicNode) -> list[int]:
     """Return the ids of the topic's key resources that the actor may discover, in order."""
-    wanted = [each for each in node.topic.key_items if each.value in ("", node.value)]
-    found = Item.objects.visible_to(actor, DISCOVER_ITEM).filter(uuid__in={k.uuid for k in wanted})
+    resources = [each for each in node.topic.key_items if each.value in ("", node.value)]
+    found = Item.objects.visible_to(actor, DISCOVER_ITEM).filter(
+        uuid__in={k.uuid for k in resources}
+    )
     ids = {}
     for pk, uuid, version, status in found.order_by("version").values_list(
         "pk", "uuid", "version", "status"
@@ -88,7 +90,7 @@ def key_item_ids(actor: Actor, node: TopicNode) -> list[int]:
         ids[uuid, version] = pk
         if status in PUBLISHED:
             ids[uuid, 0] = pk
-    return list(dict.fromkeys(ids[key[:2]] for key in wanted if key[:2] in ids))
+    return list(dict.fromkeys(ids[key[:2]] for key in resources if key[:2] in ids))
 
 
 def _has_results(actor: Actor, node: TopicNode) -> bool:

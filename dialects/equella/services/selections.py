@@ -95,9 +95,9 @@ def in_collections(uuids: Iterable[str], institution: Institution) -> Q:
     orders items.
     """
     known = structure_of(institution.pk).collections_by_uuid
-    wanted = {known[uuid].id for uuid in uuids if uuid in known}
+    ids = {known[uuid].id for uuid in uuids if uuid in known}
     situations = situations_of(institution.pk).items()
-    return Q(access_class__among=Ids(pk for pk, each in situations if each.collection_id in wanted))
+    return Q(access_class__among=Ids(pk for pk, each in situations if each.collection_id in ids))
 
 
 def validate(selection: Selection, before: Selection | None, institution: Institution) -> None:

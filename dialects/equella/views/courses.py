@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from dialects.equella.entities.courses import CourseType
 from dialects.equella.models.courses import Course
-from dialects.equella.schema import entities as described
+from dialects.equella.schema import entities as schema
 from dialects.equella.views.base import EquellaView
 
 
@@ -14,7 +14,7 @@ class CourseByCode(EquellaView):
     @extend_schema(
         summary="View the course with a code",
         tags=["course"],
-        responses=described.entity(CourseType.shapes),
+        responses=schema.entity(CourseType.shapes),
     )
     def get(self, request: Request, code: str) -> Response:
         course = Course.objects.require(institution=self.actor.institution, code=code)

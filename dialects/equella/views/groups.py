@@ -5,7 +5,7 @@ from rest_framework.response import Response
 
 from dialects.equella.pagination import page
 from dialects.equella.representations.people import record_url, represent_group, represent_member
-from dialects.equella.schema import people as described
+from dialects.equella.schema import people as schema
 from dialects.equella.serializers.params import flag
 from dialects.equella.serializers.people import GroupInput, group_changes
 from dialects.equella.views.base import EquellaView, location_response
@@ -17,7 +17,7 @@ from repository.services.people import groups, id_changes
 from repository.text import caseless
 
 
-@described.listing("group", described.GROUP, GroupInput, *described.GROUP_FILTERS)
+@schema.listing("group", schema.GROUP, GroupInput, *schema.GROUP_FILTERS)
 class GroupList(ManagementView):
     def get(self, request: Request) -> Response:
         by_name = sorted(self._matching(), key=lambda group: caseless(group.name))
@@ -44,7 +44,7 @@ class GroupList(ManagementView):
         return [group for group in found if part in caseless(group.name)]
 
 
-@described.detail("group", described.GROUP, GroupInput, described.CASCADE)
+@schema.detail("group", schema.GROUP, GroupInput, schema.CASCADE)
 class GroupDetail(ManagementView):
     def get(self, request: Request, group_id: str) -> Response:
         group = groups.get(self.actor, group_id)
@@ -64,7 +64,7 @@ class GroupDetail(ManagementView):
 
 
 class GroupMembers(EquellaView):
-    @described.members
+    @schema.members
     def get(self, request: Request, group_id: str) -> Response:
         own = {groups.get(self.actor, group_id).pk}
         members = member_ids(with_subgroups(own) if flag(request, "recursive") else own)
@@ -72,7 +72,7 @@ class GroupMembers(EquellaView):
 
 
 class ChangeGroupId(ChangeIdView):
-    @described.change_group_id
+    @schema.change_group_id
     def post(self, request: Request, group_id: str, new_id: str) -> Response:
         self.validate(new_id)
         id_changes.change_group_id(self.actor, groups.get(self.actor, group_id).pk, new_id)

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.pagination import page
-from dialects.equella.schema import administration as described
+from dialects.equella.schema import administration as schema
 from dialects.equella.serializers.institutions import InstitutionInput
 from dialects.equella.views.base import EquellaView, location_response
 from repository.errors import Forbidden, Invalid, NotFound
@@ -53,11 +53,11 @@ class InstitutionView(EquellaView):
 
 
 class InstitutionList(InstitutionView):
-    @described.list_institutions
+    @schema.list_institutions
     def get(self, request: Request) -> Response:
         return Response(page(list(map(self.represent, Institution.objects.order_by("id")))))
 
-    @described.create_institution(InstitutionInput)
+    @schema.create_institution(InstitutionInput)
     def post(self, request: Request) -> Response:
         institution = institutions.create(
             self.actor, self.changes(None), own_host=request.get_host()
@@ -66,17 +66,17 @@ class InstitutionList(InstitutionView):
 
 
 class InstitutionDetail(InstitutionView):
-    @described.view_institution
+    @schema.view_institution
     def get(self, request: Request, unique_id: int) -> Response:
         return Response(self.represent(Institution.objects.require(pk=unique_id)))
 
-    @described.replace_institution(InstitutionInput)
+    @schema.replace_institution(InstitutionInput)
     def put(self, request: Request, unique_id: int) -> Response:
         changes = self.changes(Institution.objects.require(pk=unique_id))
         institutions.update(self.actor, unique_id, changes, own_host=request.get_host())
         return Response()
 
-    @described.delete_institution
+    @schema.delete_institution
     def delete(self, request: Request, unique_id: int) -> Response:
         institutions.delete(self.actor, unique_id)
         return Response(status=204)

@@ -60,7 +60,7 @@ class WholeItemView(ItemView):
 
     def answer_problem(self, problem: Problem) -> Any:
         if isinstance(problem.cause, NotLocked):
-            problem.status = 403  # For an entity it is 409.
+            problem.status = 403  # An entity gets 409 for the same error.
         return super().answer_problem(problem)
 
 

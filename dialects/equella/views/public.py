@@ -83,8 +83,8 @@ class Page(PublicView):
         if not version or not request.path.endswith("/"):
             return self.redirect("items", uuid, version or self.live_version(uuid), "")
         item = self.item(uuid, version, VIEW_ITEM)
-        if wanted := request.query_params.get(ATTACHMENT):
-            return AttachmentRedirect(self.target_of(item, self.attachment(item, wanted)))
+        if attachment_uuid := request.query_params.get(ATTACHMENT):
+            return AttachmentRedirect(self.target_of(item, self.attachment(item, attachment_uuid)))
         return item_page(request._request, self.actor, item)
 
     def target_of(self, item: Item, attachment: Attachment) -> str:

@@ -5,14 +5,14 @@ from rest_framework.response import Response
 
 from dialects.equella.pagination import page
 from dialects.equella.representations.people import record_url, represent_role
-from dialects.equella.schema import people as described
+from dialects.equella.schema import people as schema
 from dialects.equella.serializers.people import RoleInput
 from dialects.equella.views.base import EquellaView, location_response
 from dialects.equella.views.users import ManagementView
 from repository.services.people import roles
 
 
-@described.listing("role", described.ROLE, RoleInput)
+@schema.listing("role", schema.ROLE, RoleInput)
 class RoleList(ManagementView):
     def get(self, request: Request) -> Response:
         found = roles.visible_to(self.actor)
@@ -26,7 +26,7 @@ class RoleList(ManagementView):
         return location_response(record_url("role", role.uuid, self.context), 201)
 
 
-@described.detail("role", described.ROLE, RoleInput)
+@schema.detail("role", schema.ROLE, RoleInput)
 class RoleDetail(ManagementView):
     def get(self, request: Request, role_id: str) -> Response:
         return Response(represent_role(roles.get(self.actor, uuid=role_id), self.context))
@@ -43,6 +43,6 @@ class RoleDetail(ManagementView):
 
 
 class RoleByName(EquellaView):
-    @described.role_by_name
+    @schema.role_by_name
     def get(self, request: Request, name: str) -> Response:
         return Response(represent_role(roles.get(self.actor, name=name), self.context))

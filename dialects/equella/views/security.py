@@ -4,7 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.equella.representations.security import represent_rules
-from dialects.equella.schema import administration as described
+from dialects.equella.schema import administration as schema
 from dialects.equella.serializers.institutions import InstitutionRulesInput
 from dialects.equella.views.base import EquellaView
 from repository.access import privileges as p
@@ -39,12 +39,12 @@ NODES = {
 
 
 class InstitutionRules(EquellaView):
-    @described.view_rules
+    @schema.view_rules
     def get(self, request: Request) -> Response:
         security = entities.wide_security(self.actor, "")
         return Response({"entries": represent_rules(security.rules, self.context)})
 
-    @described.replace_rules(InstitutionRulesInput)
+    @schema.replace_rules(InstitutionRulesInput)
     def put(self, request: Request) -> Response:
         self.actor.policy.require_on(p.EDIT_SECURITY_TREE)
         entries = self.validated_required_body(InstitutionRulesInput)["entries"]
@@ -53,7 +53,7 @@ class InstitutionRules(EquellaView):
 
 
 class Privileges(EquellaView):
-    @described.list_privileges(list(NODES))
+    @schema.list_privileges(list(NODES))
     def get(self, request: Request) -> Response:
         node = request.query_params.get("node", "").upper() or "INSTITUTION"
         if node not in NODES:
@@ -62,7 +62,7 @@ class Privileges(EquellaView):
 
 
 class PrivilegeCheck(EquellaView):
-    @described.check_privileges
+    @schema.check_privileges
     def get(self, request: Request) -> Response:
         policy = self.actor.policy
         requested = dict.fromkeys(filter(None, request.query_params.getlist("privilege")))

@@ -19,7 +19,7 @@ from dialects.equella.representations.moderation import (
     represent_progress,
     represent_task,
 )
-from dialects.equella.schema import moderation as described
+from dialects.equella.schema import moderation as schema
 from dialects.equella.serializers.params import flag, lenient_flag
 from dialects.equella.views.base import EquellaView
 from repository import search
@@ -55,7 +55,7 @@ def _item_keys() -> Prefetch:  # type: ignore[type-arg]
 
 
 class TaskList(EquellaView):
-    @described.list_tasks
+    @schema.list_tasks
     def get(self, request: Request) -> Response:
         start, length = page_range(request, default_length=0)
         params = request.query_params
@@ -78,7 +78,7 @@ class TaskList(EquellaView):
 
 
 class TaskCounts(EquellaView):
-    @described.list_filters
+    @schema.list_filters
     def get(self, request: Request) -> Response:
         ignore_zero = flag(request, "ignoreZero")
         if not ignore_zero and not flag(request, "includeCounts"):
@@ -113,7 +113,7 @@ class TaskCounts(EquellaView):
 
 
 class NotificationList(EquellaView):
-    @described.list_notifications
+    @schema.list_notifications
     def get(self, request: Request) -> Response:
         start, length = page_range(request)
         own = inbox.notifications_of(self.actor)
@@ -125,7 +125,7 @@ class NotificationList(EquellaView):
 
 
 class NotificationDetail(EquellaView):
-    @described.clear_notification
+    @schema.clear_notification
     def delete(self, request: Request, notification_id: str) -> Response:
         if (number := integer(notification_id)) is None:
             raise Invalid("A notification's id is a number.")
@@ -143,14 +143,14 @@ class ModeratedItemView(EquellaView):
 
 
 class Accept(ModeratedItemView):
-    @described.action("Accept a task")
+    @schema.action("Accept a task")
     def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
         moderation.accept(self.actor, self.item(uuid, version).pk, task, self.message)
         return Response()
 
 
 class Reject(ModeratedItemView):
-    @described.action("Reject an item, to its owner or to an earlier step", described.SEND_BACK)
+    @schema.action("Reject an item, to its owner or to an earlier step", schema.SEND_BACK)
     def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
         to = request.query_params.get("to", "")
         moderation.reject(self.actor, self.item(uuid, version).pk, task, self.message, to)
@@ -158,14 +158,14 @@ class Reject(ModeratedItemView):
 
 
 class TaskComment(ModeratedItemView):
-    @described.action("Comment on a task")
+    @schema.action("Comment on a task")
     def post(self, request: Request, uuid: str, version: int, task: str) -> Response:
         moderation.comment(self.actor, self.item(uuid, version).pk, task, self.message)
         return Response()
 
 
 class Moderation(ModeratedItemView):
-    @described.view_moderation
+    @schema.view_moderation
     def get(self, request: Request, uuid: str, version: int) -> Response:
         item = self.item(uuid, version)
         self.actor.policy.require(VIEW_ITEM, item)

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from dialects.common.errors import Problem
 from dialects.equella.pagination import page
 from dialects.equella.representations.people import record_url, represent_user
-from dialects.equella.schema import people as described
+from dialects.equella.schema import people as schema
 from dialects.equella.serializers.params import flag
 from dialects.equella.serializers.people import (
     UserInput,
@@ -33,7 +33,7 @@ class ManagementView(EquellaView):
         return super().validated_body(serializer, **extra)
 
 
-@described.listing("user", described.USER, UserInput, *described.USER_FILTERS)
+@schema.listing("user", schema.USER, UserInput, *schema.USER_FILTERS)
 class UserList(ManagementView):
     def get(self, request: Request) -> Response:
         words = caseless(request.query_params.get("q", "")).replace("*", " ").split()
@@ -52,8 +52,8 @@ class UserList(ManagementView):
         if not (group_id := self.request.query_params.get("group")):
             return found
         pks = set(groups.visible_to(self.actor).filter(uuid=group_id).values_list("pk", flat=True))
-        wanted = with_subgroups(pks) if flag(self.request, "recursive") else pks
-        return found.filter(uuid__in=Membership.objects.filter(group__in=wanted).values("user_id"))
+        ids = with_subgroups(pks) if flag(self.request, "recursive") else pks
+        return found.filter(uuid__in=Membership.objects.filter(group__in=ids).values("user_id"))
 
 
 def _name_matches(user: User, words: list[str]) -> bool:
@@ -62,7 +62,7 @@ def _name_matches(user: User, words: list[str]) -> bool:
     return all(word in names for word in words)
 
 
-@described.detail("user", described.USER, UserInput, saved=described.BARE_ID)
+@schema.detail("user", schema.USER, UserInput, saved=schema.BARE_ID)
 class UserDetail(ManagementView):
     def get(self, request: Request, user_id: str) -> Response:
         return Response(represent_user(accounts.get(self.actor, uuid=user_id), self.context))
@@ -79,7 +79,7 @@ class UserDetail(ManagementView):
 
 
 class UserByName(EquellaView):
-    @described.user_by_name
+    @schema.user_by_name
     def get(self, request: Request, username: str) -> Response:
         user = accounts.get(self.actor, username_key=caseless(username))
         return Response(represent_user(user, self.context))
@@ -94,7 +94,7 @@ class ChangeIdView(EquellaView):
 
 
 class ChangeUserId(ChangeIdView):
-    @described.change_user_id
+    @schema.change_user_id
     def post(self, request: Request, user_id: str, new_id: str) -> Response:
         self.validate(new_id)
         id_changes.change_user_id(self.actor, user_id, new_id)

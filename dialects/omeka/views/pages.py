@@ -55,11 +55,11 @@ def browse(request: HttpRequest, visitor: Actor) -> HttpResponse:
     if collection_id := as_id(query.get("collection")):
         found = Collection.objects.visible_to(visitor).require(omeka_id=collection_id)
         return redirect("pages:collection", found.uuid)
-    wanted = {
+    params = {
         "q": query.get("search") or query.get("query"),
         "tag": query.get("tags") or query.get("tag"),
     }
-    query_string = urlencode({name: value for name, value in wanted.items() if value})
+    query_string = urlencode({name: value for name, value in params.items() if value})
     return redirect(reverse("pages:search") + (query_string and f"?{query_string}"))
 
 
