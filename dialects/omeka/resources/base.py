@@ -7,13 +7,14 @@ from django.db.models import Expression, F, Model, OrderBy, QuerySet, Subquery
 from rest_framework.parsers import BaseParser
 from rest_framework.response import Response
 
+from dialects.common.errors import Problem
 from dialects.common.renderers import JsonObject
 from dialects.omeka.context import Context
 from dialects.omeka.filters import Filters
 from dialects.omeka.pagination import Pagination
 from dialects.omeka.parsers import JsonParser
 from dialects.omeka.query import as_id
-from repository.errors import Forbidden, NotFound
+from repository.errors import Forbidden, NotFound, RepositoryError
 from repository.models import AccountRole
 from repository.transactions import writing
 
@@ -68,7 +69,7 @@ class RecordResource(Resource, Generic[M]):
 
     #: Callers know this column as `id`.
     id_field: ClassVar[str] = "pk"
-    #: Its filters become the `index_params`.
+    #: The filters of this set become the `index_params`.
     filterset: ClassVar[type[Filters] | None] = None
     #: `sort_field` accepts these values, besides `id` and `random`.
     sort_fields: ClassVar[Mapping[str, SortKey]] = {}
@@ -84,10 +85,9 @@ class RecordResource(Resource, Generic[M]):
             cls.index_params = tuple(cls.filterset.parameters())
 
     # A subclass supplies the methods below. Which ones it needs depends on its actions, so the
-    # registry checks them at start-up through `missing_methods`. `records` returns the rows that
-    # the caller may see.
+    # registry checks them at start-up through `missing_methods`.
 
-    #: Gives the rows that the caller may see.
+    #: This returns the rows that the caller may see.
     records: Callable[[], QuerySet[M]]
     represent: Callable[[M], JsonObject]
     create: Callable[[JsonObject], M]
@@ -115,7 +115,7 @@ class RecordResource(Resource, Generic[M]):
     def sort_key(self, field: str) -> SortKey | None:
         return self.sort_fields.get(field)
 
-    # The controller follows. Omeka finds the record, checks the right, and reads the body last.
+    # The controller follows. Omeka reports a missing record, then a missing right, then a bad body.
 
     def deny(self, *id: str) -> NoReturn:
         if id:
@@ -138,17 +138,21 @@ class RecordResource(Resource, Generic[M]):
         return self.created(record)
 
     def put(self, id: str) -> Response:
-        self.for_update("put", id)
-        # A slow client must not hold up other writers, so the body is read outside the
-        # transaction, and the record anew inside it.
-        body = self.context.body()
+        if not self.actor.is_authenticated:
+            self.for_update("put", id)  # A guest is denied without queueing with the writers.
+        # The body is read outside the transaction, so that a slow client holds up nobody.
+        try:
+            body = self.context.body()
+        except (Problem, RepositoryError):
+            self.for_update("put", id)  # A missing record or right is reported first.
+            raise
         with writing():
             record = self.for_update("put", id)
             self.update(record, body)
         return Response(self.serialize_saved(record))
 
     def delete(self, id: str) -> Response:
-        self.for_update("delete", id)  # So that a refusal never queues with the writers.
+        self.for_update("delete", id)  # A denied request does not queue with the writers.
         with writing():
             self.destroy(self.for_update("delete", id))
         return Response(status=204)
@@ -218,7 +222,11 @@ class RecordResource(Resource, Generic[M]):
 
 
 class BuiltInResource(RecordResource[M]):
-    """This resource serves one of the repository's own models, by its Omeka id."""
+    """This resource serves one of the repository's own models, by its Omeka id.
+
+    `update` may call a service that skips the check of rights, because `put` has loaded and
+    authorized the record in the same transaction.
+    """
 
     id_field = "omeka_id"
 

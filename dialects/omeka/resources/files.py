@@ -87,7 +87,8 @@ class Files(BuiltInResource[Bitstream]):
         return self.created(files.create(self.actor, item.pk, new))
 
     def update(self, record: Bitstream, body: JsonObject) -> None:
-        files.update(self.actor, record.pk, files.FileChanges(**FileInput.read(body, self.context)))
+        changes = files.FileChanges(**FileInput.read(body, self.context))
+        files.update_unchecked(self.actor, record, changes)
 
     def destroy(self, record: Bitstream) -> None:
         files.delete(self.actor, record.pk)

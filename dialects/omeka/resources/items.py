@@ -18,6 +18,7 @@ from repository.records import items as item_records
 from repository.records import texts as text_records
 from repository.services import locks
 from repository.services.content import items, lifecycle
+from repository.services.content.editing import editing_unchecked
 from repository.structure import UNFILED, structure_of
 
 
@@ -91,7 +92,9 @@ class Items(BuiltInResource[Item]):
         return items.create(self.actor, self._changes(body))
 
     def update(self, record: Item, body: JsonObject) -> None:
-        items.update(self.actor, record.pk, self._changes(body))
+        changes = self._changes(body)
+        with editing_unchecked(self.actor, record) as edit:
+            items.apply(edit, changes)
 
     def destroy(self, record: Item) -> None:
         lifecycle.delete_every_version(self.actor, record.pk)

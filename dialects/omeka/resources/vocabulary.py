@@ -45,7 +45,7 @@ class ItemTypes(BuiltInResource[ItemType]):
         data = serializers.ItemTypeInput.read(body, self.context)
         if "element_ids" in data:
             data["element_ids"] = [pk for pk in data["element_ids"] if pk != serializers.UNKNOWN_ID]
-        vocabulary.update_item_type(self.actor, record.pk, ItemTypeChanges(**data))
+        vocabulary.update_item_type_unchecked(record, ItemTypeChanges(**data))
 
     def destroy(self, record: ItemType) -> None:
         vocabulary.delete_item_type(self.actor, record.pk)
@@ -107,7 +107,7 @@ class Elements(BuiltInResource[Element]):
 
     def update(self, record: Element, body: JsonObject) -> None:
         data = serializers.ElementInput.read(body, self.context)
-        vocabulary.update_element(self.actor, record.pk, ElementChanges(**data))
+        vocabulary.update_element_unchecked(self.actor, record, ElementChanges(**data))
 
     def destroy(self, record: Element) -> None:
         vocabulary.delete_element(self.actor, record.pk)

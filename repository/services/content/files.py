@@ -26,7 +26,7 @@ from repository.models.files import ORIGINAL
 from repository.records import texts as text_records
 from repository.services import numbers, rules
 from repository.services.content import texts
-from repository.services.content.editing import Edit, editing
+from repository.services.content.editing import Edit, editing, editing_unchecked
 from repository.services.content.items import KEEP, Keep
 from repository.text import storable
 from repository.transactions import writing
@@ -67,24 +67,35 @@ def create(actor: Actor, item_id: int, new: NewFile) -> Bitstream:
 
 def update(actor: Actor, file_id: int, changes: FileChanges) -> Bitstream:
     with _opened(actor, file_id) as file:
-        if changes.description is not None and changes.description != file.description:
-            file.description = storable(changes.description)
-            file.attachments.update(description=file.description)
-        if changes.restricted is not None:
-            file.restricted = changes.restricted
-            file.attachments.update(restricted=file.restricted)
-        if changes.order is not KEEP:
-            file.order = changes.order
-        if changes.rules is not None:
-            file.gate_id = _gate(file.institution_id, changes.rules)
-        if changes.texts is not None:
-            values = changes.texts(text_records.of_files([file.pk])[file.pk])
-            texts.replace(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
-        file.modified = timezone.now()
-        file.save()
-        if changes.blob is not None:
-            replace_bytes(file, changes.blob)
+        _apply(file, changes)
     return file
+
+
+def update_unchecked(actor: Actor, file: Bitstream, changes: FileChanges) -> None:
+    """Change a file that was loaded, and its item's right and lock checked, in this transaction."""
+    assert file.item is not None
+    with editing_unchecked(actor, file.item):
+        _apply(file, changes)
+
+
+def _apply(file: Bitstream, changes: FileChanges) -> None:
+    if changes.description is not None and changes.description != file.description:
+        file.description = storable(changes.description)
+        file.attachments.update(description=file.description)
+    if changes.restricted is not None:
+        file.restricted = changes.restricted
+        file.attachments.update(restricted=file.restricted)
+    if changes.order is not KEEP:
+        file.order = changes.order
+    if changes.rules is not None:
+        file.gate_id = _gate(file.institution_id, changes.rules)
+    if changes.texts is not None:
+        values = changes.texts(text_records.of_files([file.pk])[file.pk])
+        texts.replace(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
+    file.modified = timezone.now()
+    file.save()
+    if changes.blob is not None:
+        replace_bytes(file, changes.blob)
 
 
 def delete(actor: Actor, file_id: int) -> None:

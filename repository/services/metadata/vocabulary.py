@@ -121,7 +121,11 @@ def create_element(actor: Actor, set_id: int, changes: ElementChanges) -> Elemen
 
 @writing()
 def update_element(actor: Actor, element_id: int, changes: ElementChanges) -> Element:
-    element = _opened(actor, Element, element_id)
+    return update_element_unchecked(actor, _opened(actor, Element, element_id), changes)
+
+
+def update_element_unchecked(actor: Actor, element: Element, changes: ElementChanges) -> Element:
+    """Change an element that was loaded in the current transaction."""
     if not _renames(element, changes.name):
         return _save_element(element, changes)
     if is_core(element):
@@ -215,7 +219,12 @@ def create_item_type(actor: Actor, changes: ItemTypeChanges) -> ItemType:
 
 @writing()
 def update_item_type(actor: Actor, item_type_id: int, changes: ItemTypeChanges) -> ItemType:
-    return _save_item_type(_opened(actor, ItemType, item_type_id), changes)
+    return update_item_type_unchecked(_opened(actor, ItemType, item_type_id), changes)
+
+
+def update_item_type_unchecked(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
+    """Change an item type that was loaded in the current transaction."""
+    return _save_item_type(item_type, changes)
 
 
 @writing()

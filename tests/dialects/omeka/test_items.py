@@ -1,11 +1,13 @@
 """Reading and writing items and collections."""
 
+from itertools import takewhile
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from repository.access import entries
-from repository.models import Collection, Item, Status, Tag
+from repository.models import Bitstream, Collection, Element, Item, ItemType, Lock, Status, Tag
 from repository.records import texts as stored_texts
 from repository.services import locks
 from repository.services.content import lifecycle
@@ -14,6 +16,7 @@ from tests.dialects.omeka.client import (
     CONTRIBUTOR,
     CREATOR,
     DENIED,
+    NOT_AN_OBJECT,
     NOT_FOUND,
     TITLE,
     faults,
@@ -268,3 +271,48 @@ def test_a_contributor_deposits_anywhere_but_changes_only_their_own(boss, signed
     for record in (own, contributor.create("collections")):
         assert contributor.update(record, featured=False)["featured"] is False
         assert contributor.delete(path_of(record)).status_code == 204
+
+
+@pytest.fixture
+def one_of_each(boss):
+    item = boss.item("Chart", tags=tags("maps"))
+    element_set = boss.create("element_sets", name="Survey")
+    return {
+        "items": item,
+        "collections": boss.create("collections"),
+        "files": boss.upload(item),
+        "item_types": boss.create("item_types", name="Sounding"),
+        "elements": boss.create("elements", name="Depth", element_set=element_set),
+    }
+
+
+@pytest.mark.parametrize(
+    ("resource", "model", "lock_checks", "most_queries"),
+    [
+        ("items", Item, 1, 23),
+        ("files", Bitstream, 1, 17),
+        ("item_types", ItemType, 0, 16),
+        ("elements", Element, 0, 12),
+    ],
+)
+def test_a_put_loads_and_checks_its_record_once(
+    boss, one_of_each, resource, model, lock_checks, most_queries
+):
+    record = boss.reread(one_of_each[resource])
+    with CaptureQueriesContext(connection) as captured:
+        boss.update(record, element_texts=texts((TITLE, "Plan")), description="New", comment="New")
+    statements = [query["sql"] for query in captured if "pg_advisory" not in query["sql"]]
+    before_saving = takewhile(lambda sql: not sql.startswith("UPDATE"), statements)
+    whole_row = f'SELECT "{model._meta.db_table}"."id", '
+    assert sum(sql.startswith(whole_row) for sql in before_saving) == 1
+    assert sum(f'FROM "{Lock._meta.db_table}"' in sql for sql in statements) == lock_checks
+    assert len(statements) <= most_queries
+
+
+def test_a_put_reports_the_record_and_the_right_before_a_bad_body(boss, signed_in, visitor):
+    path = path_of(boss.item("Chart"))
+    for caller in (visitor, signed_in("contributor")):
+        assert refusal(caller.call("PUT", "items/999", b"{")) == NOT_FOUND
+        assert refusal(caller.call("PUT", path, b"{")) == DENIED
+        assert refusal(caller.call("PUT", path, {"collection": {"id": 999}})) == DENIED
+    assert refusal(boss.call("PUT", path, b"{")) == NOT_AN_OBJECT
