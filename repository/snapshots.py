@@ -9,12 +9,12 @@ Saves and deletes replace stamps by themselves. After `update()` or `bulk_create
 """
 
 import secrets
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from django.db import models
+from django.db import models, transaction
 from django.db.models import signals
 
 from repository.db.sql import Prepared
@@ -24,11 +24,26 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _pinned: ContextVar[dict[str, str] | None] = ContextVar("stamps", default=None)
+#: The tables that this transaction has changed, with stamps that only it knows.
+_pending: ContextVar[dict[str, str] | None] = ContextVar("pending_stamps", default=None)
 _stamps = Prepared(lambda: Revision.objects.values_list("model", "stamp"))
 
 
 def _read_stamps() -> dict[str, str]:
-    return dict(_stamps())
+    return dict(_stamps()) | (_pending.get() or {})
+
+
+def _new_stamps(labels: Iterable[str]) -> dict[str, str]:
+    return {label: secrets.token_hex(16) for label in sorted(labels)}
+
+
+def _replace_stamps(labels: Iterable[str]) -> None:
+    Revision.objects.bulk_create(
+        [Revision(model=label, stamp=stamp) for label, stamp in _new_stamps(labels).items()],
+        update_conflicts=True,
+        unique_fields=["model"],
+        update_fields=["stamp"],
+    )
 
 
 @contextmanager
@@ -50,12 +65,36 @@ def refresh() -> None:
 
 def touch(*changed: type[models.Model]) -> None:
     """Outdate the snapshots made from these models' tables."""
-    Revision.objects.bulk_create(
-        [Revision(model=model._meta.label, stamp=secrets.token_hex(16)) for model in changed],
-        update_conflicts=True,
-        unique_fields=["model"],
-        update_fields=["stamp"],
-    )
+    labels = {model._meta.label for model in changed}
+    if (pending := _pending.get()) is None:
+        _replace_stamps(labels)
+    else:
+        pending.update(_new_stamps(labels))
+    refresh()
+
+
+@contextmanager
+def deferring_stamps() -> Iterator[None]:
+    """Write the stamps of a transaction's changes as its last step, and in a fixed order.
+
+    All institutions share these rows, so writing one earlier would make the others wait for it.
+    The stamps written are new again: a snapshot built within the transaction may lack what
+    another institution has committed since.
+    """
+    pending: dict[str, str] = {}
+    token = _pending.set(pending)
+    try:
+        yield
+    finally:
+        _pending.reset(token)
+    if pending and not transaction.get_rollback():
+        _replace_stamps(pending)
+
+
+def rolled_back() -> None:
+    """Outdate the snapshots that may hold changes which a savepoint has undone."""
+    if pending := _pending.get():
+        pending.update(_new_stamps(pending))
     refresh()
 
 

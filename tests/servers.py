@@ -59,6 +59,8 @@ class Relay:
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.port = self.listener.getsockname()[1]
         self.is_cut = False
+        self.is_flowing = threading.Event()
+        self.is_flowing.set()
         self.sockets = []
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -68,6 +70,15 @@ class Relay:
         self._hang_up()
         yield
         self.is_cut = False
+
+    @contextmanager
+    def stalled(self):
+        """Connections are taken, but nothing is passed on until the block ends."""
+        self.is_flowing.clear()
+        try:
+            yield
+        finally:
+            self.is_flowing.set()
 
     def close(self):
         self.sockets.append(self.listener)
@@ -94,5 +105,6 @@ class Relay:
         with suppress(OSError):
             target.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             while data := source.recv(2**16):
+                self.is_flowing.wait()
                 target.sendall(data)
             target.shutdown(socket.SHUT_WR)

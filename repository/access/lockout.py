@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from repository.errors import BadCredentials, Throttled
 from repository.models import WrongGuesses
-from repository.transactions import writing
+from repository.transactions import Shared, writing
 
 ALLOWED_WRONG = 5
 MEMORY = timedelta(hours=6)
@@ -22,11 +22,11 @@ def attempt(subject: str, address: str, is_right: Callable[[], bool]) -> None:
     _count_within_limit(run)
     # Count again after the slow hash, or guesses sent all at once would all be answered.
     if not is_right():
-        with writing():
+        with writing(Shared.WRONG_GUESSES):
             WrongGuesses(subject=key, count=_count_within_limit(run) + 1).save()
         raise BadCredentials
     if _count_within_limit(run):
-        with writing():
+        with writing(Shared.WRONG_GUESSES):
             run.delete()
 
 

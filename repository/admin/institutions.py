@@ -18,7 +18,7 @@ from repository.models.institutions import SiteSettings
 from repository.registry import dialects
 from repository.services.people import accounts
 from repository.services.site import institutions, mounts
-from repository.transactions import writing
+from repository.transactions import Shared, writing
 
 
 @admin.register(SiteSettings)
@@ -143,7 +143,7 @@ class MountAdmin(PolicyAdmin[Mount]):
     def may_manage(self, actor: Actor) -> bool:
         return actor.is_at_least(AccountRole.SUPER)
 
-    @writing()
+    @writing(Shared.EVERYTHING)
     def store(self, actor: Actor, form: MountForm) -> Mount:
         if form.instance.pk:
             mounts.remove(actor, str(form.instance))

@@ -1,6 +1,8 @@
 """The admin site: signing in, the menu and the front page."""
 
 from collections import defaultdict
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from django import forms
@@ -16,6 +18,7 @@ from repository.errors import Throttled
 from repository.models import Institution
 from repository.mounts import mount_table, site_of
 from repository.text import caseless
+from repository.transactions import for_institution
 
 SECTIONS = ("Content", "Description", "People and access", "Site")
 #: These lead their sections. The rest follow by name.
@@ -61,6 +64,14 @@ class StaffSite(admin.AdminSite):
     login_template = "admin/sign_in.html"
     logout_template = "admin/signed_out.html"
     index_template = "admin/overview.html"
+
+    def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
+        @wraps(view)
+        def in_own_institution(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            with for_institution(actor_of(request).institution.pk):
+                return view(request, *args, **kwargs)
+
+        return super().admin_view(in_own_institution, cacheable)
 
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         response = super().login(request, extra_context)

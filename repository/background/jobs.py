@@ -22,7 +22,7 @@ from repository.background import outages
 from repository.background.timers import repeating
 from repository.models.operations import Job
 from repository.text import storable
-from repository.transactions import writing
+from repository.transactions import Shared, writing
 
 logger = logging.getLogger(__name__)
 
@@ -75,7 +75,7 @@ def schedule_chores() -> None:
     autodiscover_modules("tasks")
     chores = [task for task in _tasks.values() if task.period]
     scheduled = Job.objects.filter(name__in=[chore.name for chore in chores])
-    with writing():
+    with writing(Shared.JOBS):
         names = set(scheduled.values_list("name", flat=True))
         for chore in chores:
             if chore.name not in names:
@@ -117,7 +117,7 @@ def _take() -> Job | None:
     due = Job.objects.filter(due__lte=timezone.now(), name__in=_tasks).order_by("due", "pk")
     if not due.exists():  # Looking first keeps an idle server away from the write lock.
         return None
-    with writing():
+    with writing(Shared.JOBS):
         if taken := due.first():
             taken.due = timezone.now() + LEASE
             taken.attempts += 1

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from repository.models import ApiKey, Institution
 from repository.models.operations import RequestCount
-from repository.transactions import writing
+from repository.transactions import Shared, writing
 
 #: Callers choose their own names, so the number that are told apart is bounded.
 MAX_CLIENTS = 200
@@ -90,7 +90,7 @@ def _client_name(user_agent: str) -> str:
     return product if product and product.isprintable() else UNNAMED_CLIENT
 
 
-@writing()
+@writing(Shared.USAGE)
 def _write(notes: _Notes) -> None:
     for key_id, (moment, address) in notes.keys.items():
         ApiKey.objects.filter(pk=key_id).update(last_used=moment, last_address=address)

@@ -3,23 +3,29 @@
 Django reads as much of a body as Content-Length says. Left alone, it would take a chunked upload
 for an empty one, and a broken-off upload for a complete one. The errors here are raised when a
 view reads the body, so that each dialect words them in its own way.
+
+Nothing is received until a view asks, so a refused request fills no disk. The body is then spooled
+in large parts, and the request holds neither a slot nor much memory while a part arrives.
 """
 
 import gc
 import io
 from collections.abc import Iterable
-from contextlib import closing
+from contextlib import closing, suppress
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
+from django.http import HttpRequest
 
+from repository import slots
 from repository.errors import Invalid, RepositoryError, TooLarge
 from repository.storage.base import failing_on, scratch_folder
-from repository.storage.blobs import CHUNK_BYTES
 
 BROKEN_OFF = "The request's body ended early."
+#: The most of one body that is in memory while the rest is awaited.
+PIECE_BYTES = 2**17
 
 
 def with_checked_bodies(application: WSGIApplication) -> WSGIApplication:
@@ -42,6 +48,14 @@ def with_checked_bodies(application: WSGIApplication) -> WSGIApplication:
             return response
 
     return checked
+
+
+def discard_partial_upload(request: HttpRequest) -> None:
+    """Remove the temporary file of an upload that broke off, which Django leaves behind."""
+    if (request.content_type or "").startswith("multipart/"):
+        for handler in request.upload_handlers:
+            with suppress(OSError):  # Closing it writes, and the disk may be full.
+                handler.upload_interrupted()
 
 
 class _Leftovers:
@@ -67,7 +81,7 @@ class _Body(io.RawIOBase):
         self.source = source
         self.length = length
         self.limit: int = max(settings.DRAGOMAN_MAX_UPLOAD_BYTES, settings.DRAGOMAN_MAX_BODY_BYTES)
-        self.received = 0
+        self.received = self.taken = 0
         self.ahead: IO[bytes] = io.BytesIO()
         self.failure: RepositoryError | None = None
 
@@ -77,16 +91,8 @@ class _Body(io.RawIOBase):
         One that is too long for JSON or XML can only be a file. It is left to stream, with the
         limit as its nominal length, so that no disk is filled before the caller is known.
         """
-        try:
-            with failing_on(OSError):
-                self.ahead = SpooledTemporaryFile(CHUNK_BYTES, dir=str(scratch_folder()))  # noqa: SIM115
-                while self.received <= settings.DRAGOMAN_MAX_BODY_BYTES:
-                    if not self.ahead.write(self._receive(CHUNK_BYTES)):
-                        self.length = self.received
-                        break
-                self.ahead.seek(0)
-        except RepositoryError as error:
-            self.failure = error
+        self._read_ahead()
+        if self.failure:
             return 1
         return self.limit if self.length is None else self.length
 
@@ -94,15 +100,36 @@ class _Body(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
+        if not self.failure and self.taken == self.received != self.length:
+            self._read_ahead()
         if self.failure:
             raise self.failure
-        data = self.ahead.read(len(buffer)) or self._receive(len(buffer))
+        data = self.ahead.read(len(buffer))
+        self.taken += len(data)
         buffer[: len(data)] = data
         return len(data)
 
     def close(self) -> None:
-        self.ahead.close()
+        with suppress(OSError):  # Closing it writes, and the disk may be full.
+            self.ahead.close()
         super().close()
+
+    def _read_ahead(self) -> None:
+        try:
+            with slots.released(), failing_on(OSError):
+                self._spool_next_part()
+        except RepositoryError as error:
+            self.failure = error
+
+    def _spool_next_part(self) -> None:
+        """Receive the rest, or else just more than the longest JSON or XML body."""
+        end = self.received + settings.DRAGOMAN_MAX_BODY_BYTES
+        self.ahead.close()
+        self.ahead = SpooledTemporaryFile(PIECE_BYTES, dir=str(scratch_folder()))  # noqa: SIM115
+        while self.received <= end and self.received != self.length:
+            if not self.ahead.write(self._receive(PIECE_BYTES)):
+                self.length = self.received
+        self.ahead.seek(0)
 
     def _receive(self, size: int) -> bytes:
         self._require_within_limit(self.length or 0)

@@ -1,17 +1,35 @@
-"""Whether this server can do its work, for load balancers and monitors."""
+"""Tells load balancers and monitors whether this server can do its work.
 
+The checks run in threads of their own, so that one which hangs is reported in time.
+"""
+
+import threading
+import time
 from collections.abc import Callable
+from concurrent.futures import Future
 
 from django.db import Error as DatabaseError
+from django.db import connections
 from django.http import HttpRequest, JsonResponse
 
 from repository.errors import Unavailable
-from repository.models import Institution
+from repository.models import Blob
+from repository.storage import blobs
+from repository.storage.base import MissingBytes
 from repository.storage.stores import store
+
+PATH = "/health"
+#: How long the answer waits for both checks.
+WAIT_SECONDS = 4
+#: One lost file is for `verify` to report. If all of this many are lost, the store itself is.
+SAMPLE_SIZE = 5
+
+_sample: list[str] = []
 
 
 def answer(request: HttpRequest) -> JsonResponse:
-    parts = {"database": _state(Institution.objects.exists), "files": _state(_check_store)}
+    deadline = time.monotonic() + WAIT_SECONDS
+    parts = {"database": _database.state(deadline - 0.5), "files": _files.state(deadline)}
     is_well = set(parts.values()) == {"ok"}
     return JsonResponse(
         {"status": "ok" if is_well else "unavailable", **parts},
@@ -20,13 +38,44 @@ def answer(request: HttpRequest) -> JsonResponse:
     )
 
 
-def _check_store() -> None:
+class _Check:
+    """Callers share the run that is under way, so a check that hangs holds only one thread."""
+
+    def __init__(self, probe: Callable[[], None]) -> None:
+        self.probe = probe
+        self.latest: Future[None] | None = None
+        self.lock = threading.Lock()
+
+    def state(self, deadline: float) -> str:
+        with self.lock:
+            if self.latest is None or self.latest.done():
+                outcome: Future[None] = Future()
+                threading.Thread(target=self.run, args=(outcome,), daemon=True).start()
+                self.latest = outcome
+        try:
+            self.latest.result(timeout=deadline - time.monotonic())
+        except (DatabaseError, Unavailable, TimeoutError):
+            return "unavailable"
+        return "ok"
+
+    def run(self, outcome: Future[None]) -> None:
+        try:
+            outcome.set_result(self.probe())
+        except Exception as error:
+            outcome.set_exception(error)
+        finally:
+            connections.close_all()
+
+
+@_Check
+def _database() -> None:
+    """Read from the database the names of a few files that the store should have."""
+    _sample[:] = Blob.objects.order_by("pk").values_list("pk", flat=True)[:SAMPLE_SIZE]
+
+
+@_Check
+def _files() -> None:
     store().check()
-
-
-def _state(probe: Callable[[], object]) -> str:
-    try:
-        probe()
-    except (DatabaseError, Unavailable):
-        return "unavailable"
-    return "ok"
+    keys = [*map(blobs.key_of, _sample)]
+    if keys and all(store().size(key) is None for key in keys):
+        raise MissingBytes

@@ -9,15 +9,16 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 from repository.background import outages, usage
 from repository.errors import Unavailable
-from repository.operations import health, metrics
+from repository.operations import bodies, health, metrics, streams
 
 logger = logging.getLogger("dragoman.requests")
 
 #: Answered on any host name, and without the mounts, which need the database.
 _PROBES: dict[str, Callable[[HttpRequest], HttpResponse]] = {
-    "/health": health.answer,
+    health.PATH: health.answer,
     "/metrics": metrics.answer,
 }
+RETRY_AFTER_SECONDS = 5
 _PLAIN_IN_URLS = "/?&=%+:;,@[]*!$()"
 
 
@@ -31,7 +32,8 @@ class OperationsMiddleware:
         if probe := _PROBES.get(request.path_info.removesuffix("/")):
             return _framed(request, probe(request))
         started = time.perf_counter()
-        response = self.get_response(request)
+        response = streams.paced(self.get_response(request))
+        bodies.discard_partial_upload(request)
         _record(request, response.status_code, time.perf_counter() - started)
         return _framed(request, response)
 
@@ -43,7 +45,10 @@ class OperationsMiddleware:
 
 
 def _framed(request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
-    """Without Content-Length the answer would be chunked, which old clients read badly."""
+    """Add the headers that every dialect's answers share."""
+    if response.status_code == 503:
+        response.setdefault("Retry-After", str(RETRY_AFTER_SECONDS))
+    # Without Content-Length the answer would be chunked, which old clients read badly.
     if isinstance(response, HttpResponse) and response.status_code not in (204, 304):
         response.setdefault("Content-Length", str(len(response.content)))
         if request.method == "HEAD":

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from urllib.parse import quote, unquote_to_bytes
 
 from django.db import Error as DatabaseError
@@ -10,9 +11,10 @@ from django.http.request import split_domain_port
 from django.urls import get_script_prefix, set_script_prefix
 
 from repository import snapshots
-from repository.mounts import MountTable, Site, mount_table
+from repository.mounts import MountTable, Site, mount_table, site_of
 from repository.registry import dialects
 from repository.text import decoded
+from repository.transactions import for_institution
 
 UNKNOWN_HOST = "This host name is not served here. Mount it, or add it to DRAGOMAN_ALLOWED_HOSTS."
 
@@ -29,9 +31,15 @@ class MountMiddleware:
         prefix = get_script_prefix()
         try:
             with snapshots.pinned():
-                return self.route(request) or self.get_response(request)
+                return self.route(request) or self.answer(request)
         finally:
             set_script_prefix(prefix)
+
+    def answer(self, request: HttpRequest) -> HttpResponseBase:
+        site = site_of(request)
+        # Outside the mounts lies the admin, which the staff of every institution share.
+        with for_institution(site.institution.pk) if site.dialect else nullcontext():
+            return self.get_response(request)
 
     def route(self, request: HttpRequest) -> HttpResponse | None:
         """Prepare the request for its mount, or refuse it."""

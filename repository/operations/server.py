@@ -1,20 +1,23 @@
-"""The production server: gunicorn, with threads, and with background work in each process."""
+"""The production server: gunicorn, with background work in each process."""
 
 import ctypes
+import functools
 import gc
 import os
 import platform
 import re
+import resource
 import shutil
 import socket
 import struct
+import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 from wsgiref.types import WSGIApplication
 
-from django.conf import settings
 from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connections
 from django.urls import get_resolver
@@ -25,10 +28,15 @@ from gunicorn.http import Request, RequestParser
 from repository.background import jobs, threads
 from repository.errors import Unavailable
 from repository.mounts import mount_table
+from repository.operations.worker import Worker
 from repository.registry import dialects
 
-#: A client that neither sends nor reads for this long loses the thread that it holds.
+#: A client that neither sends nor reads for this long is disconnected.
 STALL_SECONDS = 120
+#: How many connections one worker keeps open. Further clients wait to be accepted.
+MAX_CONNECTIONS = 2000
+#: A connection may need its socket, a stored file or a connection to the bucket, and spooled parts.
+FILES_PER_CONNECTION = 4
 SHARED_MEMORY = Path("/dev/shm")
 
 _M_ARENA_MAX = -8  # From malloc.h.
@@ -53,10 +61,32 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _allow_open_files() -> int:
+    """Raise the limit on open files, often only 1,024, and return how many connections fit it."""
+    allowed, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = MAX_CONNECTIONS * FILES_PER_CONNECTION
+    if most != resource.RLIM_INFINITY:
+        wanted = min(wanted, most)
+    if 0 <= allowed < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
+    return wanted // FILES_PER_CONNECTION
+
+
 def _share_one_heap() -> None:
     """glibc gives each thread a heap of its own, and each stays as large as it ever had to be."""
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def _unlock_cached_properties() -> None:
+    """Make `cached_property` behave on Python 3.11 as it does from 3.12 on.
+
+    In 3.11 all instances of a class share one lock. A request that waited for its client within
+    such a property would hold up every other request to that view, and their slots with them.
+    """
+    if sys.version_info < (3, 12):
+        no_lock = property(lambda self: nullcontext(), lambda self, lock: None)
+        functools.cached_property.lock = no_lock  # type: ignore[attr-defined]
 
 
 class _Logger(Logger):
@@ -92,8 +122,8 @@ class Server(BaseApplication):
         self.options: dict[str, Any] = {
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
-            "worker_class": "gthread",
-            "threads": settings.DRAGOMAN_THREADS,
+            "worker_class": Worker,
+            "worker_connections": _allow_open_files(),
             "worker_tmp_dir": runtime,
             "preload_app": True,
             "keepalive": 75,
@@ -124,6 +154,7 @@ class Server(BaseApplication):
         jobs.schedule_chores()
         connections.close_all()
         _share_one_heap()
+        _unlock_cached_properties()
         gc.freeze()
         # A page makes thousands of objects and few cycles, so collect seldom. But go through the
         # older generations soon: each collection promotes what the other threads are working on.

@@ -16,7 +16,7 @@ from repository.models import Blob
 from repository.storage import children, derivatives, sniffing
 from repository.storage.base import MissingBytes, StoreFailed, failing_on, scratch_folder
 from repository.storage.stores import store
-from repository.transactions import writing
+from repository.transactions import Shared, writing
 
 CHUNK_BYTES = 2**19
 
@@ -63,7 +63,7 @@ def receive(chunks: Iterable[bytes]) -> Blob:
         except children.Interrupted:
             draw_later = True
         store().put(key_of(blob.sha256), original)
-    with writing():
+    with writing(Shared.BLOBS):
         blob.save()
         if draw_later:
             make_thumbnails.enqueue(blob.sha256)
@@ -172,7 +172,7 @@ def _renew(sha256: str) -> Blob | None:
     same = Blob.objects.filter(pk=sha256)
     if not same.exists():
         return None
-    with writing():
+    with writing(Shared.BLOBS):
         same.update(unused_since=None)
         return same.first()
 

@@ -31,6 +31,7 @@ def clear_unused() -> None:
         Blob.objects.filter(unused_since=None).unused().update(unused_since=now)
     expired = marked.filter(unused_since__lt=now - GRACE).unused()
     while expired.exists():
+        store().check()  # A bucket that hangs is better met before the lock is taken.
         # The lock keeps `blobs.receive` from counting on bytes that are about to go.
         with writing():
             for blob in expired[:BATCH]:

@@ -1,6 +1,10 @@
-"""The store in an S3 bucket. Both directions stream."""
+"""Keeps files in an S3 bucket. Both directions stream, and no request slot waits for either."""
 
 import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 from urllib.parse import parse_qsl, unquote, urlsplit
@@ -12,16 +16,39 @@ from boto3.s3.transfer import TransferConfig
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
+from repository import slots
 from repository.storage.base import MissingBytes, StoreFailed, check_scratch, failing_on
 
 FAILURES = (Boto3Error, BotoCoreError, ClientError, urllib3.exceptions.HTTPError, OSError)
 TRANSFER = TransferConfig(max_concurrency=4)
 CLIENT = Config(
     connect_timeout=5,
-    read_timeout=60,
+    read_timeout=30,
     retries={"mode": "standard", "total_max_attempts": 2},
     max_pool_connections=32,
+    # Some S3-compatible stores refuse the checksums that boto3 would add to every upload.
+    request_checksum_calculation="when_required",
+    response_checksum_validation="when_required",
 )
+#: Files are deleted under the write lock, which a bucket that hangs must not keep for long.
+QUICK = Config(connect_timeout=2, read_timeout=2, retries={"total_max_attempts": 1})
+#: Beyond this many unanswered calls, a further one waits a little and then fails. So the requests
+#: that a hanging bucket holds cannot use up the server's connections.
+MAX_CALLS = 100
+QUEUE_SECONDS = 5
+
+_calls = threading.Semaphore(MAX_CALLS)
+
+
+@contextmanager
+def _calling() -> Iterator[None]:
+    with slots.released(), failing_on(*FAILURES):
+        if not _calls.acquire(timeout=QUEUE_SECONDS):
+            raise TimeoutError("The bucket has too many unanswered calls.")
+        try:
+            yield
+        finally:
+            _calls.release()
 
 
 class S3Store:
@@ -34,23 +61,25 @@ class S3Store:
         options = dict(parse_qsl(parts.query))
         self.bucket = parts.hostname
         self.prefix = "".join(f"{name}/" for name in unquote(parts.path).split("/") if name)
-        self.client = boto3.Session().client(
+        connect = partial(
+            boto3.Session().client,
             "s3",
             endpoint_url=options.get("endpoint"),
             region_name=options.get("region"),
             aws_access_key_id=unquote(parts.username or "") or None,
             aws_secret_access_key=unquote(parts.password or "") or None,
-            config=CLIENT,
         )
+        self.client = connect(config=CLIENT)
+        self.quick_client = connect(config=CLIENT.merge(QUICK))
 
     def _address(self, key: str) -> dict[str, str]:
         return {"Bucket": self.bucket, "Key": self.prefix + key}
 
-    @failing_on(*FAILURES)
+    @_calling()
     def put(self, key: str, source: Path) -> None:
         self.client.upload_file(str(source), Config=TRANSFER, **self._address(key))
 
-    @failing_on(*FAILURES)
+    @_calling()
     def open(self, key: str, start: int = 0) -> IO[bytes]:
         span = {"Range": f"bytes={start}-"} if start else {}
         try:
@@ -59,7 +88,7 @@ class S3Store:
             raise MissingBytes from None
         return io.BufferedReader(_Download(body))
 
-    @failing_on(*FAILURES)
+    @_calling()
     def size(self, key: str) -> int | None:
         try:
             return int(self.client.head_object(**self._address(key))["ContentLength"])
@@ -68,16 +97,16 @@ class S3Store:
                 return None
             raise
 
-    @failing_on(*FAILURES)
+    @_calling()
     def delete(self, key: str) -> None:
-        self.client.delete_object(**self._address(key))
+        self.quick_client.delete_object(**self._address(key))
 
-    @failing_on(*FAILURES)
+    @_calling()
     def has_files(self) -> bool:
         prefix = f"{self.prefix}original/"
         return "Contents" in self.client.list_objects(Bucket=self.bucket, Prefix=prefix, MaxKeys=1)
 
-    @failing_on(*FAILURES)
+    @_calling()
     def check(self) -> None:
         check_scratch()
         self.client.head_bucket(Bucket=self.bucket)
@@ -93,7 +122,7 @@ class _Download(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        with failing_on(*FAILURES):
+        with slots.released(), failing_on(*FAILURES):
             data = self.body.read(len(buffer))
         buffer[: len(data)] = data
         return len(data)

@@ -1,14 +1,14 @@
-"""Stored bytes as an HTTP answer. Whether the caller may have them is decided before this."""
+"""Sends stored bytes over HTTP. The caller has already checked who may have them."""
 
+import io
 import re
 import unicodedata
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import IO
 from urllib.parse import quote
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import get_conditional_response
 from django.utils.http import http_date
 
@@ -20,6 +20,8 @@ from repository.storage.stores import store
 
 #: Gives a document an origin of its own, and no scripts or forms.
 SANDBOX = "sandbox"
+#: A slow download from a bucket keeps this much in memory. The kernel itself sends local files.
+BLOCK_BYTES = 2**16
 
 _MEDIA_TYPE = re.compile(r"[\w.+-]+/[\w.+-]+(; ?[\w-]+=[\w.-]+)*", re.ASCII)
 #: Browsers will not show these in a sandbox, and with `nosniff` none can run as a page.
@@ -99,13 +101,14 @@ def _answer(request: HttpRequest, content: _Content, public: bool) -> HttpRespon
 
 
 def _body(request: HttpRequest, content: _Content) -> HttpResponseBase:
-    asked = _asked_range(request, content)
+    is_head = request.method == "HEAD"
+    asked = None if is_head else _asked_range(request, content)  # HTTP has ranges only for GET.
     if asked is not None and not asked:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{content.size}"})
     span = asked or range(content.size)
-    is_head = request.method == "HEAD"
-    body = () if is_head else _Part(store().open(content.key, span.start), len(span))
-    response = StreamingHttpResponse(body, content_type=content.media_type)
+    body = io.BytesIO() if is_head else _Part(store().open(content.key, span.start), len(span))
+    response = FileResponse(body, content_type=content.media_type)
+    response.block_size = BLOCK_BYTES
     response["Content-Length"] = len(span)
     response["Content-Disposition"] = content.disposition
     if asked:
@@ -133,16 +136,17 @@ class _Part:
 
     def __init__(self, stream: IO[bytes], length: int) -> None:
         self.stream = stream
-        self.length = length
+        self.left = length
 
-    def __iter__(self) -> Iterator[bytes]:
-        left = self.length
-        while left:
-            chunk = self.stream.read(min(left, blobs.CHUNK_BYTES))
-            if not chunk:  # Failing cuts the connection, so the client does not wait for more.
-                raise MissingBytes
-            left -= len(chunk)
-            yield chunk
+    def read(self, size: int) -> bytes:
+        chunk = self.stream.read(min(size, self.left))
+        if self.left and not chunk:  # Failing cuts the connection, so the client does not wait.
+            raise MissingBytes
+        self.left -= len(chunk)
+        return chunk
+
+    def fileno(self) -> int:
+        return self.stream.fileno()
 
     def close(self) -> None:
         self.stream.close()

@@ -8,7 +8,7 @@ from typing import Any
 
 from repository.access.actors import Actor
 from repository.text import storable
-from repository.transactions import writing
+from repository.transactions import for_institution, writing
 from repository.transfer.ledger import Ledger, Row
 from repository.transfer.origins import Origins, S
 from repository.transfer.records import Identity, ItemRecord, Record
@@ -57,7 +57,11 @@ class Run:
         """A write that, if it fails, also takes back what it reported and resolved."""
         reported = len(self.report.warnings)
         try:
-            with self.turns.take(), nullcontext() if self.options.dry_run else writing():
+            with (
+                self.turns.take(),
+                for_institution(self.institution.pk),
+                nullcontext() if self.options.dry_run else writing(),
+            ):
                 yield
         except Exception:
             del self.report.warnings[reported:]

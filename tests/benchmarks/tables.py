@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import requests
 
-from tests.benchmarks import cases, corpus
+from tests.benchmarks import cases, corpus, slow_clients
 from tests.benchmarks.clients import Client, medians
 from tests.benchmarks.libraries import Library
 from tests.faults.installations import PASSWORD, USERNAME
@@ -146,6 +146,17 @@ def memory(bench):
         yield library.database, _mb(before), _mb(server.memory("VmHWM"))
 
 
+def slow(bench):
+    yield "Database", "One item, idle", "Amid slow transfers", "Largest worker"
+    for library in bench.full:
+        trial = [(library.client(), cases.omeka_item)]
+        (idle,) = medians(trial, bench.seconds)
+        with slow_clients.transferring(library.server):
+            (busy,) = medians(trial, bench.seconds)
+            size = library.server.memory("VmRSS")
+        yield library.database, _ms(idle), _beside(busy, idle), _mb(size)
+
+
 def _ask_for_everything(library, seed):
     draw = random.Random(seed)
     with closing(library.client()) as client:
@@ -156,5 +167,5 @@ def _ask_for_everything(library, seed):
 #: In the order of running: streaming needs fresh workers, and memory ones that have done the rest.
 TABLES = {
     table.__name__: table
-    for table in (imports, streaming, omeka, dialects, growth, rules, admin, memory)
+    for table in (imports, streaming, omeka, dialects, growth, rules, admin, memory, slow)
 }

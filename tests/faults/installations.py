@@ -5,6 +5,7 @@ import json
 import os
 import resource
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -110,6 +111,14 @@ class Server:
             for line in Path(f"/proc/{pid}/status").read_text().splitlines()
         )
         return max(int(line.split()[1]) for line in lines if line.startswith(measure)) * 1024
+
+    def connect(self):
+        """A bare connection, whose small buffer soon makes the server wait for a slow reader."""
+        client = socket.socket()
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**16)
+        client.settimeout(60)
+        client.connect(self.address)
+        return client
 
     def call(self, method, path, *, guest=False, headers=None, params=None, **options):
         """A request as the super account. Links from any server are followed on this one."""

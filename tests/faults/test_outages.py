@@ -2,6 +2,8 @@
 
 import hashlib
 import resource
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import urlsplit
 
@@ -80,3 +82,38 @@ def test_s3_goes_away(installation, s3_port, cleanup):
     assert server.download(file) == SCAN
     assert server.upload(item, b"Another").status_code == 201
     assert not (installation.home / "files/original").exists()
+
+
+def test_a_bucket_that_hangs_holds_up_only_what_needs_a_file(installation, s3_port, cleanup):
+    relay = cleanup.enter_context(closing(servers.Relay("127.0.0.1", s3_port)))
+    installation.settings["DRAGOMAN_S3_URL"] = servers.new_bucket(relay.port)
+    installation.settings["DRAGOMAN_THREADS"] = "1"
+    server = installation.serve()
+    item = server.add_item("Tides")
+    file = server.upload(item, SCAN).json()
+
+    with ThreadPoolExecutor(4) as pool, relay.stalled():
+        downloads = [pool.submit(server.download, file) for _ in range(3)]
+        upload = pool.submit(server.upload, item, b"Another")
+        health = server.call("GET", "health")
+        assert (health.status_code, health.json()["files"]) == (503, "unavailable")
+        assert server.add_item("Currents")["id"] == server.count("items") == 2
+        assert not any(call.done() for call in (*downloads, upload))
+
+    assert [download.result() == SCAN for download in downloads] == [True] * 3
+    assert upload.result().status_code == 201
+    server.ok("GET", "health")
+
+
+def test_health_notices_that_the_stored_files_are_gone_but_not_that_one_is(installation):
+    server, originals = installation.serve(), installation.home / "files/original"
+    item = server.add_item("Tides")
+    for content in (b"High water", b"Low water"):
+        server.upload(item, content)
+
+    min(originals.glob("*/*")).unlink()
+    server.ok("GET", "health")
+    shutil.rmtree(originals)
+
+    health = server.call("GET", "health")
+    assert (health.status_code, health.json()["files"]) == (503, "unavailable")

@@ -16,7 +16,7 @@ from repository.mounts import FIXED_PATHS, Address, mount_table
 from repository.paging import batches
 from repository.services.site import seed
 from repository.text import caseless, storable
-from repository.transactions import writing
+from repository.transactions import Shared, for_institution, writing
 
 DIALECTS_MOUNTED_BY_DEFAULT = ("equella", "dspace", "omeka", "nnels")
 _LONGEST = 100
@@ -34,7 +34,7 @@ class InstitutionChanges:
     password: str | None = None
 
 
-@writing()
+@writing(Shared.EVERYTHING)
 def create(actor: Actor, changes: InstitutionChanges, *, own_host: str = "") -> Institution:
     """`own_host` is the name by which the actor reaches this server, which no tenant may take."""
     _require_operator(actor)
@@ -44,7 +44,7 @@ def create(actor: Actor, changes: InstitutionChanges, *, own_host: str = "") -> 
     return institution
 
 
-@writing()
+@writing(Shared.EVERYTHING)
 def update(
     actor: Actor, pk: int, changes: InstitutionChanges, *, own_host: str = ""
 ) -> Institution:
@@ -63,16 +63,16 @@ def delete(actor: Actor, pk: int) -> None:
     working. If that is interrupted, deleting it again finishes the job.
     """
     _require_operator(actor)
-    with writing():
+    with writing(Shared.EVERYTHING):
         institution: Institution = Institution.objects.require(pk=pk)
         if institution.is_default:
             raise Invalid("The default institution cannot be deleted.")
         institution.enabled = False
         institution.save()
     for batch in batches(Item.objects.filter(institution=institution)):
-        with writing():
+        with for_institution(pk), writing():
             Item.objects.filter(pk__in=batch).delete()
-    with writing():
+    with writing(Shared.EVERYTHING):
         institution.delete()
 
 
@@ -81,7 +81,7 @@ def ensure_default() -> Institution:
     default = Institution.objects.filter(is_default=True)
     if institution := default.first():
         return institution
-    with writing():
+    with writing(Shared.EVERYTHING):
         return default.first() or _create_default()
 
 

@@ -5,12 +5,12 @@ from repository.errors import Duplicate, Forbidden, Invalid, NotFound
 from repository.models import AccountRole, Mount
 from repository.mounts import FIXED_PATHS, Address, mount_table
 from repository.registry import dialects
-from repository.transactions import writing
+from repository.transactions import Shared, writing
 
 _MAX_LENGTH = 255
 
 
-@writing()
+@writing(Shared.EVERYTHING)
 def add(
     actor: Actor, url: str, dialect: str, profile: str = "", options: dict[str, str] | None = None
 ) -> Mount:
@@ -37,7 +37,7 @@ def add(
     )
 
 
-@writing()
+@writing(Shared.EVERYTHING)
 def remove(actor: Actor, url: str) -> None:
     actor.require_role(AccountRole.SUPER)
     mounts = Mount.objects.filter(institution=actor.institution, **Address.parse(url)._asdict())

@@ -1,0 +1,140 @@
+"""The gunicorn worker, in which waiting for a client costs no request slot.
+
+Each connection has a thread that spends its time asleep on the socket, and has no database
+connection of its own. It takes one of the process's slots only to run Django's code.
+"""
+
+import os
+import select
+import socket
+import threading
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from django.conf import settings
+from django.db import connections
+from gunicorn.http import RequestParser
+from gunicorn.http.errors import NoMoreData
+from gunicorn.util import close_graceful
+from gunicorn.workers.base_async import AsyncWorker
+
+from repository import slots
+from repository.operations import health
+
+#: How long a refused request's unread body is waited for, to keep its connection open.
+DRAIN_SECONDS = 5
+
+
+class ClientSocket(socket.socket):
+    def has_gone(self) -> bool:
+        """Tell whether the client has closed its end, without consuming what it has sent."""
+        try:
+            return not self.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)
+
+    def sendfile(self, file: Any, offset: int = 0, count: int | None = None) -> int:
+        """Python's own would wait for ever on a stalled client, and pass over a short file."""
+        assert count is not None
+        done = 0
+        while done < count:
+            sent = os.sendfile(self.fileno(), file.fileno(), offset + done, count - done)
+            if not sent:  # Failing cuts the connection, so the client does not wait for more.
+                raise OSError(f"A stored file is {count - done:,} bytes too short.")
+            done += sent
+        return done
+
+
+class Worker(AsyncWorker):
+    """gunicorn parses the requests and frames the answers, as in its gevent worker."""
+
+    alive: bool
+
+    def load_wsgi(self) -> None:
+        self.application, self.wsgi = self.app.wsgi(), self.answer
+        self.pool = slots.Pool(settings.DRAGOMAN_THREADS)
+        self.clients: set[ClientSocket] = set()
+        #: The clients whose next request has not arrived, the longest silent one first.
+        self.idle: dict[ClientSocket, None] = {}
+
+    def answer(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        response: Iterable[bytes]
+        if environ["PATH_INFO"].removesuffix("/") == health.PATH:
+            response = self.application(environ, start_response)
+        else:
+            with slots.Ticket(self.pool, environ["gunicorn.socket"].has_gone):
+                response = self.application(environ, start_response)
+        return response
+
+    def run(self) -> None:
+        (listener,) = self.sockets
+        listener.setblocking(False)
+        while self.alive and self.ppid == os.getppid():
+            self.notify()
+            ready, _, _ = select.select([listener, self.PIPE[0]], [], [], 1)
+            if self.PIPE[0] in ready:  # A signal has come.
+                os.read(self.PIPE[0], 4096)
+            elif ready:
+                self.accept(listener)
+        self.alive = False
+        listener.close()
+        self.finish_requests()
+
+    def accept(self, listener: Any) -> None:
+        if len(self.clients) >= self.worker_connections:
+            self.make_room()
+            return
+        try:
+            accepted, address = listener.accept()
+            client = ClientSocket(fileno=accepted.detach())
+            client.setblocking(True)
+            self.clients.add(client)
+            arguments = (listener.getsockname(), client, address)
+            threading.Thread(target=self.converse, args=arguments, daemon=True).start()
+        except (BlockingIOError, ConnectionError):  # Another worker was quicker, or it has left.
+            pass
+        except (OSError, RuntimeError) as error:  # The system has no more files or threads.
+            self.log.warning("Cannot take another connection: %s", error)
+            if isinstance(error, RuntimeError):
+                self.clients.remove(client)
+                client.close()
+            self.make_room()
+
+    def make_room(self) -> None:
+        """Hang up on the client that has been silent for longest."""
+        for client in list(self.idle)[:1]:
+            with suppress(OSError):
+                client.shutdown(socket.SHUT_RDWR)
+        time.sleep(0.01)
+
+    def converse(self, own_address: Any, client: ClientSocket, address: Any) -> None:
+        """Answer one client's requests until either side ends the connection."""
+        parser, request = RequestParser(self.cfg, client, address), None
+        try:
+            while parser.finish_body(deadline=time.monotonic() + DRAIN_SECONDS):
+                request = self.idle[client] = None
+                request = next(parser)
+                del self.idle[client]
+                self.handle_request(own_address, request, client, address)
+        except (StopIteration, NoMoreData, ConnectionError, BlockingIOError, TimeoutError):
+            pass  # The client has finished, left or stalled.
+        except OSError as error:
+            self.log.error("An answer was cut short: %s", error)
+        except Exception as error:
+            self.handle_error(request, client, address, error)
+        finally:
+            self.idle[client] = None
+            close_graceful(client)
+            self.clients.remove(client)
+            del self.idle[client]
+            connections.close_all()
+
+    def finish_requests(self) -> None:
+        deadline = time.monotonic() + self.cfg.graceful_timeout
+        time.sleep(0.1)  # A request that is on its way may still arrive.
+        while self.clients.difference(self.idle) and time.monotonic() < deadline:
+            self.notify()
+            time.sleep(0.05)
