@@ -50,3 +50,10 @@ def titled(title, identity=None, **details):
 def holding(name, content, **details):
     """A file's record."""
     return FileRecord(name=name, content=Content(lambda: io.BytesIO(content)), **details)
+
+
+def tally(report, kind):
+    """A row of the ledger, as what was imported and what was left."""
+    row = report.ledger[kind]
+    assert row["found"] == row["imported"] + sum(row["left"].values())
+    return row["imported"], row["left"]

@@ -1,5 +1,6 @@
 """Importing an uploaded file: a dry run, progress, and the report."""
 
+from collections import Counter
 from typing import Any
 
 from django import forms
@@ -14,9 +15,11 @@ from repository.errors import Invalid
 from repository.models import AccountRole, UploadedImport
 from repository.storage import blobs
 from repository.transfer import uploads
+from repository.transfer.ledger import in_order
 from repository.transfer.parsing import decoding
 
 _COUNTS = ("created", "updated", "unchanged", "failed")
+_LINES = ("errors", "warnings", "next_steps")
 
 
 class UploadForm(StaffForm[UploadedImport]):
@@ -89,7 +92,7 @@ class ImportAdmin(PolicyAdmin[UploadedImport]):
     def change_view(
         self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        """The report. After a dry run, posting to it starts the real import."""
+        """Show the report. After a dry run, posting to it starts the real import."""
         upload = self.require(request, object_id)
         if request.method == "POST":
             real = uploads.start(
@@ -97,13 +100,22 @@ class ImportAdmin(PolicyAdmin[UploadedImport]):
             )
             return self.response_add(request, real)
         counts = {name: upload.report.get(name, 0) for name in _COUNTS}
-        lines = [*upload.report.get("errors", ()), *upload.report.get("warnings", ())]
+        lines = [line for name in _LINES for line in upload.report.get(name, ())]
         return self.page(
             request,
             "import_report",
             title=f"{self.kind(upload)} of {upload.name}",
             upload=upload,
             counts=counts,
+            ledger=_ledger_rows(upload.report.get("ledger", {})),
             done=sum(counts.values()),
             names_options=any(" --" in line for line in lines),
         )
+
+
+def _ledger_rows(ledger: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """Put a stored ledger in order again, since PostgreSQL does not keep the order of keys."""
+    return [
+        (kind, ledger[kind] | {"left": Counter(ledger[kind]["left"]).most_common()})
+        for kind in in_order(ledger)
+    ]

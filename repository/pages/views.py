@@ -25,6 +25,7 @@ from repository.pages.errors import page
 from repository.pages.listing import cards, listing
 from repository.pages.rendering import render_page
 from repository.records import items, texts
+from repository.services.containers.placeholders import placeholder_ids
 from repository.structure import CollectionInfo, CommunityInfo, structure_of
 from repository.text import caseless
 
@@ -141,12 +142,15 @@ def _recent(actor: Actor, found: QuerySet[Item]) -> dict[str, Any]:
 def _contents(actor: Actor, community_id: int | None) -> dict[str, Any]:
     """The communities and collections directly in a community, or in none."""
     structure, visible = structure_of(actor.institution.pk), actor.policy.collection_ids()
+    unnamed = placeholder_ids(actor.institution.pk) if community_id is None else frozenset()
 
     def collections_in(parent_id: int | None) -> list[CollectionInfo]:
         return _by_name(
             each
             for each in structure.collections.values()
-            if each.id in visible and parent_id in (each.community_ids or [None])
+            if each.id in visible
+            and each.id not in unnamed
+            and parent_id in (each.community_ids or [None])
         )
 
     def children_of(parent_id: int | None) -> list[CommunityInfo]:

@@ -1,10 +1,12 @@
 """The ledger of an import: what the source held, what came, and why the rest did not."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import TypedDict
 
+from repository.models import Institution
 from repository.text import storable
+from repository.transfer import ledger_lookups
 from repository.transfer.records import (
     AliasesRecord,
     CollectionRecord,
@@ -40,13 +42,15 @@ class Row(TypedDict):
 class Ledger:
     """Counts each record once, when it is known whether the record came."""
 
-    def __init__(self) -> None:
+    def __init__(self, institution: Institution | None = None) -> None:
+        #: Where the records are loaded. A restore has none, and counts whole tables instead.
+        self._institution = institution
         #: What the reader counted in the source, for the kinds that it counted.
         self.found: Counter[str] = Counter()
         self.imported: Counter[str] = Counter()
         self._left: defaultdict[str, Counter[str]] = defaultdict(Counter)
-        #: The open records by `id()`, each with the number of its files that offered no bytes.
-        self._open: dict[int, tuple[Record, int]] = {}
+        #: The open records by `id()`, each with the `id()` of its files that offered bytes.
+        self._open: dict[int, tuple[Record, set[int]]] = {}
         #: A tag counts once, however many records name it. None stands for an imported one.
         self._tags: dict[str, str | None] = {}
         #: How many files were recorded without their bytes.
@@ -58,23 +62,30 @@ class Ledger:
 
     def open(self, record: Record) -> None:
         """Note a record that is about to be loaded. `accept` or `reject` must follow."""
-        files = files_of(record)
-        self._open[id(record)] = (record, sum([not f.content for f in files]) if files else 0)
+        self._open[id(record)] = (record, {id(file) for file in files_of(record) if file.content})
 
-    def accept(self, records: Iterable[Record]) -> None:
+    def accept(self, accepted: Iterable[Record]) -> None:
         """Count records that were written, or were here already."""
+        institution, records = self._institution, list(accepted)
+        assert institution is not None
+        stored = ledger_lookups.files_with_stored_bytes(institution, records)
+        self.correct(HANDLES, "in use here", ledger_lookups.handles_taken(institution, records))
         for record in records:
-            _, unoffered = self._open.pop(id(record))
+            _, offered = self._open.pop(id(record))
             for kind, count in _contents(record):
                 self.imported[kind] += count
             for name in _tags_of(record):
                 self._tags[name] = None
             if blank := _blank_values(record):
                 self.correct(VALUES, "blank", blank)
-            if lacking := sum([not file.content for file in files_of(record)]):
-                self._without_bytes += lacking
-                self.correct(BYTES, NO_BYTES, unoffered)
-                self.correct(BYTES, UNREADABLE, lacking - unoffered)
+            for file in files_of(record):
+                if not file.content and id(file) not in stored:
+                    self.lack_bytes(UNREADABLE if id(file) in offered else NO_BYTES)
+
+    def lack_bytes(self, reason: str, count: int = 1) -> None:
+        """Note that imported files are without their bytes."""
+        self._without_bytes += count
+        self.correct(BYTES, reason, count)
 
     def reject(self, record: Record, reason: str = REFUSED) -> None:
         """Count a record, and all that it holds, as left."""
@@ -85,7 +96,6 @@ class Ledger:
                 self._tags.setdefault(name, reason)
 
     def correct(self, kind: str, reason: str, count: int) -> None:
-        """Count as left some things of a record that is accepted."""
         self.imported[kind] -= count
         self.leave(kind, reason, count)
 
@@ -98,15 +108,15 @@ class Ledger:
                 self.imported[TAGS] += count
             else:
                 self.leave(TAGS, reason, count)
-        kinds = {ITEMS, *self.found, *+self.imported, *self._left}
-        ordered = [*(kind for kind in FIRST if kind in kinds), *sorted(kinds.difference(FIRST))]
+        ordered = in_order({ITEMS, *self.found, *+self.imported, *self._left})
         warnings = [*self._balance(ordered, STOPPED if stopped else UNEXPLAINED)]
         if self._without_bytes:
             warnings.append(
                 f"Files recorded without their bytes: {self._without_bytes}. "
                 "They cannot be downloaded until an import brings the bytes."
             )
-        return {storable(kind): self._row(kind) for kind in ordered}, warnings
+        rows = {storable(kind): self._row(kind) for kind in ordered}
+        return {kind: row for kind, row in rows.items() if row["found"] or kind == ITEMS}, warnings
 
     def _balance(self, kinds: list[str], reason: str) -> Iterator[str]:
         """Hold the reader's counts against what was accounted for, and warn of each difference."""
@@ -122,6 +132,10 @@ class Ledger:
         left, imported = self._left[kind], self.imported[kind]
         reasons = {storable(reason): count for reason, count in left.most_common()}
         return Row(found=imported + left.total(), imported=imported, left=reasons)
+
+
+def in_order(kinds: Collection[str]) -> list[str]:
+    return [*(kind for kind in FIRST if kind in kinds), *sorted(set(kinds).difference(FIRST))]
 
 
 def files_of(record: Record) -> Sequence[FileRecord]:

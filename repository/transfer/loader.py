@@ -1,4 +1,4 @@
-"""The one way in for every format.
+"""The loader, which takes the records of every format.
 
 Records are written in short transactions, so the server keeps working meanwhile. Each one is
 remembered in the transaction that writes it, so an import that was killed is simply run again.
@@ -12,8 +12,8 @@ from django.db import Error as DatabaseError
 from django.utils.module_loading import autodiscover_modules
 
 from repository.access.actors import Actor
-from repository.errors import Forbidden, RepositoryError, Unavailable
-from repository.models import AccountRole, Institution
+from repository.errors import Forbidden, Invalid, RepositoryError, Unavailable
+from repository.models import AccountRole, Institution, Item
 from repository.text import storable
 from repository.transfer import formats, ledger, tuning
 from repository.transfer.bags import restoring
@@ -89,7 +89,9 @@ def _restore(actor: Actor, bag: Path, options: Options) -> Report:
 
     restored = restoring.restore(bag, dry_run=options.dry_run, before_commit=hide_fields)
     errors = list(map(str, restored.damaged))
-    return Report(created=restored.items, warnings=warnings, errors=errors)
+    rows, gaps = restored.ledger.close()
+    warnings += restored.warnings + gaps
+    return Report(created=restored.items, warnings=warnings, errors=errors, ledger=rows)
 
 
 def load(
@@ -174,7 +176,7 @@ class _Loader:
         report.warnings += map(storable, warnings)
 
     def _hide_fields(self) -> None:
-        """Put off until the source has proved readable, since else nothing may change."""
+        """Hide them once the source has proved readable, since nothing may change before."""
         if self.has_fields_to_hide:
             with self.run.attempt():
                 hidden_fields.hide(self.run.actor, self.run.options.hide)
@@ -206,7 +208,10 @@ class _Loader:
         for file in files:
             validation.check_file(file)
             contents.examine(run, file, record.place)
-        if not run.options.dry_run:
+        if run.options.dry_run:
+            if isinstance(record, FilesRecord) and not run.find(Item, record.item):
+                raise Invalid(f"Its item, {record.item.omeka_id}, has not been imported.")
+        else:
             # Vocabulary comes between items as they first use it, and must not cut batches short.
             if not isinstance(record, _TERMS):
                 self.items.flush()

@@ -46,7 +46,7 @@ class Run:
         self.options = options
         self.institution = options.institution
         self.report = Report()
-        self.ledger = Ledger()
+        self.ledger = Ledger(options.institution)
         self.turns = WritePacer()
         self.origins = Origins(options.institution)
         #: What names have been found to mean, so that a batch looks each one up once.
@@ -54,7 +54,7 @@ class Run:
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
-        """A write that, if it fails, also takes back what it reported and resolved."""
+        """Open a write. If it fails, its warnings and what it resolved are taken back too."""
         reported = len(self.report.warnings)
         try:
             with (
@@ -81,7 +81,7 @@ class Run:
         self.ledger.reject(record)
 
     def find(self, model: type[S], identity: Identity, version: int = 1) -> S | None:
-        """What this or an earlier import made for the identity."""
+        """Return what this or an earlier import made for the identity."""
         return self.origins.find(model, identity, version)
 
 

@@ -16,7 +16,6 @@ from repository.access.actors import Actor
 from repository.errors import Invalid, NotFound
 from repository.metadata.texts import Text
 from repository.models import Bitstream, Blob, Item
-from repository.mounts import mount_table
 from repository.records import texts as text_records
 from repository.services import numbers
 from repository.services.content import files, texts
@@ -50,11 +49,9 @@ def spellings(path: str) -> set[str]:
     return {path, composed(path), unicodedata.normalize("NFD", path)}
 
 
-def media_type_at(path: str, otherwise: str, institution_id: int | None = None) -> str:
-    """Return the media type of the path's extension. The institution's own table comes first."""
-    suffix = PurePosixPath(path).suffix
-    table = mount_table().institutions[institution_id].media_types if institution_id else {}
-    return table.get(suffix[1:].lower()) or mimetypes.guess_type(f"file{suffix}")[0] or otherwise
+def media_type_at(path: str, otherwise: str) -> str:
+    """Going by the extension, if that is a known one."""
+    return mimetypes.guess_type(f"file{PurePosixPath(path).suffix}")[0] or otherwise
 
 
 def in_tree(item: Item) -> QuerySet[Bitstream]:
@@ -116,7 +113,7 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
 
 
 def _place(file: Bitstream, path: str) -> None:
-    file.path, file.media_type = path, media_type_at(path, file.media_type, file.institution_id)
+    file.path, file.media_type = path, media_type_at(path, file.media_type)
     file.save()
 
 
@@ -128,7 +125,7 @@ def _add(edit: Edit, incoming: Fileset, forerunners: Sequence[Bitstream]) -> Non
     descriptions = text_records.of_files(file.pk for file in forerunners)
     described: list[tuple[Bitstream, list[Text]]] = []
     for count, (path, blob) in enumerate(incoming.items(), 1):
-        file = files.build(institution.pk, path, blob, media_type_at(path, "", institution.pk))
+        file = files.build(institution.pk, path, blob, media_type_at(path, ""))
         file.item, file.path = item, path
         file.sequence = (last["sequence"] or 0) + count
         file.position = (last["position"] or 0) + count

@@ -19,9 +19,10 @@ from repository.models.status import UNDELETED
 from repository.operations import data_folder
 from repository.storage import fixity
 from repository.transactions import writing
-from repository.transfer.bags import backups, bagit, layout, tables
+from repository.transfer.bags import backups, bagit, counting, layout, tables
 from repository.transfer.bags.files import Files
 from repository.transfer.bags.history import History
+from repository.transfer.ledger import Ledger
 
 _BAD_VALUES = (ValueError, LookupError, TypeError, OverflowError, ValidationError)
 
@@ -31,6 +32,7 @@ class Restored:
     items: int = 0
     damaged: list[fixity.Damage] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    ledger: Ledger = field(default_factory=Ledger, compare=False)
 
 
 def export_in(folder: Path) -> Path | None:
@@ -67,6 +69,7 @@ def restore(
         ContentType.objects.clear_cache()
         snapshots.touch(*layout.kept_tables())
         done = Restored(Item.objects.filter(status__in=UNDELETED).count(), [*files.damage()])
+        done.ledger = counting.count(folder, done.damaged)
         if dry_run:
             transaction.set_rollback(True)
         else:

@@ -12,7 +12,9 @@ from repository.metadata.vocabulary import ElementInfo, vocabulary_of
 from repository.models import Element
 from repository.services.metadata import hidden_fields
 from repository.text import caseless
+from repository.transfer.readers.omeka.settings import HiddenFieldsRecord
 from repository.transfer.records import Field
+from repository.transfer.run import Run, step
 
 _FIELD = re.compile(r"([\w-]+)\.([\w-]+)(?:\.([\w-]+))?")
 
@@ -38,6 +40,11 @@ def hide(actor: Actor, fields: Sequence[Field]) -> None:
         for element in _elements(actor, field):
             hidden = Element.objects.get(pk=element.id).hidden_qualifiers
             hidden_fields.set_hidden(actor, element.id, [*hidden, field.qualifier])
+
+
+@step.register
+def load_hidden_fields(record: HiddenFieldsRecord, run: Run) -> None:
+    hide(run.actor, record.fields)
 
 
 def warnings(actor: Actor, fields: Sequence[Field]) -> Iterable[str]:

@@ -30,13 +30,20 @@ Fill = Callable[[int, set[str]], None]
 def row_for(run: Run, model: type[Named], identity: Identity, place: str) -> Named:
     """What a reference means. Rely only on its `pk` and `uuid`: it is not read again."""
     if (key := (model, identity)) not in run.resolved:
-        run.resolved[key] = (
-            run.find(model, identity)
-            or _already_here(run, model, identity)
-            or _placeholder(run, model, identity, place)
-        )
+        run.resolved[key] = find(run, model, identity) or _placeholder(run, model, identity, place)
     row: Named = run.resolved[key]
     return row
+
+
+def find(run: Run, model: type[Named], identity: Identity) -> Named | None:
+    """Return what a reference means, if that is here already."""
+    return run.find(model, identity) or _already_here(run, model, identity)
+
+
+def label_for(model: type[Named], identity: Identity) -> str:
+    """Return the name that a placeholder gets."""
+    number = identity.omeka_id or identity.dspace_id or identity.uuid
+    return identity.name.strip() or identity.handle or f"{model._meta.verbose_name}-{number}"
 
 
 def pk_for(run: Run, model: type[Named], identity: Identity | None, place: str) -> int | None:
@@ -107,8 +114,7 @@ def _placeholder(run: Run, model: type[Named], identity: Identity, place: str) -
     else:
         row.uuid = identity.uuid or row.uuid
     ids.assign(run, [ids.Claim(row, identity, place)])
-    number = identity.omeka_id or identity.dspace_id or identity.uuid
-    _save(run, row, identity.name.strip() or identity.handle or f"{kind}-{number}", identity)
+    _save(run, row, label_for(model, identity), identity)
     run.origins.remember(model, [(name, Match(row.pk))])
     return row
 

@@ -1,9 +1,10 @@
+import json
 from functools import partial
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from repository.background import jobs
-from repository.models import Element, Institution, Item, ItemType, Schema
+from repository.models import Element, Institution, Item, ItemType, Schema, UploadedImport
 from repository.models.taxonomy import Taxonomy, TaxonomyTerm
 from repository.services.content import items
 
@@ -108,6 +109,25 @@ def test_a_sheet_is_tried_and_then_imported(staff):
         ("Buoys", "draft"),
         ("Tides", "live"),
     ]
+
+
+def test_an_imports_report_shows_its_ledger_and_an_older_report_still_opens(staff):
+    boss = staff("admin")
+    items = [{"id": 1, "url": "https://old.example/api/items/1", "files": {"count": 1200}}]
+    dump = SimpleUploadedFile("items.json", json.dumps(items).encode())
+    address = boss.submit("repository/uploadedimport/add/", file=dump).base_url
+    jobs.run_pending()
+
+    page = boss.page(address)
+
+    rows = page.xpath("//table[@class='ledger']/tbody/tr")
+    assert [" ".join(row.text_content().split()) for row in rows] == [
+        "Items 1 1 None",
+        "Files 1,200 0 1,200 named by an item, but in no dump",
+    ]
+    assert "mount add https://old.example/ omeka" in page.xpath("string(//main//ol)")
+    UploadedImport.objects.update(report={"created": 1, "warnings": [], "errors": []})
+    assert "The dry run is finished" in boss.page(address).text_content()
 
 
 def test_an_unreadable_upload_says_why(staff):

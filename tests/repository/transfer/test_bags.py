@@ -24,6 +24,7 @@ from repository.transfer.bags import bagit, layout, restoring, tables
 from repository.transfer.bags.exporting import export
 from repository.transfer.bags.history import History
 from tests import samples
+from tests.imports import tally
 
 pytestmark = pytest.mark.usefixtures("db", "own_store")
 
@@ -334,3 +335,20 @@ def test_hidden_fields_stay_so_and_a_restore_can_hide_more(make, operator, bag, 
         ("Attic", [""]),
     ]
     assert search.check() == []
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_a_restore_has_a_ledger(make, bag, start_afresh, bring, dry_run):
+    item = make.item("Tides")
+    make.file(item, "kept.txt", b"Kept")
+    lost = make.file(item, "lost.txt", b"Lost")
+    Item.objects.filter(pk=make.item("Dues").pk).update(status="deleted")
+    export(bag)
+    (bag / layout.FILES / blobs.key_of(lost.blob_id)).unlink()
+    start_afresh()
+
+    report = bring(bag, dry_run=dry_run)
+
+    assert tally(report, "items") == tally(report, "deleted items and templates") == (1, {})
+    assert tally(report, "files") == tally(report, "values") == (2, {})
+    assert tally(report, "bytes of files") == (1, {"missing or unreadable": 1})

@@ -14,6 +14,7 @@ from repository.transfer.records import (
     Content,
     Field,
     FileRecord,
+    FilesRecord,
     Found,
     GroupRecord,
     Identity,
@@ -153,3 +154,27 @@ def test_each_next_step_is_given_once(load):
     steps = [NextStep(message=message) for message in ("Mount it.", "Verify it.", "Mount it.")]
 
     assert load(*steps).next_steps == ["Mount it.", "Verify it."]
+
+
+def test_bytes_that_an_earlier_run_brought_are_not_reported_as_lacking(load):
+    load(titled("Tides", files=[holding("a.txt", b"A"), FileRecord(name="b.txt")]))
+
+    for dry_run in (True, False, False):
+        named = [FileRecord(name="a.txt"), FileRecord(name="b.txt")]
+        report = load(titled("Tides", files=named), dry_run=dry_run)
+        assert report.ledger["bytes of files"] == row(1, {ledger.NO_BYTES: 1})
+
+
+def test_a_handle_that_is_in_use_here_is_left_on_every_run(load, make):
+    taken = make.collection("Made here").handle
+
+    for dry_run in (True, False, False, True):
+        source = [titled("Tides", Identity(handle=taken)), titled("Dues", Identity(handle="10/3"))]
+        assert load(*source, dry_run=dry_run).ledger["handles"] == row(1, {"in use here": 1})
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_files_whose_item_is_not_here_are_left(load, dry_run):
+    files = FilesRecord(item=Identity(omeka_id=9), files=[holding("a.txt", b"A")])
+
+    assert load(files, dry_run=dry_run).ledger["files"] == row(0, {ledger.REFUSED: 1})

@@ -3,9 +3,11 @@ import json
 import pytest
 
 from repository.models import Bitstream, Collection, Element, Item, Tag
+from repository.transfer import ledger
 from repository.transfer.parsing import decoding
+from repository.transfer.readers.omeka import plugins
 from repository.transfer.sources import Unreadable
-from tests.imports import counts, described, items, titles
+from tests.imports import counts, described, items, tally, titles
 
 
 def api(resource, number, **members):
@@ -122,3 +124,53 @@ def test_a_dump_that_is_cut_short_changes_nothing(bring, saved, cut):
         bring(saved("items.json", dump[:-cut]))
 
     assert items() == []
+
+
+def test_a_folder_whose_dumps_are_all_broken_changes_nothing(bring, saved):
+    dump = json.dumps([item(1, "Tides"), item(2, "Dues")])
+    saved("dump/a.json", dump[:-1])
+
+    with pytest.raises(Unreadable, match=r"a\.json, record 3: The JSON is not valid: It is cut"):
+        bring(saved("dump/b.json", dump[:-30]).parent)
+
+    assert items() == []
+
+
+def test_the_ledger_accounts_for_all_that_an_archiving_client_saved(bring, saved):
+    place = {"geolocations": api("geolocations", 2), "exhibit_pages": {"count": 0}}
+    tides = item(12, "Tides", files={"count": 3}, extended_resources=place)
+    relation = {"id": 1, "subject": {}, "relation": {}, "object": {}}
+    saved("dump/page 1.json", json.dumps([tides, file(7, 12), item(13, "Bad", public="maybe")]))
+    saved("dump/page 2.json", json.dumps([tides, file(7, 12), file(8, 13)]))
+    saved("dump/site.json", json.dumps({"omeka_url": "https://old.example"}))
+    folder = saved("dump/more.json", json.dumps([api("exhibits", 1), relation])).parent
+
+    report = bring(folder)
+
+    passed_over = {ledger.REFUSED: 1, ledger.REPEATED: 1}
+    assert tally(report, "items") == tally(report, "values") == (1, passed_over)
+    assert tally(report, "files") == (1, passed_over | {"named by an item, but in no dump": 2})
+    assert tally(report, "exhibits") == (0, {plugins.NOT_READ: 1})
+    assert tally(report, "item_relations") == (0, {plugins.NOT_READ: 1})
+    assert tally(report, "links to geolocations") == (0, {"named by an item, but in no dump": 1})
+    assert not [line for line in report.warnings if "accounted" in line or "counted" in line]
+    assert report.next_steps[-1].endswith("dragoman mount add https://old.example/ omeka")
+
+
+def test_the_id_of_a_refused_item_goes_to_no_other(bring, saved, make):
+    bring(saved("items.json", json.dumps([item(1, "Tides"), item(9, "Bad", public="maybe")])))
+
+    assert make.item("Dues").omeka_id == 10
+
+
+def test_harvesters_hear_of_an_item_made_private_but_not_of_one_that_always_was(
+    bring, saved, client
+):
+    diary = item(2, "Diary", public=False)
+    bring(saved("items.json", json.dumps([item(1, "Tides"), diary])))
+
+    bring(saved("items.json", json.dumps([item(1, "Tides", public=False), diary])))
+
+    listed = client.get("/oai", {"verb": "ListIdentifiers", "metadataPrefix": "oai_dc"}).text
+    assert (listed.count("<header"), listed.count('status="deleted"')) == (1, 1)
+    assert Item.objects.get(omeka_id=1).uuid in listed

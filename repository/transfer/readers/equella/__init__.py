@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from repository.transfer.readers.equella import entities, inventory, items, people, topics
+from repository.transfer.readers.equella import entities, items, people, topics
 from repository.transfer.readers.equella.archive import INFO, Archive, require_own_institution
 from repository.transfer.readers.equella.records import ArchiveRecord
 from repository.transfer.readers.equella.secrets import Secrets
 from repository.transfer.readers.equella.security import Security
-from repository.transfer.readers.equella.settings import Settings
-from repository.transfer.records import Record
+from repository.transfer.records import Record, SiteRecord
 from repository.transfer.sources import Options, Source, Unreadable
 
 _INFO_BEFORE_5 = "institutionData.xml"
@@ -26,18 +25,14 @@ def read(source: Source, options: Options) -> Iterator[Record]:
         )
     archive = Archive(source)
     require_own_institution(options.institution, archive.key)
-    secrets, settings = Secrets(options.key), Settings(archive, options.institution)
-    accounts = people.People(archive, settings.properties)
-    security = Security(archive, accounts.roles)
-    yield from inventory.records(archive)
+    secrets, security, accounts = Secrets(options.key), Security(archive), people.People(archive)
+    yield from archive.notices()
     yield ArchiveRecord(place=source.name, key=archive.key)
-    yield from settings.before_content()
+    yield SiteRecord(place=source.name, settings={"has_archive": True})
     yield from accounts.records()
     # Every rule is in force before the first item that it covers.
     yield from security.wide_records()
     yield from entities.records(archive, security, secrets)
-    yield from settings.quick_collection()
     yield from topics.records(archive, security)
     yield from items.records(archive, security, options)
-    yield from security.report()
-    yield from settings.next_steps()
+    yield from security.notices

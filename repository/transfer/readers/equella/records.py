@@ -26,8 +26,6 @@ class ArchiveRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class RoleRecord(Record):
-    ledger_kind = "roles"
-
     uuid: str
     name: str
     expression: str
@@ -51,29 +49,27 @@ class EntityRecord(Record):
 
 
 class SchemaRecord(EntityRecord):
-    ledger_kind = "schemas"
+    pass
 
 
 class WorkflowRecord(EntityRecord):
-    ledger_kind = "workflows"
+    pass
 
 
 class CourseRecord(EntityRecord):
-    ledger_kind = "courses"
+    pass
 
 
 class ConnectorRecord(EntityRecord):
-    ledger_kind = "connectors"
+    pass
 
 
 class DynamicCollectionRecord(EntityRecord):
-    ledger_kind = "dynamic collections"
+    pass
 
 
 @dataclass(kw_only=True, slots=True)
 class OAuthClientRecord(EntityRecord):
-    ledger_kind = "OAuth clients"
-
     #: Blank if the archive holds it encrypted.
     secret: str
 
@@ -81,8 +77,6 @@ class OAuthClientRecord(EntityRecord):
 @dataclass(kw_only=True, slots=True)
 class TopicRecord(EntityRecord):
     """It comes after its parent and its elder siblings."""
-
-    ledger_kind = "topics"
 
     parent: str
     position: int
@@ -98,8 +92,6 @@ class Term(NamedTuple):
 
 @dataclass(kw_only=True, slots=True)
 class TaxonomyRecord(EntityRecord):
-    ledger_kind = "taxonomies"
-
     terms: list[Term]
 
 
@@ -118,8 +110,6 @@ class Progress:
 
 @dataclass(kw_only=True, slots=True)
 class ModerationRecord(Record):
-    ledger_kind = "items in moderation"
-
     version: Version
     steps: list[Progress] = field(default_factory=list)
 
@@ -131,8 +121,6 @@ class ModeratedRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class NotificationRecord(Record):
-    ledger_kind = "notifications"
-
     version: Version
     user_id: str
     reason: str
@@ -143,8 +131,6 @@ class NotificationRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class RelationRecord(Record):
-    ledger_kind = "relations"
-
     source: Version
     target: Version
     name: str
@@ -154,8 +140,6 @@ class RelationRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class ActivationRecord(Record):
-    ledger_kind = "activations"
-
     uuid: str
     version: Version
     course: str

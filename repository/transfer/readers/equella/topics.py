@@ -10,12 +10,12 @@ from urllib.parse import unquote_plus
 from repository.errors import Invalid
 from repository.models.base import in_default_language
 from repository.transfer.parsing import scalars
-from repository.transfer.readers.equella.archive import Archive, refusal
+from repository.transfer.readers.equella.archive import Archive
 from repository.transfer.readers.equella.entities import common
 from repository.transfer.readers.equella.records import DynamicCollectionRecord, TopicRecord
 from repository.transfer.readers.equella.security import Security
 from repository.transfer.readers.equella.xstream import Bean
-from repository.transfer.records import Brought, Left, Record
+from repository.transfer.records import Record, Refusal
 
 _WORDING = {
     "name": "name",
@@ -28,26 +28,18 @@ _WORDING = {
 #: A key resource's topic, uuid and version. Before 2024.2 only virtual topics had such files.
 _NAMES = ("hierarchyCompoundUuid", "itemUuid", "itemVersion")
 _OLDER_NAMES = ("dynamicHierarchyId", "uuid", "version")
-_KEY_FILES = {
-    "keyresources/*.xml": _NAMES,
-    "dynakeyresources/*.xml": _OLDER_NAMES,
-    "dynakeyresources/*/*.xml": _OLDER_NAMES,
-}
-_KEYS = "key resources"
-_NO_TOPIC = "their topic was not imported"
 
 KeyResources = defaultdict[str, list[dict[str, Any]]]
 
 
 def records(archive: Archive, security: Security) -> Iterator[Record]:
-    translate = partial(_dynamic_collection, security)
-    yield from archive.each("dynacollection/*/*.xml", translate, "dynamic collections")
+    yield from archive.each("dynacollection/*/*.xml", partial(_dynamic_collection, security))
     resources: KeyResources = defaultdict(list)
-    for pattern, names in _KEY_FILES.items():
-        yield from archive.each(pattern, partial(_note_key_resource, resources, names), _KEYS)
+    yield from archive.each("keyresources/*.xml", partial(_note_key_resource, resources, _NAMES))
+    for pattern in ("dynakeyresources/*.xml", "dynakeyresources/*/*.xml"):
+        yield from archive.each(pattern, partial(_note_key_resource, resources, _OLDER_NAMES))
     children: defaultdict[str, list[TopicRecord]] = defaultdict(list)
-    translate = partial(_topic, archive, security, resources)
-    for record in archive.each("hierarchy/*/*.xml", translate, "topics"):
+    for record in archive.each("hierarchy/*/*.xml", partial(_topic, archive, security, resources)):
         if isinstance(record, TopicRecord):
             children[record.parent].append(record)
         else:
@@ -59,11 +51,8 @@ def records(archive: Archive, security: Security) -> Iterator[Record]:
             topic.position = position
             parents.append(topic.uuid)
             yield topic
-            yield Brought(kind=_KEYS, count=len(topic.columns["key_resources"]))
     for stray in (topic for topics in children.values() for topic in topics):
-        yield from refusal(stray.place, "Its parent topic is missing.", "topics")
-        yield Left(kind=_KEYS, reason=_NO_TOPIC, count=len(stray.columns["key_resources"]))
-    yield Left(kind=_KEYS, reason=_NO_TOPIC, count=sum(map(len, resources.values())))
+        yield Refusal(place=stray.place, reason="Its parent topic is missing.", is_item=False)
 
 
 def _dynamic_collection(security: Security, collection: Bean) -> Iterator[Record]:
@@ -111,14 +100,12 @@ def _own_keys(archive: Archive, topic: Bean) -> Iterator[dict[str, Any]]:
 def _topic(
     archive: Archive, security: Security, resources: KeyResources, topic: Bean
 ) -> Iterator[Record]:
-    uuid, own_keys = topic.required("uuid"), list(_own_keys(archive, topic))
-    lost = len(list(topic["keyResources"])) - len(own_keys)
-    yield Left(kind=_KEYS, reason="their item is not in the export", count=lost)
+    uuid = topic.required("uuid")
     yield TopicRecord(
         uuid=uuid,
         parent=topic["parent"].uuid,
         position=topic.number("listPosition"),
-        rules=security.on_topic(topic),
+        rules=security.on("H", topic.text("id")),
         columns={
             **{ours: in_default_language(topic.strings(name)) for ours, name in _WORDING.items()},
             "show_results": topic.flag("showResults"),
@@ -132,11 +119,10 @@ def _topic(
                 *_scripts(topic["inhIdefs"], "collection", inherited=True),
                 *_scripts(topic["inhSchemas"], "schema", inherited=True),
             ],
-            "key_resources": [*own_keys, *resources[uuid]],
+            "key_resources": [*_own_keys(archive, topic), *resources[uuid]],
             **_virtualisation(topic),
         },
     )
-    del resources[uuid]
 
 
 def _scripts(entries: Bean, kind: str, *, inherited: bool = False) -> list[dict[str, Any]]:

@@ -1,34 +1,39 @@
 """Omeka Classic's MySQL database. Rows are put into the API's shapes, and read as those are."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from repository.access.hashers import legacy_hash
+from repository.models import Element, ElementSet, ItemType
 from repository.transfer.readers import databases
 from repository.transfer.readers.databases import Address, Database, Row, ids
-from repository.transfer.readers.omeka.json import Translator
-from repository.transfer.records import Expected, KeyRecord, Notice, Record, SiteRecord, UserRecord
+from repository.transfer.readers.omeka import plugins, settings
+from repository.transfer.readers.omeka.census import API_KEYS, Census
+from repository.transfer.readers.omeka.json import MODELS, Translator
+from repository.transfer.records import (
+    Brought,
+    Expected,
+    KeyRecord,
+    NextStep,
+    Record,
+    SequenceRecord,
+    UserRecord,
+)
 from repository.transfer.sources import Options, Source, Unreadable
 
 _READ = {
     *("collections", "element_sets", "element_texts", "elements", "files", "item_types"),
     *("item_types_elements", "items", "records_tags", "tags", "users"),
 }
-#: Omeka's other tables. Any further one is a plugin's.
+#: These tables hold nothing that lasts, or are read apart. Any further one is a plugin's.
 _OTHERS = {
     *("keys", "options", "plugins", "processes", "schema_migrations", "search_texts"),
-    *("sessions", "users_activations"),
+    *("sessions", "users_activations", "oai_pmh_repository_tokens"),
 }
-#: The options that are settings of an institution here.
-_SETTINGS = {
-    "site_title": "title",
-    "description": "description",
-    "author": "author",
-    "copyright": "copyright",
-    "api_per_page": "omeka_page_size",
-}
+_VOCABULARY = {"element_sets": ElementSet, "elements": Element, "item_types": ItemType}
 
 
 def recognises(source: Source, options: Options) -> bool:
@@ -60,14 +65,27 @@ def _prefix(tables: set[str], address: Address, name: str) -> str:
     return prefix
 
 
+def _tables(tables: set[str], prefix: str) -> set[str]:
+    """Return this site's tables without its prefix. Another site's prefix may begin with it."""
+    ours = {table.removeprefix(prefix) for table in tables if table.startswith(prefix)}
+    others = {t.removesuffix("element_texts") for t in ours if t.endswith("element_texts")} - {""}
+    return {table for table in ours if not table.startswith(tuple(others))}
+
+
+def _root(address: Address) -> str:
+    site = address.settings.get("site", "").rstrip("/")
+    return site if "://" in site else f"https://{site}" if site else settings.UNKNOWN_ROOT
+
+
 class _Site:
     def __init__(self, database: Database, address: Address, name: str, options: Options) -> None:
         self.database = database
-        self.name = name
         self.options = options
         self.url, self.zone = f"//{address.site}", address.zone
         self.columns = database.columns()
         self.prefix = _prefix(set(self.columns), address, name)
+        self.tables = _tables(set(self.columns), self.prefix)
+        self.root = _root(address)
         self.translator = Translator(options)
         self.sets = self._by_id("element_sets")
         self.elements = self._by_id("elements")
@@ -75,37 +93,40 @@ class _Site:
         self.collections = self._by_id("collections")
 
     def records(self) -> Iterator[Record]:
-        yield Expected(items=self.database.count(f"{self.prefix}items"))
-        yield from self._omissions()
-        yield from self._settings()
+        plugin_counts = {name: self._count(name) for name in self.tables - _READ - _OTHERS}
+        yield Expected(items=self._count("items"))
+        yield from Census(self.database, self.prefix, self.columns).records()
+        yield from plugins.account(plugins.TABLES, plugin_counts)
         yield from self._vocabulary()
+        yield from self._settings()
+        for table, model in (_VOCABULARY | MODELS).items():
+            yield SequenceRecord(model=model, omeka_id=self._highest_id(table))
         yield from self._users()
         texts = self._texts("Collection", set(self.collections))
         for row in self.collections.values():
             yield from self._translate("collections", self._described(row, texts))
         for batch in self.database.batches(f"{self.prefix}items", "id"):
             yield from self._items(batch)
-
-    def _omissions(self) -> Iterator[Record]:
-        if not self.options.files and self.database.count(f"{self.prefix}files"):
-            yield Notice(
-                place=self.name, message="Without --files, files are imported without bytes."
-            )
-        ours = {t.removeprefix(self.prefix) for t in self.columns if t.startswith(self.prefix)}
-        others = sorted(self.prefix + table for table in ours - _READ - _OTHERS)
-        if filled := [table for table in others if self.database.count(table)]:
-            message = f"The tables of plugins are not imported: {', '.join(filled)}."
-            yield Notice(place=self.name, message=message)
-        files = f"{self.prefix}files"
-        if "alt_text" in self.columns[files] and self.database.rows(
-            f"SELECT 1 FROM {self.database.quoted(files)} WHERE alt_text <> '' LIMIT 1"
-        ):
-            yield Notice(place=self.name, message="The alt texts of files are not imported.")
+        yield from plugins.read(plugins.TABLES, plugin_counts, self._rows)
 
     def _settings(self) -> Iterator[Record]:
-        if (table := f"{self.prefix}options") in self.columns:
-            rows = (row for row in self.database.each(table, "id") if row["name"] in _SETTINGS)
-            yield SiteRecord(place=table, settings={_SETTINGS[r["name"]]: r["value"] for r in rows})
+        rows = self._rows("options") if "options" in self.tables else ()
+        found = {row["name"]: row["value"] for row in rows}
+        if not self.options.files and self._count("files"):
+            yield NextStep(message="For files that lack bytes, import again with --files DIR.")
+        yield settings.mount_step(self.root, self.options)
+        if namespace := found.get(settings.OAI_NAMESPACE):
+            yield settings.harvest_step(self.root, self.options, namespace)
+        yield from settings.records(found, self.options, f"{self.prefix}options")
+
+    def _highest_id(self, table: str) -> int:
+        """Return the highest id that the table ever gave out, though its row may be deleted."""
+        name = self.database.quoted(self.prefix + table)
+        (row,) = self.database.rows(f"SELECT COALESCE(MAX(id), 0) AS highest FROM {name}")
+        # MySQL 8 answers from a day-old cache in information_schema, but not here.
+        (created,) = self.database.rows(f"SHOW CREATE TABLE {name}")
+        counter = re.search(r"^\).*? AUTO_INCREMENT=(\d+)", created.get("Create Table", ""), re.M)
+        return max(int(row["highest"]), int(counter[1]) - 1 if counter else 0)
 
     def _vocabulary(self) -> Iterator[Record]:
         for row in self.sets.values():
@@ -119,12 +140,12 @@ class _Site:
             numbers = [link["element_id"] for link in ordered]
             elements = [{"id": number} for number in numbers if number in self.elements]
             yield from self._translate("item_types", row | {"elements": elements})
-        for row in self.database.each(f"{self.prefix}tags", "id"):
+        for row in self._rows("tags"):
             yield from self._translate("tags", row)
 
     def _users(self) -> Iterator[Record]:
         # API keys came with Omeka 2.1.
-        has_keys = f"{self.prefix}keys" in self.columns
+        has_keys = "keys" in self.tables
         for batch in self.database.batches(f"{self.prefix}users", "id"):
             keys = self._related("keys", "user_id", ids(batch, "id") if has_keys else set())
             for row in batch:
@@ -132,6 +153,7 @@ class _Site:
                     if isinstance(record, UserRecord):
                         record.password_hash = _password_hash(row)
                         record.keys = [KeyRecord(k["key"], k["label"]) for k in keys[row["id"]]]
+                        yield Brought(kind=API_KEYS, count=len(record.keys))
                     yield record
 
     def _items(self, batch: list[Row]) -> Iterator[Record]:
@@ -183,7 +205,13 @@ class _Site:
         return self.translator.translate(table, row, place, files)
 
     def _by_id(self, table: str) -> dict[int, Row]:
-        return {row["id"]: row for row in self.database.each(self.prefix + table, "id")}
+        return {row["id"]: row for row in self._rows(table)}
+
+    def _rows(self, table: str) -> Iterator[Row]:
+        return self.database.each(self.prefix + table, "id")
+
+    def _count(self, table: str) -> int:
+        return self.database.count(self.prefix + table)
 
     def _related(
         self, table: str, column: str, numbers: set[int], **equal: str

@@ -6,6 +6,8 @@ from repository.transfer.downloads import remote_content
 from repository.transfer.records import Content
 from repository.transfer.sources import Options, local_content
 
+BRING_BYTES = "For files that lack bytes, import again with --files DIR or --download."
+
 
 def is_url(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
@@ -14,7 +16,7 @@ def is_url(text: str) -> bool:
 def content_for(
     name: str, url: str, options: Options, folder: Path | None = None
 ) -> Content | None:
-    """From a copy of Omeka's `files` folder, else by download if that was asked for."""
+    """Take the bytes from a copy of Omeka's `files` folder, or else download them if asked."""
     if folder := options.files or folder:
         # Omeka 1.x kept originals in `archive/files`.
         places = ("original/", "files/original/", "files/", "")

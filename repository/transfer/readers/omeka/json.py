@@ -6,7 +6,9 @@ from datetime import datetime
 from typing import Any, TypeVar
 
 from repository.errors import Invalid
-from repository.models import AccountRole, Status
+from repository.models import AccountRole, Bitstream, Collection, Item, Status, Tag, User
+from repository.models.base import Numbered
+from repository.transfer import ledger
 from repository.transfer.parsing import scalars
 from repository.transfer.readers.omeka.files import content_for
 from repository.transfer.records import (
@@ -19,6 +21,7 @@ from repository.transfer.records import (
     Identity,
     ItemRecord,
     ItemTypeRecord,
+    Left,
     Notice,
     Record,
     Refusal,
@@ -32,9 +35,40 @@ T = TypeVar("T")
 
 #: In the order in which they are best loaded.
 RESOURCES = ("element_sets", "elements", "item_types", "tags", "users", "collections", "items")
+#: What the ledger calls the objects of each of Omeka's own resources.
+LEDGER_KINDS = {
+    "element_sets": "element sets",
+    "elements": "elements",
+    "item_types": "item types",
+    "tags": ledger.TAGS,
+    "users": UserRecord.ledger_kind,
+    "collections": CollectionRecord.ledger_kind,
+    "items": ledger.ITEMS,
+    "files": ledger.FILES,
+}
+#: The models of the resources whose ids people cite. Vocabulary is matched by name instead.
+MODELS: dict[str, type[Numbered]] = {
+    "tags": Tag,
+    "users": User,
+    "collections": Collection,
+    "items": Item,
+    "files": Bitstream,
+}
 
 _KINDS: dict[type, str] = {str: "text", dict: "an object", list: "a list"}
 _URL = re.compile(r"/api/([a-z_]+)/[0-9]+/?(?:\?.*)?\Z")
+
+
+class _ElementSet(ElementSetRecord):
+    ledger_kind = LEDGER_KINDS["element_sets"]
+
+
+class _Element(ElementRecord):
+    ledger_kind = LEDGER_KINDS["elements"]
+
+
+class _ItemType(ItemTypeRecord):
+    ledger_kind = LEDGER_KINDS["item_types"]
 
 
 class Json:
@@ -90,14 +124,30 @@ class Json:
 
 
 def resource_of(members: object) -> str:
-    """The kind of an API object, as its `url` tells it. Blank if it is not one."""
+    """Return the resource that an API object's `url` names, or "" if it is no such object."""
     url = members.get("url") if isinstance(members, dict) else None
     match = _URL.search(url) if isinstance(url, str) else None
     return match[1] if match else ""
 
 
+def count_values(members: object) -> int:
+    """Count an object's element texts, without reading them."""
+    texts = members.get("element_texts") if isinstance(members, dict) else None
+    return len(texts) if isinstance(texts, list) else 0
+
+
+def _refused(resource: str, members: object, files: Sequence[object]) -> Iterator[Left]:
+    """Account for what a refused object held. The loader counts a refused item itself."""
+    described = files if resource == "files" else [members, *files]
+    if resource not in ("items", "files"):
+        yield Left(kind=LEDGER_KINDS[resource], reason=ledger.REFUSED)
+    yield Left(kind=ledger.VALUES, reason=ledger.REFUSED, count=sum(map(count_values, described)))
+    for kind in (ledger.FILES, ledger.BYTES):
+        yield Left(kind=kind, reason=ledger.REFUSED, count=len(files))
+
+
 class Translator:
-    """Remembers the vocabulary that has gone by, since later objects name it only by id."""
+    """Turns objects into records. It remembers vocabulary, which later objects name only by id."""
 
     def __init__(self, options: Options) -> None:
         self.options = options
@@ -108,7 +158,7 @@ class Translator:
     def translate(
         self, resource: str, members: object, place: str, files: Sequence[object] | None = None
     ) -> Iterator[Record]:
-        """The records for one object of one of RESOURCES. `files` are an item's file objects."""
+        """Yield the records for an object of one of RESOURCES. `files` are an item's files."""
         translators: dict[str, Callable[[Json], Iterator[Record]]] = {
             "element_sets": self._element_set,
             "elements": self._element,
@@ -125,6 +175,7 @@ class Translator:
                 yield record
         except Invalid as error:
             yield Refusal(place=place, reason=error.message, is_item=resource == "items")
+            yield from _refused(resource, members, files or ())
 
     def _is_news(self, *term: str) -> bool:
         news = term not in self.announced
@@ -134,7 +185,7 @@ class Translator:
     def _element_set(self, each: Json) -> Iterator[Record]:
         name = self.sets[each.number("id")] = each.required("name")
         if self._is_news("set", name):
-            yield ElementSetRecord(
+            yield _ElementSet(
                 name=name,
                 omeka_id=each.number("id"),
                 description=each.text("description") or None,
@@ -147,7 +198,7 @@ class Translator:
             raise Invalid(f"Its element set, {number}, is not in the source.")
         field = self.fields[each.number("id")] = Field(self.sets[number], each.required("name"))
         if self._is_news("element", *field):
-            yield ElementRecord(
+            yield _Element(
                 field=field,
                 omeka_id=each.number("id"),
                 order=each.number("order"),
@@ -159,7 +210,7 @@ class Translator:
         numbers = [element.number("id") for element in each.objects("elements")]
         complete = "elements" in each.members and all(n in self.fields for n in numbers)
         if self._is_news("type", name := each.required("name")):
-            yield ItemTypeRecord(
+            yield _ItemType(
                 name=name,
                 omeka_id=each.number("id"),
                 description=each.text("description"),
@@ -187,7 +238,7 @@ class Translator:
         )
 
     def _vocabulary(self, described: Json) -> Iterator[Record]:
-        """Keeps the ids of the elements that a record uses, even if the source lists none."""
+        """Keep the ids of the elements that a record uses, even if the source lists none."""
         for text in described.objects("element_texts"):
             yield from self._element_set(text.object("element_set"))
             yield from self._element(text.object("element"), text.object("element_set"))

@@ -1,11 +1,16 @@
+import socket
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from repository.models import Bitstream, Item, User
+from repository.models import Bitstream, Institution, Item, User
 from repository.storage import blobs
-from repository.transfer.readers.omeka import api
+from repository.transfer import ledger
+from repository.transfer.readers.omeka import api, plugins
+from repository.transfer.records import Record
+from repository.transfer.run import step
 from repository.transfer.sources import Unreadable
+from tests.imports import tally
 from tests.stub_server import Reply, StubServer
 
 KEY = "9d" * 20
@@ -30,6 +35,8 @@ class Omeka:
     def __init__(self):
         self.mishaps = {}
         self.resources = {
+            "element_sets": [thing("element_sets", 1, name="Dublin Core")],
+            "elements": [thing("elements", 50, name="Title", element_set={"id": 1})],
             "collections": [thing("collections", 8, public=True, element_texts=titled("Charts"))],
             "items": [
                 thing(
@@ -66,6 +73,8 @@ class Omeka:
             return Reply({"message": "Invalid key."}, 403)
         if resource == "site":
             return {"omeka_url": "{here}", "title": "Harbour Archive"}
+        if resource == "resources":
+            return {name: {"actions": ["index"]} for name in ("site", "users", *self.resources)}
         if resource == "users":
             return Reply({"message": "This resource does not implement the index action."}, 405)
         if resource == "users/3":
@@ -74,6 +83,7 @@ class Omeka:
         found = [
             e for e in self.resources.get(resource, ()) if "key" in query or e.get("public", 1)
         ]
+        found = found[:: -1 if query.get("sort_dir") == "d" else 1]
         relation = "next" if page * PAGE < len(found) else "last"
         link = f'<http://internal.invalid/api/{resource}>; rel="{relation}"'
         headers = {"Omeka-Total-Results": len(found), "Link": link}
@@ -127,7 +137,9 @@ def test_without_a_key_or_download_the_report_says_what_is_left_out(site, bring)
     report = bring(site.url)
 
     assert (report.created, report.errors, downloads(site)) == (4, [], [])
-    for words in ("Without --key", "without bytes", "need a super user's key"):
+    assert tally(report, "accounts") == (0, {"deleted, or shown only to a super user": 1})
+    assert "--download" in report.next_steps[0]
+    for words in ("Without --key", "without their bytes: 1", "need a super user's key"):
         assert any(words in warning for warning in report.warnings), words
 
 
@@ -146,6 +158,7 @@ def test_an_import_that_broke_off_resumes_without_fetching_files_again(site, bri
     broken = bring(site.url, key=KEY, download=True)
     assert broken.created == 2
     assert "/api/items cannot be read (it answered 503)" in broken.errors[0]
+    assert tally(broken, "items") == (2, {ledger.STOPPED: 3})
 
     resumed = bring(site.url, key=KEY, download=True)
 
@@ -162,6 +175,7 @@ def test_one_bad_item_is_named(site, bring):
     site.answer.resources["items"][2]["element_texts"] = "none"
     report = bring(site.url, key=KEY)
     assert (report.created, report.errors) == (4, ["/api/items/13: element_texts must be a list."])
+    assert tally(report, "items") == (4, {ledger.REFUSED: 1})
 
 
 @pytest.mark.parametrize(
@@ -183,5 +197,74 @@ def test_a_site_that_refuses_is_asked_once_and_the_key_is_not_repeated(reply, me
 
 
 def test_a_cache_that_ignores_the_page_does_not_keep_the_import_going_for_ever(site, bring):
-    site.answer.mishaps = {("tags", page): [[thing("tags", 1, name="quay")]] for page in (1, 2)}
+    quay = [thing("tags", 1, name="quay")]
+    site.answer.mishaps = {("tags", 1): [quay, quay], ("tags", 2): [quay]}
     assert "the same tags for every page" in bring(site.url, key=KEY).errors[0]
+
+
+def test_the_ledger_counts_the_resources_of_plugins(site, bring):
+    site.answer.resources |= {
+        "exhibits": [thing("exhibits", number) for number in (1, 2, 3)],
+        "comments": [],
+        "guest_books": [],
+    }
+    site.answer.mishaps["guest_books", 1] = [Reply({"message": "Permission denied."}, 403)]
+
+    report = bring(site.url, key=KEY, download=True)
+
+    assert {
+        kind: tally(report, kind) for kind in report.ledger if report.ledger[kind]["found"]
+    } == {
+        "items": (5, {}),
+        "values": (6, {}),
+        "files": (1, {}),
+        "bytes of files": (1, {}),
+        "collections": (1, {}),
+        "accounts": (1, {}),
+        "element sets": (1, {}),
+        "elements": (1, {}),
+        "exhibits": (0, {plugins.NOT_READ: 3}),
+        "resources of plugins": (0, {"guest_books cannot be listed": 1}),
+        "settings": (1, {}),
+    }
+    assert report.warnings[0] == "The data of plugins is left behind: exhibits."
+    assert report.next_steps[0].endswith(f"dragoman mount add {site.url}/ omeka")
+
+
+def test_a_resource_that_an_app_reads_is_no_longer_left(site, bring, monkeypatch):
+    class ExhibitRecord(Record):
+        ledger_kind = "exhibits"
+
+    step.register(ExhibitRecord, lambda record, run: None)
+    monkeypatch.setitem(plugins.RESOURCES, "exhibits", lambda rows: (ExhibitRecord() for _ in rows))
+    site.answer.resources["exhibits"] = [thing("exhibits", number) for number in (1, 2, 3)]
+
+    report = bring(site.url, key=KEY, download=True)
+
+    assert (tally(report, "exhibits"), report.warnings) == ((3, {}), [])
+
+
+def test_the_ids_of_items_that_an_import_never_reached_are_kept_for_them(site, bring, make):
+    site.answer.mishaps["items", 2] = [Reply("", 503)] * 6
+    bring(site.url, key=KEY)
+
+    assert make.item("Dues").omeka_id == 16
+
+
+def test_a_site_with_a_closed_list_changes_nothing(site, bring):
+    site.answer.mishaps["files", 1] = [Reply({"message": "Permission denied."}, 403)]
+
+    with pytest.raises(Unreadable, match="/api/files answered 403: 'Permission denied"):
+        bring(site.url, key=KEY)
+
+    assert Institution.objects.get().title == "Dragoman"
+
+
+def test_a_site_that_cannot_be_reached_is_reported_with_the_cause(site, bring):
+    with socket.socket() as deaf, pytest.raises(Unreadable, match="Connection refused"):
+        deaf.bind(("127.0.0.1", 0))
+        bring(f"http://127.0.0.1:{deaf.getsockname()[1]}", key=KEY)
+    site.answer.mishaps["site", 1] = [None] * 6
+    with pytest.raises(Unreadable, match="the connection broke") as failure:
+        bring(site.url, key=KEY)
+    assert KEY not in failure.value.message

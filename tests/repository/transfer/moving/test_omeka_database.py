@@ -10,8 +10,11 @@ import pytest
 from repository.access import credentials
 from repository.models import Bitstream, Collection, Element, Item, Tag, User
 from repository.storage import blobs
+from repository.transfer import ledger
 from repository.transfer.readers import databases
+from repository.transfer.readers.omeka import plugins
 from repository.transfer.sources import Unreadable, source_at
+from tests.imports import tally
 
 pytestmark = pytest.mark.mysql_source
 
@@ -94,7 +97,9 @@ class Omeka:
     def install(self, prefix):
         for table, filling in rows().items():
             name, marks = f"`{prefix}{table}`", ", ".join(["%s"] * len(filling[0]))
-            self.cursor.execute(f"CREATE TABLE {name} (id int PRIMARY KEY, {TABLES[table]})")
+            self.cursor.execute(
+                f"CREATE TABLE {name} (id int PRIMARY KEY AUTO_INCREMENT, {TABLES[table]})"
+            )
             self.cursor.executemany(f"INSERT INTO {name} VALUES ({marks})", filling)
 
 
@@ -148,7 +153,11 @@ def test_a_site_arrives_with_its_ids_vocabulary_and_files(omeka, files, bring, g
     )
     stray = Item.objects.get(omeka_id=12)
     assert (stray.collection, stray.item_type) == (None, None)
-    for words in ("harbour_exhibits", "'plan.pdf' is recorded without its bytes", "role 'guest'"):
+    for words in (
+        "left behind: exhibits",
+        "'plan.pdf' is recorded without its bytes",
+        "role 'guest'",
+    ):
         assert any(words in warning for warning in report.warnings), words
 
 
@@ -196,7 +205,9 @@ def test_one_of_several_sites_in_a_database_is_chosen_by_its_prefix(omeka, bring
         bring(omeka.url)
     with pytest.raises(Unreadable, match="no table other_collections"):
         bring(f"{omeka.url}?prefix=other_")
-    assert bring(f"{omeka.url}?prefix=").created == 3
+    report = bring(f"{omeka.url}?prefix=")
+    assert report.created == 3
+    assert "The data of plugins is left behind: exhibits." in report.warnings
 
 
 def test_a_refused_sign_in_does_not_repeat_the_password(omeka, bring):
@@ -214,3 +225,65 @@ def test_the_source_is_read_as_of_one_moment_and_cannot_be_written(omeka):
         omeka.cursor.execute("DELETE FROM harbour_items WHERE id = 9")
         assert database.count("harbour_items") == 3
         database.rows("DELETE FROM harbour_items")
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_the_ledger_accounts_for_every_row(omeka, files, bring, institution, dry_run):
+    institution.author = "The library"
+    institution.save()
+    for table, values in [
+        ("files (id, item_id)", "(20, 404)"),
+        ("element_texts", "(20, 'File', 20, 50, 0, 'a'), (21, 'Map', 1, 50, 0, 'b')"),
+        ("keys", "(2, 404, 'lost', 'ab')"),
+        ("options", "(4, 'omeka_version', '3.2'), (5, 'api_enable', '0'), (6, 'copyright', '')"),
+        ("options", "(8, 'oaipmh_repository_namespace_id', 'port.example')"),
+    ]:
+        omeka.cursor.execute(f"INSERT INTO harbour_{table} VALUES {values}")
+
+    report = bring(f"{omeka.url}?site=old.example", files=files, dry_run=dry_run)
+
+    orphans = ("describes a plugin's record", "its record is deleted", "its element is deleted")
+    assert {kind: tally(report, kind) for kind in report.ledger} == {
+        "items": (3, {}),
+        "values": (5, dict.fromkeys(orphans, 1)),
+        "files": (2, {"its item is deleted": 1}),
+        "bytes of files": (1, {ledger.UNREADABLE: 1}),
+        "collections": (2, {}),
+        "accounts": (3, {}),
+        "API keys": (1, {"its account is deleted": 1}),
+        "element sets": (2, {}),
+        "elements": (3, {}),
+        "exhibits": (0, {plugins.NOT_READ: 1}),
+        "item types": (1, {}),
+        "settings": (2, {"set differently here": 2, "no such setting here": 1}),
+        "tags": (2, {}),
+        "tags on plugins' records": (0, {plugins.NOT_READ: 1}),
+    }
+    mount, harvest, api = report.next_steps
+    assert mount.endswith("dragoman mount add https://old.example/ omeka")
+    assert harvest.endswith("repository/ oai --profile omeka --option domain=port.example")
+    assert api.startswith("The old site's API was off")
+
+
+def test_what_the_plugin_hide_elements_hid_stays_hidden(omeka, bring, client):
+    hidden = '{"public": {"Register": {"Tonnage": "1"}, "Dublin Core": {"Title": "1"}}}'
+    query = "INSERT INTO harbour_options VALUES (7, 'hide_elements_settings', %s)"
+    omeka.cursor.execute(query, [hidden])
+
+    report = bring(omeka.url)
+
+    texts = client.get("/omeka/api/items/7").json()["element_texts"]
+    assert ([text["element"]["name"] for text in texts], report.errors) == (["Title"], [])
+    assert Item.objects.get(omeka_id=7).texts.count() == 2
+    assert any("Titles were hidden" in warning for warning in report.warnings)
+
+
+def test_the_id_of_a_deleted_row_is_never_given_out_again(omeka, bring, make):
+    for table, number in (("items", 66), ("collections", 30), ("files", 50)):
+        omeka.cursor.execute(f"INSERT INTO harbour_{table} (id) VALUES ({number})")
+        omeka.cursor.execute(f"DELETE FROM harbour_{table} WHERE id = {number}")
+
+    bring(omeka.url)
+
+    item = make.item("Dues")
+    assert [each.omeka_id for each in (item, make.collection(), make.file(item))] == [67, 31, 51]
