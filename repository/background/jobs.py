@@ -8,7 +8,7 @@ Jobs and chores are found in each app's `tasks` module.
 """
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
 from datetime import timedelta
 from typing import Any, Generic, ParamSpec
@@ -20,6 +20,7 @@ from django.utils.module_loading import autodiscover_modules
 
 from repository.background import outages
 from repository.background.timers import repeating
+from repository.db import inserts
 from repository.models.operations import Job
 from repository.text import storable
 from repository.transactions import Shared, writing
@@ -51,6 +52,11 @@ class Task(Generic[P]):
     def enqueue(self, *args: P.args, **kwargs: P.kwargs) -> None:
         """Queue one run. The arguments must be JSON values."""
         Job.objects.create(name=self.name, arguments=[args, kwargs])
+
+    def enqueue_each(self, arguments: Iterable[object]) -> None:
+        """Queue one run for each of these, which is that run's only argument."""
+        runs = [Job(name=self.name, arguments=[[each], {}]) for each in arguments]
+        inserts.insert_instances(Job, runs)
 
     def forget_failures(self) -> None:
         """Remove the runs that were given up."""

@@ -32,15 +32,15 @@ def files_changed(files: Iterable[Bitstream]) -> None:
 
 def queue_extraction(files: Iterable[Bitstream]) -> int:
     """Queue those of the files that can have searchable text, and return their number."""
-    count = 0
+    ids = []
     for file in files:
         # A file without a bundle becomes content when it is attached, with the same bytes.
         is_searchable = file.item_id and (file.is_content or file.bundle_id is None)
         has_text = file.media_type.startswith("text/") or file.media_type in (PDF, *HTML)
         if file.blob_id and is_searchable and has_text:
-            extract_text.enqueue(file.pk)
-            count += 1
-    return count
+            ids.append(file.pk)
+    extract_text.enqueue_each(ids)
+    return len(ids)
 
 
 @jobs.job("repository.search.files.extract_text")

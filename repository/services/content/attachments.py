@@ -7,6 +7,8 @@ from typing import Any
 
 from django.utils import timezone
 
+from repository.db import inserts, updates
+from repository.db.sql import Ids
 from repository.errors import Invalid
 from repository.models import Attachment, Bitstream, Item
 from repository.models.base import new_uuid
@@ -64,13 +66,12 @@ def replace(edit: Edit, listings: Sequence[Listing]) -> None:
     ]
     order_before = _content_order(list(item.attachments.order_by("position", "id")))
     item.attachments.all().delete()
-    Attachment.objects.bulk_create(attachments)
+    inserts.insert_instances(Attachment, attachments)
 
     naming: defaultdict[int | None, list[Attachment]] = defaultdict(list)
     for attachment in attachments:
         naming[attachment.bitstream_id].append(attachment)
-    for file in tree:
-        _follow(edit, file, naming[file.pk])
+    _save(edit, [file for file in tree if _follow(file, naming[file.pk])])
     if (order := _content_order(attachments)) != order_before:
         _reorder(tree, order)
 
@@ -91,22 +92,36 @@ def _attachment(item: Item, position: int, listing: Listing, file: Bitstream | N
     )
 
 
-def _follow(edit: Edit, file: Bitstream, attachments: list[Attachment]) -> None:
-    """Bring a file in line with the attachments that name it. Losing them opens nothing."""
+def _follow(file: Bitstream, attachments: list[Attachment]) -> bool:
+    """Bring a file in line with the attachments that name it, and tell whether it changed.
+
+    Losing its attachments opens nothing.
+    """
     content = [each for each in attachments if each.type == Attachment.FILE]
     before = (file.is_content, file.restricted, file.description)
     if attachments:
         file.restricted = any(each.restricted for each in attachments)
     if content:
         file.description = content[0].description
-    if (bool(content), file.restricted, file.description) == before:
-        return
     if bool(content) != file.is_content:
-        edit.item.bundles.filter(primary=file).update(primary=None)
-        file.is_content = bool(content)
-        file.bundle = files.bundle_named(edit, ORIGINAL) if content else None
-    file.modified = timezone.now()
-    file.save()
+        file.is_content, file.bundle_id = bool(content), None
+    return (file.is_content, file.restricted, file.description) != before
+
+
+def _save(edit: Edit, changed: list[Bitstream]) -> None:
+    """Save the files. One that has left its bundle is no longer that bundle's primary file."""
+    if loose := [file for file in changed if file.bundle_id is None]:
+        edit.item.bundles.filter(primary__among=Ids(file.pk for file in loose)).update(primary=None)
+    if attached := [file for file in loose if file.is_content]:
+        original = files.bundle_named(edit, ORIGINAL)
+        for file in attached:
+            file.bundle_id = original.pk
+    now = timezone.now()
+    for file in changed:
+        file.modified = now
+    updates.update_instances(
+        changed, ["is_content", "bundle", "restricted", "description", "modified"]
+    )
 
 
 def _content_order(attachments: Sequence[Attachment]) -> list[int]:
@@ -122,4 +137,4 @@ def _reorder(tree: list[Bitstream], order: list[int]) -> None:
     if positions != [file.position for file in ordered]:
         for file, position in zip(ordered, positions, strict=True):
             file.position = position
-        Bitstream.objects.bulk_update(ordered, ["position"], batch_size=500)
+        updates.update_instances(ordered, ["position"])

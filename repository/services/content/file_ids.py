@@ -8,6 +8,9 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar
 
+from django.db.models import F
+
+from repository.db import updates
 from repository.models import Bitstream, Bundle, Series
 from repository.models.base import Numbered
 from repository.services import numbers
@@ -69,20 +72,24 @@ def _follow_sequences(
             file.sequence = pairs[file].sequence
         elif file.sequence in cited:
             file.sequence = highest = highest + 1
-    Bitstream.objects.bulk_update(new, ["sequence"], batch_size=500)
+    updates.update_instances(new, ["sequence"])
 
 
 def _trade(pairs: dict[Part, Part], *further: str) -> None:
+    if not pairs:
+        return
+    heirs, formers = list(pairs), list(pairs.values())
+    series = [*map(numbers.column, heirs[0].series)]
+    names = [*series, "provisional", *further]
     for heir, former in pairs.items():
-        rows, series = type(heir)._default_manager, [*map(numbers.column, heir.series)]
-        kept, spare = (
-            {name: getattr(part, name) for name in (*series, "provisional", *further)}
-            for part in (former, heir)
-        )
-        if former.provisional & Series.nnels_id:
-            # It was imported. With no fixed number, a further import knows it by its name.
-            spare["provisional"] = int(former.series)
-        # Out of the way first: numbers must be unique after every row.
-        rows.filter(pk=former.pk).update(**dict.fromkeys(series, -former.pk))
-        rows.filter(pk=heir.pk).update(**kept)
-        rows.filter(pk=former.pk).update(**spare)
+        was_imported = former.provisional & Series.nnels_id
+        for name in names:
+            kept, spare = getattr(former, name), getattr(heir, name)
+            setattr(heir, name, kept)
+            setattr(former, name, spare)
+        if was_imported:  # With no fixed number, a further import knows it by its name.
+            former.provisional = int(former.series)
+    # The former ones get out of the way first, since numbers must be unique after every row.
+    rows = type(formers[0])._default_manager.filter(pk__in=[former.pk for former in formers])
+    rows.update(**dict.fromkeys(series, -F("pk")))
+    updates.update_instances([*heirs, *formers], names)

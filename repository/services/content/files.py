@@ -2,7 +2,7 @@
 
 import re
 import secrets
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
@@ -18,6 +18,7 @@ from repository.access.actors import Actor
 from repository.access.classes import gate_for
 from repository.access.entries import Entry, Scope
 from repository.access.privileges import VIEW_ATTACHMENTS
+from repository.db import inserts, updates
 from repository.errors import Invalid
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
@@ -143,13 +144,26 @@ def build(institution_id: int, name: str, blob: Blob | None, media_type: str = "
     return file
 
 
+def insert(new: Sequence[Bitstream]) -> None:
+    """Save numbered file records, quickly enough for thousands to fit in one transaction."""
+    inserts.give_keys(Bitstream, new)
+    inserts.insert_instances(Bitstream, new)
+
+
 def replace_bytes(file: Bitstream, blob: Blob) -> None:
     """Give a file of an open item other bytes. Its numbers and links stay."""
-    if file.blob_id != blob.pk:
-        _hold(file, blob)
+    replace_bytes_of_each({file: blob})
+
+
+def replace_bytes_of_each(wanted: Mapping[Bitstream, Blob]) -> None:
+    changed = [file for file, blob in wanted.items() if file.blob_id != blob.pk]
+    for file in changed:
+        _hold(file, wanted[file])
         file.modified, file.properties = timezone.now(), {}
-        file.save()
-        search.files_changed([file])
+    updates.update_instances(
+        changed, ["blob", "size", "md5", "media_type", "properties", "modified"]
+    )
+    search.files_changed(changed)
 
 
 def _attach(file: Bitstream) -> None:

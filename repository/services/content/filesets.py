@@ -13,6 +13,7 @@ from django.utils import timezone
 from repository import search
 from repository.access import derived_files
 from repository.access.actors import Actor
+from repository.db import updates
 from repository.errors import Invalid, NotFound
 from repository.metadata.texts import Text
 from repository.models import Bitstream, Blob, Item
@@ -83,28 +84,29 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
     unattached. In a new version they take after the `previous` one's, so an embargo stays on.
     """
     item, policy = edit.item, edit.actor.policy
-    incoming, leaving = dict(wanted), []
+    incoming, leaving, replaced = dict(wanted), [], {}
     for file in in_tree(item):
         path = next((each for each in (file.path, *spellings(file.path)) if each in incoming), None)
         blob = None if path is None else incoming.pop(path)
         if not policy.may_download(item, file):
             continue
         if blob and blob.pk != file.blob_id:
-            files.replace_bytes(file, blob)
-            _place(file, file.path)
+            replaced[file] = blob
         elif not blob and file.blob_id:
             leaving.append(file)
+    files.replace_bytes_of_each(replaced)
 
     derived_files.pass_on_rules(leaving)
     vacancies = {blob.pk: path for path, blob in incoming.items()}
-    gone = []
+    moved, gone = [], []
     for file in leaving:
         if path := vacancies.pop(str(file.blob_id), None):
             del incoming[path]
-            file.name, file.modified = files.base_name(path), timezone.now()
-            _place(file, path)
+            file.path, file.name, file.modified = path, files.base_name(path), timezone.now()
+            moved.append(file)
         else:
             gone.append(file.pk)
+    _save_places([*replaced, *moved])
     # An attachment outlives its file, and shows it as missing.
     item.attachments.filter(bitstream__in=gone).update(bitstream=None)
     item.files.filter(pk__in=gone).delete()
@@ -112,9 +114,10 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
         _add(edit, incoming, list(in_tree(previous)) if previous else [])
 
 
-def _place(file: Bitstream, path: str) -> None:
-    file.path, file.media_type = path, media_type_at(path, file.media_type)
-    file.save()
+def _save_places(changed: Sequence[Bitstream]) -> None:
+    for file in changed:
+        file.media_type = media_type_at(file.path, file.media_type)
+    updates.update_instances(changed, ["path", "name", "media_type", "modified"])
 
 
 def _add(edit: Edit, incoming: Fileset, forerunners: Sequence[Bitstream]) -> None:
@@ -135,6 +138,6 @@ def _add(edit: Edit, incoming: Fileset, forerunners: Sequence[Bitstream]) -> Non
         described.append((file, descriptions[forerunner.pk] if forerunner else []))
     added = [file for file, _ in described]
     numbers.assign(institution, added)
-    Bitstream.objects.bulk_create(added)
+    files.insert(added)
     texts.insert(described)
     search.files_changed(added)

@@ -7,6 +7,7 @@ from typing import TypeVar
 from repository import search
 from repository.access.actors import Actor
 from repository.access.privileges import DISCOVER_ITEM, EDIT_ITEM, VIEW_ITEM
+from repository.db import inserts
 from repository.errors import Forbidden, NotFound, WrongStatus
 from repository.models import Attachment, Bitstream, Bundle, Item, Lock, Status
 from repository.models.base import new_uuid
@@ -115,7 +116,7 @@ def _copy_files(old: Item, new: Item, held: list[Bitstream]) -> None:
     for file in twins.values():
         file.bundle = bundles[file.bundle_id] if file.bundle_id else None
         file.stored_name = files.build(new.institution_id, file.name, None).stored_name
-    Bitstream.objects.bulk_create(twins.values())
+    files.insert(list(twins.values()))
     described = text_records.of_files(twins)
     texts.insert([(file, described[pk]) for pk, file in twins.items()])
     search.queue_extraction(twins.values())
@@ -128,7 +129,7 @@ def _copy_files(old: Item, new: Item, held: list[Bitstream]) -> None:
     for each in attachments:
         each.pk, each.item = None, new
         each.bitstream = twins[each.bitstream_id] if each.bitstream_id else None
-    Attachment.objects.bulk_create(attachments)
+    inserts.insert_instances(Attachment, attachments)
 
 
 def _copies(parts: list[Part], item: Item) -> dict[int, Part]:
