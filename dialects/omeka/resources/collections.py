@@ -69,7 +69,7 @@ class Collections(BuiltInResource[Collection]):
         # A rule may hide a collection that is not private. A client that sends back what GET showed
         # does not mean to change that.
         private = None if data.pop("public", is_public) == is_public else is_public
-        collections.update(self.actor, record.pk, CollectionChanges(private=private, **data))
+        collections.update_unchecked(record, CollectionChanges(private=private, **data))
 
     def destroy(self, record: Collection) -> None:
         collections.delete(self.actor, record.pk)

@@ -95,9 +95,14 @@ def update(
     claim: locks.Claim = locks.NO_CLAIM,
 ) -> Collection:
     with for_update(actor, collection_id, claim=claim) as collection:
-        _require_short_titles(collection, changes)
-        apply(collection, changes)
+        update_unchecked(collection, changes)
     return collection
+
+
+def update_unchecked(collection: Collection, changes: CollectionChanges) -> None:
+    """Change a collection that was loaded, and its right and lock checked, in this transaction."""
+    _require_short_titles(collection, changes)
+    apply(collection, changes)
 
 
 @contextmanager

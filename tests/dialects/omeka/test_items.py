@@ -7,7 +7,16 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from repository.access import entries
-from repository.models import Bitstream, Collection, Element, Item, ItemType, Lock, Status, Tag
+from repository.models import (
+    Bitstream,
+    Collection,
+    Element,
+    Item,
+    ItemType,
+    Lock,
+    Status,
+    Tag,
+)
 from repository.records import texts as stored_texts
 from repository.services import locks
 from repository.services.content import lifecycle
@@ -290,6 +299,7 @@ def one_of_each(boss):
     ("resource", "model", "lock_checks", "most_queries"),
     [
         ("items", Item, 1, 23),
+        ("collections", Collection, 1, 24),
         ("files", Bitstream, 1, 17),
         ("item_types", ItemType, 0, 16),
         ("elements", Element, 0, 12),
@@ -301,7 +311,8 @@ def test_a_put_loads_and_checks_its_record_once(
     record = boss.reread(one_of_each[resource])
     with CaptureQueriesContext(connection) as captured:
         boss.update(record, element_texts=texts((TITLE, "Plan")), description="New", comment="New")
-    statements = [query["sql"] for query in captured if "pg_advisory" not in query["sql"]]
+    logged = [query["sql"] or "" for query in captured]  # PostgreSQL logs some as None.
+    statements = [sql for sql in logged if "pg_advisory" not in sql]
     before_saving = takewhile(lambda sql: not sql.startswith("UPDATE"), statements)
     whole_row = f'SELECT "{model._meta.db_table}"."id", '
     assert sum(sql.startswith(whole_row) for sql in before_saving) == 1
