@@ -38,6 +38,11 @@ class RuleEvaluator:
             collection = self.book.structure.collection(situation.collection_id)
             return self.on_entity(p.EDIT_COLLECTION, collection)
         owns = self.owns(situation, is_owner)
+        if privilege == p.VIEW_ATTACHMENTS:
+            # Nobody needs a grant of DOWNLOAD_ITEM, but a revoke closes the files.
+            download = self._by_rule(self.book.on_item(p.DOWNLOAD_ITEM, situation), owns)
+            if download and not download.granted:
+                return download
         return self._by_rule(self.book.on_item(privilege, situation), owns) or _by_default(
             defaults.on_item(self.caller, self.book, privilege, situation, owns)
         )

@@ -15,7 +15,10 @@ SUSPEND_ITEM = "SUSPEND_ITEM"
 MOVE_ITEM = "MOVE_ITEM"
 REASSIGN_OWNERSHIP_ITEM = "REASSIGN_OWNERSHIP_ITEM"
 VIEW_ATTACHMENTS = "VIEW_ATTACHMENTS"
+DOWNLOAD_ITEM = "DOWNLOAD_ITEM"
 VIEW_RESTRICTED_ATTACHMENTS = "VIEW_RESTRICTED_ATTACHMENTS"
+#: A revoke of either one closes an item's files.
+ON_DOWNLOADS = (VIEW_ATTACHMENTS, DOWNLOAD_ITEM)
 
 CREATE_ITEM = "CREATE_ITEM"
 CREATE_COLLECTION = "CREATE_COLLECTION"
@@ -78,12 +81,26 @@ ON_INSTITUTION = _names(
 )
 KNOWN = ON_ITEMS | ON_INSTITUTION | frozenset(KIND_OF)
 
+#: These guard features that only EQUELLA has. Its clients may store and check them here, but
+#: nothing in Dragoman does.
+WITHOUT_EFFECT = _names(
+    """
+    APPROVE_BULK_TASKS AUTO_CREATE_COURSE COPYRIGHT_OVERRIDE DASHBOARD_PAGE DIGITAL_RIGHTS_ITEM
+    EXPORT_ITEM EXPORT_SEARCH_RESULT EXPORT_TO_LMS_ITEM EXPORT_VIA_CONNECTOR FIND_USES_ITEM
+    HIERARCHY_PAGE INTEGRATION_SELECTION_SESSION LIST_USERS MANAGE_WORKFLOW MODERATE_ITEM
+    MODIFY_KEY_RESOURCE RAW_VIEW_ITEM REJECT_BULK_TASKS RESTRICT_ATTACHMENTS SEARCH_COLLECTION
+    SEARCH_DYNA_COLLECTION SEARCH_PAGE SHARE_ITEM VIEW_APIDOCS VIEW_INACTIVE_PORTIONS
+    VIEW_LINKED_PORTIONS VIEW_VIEWCOUNT
+    """
+)
+EFFECTIVE = KNOWN - WITHOUT_EFFECT
+
 #: Spellings in EQUELLA's published guide.
 ALIASES = {"LIST_COURSE": "LIST_COURSE_INFO", "VIEW_COURSE": "VIEW_COURSE_INFO"}
 
 
 def settable(kind: str = "", *, single: bool = False, items_only: bool = False) -> frozenset[str]:
-    """The privileges that have an effect in one list of rules.
+    """Return the privileges that one list of rules may name.
 
     The list is the institution's, a whole kind's, a `single` entity's, or one that picks items.
     """

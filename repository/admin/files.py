@@ -62,7 +62,7 @@ class FileForm(StaffForm[Bitstream]):
         audience: Any = self.fields["audience"]
         self.initial |= {
             "audience": audience.show(self.actor, FILES, self.rules),
-            "embargo": FILES.embargo(self.rules),
+            "embargo": FILES.embargo(self.rules, self.actor.institution.zone),
             "bytes": self.instance.blob_id,
         }
 
@@ -71,7 +71,8 @@ class FileForm(StaffForm[Bitstream]):
         if "audience" in self.changed_data:
             rules = FILES.with_audience(rules, self.cleaned_data["audience"])
         if "embargo" in self.changed_data:
-            rules = FILES.with_embargo(rules, self.cleaned_data["embargo"])
+            zone = self.actor.institution.zone
+            rules = FILES.with_embargo(rules, self.cleaned_data["embargo"], zone)
         return rules
 
 

@@ -1,5 +1,7 @@
 """Tenants, where they are served, and their bookkeeping."""
 
+from zoneinfo import ZoneInfo
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
@@ -62,6 +64,11 @@ class Institution(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """A date without a time means the start of that day in this zone."""
+        return ZoneInfo(self.time_zone)
 
 
 class SiteSettings(Institution):

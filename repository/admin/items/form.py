@@ -55,7 +55,10 @@ class ItemForm(StaffForm[Item]):
         self.offer("item_type", ItemType.objects.filter(institution=institution).order_by("name"))
         vocabulary = vocabulary_of(institution.pk)
         self.rules = list(map(Entry.load, item.rules))
-        self.initial |= {name: access.embargo(self.rules) for name, access in _EMBARGOES.items()}
+        self.initial |= {
+            name: access.embargo(self.rules, institution.zone)
+            for name, access in _EMBARGOES.items()
+        }
         stored, blanks = [], [*({"element": vocabulary.dc[slug]} for slug in _SUGGESTED), {}]
         if item.pk:
             stored, blanks = text_records.of_items([item.pk], with_hidden=True)[item.pk], [{}, {}]
@@ -114,5 +117,5 @@ class ItemForm(StaffForm[Item]):
     def _embargoed(self) -> list[Entry]:
         rules = self.rules
         for name, day in self.changed(*_EMBARGOES).items():
-            rules = _EMBARGOES[name].with_embargo(rules, day)
+            rules = _EMBARGOES[name].with_embargo(rules, day, self.actor.institution.zone)
         return rules

@@ -66,7 +66,7 @@ class AudienceField(forms.MultiValueField):
         choices |= {each: "A deleted group" for each in initial[1] if each not in choices}
         picker: Any = self.fields[1]
         picker.choices = widget.widgets[1].choices = list(choices.items())
-        if access.has_others(entries) or any(e.privilege in access.privileges for e in further):
+        if access.has_others(entries) or access.is_ruled_by(further):
             self.help_text = f"{self.help_text}{_OTHER_RULES}"
         return initial
 

@@ -1,9 +1,9 @@
 """The page on which one list of rules is read and changed, whatever its level."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time
+from datetime import datetime, time, tzinfo
 from typing import Any
 
 from django import forms
@@ -47,7 +47,7 @@ RuleLists = dict[str, RuleList]
 def by_status(
     security: Security, place: str, save: Callable[[Security], object] | None
 ) -> RuleLists:
-    """The lists for the items of each status, in one collection or in all."""
+    """Return the lists for the items of each status, in one collection or in all."""
 
     def one(status: str, label: str) -> RuleList:
         def store(entries: list[Entry]) -> object:
@@ -59,6 +59,22 @@ def by_status(
         )
 
     return {status: one(status, label) for status, label in wording.STATUSES.items()}
+
+
+def _caveat(privilege: str) -> str:
+    """Say where a privilege does less than its name suggests."""
+    if privilege not in p.EFFECTIVE:
+        return "no effect here"
+    if privilege.startswith("LIST_"):
+        return "only in EQUELLA’s lists"
+    return "only for EQUELLA’s copies of files" if privilege == "CLONE_ITEM" else ""
+
+
+def _choices(privileges: frozenset[str]) -> Iterator[tuple[str, str]]:
+    """Label the privileges for a menu. Those without effect come last."""
+    for name in sorted(privileges, key=lambda each: (each not in p.EFFECTIVE, each)):
+        label, caveat = wording.privilege(name), _caveat(name)
+        yield name, f"{label} ({caveat})" if caveat else label
 
 
 class RuleRow(Row[Entry]):
@@ -75,19 +91,20 @@ class RuleRow(Row[Entry]):
     until = DayField()
     override = forms.BooleanField(required=False, label="Overrides narrower levels")
 
-    def __init__(self, *args: Any, rules: RuleList, directory: Directory, **kwargs: Any) -> None:
-        self.rules, self.directory = rules, directory
+    def __init__(
+        self, *args: Any, rules: RuleList, directory: Directory, zone: tzinfo, **kwargs: Any
+    ) -> None:
+        self.rules, self.directory, self.zone = rules, directory, zone
         super().__init__(*args, **kwargs)
         if self.stored is None:
-            choices = [(name, wording.privilege(name)) for name in sorted(rules.privileges)]
             self.fields["privilege"].widget = forms.Select(
-                {"aria-label": "Right"}, [("", "Add a rule…"), *choices]
+                {"aria-label": "Right"}, [("", "Add a rule…"), *_choices(rules.privileges)]
             )
         self.fields["override"].disabled = not rules.can_override
         self.fields["who"].disabled = not rules.names_people
 
     def shown(self, stored: Entry) -> dict[str, Any]:
-        day = stored.until and stored.until.date()
+        day = stored.until and stored.until.astimezone(self.zone).date()
         return stored._asdict() | {"who": self.directory.typed(stored.who), "until": day}
 
     @property
@@ -95,8 +112,12 @@ class RuleRow(Row[Entry]):
         return wording.privilege(self["privilege"].value() or "")
 
     @property
+    def caveat(self) -> str:
+        return _caveat(self.stored.privilege) if self.stored else ""
+
+    @property
     def note(self) -> str:
-        """A stored expression in words, where its box shows no plain name."""
+        """Put a stored expression into words, where its box shows no plain name."""
         if self.stored and self.rules.names_people and self.initial["who"] == self.stored.who:
             return self.directory.in_words(self.stored.who)
         return ""
@@ -116,7 +137,7 @@ class RuleRow(Row[Entry]):
     def entry(self) -> Entry:
         values = self.touched("privilege", "granted", "who", "until", "override")
         if day := values.get("until"):
-            values["until"] = datetime.combine(day, time.min, UTC)
+            values["until"] = datetime.combine(day, time.min, self.zone)
         return (self.stored or Entry("", ""))._replace(**values)
 
 
@@ -130,7 +151,8 @@ def edit_rules(
     rules, data, problem = lists[key], request.POST or None, ""
     seen = request.POST.get("_seen", "") if data else fingerprint(rules.entries)
     directory = Directory(actor_of(request), (entry.who for entry in rules.entries))
-    rows = rows_of(RuleRow, data, rules.entries, rules=rules, directory=directory)
+    zone = actor_of(request).institution.zone
+    rows = rows_of(RuleRow, data, rules.entries, rules=rules, directory=directory, zone=zone)
     if data and rows.is_valid():
         try:
             _save(lambda: read().get(key), seen, rows)

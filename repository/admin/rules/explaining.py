@@ -64,6 +64,7 @@ def answers(subject: Actor, item: Item) -> list[Answer]:
         if rule:
             reason = reason.replace(OWN.name, "the item")
             reason += f" {'allows' if granted else 'denies'} it for {directory.in_words(rule.who)}"
-            reason += f", until {rule.until.day} {rule.until:%B %Y}" if rule.until else ""
+            if end := rule.until and rule.until.astimezone(subject.institution.zone):
+                reason += f", until {end.day} {end:%B %Y}"
         found.append(Answer(question, granted, reason))
     return found

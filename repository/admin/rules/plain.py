@@ -3,9 +3,9 @@
 A choice owns only rules of exactly the shape that it writes. All others stay where they are.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import date, datetime, time, tzinfo
 
 from repository.access import privileges as p
 from repository.access import who
@@ -17,28 +17,33 @@ class Access:
     """One kind of access, which may take several privileges."""
 
     privileges: tuple[str, ...]
+    #: Rules on these bear on it too, though no plain choice writes them.
+    related: tuple[str, ...] = ()
 
     def audience(self, entries: Sequence[Entry]) -> list[str] | None:
-        """Those who have it besides owners and administrators. None: it is not narrowed."""
+        """Return who has it besides owners and administrators, or None if it is not narrowed."""
         found = self._find(entries, dated=False)
         return _allowed(found[0]) if found else None
 
-    def embargo(self, entries: Sequence[Entry]) -> date | None:
+    def embargo(self, entries: Sequence[Entry], zone: tzinfo) -> date | None:
         found = self._find(entries, dated=True)
-        return found[0].until.date() if found and found[0].until else None
+        return found[0].until.astimezone(zone).date() if found and found[0].until else None
 
     def with_audience(self, entries: Sequence[Entry], allowed: list[str] | None) -> list[Entry]:
         new = [] if allowed is None else self._rules(allowed, None)
         return _swapped(entries, self._find(entries, dated=False), new)
 
-    def with_embargo(self, entries: Sequence[Entry], day: date | None) -> list[Entry]:
-        new = self._rules([], datetime.combine(day, time.min, UTC)) if day else []
+    def with_embargo(self, entries: Sequence[Entry], day: date | None, zone: tzinfo) -> list[Entry]:
+        new = self._rules([], datetime.combine(day, time.min, zone)) if day else []
         return _swapped(entries, self._find(entries, dated=True), new)
 
     def has_others(self, entries: Sequence[Entry]) -> bool:
-        """Whether the list says more about this access than the two choices show."""
-        rest = self.with_audience(self.with_embargo(entries, None), None)
-        return any(entry.privilege in self.privileges for entry in rest)
+        """Tell whether the list says more about this access than the two choices show."""
+        undated = _swapped(entries, self._find(entries, dated=True), [])
+        return self.is_ruled_by(self.with_audience(undated, None))
+
+    def is_ruled_by(self, entries: Iterable[Entry]) -> bool:
+        return any(entry.privilege in self.privileges + self.related for entry in entries)
 
     def _rules(self, allowed: list[str], until: datetime | None) -> list[Entry]:
         return [rule for each in self.privileges for rule in only_for(each, allowed, until)]
@@ -53,11 +58,11 @@ class Access:
 
 
 RECORDS = Access((p.VIEW_ITEM, p.DISCOVER_ITEM))
-FILES = Access((p.VIEW_ATTACHMENTS,))
+FILES = Access((p.VIEW_ATTACHMENTS,), related=(p.DOWNLOAD_ITEM,))
 
 
 def _allowed(entry: Entry) -> list[str]:
-    """Whom the rule would allow, if a plain choice had written it."""
+    """Return whom the rule would allow, if a plain choice had written it."""
     named = [str(token) for token in who.tokens_of(entry.who) if token.kind in ("G", "R")][:-1]
     return named if named == [who.SIGNED_IN] else [each for each in named if each.startswith("G:")]
 

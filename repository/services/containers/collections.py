@@ -199,7 +199,7 @@ def detach_item(actor: Actor, item: Item) -> None:
     locks.check(actor, item)
     structure = structure_of(item.institution_id)
     hidden = not _would_be_public(actor, item)
-    closing = _rules_closing_files(actor, item)
+    closing = [rule for each in p.ON_DOWNLOADS for rule in _rules_closing_files(actor, item, each)]
     successor = item.also_in.order_by("id").values_list("id", flat=True).first()
     with editing_unchecked(actor, item) as edit:
         item.rules = [*(entry.stored() for entry in closing), *item.rules]
@@ -221,9 +221,9 @@ def _would_be_public(actor: Actor, item: Item) -> bool:
     return policy.judge.on_item(p.VIEW_ITEM, situation._replace(status=status), False).granted
 
 
-def _rules_closing_files(actor: Actor, item: Item) -> list[Entry]:
+def _rules_closing_files(actor: Actor, item: Item, privilege: str) -> list[Entry]:
     book = actor.policy.book
-    covering = book.on_item(p.VIEW_ATTACHMENTS, book.situations[item.access_class_id])
+    covering = book.on_item(privilege, book.situations[item.access_class_id])
     staying = (INSTITUTION, STATUS_EVERYWHERE, ALL_OF_KIND, OWN)
     leaving = [rule.entry for rule in covering if rule.level not in staying]
     return leaving if any(not entry.granted for entry in leaving) else []

@@ -2,9 +2,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from repository.access import who
+from repository.access import privileges, who
 from repository.access.entries import Entry, Scope, only_for
-from repository.models import Item
+from repository.models import Institution, Item
 from repository.models.taxonomy import Taxonomy
 from repository.services import rules
 from repository.services.content import items
@@ -108,3 +108,25 @@ def test_the_reason_names_the_rule_or_the_role(staff, make, operator):
     )
     assert answer("member") == ["No", with_rule]
     assert answer("contributor") == ["Yes", "Live items are open to everyone."]
+
+
+def test_the_form_says_which_rights_have_no_effect(staff, institution):
+    stored = [Entry(name, "*") for name in ("SHARE_ITEM", "EDIT_PORTLET", "VIEW_ITEM")]
+    rules.store(institution.pk, Scope(), rules.Security(stored), trusted=True)
+    page = staff().page("repository/rule/")
+    options = page.xpath("//select[@name='rows-3-privilege']/option[@value!='']")
+    assert {each.get("value") for each in options} == privileges.KNOWN
+    marked = {each.get("value") for each in options if "no effect here" in each.text}
+    assert marked == privileges.WITHOUT_EFFECT
+    headings = [each.text_content() for each in page.xpath("//th[@scope='row'][input]")]
+    assert ["No effect here" in each for each in headings] == [True, True, False]
+
+
+def test_a_rule_ends_when_its_day_begins_in_the_institutions_zone(staff, institution):
+    here = Institution.objects.get()
+    here.time_zone = "Australia/Hobart"
+    here.save()
+    page = staff().submit("repository/rule/", **DENY_GUESTS, rows_0_until="2031-07-01")
+    (rule,) = rules.of_scope(institution.pk, Scope()).rules
+    assert rule.until == datetime(2031, 6, 30, 14, tzinfo=UTC)
+    assert page.xpath("//input[@name='rows-0-until']/@value") == ["2031-07-01"]
