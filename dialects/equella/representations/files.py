@@ -11,7 +11,9 @@ from repository.services.content.filesets import media_type_at
 
 
 def represent_files(
-    files: Mapping[str, Blob] | Mapping[str, Bitstream], url_of: Callable[[str], str]
+    files: Mapping[str, Blob] | Mapping[str, Bitstream],
+    url_of: Callable[[str], str],
+    institution_id: int,
 ) -> list[JsonObject]:
     """Represent files, which are given by path, as a flat list."""
     return [
@@ -19,7 +21,7 @@ def represent_files(
             "name": path,
             "size": files[path].size,
             "etag": f'"{files[path].md5}"',
-            "contentType": media_type_at(path, files[path].media_type),
+            "contentType": media_type_at(path, files[path].media_type, institution_id),
             "links": {"self": url_of(path)},
         }
         for path in sorted(files, key=_by_name)

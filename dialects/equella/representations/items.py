@@ -1,6 +1,6 @@
 """Items are represented at any level of `info`, in a fixed number of queries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import Flag, auto
 
 from dialects.common.renderers import JsonObject
@@ -9,6 +9,7 @@ from dialects.equella.representations.attachments import represent_attachment
 from dialects.equella.representations.common import item_reference, user_reference
 from repository.access.privileges import VIEW_ITEM, VIEW_RESTRICTED_ATTACHMENTS
 from repository.metadata import documents
+from repository.metadata.texts import Text
 from repository.records import attachments as attachment_records
 from repository.records import texts as text_records
 from repository.records import versions
@@ -53,13 +54,14 @@ def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[Js
     items = versions.load(ids)
     described = bool(info & (Info.BASIC | Info.METADATA))
     texts = text_records.of_items(item.id for item in items if described and not item.document)
+    headings = _names_and_descriptions(items, texts) if Info.BASIC in info else {}
     viewable = {item.id for item in items if policy.allows(VIEW_ITEM, item)}
     attachments = attachment_records.of_items(viewable if Info.ATTACHMENT in info else ())
 
     def represent(item: VersionRecord) -> JsonObject:
         data: JsonObject = {"uuid": item.uuid, "version": item.version}
         if Info.BASIC in info:
-            name, description = documents.name_and_description(item, texts[item.id])
+            name, description = headings[item.id]
             data |= _without_blanks(name=name, description=description)
         if Info.METADATA in info:
             data["metadata"] = documents.document_of(item, texts[item.id])
@@ -80,6 +82,16 @@ def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[Js
         return data | item_reference(item.uuid, item.version, context)
 
     return [represent(item) for item in items]
+
+
+def _names_and_descriptions(
+    items: Sequence[VersionRecord], texts: Mapping[int, list[Text]]
+) -> dict[int, tuple[str, str]]:
+    """An item with XML needs its values only if the XML gives it no name."""
+    found = {item.id: documents.name_and_description(item, texts[item.id]) for item in items}
+    nameless = [item for item in items if item.document and not found[item.id][0]]
+    stored = text_records.of_items(item.id for item in nameless)
+    return found | {e.id: documents.name_and_description(e, stored[e.id]) for e in nameless}
 
 
 def _without_blanks(**fields: str) -> dict[str, str]:

@@ -34,9 +34,8 @@ class EntityList(EntityView):
         context = self.context
         requested = [ALIASES.get(each, each) for each in request.query_params.getlist("privilege")]
         wanted = list(dict.fromkeys(filter(None, requested))) or [self.service.privilege("LIST")]
-        found = list(
-            self.entity_type.filter_queryset(self.service.visible_to(self.actor, *wanted), context)
-        )
+        listed = self.service.visible_to(self.actor, *wanted).filter(system=False)
+        found = list(self.entity_type.filter_queryset(listed, context))
         pattern = request.query_params.get("q", "")
         rows = [
             (entity, labels, variant)

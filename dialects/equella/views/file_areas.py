@@ -30,7 +30,7 @@ class AreaView(EquellaView):
 
     def send(self, area: FileArea, path: str) -> HttpResponseBase:
         blob = areas.blob_at(area, path)
-        media_type = media_type_at(path, blob.media_type)
+        media_type = media_type_at(path, blob.media_type, area.institution_id)
         return serving.send(self.request._request, blob, name=path, media_type=media_type)
 
     def remove(self, area: FileArea, path: str) -> Response:
@@ -153,7 +153,9 @@ class Staging(AreaView):
             {
                 "uuid": area,
                 "directUrl": url("api/staging", area, ""),
-                "files": represent_files(files, lambda path: url("api/staging", area, path)),
+                "files": represent_files(
+                    files, lambda path: url("api/staging", area, path), self.actor.institution.pk
+                ),
                 "links": {"self": url("api/staging", area)},
             }
         )

@@ -114,7 +114,7 @@ class Files(ItemView):
         def url_of(path: str) -> str:
             return self.context.url("api/item", uuid, version, "file", path)
 
-        return Response({"files": represent_files(files, url_of)})
+        return Response({"files": represent_files(files, url_of, self.actor.institution.pk)})
 
 
 class File(ItemView):
@@ -123,5 +123,5 @@ class File(ItemView):
         item = self.item(uuid, version, VIEW_ITEM)
         self.actor.policy.require(VIEW_ATTACHMENTS, item)
         file = filesets.require(item, path)
-        file.media_type = filesets.media_type_at(file.path, file.media_type)
+        file.media_type = filesets.media_type_at(file.path, file.media_type, file.institution_id)
         return downloads.send(request._request, self.actor, file)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from repository.metadata.documents.generated import CORE, entries_for, generate
-from repository.metadata.documents.mapping import Documented
+from repository.metadata.documents.mapping import Documented, Mapping
 from repository.metadata.documents.nodes import (
     attribute_of,
     children,
@@ -34,14 +34,27 @@ def document_of(item: Documented, texts: Sequence[Text]) -> str:
 
 
 def name_and_description(item: Documented, texts: Sequence[Text]) -> tuple[str, str]:
-    """The text at the schema's name path and description path. Either may be blank."""
-    if item.document:
-        schema, root = _schema_of(item), load(item.document)
-        return _main_value_at(root, schema.name_path), _main_value_at(root, schema.description_path)
-    vocabulary = vocabulary_of(item.institution_id)
-    shown = vocabulary.shown(texts)
-    name, description = (main_value(shown, vocabulary.dc[e]) for e in ("title", "description"))
-    return writable(name.text) if name else "", writable(description.text) if description else ""
+    """Return the text at the schema's name path and description path. Either may be blank.
+
+    Where a path finds nothing, a value that an import stored beside the document stands in.
+    """
+    schema, vocabulary = _schema_of(item), vocabulary_of(item.institution_id)
+    root = load(item.document) if item.document else None
+
+    def text_for(slug: str, path: str) -> str:
+        if root is not None and (found := _main_value_at(root, path)):
+            return found
+        if not (main := main_value(vocabulary.shown(texts), vocabulary.dc[slug])):
+            return ""
+        # Under a schema of its own, a node at some other path does not name the item.
+        slots = [] if root is None or schema.built_in else Mapping.of(item).slots(root)
+        return (
+            ""
+            if any(slot.text.element_id == main.element_id for slot in slots)
+            else writable(main.text)
+        )
+
+    return text_for("title", schema.name_path), text_for("description", schema.description_path)
 
 
 def _main_value_at(root: Node, path: str) -> str:

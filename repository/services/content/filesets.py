@@ -17,6 +17,7 @@ from repository.db import updates
 from repository.errors import Invalid, NotFound
 from repository.metadata.texts import Text
 from repository.models import Bitstream, Blob, Item
+from repository.mounts import mount_table
 from repository.records import texts as text_records
 from repository.services import numbers
 from repository.services.content import files, texts
@@ -50,9 +51,11 @@ def spellings(path: str) -> set[str]:
     return {path, composed(path), unicodedata.normalize("NFD", path)}
 
 
-def media_type_at(path: str, otherwise: str) -> str:
-    """Going by the extension, if that is a known one."""
-    return mimetypes.guess_type(f"file{PurePosixPath(path).suffix}")[0] or otherwise
+def media_type_at(path: str, otherwise: str, institution_id: int | None = None) -> str:
+    """Return the media type of the path's extension. The institution's own table comes first."""
+    suffix = PurePosixPath(path).suffix
+    table = mount_table().institutions[institution_id].media_types if institution_id else {}
+    return table.get(suffix[1:].lower()) or mimetypes.guess_type(f"file{suffix}")[0] or otherwise
 
 
 def in_tree(item: Item) -> QuerySet[Bitstream]:
@@ -116,7 +119,7 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
 
 def _save_places(changed: Sequence[Bitstream]) -> None:
     for file in changed:
-        file.media_type = media_type_at(file.path, file.media_type)
+        file.media_type = media_type_at(file.path, file.media_type, file.institution_id)
     updates.update_instances(changed, ["path", "name", "media_type", "modified"])
 
 
@@ -128,7 +131,7 @@ def _add(edit: Edit, incoming: Fileset, forerunners: Sequence[Bitstream]) -> Non
     descriptions = text_records.of_files(file.pk for file in forerunners)
     described: list[tuple[Bitstream, list[Text]]] = []
     for count, (path, blob) in enumerate(incoming.items(), 1):
-        file = files.build(institution.pk, path, blob, media_type_at(path, ""))
+        file = files.build(institution.pk, path, blob, media_type_at(path, "", institution.pk))
         file.item, file.path = item, path
         file.sequence = (last["sequence"] or 0) + count
         file.position = (last["position"] or 0) + count

@@ -192,14 +192,14 @@ def load_moderation(record: ModerationRecord, run: Run) -> None:
 
 def _assign(state: StepState, task: Step, moderators: Moderators) -> None:
     state.is_task, state.priority = True, task.priority
-    state.moderators, state.assigned_to = moderators.who, moderators.sole
+    state.moderators = moderators.who
     state.indispensable = task.unanimous or moderators.open_ended or bool(moderators.sole)
 
 
 def _save_progress(state: StepState, progress: Progress) -> None:
     state.complete, state.due, state.comments = progress.complete, progress.due, progress.comments
     state.started = progress.started or state.started
-    state.assigned_to = progress.assigned_to or state.assigned_to
+    state.assigned_to = progress.assigned_to
     validation.check_lengths(state)
     state.save()
     Acceptance.objects.bulk_create(Acceptance(task=state, user_id=u) for u in progress.accepted)

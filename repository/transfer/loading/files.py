@@ -15,6 +15,7 @@ from repository.models import Attachment, Bitstream, Bundle, Item, Series
 from repository.models.files import ORIGINAL
 from repository.services.content import files, texts
 from repository.services.content.editing import editing
+from repository.services.content.filesets import media_type_at
 from repository.transfer import fingerprints
 from repository.transfer.loading import ids, restrictions, validation, vocabulary
 from repository.transfer.origins import Match, name_for
@@ -129,6 +130,8 @@ def _add_files(run: Run, new: Sequence[tuple[Holder, FileRecord]]) -> None:
         row.item = holder.item
         places[id(holder)].settle(row, file)
         _describe(row, file)
+        if holder.record.from_archive:
+            row.media_type = media_type_at(row.path, row.media_type, run.institution.pk)
         _set_gate(run, row, file, holder.record.place)
         holder.files.append(row)
         rows.append(row)

@@ -112,7 +112,7 @@ def _build(run: Run, mould: bulk.InstanceFactory[Item], record: ItemRecord) -> _
     if record.document:
         item.schema_id = structure_of(institution_id).collection(owning).schema_id or item.schema_id
         item.document, mapped = documents.write_document(item, record.document, [])
-        values = [*texts.cleaned(mapped, known), *values]
+        values += [text for text in texts.cleaned(mapped, known) if text not in values]
     texts.copy_title(item, values, known)
     return _New(item, record, values, [pk for pk in further if pk is not None])
 

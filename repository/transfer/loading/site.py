@@ -2,8 +2,8 @@
 
 from django.core.exceptions import ValidationError
 
-from repository.models import Institution
-from repository.transfer.records import SiteRecord
+from repository.models import Collection, Institution
+from repository.transfer.records import Identity, SiteRecord
 from repository.transfer.run import Run, step
 
 
@@ -13,9 +13,11 @@ def load_site(record: SiteRecord, run: Run) -> None:
     institution = Institution.objects.get(pk=run.institution.pk)
     for field in Institution._meta.concrete_fields:
         value = record.settings.get(field.name)
-        if value and getattr(institution, field.name) == field.get_default():
+        if isinstance(value, Identity):
+            value = (collection := run.find(Collection, value)) and collection.pk
+        if value and getattr(institution, field.attname) == field.get_default():
             try:
-                setattr(institution, field.name, field.clean(value, institution))
+                setattr(institution, field.attname, field.clean(value, institution))
             except ValidationError:
                 run.warn(record.place, f"The site's {field.verbose_name} cannot be kept.")
     institution.save()

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from repository.transfer.readers.equella import entities, items, people, topics
+from repository.transfer.readers.equella import entities, inventory, items, people, topics
 from repository.transfer.readers.equella.archive import INFO, Archive, require_own_institution
 from repository.transfer.readers.equella.records import ArchiveRecord
 from repository.transfer.readers.equella.secrets import Secrets
 from repository.transfer.readers.equella.security import Security
-from repository.transfer.records import Record, SiteRecord
+from repository.transfer.readers.equella.settings import Settings
+from repository.transfer.records import Record
 from repository.transfer.sources import Options, Source, Unreadable
 
 _INFO_BEFORE_5 = "institutionData.xml"
@@ -25,14 +26,18 @@ def read(source: Source, options: Options) -> Iterator[Record]:
         )
     archive = Archive(source)
     require_own_institution(options.institution, archive.key)
-    secrets, security, accounts = Secrets(options.key), Security(archive), people.People(archive)
-    yield from archive.notices()
+    secrets, settings = Secrets(options.key), Settings(archive, options.institution)
+    accounts = people.People(archive, settings.properties)
+    security = Security(archive, accounts.roles)
+    yield from inventory.records(archive)
     yield ArchiveRecord(place=source.name, key=archive.key)
-    yield SiteRecord(place=source.name, settings={"has_archive": True})
+    yield from settings.before_content()
     yield from accounts.records()
     # Every rule is in force before the first item that it covers.
     yield from security.wide_records()
     yield from entities.records(archive, security, secrets)
+    yield from settings.quick_collection()
     yield from topics.records(archive, security)
     yield from items.records(archive, security, options)
-    yield from security.notices
+    yield from security.report()
+    yield from settings.next_steps()

@@ -10,29 +10,15 @@ from repository.errors import Invalid
 from repository.metadata import xml
 from repository.models import Institution
 from repository.models.transfer import Origin
+from repository.transfer import ledger
 from repository.transfer.readers.databases import zone_named
 from repository.transfer.readers.equella.xstream import Bean, well_formed
-from repository.transfer.records import Notice, Record, Refusal
+from repository.transfer.records import Left, Record, Refusal
 from repository.transfer.sources import Source, Unreadable, is_inside
 
 #: The key of the `Origin` that says which EQUELLA institution was imported.
 INSTITUTION_KEY = "archive institution"
 INFO = "institutionInfo.xml"
-
-#: What an institution may miss, by its folder.
-_LEFT_BEHIND = {
-    "customlink": "custom links",
-    "externaltool": "LTI tools",
-    "favourites": "favourites",
-    "federatedsearch": "remote repositories",
-    "harvesterprofile": "harvester profiles",
-    "lticonsumer": "LTI consumers",
-    "oauthtoken": "OAuth tokens",
-    "portlet": "portlets",
-    "powersearch": "advanced searches",
-    "report": "reports",
-    "userscript": "user scripts",
-}
 
 T = TypeVar("T")
 Translate = Callable[[Bean], Iterable[Record]]
@@ -45,28 +31,18 @@ class Archive:
         institution = self.essential(INFO)["institution"]
         #: Tells this institution's exports from another's.
         self.key = institution.text("uniqueId").strip() or institution.text("name").strip()
+        self.url = institution.text("url").strip()
         self.zone_name = institution.text("timeZone").strip()
         try:
             self.zone = zone_named(self.zone_name)
         except Unreadable:
             self.zone_name = ""
 
-    def notices(self) -> Iterator[Record]:
-        if not self.zone_name:
-            yield Notice(
-                place=self.place_of(self.source.path / INFO),
-                message="Times are read as UTC. Set timeZone here if the server had another zone.",
-            )
-        if left := [
-            what for folder, what in _LEFT_BEHIND.items() if self.paths(f"{folder}/**/*.xml")
-        ]:
-            yield Notice(place=self.source.name, message=f"Not imported: {', '.join(left)}.")
-
     def place_of(self, path: Path) -> str:
         return self.source.place_of(path)
 
     def paths(self, pattern: str) -> list[Path]:
-        """Numbered files in the order of their numbers, whichever bucket folder each lies in."""
+        """List files in the order of their numbers, whichever bucket folder each lies in."""
         found = (path for path in self.source.path.glob(pattern) if not path.name.startswith("._"))
         inside = (path for path in found if is_inside(path, self.source.path))
         return sorted(inside, key=lambda path: (len(path.stem), path.stem, path))
@@ -80,43 +56,53 @@ class Archive:
         return Bean(xml.parse(self.text(path)), self.zone)
 
     def essential(self, name: str) -> Bean:
-        """A file without which nothing may be imported."""
+        """Read a file without which nothing may be imported."""
         try:
             return self.bean(self.source.path / name)
         except Invalid as error:
             raise Unreadable(f"{self.source.name}/{name}: {error.message}") from None
 
-    def each(self, pattern: str, translate: Translate) -> Iterator[Record]:
-        """The records of each matching file, or its refusal."""
+    def each(self, pattern: str, translate: Translate, kind: str) -> Iterator[Record]:
+        """Yield the records of each matching file, or its refusal. `kind` is the ledger's."""
         for path in self.paths(pattern):
-            yield from attempt(self.place_of(path), lambda p: translate(self.bean(p)), path)
+            yield from attempt(self.place_of(path), lambda p: translate(self.bean(p)), path, kind)
 
-    def each_listed(self, pattern: str, translate: Translate) -> Iterator[Record]:
-        """As `each`, for files that hold a list. One bad member costs only itself."""
+    def each_listed(self, pattern: str, translate: Translate, kind: str) -> Iterator[Record]:
+        """Do as `each` does, for files that hold a list. One bad member costs only itself."""
 
         def members(path: Path) -> Iterator[Record]:
             for number, member in enumerate(self.bean(path), 1):
-                yield from attempt(f"{self.place_of(path)}, entry {number}", translate, member)
+                yield from attempt(
+                    f"{self.place_of(path)}, entry {number}", translate, member, kind
+                )
 
         for path in self.paths(pattern):
-            yield from attempt(self.place_of(path), members, path)
+            yield from attempt(self.place_of(path), members, path, kind)
 
 
 def attempt(
-    place: str, read: Callable[[T], Iterable[Record]], subject: T, *, is_item: bool = False
+    place: str, read: Callable[[T], Iterable[Record]], subject: T, kind: str
 ) -> list[Record]:
-    """All the records that are read from something, or else only its refusal."""
+    """Return all the records that are read from something, or else only its refusal."""
     try:
         records = list(read(subject))
     except Invalid as error:
-        return [Refusal(place=place, reason=error.message, is_item=is_item)]
+        return refusal(place, error.message, kind)
     for record in records:
         record.place = record.place or place
     return records
 
 
+def refusal(place: str, reason: str, kind: str) -> list[Record]:
+    """Return an error for the report, with its line in the ledger."""
+    if kind == ledger.ITEMS:
+        return [Refusal(place=place, reason=reason)]
+    left = Left(kind=kind, reason=ledger.REFUSED)
+    return [Refusal(place=place, reason=reason, is_item=False), left]
+
+
 def require_own_institution(institution: Institution, key: str) -> None:
-    """An archive's wide rules cover all that came from any archive, so two must not meet."""
+    """Refuse a second institution, whose wide rules would cover the first one's content too."""
     earlier = Origin.objects.filter(institution=institution, key=INSTITUTION_KEY)
     if earlier.exclude(site=key[: validators.LONGEST]).exists():
         raise Unreadable(

@@ -2,35 +2,25 @@
 
 from collections.abc import Iterable
 
-from repository.errors import Invalid
-from repository.metadata import xml
-from repository.transfer.readers.equella.archive import Archive
+from repository.metadata.xml import Node
 from repository.transfer.readers.equella.records import ActivationRecord
+from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import Audience, Record
 
 _SWITCHES = ("com.tle.cal-Enabled", "com.tle.cla-Enabled")
 _SECTIONS = "item/copyright/portions/portion/sections/section"
 
 
-def licensed_collections(archive: Archive) -> set[str]:
-    """Their uuids."""
-    found = set()
-    for path in archive.paths("itemdefinition/*/*.xml"):
-        try:
-            collection = archive.bean(path)
-            settings = collection.attributes()
-            if any(settings.get(name, "").strip().lower() == "true" for name in _SWITCHES):
-                found.add(collection.uuid)
-        except Invalid:
-            found.add(path.stem)
-    return found
+def is_licensed(collection: Bean) -> bool:
+    settings = collection.attributes()
+    return any(settings.get(name, "").strip().lower() == "true" for name in _SWITCHES)
 
 
-def sections_in(document: str) -> set[str]:
-    """The uuids of the attachments that are under copyright, as any is that does not say."""
+def sections_in(root: Node) -> set[str]:
+    """Return the uuids of the attachments under copyright. One that does not say is."""
     return {
         section.findtext("attachment", "").strip()
-        for section in xml.parse(document).iterfind(_SECTIONS)
+        for section in root.iterfind(_SECTIONS)
         if section.findtext("copyrightstatus", "").strip() in ("", "copyright")
     }
 

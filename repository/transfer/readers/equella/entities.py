@@ -28,10 +28,12 @@ from repository.transfer.readers.equella.secrets import Secrets
 from repository.transfer.readers.equella.security import Security
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import (
+    Brought,
     CollectionRecord,
     ConditionRecord,
     Field,
     Identity,
+    NextStep,
     Notice,
     Record,
     RuleRecord,
@@ -39,25 +41,26 @@ from repository.transfer.records import (
 )
 
 _COURSE_TYPES = {"i": "Internal", "e": "External", "s": "Staff"}
+_TERMS = "taxonomy terms"
 _DAY_SECONDS = 24 * 60 * 60
 _LONGEST_TOKEN_DAYS = 20_000
 
 
 def records(archive: Archive, security: Security, secrets: Secrets) -> Iterator[Record]:
-    for folder, translate in (
-        ("schema", _schema),
-        ("workflow", _workflow),
-        ("itemdefinition", _collection),
-        ("courseinfo", _course),
-        ("connector", _connector),
-        ("oauthclient", partial(_oauth_client, secrets)),
-        ("taxonomy2", partial(_taxonomy, archive)),
+    for folder, translate, kind in (
+        ("schema", _schema, "schemas"),
+        ("workflow", _workflow, "workflows"),
+        ("itemdefinition", _collection, "collections"),
+        ("courseinfo", _course, "courses"),
+        ("connector", _connector, "connectors"),
+        ("oauthclient", partial(_oauth_client, secrets), "OAuth clients"),
+        ("taxonomy2", partial(_taxonomy, archive), "taxonomies"),
     ):
-        yield from archive.each(f"{folder}/*/*.xml", partial(translate, security))
+        yield from archive.each(f"{folder}/*/*.xml", partial(translate, security), kind)
 
 
 def common(security: Security, entity: Bean, **columns: Any) -> dict[str, Any]:
-    """The fields of an `EntityRecord`."""
+    """Return the fields of an `EntityRecord`."""
     dates = {"created": entity.moment("dateCreated"), "modified": entity.moment("dateModified")}
     return {
         "uuid": entity.required("uuid"),
@@ -67,6 +70,7 @@ def common(security: Security, entity: Bean, **columns: Any) -> dict[str, Any]:
             "descriptions": entity.strings("description"),
             "owner": entity.text("owner"),
             **{name: date for name, date in dates.items() if date},
+            **({"system": True} if entity.flag("systemType") else {}),
             **columns,
         },
     }
@@ -129,7 +133,8 @@ def _collection(security: Security, collection: Bean) -> Iterator[Record]:
         key, name, script = rule.required("id"), rule.text("name"), rule.text("script")
         conditions.append(ConditionRecord(key, name, script=script))
         rules += _rules(security.on("M", number, key), condition=key)
-        yield from _check_script(script, f"The rule {name!r}", "only its revokes apply, to all")
+        outcome = "once an item changes, only its revokes apply"
+        yield from _check_script(script, f"The rule {name!r}", outcome)
     for position, rule in enumerate(collection["slow/dynamicMetadataRules"], 1):
         conditions.append(_dynamic(rule, f"dynamic-{position}"))
         entries = [
@@ -140,8 +145,8 @@ def _collection(security: Security, collection: Bean) -> Iterator[Record]:
     yield CollectionRecord(
         identity=Identity(uuid=collection.required("uuid")),
         values=[
-            *_values("Title", collection.strings("name")),
-            *_values("Description", collection.strings("description")),
+            *_values("Title", collection.strings_in_order("name")),
+            *_values("Description", collection.strings_in_order("description")),
         ],
         owner=Identity(uuid=owner) if (owner := collection.text("owner")) else None,
         created=collection.moment("dateCreated"),
@@ -153,6 +158,11 @@ def _collection(security: Security, collection: Bean) -> Iterator[Record]:
         rules=rules,
         from_archive=True,
     )
+    if (collection.text("slow/wizard/saveScript") + collection.text("slow/saveScript")).strip():
+        yield Notice(
+            message=f"The save script of {in_default_language(collection.strings('name'))!r} will "
+            "no longer run, so items saved from now on lack what it added."
+        )
 
 
 def _dynamic(rule: Bean, key: str) -> ConditionRecord:
@@ -171,11 +181,8 @@ def _rules(entries: list[Entry], status: str = "", condition: str = "") -> list[
     ]
 
 
-def _values(element: str, strings: dict[str, str]) -> list[Value]:
-    """The default language comes first, since other dialects show only one."""
-    main = in_default_language(strings)
-    ordered = sorted(strings.items(), key=lambda pair: pair[1] != main)
-    return [Value(Field("Dublin Core", element, language=code), text) for code, text in ordered]
+def _values(element: str, strings: list[tuple[str, str]]) -> list[Value]:
+    return [Value(Field("Dublin Core", element, language=code), text) for code, text in strings]
 
 
 def _course(security: Security, course: Bean) -> Iterator[Record]:
@@ -210,6 +217,7 @@ def _oauth_client(secrets: Secrets, security: Security, client: Bean) -> Iterato
             message=f"The secret of the OAuth client {client_id!r} is encrypted in the archive. "
             "Import again with the right --key, or copy it from the old server into the admin."
         )
+        yield NextStep(message=f"Give the OAuth client {client_id!r} its secret.")
     if (user_id := client.text("userId")) == ADMINISTRATOR_ID:
         user_id = ""
         yield Notice(
@@ -244,11 +252,11 @@ def _taxonomy(archive: Archive, security: Security, taxonomy: Bean) -> Iterator[
         number, value = term.required("id"), term.required("value")
         uuid = term.uuid or f"term-{number}"
         terms[number] = Term(uuid, terms[parent].uuid if parent else "", value, data)
-        return iter(())
+        yield Brought(kind=_TERMS)
 
     if not re.fullmatch(r"[\w-]+", uuid := taxonomy.required("uuid")):
         raise Invalid(f"{uuid[:40]!r} is not a uuid.")
-    yield from archive.each(f"taxonomy2/*/{uuid}/terms/*/*.xml", add)
+    yield from archive.each(f"taxonomy2/*/{uuid}/terms/*/*.xml", add, _TERMS)
     yield TaxonomyRecord(
         terms=list(terms.values()), **common(security, taxonomy, readonly=not is_internal)
     )

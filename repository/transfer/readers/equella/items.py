@@ -9,12 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from repository.errors import Invalid
+from repository.metadata import xml
 from repository.models import Attachment, Collection
 from repository.models.status import ITEM_STATUSES
+from repository.transfer import ledger
 from repository.transfer.origins import Origins
-from repository.transfer.readers.equella import attachments, copyright, presentation, workflows
+from repository.transfer.readers.equella import (
+    attachments,
+    copyright,
+    inventory,
+    presentation,
+    workflows,
+)
 from repository.transfer.readers.equella.archive import Archive, attempt
 from repository.transfer.readers.equella.files import Listed, behind, files_in
+from repository.transfer.readers.equella.outlines import outlines_in
 from repository.transfer.readers.equella.records import (
     ActivationRecord,
     ModeratedRecord,
@@ -26,19 +35,23 @@ from repository.transfer.readers.equella.records import (
 from repository.transfer.readers.equella.security import Security
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import (
+    Brought,
     CommentRecord,
     EventRecord,
     Expected,
     FileRecord,
     Identity,
     ItemRecord,
+    Left,
     Notice,
     Record,
+    Refusal,
     RuleRecord,
 )
 from repository.transfer.sources import Options
 
 _EVENT_DETAILS = ("step", "stepName", "toStep", "toStepName", "comment")
+_NO_ITEM = "their item was not imported"
 _EXPIRED = 1
 _HIGHEST_RATING = 5
 
@@ -50,11 +63,13 @@ def records(archive: Archive, security: Security, options: Options) -> Iterator[
     # What is not an item would cut the loader's batches short, so it waits for the last of them.
     afterwards: list[Record] = [ModeratedRecord()]
     for path in paths:
-        for record in attempt(archive.place_of(path), reader.item, path, is_item=True):
+        for record in attempt(archive.place_of(path), reader.item, path, ledger.ITEMS):
             if isinstance(record, ModerationRecord | ActivationRecord):
                 afterwards.append(record)
             else:
                 yield record
+            if isinstance(record, Refusal) and record.is_item:
+                yield from inventory.left_with_item(archive, path)
     yield from afterwards
     if reader.readings:
         yield Notice(
@@ -62,16 +77,17 @@ def records(archive: Archive, security: Security, options: Options) -> Iterator[
             message=f"Copyright readings that are open only during the activations in the archive: "
             f"{reader.readings}. An activation that is made or changed here opens no file.",
         )
-    yield from archive.each("item_relations/*/*.xml", reader.relation)
-    yield from archive.each("notifications/*/*.xml", reader.notification)
+    yield from archive.each("item_relations/*/*.xml", reader.relation, "relations")
+    translate = partial(_notification, set(reader.versions.values()))
+    yield from archive.each("notifications/*/*.xml", translate, "notifications")
 
 
 class _Items:
     def __init__(self, archive: Archive, security: Security, options: Options) -> None:
         self.archive = archive
         self.security = security
-        self.has_collection = cache(partial(_has_collection, archive, options))
-        self.licensed = copyright.licensed_collections(archive)
+        self.has_collection = cache(partial(_has_collection, options))
+        self.outlines = outlines_in(archive)
         #: How many attachments were found to need an activation.
         self.readings = 0
         #: By the numeric ids that other records use.
@@ -80,20 +96,23 @@ class _Items:
     def item(self, path: Path) -> Iterator[Record]:
         bean, folder = self.archive.bean(path), path.with_suffix("")
         version = Version(Identity(uuid=bean.required("uuid")), bean.number("version", 1))
-        if not self.has_collection(collection := bean["itemDefinition"].uuid):
+        outline = self.outlines.get(collection := bean["itemDefinition"].uuid)
+        if not (outline and self.has_collection(collection)):
             raise Invalid(f"Its collection, {collection}, was not imported, nor were its rules.")
         # Some items that began in EQUELLA 4.0 have no dateCreated.
         created = bean.moment("dateCreated") or _required_moment(bean, "dateModified")
         document = self.archive.text(folder / "_ITEM" / "item.xml").strip() or "<xml/>"
+        root, status = xml.parse(document), _status(bean.required("status"))
         extra = folder.with_name(f"{folder.name}-extra").relative_to(self.archive.source.path)
         extras = escape(extra.as_posix())
+        translate = partial(_activation, version)
         activations = [
-            *self.archive.each_listed(f"{extras}/activations.xml", partial(_activation, version))
+            *self.archive.each_listed(f"{extras}/activations.xml", translate, "activations")
         ]
         listed = [(each, attachments.attachment(each)) for each in bean["attachments"]]
         files = files_in(self.archive.source, folder, listed, created)
-        if collection in self.licensed:
-            self._close_readings(document, listed, files, activations)
+        if outline.licensed:
+            self._close_readings(root, listed, files, activations)
         yield from _close_for_drm(bean["drmSettings"], files)
         yield from _missing(listed, files)
         if self.archive.paths(f"{extras}/workflow/**/*"):
@@ -101,12 +120,13 @@ class _Items:
         yield ItemRecord(
             identity=version.item,
             version=version.number,
-            status=_status(bean.required("status")),
+            status=status,
             collections=[Identity(uuid=collection)],
             owner=Identity(uuid=owner) if (owner := bean.text("owner")) else None,
             created=created,
             modified=bean.moment("dateModified"),
             document=document,
+            values=list(outline.stored_values(bean, root)),
             files=files,
             attachments=[each for _, each in listed],
             rules=[
@@ -118,15 +138,21 @@ class _Items:
             comments=[*map(_comment, bean["comments"])],
             columns=_columns(bean),
         )
+        for kind, member in (
+            ("attachments",) * 2,
+            ("comments",) * 2,
+            ("history events", "history"),
+        ):
+            yield Brought(kind=kind, count=len(list(bean[member])))
         if bean.flag("moderating"):
             yield ModerationRecord(version=version, steps=workflows.progress_of(bean["moderation"]))
         yield from activations
         self.versions[bean.text("id")] = version
 
     def _close_readings(
-        self, document: str, listed: Listed, files: list[FileRecord], activations: list[Record]
+        self, root: xml.Node, listed: Listed, files: list[FileRecord], activations: list[Record]
     ) -> None:
-        sections = copyright.sections_in(document)
+        sections = copyright.sections_in(root)
         for bean, attachment in listed:
             if attachment.uuid in sections:
                 self.readings += 1
@@ -140,6 +166,7 @@ class _Items:
         )
         if not (source and target):
             yield Notice(message="The relation is left out, as one of its items is missing.")
+            yield Left(kind="relations", reason=_NO_ITEM)
             return
         yield RelationRecord(
             source=source,
@@ -149,17 +176,20 @@ class _Items:
             target_resource=bean.text("secondResource"),
         )
 
-    def notification(self, bean: Bean) -> Iterator[Record]:
-        """Its `itemid` is `uuid/version`, or `uuid.task/version`."""
-        item = re.fullmatch(r"(.+)/([0-9]{1,9})", bean.required("itemidOnly"))
-        if item:
-            yield NotificationRecord(
-                version=Version(Identity(uuid=item[1]), int(item[2])),
-                user_id=bean.required("userTo"),
-                reason=bean.required("reason"),
-                date=bean.moment("date"),
-                task=bean.text("itemid").partition("/")[0].partition(".")[2],
-            )
+
+def _notification(versions: set[Version], bean: Bean) -> Iterator[Record]:
+    """Its `itemid` is `uuid/version`, or `uuid.task/version`. The item may have been purged."""
+    item = re.fullmatch(r"(.+)/([0-9]{1,9})", bean.required("itemidOnly"))
+    if not item or (version := Version(Identity(uuid=item[1]), int(item[2]))) not in versions:
+        yield Left(kind="notifications", reason=_NO_ITEM)
+        return
+    yield NotificationRecord(
+        version=version,
+        user_id=bean.required("userTo"),
+        reason=bean.required("reason"),
+        date=bean.moment("date"),
+        task=bean.text("itemid").partition("/")[0].partition(".")[2],
+    )
 
 
 def _close_for_drm(settings: Bean, files: list[FileRecord]) -> Iterator[Record]:
@@ -174,12 +204,13 @@ def _missing(listed: Listed, files: list[FileRecord]) -> Iterator[Record]:
     for _, each in listed:
         if each.type == Attachment.FILE and each.path not in held:
             yield Notice(message=f"The attached file {each.path!r} is not in the archive.")
+            yield Left(kind="missing files", reason="attached, but not in the export")
 
 
-def _has_collection(archive: Archive, options: Options, uuid: str) -> bool:
+def _has_collection(options: Options, uuid: str) -> bool:
     """Without its collection's revokes, an item could be more open than it was."""
     if options.dry_run:
-        return any(path.stem == uuid for path in archive.paths("itemdefinition/*/*.xml"))
+        return True
     found = Origins(options.institution).find(Collection, Identity(uuid=uuid))
     return bool(found and found.from_archive)
 

@@ -5,14 +5,11 @@ from collections.abc import Iterator
 
 from repository.access import who
 from repository.access.hashers import equella_hash
-from repository.errors import Invalid
 from repository.transfer.readers.equella.archive import Archive
 from repository.transfer.readers.equella.records import RoleRecord
+from repository.transfer.readers.equella.settings import PROPERTIES
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import GroupRecord, Identity, Notice, Record, UserRecord
-from repository.transfer.sources import Unreadable
-
-PROPERTIES = "properties/properties.xml"
 
 _ROLE_ID = re.compile(r"(wrapper\.role\.roles\.[0-9]+)\.id")
 #: A site can switch each of these off, as when it moves to LDAP. Their records then lie unused.
@@ -24,10 +21,10 @@ _SWITCHES = {
 
 
 class People:
-    def __init__(self, archive: Archive) -> None:
+    def __init__(self, archive: Archive, settings: dict[str, str]) -> None:
         self.archive = archive
         self.place = f"{archive.source.name}/{PROPERTIES}"
-        self.settings = self._settings() if archive.paths(PROPERTIES) else {}
+        self.settings = settings
         self.off = [name for name in _SWITCHES if self._switch(name) == "false"]
         self.suspended = {
             user_id
@@ -35,14 +32,7 @@ class People:
             if name.startswith("wrapper.suspended.suspensions.")
             and self._switch("suspended") != "false"
         }
-
-    def _settings(self) -> dict[str, str]:
-        try:
-            entries = self.archive.essential(PROPERTIES).entries(".")
-        except Invalid as error:
-            # They say who is suspended.
-            raise Unreadable(f"{self.place}: {error.message}") from None
-        return {name: each.value for name, each in entries.items()}
+        self.roles = list(self._roles())
 
     def _switch(self, name: str) -> str:
         return self.settings.get(f"wrapper.{name}.enabled", "").strip().lower()
@@ -50,9 +40,9 @@ class People:
     def records(self) -> Iterator[Record]:
         for name in self.off:
             yield Notice(place=self.place, message=_SWITCHES[name])
-        yield from self.archive.each_listed("users/users.xml", self._user)
-        yield from self.archive.each("groups/*/*.xml", self._group)
-        yield from self._roles()
+        yield from self.archive.each_listed("users/users.xml", self._user, "accounts")
+        yield from self.archive.each("groups/*/*.xml", self._group, "groups")
+        yield from self.roles
 
     def _user(self, user: Bean) -> Iterator[Record]:
         uuid, password = user.required("uuid"), user.text("password").strip()
@@ -76,7 +66,7 @@ class People:
             members=[Identity(uuid=each) for each in members],
         )
 
-    def _roles(self) -> Iterator[Record]:
+    def _roles(self) -> Iterator[RoleRecord]:
         for role in filter(None, map(_ROLE_ID.fullmatch, sorted(self.settings))):
             uuid = self.settings[role[0]]
             expression = self.settings.get(f"{role[1]}.expression", "")

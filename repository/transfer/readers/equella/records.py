@@ -26,6 +26,8 @@ class ArchiveRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class RoleRecord(Record):
+    ledger_kind = "roles"
+
     uuid: str
     name: str
     expression: str
@@ -49,27 +51,29 @@ class EntityRecord(Record):
 
 
 class SchemaRecord(EntityRecord):
-    pass
+    ledger_kind = "schemas"
 
 
 class WorkflowRecord(EntityRecord):
-    pass
+    ledger_kind = "workflows"
 
 
 class CourseRecord(EntityRecord):
-    pass
+    ledger_kind = "courses"
 
 
 class ConnectorRecord(EntityRecord):
-    pass
+    ledger_kind = "connectors"
 
 
 class DynamicCollectionRecord(EntityRecord):
-    pass
+    ledger_kind = "dynamic collections"
 
 
 @dataclass(kw_only=True, slots=True)
 class OAuthClientRecord(EntityRecord):
+    ledger_kind = "OAuth clients"
+
     #: Blank if the archive holds it encrypted.
     secret: str
 
@@ -77,6 +81,8 @@ class OAuthClientRecord(EntityRecord):
 @dataclass(kw_only=True, slots=True)
 class TopicRecord(EntityRecord):
     """It comes after its parent and its elder siblings."""
+
+    ledger_kind = "topics"
 
     parent: str
     position: int
@@ -92,6 +98,8 @@ class Term(NamedTuple):
 
 @dataclass(kw_only=True, slots=True)
 class TaxonomyRecord(EntityRecord):
+    ledger_kind = "taxonomies"
+
     terms: list[Term]
 
 
@@ -110,6 +118,8 @@ class Progress:
 
 @dataclass(kw_only=True, slots=True)
 class ModerationRecord(Record):
+    ledger_kind = "items in moderation"
+
     version: Version
     steps: list[Progress] = field(default_factory=list)
 
@@ -121,6 +131,8 @@ class ModeratedRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class NotificationRecord(Record):
+    ledger_kind = "notifications"
+
     version: Version
     user_id: str
     reason: str
@@ -131,6 +143,8 @@ class NotificationRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class RelationRecord(Record):
+    ledger_kind = "relations"
+
     source: Version
     target: Version
     name: str
@@ -140,6 +154,8 @@ class RelationRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class ActivationRecord(Record):
+    ledger_kind = "activations"
+
     uuid: str
     version: Version
     course: str

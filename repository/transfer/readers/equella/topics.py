@@ -10,12 +10,12 @@ from urllib.parse import unquote_plus
 from repository.errors import Invalid
 from repository.models.base import in_default_language
 from repository.transfer.parsing import scalars
-from repository.transfer.readers.equella.archive import Archive
+from repository.transfer.readers.equella.archive import Archive, refusal
 from repository.transfer.readers.equella.entities import common
 from repository.transfer.readers.equella.records import DynamicCollectionRecord, TopicRecord
 from repository.transfer.readers.equella.security import Security
 from repository.transfer.readers.equella.xstream import Bean
-from repository.transfer.records import Record, Refusal
+from repository.transfer.records import Brought, Left, Record
 
 _WORDING = {
     "name": "name",
@@ -28,18 +28,26 @@ _WORDING = {
 #: A key resource's topic, uuid and version. Before 2024.2 only virtual topics had such files.
 _NAMES = ("hierarchyCompoundUuid", "itemUuid", "itemVersion")
 _OLDER_NAMES = ("dynamicHierarchyId", "uuid", "version")
+_KEY_FILES = {
+    "keyresources/*.xml": _NAMES,
+    "dynakeyresources/*.xml": _OLDER_NAMES,
+    "dynakeyresources/*/*.xml": _OLDER_NAMES,
+}
+_KEYS = "key resources"
+_NO_TOPIC = "their topic was not imported"
 
 KeyResources = defaultdict[str, list[dict[str, Any]]]
 
 
 def records(archive: Archive, security: Security) -> Iterator[Record]:
-    yield from archive.each("dynacollection/*/*.xml", partial(_dynamic_collection, security))
+    translate = partial(_dynamic_collection, security)
+    yield from archive.each("dynacollection/*/*.xml", translate, "dynamic collections")
     resources: KeyResources = defaultdict(list)
-    yield from archive.each("keyresources/*.xml", partial(_note_key_resource, resources, _NAMES))
-    for pattern in ("dynakeyresources/*.xml", "dynakeyresources/*/*.xml"):
-        yield from archive.each(pattern, partial(_note_key_resource, resources, _OLDER_NAMES))
+    for pattern, names in _KEY_FILES.items():
+        yield from archive.each(pattern, partial(_note_key_resource, resources, names), _KEYS)
     children: defaultdict[str, list[TopicRecord]] = defaultdict(list)
-    for record in archive.each("hierarchy/*/*.xml", partial(_topic, archive, security, resources)):
+    translate = partial(_topic, archive, security, resources)
+    for record in archive.each("hierarchy/*/*.xml", translate, "topics"):
         if isinstance(record, TopicRecord):
             children[record.parent].append(record)
         else:
@@ -51,8 +59,11 @@ def records(archive: Archive, security: Security) -> Iterator[Record]:
             topic.position = position
             parents.append(topic.uuid)
             yield topic
+            yield Brought(kind=_KEYS, count=len(topic.columns["key_resources"]))
     for stray in (topic for topics in children.values() for topic in topics):
-        yield Refusal(place=stray.place, reason="Its parent topic is missing.", is_item=False)
+        yield from refusal(stray.place, "Its parent topic is missing.", "topics")
+        yield Left(kind=_KEYS, reason=_NO_TOPIC, count=len(stray.columns["key_resources"]))
+    yield Left(kind=_KEYS, reason=_NO_TOPIC, count=sum(map(len, resources.values())))
 
 
 def _dynamic_collection(security: Security, collection: Bean) -> Iterator[Record]:
@@ -100,12 +111,14 @@ def _own_keys(archive: Archive, topic: Bean) -> Iterator[dict[str, Any]]:
 def _topic(
     archive: Archive, security: Security, resources: KeyResources, topic: Bean
 ) -> Iterator[Record]:
-    uuid = topic.required("uuid")
+    uuid, own_keys = topic.required("uuid"), list(_own_keys(archive, topic))
+    lost = len(list(topic["keyResources"])) - len(own_keys)
+    yield Left(kind=_KEYS, reason="their item is not in the export", count=lost)
     yield TopicRecord(
         uuid=uuid,
         parent=topic["parent"].uuid,
         position=topic.number("listPosition"),
-        rules=security.on("H", topic.text("id")),
+        rules=security.on_topic(topic),
         columns={
             **{ours: in_default_language(topic.strings(name)) for ours, name in _WORDING.items()},
             "show_results": topic.flag("showResults"),
@@ -119,10 +132,11 @@ def _topic(
                 *_scripts(topic["inhIdefs"], "collection", inherited=True),
                 *_scripts(topic["inhSchemas"], "schema", inherited=True),
             ],
-            "key_resources": [*_own_keys(archive, topic), *resources[uuid]],
+            "key_resources": [*own_keys, *resources[uuid]],
             **_virtualisation(topic),
         },
     )
+    del resources[uuid]
 
 
 def _scripts(entries: Bean, kind: str, *, inherited: bool = False) -> list[dict[str, Any]]:

@@ -9,6 +9,7 @@ from lxml import etree
 from repository.errors import Invalid
 from repository.metadata import xml
 from repository.metadata.xml import Node
+from repository.models.base import in_default_language
 from repository.transfer.parsing import decoding
 from repository.transfer.readers import databases
 
@@ -102,6 +103,12 @@ class Bean:
         """A name or description, in each of its languages."""
         found = self.entries(f"{path}/strings").items()
         return {code: text for code, each in found if (text := each.text("text")).strip()}
+
+    def strings_in_order(self, path: str) -> list[tuple[str, str]]:
+        """Return `strings` with the default language first, since other dialects show only one."""
+        strings = self.strings(path)
+        main = in_default_language(strings)
+        return sorted(strings.items(), key=lambda pair: pair[1] != main)
 
     def attributes(self) -> dict[str, str]:
         """An entity's or topic's further settings."""

@@ -157,9 +157,9 @@ def test_oauth_clients_keep_clear_secrets_and_never_act_as_the_administrator(exp
     report = bring(export)
 
     loader, portal = OAuthClient.objects.order_by("client_id")
-    assert clients.has_secret(loader, "ebb-tide", "127.0.0.1")
+    assert clients.secret_matches(loader, ["ebb-tide"], "127.0.0.1")
     assert (loader.user_id, loader.token_seconds) == ("u-desk", 172_800)
-    assert not clients.has_secret(portal, encrypted, "127.0.0.1")
+    assert not clients.secret_matches(portal, [encrypted], "127.0.0.1")
     assert (portal.user_id, len(report.warnings)) == ("", 2)
     assert "ebb-tide" not in repr(report)
 
@@ -175,7 +175,8 @@ def test_an_encrypted_secret_is_kept_by_a_run_that_has_its_key(key, works, expor
     report = bring(export, key=key)
 
     assert (
-        clients.has_secret(OAuthClient.objects.get(), "spring-tide-at-dawn", "127.0.0.1") == works
+        clients.secret_matches(OAuthClient.objects.get(), ["spring-tide-at-dawn"], "127.0.0.1")
+        == works
     )
     assert len(report.warnings) == (0 if works else 1)
 
