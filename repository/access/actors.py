@@ -29,12 +29,12 @@ class Actor:
 
     @classmethod
     def administrator(cls, institution: Institution) -> "Actor":
-        """The holder of `admin_token`, or the command line, who passes every privilege check."""
+        """Return the holder of `admin_token`, or the command line, who passes every check."""
         return cls(institution, unrestricted=True)
 
     @classmethod
     def known_as(cls, institution: Institution, user_id: str) -> "Actor":
-        """The account with that id, or a guest if there is no such active account."""
+        """Return the account with that id, or a guest if there is no such active account."""
         accounts = User.objects.filter(institution=institution, uuid=user_id, is_active=True)
         return cls(institution, accounts.first())
 
@@ -67,7 +67,7 @@ class Actor:
 
     @cached_property
     def groups(self) -> frozenset[str]:
-        """The ids of the groups that the actor is in, directly or through others."""
+        """Return the ids of the groups that the actor is in, directly or through others."""
         direct = [EVERYONE_GROUP]
         if self.is_at_least(AccountRole.ADMIN):
             direct.append(ADMINISTRATORS_GROUP)
@@ -81,7 +81,7 @@ class Actor:
 
     @property
     def policy(self) -> Policy:
-        """The rules as they are now. In a loop, keep it in a variable."""
+        """Return the rules as they are now. In a loop, keep it in a variable."""
         return policies_of(self.institution.pk).of(self._caller, self.address, self.referer)
 
     def matches(self, who: str) -> bool:
@@ -89,7 +89,7 @@ class Actor:
 
     @cached_property
     def public(self) -> "Actor":
-        """A guest from nowhere in particular. What this actor may see is public."""
+        """Return a guest with no address or referrer. What this actor may see is public."""
         return Actor(self.institution)
 
     def sees(self, item: ItemLike) -> bool:
@@ -103,7 +103,7 @@ def _groups_joined(institution_id: int, user_id: str) -> QuerySet[Membership, tu
 
 
 def enclosing_groups(institution_id: int, group_ids: Iterable[str]) -> frozenset[str]:
-    """Those groups, and every group that has them as children or includes them."""
+    """Return those groups, and every group that has them as children or includes them."""
     outer = _outer_groups(institution_id)
     queue = list(group_ids)
     found = set(queue)

@@ -21,7 +21,7 @@ class AccountBackend(BaseBackend):
         institution: Institution | None = None,
         **others: Any,
     ) -> User | None:
-        """Raises Throttled, which a sign-in form should show."""
+        """Check the password. Raises Throttled, which a sign-in form should show."""
         if request is None:
             return None
         institution = institution or site_of(request).institution

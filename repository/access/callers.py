@@ -27,7 +27,7 @@ class Caller(NamedTuple):
     def matches(
         self, expression: str, roles: Mapping[str, str], *, owns: bool = False
     ) -> bool | None:
-        """None if the expression is malformed. Within its own definition, a role is nobody's."""
+        """Return None for a malformed expression. Within its own definition, a role is false."""
         held: set[str] = set()
 
         def is_true(token: who.Token) -> bool:
@@ -55,7 +55,7 @@ class Caller(NamedTuple):
 
 
 def roles_behind(expression: str, roles: Mapping[str, str]) -> list[str]:
-    """Those of `roles` that an expression names, directly or not: each after those it names."""
+    """List the roles that an expression names, directly or not, each after those it names."""
     ordered, seen = [], set()
     # No recursion, since a chain of roles may be of any length.
     trail = [("", iter(who.tokens_of(expression)))]

@@ -30,7 +30,7 @@ _COLUMNS = [field.attname for field in User._meta.concrete_fields]
 
 
 def digest_of(token: str) -> str:
-    """How a key or a token is stored. Being long and random, it needs no slow hash."""
+    """Hash a key or a token for storage. Being long and random, it needs no slow hash."""
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
@@ -48,7 +48,7 @@ def user_with_key(institution: Institution, key: str, address: str) -> User | No
 
 
 def find_user(institution: Institution, name: str) -> User | None:
-    """The account with that username, or else the only one with that email address."""
+    """Return the account with that username, or else the only one with that email address."""
     key = caseless(storable(name))
     if not key:
         return None
@@ -60,7 +60,7 @@ def find_user(institution: Institution, name: str) -> User | None:
 
 
 def sign_in(institution: Institution, name: str, password: str, address: str) -> User:
-    """The active account with that name and password. Raises BadCredentials or Throttled."""
+    """Return the active account that these identify. Raises BadCredentials or Throttled."""
     user = find_user(institution, name)
     subject = f"user {user.pk}" if user else f"name {institution.pk} {caseless(name)}"
     lockout.attempt(subject, address, partial(_is_password_of, user, storable(password)))

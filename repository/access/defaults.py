@@ -48,7 +48,7 @@ def _serves_in(caller: Caller, group: str | None) -> bool:
 
 
 def administers(caller: Caller, book: Rulebook, community_ids: Iterable[int]) -> bool:
-    """Whether the caller is an administrator of one of these communities, or of one above."""
+    """Tell whether the caller administers one of these communities, or one above them."""
     return any(_serves_in(caller, c.administrators) for c in book.structure.lineage(community_ids))
 
 

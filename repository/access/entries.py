@@ -17,7 +17,7 @@ class Entry(NamedTuple):
     archive_only: bool = False
 
     def stored(self) -> list[Any]:
-        """The form in which an item or a file keeps a rule of its own."""
+        """Return the form in which an item or a file keeps a rule of its own."""
         return [self.privilege, self.who, self.granted, self.until and self.until.isoformat()]
 
     @classmethod
@@ -36,7 +36,7 @@ class Scope(NamedTuple):
 
 
 def exemption(privilege: str) -> Entry:
-    """The rule with which an item escapes the wider revokes that spare `$EXEMPT`.
+    """Return the rule with which an item escapes the wider revokes that spare `$EXEMPT`.
 
     It matches nobody itself, so unlike a grant it cannot outlast the item's being withdrawn.
     """
@@ -44,7 +44,7 @@ def exemption(privilege: str) -> Entry:
 
 
 def only_for(privilege: str, allowed: Iterable[str], until: datetime | None = None) -> list[Entry]:
-    """Rules that take a privilege from all but `allowed`, owners and administrators.
+    """Return rules that take a privilege from all but `allowed`, owners and administrators.
 
     They grant nothing, so a draft stays a draft. With `until`, they are an embargo.
     """

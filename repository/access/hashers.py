@@ -34,12 +34,12 @@ SCHEMES = {
 
 
 def legacy_hash(scheme: str, digest: str, salt: str = "") -> str:
-    """A value for `User.password`. `scheme` is `bcrypt` or one of SCHEMES."""
+    """Return a value for `User.password`. `scheme` is `bcrypt` or one of SCHEMES."""
     return "$".join([LegacyHasher.algorithm, scheme, quote(salt, safe=""), digest])
 
 
 def equella_hash(stored: str, salt: str = EQUELLA_SALT) -> str:
-    """A value for `User.password` from `SHA256:hex`, `MD5:hex` or bare hex."""
+    """Make a value for `User.password` from `SHA256:hex`, `MD5:hex` or bare hex."""
     prefix, _, digest = stored.rpartition(":")
     return legacy_hash("sha256", digest, salt) if prefix == "SHA256" else legacy_hash("md5", digest)
 

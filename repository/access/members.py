@@ -8,7 +8,7 @@ from repository.models import AccountRole, Group, Institution, Membership, User
 
 
 def with_subgroups(groups: Iterable[int]) -> set[int]:
-    """The primary keys of these groups, and of all that they hold or include at any depth."""
+    """Return the keys of these groups, and of all that they hold or include at any depth."""
     found, level = set(), set(groups)
     while level:
         found |= level
@@ -18,12 +18,12 @@ def with_subgroups(groups: Iterable[int]) -> set[int]:
 
 
 def member_ids(groups: Iterable[int]) -> list[str]:
-    """The user ids in exactly these groups, once each and sorted."""
+    """Return the user ids in exactly these groups, once each and sorted."""
     members = Membership.objects.filter(group__in=list(groups))
     return sorted(set(members.values_list("user_id", flat=True)))
 
 
 def administrators(institution: Institution) -> QuerySet[User]:
-    """The implied members of the built-in group of administrators."""
+    """Return the implied members of the built-in group of administrators."""
     roles = (AccountRole.ADMIN, AccountRole.SUPER)
     return User.objects.filter(institution=institution, role__in=roles)

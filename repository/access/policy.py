@@ -63,7 +63,7 @@ class Policy:
     def items(
         self, *privileges: str, statuses: frozenset[str] = ITEM_STATUSES, through: str = ""
     ) -> Q:
-        """A filter for the items on which the caller holds any of `privileges`, or may view.
+        """Filter for the items on which the caller holds any of `privileges`, or may view.
 
         `through` is the path to the item, when filtering another model.
         """
@@ -149,7 +149,7 @@ class Policy:
     # Files
 
     def downloads(self) -> Q:
-        """A filter for the files whose bytes, thumbnails and text the caller may have."""
+        """Filter for the files whose bytes, thumbnails and text the caller may have."""
         gates = self._sort(self.book.gates, self._gate_opens)
         shared = Ids(pk for pk, s in self.book.situations.items() if self.judge.owns(s, False))
         owned = self._is_owner_filter("item__") | Q(item__access_class__among=shared)
@@ -166,11 +166,11 @@ class Policy:
         )
 
     def passes_gate(self, file: FileLike) -> bool:
-        """For a file that belongs to no item, and so has no owner."""
+        """Judge the rules of a file that belongs to no item, and so has no owner."""
         return file.gate_id is None or self._gate_opens(file.gate_id, owns=False)
 
     def explain_download(self, item: ItemLike, file: FileLike) -> Decision:
-        """The first obstacle to a download, or else the last permission."""
+        """Return the first obstacle to a download, or else the last permission."""
         decisions = [self.explain(each, item) for each in _needed_for(file)]
         if file.gate_id is not None:
             decisions.append(self.judge.on_gate(self.book.gates[file.gate_id], self._owns(item)))
@@ -186,7 +186,7 @@ class Policy:
     # Entities, communities and the institution
 
     def holds(self, privilege: str, entity: Securable | None = None) -> bool:
-        """On an entity; without one, on its kind (CREATE_SCHEMA) or on the institution."""
+        """Check a privilege on an entity, or without one on its kind or the institution."""
         return self.judge.on_entity(privilege, entity).granted
 
     def require_on(self, privilege: str, entity: Securable | None = None) -> None:
@@ -195,7 +195,7 @@ class Policy:
             raise (Hidden if unseen else MissingPrivilege)(privilege)
 
     def holds_anywhere(self, privilege: str) -> bool:
-        """By a matching grant at any level, by role, or as the owner of something."""
+        """Tell whether any grant, the caller's role or owning something gives the privilege."""
         grants = (e for e in self.book.entries if e.privilege == privilege and e.granted)
         if any(self.judge.applies(entry, owns=bool(self.caller.user_id)) for entry in grants):
             return True
@@ -210,7 +210,7 @@ class Policy:
         return Q(pk__among=Ids(self.collection_ids(*privileges)))
 
     def collection_ids(self, *privileges: str) -> frozenset[int]:
-        """The collections on which the caller holds any of `privileges`, or may view.
+        """Return the collections on which the caller holds any of `privileges`, or may view.
 
         An item privilege counts where a live item with no rules of its own would grant it.
         """
@@ -232,7 +232,7 @@ class Policy:
         return granted and (by_rule is not None or self.holds(p.VIEW_COLLECTION, collection))
 
     def administers(self, community_id: int | None) -> bool:
-        """Whether the caller may change a community, or with None make one at the top."""
+        """Tell whether the caller may change a community, or with None make one at the top."""
         return self.caller.is_at_least(AccountRole.ADMIN) or defaults.administers(
             self.caller, self.book, [] if community_id is None else [community_id]
         )

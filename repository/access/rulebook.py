@@ -89,7 +89,7 @@ def lists_of(institution_id: int) -> dict[Scope, list[Entry]]:
 
 @snapshot(RuleCondition)
 def conditions_of(institution_id: int) -> dict[int, list[RuleCondition]]:
-    """The conditions of each collection that has any."""
+    """Return the conditions of each collection that has any."""
     conditions = defaultdict(list)
     for condition in RuleCondition.objects.filter(collection__institution_id=institution_id):
         conditions[condition.collection_id].append(condition)
@@ -137,7 +137,7 @@ class Rulebook:
         }
 
     def on_item(self, privilege: str, situation: AccessFacts) -> list[Ranked]:
-        """The rules that cover an item, the decisive ones first."""
+        """Return the rules that cover an item, the decisive ones first."""
         rules = (
             rule
             for level, entries in self._item_lists(situation)
@@ -168,7 +168,7 @@ class Rulebook:
         yield OWN, situation.rules
 
     def on_entity(self, privilege: str, entity: Securable | None) -> list[Ranked]:
-        """The rules that cover an entity; without one, those on its kind and the institution."""
+        """Return the rules on an entity, or without one those on its kind and the institution."""
         scopes = [(INSTITUTION, Scope())]
         if kind := privileges.KIND_OF.get(privilege):
             scopes.append((ALL_OF_KIND, Scope(kind)))

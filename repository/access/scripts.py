@@ -95,7 +95,7 @@ def validate(script: str) -> None:
 def evaluate(
     script: str, *, root: Node, status: str, has_role: Callable[[str], bool]
 ) -> bool | None:
-    """The script's verdict on one item, or None if it is outside the grammar."""
+    """Return the script's verdict on one item, or None if it is outside the grammar."""
     tree = _parse(script)
     return None if tree is None else _holds(tree, _Facts(root, status, has_role))
 

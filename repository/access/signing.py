@@ -16,13 +16,13 @@ _SALT = "repository.access.signing"
 
 
 def sign(actor: Actor, file_id: int, seconds: int) -> dict[str, str]:
-    """The query parameters that let anyone download the file as `actor`."""
+    """Return the query parameters that let anyone download the file as `actor`."""
     expires, account = str(int(time.time()) + seconds), str(actor.user.pk if actor.user else 0)
     return {"Expires": expires, "Signature": _signature(account, file_id, expires)}
 
 
 def signer(guest: Actor, file_id: int, expires: str, signature: str) -> Actor:
-    """The actor for whom the link was made. Raises Forbidden if it is altered or expired."""
+    """Return the actor for whom the link was made. Raises Forbidden if it is altered or expired."""
     account = signature.partition(".")[0]
     if not constant_time_compare(signature, _signature(account, file_id, expires)):
         raise Forbidden("The link's signature is wrong.")

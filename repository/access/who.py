@@ -69,7 +69,7 @@ def any_of(expressions: Iterable[str]) -> str:
 
 @lru_cache(maxsize=8192)
 def parse(expression: str) -> tuple[Token, ...]:
-    """The tokens of a well-formed expression, or Invalid."""
+    """Return the tokens of a well-formed expression, or raise Invalid."""
     tokens = tuple(map(_token, expression.split()))
     depth = 0
     for token in tokens:
@@ -83,7 +83,7 @@ def parse(expression: str) -> tuple[Token, ...]:
 
 
 def tokens_of(expression: str) -> tuple[Token, ...]:
-    """As `parse`, for what is stored: an import may keep an expression that has none."""
+    """Parse a stored expression. An import may keep a malformed one, which has no tokens."""
     try:
         return parse(expression)
     except Invalid:
@@ -91,7 +91,7 @@ def tokens_of(expression: str) -> tuple[Token, ...]:
 
 
 def evaluate(expression: str, is_true: Callable[[Token], bool]) -> bool | None:
-    """Whether the expression holds, given each operand's truth. None if it is malformed."""
+    """Evaluate the expression, given each operand's truth. Return None if it is malformed."""
     stack: list[bool] = []
     for token in tokens_of(expression):
         match token.kind:

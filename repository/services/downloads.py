@@ -12,7 +12,7 @@ from repository.storage import serving
 
 
 def find(actor: Actor, *conditions: Q, **lookup: object) -> Bitstream:
-    """A file of the actor's institution, ready for `send`. It checks no rights."""
+    """Find a file of the actor's institution, ready for `send`. It checks no rights."""
     files = Bitstream.objects.select_related("item", "blob").order_by("position", "id")
     return files.filter(*conditions).require(institution=actor.institution, **lookup)
 

@@ -48,7 +48,7 @@ def _script(test: str, path: str, value: str) -> str:
 
 
 def _parts(script: str) -> dict[str, str] | None:
-    """The inverse of `_script`. None for a script that it would not have written."""
+    """Undo `_script`. Return None for a script that it would not have written."""
     texts = [re.sub(r"\\(.)", r"\1", each) for each in re.findall(r"'((?:[^'\\]|\\.)*)'", script)]
     for test in _TESTS if len(texts) == 2 else ():
         if _script(test, *texts) == script:
@@ -65,7 +65,7 @@ def _leaves(definition: Definition, path: str = "") -> Iterator[str]:
 
 
 def _fields_of(collection: Collection) -> dict[str, dict[str, str]]:
-    """The paths that its items can have, in groups. A script reads the XML that EQUELLA shows."""
+    """Group the paths that its items can have. A script reads the XML that EQUELLA shows."""
     vocabulary = vocabulary_of(collection.institution_id)
     core = {
         entry_for(Text(pk, ""), vocabulary).path: vocabulary.elements[pk].name
@@ -166,7 +166,7 @@ def _find(security: rules.Security, key: str) -> int | None:
 
 
 def edit(admin: PolicyAdmin[Any], request: HttpRequest, collection: Collection) -> HttpResponse:
-    """The page for the condition of one list, or without a `list` for a new one."""
+    """Serve the page for the condition of one list, or without a `list` for a new one."""
     key, security = request.GET.get("list", ""), rules.of_collection(collection)
     index = _find(security, key)
     if key and index is None:

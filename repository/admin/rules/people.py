@@ -46,7 +46,7 @@ class Directory:
         return self.names.get(expression.strip(), expression)
 
     def expression(self, typed: str) -> str:
-        """The inverse of `typed`, or Invalid."""
+        """Undo `typed`, or raise Invalid."""
         for token, name in self.names.items():
             if name.casefold() == typed.casefold():
                 return token

@@ -55,7 +55,7 @@ def attachment(bean: Bean) -> AttachmentRecord:
 
 
 def folder_of(bean: Bean) -> str:
-    """Where the further files of a web page, or of an unpacked zip or package, lie."""
+    """Return where the further files of a web page, or of an unpacked zip or package, lie."""
     if bean.kind == "HtmlAttachment":
         return f"_mypages/{bean.uuid}/"
     return _path(bean).removeprefix("_zips/") + "/"

@@ -20,7 +20,7 @@ _NOT_FILES = ("_ITEM", "_THUMBS", "_TILES", "_VIDEOPREVIEW")
 
 
 def files_in(source: Source, folder: Path, listed: Listed, created: datetime) -> list[FileRecord]:
-    """The attached files in their order, then the others. Attachments get their files' paths."""
+    """List the attached files in order, then the others. Attachments get their files' paths."""
     files = {
         path.relative_to(folder).as_posix(): FileRecord(
             name=path.name,
@@ -57,6 +57,6 @@ def _is_secure(path: Path) -> bool:
 
 
 def behind(files: Iterable[FileRecord], path: str, bean: Bean) -> list[FileRecord]:
-    """The file at an attachment's path, and those that were unpacked from it."""
+    """Return the file at an attachment's path, and those that were unpacked from it."""
     folder = composed(attachments.folder_of(bean))
     return [file for file in files if file.path == path or composed(file.path).startswith(folder)]

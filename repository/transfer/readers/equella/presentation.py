@@ -57,7 +57,7 @@ def drm(settings: Bean) -> dict[str, Any]:
 
 
 def drm_limits(settings: Bean) -> dict[str, Any]:
-    """The restrictions by which EQUELLA turned people away."""
+    """Return the restrictions by which EQUELLA turned people away."""
     return _filled(
         network=[
             {

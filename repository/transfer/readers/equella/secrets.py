@@ -23,7 +23,7 @@ class Secrets:
             raise Unreadable("For an EQUELLA export, --key is KEY:IV, each of 32 hex digits.")
 
     def reveal(self, stored: str) -> str:
-        """The secret in clear, or blank if it is encrypted under a key that was not given."""
+        """Return the secret in clear, or blank if the key that encrypts it was not given."""
         if not (blocks := _blocks(stored)):
             return stored
         if self._cipher is None:
@@ -39,7 +39,7 @@ class Secrets:
 
 
 def _blocks(stored: str) -> bytes:
-    """Its bytes, if it is whole cipher blocks in Base64. EQUELLA's secrets in clear are uuids."""
+    """Decode whole cipher blocks from Base64. EQUELLA's secrets in clear are uuids."""
     try:
         decoded = b64decode("".join(stored.split()), validate=True)
     except ValueError:
