@@ -1,1 +1,1 @@
-"""Replays a log's requests on an old server and on its successor, and says where they differ."""
+"""Replays a log's requests on an old server and a new one, and reports the differences."""

@@ -1,4 +1,4 @@
-"""The first place where two servers' answers to one request differ."""
+"""Finds the first difference between two servers' responses to one request."""
 
 import json
 import re
@@ -8,23 +8,23 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
 from repository.compare import fields
-from repository.compare.fields import Fields, Place
-from repository.compare.servers import Answer, Server
+from repository.compare.fields import FieldPath, Fields
+from repository.compare.servers import Response, Server
 from repository.operations.logs import HIDDEN, without_secrets
 
-#: Fields that no two answers share: the clock of an OAI-PMH response.
+#: These fields differ in any two responses. `responseDate` is the time of an OAI-PMH response.
 ALWAYS_IGNORED = frozenset({"responseDate"})
 SHOWN_LENGTH = 100
 
 _ABSENT = object()
-#: Each server signs its own links, for its own time.
+#: Each server signs its own links with its own expiry, so these parameters are not compared.
 _SIGNING = re.compile(r"(?<=[?&])(expires|signature|sig|X-Amz-[\w-]+|AWSAccessKeyId)=[^&\s]*", re.I)
 _UNSHOWABLE = re.compile(r"[\x80-\x9f\ud800-\udfff]")
 _SECRET_FIELD = re.compile(r"secret|passw|token|(\A|_|api)key\Z", re.IGNORECASE)
 
 
 class Difference(NamedTuple):
-    """`old` and `new` are fit to print: short, on one line, and without secrets."""
+    """A field that differs. `old` and `new` are safe to print: short, one line, no secrets."""
 
     field: str
     old: str
@@ -37,33 +37,33 @@ class Comparator:
         self.new = new
         self.ignored = ALWAYS_IGNORED.union(ignored)
 
-    def first_difference(self, target: str, old: Answer, new: Answer) -> Difference | None:
+    def first_difference(self, target: str, old: Response, new: Response) -> Difference | None:
         if old.status != new.status:
             return Difference("status", str(old.status), str(new.status))
         before = self._comparable(self.old, fields.header_fields(old))
         headers = self._comparable(self.new, fields.header_fields(new))
         # A header that the old server never sent is one that no client reads.
-        sent = {place[:2] for place in before}
-        after = {place: value for place, value in headers.items() if place[:2] in sent}
+        sent = {path[:2] for path in before}
+        after = {path: value for path, value in headers.items() if path[:2] in sent}
         before |= self._comparable(self.old, fields.body_fields(old))
         after |= self._comparable(self.new, fields.body_fields(new))
-        for place in before | after:
-            values = before.get(place, _ABSENT), after.get(place, _ABSENT)
+        for path in before | after:
+            values = before.get(path, _ABSENT), after.get(path, _ABSENT)
             if not _equal(*values):
-                return _described(place, values, self._secrets(target))
+                return _difference_at(path, values, self._secrets(target))
         return None
 
-    def _comparable(self, server: Server, found: Fields) -> dict[Place, Any]:
+    def _comparable(self, server: Server, found: Fields) -> dict[FieldPath, Any]:
         return {
-            place: _SIGNING.sub(r"\1=", server.without_address(value))
+            path: _SIGNING.sub(r"\1=", server.without_address(value))
             if isinstance(value, str)
             else value
-            for place, value in found
-            if self.ignored.isdisjoint(place)
+            for path, value in found
+            if self.ignored.isdisjoint(path)
         }
 
     def _secrets(self, target: str) -> list[str]:
-        """What the request held that an answer might repeat."""
+        """Return the secrets in the request, which a response might repeat."""
         query = target.partition("?")[2]
         public = parse_qsl(without_secrets(f"?{query}")[1:])
         secrets = [value for name, value in parse_qsl(query) if (name, value) not in public]
@@ -71,22 +71,24 @@ class Comparator:
 
 
 def _equal(old: Any, new: Any) -> bool:
-    # To Python, though to no typed client, true is 1.
+    # Python treats True as equal to 1, but a typed client does not.
     return bool(old == new) and isinstance(old, bool) == isinstance(new, bool)
 
 
-def _described(place: Place, values: tuple[Any, Any], secrets: Collection[str]) -> Difference:
-    name = _shown(fields.spelled(place), ())[1:-1]
-    if any(_SECRET_FIELD.search(str(step)) for step in place):
+def _difference_at(
+    path: FieldPath, values: tuple[Any, Any], secrets: Collection[str]
+) -> Difference:
+    name = _printable(fields.format_path(path), ())[1:-1]
+    if any(_SECRET_FIELD.search(str(step)) for step in path):
         return Difference(name, HIDDEN, HIDDEN)
-    old, new = (_shown(value, secrets) for value in values)
-    # Of two long texts, show the part where they part.
-    parting = next((n for n, (a, b) in enumerate(zip_longest(old, new)) if a != b), 0)
-    start = max(0, parting - SHOWN_LENGTH // 2)
+    old, new = (_printable(value, secrets) for value in values)
+    # For two long texts, show the part where they begin to differ.
+    first_mismatch = next((n for n, (a, b) in enumerate(zip_longest(old, new)) if a != b), 0)
+    start = max(0, first_mismatch - SHOWN_LENGTH // 2)
     return Difference(name, _excerpt(old, start), _excerpt(new, start))
 
 
-def _shown(value: Any, secrets: Collection[str]) -> str:
+def _printable(value: Any, secrets: Collection[str]) -> str:
     if value is _ABSENT:
         return "absent"
     if isinstance(value, str):

@@ -1,4 +1,4 @@
-"""An answer as the flat list of fields that a client could read in it."""
+"""Flattens a response into the list of fields that a client could read from it."""
 
 import re
 from codecs import BOM_UTF8
@@ -11,24 +11,24 @@ import orjson
 from lxml import etree
 from requests.utils import parse_header_links
 
-from repository.compare.servers import Answer
+from repository.compare.servers import Response
 from repository.errors import Invalid
 from repository.metadata import xml
 
-#: Names and positions, from the outside in.
-Place = tuple[str | int, ...]
-Fields = Iterator[tuple[Place, Any]]
+#: A field's path lists the names and indexes that lead to it, outermost first.
+FieldPath = tuple[str | int, ...]
+Fields = Iterator[tuple[FieldPath, Any]]
 
 HEADER = "header"
 _PLAIN_HEADERS = ("Location", "Omeka-Total-Results", "Access-Control-Allow-Origin")
 _CALLBACK = re.compile(rb"\s*(?:/\*\*/\s*)?([\w$.\[\]]+)\((.*)\);?\s*", re.DOTALL)
 
 
-def header_fields(answer: Answer) -> Fields:
-    """The headers that clients act on."""
-    headers = answer.headers
-    if answer.media_type and answer.size:
-        yield (HEADER, "Content-Type"), answer.media_type
+def header_fields(response: Response) -> Fields:
+    """Yield the headers that clients act on."""
+    headers = response.headers
+    if response.media_type and response.size:
+        yield (HEADER, "Content-Type"), response.media_type
     for name in _PLAIN_HEADERS:
         if name.lower() in headers:
             yield (HEADER, name), headers[name.lower()]
@@ -46,54 +46,54 @@ def header_fields(answer: Answer) -> Fields:
 def _filename(message: Message) -> str | None:
     try:
         return message.get_filename()
-    except (TypeError, ValueError):  # What the parser raises for a malformed `filename*`.
+    except (TypeError, ValueError):  # The parser raises these for a malformed `filename*`.
         return message["Content-Disposition"]
 
 
-def body_fields(answer: Answer) -> Fields:
-    # Pages have the new repository's own design. That the link still works is what counts.
-    if answer.media_type != "text/html":
-        form, found = _parsed(answer)
+def body_fields(response: Response) -> Fields:
+    # HTML pages have the new repository's own design, so their bodies are not compared.
+    if response.media_type != "text/html":
+        form, found = _parsed(response)
         yield ("form of body",), form
         yield from found
 
 
-def _parsed(answer: Answer) -> tuple[str, Fields]:
+def _parsed(response: Response) -> tuple[str, Fields]:
     try:
-        if "xml" in answer.media_type:
-            root = xml.parse(answer.body)
+        if "xml" in response.media_type:
+            root = xml.parse(response.body)
             return "XML", _xml_fields(root, (_name(root),))
-        body = answer.body.removeprefix(BOM_UTF8)
+        body = response.body.removeprefix(BOM_UTF8)
         if wrapped := _CALLBACK.fullmatch(body):
             return "JSONP", _json_fields({wrapped[1].decode(): orjson.loads(wrapped[2])})
         return "JSON", _json_fields(orjson.loads(body))
     except (Invalid, orjson.JSONDecodeError):
-        found = [(("body", "size"), answer.size), (("body", "sha256"), answer.sha256)]
-        return "neither JSON nor XML" if answer.size else "empty", iter(found)
+        found = [(("body", "size"), response.size), (("body", "sha256"), response.sha256)]
+        return "neither JSON nor XML" if response.size else "empty", iter(found)
 
 
 def _json_fields(document: Any) -> Fields:
-    pending: list[tuple[Place, Any]] = [(("body",), document)]
+    pending: list[tuple[FieldPath, Any]] = [(("body",), document)]
     while pending:
-        place, value = pending.pop()
+        path, value = pending.pop()
         if value and isinstance(value, dict | list):
             members = value.items() if isinstance(value, dict) else enumerate(value)
-            pending += reversed([((*place, name), member) for name, member in members])
+            pending += reversed([((*path, name), member) for name, member in members])
         else:
-            yield place, value
+            yield path, value
 
 
-def _xml_fields(node: xml.Node, place: Place) -> Fields:
-    """Prefixes, comments, indentation and the order of attributes make no difference."""
+def _xml_fields(node: xml.Node, path: FieldPath) -> Fields:
+    """Yield a node's fields, ignoring prefixes, comments, indentation and attribute order."""
     text = "".join([node.text or "", *(child.tail or "" for child in node)])
-    yield place, text.strip() if len(node) else text
-    yield (*place, "@xmlns"), etree.QName(node).namespace
+    yield path, text.strip() if len(node) else text
+    yield (*path, "@xmlns"), etree.QName(node).namespace
     for name, value in node.items():
-        yield (*place, f"@{etree.QName(name).localname}"), value
+        yield (*path, f"@{etree.QName(name).localname}"), value
     seen: Counter[str] = Counter()
     for child in node.iterchildren("*"):
         name = _name(child)
-        yield from _xml_fields(child, (*place, name, seen[name]))
+        yield from _xml_fields(child, (*path, name, seen[name]))
         seen[name] += 1
 
 
@@ -101,6 +101,6 @@ def _name(node: xml.Node) -> str:
     return etree.QName(node).localname
 
 
-def spelled(place: Place) -> str:
-    """`body[0].tags[2].name`"""
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in place)[1:]
+def format_path(path: FieldPath) -> str:
+    """Format a field's path, as in `body[0].tags[2].name`."""
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path)[1:]

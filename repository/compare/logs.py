@@ -1,4 +1,4 @@
-"""The requests in an access log, or in a plain list of paths."""
+"""Reads requests from an access log, or from a plain list of paths."""
 
 import gzip
 import re
@@ -16,19 +16,20 @@ _UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 _LOGGED = re.compile(r'"([A-Z]+) ((?:[^"\s\\]|\\.)+)(?: HTTP/[0-9.]+)?"')
 _LISTED = re.compile(r"(?:([A-Z]+)\s+)?((?:/|https?://).*?)(?:\s+HTTP/[0-9.]+)?")
 _ORIGIN = re.compile(r"\Ahttps?://[^/?#]*/?", re.IGNORECASE)
-#: How Apache and nginx log a byte that is not printable, and a quote.
+#: Apache and nginx escape unprintable bytes and quotes like this.
 _ESCAPE = re.compile(r'\\x([0-9A-Fa-f]{2})|\\(["\\])')
 _PLAIN = "%/?&=;:@+,$!*'()[]~"
 
 
 class Call(NamedTuple):
     method: str
-    #: The path and query, percent-encoded. Never a host: a log cannot choose whom we ask.
+    #: The target is the percent-encoded path and query. It never has a host, so a log cannot choose
+    #: which server is contacted.
     target: str
 
 
 def calls_in(log: Path) -> Iterator[Call | None]:
-    """Each line's request, or None for a line that holds none."""
+    """Yield each line's request, or None for a line that has none."""
     try:
         for line in _lines(log):
             if line and not line.startswith("#"):

@@ -1,4 +1,4 @@
-"""Sending each distinct, harmless GET to both servers, and keeping the score by route."""
+"""Sends each distinct, safe GET to both servers, and keeps a score for each route."""
 
 import re
 from collections import Counter, defaultdict
@@ -11,13 +11,13 @@ from repository.compare.routes import is_harmless, route_of
 from repository.errors import Invalid, Unavailable
 from repository.operations.logs import without_secrets
 
-#: After this many requests in a row without an answer, a server is taken to be down.
-MOST_FAILURES = 5
+#: After this many requests in a row without a response, a server is taken to be down.
+MAX_FAILURES = 5
 
 
 @dataclass
 class Finding:
-    """The requests of one route that first differ in one field, with the earliest of them."""
+    """Counts a route's requests that first differ in the same field, and keeps the earliest."""
 
     request: str
     difference: Difference
@@ -42,9 +42,10 @@ class Score:
 @dataclass
 class Comparison:
     routes: defaultdict[str, Score] = field(default_factory=lambda: defaultdict(Score))
-    #: How many lines were not replayed, by the reason.
+    #: This counts the lines that were not replayed, by reason.
     skipped: Counter[str] = field(default_factory=Counter)
-    #: How many equal answers are errors. A wrong URL or key makes all so, and proves nothing.
+    #: This counts the equal responses that are errors. With a wrong URL or key they all are, and
+    #: the comparison proves nothing.
     equal_errors: int = 0
 
     @property
@@ -62,15 +63,17 @@ class Comparison:
 
 
 class Replay:
-    def __init__(self, judge: Comparator, *, per_route: int | None = None, only: str = "") -> None:
-        self.judge = judge
+    def __init__(
+        self, comparator: Comparator, *, per_route: int | None = None, only: str = ""
+    ) -> None:
+        self.comparator = comparator
         self.per_route = per_route
         self.only = only
         self.comparison = Comparison()
         self._failures = 0
 
     def choose(self, calls: Iterable[Call | None]) -> list[str]:
-        """The targets to replay, relative to each server's URL."""
+        """Return the targets to replay, relative to each server's URL."""
         chosen: dict[str, None] = {}
         taken: Counter[str] = Counter()
         for target in self._replayable(calls):
@@ -88,7 +91,7 @@ class Replay:
 
     def _replayable(self, calls: Iterable[Call | None]) -> Iterator[str]:
         # The log is the old server's, so its paths may begin with that server's own.
-        prefix = re.compile(rf"\A{re.escape(self.judge.old.path)}(?=/)")
+        prefix = re.compile(rf"\A{re.escape(self.comparator.old.path)}(?=/)")
         for call in calls:
             if call is None:
                 self.comparison.skipped["not a request"] += 1
@@ -102,22 +105,23 @@ class Replay:
                 yield prefix.sub("", call.target)
 
     def send(self, target: str) -> None:
-        difference = self._difference(target)  # First: a route with no request has no share.
+        # Do this first: if it raises, no route is left with zero requests.
+        difference = self._difference(target)
         self.comparison.routes[route_of(target)].add(target, difference)
 
     def _difference(self, target: str) -> Difference | None:
         old = None
         try:
-            old = self.judge.old.get(target)
-            new = self.judge.new.get(target)
+            old = self.comparator.old.get(target)
+            new = self.comparator.new.get(target)
         except Unavailable as error:
             self._failures += 1
-            if self._failures == MOST_FAILURES or not self.comparison.requests:
+            if self._failures == MAX_FAILURES or not self.comparison.requests:
                 raise
             if old is None:
                 return Difference("no answer", error.message, "not asked")
             return Difference("no answer", str(old.status), error.message)
         self._failures = 0
-        difference = self.judge.first_difference(target, old, new)
+        difference = self.comparator.first_difference(target, old, new)
         self.comparison.equal_errors += difference is None and old.status >= 400
         return difference

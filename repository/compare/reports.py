@@ -1,4 +1,4 @@
-"""A comparison, for people and for programs. The routes that differ most come first."""
+"""Formats a comparison as text or JSON. The routes that differ most come first."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -44,7 +44,7 @@ def _figures(score: Score | Comparison) -> dict[str, Any]:
 
 
 def _percent(score: Score | Comparison) -> str:
-    """Rounded down, so that 100% means all."""
+    """Format the share of equal responses, rounded down so that 100% means all of them."""
     return f"{1000 * score.equal // score.requests / 10:.1f}%"
 
 

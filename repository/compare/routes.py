@@ -1,4 +1,4 @@
-"""What kind of request a target is: its route, and whether it is safe to send again."""
+"""Works out a request's route, and whether the request is safe to send again."""
 
 import re
 from urllib.parse import unquote
@@ -17,7 +17,7 @@ _ACTING_QUERY = re.compile(r"(\A|[&;])(event__|_method)=", re.IGNORECASE)
 
 _NUMBER = re.compile(r"[0-9]+(?=(\.(json|xml))?\Z)")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}.*", re.IGNORECASE)
-#: Where the rest of a path is a name that someone chose.
+#: After these prefixes, the rest of a path is a name that someone chose.
 _NAMED = re.compile(
     r"(/files/(?:original|fullsize|thumbnails|square_thumbnails)|(?<!/rest)/bitstream|/handle"
     r"|/retrieve|/basicSearch|/\{id\}/file|/file/\{uuid\}|/(?:user)?name|/bycode)/.+"
@@ -30,7 +30,7 @@ def is_harmless(target: str) -> bool:
 
 
 def route_of(target: str) -> str:
-    """`/api/items/12?key=k` is of the route `/api/items/{id}`."""
+    """Return a target's route: `/api/items/12?key=k` gives `/api/items/{id}`."""
     path = without_secrets(target.partition("?")[0].partition(";")[0])
     return _NAMED.sub(r"\1/{name}", "/".join(map(_general, path.split("/"))), count=1)
 

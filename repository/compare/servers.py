@@ -1,4 +1,4 @@
-"""Asking one server, with GET alone, and never anyone else."""
+"""Sends GET requests to one server, and never follows a redirect to another."""
 
 import hashlib
 import logging
@@ -17,17 +17,18 @@ from repository.compare.routes import is_harmless
 from repository.errors import Invalid, Unavailable
 from repository.text import bare_type
 
-#: Stands for a server's own address in its answers.
+#: This placeholder replaces a server's own address in its responses.
 HERE = "{server}"
 #: A larger body is compared by its checksum alone.
-LARGEST_PARSED = 64 * 2**20
-MOST_REDIRECTS = 5
+MAX_PARSED_BYTES = 64 * 2**20
+MAX_REDIRECTS = 5
 TIMEOUT_SECONDS = 60
-#: A body may take that long, and longer only if it arrives this fast.
-SLOWEST_BYTES_A_SECOND = 10_000
+#: A body may take longer than the timeout only if it arrives at least this fast.
+MIN_BYTES_PER_SECOND = 10_000
 
 _PARSED_TYPE = re.compile(r"json|xml|javascript")
-#: The first that fits. An error's own words repeat the URL, whose query may hold a key.
+#: The first matching class gives the reason. An error's own message is not used, because it repeats
+#: the URL, whose query may hold a key.
 _REASONS = {
     exceptions.NameResolutionError: "its name is not known",
     exceptions.NewConnectionError: "it takes no connection",
@@ -37,18 +38,18 @@ _REASONS = {
     HTTPError: "what it sends is cut short, or is not HTTP",
 }
 
-# It would print a traceback for each malformed header that it passes over.
+# urllib3 would log a traceback for each malformed header that it skips.
 logging.getLogger("urllib3.connection").setLevel(logging.ERROR)
 
 
 @dataclass(frozen=True)
-class Answer:
+class Response:
     status: int
-    #: By their names in lower case.
+    #: Header names are in lower case.
     headers: Mapping[str, str]
     size: int
     sha256: str
-    #: Kept only if it may be JSON or XML.
+    #: The body is kept only if it may be JSON or XML.
     body: bytes = field(repr=False)
 
     @property
@@ -58,17 +59,17 @@ class Answer:
 
 class Server:
     def __init__(self, url: str, headers: Mapping[str, str], rate: float, host: str = "") -> None:
-        """`host` is the name to ask for, if that is not the one in `url`."""
+        """Pass `host` to send a Host header that differs from the host in `url`."""
         parts = _parsed(url)
         self.origin = f"{parts.scheme}://{parts.netloc}"
         self.path = (parts.path or "").rstrip("/")
         self.headers = {"User-Agent": "dragoman-compare", **headers}
-        #: The parts of the operator's headers that may be keys.
+        #: These are the parts of the operator's headers that may be keys.
         self.credentials = re.findall(r"[^\s=;]{8,}", " ".join(headers.values()))
         if host:
             self.headers["Host"] = host
         self._pause = 1 / rate
-        self._next_turn = 0.0
+        self._next_request_at = 0.0
         self._pool = urllib3.PoolManager(timeout=TIMEOUT_SECONDS, retries=False)
         # Behind a proxy a server may link to itself with the other scheme, or with its port.
         names = "|".join(map(re.escape, filter(None, (parts.netloc, host))))
@@ -80,31 +81,34 @@ class Server:
     def without_address(self, text: str) -> str:
         return self._own_address.sub(HERE, text) if "://" in text else text
 
-    def get(self, target: str) -> Answer:
-        """The answer, after any redirects within this server. Raises Unavailable."""
-        target = self.path + target
-        for _ in range(MOST_REDIRECTS):
-            answer = self._ask(target)
-            if not (onward := self._redirect(target, answer)):
-                break
-            target = onward
-        return answer
+    def get(self, target: str) -> Response:
+        """Return the response, after following redirects within this server.
 
-    def _redirect(self, target: str, answer: Answer) -> str:
-        if not (300 <= answer.status < 400 and "location" in answer.headers):
+        Raises Unavailable if the server does not respond.
+        """
+        target = self.path + target
+        for _ in range(MAX_REDIRECTS):
+            response = self._request(target)
+            if not (next_target := self._redirect(target, response)):
+                break
+            target = next_target
+        return response
+
+    def _redirect(self, target: str, response: Response) -> str:
+        if not (300 <= response.status < 400 and "location" in response.headers):
             return ""
         try:
-            url = urljoin(self.origin + target, answer.headers["location"])
+            url = urljoin(self.origin + target, response.headers["location"])
         except ValueError:
             return ""
         if not (own := self._own_origin.match(url)):
             return ""
-        onward = "/" + url[own.end() :].removeprefix("/")
-        return onward if is_harmless(onward) else ""
+        next_target = "/" + url[own.end() :].removeprefix("/")
+        return next_target if is_harmless(next_target) else ""
 
-    def _ask(self, target: str) -> Answer:
-        time.sleep(max(0, self._next_turn - time.monotonic()))
-        self._next_turn = time.monotonic() + self._pause
+    def _request(self, target: str) -> Response:
+        time.sleep(max(0, self._next_request_at - time.monotonic()))
+        self._next_request_at = time.monotonic() + self._pause
         try:
             try:
                 return self._send(target)
@@ -115,7 +119,7 @@ class Server:
             reason = next(words for kind, words in _REASONS.items() if isinstance(error, kind))
             raise Unavailable(f"{self.origin} did not answer: {reason}.") from None
 
-    def _send(self, target: str) -> Answer:
+    def _send(self, target: str) -> Response:
         response = self._pool.request(
             "GET", self.origin + target, headers=self.headers, redirect=False, preload_content=False
         )
@@ -134,27 +138,30 @@ def _parsed(url: str) -> urllib3.util.Url:
     return parts
 
 
-def _read(response: urllib3.BaseHTTPResponse) -> Answer:
+def _read(response: urllib3.BaseHTTPResponse) -> Response:
     headers = {name.lower(): value for name, value in response.headers.itermerged()}
     parsed = _PARSED_TYPE.search(headers.get("content-type", "").lower())
     digest, body, size = hashlib.sha256(), bytearray(), 0
     for chunk in _chunks(response):
         digest.update(chunk)
         size += len(chunk)
-        if parsed and size <= LARGEST_PARSED:
+        if parsed and size <= MAX_PARSED_BYTES:
             body += chunk
-    kept = bytes(body) if size <= LARGEST_PARSED else b""
-    return Answer(response.status, headers, size, digest.hexdigest(), kept)
+    kept = bytes(body) if size <= MAX_PARSED_BYTES else b""
+    return Response(response.status, headers, size, digest.hexdigest(), kept)
 
 
 def _chunks(response: urllib3.BaseHTTPResponse) -> Iterator[bytes]:
-    """The socket's own timeout would never end a body that trickles, or that goes on for ever."""
-    largest = max(LARGEST_PARSED, settings.DRAGOMAN_MAX_UPLOAD_BYTES)
+    """Yield the body, within limits of time and size.
+
+    The socket's own timeout would never end a body that trickles, or one that has no end.
+    """
+    largest = max(MAX_PARSED_BYTES, settings.DRAGOMAN_MAX_UPLOAD_BYTES)
     deadline, size = time.monotonic() + TIMEOUT_SECONDS, 0
-    with response:  # Closes the connection, unless all was read and it is back in the pool.
+    with response:  # This closes the connection, unless it is already back in the pool.
         while chunk := response.read1(2**20):
             size += len(chunk)
-            if time.monotonic() > deadline + size / SLOWEST_BYTES_A_SECOND:
+            if time.monotonic() > deadline + size / MIN_BYTES_PER_SECOND:
                 raise exceptions.TimeoutError
             if size > largest:
                 raise exceptions.ResponseError

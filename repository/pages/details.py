@@ -1,4 +1,4 @@
-"""What the page of one item shows."""
+"""Builds the fields, files, links and meta tags that an item's page shows."""
 
 import re
 from collections import defaultdict
@@ -24,19 +24,19 @@ _LANGUAGE_TAG = re.compile(r"[a-z]{2}(-[A-Za-z]{2})?")
 
 class Value(NamedTuple):
     html: SafeString
-    #: Lets a screen reader change its voice. Blank if unknown.
+    #: The language tag lets a screen reader change its voice. It is blank if unknown.
     language: str
 
 
 class File(NamedTuple):
     record: files.FileRecord
     is_open: bool
-    #: Why it cannot be had, in words.
+    #: This tells the visitor why the file cannot be downloaded. It is blank if it can.
     obstacle: str
 
 
 def fields(texts: Sequence[Text], vocabulary: Vocabulary) -> list[tuple[str, list[Value]]]:
-    """The values under their labels, in the order in which each label first appears."""
+    """Group the values by label, in the order in which each label first appears."""
     grouped = defaultdict(list)
     for text in texts:
         name = vocabulary.elements[text.element_id].name
@@ -72,18 +72,18 @@ def files_of(actor: Actor, item: Item) -> list[File]:
 
 
 def web_links(actor: Actor, item: Item) -> list[tuple[str, str]]:
-    """The address and the wording of each attachment that is a link."""
+    """Return the URL and the label of each attachment that is a link."""
     links = Attachment.objects.filter(item=item, type="url")
     if not actor.policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item):
         links = links.filter(restricted=False)
     found = ((str(link.details.get("url")), link.description) for link in links)
-    return [(url, wording or url) for url, wording in found if _WEB_ADDRESS.fullmatch(url)]
+    return [(url, label or url) for url, label in found if _WEB_ADDRESS.fullmatch(url)]
 
 
 def meta_tags(
     item: Item, texts: Sequence[Text], vocabulary: Vocabulary
 ) -> Iterator[tuple[str, str]]:
-    """What reference managers and scholarly search engines read."""
+    """Yield the meta tags that reference managers and scholarly search engines read."""
     dc, texts = vocabulary.dc, vocabulary.shown(texts)
     yield "citation_title", item.title
     yield from (("citation_author", name) for name in citation.creators(texts, dc))

@@ -1,4 +1,4 @@
-"""Refusals and faults, as pages."""
+"""Renders errors as HTML pages."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -23,7 +23,7 @@ _EXPLANATIONS = {
     429: "There were too many wrong passwords. Try again later.",
     503: "The repository is unavailable just now. Try again shortly.",
 }
-#: A hidden record is answered as an absent one. The first class that fits gives the status.
+#: A hidden record gets the same status as a missing one. The first matching class wins.
 _STATUSES = {Hidden: 404, NotFound: 404, Forbidden: 403, Unavailable: 503, RepositoryError: 400}
 
 
@@ -49,7 +49,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """A read-only view that takes the visitor's Actor, and may raise the repository's errors."""
+    """Decorate a read-only view: pass it the visitor's Actor, and render its errors as pages."""
 
     @require_safe
     @wraps(view)

@@ -1,4 +1,4 @@
-"""Downloads and pictures for the pages, by the file's DSpace number, which logos have too."""
+"""Serves downloads and thumbnails. URLs use the file's DSpace id, because logos have one too."""
 
 from django.http import HttpRequest, HttpResponseBase
 

@@ -1,4 +1,4 @@
-"""Lists of items, a page at a time."""
+"""Builds paginated lists of items."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Card(NamedTuple):
     creators: list[str]
     date: str
     kind: str
-    #: A file with a thumbnail that the visitor may see.
+    #: This is the first file that has a thumbnail and that the visitor may download.
     picture: files.FileRecord | None
 
 
@@ -42,8 +42,8 @@ class Listing:
 
 
 def listing(request: HttpRequest, actor: Actor, ordered: QuerySet[Item]) -> Listing:
-    asked = request.GET.get("page", "")
-    number = max(int(asked[:9]), 1) if asked.isascii() and asked.isdigit() else 1
+    requested = request.GET.get("page", "")
+    number = max(int(requested[:9]), 1) if requested.isascii() and requested.isdigit() else 1
     page = page_of(ordered, (number - 1) * PAGE_SIZE, PAGE_SIZE)
     last = ceil(page.total / PAGE_SIZE)
 
@@ -52,12 +52,12 @@ def listing(request: HttpRequest, actor: Actor, ordered: QuerySet[Item]) -> List
         query["page"] = str(target)
         return f"?{query.urlencode()}" if 1 <= target <= last else ""
 
-    steps = link(min(number - 1, last)), link(number + 1)
-    return Listing(cards(actor, page.ids), page.total, number, *steps)
+    links = link(min(number - 1, last)), link(number + 1)
+    return Listing(cards(actor, page.ids), page.total, number, *links)
 
 
 def cards(actor: Actor, ids: Sequence[int]) -> list[Card]:
-    values, held, policy = texts.of_items(ids), files.of_items(ids), actor.policy
+    values, item_files, policy = texts.of_items(ids), files.of_items(ids), actor.policy
     dc = vocabulary_of(actor.institution.pk).dc
     return [
         Card(
@@ -66,7 +66,11 @@ def cards(actor: Actor, ids: Sequence[int]) -> list[Card]:
             citation.date(values[item.id], dc),
             next((plain(text) for text in values[item.id] if text.element_id == dc["type"]), ""),
             next(
-                (f for f in held[item.id] if f.has_thumbnails and policy.may_download(item, f)),
+                (
+                    f
+                    for f in item_files[item.id]
+                    if f.has_thumbnails and policy.may_download(item, f)
+                ),
                 None,
             ),
         )

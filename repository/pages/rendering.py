@@ -17,7 +17,7 @@ def render_page(
     actor: Actor | None = None,
     status: int = 200,
 ) -> HttpResponse:
-    """Without an `actor` this runs no query, so it works in an outage too."""
+    """Render a public page. Without an `actor` it runs no query, so it works in an outage."""
     response = render(request, template, {"actor": actor, **context}, status=status)
     response["Content-Security-Policy"] = _CONTENT_POLICY
     if actor and actor.is_authenticated:

@@ -1,4 +1,4 @@
-"""The public pages. Every mount serves them too, for its own institution."""
+"""Routes the public pages. Every mount serves them too, for its own institution."""
 
 from django.urls import path
 

@@ -41,7 +41,7 @@ def home(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @page
 def find(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Search by words, by tag or by both. With neither, everything by title."""
+    """Search by words, by tag or by both. With neither, list every item by title."""
     words, tag = request.GET.get("q", "").strip(), request.GET.get("tag", "").strip()
     found = _published(actor).order_by(*_BY_TITLE)
     if tag:
@@ -92,10 +92,10 @@ def community_page(request: HttpRequest, actor: Actor, community: Community) -> 
 
 def collection_page(request: HttpRequest, actor: Actor, collection: Collection) -> HttpResponse:
     structure = structure_of(actor.institution.pk)
-    held = _published(actor).listed_in([collection.pk]).order_by(*_BY_TITLE)
+    listed = _published(actor).listed_in([collection.pk]).order_by(*_BY_TITLE)
     context = {
         **_container(collection),
-        "listing": listing(request, actor, held),
+        "listing": listing(request, actor, listed),
         "trail": structure.lineage(structure.collections[collection.pk].community_ids[:1])[::-1],
     }
     return render_page(request, "pages/collection.html", context, actor)
@@ -106,12 +106,12 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
     vocabulary, structure = vocabulary_of(institution_id), structure_of(institution_id)
     may_edit = policy.allows(EDIT_ITEM, item)
     values = texts.of_items([item.pk], with_hidden=may_edit)[item.pk]
-    holders = [item.collection_id, *items.further_collections_of([item.pk])[item.pk]]
-    collections = [structure.collection(pk) for pk in holders if pk in policy.collection_ids()]
+    parent_ids = [item.collection_id, *items.further_collections_of([item.pk])[item.pk]]
+    collections = [structure.collection(pk) for pk in parent_ids if pk in policy.collection_ids()]
     shown = details.files_of(actor, item)
-    opened = [file.record for file in shown if file.is_open]
+    downloadable = [file.record for file in shown if file.is_open]
     meta = list(details.meta_tags(item, values, vocabulary))
-    if pdf := next((file for file in opened if file.media_type == "application/pdf"), None):
+    if pdf := next((file for file in downloadable if file.media_type == "application/pdf"), None):
         path = reverse("pages:download", args=[pdf.dspace_id, pdf.name])
         meta.append(("citation_pdf_url", request.build_absolute_uri(path)))
     context = {
@@ -121,7 +121,7 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
         "fields": details.fields(values, vocabulary),
         "meta": [(name, content) for name, content in meta if content],
         "files": shown,
-        "picture": next((file for file in opened if file.has_thumbnails), None),
+        "picture": next((file for file in downloadable if file.has_thumbnails), None),
         "links": details.web_links(actor, item),
         "tags": items.tags_of([item.pk])[item.pk],
         "collections": collections,
@@ -140,16 +140,16 @@ def _recent(actor: Actor, found: QuerySet[Item]) -> dict[str, Any]:
 
 
 def _contents(actor: Actor, community_id: int | None) -> dict[str, Any]:
-    """The communities and collections directly in a community, or in none."""
+    """Return the communities and collections directly in a community, or at the top level."""
     structure, visible = structure_of(actor.institution.pk), actor.policy.collection_ids()
-    unnamed = placeholder_ids(actor.institution.pk) if community_id is None else frozenset()
+    placeholders = placeholder_ids(actor.institution.pk) if community_id is None else frozenset()
 
     def collections_in(parent_id: int | None) -> list[CollectionInfo]:
         return _by_name(
             each
             for each in structure.collections.values()
             if each.id in visible
-            and each.id not in unnamed
+            and each.id not in placeholders
             and parent_id in (each.community_ids or [None])
         )
 

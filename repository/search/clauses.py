@@ -30,7 +30,10 @@ class Check(StrEnum):
 
 @dataclass(frozen=True)
 class Match:
-    """Some value at the path passes. For LIKE, `*` is any run and `?` is one character."""
+    """Tests whether any value at `path` passes `check`.
+
+    In a LIKE pattern, `*` matches any run of characters and `?` matches one.
+    """
 
     path: str
     check: Check
@@ -39,7 +42,7 @@ class Match:
 
 @dataclass(frozen=True)
 class Bound:
-    """Some value at the path lies on one side of a day or a number."""
+    """Tests whether any value at `path` is above or below a date or a number."""
 
     path: str
     lookup: str
@@ -51,7 +54,10 @@ Clause: TypeAlias = Tree[Comparison]
 
 
 def parse_where(text: str) -> Clause:
-    """An empty clause is no condition. Raises Invalid, naming the position of a mistake."""
+    """Parse a `where` clause. An empty clause matches everything.
+
+    Raises Invalid, with the position of the syntax error.
+    """
     if not text.strip():
         return EVERYTHING
     parser = _parser().parse_interactive(composed(storable(text)))
@@ -62,14 +68,14 @@ def parse_where(text: str) -> Clause:
             comparisons += token.type == "PATH"
             check_nesting(depth)
             if comparisons > MAX_COMPARISONS:
-                raise _mistake(token, f"there are more than {MAX_COMPARISONS} comparisons")
+                raise _syntax_error(token, f"there are more than {MAX_COMPARISONS} comparisons")
         clause: Clause = parser.feed_eof()
     except UnexpectedInput as error:
         if isinstance(error, UnexpectedToken) and error.token.type == "$END":
             raise Invalid(f"The where clause ends too soon, at position {len(text) + 1}.") from None
         position = error.pos_in_stream or 0
         found = composed(storable(text))[position : position + 20]
-        raise _mistake(position, f"{found!r} was not expected") from None
+        raise _syntax_error(position, f"{found!r} was not expected") from None
     return clause
 
 
@@ -79,7 +85,7 @@ def _parser() -> Lark:
 
 
 class _Builder(Transformer[Token, Clause]):
-    """Has one method for each rule of the grammar."""
+    """Builds the tree. Lark calls the method that is named after each rule of the grammar."""
 
     def start(self, children: list[Clause]) -> Clause:
         return children[0]
@@ -99,7 +105,7 @@ class _Builder(Transformer[Token, Clause]):
 
     def operand(self, values: list[Token]) -> list[Token]:
         if len(values) > MAX_VALUES:
-            raise _mistake(values[0], f"the list has more than {MAX_VALUES} values")
+            raise _syntax_error(values[0], f"the list has more than {MAX_VALUES} values")
         return values
 
     def comparison(
@@ -122,7 +128,7 @@ def _matching(path: str, values: list[Token], *, like: bool) -> Clause:
     if not like:
         return Leaf(Match(path, Check.EQUALS, texts))
     if len(texts) > 1 or len(texts[0]) > MAX_PATTERN_LENGTH:
-        raise _mistake(
+        raise _syntax_error(
             values[0], f"like needs one pattern of up to {MAX_PATTERN_LENGTH} characters"
         )
     pattern = re.sub(r"[%*]+", "*", texts[0])
@@ -137,14 +143,14 @@ def _limit(values: list[Token]) -> date | float:
         try:
             return date.fromisoformat(day[0])
         except ValueError:
-            raise _mistake(value, f"there is no day {day[0]}") from None
-    raise _mistake(value, "only a date such as '2024-03-05', or a bare number, has an order")
+            raise _syntax_error(value, f"there is no day {day[0]}") from None
+    raise _syntax_error(value, "only a date such as '2024-03-05', or a bare number, has an order")
 
 
 def _text(value: Token) -> str:
     return value[1:-1].replace("''", "'") if value.type == "STRING" else str(value)
 
 
-def _mistake(place: Token | int, reason: str) -> Invalid:
+def _syntax_error(place: Token | int, reason: str) -> Invalid:
     offset = place if isinstance(place, int) else place.start_pos or 0
     return Invalid(f"The where clause is not valid at position {offset + 1}: {reason}.")

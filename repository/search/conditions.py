@@ -17,14 +17,14 @@ from repository.search.logic import as_filter, constant
 from repository.search.values import equal_to_any, values_at
 from repository.structure import UNFILED
 
-#: Paths that need no node in a schema, and the columns that hold their values.
+#: These paths need no node in a schema. Each maps to the column that holds its value.
 TEXTS: dict[str, F | Expression] = {
     "/item/@id": F("uuid"),
     "/item/@itemdefid": Coalesce("collection__uuid", Value(UNFILED.uuid)),
     "/item/@itemstatus": F("status"),
     "/item/owner": F("owner"),
 }
-MOMENTS = {
+TIMESTAMPS = {
     "/item/datemodified": "edited",
     "/item/datecreated": "created",
     "/item/moderation/liveapprovaldate": "went_live",
@@ -36,22 +36,28 @@ _LAST_CHARACTER = "\U0010ffff"
 
 
 def where(text: str, institution: Institution) -> Q:
-    """The items for which a clause holds. Raises Invalid."""
-    return as_filter(parse_where(text), lambda comparison: _passing(comparison, institution))
+    """Return a filter for the items that match a `where` clause. Raises Invalid."""
+    return as_filter(parse_where(text), lambda comparison: _filter_for(comparison, institution))
 
 
 def with_value(path: str, values: Iterable[str], institution: Institution) -> Q:
-    """The items with exactly one of these values at `path`, which has no `/xml`."""
-    return _passing(Match(path, Check.EQUALS, tuple(values)), institution)
+    """Return a filter for the items with one of these exact values at `path`.
+
+    The path is given without its `/xml` prefix.
+    """
+    return _filter_for(Match(path, Check.EQUALS, tuple(values)), institution)
 
 
-def _passing(comparison: Comparison, institution: Institution) -> Q:
-    """Always a set of ids, so that its negation takes in the items with no value."""
+def _filter_for(comparison: Comparison, institution: Institution) -> Q:
+    """Return a filter for one comparison.
+
+    It always tests against a set of ids, so that its negation includes the items with no value.
+    """
     path, zone = comparison.path, ZoneInfo(institution.time_zone)
     items = Item.objects.filter(institution=institution)
     ids: QuerySet[Any, Any]
-    if path in MOMENTS:
-        ids = _by_moment(items, MOMENTS[path], comparison, zone).values("pk")
+    if path in TIMESTAMPS:
+        ids = _by_timestamp(items, TIMESTAMPS[path], comparison, zone).values("pk")
     elif path in TEXTS:
         ids = _by_text(items, TEXTS[path], comparison).values("pk")
     elif path == VERSION_PATH:
@@ -90,12 +96,12 @@ def _by_version(items: QuerySet[Any], comparison: Comparison) -> QuerySet[Any]:
     return _by_text(items, Cast("version", TextField()), comparison)
 
 
-def _by_moment(
+def _by_timestamp(
     items: QuerySet[Any], column: str, comparison: Comparison, zone: ZoneInfo
 ) -> QuerySet[Any]:
-    """A moment compares as its local time does in ISO 8601, such as 2024-03-05T14:07:09."""
+    """Compare a timestamp as its local time in ISO 8601, such as 2024-03-05T14:07:09."""
     if isinstance(comparison, Bound) and isinstance(comparison.limit, date):
-        # As text, each moment of a day comes after the bare day.
+        # Compared as text, every timestamp of a day sorts after the bare date.
         lookup = "gte" if comparison.lookup.startswith("gt") else "lt"
         return items.filter((f"{column}__{lookup}", start_of(comparison.limit, zone)))
     local = Cast(TruncSecond(column, tzinfo=zone), TextField())
@@ -119,5 +125,5 @@ def _by_text(rows: QuerySet[Any], text: F | Expression, comparison: Comparison) 
 
 
 def start_of(day: date, zone: ZoneInfo) -> datetime:
-    """The midnight that begins a day there, kept clear of the two ends of the calendar."""
+    """Return the midnight that begins `day` in `zone`, clamped so that it cannot overflow."""
     return datetime.combine(min(max(day, date(1, 1, 2)), date(9999, 12, 30)), time(), zone)

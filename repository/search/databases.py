@@ -1,4 +1,4 @@
-"""The little that search does differently on SQLite and on PostgreSQL."""
+"""Holds the parts of search that differ between SQLite and PostgreSQL."""
 
 import json
 import re
@@ -23,6 +23,8 @@ class TooCostly(Invalid):
 
 
 class Sql(NamedTuple):
+    """A piece of SQL with its parameters."""
+
     text: str
     params: Row = ()
 
@@ -35,29 +37,37 @@ class Sql(NamedTuple):
 
 
 class Database(Protocol):
+    """The operations that search needs from each database."""
+
     def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
-        """`FROM … WHERE …` for the passages `p` that hold each token, or one that starts so."""
+        """Return `FROM … WHERE …` for the passages `p` that contain every token.
+
+        With `prefix`, a token also matches the tokens that start with it.
+        """
 
     def position(self, column: str) -> str:
-        """SQL for where a parameter first occurs in `column`, or 0."""
+        """Return SQL for the first position of a parameter in `column`, or 0 if it is absent."""
 
     def items_containing(self, needle: str) -> Sql:
-        """Selects the ids of the items whose haystack holds `needle`."""
+        """Select the ids of the items whose haystack contains `needle`."""
 
     def numbers(self, values: Sequence[int]) -> Sql:
-        """Selects these numbers, with one parameter however many they are."""
+        """Select these numbers, using one parameter however many there are."""
 
     def like(self, text: F | Expression, pattern: str, *, single: bool) -> Expression:
-        """Whether all of `text` matches. `*` is any run, and with `single` `?` is one character."""
+        """Return an expression that tests whether the whole of `text` matches `pattern`.
+
+        `*` matches any run of characters. With `single`, `?` matches one character.
+        """
 
     def interrupting(self, seconds: float) -> AbstractContextManager[None]:
-        """Ends the block's queries with TooCostly when they run for longer."""
+        """Interrupt the block's queries with TooCostly once they have run for `seconds`."""
 
-    def index_is_sound(self) -> bool:
-        """Whether the inverted indexes agree with the rows that they index."""
+    def index_is_valid(self) -> bool:
+        """Return whether the inverted indexes agree with the rows that they index."""
 
-    def mend_index(self) -> None:
-        """Make the inverted indexes afresh from those rows."""
+    def rebuild_index(self) -> None:
+        """Rebuild the inverted indexes from the rows that they index."""
 
 
 class SQLite:
@@ -75,12 +85,12 @@ class SQLite:
         return f"instr({column}, %s)"
 
     def items_containing(self, needle: str) -> Sql:
-        holding = Sql("SELECT item_id FROM repository_haystack WHERE instr(text, %s)", (needle,))
+        select = Sql("SELECT item_id FROM repository_haystack WHERE instr(text, %s)", (needle,))
         trigrams = [needle[start : start + 3] for start in range(len(needle) - 2)]
         if not trigrams:
-            return holding
+            return select
         spread = trigrams[:: 1 + len(trigrams) // self.TRIGRAMS]
-        return holding.then(
+        return select.then(
             "AND id IN (SELECT rowid FROM repository_haystack_fts(%s))", self._all_of(spread)
         )
 
@@ -92,8 +102,8 @@ class SQLite:
 
     @contextmanager
     def interrupting(self, seconds: float) -> Iterator[None]:
-        # Not a progress handler: on a busy server, the query would wait for the interpreter's lock
-        # at each of its calls. Repeated, since an interrupt between two queries does nothing.
+        # A progress handler would make the query wait for the GIL at each call on a busy server.
+        # The interrupt is repeated, since one that falls between two queries does nothing.
         connection.ensure_connection()
         try:
             with repeating(connection.connection.interrupt, after=seconds, every=0.01):
@@ -103,16 +113,16 @@ class SQLite:
                 raise TooCostly from None
             raise
 
-    def index_is_sound(self) -> bool:
+    def index_is_valid(self) -> bool:
         try:
             self._command("integrity-check")
-        except OperationalError:  # Busy or out of room, which says nothing about the index.
+        except OperationalError:  # A busy or full database says nothing about the index.
             raise
         except DatabaseError:
             return False
         return True
 
-    def mend_index(self) -> None:
+    def rebuild_index(self) -> None:
         self._command("rebuild")
 
     @staticmethod
@@ -164,7 +174,7 @@ class PostgreSQL:
                 raise TooCostly from None
             raise
 
-    def index_is_sound(self) -> bool:
+    def index_is_valid(self) -> bool:
         # PostgreSQL keeps an index current by itself, unless it has marked it invalid.
         with connection.cursor() as cursor:
             cursor.execute(
@@ -173,7 +183,7 @@ class PostgreSQL:
             )
             return bool(cursor.fetchone() == (2,))
 
-    def mend_index(self) -> None:
+    def rebuild_index(self) -> None:
         with connection.cursor() as cursor:
             cursor.execute("REINDEX INDEX passage_vector")
             cursor.execute("REINDEX INDEX haystack_trigrams")

@@ -15,7 +15,7 @@ from repository.transactions import writing
 
 logger = logging.getLogger(__name__)
 
-#: How much of one file is indexed: about a thousand printed pages.
+#: At most this many characters of a file are indexed: about a thousand printed pages.
 MAX_LENGTH = 2_000_000
 PDF_SECONDS = 120
 
@@ -24,7 +24,7 @@ HTML = ("text/html", "application/xhtml+xml")
 
 
 def files_changed(files: Iterable[Bitstream]) -> None:
-    """Drop the indexed text of these saved files, and have their present bytes read."""
+    """Drop the indexed text of these saved files, and queue them for extraction again."""
     files = list(files)
     Passage.objects.filter(bitstream__in=files).delete()
     queue_extraction(files)
@@ -78,7 +78,10 @@ def _decoded(content: bytes) -> str:
 
 
 def _pdf_text(blob: Blob) -> str:
-    """If the child is killed, this raises Interrupted, and so the job is tried again."""
+    """Extract a PDF's text in a child process.
+
+    If the child is killed, this raises Interrupted, so the job is retried.
+    """
     with blobs.seekable(blob.sha256) as source:
         output = children.run(pdf.__file__, MAX_LENGTH, seconds=PDF_SECONDS, stdin=source)
     if output is None:  # The file is damaged or encrypted, so a retry is no use.

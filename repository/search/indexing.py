@@ -31,8 +31,8 @@ _FIELDS = {
 _ABSTRACTS = ("abstract", "tableofcontents")
 
 
-class Described:
-    """The rows that the index holds for a saved item, apart from its comments and files."""
+class IndexedItem:
+    """Builds the index rows of a saved item, apart from those of its comments and files."""
 
     def __init__(self, item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
         self.item, self.texts, self.vocabulary = item, texts, vocabulary
@@ -60,27 +60,27 @@ class Described:
         return _passages(pk, Source.RECORD, record) + _passages(pk, Source.HIDDEN, hidden)
 
 
-#: Each table of the index, its columns, and an item's rows in it. The quickest to make come first,
-#: so that an import's database is kept busy while the others are made.
-TABLES: list[tuple[type[Model], tuple[str, ...], Callable[[Described], Iterable[Row]]]] = [
-    (Haystack, ("item_id", "text"), Described.haystack),
-    (FieldValue, ("item_id", "path", "head", "tail", "number"), Described.values),
-    (Passage, PASSAGE_COLUMNS, Described.passages),
+#: Each entry gives a table of the index, its columns, and the method that builds an item's rows.
+#: The quickest to build come first, so that an import's database is busy while the rest are built.
+TABLES: list[tuple[type[Model], tuple[str, ...], Callable[[IndexedItem], Iterable[Row]]]] = [
+    (Haystack, ("item_id", "text"), IndexedItem.haystack),
+    (FieldValue, ("item_id", "path", "head", "tail", "number"), IndexedItem.values),
+    (Passage, PASSAGE_COLUMNS, IndexedItem.passages),
 ]
 
 
-def described(entries: Sequence[tuple[Item, Sequence[Text]]]) -> list[Described]:
+def indexed_items(entries: Sequence[tuple[Item, Sequence[Text]]]) -> list[IndexedItem]:
     vocabularies = {pk: vocabulary_of(pk) for pk in {item.institution_id for item, _ in entries}}
-    return [Described(item, texts, vocabularies[item.institution_id]) for item, texts in entries]
+    return [IndexedItem(item, texts, vocabularies[item.institution_id]) for item, texts in entries]
 
 
 def index(entries: Sequence[tuple[Item, Sequence[Text]]], *, new: bool = False) -> None:
-    """Index saved items, each with all its texts. `new` says that none was indexed before."""
+    """Index saved items, each with all its texts. Pass `new` if none was indexed before."""
     if not new:
         remove([item.pk for item, _ in entries], [Source.RECORD, Source.HIDDEN])
-    step = inserts.ROWS_PER_STATEMENT[0]  # So that the database need not wait for all of them.
+    step = inserts.ROWS_PER_STATEMENT[0]  # Insert in chunks, so that the database can start early.
     for start in range(0, len(entries), step):
-        items = described(entries[start : start + step])
+        items = indexed_items(entries[start : start + step])
         for model, columns, rows_of in TABLES:
             inserts.insert(model, columns, [row for item in items for row in rows_of(item)])
 
@@ -91,7 +91,7 @@ def comments_changed(item: Item) -> None:
 
 
 def index_comments(item_ids: Sequence[int]) -> None:
-    """For items whose comments are not in the index."""
+    """Index the comments of items that have no comments in the index yet."""
     inserts.insert(Passage, PASSAGE_COLUMNS, comment_passages(item_ids))
 
 

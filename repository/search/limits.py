@@ -20,7 +20,10 @@ _deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 
 @contextmanager
 def time_limit() -> Iterator[float]:
-    """End the block's queries with Invalid after SECONDS. Inner blocks share that deadline."""
+    """Interrupt the block's queries with Invalid after SECONDS.
+
+    A nested block shares the outer block's deadline.
+    """
     if (deadline := _deadline.get()) is not None:
         yield deadline
         return
@@ -33,10 +36,10 @@ def time_limit() -> Iterator[float]:
         _deadline.reset(token)
 
 
-def finder(expression: str) -> Callable[[str], bool]:
-    """Tells whether a regular expression is found in a text, in any case. Raises Invalid.
+def regex_matcher(expression: str) -> Callable[[str], bool]:
+    """Return a function that tests a text against a regular expression, ignoring case.
 
-    RE2 takes time in proportion to the text, whatever the expression.
+    RE2 takes linear time in the text, whatever the expression. Raises Invalid for a bad expression.
     """
     options = re2.Options()
     options.case_sensitive = False
@@ -52,11 +55,12 @@ def finder(expression: str) -> Callable[[str], bool]:
 
 
 def scan(select: Sql, expression: str) -> Sql:
-    """Selects the ids beside which `select` gives a text that holds a regular expression.
+    """Run `select`, and return SQL that selects the ids whose text matches `expression`.
 
-    The texts are read at once, a few at a time. Raises Invalid.
+    `select` must give `(id, text)` rows. They are read immediately, in small batches. Raises
+    Invalid.
     """
-    found_in = finder(expression)
+    found_in = regex_matcher(expression)
     found: set[int] = set()
     with time_limit() as deadline, connection.chunked_cursor() as cursor:
         cursor.execute(select.text, select.params)

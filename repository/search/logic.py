@@ -15,7 +15,7 @@ from repository.errors import Invalid
 
 T = TypeVar("T", covariant=True)
 
-#: How often `and` and `or` may alternate on the way down to a test.
+#: `and` and `or` may alternate at most this many times on the way down to a test.
 MAX_DEPTH = 24
 
 
@@ -60,10 +60,10 @@ def leaves(tree: Tree[T]) -> Iterator[Leaf[T]]:
             yield from leaves(part)
 
 
-def holds(tree: Tree[T], passes: Callable[[T], bool]) -> bool:
+def evaluate(tree: Tree[T], passes: Callable[[T], bool]) -> bool:
     if isinstance(tree, Leaf):
         return passes(tree.test) == tree.wanted
-    return (all if tree.needs_all else any)(holds(part, passes) for part in tree.parts)
+    return (all if tree.needs_all else any)(evaluate(part, passes) for part in tree.parts)
 
 
 def as_filter(tree: Tree[T], filter_for: Callable[[T], Q]) -> Q:
@@ -77,7 +77,10 @@ def as_filter(tree: Tree[T], filter_for: Callable[[T], Q]) -> Q:
 
 
 def constant(value: bool) -> Q:
-    """Everything or nothing. Unlike an empty Q, it keeps its meaning beside `|` and `~`."""
+    """Return a filter that matches everything or nothing.
+
+    Unlike an empty Q, it keeps its meaning when combined with `|` and `~`.
+    """
     return ~Q(pk__in=[]) if value else Q(pk__in=[])
 
 

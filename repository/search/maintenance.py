@@ -1,4 +1,4 @@
-"""Checks the index against the items, and makes it again from them."""
+"""Checks the search index against the items, and rebuilds it."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _NOT_FILES = [source for source in Passage.Source if source != Passage.Source.FI
 
 
 def rebuild(items: QuerySet[Item]) -> None:
-    """Index these items again, a batch to a transaction. The text of their files stays."""
+    """Reindex these items, one batch per transaction. The text of their files is kept."""
     for ids in batches(items.order_by("pk")):
         with writing():
             indexing.remove(ids, _NOT_FILES)
@@ -28,9 +28,9 @@ def rebuild(items: QuerySet[Item]) -> None:
 
 
 def rebuild_everything() -> None:
-    """Make the whole index afresh, and have every file read again in the background."""
+    """Rebuild the whole index, and queue every file for text extraction."""
     with writing():
-        database().mend_index()
+        database().rebuild_index()
     for ids in batches(Item.objects.order_by("pk")):
         with writing():
             rebuild(Item.objects.filter(pk__in=ids))
@@ -38,15 +38,15 @@ def rebuild_everything() -> None:
 
 
 def check() -> list[str]:
-    """One line for each thing that is wrong with the index."""
+    """Return one message for each problem in the index."""
     problems = []
-    if not database().index_is_sound():
+    if not database().index_is_valid():
         problems.append("The search index is damaged.")
     for ids in batches(Item.objects.exclude(status=Status.TEMPLATE).order_by("pk")):
         with snapshots.pinned():
             suspects = _misindexed(ids)
         if suspects:
-            with writing():  # Look again with writers held off: one may have come between.
+            with writing():  # Check again under the write lock, in case a write came between.
                 problems += (
                     f"The search index is out of date for {item} ({item.uuid}/{item.version})."
                     for item in Item.objects.filter(pk__in=_misindexed(suspects)).order_by("pk")
@@ -61,7 +61,7 @@ def _entries(ids: Sequence[int]) -> list[tuple[Item, Sequence[Text]]]:
 
 
 def _misindexed(ids: Sequence[int]) -> list[int]:
-    items = indexing.described(_entries(ids))
+    items = indexing.indexed_items(_entries(ids))
     rows = Counter(indexing.comment_passages(ids))
     for model, columns, rows_of in indexing.TABLES:
         stored = model._default_manager.filter(item__in=ids)

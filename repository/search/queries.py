@@ -51,7 +51,7 @@ _OPERATORS = {"AND": "AND", "&&": "AND", "OR": "OR", "||": "OR", "NOT": "-", "-"
 
 @dataclass(frozen=True)
 class Phrase:
-    """One word, or several that are neighbours."""
+    """A search term of one word, or of several adjacent words."""
 
     stems: tuple[str, ...]
     field: Field = Field.ANY
@@ -62,13 +62,13 @@ class Phrase:
 
     @property
     def text(self) -> str:
-        """How it stands in a passage."""
+        """Return the phrase as it appears in a passage."""
         return f" {' '.join(self.tokens)} "
 
 
 @dataclass(frozen=True)
 class Wildcard:
-    """A word in which `*` is any run of characters and `?` is one."""
+    """A search term in which `*` matches any run of characters and `?` matches one."""
 
     pattern: str
     field: Field = Field.ANY
@@ -87,7 +87,7 @@ class Wildcard:
 
     @property
     def expression(self) -> str:
-        """The regular expression that finds it in a passage."""
+        """Return the regular expression that finds this word in a passage."""
         letter = f"[^ {''.join(Field)}]"
         word = self.pattern.replace("?", letter).replace("*", f"{letter}*")
         return f" {re.escape(self.field)}{word} "
@@ -95,7 +95,7 @@ class Wildcard:
 
 @dataclass(frozen=True)
 class Kind:
-    """Any record of the model with this name."""
+    """A search term that matches every record of the model with this name."""
 
     name: str
 
@@ -105,7 +105,10 @@ Query: TypeAlias = Tree[Term]
 
 
 def parse_plain(text: str) -> Query:
-    """Every word must match, and nothing is an operator. Raises Invalid if there is no word."""
+    """Parse a query in which every word must match and nothing is an operator.
+
+    Raises Invalid if there is no word.
+    """
     terms = _plain_terms(text)
     if not terms:
         raise Invalid("There is no word to search for.")
@@ -113,12 +116,18 @@ def parse_plain(text: str) -> Query:
 
 
 def parse_strict(text: str) -> Query:
-    """Every word must match, unless operators say otherwise. Raises Invalid."""
+    """Parse a query in which every word must match, unless operators say otherwise.
+
+    Raises Invalid for a malformed query.
+    """
     return _parse(_StrictParser, text) if text.strip() else EVERYTHING
 
 
 def parse_lenient(text: str) -> Query:
-    """Any word may match, unless operators say otherwise. A malformed query is just its words."""
+    """Parse a query in which any word may match, unless operators say otherwise.
+
+    A malformed query is treated as a list of words.
+    """
     try:
         return _parse(_LenientParser, text)
     except Invalid:
@@ -156,13 +165,13 @@ def _phrase(words: Iterable[str], field: Field = Field.ANY) -> Query:
 
 
 def _quoted(text: str, field: Field = Field.ANY) -> Query | None:
-    """The words in that order. An ISBN also matches an identifier that is spelt otherwise."""
+    """Match the words in order. An ISBN also matches other spellings of the same ISBN."""
     spellings = [words for form in (text, isbn(text) or "") if (words := words_in(form))]
     return any_of(_phrase(words, field) for words in spellings) if spellings else None
 
 
 class _Parser(ABC):
-    """Recursive descent. None stands for a part with nothing to look for, which is left out."""
+    """A recursive descent parser. Its methods return None for a part with no search term."""
 
     def __init__(self, text: str, stop_words: frozenset[str]) -> None:
         self.tokens = deque(_TOKEN.findall(storable(text)))
@@ -179,14 +188,14 @@ class _Parser(ABC):
 
     @abstractmethod
     def alternatives(self, field: Field) -> Query | None:
-        """Everything up to a closing bracket or the end."""
+        """Parse everything up to a closing bracket or the end of the query."""
 
     @abstractmethod
     def word(self, text: str, field: Field) -> Query | None: ...
 
     @abstractmethod
     def operator(self) -> str | None:
-        """What the next token means, if it is an operator."""
+        """Return the operator that the next token stands for, or None."""
 
     def more(self) -> bool:
         return bool(self.tokens) and self.tokens[0] != ")"
@@ -198,7 +207,7 @@ class _Parser(ABC):
         return found
 
     def signed(self, field: Field) -> tuple[str, Query | None]:
-        """The next operand, and the `+` or `-` before it."""
+        """Parse the next operand, and return it with the `+` or `-` before it."""
         sign = ""
         while self.more() and (operator := self.operator()) in ("+", "-"):
             self.tokens.popleft()
@@ -264,7 +273,7 @@ class _LenientParser(_Parser):
         return "+" if self.tokens[0] == "+" else _OPERATORS.get(self.tokens[0])
 
     def alternatives(self, field: Field) -> Query | None:
-        """As in Lucene: exclusions always hold, and what is required makes the rest optional."""
+        """Follow Lucene: exclusions always apply, and a required term makes the rest optional."""
         by_sign: dict[str, list[Query]] = {"": [], "+": [], "-": []}
         while self.more():
             if self.take("OR") or self.take("AND"):

@@ -27,10 +27,10 @@ class TextTest(Enum):
 
 
 def containing(text: str, or_among: QuerySet[Any, Any] | None = None) -> Q:
-    """The items with `text` inside one of their element texts.
+    """Return a filter for the items with `text` inside one of their element texts.
 
-    `or_among` selects the ids of further items. Joining the two with `|` instead would make the
-    database look at every item.
+    `or_among` selects the ids of further items to include. Joining two filters with `|` instead
+    would make the database scan every item.
     """
     select = database().items_containing(folded(storable(text)))
     if or_among is not None:
@@ -40,25 +40,31 @@ def containing(text: str, or_among: QuerySet[Any, Any] | None = None) -> Q:
 
 
 def with_text(element_id: int, test: TextTest, value: str = "") -> Q:
-    """The items with a text of that element which passes. Raises Invalid for a bad expression."""
+    """Return a filter for the items with a text of that element that passes `test`.
+
+    Raises Invalid for a bad regular expression.
+    """
     texts = ElementText.objects.filter(element_id=element_id, item__isnull=False, hidden=False)
     value = storable(value)
     if test is TextTest.MATCHES:
         found = limits.scan(Sql.of(texts.values_list("item", "text")), composed(value))
         return Q(pk__in=RawSQL(*found))
     if test is not TextTest.PRESENT:
-        texts = texts.filter(_passing(test, folded(value)))
+        texts = texts.filter(_filter_for(test, folded(value)))
     return Q(pk__in=texts.values("item"))
 
 
 def like(column: F, pattern: str) -> Expression:
-    """Whether all of a column matches, in that case. `*` is any run. Raises Invalid."""
+    """Return an expression that tests a whole column against `pattern`, case-sensitively.
+
+    `*` matches any run of characters. Raises Invalid if the pattern is too long.
+    """
     if len(pattern) > MAX_PATTERN_LENGTH:
         raise Invalid(f"The pattern is longer than {MAX_PATTERN_LENGTH} characters.")
     return database().like(column, storable(pattern), single=False)
 
 
-def _passing(test: TextTest, needle: str) -> Q:
+def _filter_for(test: TextTest, needle: str) -> Q:
     if not needle:
         return Q(folded="") if test is TextTest.EQUALS else Q()
     position = StrIndex("folded", Value(needle))

@@ -24,7 +24,7 @@ from repository.text import folded
 #: Chinese and Japanese put no spaces between words, so each character counts as one.
 _UNSPACED = "\u3040-\u30fa\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"
 _WORD = re.compile(rf"[^\W_{_UNSPACED}]{{1,64}}|[{_UNSPACED}]")
-_ASCII_WORD = re.compile("[a-z0-9]{1,64}")  # The same for ASCII, and quicker.
+_ASCII_WORD = re.compile("[a-z0-9]{1,64}")  # This gives the same words for ASCII text, faster.
 _GAP = "  "
 # A tsvector holds one megabyte, so a long text is cut into runs, and those fill several passages.
 _RUN_WORDS = 2000
@@ -45,12 +45,12 @@ class Field(StrEnum):
 
 
 def words_in(text: str) -> list[str]:
-    """The words, without case or accents. Punctuation separates them."""
+    """Split a text into words at punctuation and spaces, dropping case and accents."""
     return (_ASCII_WORD if text.isascii() else _WORD).findall(folded(text))
 
 
 def without_markup(html: str) -> str:
-    """What a reader sees of some HTML."""
+    """Return the visible text of some HTML."""
     parser = etree.HTMLParser(encoding="utf-8", remove_comments=True, remove_pis=True)
     root = etree.fromstring(html.encode(errors="replace"), parser)
     if root is None:
@@ -61,7 +61,7 @@ def without_markup(html: str) -> str:
 
 
 def passages(texts: Iterable[tuple[Field, str]]) -> list[str]:
-    """The passages for these texts: none if they have no words, and one unless they are long."""
+    """Return the passages for these texts: none without words, and one unless they are long."""
     runs = _runs(texts)
     whole = _GAP.join(runs)
     pieces = _packed(runs) if len(whole) > _PASSAGE_LENGTH else [whole]

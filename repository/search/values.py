@@ -15,7 +15,7 @@ from repository.search.limits import time_limit
 from repository.search.logic import constant
 from repository.text import composed, storable
 
-#: Where an item's bare ISBNs are kept. No node has this path.
+#: An item's normalised ISBNs are indexed under this path, which no XML node can have.
 ISBN_PATH = "(isbn)"
 MAX_FACET_PATHS = 8
 NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
@@ -23,13 +23,13 @@ NUMBER = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 
 @lru_cache(maxsize=2000)
 def path_digest(path: str) -> int:
-    """The same for every spelling of a path: with or without its outer slashes, NFC or NFD."""
+    """Hash a path. Outer slashes and Unicode normalisation do not affect the result."""
     digest = hashlib.blake2b(composed(storable(path)).strip("/").encode(), digest_size=8)
     return int.from_bytes(digest.digest(), signed=True)
 
 
 def split(value: str) -> tuple[str, str]:
-    """A value's head and tail."""
+    """Split a value into its indexed head and the remaining tail."""
     value = composed(value)
     return value[: FieldValue.HEAD_LENGTH], value[FieldValue.HEAD_LENGTH :]
 
@@ -39,7 +39,10 @@ def values_at(path: str) -> QuerySet[FieldValue]:
 
 
 def equal_to_any(values: Iterable[str]) -> Q:
-    """For field values. Short values, the usual kind, are found in the index alone."""
+    """Return a filter for the field values that equal one of `values`.
+
+    Short values, the usual kind, are found in the database index alone.
+    """
     pairs = [split(storable(value)) for value in values]
     short = [head for head, _ in pairs if len(head) < FieldValue.HEAD_LENGTH]
     long = [Q(head=head, tail=tail) for head, tail in pairs if len(head) == FieldValue.HEAD_LENGTH]
@@ -47,7 +50,7 @@ def equal_to_any(values: Iterable[str]) -> Q:
 
 
 def with_isbn(text: str) -> Q:
-    """The items with that ISBN among their identifiers, however either is spelt."""
+    """Return a filter for the items with this ISBN among their identifiers, in any spelling."""
     bare = isbn(text)
     if bare is None:
         return constant(False)
@@ -55,7 +58,7 @@ def with_isbn(text: str) -> Q:
 
 
 def facets(items: QuerySet[Item], paths: Sequence[str]) -> list[tuple[tuple[str, ...], int]]:
-    """Each combination of values at `paths`, in order, and how many of `items` have it."""
+    """Return each combination of values at `paths`, sorted, with its count among `items`."""
     if not 0 < len(paths) <= MAX_FACET_PATHS:
         raise Invalid(f"Facets need between 1 and {MAX_FACET_PATHS} paths.")
     columns = []

@@ -14,7 +14,7 @@ from repository.models.search import Passage
 from repository.models.structure import Container
 from repository.search import limits
 from repository.search.databases import Sql, database
-from repository.search.logic import Group, Leaf, as_filter, constant, holds, leaves
+from repository.search.logic import Group, Leaf, as_filter, constant, evaluate, leaves
 from repository.search.queries import Kind, Phrase, Query, Term, Wildcard
 from repository.search.tokens import Field, passages, without_markup
 
@@ -27,9 +27,11 @@ Source = Passage.Source
 
 #: Only a query's first terms decide the order.
 RANKED_TERMS = 8
-#: For each term in the title. It exceeds the two shares below, so the title always comes first.
+#: Each term in the title scores this. It exceeds the next two weights together, so a match in the
+#: title always ranks first.
 TITLE_WEIGHT = 6.0
-#: Shared among the terms: for being an author or a subject, and for being in the record at all.
+#: These weights are divided among the terms. The first is for a match in an author or a subject,
+#: the second for a match anywhere in the record.
 HEADING_WEIGHT = 2.0
 RECORD_WEIGHT = 3.0
 #: A title this long earns half the bonus that the shortest do.
@@ -38,12 +40,13 @@ TITLE_LENGTH = 40.0
 _IN_RECORD = f"p.source = {Source.RECORD.value}"
 _FLOAT = "DOUBLE PRECISION"
 
-#: A policy is replaced whenever a verdict may change, and its guards go with it.
+#: This caches each policy's guards. A policy is replaced whenever access may have changed, and its
+#: entry is dropped with it.
 _guards: WeakKeyDictionary["Policy", dict[bool, Sql]] = WeakKeyDictionary()
 
 
 def matching(query: Query, actor: "Actor", *, notes: bool = True) -> Q:
-    """The items that match, counting only the words that `actor` may read.
+    """Return a filter for the items that match, counting only words that `actor` may read.
 
     Hidden fields and comments count for those who may edit the item, unless `notes` is false. A
     file's text counts for those who may download it.
@@ -54,12 +57,12 @@ def matching(query: Query, actor: "Actor", *, notes: bool = True) -> Q:
 
 
 def relevance(query: Query) -> Expression:
-    """How well an item that matches does so: 1 or more, and the same on every database."""
+    """Return an expression that scores a matching item: 1 or more, on every database alike."""
     return _Relevance([t for t in _ranked(query) if isinstance(t, Phrase) or t.is_prefix])
 
 
 def rank_containers(containers: QuerySet[C], query: Query) -> list[int]:
-    """The keys of the communities or collections that match, best first.
+    """Return the primary keys of the communities or collections that match, best first.
 
     They are few and their texts short, so they are matched here and need no index.
     """
@@ -71,14 +74,14 @@ def rank_containers(containers: QuerySet[C], query: Query) -> list[int]:
     scores: dict[int, tuple[int, int]] = {}
     for pk, *texts in rows.iterator():
         has = _matcher(_container_tokens(*texts), kind)
-        if holds(query, has):
-            in_name = sum(has(_moved(term, Field.TITLE)) for term in terms)
+        if evaluate(query, has):
+            in_name = sum(has(_in_field(term, Field.TITLE)) for term in terms)
             scores[pk] = (-in_name, -sum(map(has, terms)))
     return sorted(scores, key=scores.__getitem__)
 
 
 class _Relevance(Func):
-    """Written as SQL, since a tree of `Case` and `When` takes longer to compile than to run."""
+    """Computes the score in raw SQL. `Case` and `When` take longer to compile than to run."""
 
     output_field = FloatField()
 
@@ -96,7 +99,9 @@ class _Relevance(Func):
                 (HEADING_WEIGHT / len(self.terms), [Field.AUTHOR, Field.SUBJECT]),
                 (RECORD_WEIGHT / len(self.terms), [Field.ANY]),
             ):
-                found = _union([_items(_moved(term, f)).then(f"AND {_IN_RECORD}") for f in fields])
+                found = _union(
+                    [_items(_in_field(term, f)).then(f"AND {_IN_RECORD}") for f in fields]
+                )
                 share = f"CAST({weight} AS {_FLOAT})"
                 case = f"+ CASE WHEN {pk} IN ({found.text}) THEN {share} ELSE 0 END"
                 score = score.then(case, *found.params)
@@ -104,7 +109,7 @@ class _Relevance(Func):
 
 
 class _Finder:
-    """Looks terms up for one caller."""
+    """Builds filters for search terms, limited to the passages that one actor may read."""
 
     def __init__(self, actor: "Actor", notes: bool) -> None:
         self.actor = actor
@@ -122,7 +127,7 @@ class _Finder:
 
     @cached_property
     def _guard(self) -> Sql:
-        """The condition under which the caller may read a passage `p`."""
+        """Return the SQL condition under which the actor may read a passage `p`."""
         known = _guards.setdefault(self.actor.policy, {})
         if self.notes not in known:
             known[self.notes] = self._build_guard()
@@ -146,7 +151,10 @@ class _Finder:
 
 
 def _alternatives(query: Query) -> list[Term]:
-    """The terms of a plain `a OR b`, which one look-up finds faster than two. Else none."""
+    """Return the terms of a plain `a OR b` query, or an empty list for any other query.
+
+    One lookup for all such terms is faster than one for each.
+    """
     if not isinstance(query, Group) or query.needs_all:
         return []
     terms = [part.test for part in query.parts if isinstance(part, Leaf) and part.wanted]
@@ -158,8 +166,8 @@ def _ranked(query: Query) -> list[Phrase | Wildcard]:
     return [term for term in wanted if not isinstance(term, Kind)][:RANKED_TERMS]
 
 
-def _moved(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
-    """The same words, looked for in another field."""
+def _in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
+    """Return the same term, searched for in another field."""
     return Phrase(term.stems, field) if isinstance(term, Phrase) else Wildcard(term.pattern, field)
 
 
@@ -169,11 +177,11 @@ def _union(selects: Sequence[Sql]) -> Sql:
 
 
 def _items(term: Phrase | Wildcard) -> Sql:
-    """Selects the item of each passage `p` that holds the term. More conditions may follow."""
+    """Select the item of each passage `p` that contains the term. Callers may add conditions."""
     if isinstance(term, Phrase):
         source = database().passages(term.tokens)
         if len(term.tokens) > 1:
-            source = _holding(source, term.text)
+            source = _containing(source, term.text)
     elif term.is_prefix:
         source = database().passages([term.field + term.start], prefix=True)
     else:
@@ -182,16 +190,16 @@ def _items(term: Phrase | Wildcard) -> Sql:
     return Sql("SELECT p.item_id").then(source.text, *source.params)
 
 
-def _holding(source: Sql, text: str) -> Sql:
+def _containing(source: Sql, text: str) -> Sql:
     return source.then(f"AND {database().position('p.tokens')} > 0", text)
 
 
 def _candidates(term: Wildcard) -> Sql:
-    """The passages that hold the literal parts of a wildcard."""
+    """Select the passages that contain the literal parts of a wildcard."""
     source = Sql("FROM repository_passage p WHERE TRUE")
     if term.start:
         source = database().passages([term.field + term.start], prefix=True)
-    source = _holding(source, max(term.pieces, key=len))
+    source = _containing(source, max(term.pieces, key=len))
     return Sql("SELECT p.id, p.tokens").then(source.text, *source.params)
 
 
@@ -211,6 +219,6 @@ def _matcher(tokens: str, kind: str | None) -> Callable[[Term], bool]:
             return term.name == kind
         if isinstance(term, Phrase):
             return term.text in tokens
-        return limits.finder(term.expression)(tokens)
+        return limits.regex_matcher(term.expression)(tokens)
 
     return has

@@ -264,7 +264,7 @@ def test_a_body_that_trickles_is_given_up(serve, monkeypatch):
 
 
 def test_a_body_larger_than_any_file_is_given_up(serve, monkeypatch, settings):
-    monkeypatch.setattr(servers, "LARGEST_PARSED", 10)
+    monkeypatch.setattr(servers, "MAX_PARSED_BYTES", 10)
     settings.DRAGOMAN_MAX_UPLOAD_BYTES = 20
     server = servers.Server(serve(lambda target: "x" * int(target[1:])).url, {}, rate=9000)
     with pytest.raises(Unavailable, match="has no end"):
