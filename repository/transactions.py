@@ -3,12 +3,16 @@
 import sqlite3
 import threading
 import time
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from enum import IntEnum
+from itertools import islice
+from typing import TypeVar
 
 from django.db import OperationalError, connection, transaction
+from django.db.models import Model, QuerySet
 
 from repository import slots, snapshots
 from repository.errors import Unavailable
@@ -19,6 +23,12 @@ COMMAND_WAIT_SECONDS = 30
 #: A request that has waited this long is dropped if its client has gone. It is not dropped
 #: sooner, since a client that closes only its sending side looks the same as one that has gone.
 DROP_AFTER_SECONDS = 0.25
+#: How long `write_each` keeps the lock at a time, and how long it then leaves it to others.
+TURN_SECONDS = 0.5
+ROWS_PER_TURN = 500
+PAUSE_SECONDS = 0.06
+
+M = TypeVar("M", bound=Model)
 
 _WRITE_LOCK = 0x4452_4147  # Any constant will do: it names PostgreSQL's advisory locks.
 _LOCK_NOT_AVAILABLE = "55P03"
@@ -74,6 +84,32 @@ def writing(lock: Shared | None = None) -> Iterator[None]:
             yield
         finally:
             _held.reset(token)
+
+
+def write_each(rows: QuerySet[M], change: Callable[[M], object]) -> None:
+    """Change any number of rows, in short transactions between which other writers get a turn.
+
+    If it is interrupted, some rows stay changed. So check first whatever could refuse the work,
+    and use it only for work that is finished by asking again. Within `writing` it is all one.
+    """
+    ids = rows.values_list("pk", flat=True)
+    left = deque(ids)
+    while left:
+        with writing():
+            until = time.monotonic() + TURN_SECONDS
+            batch = list(islice(left, ROWS_PER_TURN))
+            still_wanted = set(ids.filter(pk__in=batch))  # Other writers may have come between.
+            for pk in batch:
+                left.popleft()
+                if pk in still_wanted:
+                    change(rows.model._default_manager.get(pk=pk))
+                if time.monotonic() > until:
+                    break
+        if ticket := slots.current():  # Having begun, it goes on even if its client gives up.
+            ticket.client_has_gone = lambda: False
+        if left and not _held.get():
+            with slots.released():
+                time.sleep(PAUSE_SECONDS)
 
 
 @contextmanager

@@ -22,7 +22,7 @@ from gunicorn.util import close_graceful
 from gunicorn.workers.base_async import AsyncWorker
 
 from repository import slots
-from repository.operations import health
+from repository.operations import bodies, health
 
 #: How long a refused request's unread body is waited for, to keep its connection open.
 DRAIN_SECONDS = 5
@@ -35,6 +35,10 @@ class ClientSocket(socket.socket):
             return not self.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
         except OSError as error:
             return not isinstance(error, BlockingIOError)
+
+    def recv(self, size: int, flags: int = 0, /) -> bytes:
+        """gunicorn would read a megabyte ahead, and copy what is left of it for every piece."""
+        return super().recv(min(size, bodies.PIECE_BYTES), flags)
 
     def sendfile(self, file: Any, offset: int = 0, count: int | None = None) -> int:
         """Python's own would wait for ever on a stalled client, and pass over a short file."""

@@ -1,8 +1,9 @@
 """Editing locks on items and entities. They hold in every dialect and in the admin."""
 
 from dataclasses import dataclass
+from typing import Any
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
 from repository.access.actors import Actor
 from repository.errors import Locked, NotLocked
@@ -41,6 +42,15 @@ def acquire(actor: Actor, record: Model) -> Lock:
 
 def release(record: Model) -> None:
     Lock.objects.filter(subject=subject_of(record)).delete()
+
+
+def require_none(actor: Actor, records: QuerySet[Any]) -> None:
+    """Raise Locked if any of these records is locked."""
+    prefix = f"{records.model._meta.label_lower}:"
+    held = Lock.objects.filter(institution=actor.institution, subject__startswith=prefix)
+    locked = [subject.removeprefix(prefix) for subject in held.values_list("subject", flat=True)]
+    if records.filter(pk__in=locked).exists():
+        raise Locked
 
 
 def check(actor: Actor, record: Model, claim: Claim = NO_CLAIM) -> None:

@@ -74,6 +74,8 @@ class RecordResource(Resource, Generic[M]):
     #: `sort_field` accepts these values, besides `id` and `random`.
     sort_fields: ClassVar[Mapping[str, SortKey]] = {}
     _saved: Sequence[M] = ()
+    #: `destroy` makes its own transactions, since it may change many items.
+    destroys_in_turns: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -152,9 +154,12 @@ class RecordResource(Resource, Generic[M]):
         return Response(self.serialize_saved(record))
 
     def delete(self, id: str) -> Response:
-        self.for_update("delete", id)  # A denied request does not queue with the writers.
-        with writing():
-            self.destroy(self.for_update("delete", id))
+        record = self.for_update("delete", id)  # A denied request does not queue with the writers.
+        if self.destroys_in_turns:
+            self.destroy(record)
+        else:
+            with writing():
+                self.destroy(self.for_update("delete", id))
         return Response(status=204)
 
     def created(self, record: M) -> Response:

@@ -23,6 +23,7 @@ class Collections(BuiltInResource[Collection]):
     roles = dict.fromkeys(WRITES)
     filterset = CollectionFilters
     sort_fields = sorting.SORT_FIELDS
+    destroys_in_turns = True
 
     def records(self) -> QuerySet[Collection]:
         return Collection.objects.visible_to(self.actor)

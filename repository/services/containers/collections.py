@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from functools import partial
 
 from django.utils import timezone
 
@@ -25,7 +26,7 @@ from repository.services.content.items import KEEP, Keep
 from repository.services.metadata import schemas
 from repository.structure import structure_of
 from repository.text import sort_key, storable
-from repository.transactions import writing
+from repository.transactions import write_each, writing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,11 +172,18 @@ def _save_with_texts(collection: Collection, changes: CollectionChanges) -> None
 def delete(actor: Actor, collection_id: int, claim: locks.Claim = locks.NO_CLAIM) -> None:
     """Destroy a collection. Its items stay: in another collection of theirs, or in none."""
     with for_update(actor, collection_id, p.DELETE_COLLECTION, claim) as collection:
-        destroy(actor, collection)
+        locks.require_none(actor, collection.items.exclude(status=Status.TEMPLATE))
+    destroy(actor, collection)
 
 
 def destroy(actor: Actor, collection: Collection) -> None:
-    """As `delete`, within a write that is already allowed."""
+    """Do as `delete` does, for a caller that has checked the actor's rights and the locks."""
+    write_each(collection.items.exclude(status=Status.TEMPLATE), partial(detach_item, actor))
+    with writing():
+        _destroy_now(actor, Collection.objects.require(pk=collection.pk))
+
+
+def _destroy_now(actor: Actor, collection: Collection) -> None:
     Item.objects.filter(collection=collection, status=Status.TEMPLATE).delete()
     for item_id in list(collection.items.values_list("id", flat=True)):
         detach_item(actor, Item.objects.get(pk=item_id))

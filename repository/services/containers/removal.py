@@ -3,7 +3,12 @@
 Whatever leaves its last parent is deleted; with another parent it is only unlinked. Deleting a
 container removes each child by the same rule. Containers are destroyed, while items are only
 marked as deleted and can be restored. A lock or a missing right anywhere refuses it all.
+
+Those are checked first. The items then go in short transactions, so that other writers are not
+held up, and a deletion that was interrupted is finished by repeating it.
 """
+
+from collections.abc import Sequence
 
 from django.db.models import Q
 
@@ -17,18 +22,22 @@ from repository.services import locks
 from repository.services.containers import collections, communities, logos, placement
 from repository.services.containers.generated_groups import disband
 from repository.services.content import lifecycle
-from repository.transactions import writing
+from repository.transactions import write_each, writing
 
 
 def delete_community(actor: Actor, community_id: int) -> None:
     with communities.for_update(actor, community_id) as top:
-        doomed = [top]
-        for community in doomed:
-            doomed += community.children.all()
+        doomed = _with_descendants(top)
+    others = Community.objects.exclude(pk__in=[community.pk for community in doomed])
+    inside = Collection.objects.filter(communities__in=doomed).exclude(communities__in=others)
+    _delete_collections(actor, list(inside.distinct().order_by("pk")))
+    with communities.for_update(actor, community_id) as top:
+        doomed = _with_descendants(top)
         # From the leaves up: the actor's rights may come from the community at the top.
         for community in reversed(doomed):
             for collection in community.collections.all():
-                _part(actor, community, collection)
+                if not _unlink(community, collection):
+                    delete_collection(actor, collection.pk)
             disband(community)
             logos.remove(community)
             community.delete()
@@ -39,30 +48,24 @@ def remove_community(actor: Actor, parent_id: int, community_id: int) -> None:
     with communities.for_update(actor, parent_id) as parent:
         if not parent.children.filter(pk=community_id).exists():
             raise NotFound("The community has no such subcommunity.")
-        delete_community(actor, community_id)
+    delete_community(actor, community_id)
 
 
 def delete_collection(actor: Actor, collection_id: int) -> None:
     """Unlike `collections.delete`, this deletes the items that are in no other collection."""
-    with collections.for_update(actor, collection_id, p.DELETE_COLLECTION) as collection:
-        elsewhere = Item.also_in.through.objects.exclude(collection=collection).values("item_id")
-        only_here = (
-            _items_in(collection)
-            .filter(Q(collection=collection) | Q(collection=None), current=True)
-            .exclude(pk__in=elsewhere)
-        )
-        for item_id in list(only_here.values_list("id", flat=True)):
-            lifecycle.delete_every_version(actor, item_id)
-        collections.destroy(actor, collection)
+    collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
+    _delete_collections(actor, [collection])
 
 
-@writing()
 def remove_collection(actor: Actor, community_id: int, collection_id: int) -> None:
-    community = Community.objects.require(institution=actor.institution, pk=community_id)
-    collection = Collection.objects.require(pk=collection_id, communities=community)
-    actor.policy.require_on(p.EDIT_COLLECTION, collection)
-    locks.check(actor, collection)
-    _part(actor, community, collection)
+    with writing():
+        community = Community.objects.require(institution=actor.institution, pk=community_id)
+        collection = Collection.objects.require(pk=collection_id, communities=community)
+        actor.policy.require_on(p.EDIT_COLLECTION, collection)
+        locks.check(actor, collection)
+        if _unlink(community, collection):
+            return
+    delete_collection(actor, collection_id)
 
 
 @writing()
@@ -84,11 +87,42 @@ def _items_in(collection: Collection) -> ItemQuerySet:
     return Item.objects.listed_in([collection.pk]).filter(status__in=UNDELETED)
 
 
-def _part(actor: Actor, community: Community, collection: Collection) -> None:
-    if collection.communities.exclude(pk=community.pk).exists():
+def _only_in(doomed: Sequence[Collection]) -> ItemQuerySet:
+    """Return the current versions of the items that are in no collection but these."""
+    elsewhere = Item.also_in.through.objects.exclude(collection__in=doomed).values("item_id")
+    return (
+        Item.objects.listed_in([collection.pk for collection in doomed])
+        .filter(Q(collection__in=doomed) | Q(collection=None), current=True, status__in=UNDELETED)
+        .exclude(pk__in=elsewhere)
+    )
+
+
+def _delete_collections(actor: Actor, doomed: Sequence[Collection]) -> None:
+    for collection in doomed:
+        actor.policy.require_on(p.DELETE_COLLECTION, collection)
+        locks.check(actor, collection)
+    leaving = _only_in(doomed)
+    for item in leaving.iterator():
+        actor.policy.require(p.DELETE_ITEM, item)
+    changing = Q(uuid__in=leaving.values("uuid")) | Q(collection__in=doomed)
+    locks.require_none(actor, Item.objects.filter(changing, institution=actor.institution))
+    write_each(leaving, lambda item: lifecycle.delete_every_version(actor, item.pk))
+    for collection in doomed:
+        collections.destroy(actor, collection)
+
+
+def _with_descendants(top: Community) -> list[Community]:
+    found = [top]
+    for community in found:
+        found += community.children.all()
+    return found
+
+
+def _unlink(community: Community, collection: Collection) -> bool:
+    """Take the collection out of the community if it has another, and tell whether it has."""
+    if has_another := collection.communities.exclude(pk=community.pk).exists():
         collection.communities.remove(community)
-    else:
-        delete_collection(actor, collection.pk)
+    return has_another
 
 
 def delete_empty_community(actor: Actor, community_id: int) -> None:

@@ -40,7 +40,7 @@ from repository.services.content import tags
 from repository.services.content.editing import editing_unchecked
 from repository.services.content.items import KEEP, Keep
 from repository.text import caseless, sort_key, storable
-from repository.transactions import writing
+from repository.transactions import write_each, writing
 
 T = TypeVar("T", bound=Term)
 
@@ -86,14 +86,12 @@ def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
         return _save_set(element_set, changes)
 
 
-@writing()
 def delete_set(actor: Actor, set_id: int) -> None:
     """Delete a set with its elements and every value of theirs."""
     element_set = _opened(actor, ElementSet, set_id)
     if element_set.stock:
         raise InUse(f'The "{element_set.name}" element set cannot be deleted.')
-    _remove_values(actor, set(element_set.elements.values_list("pk", flat=True)))
-    element_set.delete()
+    _delete_with_values(actor, element_set, element_set.elements.all())
 
 
 def _save_set(element_set: ElementSet, changes: SetChanges) -> ElementSet:
@@ -134,14 +132,12 @@ def update_element_unchecked(actor: Actor, element: Element, changes: ElementCha
         return _save_element(element, changes)
 
 
-@writing()
 def delete_element(actor: Actor, element_id: int) -> None:
     """Delete an element with its values and its places in item types."""
     element = _opened(actor, Element, element_id)
     if is_core(element):
         raise InUse("The elements of Dublin Core cannot be deleted.")
-    _remove_values(actor, {element.pk})
-    element.delete()
+    _delete_with_values(actor, element, Element.objects.filter(pk=element.pk))
 
 
 def is_core(element: Element) -> bool:
@@ -171,19 +167,37 @@ def _save_element(element: Element, changes: ElementChanges) -> Element:
     return _save(element, description=changes.description, comment=changes.comment)
 
 
+def _delete_with_values(
+    actor: Actor, term: ElementSet | Element, elements: QuerySet[Element]
+) -> None:
+    """Remove the values in short transactions, and last any that were added meanwhile."""
+    _remove_values(actor, set(elements.values_list("pk", flat=True)))
+    with writing():
+        element_ids = set(elements.values_list("pk", flat=True))
+        _remove_values(actor, element_ids)
+        for model in (Collection, Bitstream):
+            _described(model, element_ids).update(modified=timezone.now())
+        term.delete()
+
+
 def _remove_values(actor: Actor, element_ids: set[int]) -> None:
     """Take values off items by editing them, so that their documents and the index follow."""
-    for collection in _described(Collection, element_ids):
-        locks.check(actor, collection)
+
+    def remove_from(item: Item) -> None:
+        locks.check(actor, item)
+        with editing_unchecked(actor, item) as edit:
+            edit.change_texts(removing(lambda text: text.element_id in element_ids))
+        on_files = ElementText.objects.filter(bitstream__item=item, element__in=element_ids)
+        if file_ids := list(on_files.values_list("bitstream", flat=True)):
+            Bitstream.objects.filter(pk__in=file_ids).update(modified=timezone.now())
+            on_files.delete()
+
     # A change to an item's files is a change to the item.
     with_files = Item.objects.filter(pk__in=_described(Bitstream, element_ids).values("item"))
-    for batch in paging.batches((_described(Item, element_ids) | with_files).order_by("pk")):
-        for item in Item.objects.filter(pk__in=batch):
-            locks.check(actor, item)
-            with editing_unchecked(actor, item) as edit:
-                edit.change_texts(removing(lambda text: text.element_id in element_ids))
-    for model in (Collection, Bitstream):
-        _described(model, element_ids).update(modified=timezone.now())
+    items = (_described(Item, element_ids) | with_files).order_by("pk")
+    locks.require_none(actor, _described(Collection, element_ids))
+    locks.require_none(actor, items)
+    write_each(items, remove_from)
 
 
 def _described(model: type[Item | Collection | Bitstream], ids: Iterable[int]) -> QuerySet[Any]:
