@@ -1,1 +1,1 @@
-"""The staff site."""
+"""The Django admin site for staff."""

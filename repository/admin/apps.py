@@ -3,7 +3,7 @@ from importlib import import_module
 from django.apps import apps as registry
 from django.contrib.admin import apps
 
-#: Importing these registers their pages.
+#: Importing these modules registers their admin pages.
 MODULES = (
     "collections",
     "communities",
@@ -19,12 +19,12 @@ MODULES = (
     "taxonomies",
     "vocabulary",
 )
-#: Their stock pages would write around the services.
+#: The admin pages of these apps would write without going through the services.
 _UNWANTED_APPS = ("auth", "oauth2_provider")
 
 
 class AdminConfig(apps.AdminConfig):
-    """Django's admin, with Dragoman's own site as `admin.site`."""
+    """Configures Django's admin to use Dragoman's own site as `admin.site`."""
 
     default_site = "repository.admin.site.StaffSite"
 

@@ -1,4 +1,4 @@
-"""What every page of the admin stands on: the policy decides, and the services write."""
+"""Base classes for the admin. The policy decides on access, and the services do the writing."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +17,7 @@ from django.utils.text import capfirst
 
 from repository.access.actors import Actor
 from repository.access.backend import address_of
-from repository.admin import wording
+from repository.admin import labels
 from repository.admin.fields import TextField
 from repository.errors import Forbidden, Invalid, RepositoryError
 from repository.models import Group, User
@@ -26,31 +26,33 @@ M = TypeVar("M", bound=models.Model)
 
 
 def actor_of(request: HttpRequest) -> Actor:
-    """Staff work in their own institution, whichever host name they came by."""
-    notes = vars(request)
-    if "staff_actor" not in notes:
+    """Return the request's Actor. Staff work in their own institution, whatever the host name."""
+    attributes = vars(request)
+    if "staff_actor" not in attributes:
         user = request.user
         assert isinstance(user, User)
-        notes["staff_actor"] = Actor(user.institution, user, address_of(request))
-    actor: Actor = notes["staff_actor"]
+        attributes["staff_actor"] = Actor(user.institution, user, address_of(request))
+    actor: Actor = attributes["staff_actor"]
     return actor
 
 
-def show_refusal(form: forms.BaseForm, refusal: RepositoryError) -> None:
-    """Put a service's refusal beside the fields that it names, or else on the form."""
-    for name, message in getattr(refusal, "fields", {}).items() or [("", wording.refusal(refusal))]:
+def show_error(form: forms.BaseForm, error: RepositoryError) -> None:
+    """Show a service's error beside the fields that it names, or else on the whole form."""
+    for name, message in getattr(error, "fields", {}).items() or [
+        ("", labels.error_message(error))
+    ]:
         field = name if name in form.fields else name.removesuffix("_id")
         form.add_error(field if field in form.fields else None, message)
 
 
 @contextmanager
-def concerning(field: str) -> Iterator[None]:
-    """A refusal within the block is shown beside this field, unless it names its own."""
+def errors_on_field(field: str) -> Iterator[None]:
+    """Attach an error raised in the block to this field, unless it names fields of its own."""
     try:
         yield
-    except (Invalid, Forbidden) as refusal:
-        named = getattr(refusal, "fields", None)
-        raise Invalid(fields=named or {field: wording.refusal(refusal)}) from refusal
+    except (Invalid, Forbidden) as error:
+        named = getattr(error, "fields", None)
+        raise Invalid(fields=named or {field: labels.error_message(error)}) from error
 
 
 class Stale(Invalid):
@@ -61,32 +63,32 @@ class Stale(Invalid):
 
 
 def fingerprint(shown: object) -> str:
-    """Stands for what a form showed. It is keyed, since some forms show secrets."""
+    """Return a digest of what a form showed. It is keyed, since some forms show secrets."""
     return salted_hmac("admin form", json.dumps(shown, default=str), algorithm="sha256").hexdigest()
 
 
 class StaffForm(forms.ModelForm[M]):
-    """It only validates. `PolicyAdmin.store` hands what it holds to a service."""
+    """A form that only validates. `PolicyAdmin.store` passes its data to a service."""
 
     initial: dict[str, Any]
     actor: ClassVar[Actor]
-    #: Set when the form is shown again after a service has refused it.
-    refusal: ClassVar[RepositoryError | None] = None
+    #: This is set when the form is shown again after a service has raised an error.
+    service_error: ClassVar[RepositoryError | None] = None
 
     def full_clean(self) -> None:
         super().full_clean()
-        if self.is_bound and self.refusal:
-            show_refusal(self, self.refusal)
+        if self.is_bound and self.service_error:
+            show_error(self, self.service_error)
         elif self.is_bound and self.instance.pk and self.seen != fingerprint(self.initial):
-            show_refusal(self, Stale())
+            show_error(self, Stale())
 
     @property
     def seen(self) -> str:
-        """The fingerprint of the record as it was when the page was first opened."""
+        """Return the fingerprint that the record had when the page was first opened."""
         return str(self.data.get("_seen", "")) if self.is_bound else fingerprint(self.initial)
 
     def require_fresh(self) -> None:
-        """Within a write: refuse a record that was modified since this request read it."""
+        """Raise Stale if the record has changed since this request read it. Call it in a write."""
         record: Any = self.instance
         if not type(record).objects.filter(pk=record.pk, modified=record.modified).exists():
             raise Stale
@@ -95,20 +97,25 @@ class StaffForm(forms.ModelForm[M]):
         cast("forms.ModelChoiceField[Any]", self.fields[name]).queryset = choices
 
     def offer_groups(self, *names: str, if_held: str) -> None:
-        """Without that privilege, the fields only show what is chosen."""
+        """Offer the institution's groups in these fields, which are read-only without `if_held`."""
         groups = Group.objects.filter(institution=self.actor.institution).order_by("name", "id")
         for name in names:
             self.offer(name, groups)
             self.fields[name].disabled = not self.actor.policy.holds(if_held)
 
     def changed(self, *names: str) -> dict[str, Any]:
-        """The values of those fields that were touched, or of all of them for a new record."""
+        """Return the values of the named fields that changed, or of all for a new record."""
         touched = self.changed_data if self.instance.pk else self.cleaned_data
         return {name: self.cleaned_data[name] for name in names if name in touched}
 
 
 class PolicyAdmin(admin.ModelAdmin[M]):
-    """Subclasses say what the actor sees and may do, and which services write."""
+    """A ModelAdmin that asks the access policy instead of Django's permissions.
+
+    A subclass says which records the actor sees (`visible`), what the actor may do (the `may_*`
+    methods), and which services write (`store` and `destroy`). If a service raises an error, the
+    form is shown again with that error.
+    """
 
     form: Any = StaffForm
     actions: Any = None
@@ -116,20 +123,20 @@ class PolicyAdmin(admin.ModelAdmin[M]):
     show_facets = admin.ShowFacets.NEVER
     list_per_page = 50
     formfield_overrides = {models.TextField: {"form_class": TextField}}
-    #: The heading under which the menu lists it.
+    #: The menu lists the model under this heading.
     section: ClassVar[str] = "Content"
-    #: What its list says these records are for.
+    #: The list page shows this sentence to say what the records are for.
     about: ClassVar[str] = ""
-    #: The wording of its form's only button, where Django's three make no sense.
+    #: If set, the form has one button with this label, instead of Django's three.
     sole_button: ClassVar[str] = ""
-    #: What the page that confirms a deletion says will follow.
+    #: The page that confirms a deletion shows this to say what will follow.
     consequence: ClassVar[str] = ""
 
     def visible(self, actor: Actor) -> models.QuerySet[M]:
         return self.model._default_manager.filter(institution=actor.institution)
 
     def may_manage(self, actor: Actor) -> bool:
-        """The default for each of the four questions below."""
+        """Give the default result of the four `may_*` methods below."""
         return False
 
     def may_list(self, actor: Actor) -> bool:
@@ -151,7 +158,7 @@ class PolicyAdmin(admin.ModelAdmin[M]):
     def destroy(self, actor: Actor, record: M) -> None:
         raise Forbidden
 
-    # For pages beyond the list and the form.
+    # These helpers serve pages other than the list and the form.
 
     def route(
         self,
@@ -159,7 +166,7 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         view: Callable[..., HttpResponse],
         if_able: Callable[[Actor, M], bool] | None = None,
     ) -> URLPattern:
-        """A further page about one record. The view is given the record."""
+        """Return a URL pattern for an extra page about one record, which is passed to the view."""
 
         def serve(request: HttpRequest, object_id: str) -> HttpResponse:
             record = self.require(request, object_id)
@@ -180,7 +187,7 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         common = self.admin_site.each_context(request) | {"opts": self.opts}
         return TemplateResponse(request, f"admin/{template}.html", common | context)
 
-    # Django's hooks, in terms of the above.
+    # The rest implements Django's hooks in terms of the methods above.
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         return super().changelist_view(request, {"title": capfirst(self.opts.verbose_name_plural)})
@@ -211,11 +218,14 @@ class PolicyAdmin(admin.ModelAdmin[M]):
 
     def get_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         form = super().get_form(request, *args, **kwargs)
-        facts = {"actor": actor_of(request), "refusal": vars(request).get("refusal")}
-        return type(form.__name__, (form,), facts)
+        attributes = {
+            "actor": actor_of(request),
+            "service_error": vars(request).get("service_error"),
+        }
+        return type(form.__name__, (form,), attributes)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        """Choices come from the actor's own institution only."""
+        """Limit the choices of a relation to the actor's own institution."""
         field = db_field.formfield(**kwargs) if db_field.is_relation else None
         if field is None:
             return super().formfield_for_dbfield(db_field, request, **kwargs)
@@ -231,13 +241,13 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         form_url: str = "",
         extra_context: dict[str, Any] | None = None,
     ) -> HttpResponse:
-        # Without the transaction that Django would put around it: the services have their own,
-        # and receiving a file or hashing a password must not hold up other writers.
+        # Bypass the transaction that Django puts around the view. The services have their own, and
+        # receiving a file or hashing a password must not hold up other writers.
         view: Any = vars(admin.ModelAdmin)["_changeform_view"]
         try:
             response: HttpResponse = view(self, request, object_id, form_url, extra_context)
-        except RepositoryError as refusal:
-            vars(request)["refusal"] = refusal
+        except RepositoryError as error:
+            vars(request)["service_error"] = error
             response = view(self, request, object_id, form_url, extra_context)
         return response
 
@@ -245,10 +255,10 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         return self.store(actor_of(request), form)
 
     def save_model(self, *args: Any, **kwargs: Any) -> None:
-        """`save_form` has saved it."""
+        """Do nothing, because `save_form` has already saved the record."""
 
     def save_related(self, *args: Any, **kwargs: Any) -> None:
-        """`save_form` has saved them."""
+        """Do nothing, because `save_form` has already saved the related records."""
 
     def delete_view(
         self, request: HttpRequest, object_id: str, extra_context: dict[str, Any] | None = None
@@ -258,17 +268,17 @@ class PolicyAdmin(admin.ModelAdmin[M]):
             response: HttpResponse = view(
                 self, request, object_id, {"consequence": self.consequence}
             )
-        except RepositoryError as refusal:
-            self.message_user(request, wording.refusal(refusal), messages.ERROR)
+        except RepositoryError as error:
+            self.message_user(request, labels.error_message(error), messages.ERROR)
             return HttpResponseRedirect(request.path)
         return response
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
-        """Django would load, and name, everything that hangs on the record."""
+        """List nothing. Django would load and name every record that depends on this one."""
         return [], {}, set(), []
 
     def log_deletions(self, request: HttpRequest, queryset: Iterable[M]) -> Any:
-        """Put off until the deletion has succeeded."""
+        """Do nothing yet. `delete_model` logs the deletion once it has succeeded."""
 
     def delete_model(self, request: HttpRequest, obj: M) -> None:
         self.destroy(actor_of(request), obj)

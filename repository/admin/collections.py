@@ -1,4 +1,4 @@
-"""Collections: where they stand, who may use them, and who moderates them."""
+"""Admin pages for collections: their communities, their access and their moderators."""
 
 from dataclasses import replace
 from functools import partial
@@ -14,7 +14,7 @@ from django.utils.html import format_html
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
-from repository.admin.base import concerning
+from repository.admin.base import errors_on_field
 from repository.admin.communities import TEXTS, community_choices
 from repository.admin.fields import GroupField, LineField
 from repository.admin.logos import LogoForm
@@ -94,8 +94,8 @@ class CollectionForm(LogoForm[Collection]):
         return not _REVIEWERS.keys().isdisjoint(self.changed_data)
 
     def clean(self) -> None:
-        gives_way = self.reviewers_changed and not self.cleaned_data.get("workflow")
-        if self.reviewers and "workflow" in self.changed_data and not gives_way:
+        groups_replace_workflow = self.reviewers_changed and not self.cleaned_data.get("workflow")
+        if self.reviewers and "workflow" in self.changed_data and not groups_replace_workflow:
             self.add_error("workflow", "Choose either moderating groups or a workflow.")
 
     def changes(self) -> collections.CollectionChanges:
@@ -158,8 +158,8 @@ class CollectionAdmin(RuledAdmin[Collection]):
 
     def may_add(self, actor: Actor) -> bool:
         policy = actor.policy
-        in_charge = map(policy.administers, policy.book.structure.communities)
-        return policy.holds(p.CREATE_COLLECTION) or any(in_charge)
+        administered = map(policy.administers, policy.book.structure.communities)
+        return policy.holds(p.CREATE_COLLECTION) or any(administered)
 
     def may_delete(self, actor: Actor, record: Collection) -> bool:
         return actor.policy.holds(p.DELETE_COLLECTION, record)
@@ -174,23 +174,23 @@ class CollectionAdmin(RuledAdmin[Collection]):
                 first = next(iter(values["within"]), None)
                 collection = collections.create(actor, form.changes(), community_id=first)
             set_logo(collection)
-            self._arrange(actor, form, collection)
+            self._store_relations(actor, form, collection)
         return collection
 
-    def _arrange(self, actor: Actor, form: CollectionForm, collection: Collection) -> None:
+    def _store_relations(self, actor: Actor, form: CollectionForm, collection: Collection) -> None:
         values = form.cleaned_data
         if form.reviewers_changed:
             replacing = bool(form.reviewers) and "workflow" in form.changed_data
-            with concerning("reviewers_1"):
+            with errors_on_field("reviewers_1"):
                 staff_groups.replace_reviewers(
                     actor, collection, form.reviewers, replacing=replacing
                 )
         for duty in _DUTIES:
             if duty in form.changed_data:
-                with concerning(duty):
+                with errors_on_field(duty):
                     staff_groups.assign(actor, collection, duty, values[duty])
         if form.changed("within"):
-            with concerning("within"):
+            with errors_on_field("within"):
                 placement.set_communities(actor, collection.pk, set(values["within"]))
 
     def destroy(self, actor: Actor, record: Collection) -> None:
@@ -205,8 +205,8 @@ class CollectionAdmin(RuledAdmin[Collection]):
 
         settable = p.settable(record.kind, single=True)
         own = {"": RuleList("This collection", security.rules, settable, save_own, True)}
-        picked = conditions.lists_of(actor, record, security)
-        return own | picked | by_status(security, "here", save)
+        conditional = conditions.lists_of(actor, record, security)
+        return own | conditional | by_status(security, "here", save)
 
     def get_urls(self) -> list[URLPattern]:
         condition = self.route("condition", partial(conditions.edit, self), if_able=self.may_change)

@@ -1,4 +1,4 @@
-"""Communities, as a tree."""
+"""Admin pages for communities, which are listed as a tree."""
 
 from collections import defaultdict
 from typing import Any
@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
-from repository.admin.base import PolicyAdmin, actor_of, concerning
+from repository.admin.base import PolicyAdmin, actor_of, errors_on_field
 from repository.admin.fields import GroupField, LineField
 from repository.admin.logos import LogoForm
 from repository.models import Community
@@ -19,7 +19,7 @@ from repository.services.containers import communities, removal, staff_groups
 from repository.structure import CommunityInfo, structure_of
 from repository.transactions import writing
 
-#: What the public page of a community or a collection says, and the help for each.
+#: These are the texts on a community's or collection's public page, each with its help text.
 TEXTS = {
     "short_description": "A sentence or two, under the name on its public page.",
     "introductory_text": "May hold simple HTML.",
@@ -29,15 +29,15 @@ TEXTS = {
 
 
 def outline(actor: Actor) -> list[tuple[CommunityInfo, list[str]]]:
-    """Every community after its parent, with the names on the way down to it."""
+    """Return every community after its parent, with the names on the path down to it."""
     children = defaultdict(list)
     known = structure_of(actor.institution.pk).communities.values()
     for each in sorted(known, key=lambda each: (each.name_key, each.id), reverse=True):
         children[each.parent_id].append(each)
-    found, waiting = [], [(each, [each.name]) for each in children[None]]
-    while waiting:
-        found.append(last := waiting.pop())
-        waiting += [(each, [*last[1], each.name]) for each in children[last[0].id]]
+    found, pending = [], [(each, [each.name]) for each in children[None]]
+    while pending:
+        found.append(last := pending.pop())
+        pending += [(each, [*last[1], each.name]) for each in children[last[0].id]]
     return found
 
 
@@ -98,16 +98,16 @@ class CommunityAdmin(PolicyAdmin[Community]):
                 form.require_fresh()
                 community = communities.update(actor, form.instance.pk, changes)
             else:
-                with concerning("within"):
+                with errors_on_field("within"):
                     community = communities.create(actor, changes, parent_id=values["within"])
             set_logo(community)
             if "administrators" in form.changed_data:
-                with concerning("administrators"):
+                with errors_on_field("administrators"):
                     staff_groups.assign(
                         actor, community, "administrators", values["administrators"]
                     )
             if values["within"] != community.parent_id:
-                with concerning("within"):
+                with errors_on_field("within"):
                     communities.move(actor, community.pk, values["within"])
         return community
 

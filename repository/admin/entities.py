@@ -1,4 +1,4 @@
-"""The pages of schemas, taxonomies, OAuth clients and whatever else is an entity."""
+"""Base admin pages for entities, such as schemas, taxonomies and OAuth clients."""
 
 from typing import Any, ClassVar, TypeVar
 
@@ -19,7 +19,7 @@ E = TypeVar("E", bound=Entity)
 
 
 class EntityForm(StaffForm[E]):
-    """Edits the English name and description. Those in other languages stay."""
+    """Edits the English name and description, and keeps those in other languages."""
 
     name = LineField()
     description = TextField()
@@ -30,18 +30,18 @@ class EntityForm(StaffForm[E]):
         self.initial.setdefault("description", self.instance.description)
 
     def changes(self, **values: Any) -> EntityChanges:
-        wording = self.changed("name", "description")
+        edited = self.changed("name", "description")
 
-        def reworded(strings: dict[str, str], field: str) -> dict[str, str] | None:
-            if field not in wording:
+        def with_edit(strings: dict[str, str], field: str) -> dict[str, str] | None:
+            if field not in edited:
                 return None
-            merged = {**strings, DEFAULT_LANGUAGE: wording[field]}
+            merged = {**strings, DEFAULT_LANGUAGE: edited[field]}
             return {language: text for language, text in merged.items() if text}
 
         columns = (field.name for field in self.instance._meta.fields)
         return EntityChanges(
-            names=reworded(self.instance.names, "name"),
-            descriptions=reworded(self.instance.descriptions, "description"),
+            names=with_edit(self.instance.names, "name"),
+            descriptions=with_edit(self.instance.descriptions, "description"),
             values=self.changed(*columns) | values,
         )
 

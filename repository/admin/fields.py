@@ -1,4 +1,4 @@
-"""Form fields that know what a browser does to text, so that untouched values stay whole."""
+"""Form fields that allow for how browsers alter text, so that untouched values are not changed."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from django import forms
 
 
 class LineField(forms.CharField):
-    """Browsers drop line breaks from a single line. Text that differs only so is untouched."""
+    """A one-line field. Browsers drop its line breaks, and that does not count as a change."""
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         shown = _one_line_ending(initial or "").replace("\n", "")
@@ -20,7 +20,7 @@ class DayField(forms.DateField):
 
 
 class GroupField(forms.ModelChoiceField[Any]):
-    """`StaffForm.offer_groups` gives it its choices."""
+    """A choice of one group. `StaffForm.offer_groups` supplies the choices."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(None, required=False, empty_label="No group", **options)
@@ -39,7 +39,7 @@ class FilesField(forms.FileField):
 
 
 class TextField(forms.CharField):
-    """Browsers send every line break as CR LF. Text that differs only so counts as untouched."""
+    """A multi-line field. Browsers send line breaks as CR LF, which does not count as a change."""
 
     def __init__(self, *, rows: int = 3, **options: Any) -> None:
         super().__init__(**{"required": False, **options, "widget": forms.Textarea({"rows": rows})})
@@ -52,7 +52,7 @@ class TextField(forms.CharField):
 
 
 class PairsField(TextField):
-    """A dictionary, typed as one `NAME=VALUE` on each line."""
+    """A dictionary that is entered as one `NAME=VALUE` on each line."""
 
     def prepare_value(self, value: Any) -> Any:
         is_typed = not isinstance(value, dict)

@@ -1,4 +1,4 @@
-"""One file of an item: its description, its bytes, and who may download it."""
+"""Admin pages for one file of an item: its description, its content and who may download it."""
 
 from typing import Any
 
@@ -97,11 +97,11 @@ class FileAdmin(RuledAdmin[Bitstream]):
         return False
 
     def get_model_perms(self, request: HttpRequest) -> dict[str, bool]:
-        """Files are reached from their items, and not from the menu."""
+        """Keep files out of the menu. They are reached from their items."""
         return {}
 
     def get_urls(self) -> list[URLPattern]:
-        """The public addresses serve the host's institution, which need not be the staff's."""
+        """Add download URLs. The public ones serve the host's institution, maybe not the user's."""
         send = self.admin_site.admin_view(_send)
         return [
             path("<int:pk>/download/", send, name="repository_bitstream_download"),

@@ -1,4 +1,4 @@
-"""Site settings, tenants and mounts."""
+"""Admin pages for site settings, institutions and mounts."""
 
 from operator import itemgetter
 from typing import Any
@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_SYSTEM_SETTINGS
-from repository.admin.base import PolicyAdmin, StaffForm, actor_of, concerning
+from repository.admin.base import PolicyAdmin, StaffForm, actor_of, errors_on_field
 from repository.admin.fields import PairsField
 from repository.models import AccountRole, Institution, Mount
 from repository.models.institutions import SiteSettings
@@ -80,7 +80,10 @@ class InstitutionAdmin(PolicyAdmin[Institution]):
     consequence = "All of its items, files, accounts and settings are destroyed for good."
 
     def get_fields(self, request: HttpRequest, obj: Institution | None = None) -> Any:
-        """The default one is always on, at its mounts, and takes its token from a setting."""
+        """Offer fewer fields for the default institution.
+
+        It is always enabled, it is served at its mounts, and its token comes from a setting.
+        """
         return ["name", "filestore_id", "time_zone"] if obj and obj.is_default else self.fields
 
     def visible(self, actor: Actor) -> QuerySet[Institution]:
@@ -148,7 +151,7 @@ class MountAdmin(PolicyAdmin[Mount]):
         if form.instance.pk:
             mounts.remove(actor, str(form.instance))
         values = itemgetter("address", "dialect", "profile", "options")(form.cleaned_data)
-        with concerning("address"):
+        with errors_on_field("address"):
             return mounts.add(actor, *values)
 
     def destroy(self, actor: Actor, record: Mount) -> None:

@@ -1,4 +1,4 @@
-"""API keys: one's own, and for super everyone's."""
+"""Admin pages for API keys. Users manage their own, and a super user manages everyone's."""
 
 from typing import Any
 
@@ -73,7 +73,7 @@ class KeyAdmin(PolicyAdmin[ApiKey]):
     def response_add(
         self, request: HttpRequest, obj: ApiKey, *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        """In the answer itself: a message would pass through a cookie or the session."""
+        """Show the key in the response. A message would put it in a cookie or the session."""
         return self.page(request, "new_key", title="Your new key", key=obj)
 
     def destroy(self, actor: Actor, record: ApiKey) -> None:

@@ -1,4 +1,4 @@
-"""The logo of a community or a collection, as a field of its form."""
+"""A base form with a field for the logo of a community or a collection."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,8 +16,8 @@ from repository.storage import blobs
 C = TypeVar("C", bound=Container)
 
 
-class _Shown(NamedTuple):
-    """Django's widget takes whatever has a `url` for a stored file."""
+class _StoredLogo(NamedTuple):
+    """Stands in for a stored file. Django's widget accepts anything that has a `url`."""
 
     url: str
 
@@ -39,10 +39,13 @@ class LogoForm(StaffForm[C]):
         super().__init__(*args, **kwargs)
         if logo_id := self.instance.logo_id:
             url = reverse("admin:repository_bitstream_download", args=[logo_id])
-            self.initial["picture"] = _Shown(url)
+            self.initial["picture"] = _StoredLogo(url)
 
     def logo_setter(self) -> Callable[[Container], object]:
-        """Receives the image now, so that the write which sets it does not wait for that."""
+        """Return a function that applies the change of logo to a container.
+
+        The image is received now, so that the write does not have to wait for it.
+        """
         if "picture" not in self.changed_data:
             return lambda container: None
         if not (upload := self.cleaned_data["picture"]):

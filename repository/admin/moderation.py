@@ -1,4 +1,4 @@
-"""The moderation queue, and the workflows behind it."""
+"""Admin pages for the moderation queue and for workflows."""
 
 from typing import Any
 
@@ -13,8 +13,8 @@ from django.utils.timesince import timesince
 from repository.access import who
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM
-from repository.admin import wording
-from repository.admin.base import PolicyAdmin, actor_of, show_refusal
+from repository.admin import labels
+from repository.admin.base import PolicyAdmin, actor_of, show_error
 from repository.admin.entities import EntityAdmin
 from repository.admin.fields import TextField
 from repository.admin.items import panels
@@ -96,12 +96,12 @@ class TaskAdmin(PolicyAdmin[StepState]):
         if form.is_valid():
             try:
                 form.deliver(actor)
-            except RepositoryError as refusal:
-                show_refusal(form, refusal)
+            except RepositoryError as error:
+                show_error(form, error)
             else:
                 messages.success(request, f"{_DONE[form.cleaned_data['verdict']]} “{item}”.")
                 return redirect("admin:repository_stepstate_changelist")
-        names = wording.names_of(
+        names = labels.names_of(
             item.institution_id, [item.owner, *(c["user"] for c in task.comments)]
         )
         return self.page(
@@ -131,7 +131,7 @@ class WorkflowAdmin(EntityAdmin[Workflow]):
         return actor.policy.holds_anywhere(workflows.privilege("EDIT"))
 
     def may_add(self, actor: Actor) -> bool:
-        """A collection's page makes simple ones, and EQUELLA's API any others."""
+        """Disallow adding. A collection's page makes simple workflows, and EQUELLA's API others."""
         return False
 
     def tasks(self, workflow: Workflow) -> str:

@@ -1,4 +1,4 @@
-"""What the admin's front page shows."""
+"""Gathers the figures on the admin's front page."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from django.db.models import Count, Max, Sum
 from django.utils import timezone
 
 from repository.access.actors import Actor
-from repository.admin.items.listing import workable
+from repository.admin.items.listing import admin_items
 from repository.models import AccountRole, Bitstream, Status
 from repository.models.operations import RequestCount, Verification
 from repository.models.status import PUBLISHED
@@ -17,14 +17,14 @@ from repository.registry import dialects
 from repository.workflow import inbox
 
 DAYS = 30
-MOST_CLIENTS = 25
+MAX_CLIENTS = 25
 QUIET_AFTER = timedelta(days=7)
 _BAR_HEIGHT = 24
 
 
 @dataclass(frozen=True)
 class Traffic:
-    """One client of one dialect, over the last DAYS."""
+    """The requests that one client made to one dialect over the last DAYS days."""
 
     dialect: str
     client: str
@@ -41,7 +41,7 @@ class Traffic:
 
     @property
     def bars(self) -> list[tuple[date, int, int]]:
-        """Each day, its count, and its height against this client's busiest day."""
+        """Return each day with its count and its bar's height, scaled to the busiest day."""
         busiest = max(count for _, count in self.by_day) or 1
         return [(day, n, -(-n * _BAR_HEIGHT // busiest)) for day, n in self.by_day]
 
@@ -61,18 +61,18 @@ def of(actor: Actor) -> dict[str, Any]:
 
 
 def _holdings(actor: Actor) -> dict[str, int]:
-    items = workable(actor)
+    items = admin_items(actor)
     return {
         "items": items.shown_to(actor).count(),
         "live": items.shown_to(actor, PUBLISHED).count(),
-        # A new version waits while an older one is still the current one.
+        # Count all versions: a new one can be in moderation while an older one is current.
         "moderating": items.visible_to(actor, statuses=frozenset({Status.MODERATING})).count(),
         "collections": len(actor.policy.collection_ids()),
     }
 
 
 def _traffic(actor: Actor) -> list[Traffic]:
-    """The busiest clients of the past year, so that one that has gone quiet is still listed."""
+    """Return the past year's busiest clients, so that one that has gone quiet still shows."""
     today = timezone.now().date()
     days = [today - timedelta(days=ago) for ago in reversed(range(DAYS))]
     counts = RequestCount.objects.filter(institution=actor.institution, dialect__in=dialects())
@@ -80,7 +80,7 @@ def _traffic(actor: Actor) -> list[Traffic]:
         counts.filter(day__gt=today - timedelta(days=365))
         .values_list("dialect", "client")
         .annotate(last_seen=Max("day"), total=Sum("requests"))
-        .order_by("-total")[:MOST_CLIENTS]
+        .order_by("-total")[:MAX_CLIENTS]
     )
     daily: defaultdict[tuple[str, str, date], int] = defaultdict(int)
     for row in counts.filter(day__gte=days[0], client__in=[each[1] for each in busiest]):

@@ -1,4 +1,4 @@
-"""Changing one's own password."""
+"""The page on which users change their own password."""
 
 from typing import Any
 
@@ -36,8 +36,8 @@ def change_password(request: HttpRequest, context: dict[str, Any]) -> HttpRespon
             user = accounts.change_own_password(actor_of(request), typed["present"], typed["new"])
         except BadCredentials:
             form.add_error("present", "That is not your present password.")
-        except Throttled as refusal:
-            form.add_error("present", refusal.message)
+        except Throttled as error:
+            form.add_error("present", error.message)
         else:
             auth.update_session_auth_hash(request, user)
             messages.success(request, "Your password was changed.")

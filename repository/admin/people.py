@@ -1,4 +1,4 @@
-"""Users, groups and roles."""
+"""Admin pages for users, groups and roles."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from django.http import HttpRequest
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_USER_MANAGEMENT
-from repository.admin.base import PolicyAdmin, StaffForm, concerning
+from repository.admin.base import PolicyAdmin, StaffForm, errors_on_field
 from repository.admin.fields import TextField
 from repository.errors import Forbidden
 from repository.models import Group, Role, User
@@ -96,12 +96,12 @@ class UserAdmin(PeopleAdmin):
 
 
 def _members(group: Group) -> tuple[list[str], set[str]]:
-    """Their names in order, and among those the ids that have no account."""
-    held = set(group.memberships.values_list("user_id", flat=True))
-    known = user_records.by_id(group.institution_id, held)
-    strangers = held - known.keys()
-    names = sorted([*strangers, *(user.username for user in known.values())])
-    return sorted(names, key=caseless), strangers
+    """Return the members' sorted names, and the ids of those members who have no account."""
+    member_ids = set(group.memberships.values_list("user_id", flat=True))
+    known = user_records.by_id(group.institution_id, member_ids)
+    without_account = member_ids - known.keys()
+    names = sorted([*without_account, *(user.username for user in known.values())])
+    return sorted(names, key=caseless), without_account
 
 
 class GroupForm(StaffForm[Group]):
@@ -113,22 +113,25 @@ class GroupForm(StaffForm[Group]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         group = self.instance
-        names, self.strangers = _members(group) if group.pk else ([], set())
+        names, self.without_account = _members(group) if group.pk else ([], set())
         self.initial["members"] = "\n".join(names)
         if isinstance(parent := self.fields.get("parent"), forms.ModelChoiceField):
             parent.queryset = groups.visible_to(self.actor).exclude(pk=group.pk).order_by("name")
 
     def clean_members(self) -> list[str]:
-        """User ids. A member with no account, as from a directory, may stay but not be added."""
+        """Return the members' user ids.
+
+        A member with no account, such as one from a directory, may stay but cannot be added.
+        """
         names = [line.strip() for line in self.cleaned_data["members"].splitlines() if line.strip()]
         found = User.objects.filter(
             username_key__in=map(caseless, names), institution=self.actor.institution
         )
         ids = dict(found.values_list("username_key", "uuid"))
-        strangers = self.strangers
-        if unknown := [n for n in names if n not in strangers and caseless(n) not in ids]:
+        without_account = self.without_account
+        if unknown := [n for n in names if n not in without_account and caseless(n) not in ids]:
             raise forms.ValidationError(f"There is no account named {', '.join(unknown)}.")
-        return [name if name in strangers else ids[caseless(name)] for name in names]
+        return [name if name in without_account else ids[caseless(name)] for name in names]
 
 
 @admin.register(Group)
@@ -150,7 +153,7 @@ class GroupAdmin(PeopleAdmin):
         return int(group.size)
 
     def members(self, group: Group) -> str:
-        """For those who may only read."""
+        """Show the members to users who may not edit the group."""
         return ", ".join(_members(group)[0])
 
     def store(self, actor: Actor, form: GroupForm) -> Group:
@@ -190,7 +193,7 @@ class RoleAdmin(PeopleAdmin):
 
     def store(self, actor: Actor, form: RoleForm) -> Role:
         name, expression = form.cleaned_data["name"], form.cleaned_data["expression"]
-        with concerning("expression"):
+        with errors_on_field("expression"):
             if form.instance.pk:
                 return roles.update(actor, form.instance.pk, name, expression)
             return roles.create(actor, name, expression)

@@ -1,4 +1,4 @@
-"""Editing an ordered list in place: one row for each entry, and blank rows for new ones."""
+"""A formset that edits an ordered list: one row for each entry, and blank rows for new ones."""
 
 from abc import abstractmethod
 from collections.abc import Sequence
@@ -10,14 +10,14 @@ from repository.admin.base import Stale
 
 T = TypeVar("T")
 
-MOST_ROWS = 10_000
+MAX_ROWS = 10_000
 
 
 class Row(forms.Form, Generic[T]):
     place = forms.IntegerField(required=False, label="Order")
     remove = forms.BooleanField(required=False)
 
-    #: The field that says what a row is about. A stored row shows it as a fixed heading.
+    #: This names the field that identifies a row. A stored row shows it as a fixed heading.
     subject: ClassVar[str]
 
     def __init__(self, *args: Any, stored: T | None = None, **kwargs: Any) -> None:
@@ -31,11 +31,11 @@ class Row(forms.Form, Generic[T]):
 
     @abstractmethod
     def shown(self, stored: T) -> dict[str, Any]:
-        """The values with which a stored entry fills its row."""
+        """Return the initial values of the row for a stored entry."""
 
     @abstractmethod
     def entry(self) -> T | None:
-        """What a valid row that was touched now stands for. None if it is blank."""
+        """Return the entry that this valid, changed row describes, or None if it is blank."""
 
     def touched(self, *names: str) -> dict[str, Any]:
         return {name: self.cleaned_data[name] for name in names if name in self.changed_data}
@@ -60,7 +60,7 @@ class Rows(forms.BaseFormSet[Any], Generic[T]):
         return options | {"initial": dict(suggested)}
 
     def entries(self) -> list[T]:
-        """The new list. A row that was not touched gives the stored entry itself."""
+        """Return the edited list. An unchanged row gives the stored entry itself."""
         if not self.total_form_count() >= self.initial_form_count() == len(self.stored):
             raise Stale
         ranked = []
@@ -68,7 +68,7 @@ class Rows(forms.BaseFormSet[Any], Generic[T]):
             entry = row.entry() if row.has_changed() else row.stored
             if entry is not None and not row.cleaned_data.get("remove"):
                 place = was if row.cleaned_data.get("place") is None else row.cleaned_data["place"]
-                # A row that was moved passes the one that had its number.
+                # A moved row goes past the row that had its new number.
                 ranked.append(((place, place - was), entry))
         return [entry for _, entry in sorted(ranked, key=lambda pair: pair[0])]
 
@@ -80,7 +80,7 @@ def rows_of(
     blanks: Sequence[dict[str, Any]] = ({}, {}),
     **options: Any,
 ) -> Rows[T]:
-    """`blanks` are the starting values of the new rows. Every row is given the `options`."""
-    made: Any = forms.formset_factory(row, Rows, max_num=MOST_ROWS)
+    """Build a formset. `blanks` are the new rows' initial values; every row gets `options`."""
+    made: Any = forms.formset_factory(row, Rows, max_num=MAX_ROWS)
     rows: Rows[T] = made(data, stored, blanks, **options)
     return rows

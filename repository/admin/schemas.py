@@ -1,4 +1,4 @@
-"""Schemas, and how their nodes map to elements."""
+"""Admin pages for schemas, and for mapping their nodes to elements."""
 
 import json
 import re
@@ -83,7 +83,7 @@ class SchemaAdmin(EntityAdmin[Schema]):
 
     @admin.display(description="Mapped nodes")
     def mapped(self, schema: Schema) -> str:
-        """For those who may only read."""
+        """Show the mappings to users who may not edit the schema."""
         return ", ".join(f"{each.path} = {each.element}" for each in schema.mappings.all())
 
     @writing()

@@ -21,7 +21,7 @@ from repository.text import caseless
 from repository.transactions import for_institution
 
 SECTIONS = ("Content", "Description", "People and access", "Site")
-#: These lead their sections. The rest follow by name.
+#: These models come first in their sections. The rest follow by name.
 _FIRST = ("Item", "User", "SiteSettings")
 
 
@@ -49,9 +49,9 @@ class SignInForm(AdminAuthenticationForm):
         if not self.errors:
             try:
                 self.user_cache = authenticate(self.request, **self.cleaned_data)
-            except Throttled as refusal:
+            except Throttled as error:
                 vars(self.request)["throttled"] = True
-                raise forms.ValidationError(refusal.message) from None
+                raise forms.ValidationError(error.message) from None
             if self.user_cache is None:
                 raise self.get_invalid_login_error()
         return self.cleaned_data
@@ -86,7 +86,7 @@ class StaffSite(admin.AdminSite):
         return super().index(request, overview.of(actor_of(request)))
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        """By what staff do, and not by the app that holds the model. Plugins come last."""
+        """Group the menu by task instead of by app. Plugins' sections come last."""
         sections = defaultdict(list)
         for app in super().get_app_list(request):
             for entry in app["models"]:

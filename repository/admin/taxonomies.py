@@ -1,4 +1,4 @@
-"""Taxonomies and their terms."""
+"""Admin pages for taxonomies and their terms."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Element sets, elements, item types and tags."""
+"""Admin pages for element sets, elements, item types and tags."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def full_name(element: ElementInfo) -> str:
 
 
 def element_named(known: Vocabulary, line: str) -> ElementInfo:
-    """The element of `Dublin Core: Title`, or of a bare Dublin Core name."""
+    """Return the element named as in `Dublin Core: Title`, or by a bare Dublin Core name."""
     splits = ((line[:at], line[at + 1 :]) for at, mark in enumerate(line) if mark == ":")
     for element_set, name in (*splits, ("Dublin Core", line)):
         if element := known.named(element_set.strip(), name.strip()):
@@ -165,7 +165,7 @@ class TagAdmin(TermAdmin):
     consequence = "It is taken off every item."
 
     def may_add(self, actor: Actor) -> bool:
-        """Tags come from items."""
+        """Disallow adding. A tag is created by putting it on an item."""
         return False
 
     def store(self, actor: Actor, form: StaffForm[Tag]) -> Tag:

@@ -1,4 +1,4 @@
-"""What is done to several items at once. Each item succeeds or is refused by itself."""
+"""Bulk actions on items. Each item succeeds or fails on its own."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
-from repository.admin import wording
+from repository.admin import labels
 from repository.admin.base import PolicyAdmin, actor_of
 from repository.admin.items.form import destinations
 from repository.errors import RepositoryError
@@ -21,42 +21,42 @@ from repository.services.content.editing import editing
 from repository.transfer import spreadsheet
 
 #: More would keep a request waiting for minutes. A spreadsheet import has no limit.
-MOST_AT_ONCE = 1000
-_MOST_NAMED = 5
+MAX_SELECTED = 1000
+_MAX_ERRORS_SHOWN = 5
 
 Chosen = QuerySet[Item]
 
 
 def _outcome(item: Item) -> str:
-    return f"now “{wording.STATUSES[item.status]}”"
+    return f"now “{labels.STATUSES[item.status]}”"
 
 
 def _within_limit(request: HttpRequest, chosen: Chosen) -> list[Item]:
-    found = list(chosen.only("title", "version")[: MOST_AT_ONCE + 1])
-    if len(found) > MOST_AT_ONCE:
-        messages.error(request, f"Nothing was changed. Choose at most {MOST_AT_ONCE:,} items.")
+    found = list(chosen.only("title", "version")[: MAX_SELECTED + 1])
+    if len(found) > MAX_SELECTED:
+        messages.error(request, f"Nothing was changed. Choose at most {MAX_SELECTED:,} items.")
         return []
     return found
 
 
-def _each(request: HttpRequest, chosen: Chosen, do: Callable[[Actor, int], str]) -> None:
-    """`do` says in words what became of the item."""
+def _apply_to_each(request: HttpRequest, chosen: Chosen, do: Callable[[Actor, int], str]) -> None:
+    """Call `do` on each item and report the results. `do` returns its outcome in words."""
     outcomes: Counter[str] = Counter()
-    refusals = []
+    errors = []
     for item in _within_limit(request, chosen):
         try:
             outcomes[do(actor_of(request), item.pk)] += 1
-        except RepositoryError as refusal:
-            refusals.append(f"“{item}” was not changed. {wording.refusal(refusal)}")
+        except RepositoryError as error:
+            errors.append(f"“{item}” was not changed. {labels.error_message(error)}")
     for outcome, count in outcomes.items():
-        messages.success(request, f"{wording.items(count)} {outcome}.")
-    for line in refusals[:_MOST_NAMED]:
+        messages.success(request, f"{labels.items(count)} {outcome}.")
+    for line in errors[:_MAX_ERRORS_SHOWN]:
         messages.error(request, line)
-    if unnamed := len(refusals[_MOST_NAMED:]):
-        messages.error(request, f"{wording.items(unnamed)} more could not be changed.")
+    if unnamed := len(errors[_MAX_ERRORS_SHOWN:]):
+        messages.error(request, f"{labels.items(unnamed)} more could not be changed.")
 
 
-def _ask(
+def _confirmation_page(
     page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen, **context: Any
 ) -> HttpResponse | None:
     found = _within_limit(request, chosen)
@@ -70,26 +70,27 @@ def publish(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> No
             lifecycle.publish(edit)
         return _outcome(edit.item)
 
-    _each(request, chosen, do)
+    _apply_to_each(request, chosen, do)
 
 
 @admin.action(description="Withdraw")
 def withdraw(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
-    """Taking back a new version that waits leaves the one that the public sees."""
+    """Withdraw items. Withdrawing a pending new version leaves the public version alone."""
 
     def do(actor: Actor, pk: int) -> str:
         with editing(actor, pk, p.SUSPEND_ITEM) as edit:
             lifecycle.withdraw(edit, alone=not edit.item.current)
         return _outcome(edit.item)
 
-    _each(request, chosen, do)
+    _apply_to_each(request, chosen, do)
 
 
 @admin.action(description="Delete (can be restored)")
 def delete(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
-    """Deleting only the current version would bring an older one into view in its place.
+    """Delete items, with all their versions unless the chosen one is a draft or not current.
 
-    That is just what is meant by giving up a draft.
+    Deleting only the current version would bring an older one into view. That is wanted only when a
+    draft is discarded.
     """
 
     def do(actor: Actor, pk: int) -> str:
@@ -99,7 +100,7 @@ def delete(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> Non
             lifecycle.perform(actor, pk, "delete")
         return "deleted"
 
-    _each(request, chosen, do)
+    _apply_to_each(request, chosen, do)
 
 
 @admin.action(description="Restore")
@@ -107,7 +108,7 @@ def restore(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> No
     def do(actor: Actor, pk: int) -> str:
         return f"restored, and {_outcome(lifecycle.perform(actor, pk, 'restore'))}"
 
-    _each(request, chosen, do)
+    _apply_to_each(request, chosen, do)
 
 
 @admin.action(description="Move to another collection…")
@@ -116,7 +117,9 @@ def move(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> HttpR
     form.fields["collection"] = forms.ModelChoiceField(destinations(actor_of(request)))
     if not form.is_valid():
         warning = "The new collection’s rules will apply, and so will its moderation, if any."
-        return _ask(page, request, chosen, title="Move", action="move", form=form, warning=warning)
+        return _confirmation_page(
+            page, request, chosen, title="Move", action="move", form=form, warning=warning
+        )
     target = form.cleaned_data["collection"]
 
     def do(actor: Actor, pk: int) -> str:
@@ -124,7 +127,7 @@ def move(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> HttpR
             items.move(edit, target.pk)
         return f"moved to “{target}”"
 
-    _each(request, chosen, do)
+    _apply_to_each(request, chosen, do)
     return None
 
 
@@ -132,13 +135,15 @@ def move(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> HttpR
 def purge(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
     if "confirmed" not in request.POST:
         warning = "Descriptions, files and history are destroyed. This cannot be undone."
-        return _ask(page, request, chosen, title="Purge", action="purge", warning=warning)
+        return _confirmation_page(
+            page, request, chosen, title="Purge", action="purge", warning=warning
+        )
 
     def do(actor: Actor, pk: int) -> str:
         lifecycle.purge(actor, pk)
         return "purged"
 
-    _each(request, chosen, do)
+    _apply_to_each(request, chosen, do)
     return None
 
 
@@ -151,7 +156,7 @@ def download(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> A
     )
 
 
-#: Each is offered to those who hold its privilege on anything.
+#: Each action is offered to users who hold its privilege on at least one object.
 ACTIONS = {
     publish: p.EDIT_ITEM,
     withdraw: p.SUSPEND_ITEM,

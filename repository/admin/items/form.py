@@ -1,4 +1,4 @@
-"""The form that describes an item, and how it is stored."""
+"""The form that edits an item, and the code that stores it."""
 
 from typing import Any
 
@@ -24,13 +24,13 @@ from repository.services.content.editing import editing
 from repository.storage import blobs
 from repository.transactions import writing
 
-#: The rows with which a new item's form starts.
+#: A new item's form starts with a row for each of these elements.
 _SUGGESTED = ("title", "creator", "date", "description")
 _EMBARGOES = {"hidden_until": RECORDS, "closed_until": FILES}
 
 
 def destinations(actor: Actor, *also: int | None) -> QuerySet[Collection]:
-    """The collections in which the actor may put items."""
+    """Return the collections in which the actor may put items, and those with ids in `also`."""
     ids = {*actor.policy.collection_ids(p.CREATE_ITEM), *filter(None, also)}
     return Collection.objects.filter(pk__in=ids).only("name").order_by("name_key", "id")
 

@@ -1,4 +1,4 @@
-"""The list of items: searching, filtering and paging, all on the indexes."""
+"""The item list. Its searching, filtering and paging all use database indexes."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -13,7 +13,7 @@ from django.http import HttpRequest
 from repository import search
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM
-from repository.admin import wording
+from repository.admin import labels
 from repository.admin.base import actor_of
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
@@ -25,19 +25,25 @@ from repository.paging import cut
 from repository.services import numbers
 from repository.structure import structure_of
 
-#: For each order on offer, the column that completes its index.
+#: Each sort column maps to the column that follows it in its index.
 _TIE_BREAKS = {"title_key": "omeka_id", "modified": "id"}
 
 
-def workable(actor: Actor) -> ItemQuerySet:
-    """Members see here only what is theirs to work on. The rest is on the public pages."""
+def admin_items(actor: Actor) -> ItemQuerySet:
+    """Return the items that the admin lists for an actor, before visibility is applied.
+
+    A member gets only the items that they own or may edit. The rest are on the public pages.
+    """
     if actor.is_at_least(AccountRole.RESEARCHER):
         return Item.objects.all()
     return Item.objects.filter(Q(owner=actor.user_id) | actor.policy.items(EDIT_ITEM))
 
 
 def matching(actor: Actor, words: str) -> Q:
-    """The item with that handle or uuid, or else those with all the words. Raises Invalid."""
+    """Return a filter for the item with that handle or uuid, or else for a word search.
+
+    Raises Invalid.
+    """
     own = Item.objects.filter(institution=actor.institution)
     by_handle = numbers.with_handle(actor.institution, Item, words)
     for named in (by_handle & Q(current=True), Q(uuid=words)):
@@ -66,12 +72,12 @@ class _Filter(admin.SimpleListFilter, ABC):
 
 
 class StatusFilter(_Filter):
-    """Unfiltered, the list has one version of each item. A status finds every version in it."""
+    """Filters by status, across all versions. Without it, the list has one version of each item."""
 
     title = parameter_name = "status"
 
     def choices_for(self, actor: Actor) -> dict[str, str]:
-        return wording.STATUSES
+        return labels.STATUSES
 
     def narrow(self, actor: Actor, items: Any, choice: str) -> Any:
         return items.visible_to(actor, statuses=frozenset({choice}))
@@ -121,7 +127,7 @@ FILTERS = (StatusFilter, OwnerFilter, CollectionFilter, TypeFilter)
 
 
 class IndexPaginator(Paginator[Item]):
-    """Steps to a page through the index, and only then reads its rows."""
+    """A paginator that finds a page's ids in the index first, and only then reads the rows."""
 
     def page(self, number: int | float | str) -> Page[Item]:
         number = self.validate_number(number)
@@ -143,8 +149,8 @@ class ItemList(ChangeList):
             with search.time_limit():
                 super().get_results(request)
                 rows = list(self.result_list)
-        except Invalid as refusal:
-            messages.error(request, refusal.message)
+        except Invalid as error:
+            messages.error(request, error.message)
             self.queryset, rows = self.queryset.none(), []
             super().get_results(request)
         actor = actor_of(request)

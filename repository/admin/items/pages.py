@@ -15,7 +15,7 @@ from django.utils.formats import date_format
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
-from repository.admin import wording
+from repository.admin import labels
 from repository.admin.base import actor_of
 from repository.admin.items import actions, listing, panels
 from repository.admin.items.form import ItemForm
@@ -43,7 +43,7 @@ class ItemAdmin(RuledAdmin[Item]):
     actions = list(actions.ACTIONS)
 
     def visible(self, actor: Actor) -> QuerySet[Item]:
-        return listing.workable(actor).visible_to(actor)
+        return listing.admin_items(actor).visible_to(actor)
 
     def may_list(self, actor: Actor) -> bool:
         return True
@@ -55,7 +55,7 @@ class ItemAdmin(RuledAdmin[Item]):
         return actor.policy.allows(p.EDIT_ITEM, record)
 
     def may_delete(self, actor: Actor, record: Item) -> bool:
-        """Deleting is an action, and not Django's page: it can be undone."""
+        """Disable Django's delete page. Items are deleted by an action, which can be undone."""
         return False
 
     def store(self, actor: Actor, form: ItemForm) -> Item:
@@ -77,7 +77,7 @@ class ItemAdmin(RuledAdmin[Item]):
 
     @admin.display(description="Status")
     def state(self, item: Item) -> str:
-        return wording.status_badge(item.status)
+        return labels.status_badge(item.status)
 
     @admin.display(description="Public", boolean=True)
     def public(self, item: Any) -> bool:
@@ -95,7 +95,7 @@ class ItemAdmin(RuledAdmin[Item]):
         return listing.ItemList
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        """Django would filter by any column, such as XML with notes that are not for everyone."""
+        """Allow only our filters. Django would filter by any column, even XML with hidden notes."""
         return any(lookup == each.parameter_name for each in listing.FILTERS)
 
     def get_search_results(
@@ -105,8 +105,8 @@ class ItemAdmin(RuledAdmin[Item]):
             return queryset, False
         try:
             return queryset.filter(listing.matching(actor_of(request), words)), False
-        except Invalid as refusal:
-            messages.warning(request, refusal.message)
+        except Invalid as error:
+            messages.warning(request, error.message)
             return queryset.none(), False
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
@@ -138,18 +138,18 @@ class ItemAdmin(RuledAdmin[Item]):
             "may_publish": item is None or panels.awaits_publishing(item),
         }
         if item:
-            context |= panels.around(request, actor_of(request), item)
+            context |= panels.context_for(request, actor_of(request), item)
             context |= {"title": str(item), "subtitle": None}
         return super().render_change_form(request, context, *args, **kw)
 
     def response_change(self, request: HttpRequest, obj: Item, *args: Any, **kw: Any) -> Any:
-        messages.success(request, f"Saved. The item’s status is “{wording.STATUSES[obj.status]}”.")
+        messages.success(request, f"Saved. The item’s status is “{labels.STATUSES[obj.status]}”.")
         return redirect("admin:repository_item_change", obj.pk)
 
     response_add = response_change
 
     def log_change(self, *args: Any, **kwargs: Any) -> Any:
-        """An item keeps its own history, which a purge takes with it."""
+        """Log nothing. An item keeps its own history, which is removed when it is purged."""
 
     log_addition = log_change
 
@@ -159,10 +159,10 @@ class ItemAdmin(RuledAdmin[Item]):
         return self.page(request, "items/history", title="History", original=item, history=history)
 
     def act(self, request: HttpRequest, item: Item) -> HttpResponse:
-        """The buttons of the item's own page, most of which are the list's actions."""
+        """Handle the buttons on an item's page, most of which run the list's actions."""
         if request.method != "POST":
             return HttpResponseNotAllowed(["POST"])
-        name, answer = request.POST.get("action", ""), None
+        name, response = request.POST.get("action", ""), None
         try:
             if name == "unlock":
                 versions.unlock(actor_of(request), item.pk)
@@ -170,17 +170,17 @@ class ItemAdmin(RuledAdmin[Item]):
                 item = versions.start_revision(actor_of(request), item.pk)
                 messages.success(request, _REVISED.format(item.version))
             elif action := self.get_actions(request).get(name):
-                answer = action[0](self, request, Item.objects.filter(pk=item.pk))
-        except RepositoryError as refusal:
-            messages.error(request, wording.refusal(refusal))
+                response = action[0](self, request, Item.objects.filter(pk=item.pk))
+        except RepositoryError as error:
+            messages.error(request, labels.error_message(error))
         if self.get_object(request, str(item.pk)) is None:
             return redirect("admin:repository_item_changelist")
-        return answer or redirect("admin:repository_item_change", item.pk)
+        return response or redirect("admin:repository_item_change", item.pk)
 
     def explain(self, request: HttpRequest, item: Item) -> HttpResponse:
         form = explaining.PersonForm(actor_of(request), request.GET.dict())
-        answers = explaining.answers(form.subject, item) if form.is_valid() else []
+        verdicts = explaining.verdicts(form.subject, item) if form.is_valid() else []
         title = "Who can see this item, and why?"
         return self.page(
-            request, "items/why", title=title, original=item, form=form, answers=answers
+            request, "items/why", title=title, original=item, form=form, verdicts=verdicts
         )

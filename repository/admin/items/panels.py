@@ -1,4 +1,4 @@
-"""What an item's page shows around its form."""
+"""Builds the panels that an item's page shows around its form."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -11,7 +11,7 @@ from django.urls import reverse
 from repository.access import derived_files
 from repository.access import privileges as p
 from repository.access.actors import Actor
-from repository.admin import wording
+from repository.admin import labels
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
 from repository.models.status import PUBLISHED
@@ -44,20 +44,20 @@ class HistoryRow(NamedTuple):
 
 class DialectLink(NamedTuple):
     dialect: str
-    #: Blank for a mount that answers on every host name.
+    #: The host is blank for a mount that serves every host name.
     host: str
     links: dict[str, str]
 
 
 def record(actor: Actor, item: Item) -> dict[str, Any]:
-    """The item's values and files, as far as the actor may have them."""
+    """Return the item's values and files, as far as the actor may see them."""
     policy = actor.policy
     values = texts.of_items([item.pk], with_hidden=policy.allows(p.EDIT_ITEM, item))[item.pk]
-    held = files.of_items([item.pk], content_only=False)[item.pk]
+    item_files = files.of_items([item.pk], content_only=False)[item.pk]
 
     def open_to(reader: Actor) -> set[int]:
         rights = reader.policy
-        allowed = {file.id for file in held if rights.may_download(item, file)}
+        allowed = {file.id for file in item_files if rights.may_download(item, file)}
         return allowed - derived_files.closed_to(reader, item)
 
     own, public = open_to(actor), open_to(actor.public)
@@ -65,18 +65,18 @@ def record(actor: Actor, item: Item) -> dict[str, Any]:
         "values": details.fields(values, vocabulary_of(item.institution_id)),
         "files": [
             (file, file.id in own, file.id in public)
-            for file in held
+            for file in item_files
             if file.is_content or policy.allows(p.EDIT_ITEM, item)
         ],
     }
 
 
-def around(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
+def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
     lock = locks.find(item)
-    names = wording.names_of(item.institution_id, [item.owner, lock.owner if lock else ""])
+    names = labels.names_of(item.institution_id, [item.owner, lock.owner if lock else ""])
     visible = Item.objects.visible_to(actor).filter(uuid=item.uuid).order_by("-version")
     return record(actor, item) | {
-        "status": wording.status_badge(item.status),
+        "status": labels.status_badge(item.status),
         "is_public": actor.public.sees(item),
         "public_page": _public_page(request, item),
         "may_explain": may_explain(actor, item),
@@ -84,13 +84,13 @@ def around(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any]:
         "locked_by": lock and names[lock.owner],
         "steps": list(_next_steps(actor, item)),
         "versions": [
-            (pk, version, wording.status_badge(status))
+            (pk, version, labels.status_badge(status))
             for pk, version, status in visible.values_list("pk", "version", "status")
         ],
         "task": inbox.tasks_of(actor).filter(item=item).first() if item.moderating else None,
         "rejection": _rejection(actor, item),
         "history": history(actor, item, RECENT_EVENTS),
-        "seen_as": list(_seen_as(request, actor, item)),
+        "seen_as": list(_dialect_links(request, actor, item)),
     }
 
 
@@ -102,59 +102,64 @@ def awaits_publishing(item: Item) -> bool:
     return item.status not in (*PUBLISHED, Status.DELETED) and not item.moderating
 
 
-def history(actor: Actor, item: Item, most: int | None = None) -> list[HistoryRow]:
+def history(actor: Actor, item: Item, limit: int | None = None) -> list[HistoryRow]:
     if not actor.policy.allows("VIEW_HISTORY_ITEM", item):
         return []
-    events = list(item.history.order_by("-date", "-id")[:most])
-    names = wording.names_of(item.institution_id, (event.user_id for event in events))
+    events = list(item.history.order_by("-date", "-id")[:limit])
+    names = labels.names_of(item.institution_id, (event.user_id for event in events))
     return [
-        HistoryRow(event.date, names[event.user_id], _what(event), event.details.get("comment", ""))
+        HistoryRow(
+            event.date, names[event.user_id], _event_label(event), event.details.get("comment", "")
+        )
         for event in events
     ]
 
 
 def _rejection(actor: Actor, item: Item) -> str:
-    """What the moderator wrote, for as long as the item stays rejected."""
+    """Return the moderator's message, for as long as the item stays rejected."""
     if item.status != Status.REJECTED or not actor.policy.allows("VIEW_HISTORY_ITEM", item):
         return ""
     event = item.history.filter(type="rejected").order_by("date", "id").last()
     return str(event.details.get("comment") or "") if event else ""
 
 
-def _what(event: Event) -> str:
+def _event_label(event: Event) -> str:
     if event.type == "statechange":
-        return wording.STATUSES.get(event.status, event.status)
+        return labels.STATUSES.get(event.status, event.status)
     what, step = _EVENTS.get(event.type, event.type.capitalize()), event.details.get("stepName")
     return f"{what} at “{step}”" if step else what
 
 
 def _next_steps(actor: Actor, item: Item) -> Iterator[tuple[str, str]]:
-    """The actions that make sense now, with their labels. Publishing is part of the form."""
+    """Yield the actions that apply now, with their labels. Publishing is part of the form."""
     is_deleted = item.status == Status.DELETED
     may_revise = actor.policy.allows(p.EDIT_ITEM, item) and versions.can_be_revised(actor, item)
-    for action, label, privilege, fits in (
+    for action, label, privilege, applies in (
         ("revise", "New version", p.NEWVERSION_ITEM, may_revise),
         ("withdraw", "Withdraw", p.SUSPEND_ITEM, item.status in PUBLISHED or item.moderating),
         ("delete", "Delete", p.DELETE_ITEM, not is_deleted),
         ("restore", "Restore", p.DELETE_ITEM, is_deleted),
         ("purge", "Purge…", p.PURGE_ITEM, is_deleted),
     ):
-        if fits and actor.policy.allows(privilege, item):
+        if applies and actor.policy.allows(privilege, item):
             yield action, label
 
 
 def _public_page(request: HttpRequest, item: Item) -> str:
-    """Blank if it has none, or if this host name serves another institution's pages."""
+    """Return the URL of the item's public page.
+
+    It is blank if there is no such page, or if this host name serves another institution.
+    """
     is_here = site_of(request).institution.pk == item.institution_id
     has_page = is_here and item.current and item.status != Status.DELETED
     return reverse("pages:item", args=[item.uuid]) if has_page else ""
 
 
-def _seen_as(request: HttpRequest, actor: Actor, item: Item) -> Iterator[DialectLink]:
+def _dialect_links(request: HttpRequest, actor: Actor, item: Item) -> Iterator[DialectLink]:
     mounts = (m for m in mount_table().mounts if m.institution_id == actor.institution.pk)
     for mount in sorted(mounts, key=lambda m: (m.dialect, m.host, m.path)):
         dialect = dialects()[mount.dialect]
-        # The mounts that answer as the printed guides do would only repeat the others.
+        # A mount with the `guide` profile would only repeat the links of the others.
         is_repeat = mount.profile == "guide" and not mount.host
         if is_repeat or not (item.current or dialect.has_versions):
             continue

@@ -1,4 +1,4 @@
-"""One metadata value, as a row of the item form."""
+"""The row of the item form that edits one metadata value."""
 
 from collections import defaultdict
 from typing import Any
@@ -10,7 +10,7 @@ from repository.admin.rows import Row
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import DUBLIN_CORE, Vocabulary
 
-_LINE_LENGTH, _MOST_LINES = 55, 12
+_LINE_LENGTH, _MAX_LINES = 55, 12
 
 
 class ValueRow(Row[Text]):
@@ -30,7 +30,7 @@ class ValueRow(Row[Text]):
             self.fields["element"].widget = picker
         else:
             lines = sum(len(line) // _LINE_LENGTH + 1 for line in self.stored.text.splitlines())
-            attributes = {"rows": min(lines, _MOST_LINES), "aria-label": self.heading}
+            attributes = {"rows": min(lines, _MAX_LINES), "aria-label": self.heading}
             self.fields["text"].widget.attrs |= attributes
 
     def shown(self, stored: Text) -> dict[str, Any]:
@@ -38,7 +38,7 @@ class ValueRow(Row[Text]):
 
     @property
     def heading(self) -> str:
-        """From what was sent, since a stale form's rows may no longer be the stored ones."""
+        """Name the submitted element, since a stale form's rows may not match the stored ones."""
         sent = str(self["element"].value())
         element = self.vocabulary.elements.get(int(sent[:18]) if sent.isdecimal() else 0)
         if element is None:

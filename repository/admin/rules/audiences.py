@@ -1,4 +1,4 @@
-"""The form field for a plain choice of audience."""
+"""A form field for choosing an audience without writing rules."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -27,7 +27,7 @@ class _AudienceInput(forms.MultiWidget):
 
 
 class AudienceField(forms.MultiValueField):
-    """Cleans to what `Access.with_audience` takes."""
+    """Cleans to the list of `who` tokens, or None, that `Access.with_audience` takes."""
 
     def __init__(self, label: str, *, unnarrowed: str) -> None:
         kinds = {

@@ -1,4 +1,4 @@
-"""A collection's metadata conditions, each of which picks items for a list of rules of its own."""
+"""Edits a collection's metadata conditions. Each selects the items for its own list of rules."""
 
 import re
 from collections.abc import Iterator
@@ -17,8 +17,8 @@ from repository.access import scripts
 from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.access.rulebook import conditions_of, situations_of
-from repository.admin import wording
-from repository.admin.base import PolicyAdmin, Stale, actor_of, show_refusal
+from repository.admin import labels
+from repository.admin.base import PolicyAdmin, Stale, actor_of, show_error
 from repository.admin.fields import LineField, TextField
 from repository.admin.rules.editor import RuleList, RuleLists
 from repository.errors import Invalid, RepositoryError
@@ -33,7 +33,7 @@ from repository.services.rules import Conditional
 from repository.transactions import writing
 
 _SCRIPT = "var bRet = false; if( {} ) {{ bRet = true; }} return bRet;"
-#: The tests on offer: each in words, and as the term of a script, given a path and a value.
+#: Each test has a label, and a script template that takes a path and a value.
 _TESTS = {
     "has": ("Any of its values is", "xml.contains('{}', '{}')"),
     "not": ("Its first value is not", "xml.get('{}') != '{}'"),
@@ -80,7 +80,7 @@ def _fields_of(collection: Collection) -> dict[str, dict[str, str]]:
 
 
 class ConditionForm(forms.Form):
-    """A script that says more than one test can, as from EQUELLA, is edited as it stands."""
+    """Edits one condition. A script that is more than one simple test is edited as text."""
 
     name = LineField(help_text="What its list of rules is called, such as “Sealed papers”.")
     path = forms.ChoiceField(label="Field")
@@ -105,8 +105,8 @@ class ConditionForm(forms.Form):
         if "script" in self.changed_data:
             try:
                 scripts.validate(script)
-            except Invalid as refusal:
-                raise forms.ValidationError(refusal.message) from None
+            except Invalid as error:
+                raise forms.ValidationError(error.message) from None
         return script
 
     def applied_to(self, condition: Conditional) -> Conditional:
@@ -122,12 +122,12 @@ def _list_key(index: int, condition: Conditional) -> str:
     return f"{index}-{condition.key}"
 
 
-def _address(collection: Collection, page: str, key: str = "") -> str:
+def _url(collection: Collection, page: str, key: str = "") -> str:
     path = reverse(f"admin:repository_collection_{page}", args=[collection.pk])
     return f"{path}?{urlencode({'list': key})}" if key else path
 
 
-def _picked(actor: Actor, condition: RuleCondition) -> int:
+def _count_matching(actor: Actor, condition: RuleCondition) -> int:
     situations = situations_of(actor.institution.pk).items()
     classes = [pk for pk, situation in situations if (condition.pk, True) in situation.scripts]
     return Item.objects.shown_to(actor).filter(access_class_id__in=classes).count()
@@ -149,8 +149,8 @@ def lists_of(actor: Actor, collection: Collection, security: rules.Security) -> 
                 f"Items picked by “{each.name}”",
                 save=partial(save, index),
                 can_override=True,
-                note=f"The condition picks {wording.items(_picked(actor, condition))} now.",
-                link=("Change or remove it", _address(collection, "condition", key)),
+                note=f"The condition picks {labels.items(_count_matching(actor, condition))} now.",
+                link=("Change or remove it", _url(collection, "condition", key)),
             )
         else:
             title = f"People named at {each.path}"
@@ -177,18 +177,18 @@ def edit(admin: PolicyAdmin[Any], request: HttpRequest, collection: Collection) 
     if form.is_valid() or removing:
         try:
             key = _store(actor_of(request), collection, key, None if removing else form)
-        except RepositoryError as refusal:
-            show_refusal(form, refusal)
+        except RepositoryError as error:
+            show_error(form, error)
         else:
             admin.message_user(request, f"The condition was {'removed' if removing else 'saved'}.")
-            return redirect(_address(collection, "rules", key))
+            return redirect(_url(collection, "rules", key))
     return admin.page(
         request,
         "condition",
         title="Change a condition" if stored else "Add a condition",
         original=collection,
         form=form,
-        back=_address(collection, "rules", key),
+        back=_url(collection, "rules", key),
     )
 
 

@@ -1,4 +1,4 @@
-"""The page on which one list of rules is read and changed, whatever its level."""
+"""The page that shows and edits one list of rules, at any level."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
@@ -15,7 +15,7 @@ from django.urls import URLPattern
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
-from repository.admin import wording
+from repository.admin import labels
 from repository.admin.base import M, PolicyAdmin, Stale, actor_of, fingerprint
 from repository.admin.fields import DayField, LineField
 from repository.admin.rows import Row, Rows, rows_of
@@ -30,17 +30,17 @@ class RuleList:
     title: str
     entries: Sequence[Entry]
     privileges: frozenset[str]
-    #: None for someone who may only read.
+    #: This is None for a user who may only read the rules.
     save: Callable[[list[Entry]], object] | None
     can_override: bool = False
-    #: False where each item's own metadata says whom the rules are about.
+    #: This is False where each item's own metadata says whom the rules are about.
     names_people: bool = True
-    #: A sentence under the title, and the wording and address of a link after it.
+    #: `note` is shown under the title. `link` is the label and URL of a link after it.
     note: str = ""
     link: tuple[str, str] | None = None
 
 
-#: The lists that one page offers, by the value of its `list` parameter. The first is the default.
+#: These are the lists on one page, keyed by its `list` parameter. The first is the default.
 RuleLists = dict[str, RuleList]
 
 
@@ -58,7 +58,7 @@ def by_status(
             f"Items {place}: {label.lower()}", entries, p.ON_ITEMS, save and store, True
         )
 
-    return {status: one(status, label) for status, label in wording.STATUSES.items()}
+    return {status: one(status, label) for status, label in labels.STATUSES.items()}
 
 
 def _caveat(privilege: str) -> str:
@@ -73,7 +73,7 @@ def _caveat(privilege: str) -> str:
 def _choices(privileges: frozenset[str]) -> Iterator[tuple[str, str]]:
     """Label the privileges for a menu. Those without effect come last."""
     for name in sorted(privileges, key=lambda each: (each not in p.EFFECTIVE, each)):
-        label, caveat = wording.privilege(name), _caveat(name)
+        label, caveat = labels.privilege(name), _caveat(name)
         yield name, f"{label} ({caveat})" if caveat else label
 
 
@@ -109,7 +109,7 @@ class RuleRow(Row[Entry]):
 
     @property
     def heading(self) -> str:
-        return wording.privilege(self["privilege"].value() or "")
+        return labels.privilege(self["privilege"].value() or "")
 
     @property
     def caveat(self) -> str:
@@ -131,8 +131,8 @@ class RuleRow(Row[Entry]):
         if self.rules.names_people and (self.stored is None or "who" in self.changed_data):
             try:
                 values["who"] = self.directory.expression(values["who"])
-            except Invalid as refusal:
-                self.add_error("who", refusal.message if values["who"] else "Say whom it is about.")
+            except Invalid as error:
+                self.add_error("who", error.message if values["who"] else "Say whom it is about.")
 
     def entry(self) -> Entry:
         values = self.touched("privilege", "granted", "who", "until", "override")
@@ -156,8 +156,8 @@ def edit_rules(
     if data and rows.is_valid():
         try:
             _save(lambda: read().get(key), seen, rows)
-        except RepositoryError as refusal:
-            problem = wording.refusal(refusal)
+        except RepositoryError as error:
+            problem = labels.error_message(error)
         else:
             admin.message_user(request, "The rules were saved.")
             return redirect(request.get_full_path())
@@ -179,7 +179,7 @@ def edit_rules(
 
 @writing()
 def _save(read: Callable[[], RuleList | None], seen: str, rows: Rows[Entry]) -> None:
-    """Read again within the write, since saving one list stores its neighbours too."""
+    """Save a list. It is read again inside the write, since saving it stores its siblings too."""
     rules = read()
     if rules is None or not seen == fingerprint(rules.entries) == fingerprint(rows.stored):
         raise Stale
@@ -190,7 +190,7 @@ def _save(read: Callable[[], RuleList | None], seen: str, rows: Rows[Entry]) -> 
 
 
 class RuledAdmin(PolicyAdmin[M]):
-    """For records with rules of their own, which whoever may change the record may change."""
+    """An admin for records with their own rules. Whoever may change a record may edit those."""
 
     has_rules = True
     has_conditions = False

@@ -1,4 +1,4 @@
-"""Why someone can, or cannot, see and change an item."""
+"""Explains why someone can or cannot see and change an item."""
 
 from typing import NamedTuple
 
@@ -26,15 +26,15 @@ class PersonForm(forms.Form):
     person = forms.CharField(required=False, label="Username or email address")
     address = forms.GenericIPAddressField(required=False, label="From the IP address")
 
-    def __init__(self, asker: Actor, data: dict[str, str]) -> None:
+    def __init__(self, actor: Actor, data: dict[str, str]) -> None:
         super().__init__(data)
-        self.asker = asker
-        # The answer tells of other people's roles and groups.
-        self.fields["person"].disabled = not asker.policy.holds(p.VIEW_SECURITY_TREE)
+        self.actor = actor
+        # The result reveals other people's roles and groups.
+        self.fields["person"].disabled = not actor.policy.holds(p.VIEW_SECURITY_TREE)
 
     def clean_person(self) -> object:
         name = self.cleaned_data["person"]
-        user = find_user(self.asker.institution, name) if name else None
+        user = find_user(self.actor.institution, name) if name else None
         if name and not (user and user.is_active):
             raise forms.ValidationError("There is no active account of that name.")
         return user
@@ -42,16 +42,16 @@ class PersonForm(forms.Form):
     @property
     def subject(self) -> Actor:
         values = self.cleaned_data
-        return Actor(self.asker.institution, values["person"], values["address"])
+        return Actor(self.actor.institution, values["person"], values["address"])
 
 
-class Answer(NamedTuple):
+class Verdict(NamedTuple):
     question: str
     granted: bool
     reason: str
 
 
-def answers(subject: Actor, item: Item) -> list[Answer]:
+def verdicts(subject: Actor, item: Item) -> list[Verdict]:
     policy = subject.policy
     decisions = [(words, policy.explain(right, item)) for right, words in _QUESTIONS.items()]
     decisions[2:2] = [
@@ -66,5 +66,5 @@ def answers(subject: Actor, item: Item) -> list[Answer]:
             reason += f" {'allows' if granted else 'denies'} it for {directory.in_words(rule.who)}"
             if end := rule.until and rule.until.astimezone(subject.institution.zone):
                 reason += f", until {end.day} {end:%B %Y}"
-        found.append(Answer(question, granted, reason))
+        found.append(Verdict(question, granted, reason))
     return found

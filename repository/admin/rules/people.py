@@ -1,4 +1,4 @@
-"""`who` expressions as staff read and type them."""
+"""Converts `who` expressions to and from the names that staff read and type."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ _KINDS = {"I": "Addresses", "F": "Visitors from", "U": "User", "G": "Group", "R"
 
 
 class Directory:
-    """Names for the institution's groups and roles, and for the users in some expressions."""
+    """Names the institution's groups and roles, and the users in the given expressions."""
 
     def __init__(self, actor: Actor, expressions: Iterable[str]) -> None:
         self.institution = actor.institution
@@ -42,7 +42,7 @@ class Directory:
         }
 
     def typed(self, expression: str) -> str:
-        """A single party goes by its name. Anything more is typed as an expression."""
+        """Return the name of a single user, group or role. Anything else stays an expression."""
         return self.names.get(expression.strip(), expression)
 
     def expression(self, typed: str) -> str:
@@ -58,7 +58,7 @@ class Directory:
         return typed
 
     def in_words(self, expression: str) -> str:
-        # Each phrase with the operator that joins it, to know where brackets are needed.
+        # Each phrase is kept with the operator that joins it, to tell where brackets are needed.
         stack: list[tuple[str, str]] = []
 
         def operand(within: str) -> str:

@@ -1,4 +1,4 @@
-"""The rules that a plain choice stands for: an audience, and an embargo.
+"""Translates the two simple choices, an audience and an embargo, to and from rules.
 
 A choice owns only rules of exactly the shape that it writes. All others stay where they are.
 """
@@ -14,10 +14,10 @@ from repository.access.entries import Entry, only_for
 
 @dataclass(frozen=True)
 class Access:
-    """One kind of access, which may take several privileges."""
+    """A kind of access, such as seeing records, which may need several privileges."""
 
     privileges: tuple[str, ...]
-    #: Rules on these bear on it too, though no plain choice writes them.
+    #: Rules on these privileges affect the access too, though no simple choice writes them.
     related: tuple[str, ...] = ()
 
     def audience(self, entries: Sequence[Entry]) -> list[str] | None:

@@ -1,4 +1,4 @@
-"""The rules on the whole institution, and on all entities of a kind."""
+"""The admin page for rules on the whole institution, and on all entities of a kind."""
 
 from dataclasses import replace
 from functools import partial
@@ -53,7 +53,7 @@ class RuleAdmin(PolicyAdmin[Rule]):
     section = "People and access"
 
     def visible(self, actor: Actor) -> QuerySet[Rule]:
-        """A rule means something only in its list, so none has a page of its own."""
+        """Return no rules. A rule has meaning only within its list, so none has its own page."""
         return Rule.objects.none()
 
     def may_list(self, actor: Actor) -> bool:

@@ -127,7 +127,7 @@ def test_moving_and_purging_ask_first(staff, make):
 
 
 def test_too_many_at_once_changes_none(staff, make, monkeypatch):
-    monkeypatch.setattr(actions, "MOST_AT_ONCE", 1)
+    monkeypatch.setattr(actions, "MAX_SELECTED", 1)
     assert "at most 1 " in staff().act("withdraw", make.item(), make.item()).text_content()
     assert statuses() == ["live", "live"]
 

@@ -1,4 +1,4 @@
-"""The repository's terms, in the words that staff use."""
+"""The labels and messages with which the admin presents the repository's terms to staff."""
 
 from collections.abc import Iterable
 
@@ -30,7 +30,7 @@ def privilege(name: str) -> str:
     return name.replace("_", " ").capitalize()
 
 
-def refusal(error: RepositoryError) -> str:
+def error_message(error: RepositoryError) -> str:
     if isinstance(error, MissingPrivilege):
         return f"You do not have the right “{privilege(error.privilege)}” here."
     if isinstance(error, Locked):
@@ -43,7 +43,7 @@ def items(count: int) -> str:
 
 
 def names_of(institution_id: int, user_ids: Iterable[str]) -> dict[str, str]:
-    """A name for each id, whether or not it has an account."""
+    """Return a display name for each user id, whether or not it has an account."""
     names = {user_id: user_id for user_id in user_ids}
     known = users.by_id(institution_id, names)
     names |= {user_id: user.full_name for user_id, user in known.items()}
