@@ -1,1 +1,1 @@
-"""Values, their vocabulary, and their mapping to and from XML."""
+"""Defines metadata values, their vocabulary, and their mapping to and from XML."""

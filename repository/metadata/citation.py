@@ -1,4 +1,4 @@
-"""Who made an item and when, whichever system's habits its values follow.
+"""Finds an item's creators and date, whichever system's conventions its values follow.
 
 `dc` is `Vocabulary.dc`.
 """
@@ -10,7 +10,7 @@ from repository.metadata.texts import Text
 
 
 def is_creator(text: Text, dc: dict[str, int]) -> bool:
-    """DSpace records authors as contributors."""
+    """Return whether a value names a creator. DSpace records authors as contributors."""
     is_author = text.element_id == dc["contributor"] and text.qualifier == "author"
     return is_author or text.element_id == dc["creator"]
 
@@ -20,6 +20,6 @@ def creators(texts: Sequence[Text], dc: dict[str, int]) -> list[str]:
 
 
 def date(texts: Sequence[Text], dc: dict[str, int]) -> str:
-    """The date of publication, and not that of accession."""
+    """Return the date of publication, ignoring others such as the date of accession."""
     dates = (t for t in texts if t.element_id == dc["date"] and t.qualifier in ("", "issued"))
     return next(map(plain, dates), "")

@@ -1,4 +1,4 @@
-"""Standard numbers among an item's identifiers."""
+"""Recognises standard numbers, such as ISBNs, among an item's identifiers."""
 
 import re
 
@@ -8,7 +8,7 @@ _SHAPE = re.compile(r"[0-9]{9}[0-9X]|[0-9]{13}")
 
 
 def isbn(text: str) -> str | None:
-    """The bare form of an ISBN, however it is spelt. None unless its check digit is right."""
+    """Return an ISBN without its label and hyphens, or None if it is not a valid ISBN."""
     bare = _SPACING.sub("", _LABEL.sub("", text)).upper()
     if not _SHAPE.fullmatch(bare):
         return None

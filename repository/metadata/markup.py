@@ -1,4 +1,4 @@
-"""Values marked as HTML. They are stored as sent, so whatever shows one goes through here."""
+"""Makes HTML values safe to show. They are stored as sent, so all output goes through here."""
 
 import re
 from html import unescape
@@ -13,7 +13,7 @@ _TAGS = {
     *("strong", "em", "b", "i", "u", "s", "small", "sub", "sup", "code"),
     *("ul", "ol", "li", "dl", "dt", "dd", "table", "thead", "tbody", "tfoot", "tr", "th", "td"),
 }
-#: Those that part words, though no space may stand beside them.
+#: These tags separate words, even with no space beside them.
 _BLOCKS = {
     *("p", "br", "hr", "div", "blockquote", "pre", "address", "li", "dt", "dd", "th", "td"),
     *("h1", "h2", "h3", "h4", "h5", "h6"),
@@ -22,7 +22,7 @@ _TAG = re.compile(r"<[^>]*>")
 
 
 def plain(text: Text) -> str:
-    """The words of a value: HTML loses its tags and entities, and other text is untouched."""
+    """Return a value as plain text. HTML loses its tags and entities; other text is unchanged."""
     if not text.html:
         return text.text
     blocks = _TAG.split(nh3.clean(text.text, tags=_BLOCKS, attributes={"*": set()}))
@@ -30,5 +30,5 @@ def plain(text: Text) -> str:
 
 
 def sanitised(html: str) -> SafeString:
-    """HTML that is safe within a page. Headings go too, since they would upset its outline."""
+    """Return HTML that is safe in a page. Headings are removed too, to keep the page's outline."""
     return mark_safe(nh3.clean(html, tags=_TAGS, attributes={"a": {"href", "title"}}))

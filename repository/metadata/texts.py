@@ -1,4 +1,4 @@
-"""Metadata values, and the ways in which a write may change a record's list of them.
+"""Defines metadata values, and the edits by which a write changes a record's list of them.
 
 An edit is a function from the stored list to the new one. The service applies it inside the
 transaction, so two writers cannot undo each other, and what an edit does not mention stays.
@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 
 class Text(NamedTuple):
+    """One metadata value: an immutable, in-memory form of an `ElementText` row."""
+
     element_id: int
     text: str
     qualifier: str = ""
@@ -19,7 +21,7 @@ class Text(NamedTuple):
     confidence: int | None = None
 
     def reworded(self, text: str) -> "Text":
-        """The same field with other words, to which an authority key no longer applies."""
+        """Return this value with other text. If the text differs, the authority key is dropped."""
         return (
             self if text == self.text else self._replace(text=text, authority="", confidence=None)
         )
@@ -29,7 +31,7 @@ TextEdit = Callable[[Sequence[Text]], Sequence[Text]]
 
 
 def setting(texts: Iterable[Text]) -> TextEdit:
-    """Replace every value. Only for callers that were shown every value, whole."""
+    """Return an edit that replaces every value. Use it only if the caller saw them all in full."""
     return lambda stored: list(texts)
 
 
@@ -42,20 +44,20 @@ def removing(unwanted: Callable[[Text], bool]) -> TextEdit:
 
 
 def merging(sent: Sequence[Text], *, unseen: Callable[[Text], bool]) -> TextEdit:
-    """Replace the values for a caller that sees no qualifier, language or authority.
+    """Return an edit that replaces values for a caller who sees only elements and their text.
 
-    Each sent value keeps those of the stored value that it stands for: one of the same element
-    with equal text, or else the next one not spoken for. `unseen` values stay in their places,
-    and are neither doubled nor shown by being sent again.
+    Each sent value keeps the qualifier, language and authority of the stored value that it matches:
+    one of the same element with equal text, or else the next unmatched one. `unseen` values stay in
+    their places, and sending one again neither duplicates nor reveals it.
     """
 
     def merge(stored: Sequence[Text]) -> list[Text]:
         shown = [text for text in stored if not unseen(text)]
         withheld = {text[:2] for text in stored}.difference(text[:2] for text in shown)
-        said = [text for text in sent if text[:2] not in withheld]
+        accepted = [text for text in sent if text[:2] not in withheld]
         merged = [
             old.reworded(new.text)._replace(html=new.html) if old else new
-            for new, old in zip(said, pair(said, shown), strict=True)
+            for new, old in zip(accepted, pair(accepted, shown), strict=True)
         ]
         for position, text in enumerate(stored):
             if unseen(text):
@@ -66,7 +68,7 @@ def merging(sent: Sequence[Text], *, unseen: Callable[[Text], bool]) -> TextEdit
 
 
 def pair(sent: Sequence[Text], shown: Sequence[Text]) -> list[Text | None]:
-    """For each sent value, the shown value that it replaces, if any."""
+    """Return, for each sent value, the shown value that it replaces, or None."""
     equal: defaultdict[tuple[int, str], list[int]] = defaultdict(list)
     for index, text in reversed(list(enumerate(shown))):
         equal[text.element_id, text.text].append(index)
@@ -87,6 +89,6 @@ def _take(indexes: list[int]) -> int | None:
 
 
 def main_value(texts: Iterable[Text], element_id: int) -> Text | None:
-    """An element's first unqualified value, or else its first value."""
+    """Return an element's first unqualified value, or else its first value."""
     values = [text for text in texts if text.element_id == element_id]
     return min(values, key=lambda text: bool(text.qualifier), default=None)

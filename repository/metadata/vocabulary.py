@@ -1,4 +1,4 @@
-"""An institution's element sets, elements, item types and schemas, held in memory."""
+"""Holds an institution's element sets, elements, item types and schemas in memory."""
 
 import re
 from collections.abc import Iterable
@@ -13,10 +13,10 @@ from repository.snapshots import ById, snapshot
 from repository.text import caseless
 
 DUBLIN_CORE = "dc"
-#: The qualifier of Description that is always hidden, since its notes name staff.
+#: Description with this qualifier is always hidden, since its notes name staff.
 PROVENANCE = "provenance"
 
-#: The standard elements, by the ids that Omeka gives them.
+#: These are the standard elements, keyed by the ids that Omeka gives them.
 # fmt: off
 DUBLIN_CORE_ELEMENTS = {
     50: "Title", 49: "Subject", 41: "Description", 39: "Creator", 48: "Source", 45: "Publisher",
@@ -37,7 +37,7 @@ ITEM_TYPE_ELEMENTS = {
 
 
 def slug_for(name: str) -> str:
-    """How DSpace spells a set or an element that was made elsewhere."""
+    """Return the name that DSpace uses for a set or an element that was made elsewhere."""
     return re.sub(r"[\W_]+", "_", name.lower())
 
 
@@ -63,6 +63,11 @@ class TypeInfo(NamedTuple):
 
 
 class Vocabulary:
+    """A snapshot of one institution's element sets, elements and item types.
+
+    Get it from `vocabulary_of`. It is shared between requests, so treat it as read-only.
+    """
+
     def __init__(self, institution_id: int) -> None:
         own = {"institution_id": institution_id}
         sets = ElementSet.objects.filter(**own).values_list("id", "omeka_id", "name", "slug")
@@ -87,37 +92,37 @@ class Vocabulary:
         self.by_omeka_id = {element.omeka_id: element for element in oldest_last}
         self._by_name = {(caseless(e.set.name), caseless(e.name)): e for e in oldest_last}
         self._by_slug = {(caseless(e.set.slug), caseless(e.slug)): e for e in oldest_last}
-        #: The ids of the Dublin Core elements, by slug: `vocabulary.dc["title"]`.
+        #: This maps each Dublin Core slug to its element's id: `vocabulary.dc["title"]`.
         self.dc = {e.slug: e.id for e in oldest_last if e.set.slug == DUBLIN_CORE}
         self._hide({row[0]: row[-1] for row in rows if row[-1]})
 
     def named(self, element_set: str, element: str) -> ElementInfo | None:
-        """The element of those names, in any case: `named("Dublin Core", "Title")`."""
+        """Find an element by names, ignoring case: `named("Dublin Core", "Title")`."""
         return self._by_name.get((caseless(element_set), caseless(element)))
 
     def field(self, schema: str, element: str) -> ElementInfo | None:
-        """The element of those slugs, in any case: `field("dc", "title")`."""
+        """Find an element by slugs, ignoring case: `field("dc", "title")`."""
         return self._by_slug.get((caseless(schema), caseless(element)))
 
     def is_hidden(self, text: Text) -> bool:
-        """Whether its field is kept for those who may edit the item."""
+        """Return whether the value's field is shown only to those who may edit the item."""
         qualifiers = self.hidden.get(text.element_id)
         return qualifiers is not None and text.qualifier.lower() in qualifiers
 
     def shown(self, texts: Iterable[Text]) -> list[Text]:
-        """Those that are not hidden."""
+        """Return the values that are not hidden."""
         hidden = self.hidden
         return [t for t in texts if t.element_id not in hidden or not self.is_hidden(t)]
 
     @cached_property
     def unhidden(self) -> "Vocabulary":
-        """As it would be had staff hidden nothing. Provenance is hidden even so."""
+        """Return this vocabulary as if staff had hidden nothing. Provenance stays hidden."""
         twin = copy(self)
         twin._hide({})
         return self if twin.hidden == self.hidden else twin
 
     def _hide(self, by_staff: dict[int, list[str]]) -> None:
-        #: For each element that has hidden fields, their qualifiers.
+        #: This maps each element that has hidden fields to their qualifiers.
         self.hidden = {pk: set(qualifiers) for pk, qualifiers in by_staff.items()}
         if description := self.dc.get("description"):
             self.hidden.setdefault(description, set()).add(PROVENANCE)
@@ -136,7 +141,7 @@ class SchemaInfo:
     name_path: str
     description_path: str
     definition: dict[str, Any]
-    #: What staff mapped: for each path without `/xml`, an element id and a qualifier.
+    #: These are staff's mappings, from a path without `/xml` to an element id and a qualifier.
     mappings: dict[str, tuple[int, str]]
 
 
@@ -161,5 +166,5 @@ def schemas_of(institution_id: int) -> ById[SchemaInfo]:
 
 
 def built_in_schema(institution_id: int) -> SchemaInfo:
-    """Dublin Core, the schema of items that were not written as XML."""
+    """Return the Dublin Core schema, which items have unless they were written as XML."""
     return next(schema for schema in schemas_of(institution_id).values() if schema.built_in)

@@ -1,4 +1,4 @@
-"""Reading XML from strangers, and writing XML from any text."""
+"""Parses untrusted XML, and makes any text safe to write as XML."""
 
 import re
 
@@ -13,12 +13,12 @@ _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def writable(text: str) -> str:
-    """The text without the characters that XML forbids."""
+    """Return the text without the characters that XML forbids."""
     return text if text.isprintable() else _FORBIDDEN.sub("", text)
 
 
 def parse(source: str | bytes) -> Node:
-    """The root of a well-formed document with no DOCTYPE and modest nesting, or Invalid."""
+    """Parse a document. Raises Invalid if it is malformed, too deep, or has a DOCTYPE."""
     parser = etree.XMLParser(
         resolve_entities=False,
         no_network=True,

@@ -1,4 +1,4 @@
-"""Who can sign in, with what, and the groups and roles that rules name."""
+"""Defines accounts, their API keys, and the groups and roles that rules name."""
 
 from typing import Any
 
@@ -9,15 +9,15 @@ from django.utils import timezone
 from repository.models.base import InstitutionModel, Numbered, Series, unique_within_institution
 from repository.text import caseless
 
-#: The user id of whoever holds an institution's `admin_token`, and of the command line.
+#: This is the user id of the command line, and of whoever holds an institution's `admin_token`.
 ADMINISTRATOR_ID = "TLE_ADMINISTRATOR"
-#: The ids of the two built-in groups, whose members are implied.
+#: These are the ids of the two built-in groups, whose members are implied.
 EVERYONE_GROUP = "DRAGOMAN_EVERYONE"
 ADMINISTRATORS_GROUP = "DRAGOMAN_ADMINISTRATORS"
 
 
 class AccountRole(models.TextChoices):
-    """Each role holds by default all that the ones before it hold."""
+    """An account's role. By default, each role has all the rights of the ones before it."""
 
     MEMBER = "member"
     RESEARCHER = "researcher"
@@ -67,7 +67,7 @@ class User(Numbered, AbstractBaseUser):
 
     @property
     def public_name(self) -> str:
-        """Give the name that anyone may read. It is never an email address or a net id."""
+        """Return the name that anyone may read. It is never an email address or a net id."""
         name = caseless(self.full_name)
         # An import adds a number to a username that is taken.
         is_net_id = self.net_id and caseless(self.net_id) in (name, name.rpartition("-")[0])
@@ -75,11 +75,11 @@ class User(Numbered, AbstractBaseUser):
 
     @property
     def is_staff(self) -> bool:
-        """Every account may enter the admin, if only to manage its own keys."""
+        """Let every active account enter the admin, if only to manage its own keys."""
         return self.is_active
 
     def has_perm(self, perm: str, obj: object = None) -> bool:
-        """Only a plugin's plain ModelAdmin asks this. Our own pages ask the access policy.
+        """Return whether the user may use a plugin's plain ModelAdmin. Our pages ask the policy.
 
         Such a page knows nothing of tenants, so it is for the default institution's staff.
         """
@@ -96,7 +96,7 @@ class Group(Numbered):
     series = Series.dspace_id
 
     dspace_id = models.BigIntegerField(editable=False)
-    #: As wide as DSpace's. A name that is given here is held to `names.LONGEST`.
+    #: The column is as wide as DSpace's. A name entered here is limited to `validators.LONGEST`.
     name = models.CharField(max_length=256)
     parent = models.ForeignKey(
         "self", models.SET_NULL, null=True, blank=True, related_name="children"
@@ -155,7 +155,7 @@ class ApiKey(models.Model):
 
 
 class WrongGuesses(models.Model):
-    """The run of wrong secrets sent for one account from one address."""
+    """Counts the consecutive wrong secrets sent for one account from one address."""
 
     subject = models.CharField(max_length=64, primary_key=True)
     count = models.PositiveIntegerField(default=0)

@@ -1,4 +1,4 @@
-"""Fields and abstract models that the others share."""
+"""Defines the fields and abstract models that the other models share."""
 
 from enum import IntFlag
 from typing import Any, ClassVar, TypeVar
@@ -31,17 +31,17 @@ class KeyField(models.TextField[_Set, _Get]):
 
 class RepositoryQuerySet(models.QuerySet[M]):
     def require(self, **lookup: Any) -> M:
-        """The one matching row, or NotFound."""
+        """Return the row that matches `lookup`, or raise NotFound."""
         for row in self.filter(**lookup)[:1]:
             return row
         raise NotFound(f"There is no such {self.model._meta.verbose_name}.")
 
 
 class InstitutionModel(models.Model):
-    """Something that belongs to one institution."""
+    """The base of models whose rows belong to one institution and have a uuid."""
 
     institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
-    # Text, not a UUID column: ids that legacy systems gave out may be any string.
+    # This is text, not a UUID column, because a legacy system's ids may be any string.
     uuid = models.CharField(max_length=255, default=new_uuid)
 
     objects = RepositoryQuerySet.as_manager()
@@ -51,7 +51,7 @@ class InstitutionModel(models.Model):
 
 
 class Series(IntFlag):
-    """The identifiers that legacy clients know. Each is stored in the column of its name."""
+    """The kinds of id that legacy clients know. Each is stored in the column of the same name."""
 
     omeka_id = 1
     dspace_id = 2
@@ -60,7 +60,10 @@ class Series(IntFlag):
 
 
 class Numbered(InstitutionModel):
-    """Something with a number in each of `series`; see `repository.services.numbers`."""
+    """The base of models that have a legacy id in each of `series`.
+
+    `repository.services.numbers` assigns the ids.
+    """
 
     series: ClassVar[Series]
 
@@ -77,7 +80,7 @@ class Numbered(InstitutionModel):
 class Entity(InstitutionModel):
     """A named piece of configuration with an owner and rules of its own."""
 
-    #: The suffix of its privileges, as in EDIT_SCHEMA.
+    #: This is the suffix of the entity's privileges, such as SCHEMA in EDIT_SCHEMA.
     kind: ClassVar[str]
 
     names = models.JSONField(default=dict, help_text="The name in each language.")
@@ -112,7 +115,7 @@ class Entity(InstitutionModel):
 
 
 def in_default_language(strings: dict[str, str]) -> str:
-    """The English string, else a regional English one, else the first."""
+    """Return the English string, else a regional English one, else the first."""
     closest = min(
         strings,
         key=lambda code: (code != DEFAULT_LANGUAGE, not code.startswith(DEFAULT_LANGUAGE)),

@@ -1,3 +1,5 @@
+"""Defines the database record of stored bytes."""
+
 from typing import Self
 
 from django.db import models
@@ -13,7 +15,7 @@ class BlobQuerySet(models.QuerySet["Blob"]):
         return self.exclude(self._referred_to())
 
     def _referred_to(self) -> Q:
-        """Any foreign key counts, so dialects and plugins need not declare theirs."""
+        """Match the blobs that any foreign key refers to, including a dialect's or a plugin's."""
         keys = [
             field.field
             for field in self.model._meta.get_fields(include_hidden=True)
@@ -24,7 +26,10 @@ class BlobQuerySet(models.QuerySet["Blob"]):
 
 
 class Blob(models.Model):
-    """Bytes in the store, kept once under their SHA-256 and never rewritten."""
+    """The content of a file, stored once under its SHA-256 and never rewritten.
+
+    Any number of `Bitstream` rows can share a blob. The bytes themselves are in the file store.
+    """
 
     sha256 = models.CharField(max_length=64, primary_key=True)
     md5 = models.CharField(max_length=32)

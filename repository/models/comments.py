@@ -1,4 +1,4 @@
-"""What people add around an item: comments, and relations to other items."""
+"""Defines comments on items, and relations between items."""
 
 from django.db import models
 from django.utils import timezone

@@ -1,4 +1,4 @@
-"""An item's files, their bundles, and its attachments."""
+"""Defines an item's files, their bundles, and its attachments."""
 
 from typing import TYPE_CHECKING, Self
 
@@ -18,12 +18,14 @@ from repository.models.status import UNDELETED
 if TYPE_CHECKING:
     from repository.access.actors import Actor
 
-#: The bundle whose files are an item's content.
+#: The files in the bundle of this name are an item's content.
 ORIGINAL = "ORIGINAL"
 LICENSE = "LICENSE"
 
 
 class Bundle(Numbered):
+    """A named group of an item's files, as in DSpace. ORIGINAL holds the content."""
+
     series = Series.dspace_id
 
     dspace_id = models.BigIntegerField()
@@ -42,7 +44,7 @@ class Bundle(Numbered):
 
 class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
     def shown_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
-        """The content files of the items that `ItemQuerySet.shown_to` gives."""
+        """Keep the content files of the items that `ItemQuerySet.shown_to` gives."""
         visible = actor.policy.items(statuses=statuses, through="item")
         return self.filter(
             visible, institution_id=actor.institution.pk, is_content=True, item__current=True
@@ -61,7 +63,10 @@ class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
 
 
 class Bitstream(Numbered):
-    """A file record. With no item it is a logo; with no bundle, a file held unattached."""
+    """A file: its name, description and access rules, and the `Blob` that has its bytes.
+
+    A file with no item is a logo. One with no bundle belongs to its item but is not attached.
+    """
 
     series = Series.omeka_id | Series.dspace_id | Series.nnels_id
 

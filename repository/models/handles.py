@@ -1,4 +1,4 @@
-"""The handles that an object has besides its own."""
+"""Defines the extra handles that an object can have besides its own."""
 
 from django.db import models
 

@@ -1,4 +1,4 @@
-"""Tenants, where they are served, and their bookkeeping."""
+"""Defines institutions, their mounts, and the tables of counters and stamps."""
 
 from zoneinfo import ZoneInfo
 
@@ -10,7 +10,7 @@ from repository.models.base import RepositoryQuerySet
 
 
 class Institution(models.Model):
-    """A tenant, with its site settings. No record is shared between two."""
+    """A tenant, with its site settings. No record is shared between two institutions."""
 
     name = models.CharField(max_length=100, unique=True)
     is_default = models.BooleanField(default=False, editable=False)
@@ -48,9 +48,9 @@ class Institution(models.Model):
         related_name="+",
         help_text="Where EQUELLA's quick contributions go.",
     )
-    #: An EQUELLA archive was imported, so its wide rules cover what is made here from now on.
+    #: Once an EQUELLA archive is imported, its wide rules also cover what is created here.
     has_archive = models.BooleanField(default=False, editable=False)
-    #: The media type that EQUELLA gives each extension, where an archive brought its own table.
+    #: If an archive brought its own table, this maps each file extension to a media type.
     media_types = models.JSONField(default=dict, editable=False)
 
     objects = RepositoryQuerySet.as_manager()
@@ -67,12 +67,12 @@ class Institution(models.Model):
 
     @property
     def zone(self) -> ZoneInfo:
-        """A date without a time means the start of that day in this zone."""
+        """Return the time zone. A date without a time means the start of that day in it."""
         return ZoneInfo(self.time_zone)
 
 
 class SiteSettings(Institution):
-    """An institution as its own staff see it in the admin."""
+    """A proxy through which an institution's own staff edit its settings in the admin."""
 
     class Meta:
         proxy = True
@@ -80,7 +80,7 @@ class SiteSettings(Institution):
 
 
 class Mount(models.Model):
-    """One dialect of one institution, at a path, a host name or both."""
+    """Serves one dialect for one institution, at a path, a host name or both."""
 
     institution = models.ForeignKey(Institution, models.CASCADE, related_name="mounts")
     host = models.CharField(max_length=255, blank=True, help_text="Blank: on every host name.")

@@ -1,4 +1,4 @@
-"""Items, their descriptions and their history."""
+"""Defines items, their metadata values and their history."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ CURRENT = Q(current=True)
 
 
 def _covering(name: str, *order: str) -> models.Index:
-    """An index that also holds what the access filter reads, and the key that a page needs."""
+    """Build an index that also covers the access filter's columns and the primary key."""
     columns = dict.fromkeys([*order, "access_class", "owner", "current", "institution", "id"])
     return models.Index(fields=list(columns), name=name)
 
@@ -29,19 +29,19 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
     def visible_to(
         self, actor: "Actor", *privileges: str, statuses: frozenset[str] = ITEM_STATUSES
     ) -> Self:
-        """Every version on which `actor` holds any of `privileges`: by default, VIEW_ITEM."""
+        """Keep every version on which `actor` holds any of `privileges`, by default VIEW_ITEM."""
         return self.filter(actor.policy.items(*privileges, statuses=statuses))
 
     def shown_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
-        """What `actor` may view in a dialect without versions: one item for each uuid."""
+        """Keep the current versions that `actor` may view, for a dialect without versions."""
         return self.filter(CURRENT, actor.policy.items(statuses=statuses))
 
     def listed_to(self, actor: "Actor", statuses: frozenset[str] = UNDELETED) -> Self:
-        """Keep those of `shown_to` that `actor` may also discover. Lists and counts start here."""
+        """Narrow `shown_to` to what `actor` may also discover. Lists and counts start here."""
         return self.filter(CURRENT, actor.policy.listed_items(statuses))
 
     def listed_in(self, collection_ids: Iterable[int]) -> Self:
-        """Those that any of the collections owns, or lists besides their owner."""
+        """Keep the items that any of these collections owns or also lists."""
         ids = Ids(collection_ids)
         listed = Item.also_in.through.objects.filter(collection__among=ids).values("item_id")
         owned = Item.objects.filter(collection__among=ids).values("pk")
@@ -59,7 +59,7 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
         return int(tallies.aggregate(total=Sum("items"))["total"] or 0)
 
     def counts_by(self, column: str) -> Counter[int]:
-        """How many there are for each value of a foreign key, such as `collection_id`."""
+        """Count the items for each value of a foreign key, such as `collection_id`."""
         tallies = tallies_of(self) if column in TALLIED else None
         rows, total = (self, Count("*")) if tallies is None else (tallies, Sum("items"))
         counts = rows.order_by().values_list(column).annotate(total=total)
@@ -67,7 +67,15 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
 
 
 class Item(Numbered):
-    """One version of an item. All versions share a uuid, numbers and a handle."""
+    """One version of an item. All its versions share a uuid, legacy ids and a handle.
+
+    One version is `current`: the highest live one, else the highest. Only EQUELLA shows the others.
+    The metadata is in `texts`, and also in `document` if it was written as XML.
+
+    Read items through `visible_to`, `shown_to` or `listed_to`. Change one only inside
+    `services.content.editing.editing`, which keeps its access class, search index and history in
+    step.
+    """
 
     series = Series.omeka_id | Series.dspace_id | Series.nnels_id | Series.handle
 
@@ -87,7 +95,7 @@ class Item(Numbered):
     status_before_suspension = models.CharField(max_length=16, choices=Status, blank=True)
     status_before_deletion = models.CharField(max_length=16, choices=Status, blank=True)
     moderating = models.BooleanField(default=False, help_text="Its workflow is running.")
-    #: Only a time in which guests could also discover it counts, since harvesters go by this.
+    #: It counts only if guests could also discover the item, since harvesters rely on this.
     was_public = models.BooleanField(default=False, help_text="A guest could once view it.")
     # It is nullable so that SQLite could add it without remaking the table.
     superseded = models.BooleanField(
@@ -117,7 +125,7 @@ class Item(Numbered):
         "repository.AccessClass", models.RESTRICT, related_name="items", db_index=False
     )
     owner = models.CharField(max_length=255, blank=True)
-    #: Who deposited it, where that is not its owner. It gives no rights.
+    #: This is the depositor, if that is not the owner. It gives no rights.
     submitter = models.CharField(max_length=255, blank=True)
     collaborators = models.JSONField(default=list, blank=True, help_text="User ids.")
     moderators = models.JSONField(
@@ -127,7 +135,8 @@ class Item(Numbered):
     from_archive = models.BooleanField(default=False)
     # These two are nullable so that SQLite could add them without remaking the table.
     after_archive = models.BooleanField(null=True)
-    #: What its archive recorded of each metadata rule, by `scripts.verdict_key`.
+    #: This holds the result that its archive recorded for each metadata rule, keyed by
+    #: `scripts.verdict_key`.
     verdicts = models.JSONField(null=True)
 
     created = models.DateTimeField(default=timezone.now)
@@ -181,7 +190,7 @@ class Item(Numbered):
 
 
 class ElementText(models.Model):
-    """One value that describes an item, a collection or a file."""
+    """One metadata value of an item, a collection or a file. `position` gives the order."""
 
     item = models.ForeignKey(Item, models.CASCADE, null=True, related_name="texts", db_index=False)
     collection = models.ForeignKey(
@@ -231,7 +240,7 @@ class Tagging(models.Model):
 
 
 class Event(models.Model):
-    """One line of an item's history."""
+    """One entry in an item's history."""
 
     item = models.ForeignKey(Item, models.CASCADE, related_name="history")
     date = models.DateTimeField(default=timezone.now)

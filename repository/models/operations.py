@@ -1,11 +1,11 @@
-"""What the server records about its own running."""
+"""Defines what the server records about its own operation."""
 
 from django.db import models
 from django.utils import timezone
 
 
 class RequestCount(models.Model):
-    """How often one client called one dialect on one day."""
+    """Counts the requests that one client made to one dialect on one day."""
 
     institution = models.ForeignKey(
         "repository.Institution", models.CASCADE, related_name="+", db_index=False
@@ -28,7 +28,7 @@ class RequestCount(models.Model):
 
 
 class Job(models.Model):
-    """Work that some server has yet to finish; see `repository.background.jobs`."""
+    """A queued or failed background job; see `repository.background.jobs`."""
 
     name = models.CharField(max_length=255)
     arguments = models.JSONField(default=list)

@@ -1,4 +1,4 @@
-"""What decides who may see and change what. `repository.access` reads these."""
+"""Defines access rules, access classes and editing locks. `repository.access` reads the rules."""
 
 from django.db import models
 from django.utils import timezone
@@ -8,7 +8,7 @@ from repository.models.status import Status
 
 
 class RuleCondition(models.Model):
-    """Picks items of one collection by their metadata, for the rules that point at it."""
+    """Selects items of one collection by their metadata, for the rules that refer to it."""
 
     class Kind(models.TextChoices):
         #: The rules cover the items for which `script` is true.
@@ -87,7 +87,11 @@ class Interned(models.Model):
 
 
 class AccessClass(Interned):
-    """All that access to an item depends on, but its owner; see `AccessFacts`."""
+    """The facts, other than the owner, that decide access to an item; see `AccessFacts`.
+
+    Items with the same facts share one class, so rules are evaluated once for each class instead of
+    once for each item.
+    """
 
     public = models.BooleanField(
         null=True, help_text="As last noted for harvesters. It never decides access."
@@ -95,11 +99,11 @@ class AccessClass(Interned):
 
 
 class FileGate(Interned):
-    """The rules that make a file narrower than its item."""
+    """A list of rules that restricts a file further than its item does."""
 
 
 class Lock(InstitutionModel):
-    """An editing lock on an item version or an entity. Its uuid is the key that opens it."""
+    """An editing lock on an item version or an entity. A write must present the lock's uuid."""
 
     subject = models.CharField(max_length=150, unique=True)
     owner = models.CharField(max_length=255)

@@ -1,4 +1,4 @@
-"""The search index: derived rows, written with the item that they describe.
+"""Defines the search index, whose rows are derived from an item and written with it.
 
 Each database adds its own inverted indexes over `Passage.tokens` and `Haystack.text`, in the
 migration `0002_search_index`. On SQLite triggers keep those current, so a migration that
@@ -12,10 +12,10 @@ from repository.models.base import KeyField
 
 
 class Passage(models.Model):
-    """Words by which an item is found, in the form that `repository.search.tokens` gives."""
+    """The searchable words of an item, as `repository.search.tokens` encodes them."""
 
     class Source(models.IntegerChoices):
-        """Where the words stand, which decides for whom they match."""
+        """The part of the item that the words come from, which decides who can find them."""
 
         RECORD = 0
         HIDDEN = 1
@@ -41,12 +41,12 @@ class Passage(models.Model):
 
 
 class Haystack(models.Model):
-    """An item's element texts but the hidden ones, folded and joined, for finding substrings."""
+    """An item's visible texts, folded and joined into one string for substring search."""
 
-    #: A combining accent. Folding removes those, so no match can span two texts.
+    #: This is a combining accent. Folding removes those, so no match can span two texts.
     SEPARATOR = "\u0301"
 
-    # Not the item's id: SQLite indexes by rowid, which only an automatic key is.
+    # The item's id cannot be the key: SQLite indexes by rowid, which must be an automatic key.
     id = models.BigAutoField(primary_key=True)
     item = models.OneToOneField("repository.Item", models.CASCADE, related_name="+")
     text = models.TextField()

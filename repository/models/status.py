@@ -1,3 +1,5 @@
+"""Defines the statuses of an item."""
+
 from django.db import models
 
 
@@ -11,10 +13,10 @@ class Status(models.TextChoices):
     SUSPENDED = "suspended"
     DELETED = "deleted"
     PERSONAL = "personal"
-    # Rows with these two are not items to anyone, and no privilege finds them.
-    #: Holds the values with which a collection's new items start.
+    # Rows with the next two statuses are not items to anyone, and no privilege finds them.
+    #: A template holds the values with which a collection's new items start.
     TEMPLATE = "template"
-    #: The ids and dates of a destroyed item, kept so that harvesters learn of it.
+    #: A purged row keeps the ids and dates of a destroyed item, so that harvesters learn of it.
     PURGED = "purged"
 
 

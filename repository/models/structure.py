@@ -1,4 +1,4 @@
-"""Communities and collections."""
+"""Defines communities and collections."""
 
 from typing import TYPE_CHECKING, Self
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class Container(Numbered):
-    """What communities and collections have in common."""
+    """The base of communities and collections."""
 
     dspace_id = models.BigIntegerField(editable=False)
     handle = models.CharField(max_length=255, editable=False)
@@ -45,6 +45,8 @@ class Container(Numbered):
 
 
 class Community(Container):
+    """A node in an institution's tree of communities. It lists collections, not items."""
+
     series = Series.dspace_id | Series.handle
 
     parent = models.ForeignKey(
@@ -58,12 +60,16 @@ class Community(Container):
 
 class CollectionQuerySet(RepositoryQuerySet["Collection"]):
     def visible_to(self, actor: "Actor", *privileges: str) -> Self:
-        """The collections on which `actor` holds any of `privileges`: by default, may view."""
+        """Keep the collections on which `actor` holds any of `privileges`, by default to view."""
         return self.filter(actor.policy.collections(*privileges))
 
 
 class Collection(Container):
-    """Described by element texts: `name` and `short_description` are copies of two of them."""
+    """A set of items, with the rules, schema and workflow that apply to them.
+
+    A collection can be in any number of communities. It is described by element texts, and `name`
+    and `short_description` are copies of two of those.
+    """
 
     series = Series.omeka_id | Series.dspace_id | Series.nnels_id | Series.handle
     kind = "COLLECTION"

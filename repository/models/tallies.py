@@ -1,4 +1,4 @@
-"""How many items there are of each sort, so that counting a list need not read it.
+"""Keeps counts of items by a few columns, so that a list can be counted without reading it.
 
 Triggers on the items' table keep the numbers, in the transaction that changes the items. So this
 is an index and never stale. They are in the migration `0004_tallies`. SQLite drops triggers with
@@ -13,11 +13,13 @@ from django.db.models.expressions import Col
 from django.db.models.functions import Coalesce
 from django.db.models.sql.where import WhereNode
 
-#: The columns that a tally shares with the items that it counts.
+#: A tally shares these columns with the items that it counts.
 TALLIED = ("access_class_id", "owner", "current", "was_public", "institution_id", "collection_id")
 
 
 class Tally(models.Model):
+    """The number of items that have one combination of values in the TALLIED columns."""
+
     access_class_id = models.BigIntegerField()
     owner = models.CharField(max_length=255)
     current = models.BooleanField()
@@ -37,7 +39,7 @@ class Tally(models.Model):
 
 
 def tallies_of(items: QuerySet[Any, Any]) -> QuerySet[Tally] | None:
-    """The tallies that add up to these items, unless they are chosen by some other column."""
+    """Return the tallies that add up to these items, or None if the query uses other columns."""
     query = items.query
     reshaped = query.is_sliced or query.distinct or query.combinator or query.group_by
     if reshaped or items.model._meta.label != "repository.Item":

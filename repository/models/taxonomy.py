@@ -1,11 +1,11 @@
-"""Controlled vocabularies: trees of terms, each with data of its own."""
+"""Defines controlled vocabularies: trees of terms, each with data of its own."""
 
 from django.db import models
 
 from repository.models.base import Entity, KeyField, RepositoryQuerySet, new_uuid
 from repository.text import caseless, composed
 
-#: Joins the terms of a path.
+#: This character joins the terms of a path.
 SEPARATOR = "\\"
 
 
@@ -41,7 +41,7 @@ class TaxonomyTerm(models.Model):
         return self.path
 
     def derive_path(self) -> None:
-        """Fill in what follows from its value and its parent. Call this before each save."""
+        """Set the path and the keys from the value and the parent. Call this before each save."""
         self.path = f"{self.parent.path}{SEPARATOR}{self.value}" if self.parent else self.value
         self.value_key, self.path_key = caseless(self.value), caseless(self.path)
 

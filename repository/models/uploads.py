@@ -1,9 +1,11 @@
+"""Defines the imports that staff upload through the admin."""
+
 from django.db import models
 from django.utils import timezone
 
 
 class UploadedImport(models.Model):
-    """A file that staff uploaded to be imported in the background, and how that went."""
+    """A file that staff uploaded for a background import, with the import's state and report."""
 
     class State(models.TextChoices):
         WAITING = "waiting"

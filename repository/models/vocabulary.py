@@ -1,4 +1,4 @@
-"""The terms in which records are described."""
+"""Defines the vocabulary that describes records: elements, item types, tags and schemas."""
 
 from django.db import models
 
@@ -6,7 +6,7 @@ from repository.models.base import Entity, KeyField, Numbered, Series, unique_wi
 
 
 class Term(Numbered):
-    """Vocabulary, which only Omeka numbers."""
+    """The base of the vocabulary's models, which have a legacy id only in Omeka."""
 
     series = Series.omeka_id
 
@@ -21,6 +21,8 @@ class Term(Numbered):
 
 
 class ElementSet(Term):
+    """A family of metadata fields, such as Dublin Core. DSpace calls it a schema."""
+
     slug = models.CharField(max_length=255, help_text="Its name as a DSpace schema, such as dc.")
     description = models.TextField(null=True, blank=True)  # noqa: DJ001 - Omeka tells null from ""
     record_type = models.CharField(max_length=50, blank=True)
@@ -31,6 +33,8 @@ class ElementSet(Term):
 
 
 class Element(Term):
+    """A metadata field, such as Title."""
+
     element_set = models.ForeignKey(ElementSet, models.CASCADE, related_name="elements")
     slug = models.CharField(max_length=255, help_text="Its name in DSpace, such as title.")
     order = models.IntegerField(null=True, blank=True)
@@ -84,7 +88,7 @@ class Schema(Entity):
 
 
 class SchemaMapping(models.Model):
-    """A node that staff mapped to an element, beyond those that map by themselves."""
+    """Maps a node of a schema to an element, where the automatic mapping is not enough."""
 
     schema = models.ForeignKey(Schema, models.CASCADE, related_name="mappings")
     path = models.CharField(max_length=500, help_text="Without /xml, such as /item/author.")

@@ -1,4 +1,4 @@
-"""Workflows, and how far an item has come in one."""
+"""Defines workflows, an item's progress through one, and notifications."""
 
 from django.db import models
 from django.db.models import Q
@@ -29,7 +29,7 @@ class StepState(models.Model):
     started = models.DateTimeField(default=timezone.now)
     comments = models.JSONField(default=list, help_text="Each a type, user, message and date.")
 
-    # What task lists filter and sort by, worked out from the step and the item.
+    # Task lists filter and sort by these, which are derived from the step and the item.
     moderators = models.TextField(blank=True, help_text="A `who`.")
     assigned_to = models.CharField(max_length=255, blank=True)
     indispensable = models.BooleanField(
@@ -65,7 +65,7 @@ class Acceptance(models.Model):
 
 
 class Notification(models.Model):
-    """Something about an item that one user should know."""
+    """Tells one user that something has happened to an item."""
 
     class Reason(models.TextChoices):
         WENT_LIVE = "wentlive"

@@ -1,3 +1,5 @@
+"""Loads the attachments of items."""
+
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -13,14 +15,14 @@ class AttachmentRecord(NamedTuple):
     description: str
     restricted: bool
     details: dict[str, Any]
-    #: The file that it stands for. Without one, the rest are None too.
+    #: This is the attachment's file. If it has none, the fields below are None too.
     file_id: int | None
     path: str | None
     size: int | None
     md5: str | None
 
     def is_concealed(self, sees_restricted: bool) -> bool:
-        """Whether its own fields are withheld. For a link, they are what is being restricted."""
+        """Return whether its fields are withheld. For a link, they are the restricted content."""
         return self.restricted and not sees_restricted and self.type != Attachment.FILE
 
 

@@ -1,3 +1,5 @@
+"""Loads the records of files."""
+
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -16,7 +18,7 @@ class FileRecord(NamedTuple):
     name: str
     path: str
     description: str
-    #: None when only the record was imported.
+    #: This is None when the file's record was imported without its content.
     blob_id: str | None
     size: int
     md5: str
@@ -36,7 +38,7 @@ _OF_ITEMS = Fetch(
 
 
 def load(ids: Sequence[int]) -> list[FileRecord]:
-    """The files with these ids, in that order."""
+    """Return the files with these ids, in the order given."""
     found = {row[0]: FileRecord._make(row) for row in _FILES(ids)}
     return [found[pk] for pk in ids if pk in found]
 

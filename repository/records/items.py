@@ -1,3 +1,5 @@
+"""Loads items, with their tags and the collections that list them."""
+
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -49,13 +51,13 @@ _FURTHER_COLLECTIONS = Fetch(
 
 
 def load(ids: Sequence[int]) -> list[ItemRecord]:
-    """The items with these ids, in that order."""
+    """Return the items with these ids, in the order given."""
     found = {row[0]: ItemRecord._make(row) for row in _ITEMS(ids)}
     return [found[pk] for pk in ids if pk in found]
 
 
 def texts_for(actor: Actor, items: Sequence[ItemRecord]) -> texts.TextsById:
-    """The texts of each item, with the hidden ones where `actor` may edit it."""
+    """Return each item's texts, including the hidden ones where `actor` may edit the item."""
     policy = actor.policy
     editable = {item.id for item in items if policy.allows(EDIT_ITEM, item)}
     found = texts.of_items(item.id for item in items if item.id not in editable)
@@ -64,7 +66,7 @@ def texts_for(actor: Actor, items: Sequence[ItemRecord]) -> texts.TextsById:
 
 
 def tags_of(ids: Iterable[int]) -> defaultdict[int, list[TagRecord]]:
-    """The tags of each item, by name."""
+    """Return each item's tags, sorted by name."""
     tags = defaultdict(list)
     for item_id, number, name in _TAGS(ids):
         tags[item_id].append(TagRecord(number, name))
@@ -72,7 +74,7 @@ def tags_of(ids: Iterable[int]) -> defaultdict[int, list[TagRecord]]:
 
 
 def further_collections_of(ids: Iterable[int]) -> defaultdict[int, list[int]]:
-    """The collections that list each item besides its owner."""
+    """Return the ids of the collections that list each item, other than its owning one."""
     collections = defaultdict(list)
     for item_id, collection_id in _FURTHER_COLLECTIONS(ids):
         collections[item_id].append(collection_id)

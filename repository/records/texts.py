@@ -1,3 +1,5 @@
+"""Loads the metadata values of items, collections and files."""
+
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
@@ -30,7 +32,7 @@ _OF_FILES = _fetch("bitstream")
 _SHOWN_OF_FILES = _fetch("bitstream", hidden=False)
 
 
-#: `Text._make`, with no call into Python for each of a page's hundreds of values.
+#: This is `Text._make` without a Python call for each of a page's hundreds of values.
 _as_text = partial(tuple.__new__, Text)
 _record_id, _rest = itemgetter(0), itemgetter(slice(1, None))
 
@@ -43,7 +45,7 @@ def _grouped(fetch: Fetch, ids: Iterable[int]) -> TextsById:
 
 
 def of_items(ids: Iterable[int], *, with_hidden: bool = False) -> TextsById:
-    """Ask `with_hidden` only on behalf of someone who may edit these items."""
+    """Return each item's texts. Pass `with_hidden` only for someone who may edit the items."""
     return _grouped(_OF_ITEMS_WITH_HIDDEN if with_hidden else _OF_ITEMS, ids)
 
 

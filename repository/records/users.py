@@ -1,10 +1,12 @@
+"""Loads the accounts that user ids refer to."""
+
 from collections.abc import Iterable
 
 from repository.models import User
 
 
 def by_id(institution_id: int, user_ids: Iterable[str]) -> dict[str, User]:
-    """The accounts behind these ids. An owner or a member need not have one."""
+    """Return the accounts with these ids. The id of an owner or a member may have no account."""
     wanted = set(user_ids) - {""}
     if not wanted:
         return {}

@@ -1,4 +1,4 @@
-"""Single versions of items, whole, with their documents."""
+"""Loads single versions of items, with their documents."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -32,6 +32,6 @@ _VERSIONS = Fetch("id", lambda: Item.objects.values_list(*VersionRecord._fields)
 
 
 def load(ids: Sequence[int]) -> list[VersionRecord]:
-    """The versions with these ids, in that order."""
+    """Return the versions with these ids, in the order given."""
     found = {row[0]: VersionRecord._make(row) for row in _VERSIONS(ids)}
     return [found[pk] for pk in ids if pk in found]

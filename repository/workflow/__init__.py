@@ -1,1 +1,1 @@
-"""Moderation: the steps of a workflow, the engine that runs them, and who must act."""
+"""Implements moderation: a workflow's steps, the engine that runs them, and who must act."""

@@ -1,4 +1,4 @@
-"""What awaits one person: their open tasks and their notifications."""
+"""Lists one user's open tasks and notifications."""
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -10,18 +10,20 @@ from repository.transactions import writing
 
 
 def tasks_of(actor: Actor) -> QuerySet[StepState]:
-    """The open tasks that the actor may moderate and has not accepted."""
+    """Return the open tasks that the actor may moderate and has not accepted."""
     tasks = StepState.objects.filter(OPEN_TASK, workflow__institution=actor.institution)
     if not actor.is_authenticated:
         return tasks.none()
     policy = actor.policy
-    panels = tasks.values_list("moderators", flat=True).distinct()
-    mine = tasks.filter(moderators__in=[panel for panel in panels if policy.matches(panel)])
+    expressions = tasks.values_list("moderators", flat=True).distinct()
+    mine = tasks.filter(
+        moderators__in=[expression for expression in expressions if policy.matches(expression)]
+    )
     return mine.exclude(acceptances__user_id=actor.user_id)
 
 
 def notifications_of(actor: Actor) -> QuerySet[Notification]:
-    """The actor's notifications, newest first."""
+    """Return the actor's notifications, newest first."""
     _announce_overdue(actor)
     return _addressed_to(actor).order_by("-date", "-id")
 
@@ -39,7 +41,10 @@ def _addressed_to(actor: Actor) -> QuerySet[Notification]:
 
 
 def _announce_overdue(actor: Actor) -> None:
-    """Make the notices when their reader looks: nobody can list all who hold a role."""
+    """Create the actor's overdue notifications.
+
+    This is done when they are read, because the holders of a role cannot be listed in advance.
+    """
     late = tasks_of(actor).filter(due__lte=timezone.now())
     unannounced = late.exclude(notifications__user_id=actor.user_id)
     if unannounced.exists():

@@ -1,4 +1,4 @@
-"""A workflow's definition: a tree of steps."""
+"""Defines a workflow as a tree of steps."""
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -12,18 +12,18 @@ NORMAL_PRIORITY = 20
 
 
 class StepType(StrEnum):
-    #: Its children in turn.
+    #: A serial step runs its children one after another.
     SERIAL = "serial"
-    #: All its children at once.
+    #: A parallel step runs all its children at once.
     PARALLEL = "parallel"
-    #: Its children in turn, if its script is true of the item.
+    #: A decision runs its children one after another, if its script is true for the item.
     DECISION = "decision"
-    #: Waits for moderators.
+    #: A task waits for moderators.
     TASK = "task"
 
 
 class GoLive(StrEnum):
-    """When a task makes the item live, though moderation goes on."""
+    """The point at which a task makes the item live, while moderation continues."""
 
     NO = "no"
     ARRIVAL = "arrival"
@@ -45,7 +45,7 @@ class Step:
     users: list[str] = field(default_factory=list)
     groups: list[str] = field(default_factory=list)
     roles: list[str] = field(default_factory=list)
-    #: Where the item's own metadata names further moderators.
+    #: The item's own metadata can name further moderators at this path.
     user_path: str = ""
     unanimous: bool = False
     priority: int = NORMAL_PRIORITY
@@ -74,7 +74,7 @@ class Step:
         return in_default_language(self.descriptions)
 
     def walk(self) -> Iterator["Step"]:
-        """This step and all below it, in the order in which they are written."""
+        """Yield this step and all steps below it, in the order in which they are written."""
         yield self
         for child in self.children:
             yield from child.walk()
@@ -83,7 +83,7 @@ class Step:
         return next((step for step in self.walk() if step.uuid == uuid), None)
 
     def path_to(self, uuid: str) -> list["Step"]:
-        """The steps from this one down to that one; none if it is not below."""
+        """Return the steps from this one down to `uuid`, or none if it is not below this one."""
         if self.uuid == uuid:
             return [self]
         for child in self.children:
@@ -92,14 +92,14 @@ class Step:
         return []
 
     def reject_points(self, task: str) -> list["Step"]:
-        """Where a task may send an item back to: its ancestors, and what came before them."""
+        """Return the reject points among a task's ancestors and the steps before those."""
         path, earlier = self.path_to(task), []
         for parent, child in pairwise(path):
             earlier += [parent, *parent.children[: parent.children.index(child)]]
         return [step for step in earlier if step.reject_point]
 
     def undone_by_return_to(self, uuid: str) -> list["Step"]:
-        """That step and whatever could start only after it, each with all below it."""
+        """Return that step and every step that can start only after it, with their descendants."""
         path = self.path_to(uuid)
         undone = [path[-1]]
         for parent, child in pairwise(path):

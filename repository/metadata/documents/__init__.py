@@ -1,4 +1,4 @@
-"""An item's XML document, kept in step with its texts.
+"""Keeps an item's XML document in step with its texts.
 
 An item that was written as XML keeps that document, and some of its nodes stand for texts. Any
 other item has a blank `document`, and shows one made from its texts. Either side can be written

@@ -1,4 +1,4 @@
-"""The Dublin Core document of an item that was never written as XML."""
+"""Generates a Dublin Core document for an item that was never written as XML."""
 
 import re
 from collections.abc import Iterable
@@ -18,7 +18,7 @@ _PLAIN_NAME = re.compile(r"[a-z_][a-z0-9_]*")
 
 
 class Entry(NamedTuple):
-    """The node that shows one text."""
+    """The path, attributes and value of the generated node for one text."""
 
     path: str
     attributes: dict[str, str]

@@ -1,4 +1,4 @@
-"""Which nodes of a document stand for which texts."""
+"""Works out which nodes of a document stand for which texts."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -28,7 +28,7 @@ from repository.metadata.xml import Node, writable
 
 T = TypeVar("T")
 
-#: An element id and a qualifier.
+#: A field is an element id and a qualifier.
 Field = tuple[int, str]
 
 XML_LANG = f"{{{XML_NAMESPACE}}}lang"
@@ -52,17 +52,17 @@ class Slot:
 
     node: Node
     path: str
-    #: What the node says. It cannot say whether that is HTML, nor name an authority.
+    #: This is the text as the node gives it. A node cannot mark HTML or name an authority.
     text: Text
-    #: Set if the place is this attribute of the node.
+    #: If this is set, the text is in this attribute of the node.
     attribute: str = ""
-    #: For a MODS name: the `name` element, and the further parts that the text joins.
+    #: For a MODS name, these are the `name` element and the other parts that the text joins.
     wrapper: Node | None = None
     further_parts: list[Node] = field(default_factory=list)
 
 
 class Mapping:
-    """One schema's way from paths to elements."""
+    """Maps the paths of one schema to elements."""
 
     def __init__(self, schema: SchemaInfo, vocabulary: Vocabulary) -> None:
         self.schema, self.vocabulary = schema, vocabulary
@@ -80,7 +80,10 @@ class Mapping:
         return cls(schema, vocabulary_of(item.institution_id))
 
     def slots(self, root: Node) -> list[Slot]:
-        """In document order, but that the name and description come before their rivals."""
+        """Return the document's slots in document order.
+
+        The nodes at the name and description paths come before other nodes of the same elements.
+        """
         contested = {element_id for element_id, _ in self.leading.values()}
         return sorted(
             self._slots_within(root, ""),
@@ -88,7 +91,7 @@ class Mapping:
         )
 
     def field_at(self, path: str) -> Field | None:
-        """What a leaf there stands for, going by its path alone."""
+        """Return the field that a leaf at this path stands for, judging by the path alone."""
         if path in self.stated:
             return self.stated[path]
         names = _local_names(path)
@@ -139,7 +142,7 @@ class Mapping:
         return within == mods.NAME_PART.lower() and path not in self.stated
 
     def _as_mods_name(self, slot: Slot, name: Node) -> Slot | None:
-        """All the parts of one name make one text, held by the first of them."""
+        """Join all the parts of one MODS name into one text, held by the first part."""
         parts = mods.name_parts(name)
         if slot.node is not parts[0]:
             return None
@@ -147,45 +150,52 @@ class Mapping:
         text = slot.text._replace(element_id=element_id, text=", ".join(map(text_of, parts)))
         return Slot(slot.node, slot.path, text, wrapper=name, further_parts=parts[1:])
 
-    def holders(self, slots: Sequence[Slot], texts: Sequence[Text]) -> dict[int, int]:
-        """For each slot that shows one of the texts, by index, which one."""
+    def match_slots(self, slots: Sequence[Slot], texts: Sequence[Text]) -> dict[int, int]:
+        """Map the index of each slot that shows one of the texts to that text's index."""
         fields = {field_of(slot.text) for slot in slots}
         shown = {
             index: self._as_shown(text)
             for index, text in enumerate(texts)
             if not self.vocabulary.is_hidden(text) or field_of(text) in fields
         }
-        said = {index: self._as_shown(slot.text) for index, slot in enumerate(slots)}
-        return match(said, shown, tuple, lambda text: text[:3], lambda text: text[:2])
+        in_slots = {index: self._as_shown(slot.text) for index, slot in enumerate(slots)}
+        return match(in_slots, shown, tuple, lambda text: text[:3], lambda text: text[:2])
 
     def _as_shown(self, text: Text) -> Text:
-        """The text as a node would say it. Of two elements with one name, that means the older."""
+        """Return the text as a node would give it. Of two same-named elements, use the older."""
         element = self.vocabulary.elements[text.element_id]
-        namesake = self.vocabulary.named(element.set.name, element.name) or element
+        oldest = self.vocabulary.named(element.set.name, element.name) or element
         return Text(
-            namesake.id, writable(text.text), writable(text.qualifier), writable(text.language)
+            oldest.id, writable(text.text), writable(text.qualifier), writable(text.language)
         )
 
-    def spells_out(self, slot: Slot) -> bool:
-        """Whether the node only names a field, as generated ones do, and is not a site's own."""
+    def is_generic(self, slot: Slot) -> bool:
+        """Return whether the node is a generic one that names its field, as generated nodes do.
+
+        The other kind is a node that a site's own schema defines.
+        """
         is_generated = slot.path == OTHER_PATH or steps_of(slot.path)[:-1] == [CORE]
         is_qualified = bool(slot.node.get("qualifier"))
         return not slot.attribute and (is_qualified or (self.schema.built_in and is_generated))
 
 
 def match(
-    these: dict[int, T], those: dict[int, T], *likenesses: Callable[[T], Hashable]
+    left: dict[int, T], right: dict[int, T], *keys: Callable[[T], Hashable]
 ) -> dict[int, int]:
-    """Pair off two lists, each given by index: in order, and the most alike first."""
+    """Match the values of two lists, each keyed by index, and return the pairs of indexes.
+
+    Each key function is tried in turn on what is still unmatched, so the strictest goes first.
+    Values with equal keys are matched in order.
+    """
     pairs: dict[int, int] = {}
-    for likeness in likenesses:
+    for key in keys:
         taken = set(pairs.values())
-        waiting: defaultdict[Hashable, list[int]] = defaultdict(list)
-        for index in reversed(those):
+        unmatched: defaultdict[Hashable, list[int]] = defaultdict(list)
+        for index in reversed(right):
             if index not in taken:
-                waiting[likeness(those[index])].append(index)
-        for index, value in these.items():
-            if index not in pairs and (candidates := waiting.get(likeness(value))):
+                unmatched[key(right[index])].append(index)
+        for index, value in left.items():
+            if index not in pairs and (candidates := unmatched.get(key(value))):
                 pairs[index] = candidates.pop()
     return pairs
 

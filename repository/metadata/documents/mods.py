@@ -1,11 +1,12 @@
-"""The usual crosswalk from MODS to Dublin Core."""
+"""Defines the usual crosswalk from MODS to Dublin Core."""
 
 from repository.metadata.documents.nodes import children, local_name, text_of
 from repository.metadata.xml import Node
 
 NAME_PART = "name/namePart"
 
-#: For each path below `mods`, an element and a qualifier. A new value goes to the first that fits.
+#: This maps each path below `mods` to an element and a qualifier. A new value goes to the first
+#: path that matches.
 CROSSWALK = {
     "titleInfo/title": ("title", ""),
     "titleInfo/subTitle": ("title", "alternative"),
@@ -45,7 +46,7 @@ _CREATOR_ROLES = {"creator", "cre", "author", "aut", "artist", "art"}
 
 
 def path_within(names: list[str]) -> str | None:
-    """The path below `mods` for these lower-case local names, if they lead into that subtree.
+    """Return the path below `mods` for these lower-case local names, or None if outside it.
 
     EQUELLA's wizards repeat a group only through an extra element, so sites have
     `genreWrapper/genre` where MODS has `genre`.
@@ -65,14 +66,14 @@ def describes_something_else(path: str) -> bool:
 
 
 def name_parts(name: Node) -> list[Node]:
-    """The parts of a `name`, as they are written out: "family, given, date"."""
+    """Return the parts of a `name` in display order: "family, given, date"."""
     parts = [child for child in children(name) if local_name(child).lower() == "namepart"]
     filled = [part for part in parts if text_of(part).strip()] or parts[:1]
     return sorted(filled, key=lambda part: part.get("type") not in (None, "family"))
 
 
 def is_creator(name: Node) -> bool:
-    """A name with no role is taken for a creator's; one with only other roles is not."""
+    """Return whether a `name` is a creator's: it has a creator's role, or no role at all."""
     roles = {
         text_of(term).strip().lower()
         for role in children(name)

@@ -1,4 +1,4 @@
-"""Finding, making and removing nodes by path.
+"""Finds, creates and removes XML nodes by path.
 
 A path starts below the root, spells names as the document does (`/record/dc:title`) and may end
 in an attribute (`/item/creator/@role`).
@@ -14,7 +14,7 @@ XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 
 
 def load(stored: str) -> Node:
-    """The root of a stored document, which was checked when it came."""
+    """Parse a stored document, which was validated when it was received."""
     return etree.fromstring(stored, etree.XMLParser(huge_tree=True, strip_cdata=False))
 
 
@@ -27,7 +27,7 @@ def steps_of(path: str) -> list[str]:
 
 
 def children(node: Node) -> Iterator[Node]:
-    """The child elements, without comments and processing instructions."""
+    """Iterate over the child elements, skipping comments and processing instructions."""
     return node.iterchildren(etree.Element)
 
 
@@ -48,7 +48,7 @@ def text_of(node: Node) -> str:
 
 
 def expanded(name: str, within: Node) -> str | None:
-    """How lxml spells an element's or `@attribute`'s name there, if that is a possible name."""
+    """Return lxml's form of an element or `@attribute` name, or None if it is invalid there."""
     prefix, _, local = name.removeprefix("@").rpartition(":")
     if prefix:
         namespace = XML_NAMESPACE if prefix == "xml" else within.nsmap.get(prefix)
@@ -63,7 +63,7 @@ def expanded(name: str, within: Node) -> str | None:
 
 
 def attribute_of(node: Node, name: str) -> str | None:
-    """The value of `@name`, if the node has it."""
+    """Return the value of `@name`, or None if the node lacks it."""
     key = expanded(name, node)
     return None if key is None else node.get(key)
 
@@ -76,7 +76,7 @@ def elements_at(root: Node, steps: list[str]) -> list[Node]:
 
 
 def values_at(root: Node, path: str) -> list[str]:
-    """The text of every node at the path, in document order, empty ones too."""
+    """Return the text of every node at the path, in document order, including empty ones."""
     steps = steps_of(path)
     if steps and steps[-1].startswith("@"):
         values = (attribute_of(node, steps[-1]) for node in elements_at(root, steps[:-1]))
@@ -85,7 +85,7 @@ def values_at(root: Node, path: str) -> list[str]:
 
 
 def descend(node: Node, steps: list[str]) -> Node | None:
-    """The first element at the path, made if need be. None if a name is not possible."""
+    """Return the first element at the path, creating it if needed, or None for a bad name."""
     for step in steps:
         child = next((each for each in children(node) if name_of(each) == step), None)
         if child is None and (child := append(node, step)) is None:
@@ -95,7 +95,7 @@ def descend(node: Node, steps: list[str]) -> Node | None:
 
 
 def composed_of(values: Iterable[tuple[str, str]]) -> str:
-    """A document with an element for each path and value. Impossible paths are left out."""
+    """Build a document with an element for each path and value, skipping invalid paths."""
     root = etree.Element("xml")
     for path, value in values:
         *above, name = steps_of(path) or [""]
@@ -107,13 +107,13 @@ def composed_of(values: Iterable[tuple[str, str]]) -> str:
 
 
 def append(parent: Node, name: str) -> Node | None:
-    """A new child, after the last of that name. None if the name is not possible."""
+    """Add a child after the last one of the same name. Return None if the name is invalid."""
     if (tag := expanded(name, parent)) is None:
         return None
-    namesakes = [child for child in children(parent) if child.tag == tag]
+    same_name = [child for child in children(parent) if child.tag == tag]
     node = etree.SubElement(parent, tag)
-    if namesakes:
-        parent.insert(parent.index(namesakes[-1]) + 1, node)
+    if same_name:
+        parent.insert(parent.index(same_name[-1]) + 1, node)
     return node
 
 
@@ -130,7 +130,7 @@ def detach(node: Node) -> None:
 
 
 def rearrange(parent: Node, siblings: list[Node]) -> None:
-    """Put these children in this order, in the places that they hold between them."""
+    """Reorder these children among the positions that they already occupy."""
     places = sorted((parent.index(node), node.tail) for node in siblings)
     if [parent[index] for index, _ in places] == siblings:
         return

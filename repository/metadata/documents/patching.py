@@ -1,4 +1,4 @@
-"""Writing texts: the nodes that stand for them follow, and the rest of the document stays."""
+"""Updates a document when its texts change. Only the nodes for those texts are touched."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -22,14 +22,14 @@ from repository.metadata.xml import Node, writable
 
 
 def write_texts(item: Documented, before: Sequence[Text], after: Sequence[Text]) -> str:
-    """The item's document once its texts have changed. A blank one stays blank."""
+    """Return the item's document after its texts have changed. A blank one stays blank."""
     if list(before) == list(after):
         return item.document
     return patched(item, lambda root, mapping: Patcher(mapping, root).apply(before, after))
 
 
 def follow_renaming(item: Documented, was: Vocabulary) -> str:
-    """The item's document now that an element or a set has another name."""
+    """Return the item's document after an element or an element set was renamed."""
 
     def rename(root: Node, mapping: Mapping) -> None:
         now = mapping.vocabulary
@@ -44,7 +44,7 @@ def follow_renaming(item: Documented, was: Vocabulary) -> str:
 
 
 def patched(item: Documented, change: Callable[[Node, Mapping], None]) -> str:
-    """The stored document after a change. If that did nothing, it keeps its very spelling."""
+    """Apply `change` to the stored document. If nothing changes, return it byte for byte."""
     if not item.document:
         return ""
     root = nodes.load(item.document)
@@ -55,15 +55,17 @@ def patched(item: Documented, change: Callable[[Node, Mapping], None]) -> str:
 
 
 class Patcher:
+    """Changes the nodes of a parsed document to match a new list of texts."""
+
     def __init__(self, mapping: Mapping, root: Node, *, restoring: bool = False) -> None:
-        """`restoring` says that the new nodes are ones that were taken out."""
+        """Pass `restoring` if the new nodes replace ones that were removed earlier."""
         self.mapping, self.root, self.restoring = mapping, root, restoring
         self.slots = mapping.slots(root)
 
     def apply(self, before: Sequence[Text], after: Sequence[Text]) -> None:
         is_hidden = self.mapping.vocabulary.is_hidden
-        holders = self.mapping.holders(self.slots, before)
-        successors = match(
+        matched = self.mapping.match_slots(self.slots, before)
+        new_positions = match(
             dict(enumerate(before)),
             dict(enumerate(after)),
             tuple,
@@ -73,20 +75,20 @@ class Patcher:
         )
         shown: dict[int, Slot] = {}
         unwanted = []
-        for index, position in holders.items():
-            if position in successors:
-                shown[successors[position]] = self.slots[index]
-                self._patch(self.slots[index], before[position], after[successors[position]])
+        for index, position in matched.items():
+            if position in new_positions:
+                shown[new_positions[position]] = self.slots[index]
+                self._patch(self.slots[index], before[position], after[new_positions[position]])
             else:
                 unwanted.append(self.slots[index])
 
         vacant = [
-            s for n, s in enumerate(self.slots) if n not in holders and not s.text.text.strip()
+            s for n, s in enumerate(self.slots) if n not in matched and not s.text.text.strip()
         ]
-        carried_over = set(successors.values())
+        carried_over = set(new_positions.values())
         for position, text in enumerate(after):
             is_new = position not in carried_over and not is_hidden(text)
-            if is_new and (slot := self._room_for(text, vacant)):
+            if is_new and (slot := self._slot_for(text, vacant)):
                 self._patch(slot, slot.text, text)
                 shown[position] = slot
         for slot in unwanted:
@@ -112,14 +114,17 @@ class Patcher:
                     slot.node.attrib.pop(name, "")
 
     def _may_set(self, slot: Slot, attribute: str) -> bool:
-        """A site's own node gains no attribute, but gets back one that its schema defines."""
+        """Return whether the attribute may be set on this node.
+
+        A node of a site's own schema gains no attribute, except to restore one that it defines.
+        """
         schema = self.mapping.schema
         if schema.built_in or attribute in slot.node.attrib:
             return True
         return self.restoring and _defines(root_definition(schema), f"{slot.path}/@{attribute}")
 
-    def _room_for(self, text: Text, vacant: list[Slot]) -> Slot | None:
-        """An empty or new node for the text, if the schema has a place for its element."""
+    def _slot_for(self, text: Text, vacant: list[Slot]) -> Slot | None:
+        """Return an empty or new slot for the text, or None if the schema has no place for it."""
         for slot in vacant:
             if (slot.text.element_id, slot.text.qualifier) == (text.element_id, text.qualifier):
                 vacant.remove(slot)
@@ -141,7 +146,7 @@ class Patcher:
         return element_id == text.element_id
 
     def _places(self) -> Iterator[tuple[str, tuple[int, str]]]:
-        """Each path that could take a new value, with its field, the likeliest first."""
+        """Yield each path that could take a new value, with its field, the likeliest first."""
         mapping = self.mapping
         yield from mapping.leading.items()
         yield from ((slot.path, (slot.text.element_id, slot.text.qualifier)) for slot in self.slots)
@@ -171,14 +176,14 @@ class Patcher:
         return None if node is None else Slot(node, path, blank)
 
     def _add_generated(self, text: Text) -> Slot | None:
-        """The node that a document made from the texts would have."""
+        """Add the node that a generated document would have for this text."""
         entry = entry_for(Text(text.element_id, ""), self.mapping.vocabulary)
         if slot := self._add(entry.path, text):
             slot.node.attrib.update(list(entry.attributes.items()))
         return slot
 
     def _add_mods_name(self, above: list[str], name: str, blank: Text) -> Slot | None:
-        """Each person has a `name` of their own, whose role tells contributor from creator."""
+        """Add a MODS `name` for one person. Its role tells a contributor from a creator."""
         parent = nodes.descend(self.root, above[:-1])
         wrapper = None if parent is None else nodes.append(parent, above[-1])
         if wrapper is None or (node := nodes.append(wrapper, name)) is None:
@@ -205,7 +210,7 @@ def _set_value(slot: Slot, value: str) -> None:
     slot.node.text = value or None
     for part in slot.further_parts:
         nodes.detach(part)
-        slot.node.attrib.pop("type", "")  # It is the whole name now.
+        slot.node.attrib.pop("type", "")  # The node now holds the whole name.
 
 
 def remove(slot: Slot) -> None:

@@ -1,4 +1,4 @@
-"""What a document says: as a whole, as a name, and to the search index."""
+"""Reads an item's document: as a whole, for its name, and for the search index."""
 
 import html
 import re
@@ -22,14 +22,14 @@ from repository.metadata.texts import Text, main_value
 from repository.metadata.vocabulary import SchemaInfo, schemas_of, vocabulary_of
 from repository.metadata.xml import Node, writable
 
-#: A node of a schema's definition: its children by name, and marks such as `_field`.
+#: A definition is one node of a schema. It holds its children by name, and marks like `_field`.
 Definition = dict[str, Any]
 
 _TAG = re.compile(r"<[^<>]*>")
 
 
 def document_of(item: Documented, texts: Sequence[Text]) -> str:
-    """The stored document, or else the one made from the texts."""
+    """Return the stored document, or else one generated from the texts."""
     return item.document or serialize(generate(texts, vocabulary_of(item.institution_id)))
 
 
@@ -46,7 +46,7 @@ def name_and_description(item: Documented, texts: Sequence[Text]) -> tuple[str, 
             return found
         if not (main := main_value(vocabulary.shown(texts), vocabulary.dc[slug])):
             return ""
-        # Under a schema of its own, a node at some other path does not name the item.
+        # Under a site's own schema, a node at some other path does not name the item.
         slots = [] if root is None or schema.built_in else Mapping.of(item).slots(root)
         return (
             ""
@@ -64,7 +64,7 @@ def _main_value_at(root: Node, path: str) -> str:
 
 
 def field_values(item: Documented, texts: Sequence[Text]) -> Iterator[tuple[str, str]]:
-    """The path and value of each node that the schema marks `_field`, empty ones too."""
+    """Yield the path and value of each node that the schema marks `_field`, even if empty."""
     if item.document:
         yield from ((path, value) for path, value, _ in _marked(item, "_field"))
         return
@@ -75,7 +75,7 @@ def field_values(item: Documented, texts: Sequence[Text]) -> Iterator[tuple[str,
 
 
 def indexed_text(item: Documented) -> list[str]:
-    """The words of the nodes that the schema marks `_indexed`.
+    """Return the text of the nodes that the schema marks `_indexed`.
 
     There are none under the built-in schema, each of whose nodes is one of the item's texts.
     """
@@ -93,7 +93,7 @@ def _schema_of(item: Documented) -> SchemaInfo:
 
 
 def _marked(item: Documented, mark: str) -> Iterator[tuple[str, str, str]]:
-    """The path, value and type of each node whose definition has the mark."""
+    """Yield the path, value and type of each node whose definition has the mark."""
 
     def within(parent: Node, defined: Definition, path: str) -> Iterator[tuple[str, str, str]]:
         for name, definition in defined.items() if parent.attrib else ():

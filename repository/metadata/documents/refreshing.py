@@ -1,4 +1,4 @@
-"""Writing a document: the texts that its nodes stand for follow, and the others stay."""
+"""Updates an item's texts when its document is written. Texts with no node are kept."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,7 @@ _DECLARATION = re.compile(r"\A[\ufeff\s]*(<\?xml\s[^>]*\?>\s*)?")
 def write_document(
     item: Documented, document: str, texts: Sequence[Text], *, was: Mapping | None = None
 ) -> tuple[str, list[Text]]:
-    """What to store as the item's document and texts once this XML is sent. Raises Invalid.
+    """Return the document and the texts to store when this XML is sent. Raises Invalid.
 
     `item` and `texts` are as they were before. `was` is how the texts were mapped, if the schema
     has changed since.
@@ -31,10 +31,10 @@ def write_document(
 
     was = was or mapping
     old_slots = _slots_shown(item, texts, was)
-    holders = was.holders(old_slots, texts)
-    held = set(holders.values())
+    matched = was.match_slots(old_slots, texts)
+    held = set(matched.values())
     unseen = {t[:3] for n, t in enumerate(texts) if n not in held and was.vocabulary.is_hidden(t)}
-    refreshed = _refresh(texts, old_slots, holders, slots, unseen)
+    refreshed = _refresh(texts, old_slots, matched, slots, unseen)
     known = {text[:3] for text in refreshed}
     refreshed += [text for text in hidden if text[:3] not in known]
 
@@ -50,10 +50,10 @@ def _slots_shown(item: Documented, texts: Sequence[Text], mapping: Mapping) -> l
 
 
 def _without_hidden(mapping: Mapping, root: Node) -> tuple[list[Slot], list[Text]]:
-    """Take out the nodes that spell out a hidden field, since every reader sees the document."""
+    """Remove the generic nodes of hidden fields, since every reader sees the document."""
     slots, hidden = [], []
     for slot in mapping.slots(root):
-        if mapping.vocabulary.is_hidden(slot.text) and mapping.spells_out(slot):
+        if mapping.vocabulary.is_hidden(slot.text) and mapping.is_generic(slot):
             hidden.append(slot.text)
             detach(slot.node)
         else:
@@ -64,14 +64,17 @@ def _without_hidden(mapping: Mapping, root: Node) -> tuple[list[Slot], list[Text
 def _refresh(
     texts: Sequence[Text],
     old_slots: list[Slot],
-    holders: dict[int, int],
+    matched: dict[int, int],
     slots: list[Slot],
     unseen: Container[tuple[int, str, str]],
 ) -> list[Text]:
-    """`unseen` are the hidden values that had no node. A new node for one adds no value."""
+    """Return the texts, updated to match the new slots.
+
+    `unseen` holds the hidden values that had no node. A new node for one of them adds no value.
+    """
     partners = match(
         dict(enumerate(slots)),
-        {index: old_slots[index] for index in sorted(holders)},
+        {index: old_slots[index] for index in sorted(matched)},
         lambda slot: (slot.path, slot.text),
         lambda slot: slot.text[:2],
         lambda slot: (slot.path, slot.text.element_id, slot.text.qualifier, slot.text.language),
@@ -83,10 +86,10 @@ def _refresh(
         if not old and slot.text[:3] in unseen:
             continue
         if slot.text.text.strip() or (old and old.text.text == slot.text.text):
-            stored = texts[holders[partners[index]]] if old else None
+            stored = texts[matched[partners[index]]] if old else None
             values[index] = _updated(stored, old.text, slot.text) if old and stored else slot.text
 
-    held = set(holders.values())
+    held = set(matched.values())
     placed = [((position, 0), text) for position, text in enumerate(texts) if position not in held]
     by_element: defaultdict[int, list[int]] = defaultdict(list)
     for index, text in values.items():
@@ -94,32 +97,32 @@ def _refresh(
     for element_id, indexes in by_element.items():
         first = next((n for n, text in enumerate(texts) if text.element_id == element_id), None)
         start = len(texts) if first is None else first - 1
-        places = _places(indexes, partners, holders, start)
+        places = _places(indexes, partners, matched, start)
         placed += zip(places, (values[index] for index in indexes), strict=True)
     return [text for _, text in sorted(placed, key=lambda entry: entry[0])]
 
 
-def _updated(stored: Text, said: Text, says: Text) -> Text:
-    """The stored text with only what changed in its node."""
-    if says.text != said.text:
-        stored = stored.reworded(says.text)
-    if says.qualifier != said.qualifier:
-        stored = stored._replace(qualifier=says.qualifier)
-    if says.language != said.language:
-        stored = stored._replace(language=says.language)
+def _updated(stored: Text, old_value: Text, new_value: Text) -> Text:
+    """Return the stored text with only those changes that were made to its node."""
+    if new_value.text != old_value.text:
+        stored = stored.reworded(new_value.text)
+    if new_value.qualifier != old_value.qualifier:
+        stored = stored._replace(qualifier=new_value.qualifier)
+    if new_value.language != old_value.language:
+        stored = stored._replace(language=new_value.language)
     return stored
 
 
 def _places(
-    indexes: list[int], partners: dict[int, int], holders: dict[int, int], start: int
+    indexes: list[int], partners: dict[int, int], matched: dict[int, int], start: int
 ) -> list[tuple[int, int]]:
-    """Where one element's values go among the old texts, as sort keys.
+    """Return sort keys that place one element's values among the old texts.
 
     Those that were there keep their positions, or trade them if their nodes were reordered. A new
     one follows the value before it.
     """
     kept = [partners[index] for index in indexes if index in partners]
-    positions = [holders[old] for old in kept]
+    positions = [matched[old] for old in kept]
     remaining = iter(positions if kept == sorted(kept) else sorted(positions))
     places, position = [], start
     for index in indexes:
