@@ -1,4 +1,4 @@
-"""The `dragoman` command: `manage.py` under the project's own name."""
+"""Implements the `dragoman` command, which is `manage.py` under the project's own name."""
 
 import os
 import sys
@@ -24,7 +24,7 @@ def _summary(command: BaseCommand) -> str:
 
 
 class Utility(ManagementUtility):
-    """Its methods import the repository late, because that needs Django to be set up."""
+    """Runs a command. Its methods import the repository late, since Django must be set up first."""
 
     def execute(self) -> None:
         from repository.management.base import version

@@ -15,7 +15,7 @@ from django.utils.functional import SimpleLazyObject
 
 from repository.disk import sync
 
-#: The first release with RETURNING, which bulk inserts need.
+#: This is the first release with RETURNING, which bulk inserts need.
 MIN_SQLITE_VERSION = (3, 35)
 SQLITE_OPTIONS = {
     # Taking the write lock at once makes writers queue. Otherwise they fail when they meet.

@@ -1,4 +1,4 @@
-"""The site's own addresses. Dialects are reached through mounts, not through this list."""
+"""Routes the site's own URLs. Dialects are reached through mounts, not through this list."""
 
 from django.contrib import admin
 from django.urls import include, path

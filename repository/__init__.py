@@ -1,4 +1,4 @@
-"""The model and every rule of the repository. It knows no dialect."""
+"""Holds the model and every rule of the repository. It imports no dialect."""
 
 import sys
 

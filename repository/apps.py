@@ -6,7 +6,7 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate
 
-#: Importing these registers their snapshots, which every process must keep current.
+#: Importing these modules registers their snapshots, which every process must keep current.
 SNAPSHOT_MODULES = [
     "repository.access.actors",
     "repository.metadata.vocabulary",

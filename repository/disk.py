@@ -1,4 +1,4 @@
-"""Changes to the local disk that survive a power cut."""
+"""Changes the local disk in ways that survive a power cut."""
 
 import fcntl
 import os

@@ -1,10 +1,10 @@
-"""What the repository can refuse. Each dialect turns these into its own wire format."""
+"""Defines the errors that the repository raises. Each dialect maps them to its wire format."""
 
 from collections.abc import Mapping
 
 
 class RepositoryError(Exception):
-    """A refusal, with a message that is fit to show to whoever asked."""
+    """The base of all these errors. Its message is safe to show to the caller."""
 
     default_message = "The request was refused."
 
@@ -14,7 +14,7 @@ class RepositoryError(Exception):
 
 
 class Invalid(RepositoryError):
-    """Bad input. `fields` says what is wrong with each field, where that is known."""
+    """The input is not valid. `fields` says what is wrong with each field, where that is known."""
 
     default_message = "The request is not valid."
 
@@ -50,7 +50,7 @@ class MissingPrivilege(Forbidden):
 
 
 class Hidden(MissingPrivilege):
-    """The caller may not even see the record. Some dialects answer as if it were absent."""
+    """The caller may not even see the record. Some dialects respond as if it did not exist."""
 
 
 class WrongStatus(Forbidden):

@@ -1,4 +1,4 @@
-"""Which institution and dialect a request is for."""
+"""Works out which institution and dialect a request is for."""
 
 from dataclasses import dataclass
 from typing import NamedTuple, cast
@@ -12,7 +12,7 @@ from repository.errors import Invalid
 from repository.models import Institution, Mount
 from repository.snapshots import snapshot
 
-#: The site's own paths, which no mount can take or hide.
+#: These are the site's own paths, which no mount can take or hide.
 FIXED_PATHS = ("/admin/", "/docs/", "/static/", "/health/", "/metrics/")
 LOOPBACK = ["localhost", ".localhost", "127.0.0.1", "[::1]"]
 
@@ -44,10 +44,10 @@ class Address(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Site:
-    """Where a request arrived. Without a dialect, it is for the site's own pages."""
+    """The institution and mount that a request arrived at. The site's pages have no dialect."""
 
     institution: Institution
-    #: The mount as the caller named it, with no final slash: `http://host/omeka`.
+    #: This is the mount's URL as the caller gave it, with no final slash: `http://host/omeka`.
     url: str
     path: str = "/"
     dialect: str = ""
@@ -77,19 +77,19 @@ class MountTable:
         return validate_host(name, [*LOOPBACK, *self.host_names, *settings.DRAGOMAN_ALLOWED_HOSTS])
 
     def find(self, host: str, path: str) -> tuple[Institution, Mount | None]:
-        """The institution that answers there, and the mount with the longest matching path.
+        """Return the institution served there, and the mount with the longest matching path.
 
         A host name mounted at its root belongs to that institution alone.
         """
         hosts = (host, split_domain_port(host)[0], "")
         path = f"{path}/"
         matches = [m for m in self.mounts if m.host in hosts and path.startswith(m.path)]
-        landlord = next((m.institution_id for m in matches if m.host and m.path == "/"), None)
+        host_owner = next((m.institution_id for m in matches if m.host and m.path == "/"), None)
         if not path.startswith(FIXED_PATHS):
             for mount in matches:
-                if mount.host or landlord in (None, mount.institution_id):
+                if mount.host or host_owner in (None, mount.institution_id):
                     return self.institutions[mount.institution_id], mount
-        return self.institutions[landlord or self.default.pk], None
+        return self.institutions[host_owner or self.default.pk], None
 
 
 @snapshot(Institution, Mount)

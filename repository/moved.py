@@ -1,4 +1,4 @@
-"""Released names that have moved since. Each still imports, with a `DeprecationWarning`."""
+"""Keeps released names that have moved importable, with a `DeprecationWarning`."""
 
 import sys
 import warnings
@@ -90,7 +90,7 @@ MOVED = {
 
 
 def forward(module_name: str) -> None:
-    """Make a module answer to the names that have left it."""
+    """Make a module forward the names that have left it."""
     module = module_name.removeprefix("repository.")
 
     def moved_attribute(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""Cutting a page out of a list, the same way for every dialect."""
+"""Pages a queryset, the same way for every dialect."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,12 +13,12 @@ SHORT_LIST = 5000
 
 class Page(NamedTuple):
     ids: list[int]
-    #: How many rows the whole list has.
+    #: This is the number of rows in the whole list.
     total: int
 
 
 def page_of(rows: QuerySet[Any], start: int, length: int) -> Page:
-    """The ids of one page of an ordered queryset, and the count of that same queryset.
+    """Return the ids of one page of an ordered queryset, and the queryset's count.
 
     The ordering must end in a unique column, or pages may repeat and skip rows.
     """
@@ -33,14 +33,14 @@ def page_of(rows: QuerySet[Any], start: int, length: int) -> Page:
 
 
 def cut(values: QuerySet[Any, int], start: int, stop: int) -> list[int]:
-    """A slice of an ordered, flat `values_list`, for a caller that needs no count."""
+    """Return a slice of an ordered, flat `values_list`, for a caller that needs no count."""
     if start < SHORT_LIST or tallies_of(values) is None:
         return list(values[start:stop])
     return _from_nearer_end(values, start, stop, values.count())
 
 
 def _from_nearer_end(values: QuerySet[Any, int], start: int, stop: int, total: int) -> list[int]:
-    """The database has to step over all the rows before a slice."""
+    """Read a slice from the nearer end, since the database steps over every row before it."""
     stop = min(stop, total)
     if start >= stop:
         return []
@@ -50,7 +50,7 @@ def _from_nearer_end(values: QuerySet[Any, int], start: int, stop: int, total: i
 
 
 def batches(rows: QuerySet[Any], size: int = 500) -> Iterator[list[int]]:
-    """The ids of a whole ordered list, a batch at a time. Only the ids are held in memory."""
+    """Yield the ids of a whole ordered list in batches. Only the ids are held in memory."""
     ids = list(rows.values_list("pk", flat=True))
     for start in range(0, len(ids), size):
         yield ids[start : start + size]

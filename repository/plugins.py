@@ -18,7 +18,7 @@ GROUP = "dragoman.plugins"
 
 class Installed(NamedTuple):
     name: str
-    #: The package that is its Django app.
+    #: This is the package that is the plugin's Django app.
     app: str
     version: str = ""
 
@@ -30,8 +30,8 @@ class Installed(NamedTuple):
         except Exception as error:
             raise PluginError(self, error) from error
 
-    def had_part_in(self, error: Exception) -> bool:
-        """Whether the error arose in the plugin's code, or in something that it called."""
+    def caused(self, error: Exception) -> bool:
+        """Return whether the error arose in the plugin's code, or in something that it called."""
         files = [frame.f_code.co_filename for frame, _ in walk_tb(error.__traceback__)]
         if isinstance(error, SyntaxError) and error.filename:
             files.append(error.filename)
@@ -48,20 +48,20 @@ class PluginError(ImproperlyConfigured):
 
 @contextmanager
 def blaming(plugins: Iterable[Installed]) -> Iterator[None]:
-    """As `blamed`, while Django itself imports each app's configuration, models and admin."""
+    """Name the plugin that caused an error while Django imports apps, models and admin pages."""
     try:
         yield
     except PluginError:
         raise
     except Exception as error:
         for plugin in plugins:
-            if plugin.had_part_in(error):
+            if plugin.caused(error):
                 raise PluginError(plugin, error) from error
         raise
 
 
 def find(named_apps: Iterable[str]) -> list[Installed]:
-    """Every plugin, by name. Raises ImproperlyConfigured if one cannot be imported."""
+    """Return every plugin, sorted by name. Raises ImproperlyConfigured if an import fails."""
     found = {app: Installed(app, app) for app in named_apps}
     for point in entry_points(group=GROUP):
         version = point.dist.version if point.dist else ""

@@ -1,4 +1,4 @@
-"""How the repository learns of dialects without importing one."""
+"""Lets the repository find the installed dialects without importing any."""
 
 from functools import cache
 from typing import TYPE_CHECKING, ClassVar
@@ -13,17 +13,17 @@ if TYPE_CHECKING:
 class DialectConfig(AppConfig):
     """Makes an app mountable under its label, with its `urls` module as the mount's routes."""
 
-    #: One sentence for the API reference.
+    #: The API reference shows this one sentence.
     summary: ClassVar[str] = ""
-    #: The first is the default.
+    #: The first profile is the default.
     profiles: ClassVar[tuple[str, ...]] = ("shipped", "guide")
-    #: The names that a mount's `options` may have.
+    #: A mount's `options` may have these names.
     options: ClassVar[tuple[str, ...]] = ()
-    #: Whether it serves every version of an item, and not just the current one.
+    #: This is true if the dialect serves every version of an item, not just the current one.
     has_versions: ClassVar[bool] = False
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
-        """Where a mount serves the item, for the admin's links: a path under each label."""
+        """Return the paths at which a mount serves the item, by label, for the admin's links."""
         return {}
 
     @property

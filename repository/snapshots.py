@@ -1,4 +1,4 @@
-"""Small tables that every request needs, kept in memory and never stale.
+"""Keeps small tables that every request needs in memory, without ever letting them go stale.
 
 Rules, mounts, vocabulary and the like are read far more often than they change. Each such
 table has a random stamp in `Revision`, replaced in the transaction that changes the table. A
@@ -24,7 +24,7 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 _pinned: ContextVar[dict[str, str] | None] = ContextVar("stamps", default=None)
-#: The tables that this transaction has changed, with stamps that only it knows.
+#: This maps each table that the transaction has changed to a stamp that only it knows.
 _pending: ContextVar[dict[str, str] | None] = ContextVar("pending_stamps", default=None)
 _stamps = Prepared(lambda: Revision.objects.values_list("model", "stamp"))
 
@@ -64,7 +64,7 @@ def refresh() -> None:
 
 
 def touch(*changed: type[models.Model]) -> None:
-    """Outdate the snapshots made from these models' tables."""
+    """Invalidate the snapshots that were built from these models' tables."""
     labels = {model._meta.label for model in changed}
     if (pending := _pending.get()) is None:
         _replace_stamps(labels)
@@ -92,7 +92,7 @@ def deferring_stamps() -> Iterator[None]:
 
 
 def rolled_back() -> None:
-    """Outdate the snapshots that may hold changes which a savepoint has undone."""
+    """Invalidate the snapshots that may hold changes which a savepoint has undone."""
     if pending := _pending.get():
         pending.update(_new_stamps(pending))
     refresh()
@@ -127,7 +127,7 @@ class Snapshot(Generic[P, T]):
         return kept[1]
 
     def last_known(self, *args: P.args, **kwargs: P.kwargs) -> T | None:
-        """The latest result, which may be stale. It is for when the database is out of reach."""
+        """Return the latest result, which may be stale. Use it when the database is unreachable."""
         kept = self.kept.get(args)
         return kept[1] if kept else None
 
@@ -141,7 +141,7 @@ def snapshot(*sources: type[models.Model]) -> Callable[[Callable[P, T]], Snapsho
 
 
 class ById(dict[int, T]):
-    """Part of a snapshot, by primary key.
+    """A part of a snapshot, keyed by primary key.
 
     A row read late in a request may point at something newer than the snapshot. Then the
     subscript looks in a fresh one instead of failing.

@@ -1,4 +1,4 @@
-"""An institution's communities and collections in outline, held in memory."""
+"""Holds an outline of an institution's communities and collections in memory."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ class CommunityInfo(NamedTuple):
     name: str
     name_key: str
     parent_id: int | None
-    #: The uuid of its administrators' group.
+    #: This is the uuid of the administrators' group.
     administrators: str | None
 
 
@@ -36,7 +36,7 @@ class CollectionInfo(NamedTuple):
     schema_id: int | None = None
     workflow_id: int | None = None
     template_id: int | None = None
-    #: The uuids of its staff groups.
+    #: These are the uuids of the collection's staff groups.
     administrators: str | None = None
     submitters: str | None = None
     community_ids: tuple[int, ...] = ()
@@ -46,13 +46,15 @@ class CollectionInfo(NamedTuple):
         return Collection.kind
 
 
-#: Stands for the collection of items that have none. It has no row, and no list shows it.
+#: This stands in for the collection of items that have none. It has no row, and is never listed.
 UNFILED = CollectionInfo(id=None, uuid="00000000-0000-4000-8000-000000000000", name="Unfiled")
 
 _GROUP_COLUMNS = {"administrators": "administrators__uuid", "submitters": "submitters__uuid"}
 
 
 class Structure:
+    """A snapshot of one institution's communities and collections, from `structure_of`."""
+
     def __init__(self, institution_id: int) -> None:
         parents = defaultdict(list)
         links = Collection.communities.through.objects.filter(
@@ -84,7 +86,7 @@ class Structure:
         return UNFILED if collection_id is None else self.collections[collection_id]
 
     def lineage(self, community_ids: Iterable[int]) -> list[CommunityInfo]:
-        """Those communities and then their ancestors, nearest first, each once."""
+        """Return those communities and then their ancestors, nearest first, each once."""
         found: dict[int, CommunityInfo] = {}
         queue = list(community_ids)
         for community_id in queue:
@@ -95,7 +97,7 @@ class Structure:
         return list(found.values())
 
     def collections_below(self, community_id: int) -> list[int]:
-        """The ids of the collections in a community or in any of its descendants."""
+        """Return the ids of the collections in a community or in any of its descendants."""
         return [
             collection_id
             for collection_id, collection in self.collections.items()

@@ -1,4 +1,4 @@
-"""The repository's background jobs and housekeeping."""
+"""Registers the repository's background jobs and periodic cleanup."""
 
 from datetime import timedelta
 from importlib import import_module
@@ -11,7 +11,7 @@ from repository.models import Institution
 from repository.services.content import harvesting
 from repository.storage import cleanup
 
-# Importing these registers their jobs.
+# Importing these modules registers their jobs.
 for module in ("search.files", "services.metadata.vocabulary", "transfer.uploads"):
     import_module(f"repository.{module}")
 

@@ -1,4 +1,4 @@
-"""Write transactions, which take turns: one at a time in each institution."""
+"""Runs write transactions one at a time in each institution."""
 
 import sqlite3
 import threading
@@ -17,7 +17,7 @@ from django.db.models import Model, QuerySet
 from repository import slots, snapshots
 from repository.errors import Unavailable
 
-#: How long a request waits for the write lock, and how long a command or a job does.
+#: A request waits this long for the write lock. A command or a job waits longer.
 REQUEST_WAIT_SECONDS = 15
 COMMAND_WAIT_SECONDS = 30
 #: A request that has waited this long is dropped if its client has gone. It is not dropped
@@ -40,7 +40,7 @@ _POSTGRESQL_ATTEMPT_MS = 250
 class Shared(IntEnum):
     """Locks on what no single institution owns. An institution's own lock is its id."""
 
-    #: It excludes every other writer. Changes to institutions and mounts need it.
+    #: This lock excludes every other writer. Changes to institutions and mounts need it.
     EVERYTHING = 0
     BLOBS = -1
     JOBS = -2
@@ -49,7 +49,7 @@ class Shared(IntEnum):
 
 
 class Busy(Unavailable, OperationalError):
-    """The write lock was not to be had in time, and nothing was written."""
+    """The write lock could not be acquired in time, and nothing was written."""
 
     default_message = "The repository is busy with another change. Try again shortly."
 
@@ -71,7 +71,7 @@ def for_institution(institution_id: int) -> Iterator[None]:
 
 @contextmanager
 def writing(lock: Shared | None = None) -> Iterator[None]:
-    """Run a transaction that no rival writer overlaps. It nests, and also works as a decorator.
+    """Run a transaction that no competing writer overlaps. It nests, and works as a decorator.
 
     So a service can check and then write with no lost update or repeated number. By default it
     locks the institution that `for_institution` names, or else everything. SQLite has only one

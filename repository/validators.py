@@ -1,4 +1,4 @@
-"""How long a name may be. Every list shows names, and every worker keeps many in memory.
+"""Validates the length of names, which every list shows and every worker keeps in memory.
 
 Imports are not held to this where the old system allowed more, so a name that a record has
 already is never refused.
@@ -11,7 +11,7 @@ from repository.errors import Invalid
 LONGEST = 255
 REQUIRED = "A name is required."
 TOO_LONG = f"The name may have at most {LONGEST} characters."
-#: The width of the columns that hold uuids and user ids.
+#: This is the width of the columns that hold uuids and user ids.
 LONGEST_ID = 255
 
 

@@ -1,4 +1,4 @@
-"""Importing an uploaded file: a dry run, progress, and the report."""
+"""Admin pages that import an uploaded file, and show its dry run, progress and report."""
 
 from collections import Counter
 from typing import Any
@@ -52,8 +52,8 @@ class UploadForm(StaffForm[UploadedImport]):
         name = self.cleaned_data["encoding"]
         try:
             return decoding.validate_encoding(name) if name else ""
-        except Invalid as fault:
-            raise forms.ValidationError(fault.message) from None
+        except Invalid as error:
+            raise forms.ValidationError(error.message) from None
 
 
 @admin.register(UploadedImport)

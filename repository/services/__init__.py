@@ -1,5 +1,9 @@
-"""Every write. A service takes the actor first, checks their rights and runs in one transaction.
+"""Performs every write. A service takes the actor first, checks rights, and is one transaction.
 
-A service whose name ends in `_unchecked` skips the check of rights. It is for a caller that has
-made that check already.
+A function whose name ends in `_unchecked` skips the check of rights. Call it inside `writing()`,
+after making that check.
+
+Two kinds of function need no suffix. One takes an open `Edit`, whose right was checked when it was
+opened. The other only does bookkeeping that no user asks for, such as assigning ids, closing gaps
+in an order, recomputing derived columns or seeding a new institution.
 """

@@ -1,4 +1,4 @@
-"""Sending a file's bytes, or its thumbnail, to someone who may have them."""
+"""Sends a file's bytes, or its thumbnail, to an actor who may download it."""
 
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
@@ -18,7 +18,7 @@ def find(actor: Actor, *conditions: Q, **lookup: object) -> Bitstream:
 
 
 def require(actor: Actor, file: Bitstream) -> None:
-    """Raises Hidden or MissingPrivilege unless the actor may download the file."""
+    """Raise Hidden or MissingPrivilege unless the actor may download the file."""
     if file.item:
         actor.policy.require(VIEW_ITEM, file.item)
     if not may_download(actor, file):
@@ -30,7 +30,7 @@ def may_download(actor: Actor, file: Bitstream) -> bool:
         return actor.policy.may_download(file.item, file) and (
             file.is_content or file.pk not in derived_files.closed_to(actor, file.item)
         )
-    # A logo is as visible as what it stands for, unless it has rules of its own.
+    # A logo is as visible as its community or collection, unless it has rules of its own.
     return actor.policy.passes_gate(file) and (
         Collection.objects.visible_to(actor).filter(logo=file).exists()
         or Community.objects.filter(logo=file).exists()

@@ -1,4 +1,4 @@
-"""What schemas, collections, workflows and the other entities have in common.
+"""Provides the base services for schemas, collections, workflows and the other entities.
 
 Each has names, an owner, rules of its own and a lock, and five privileges named after its kind.
 """
@@ -36,13 +36,13 @@ from repository.validators import REQUIRED, require_short
 R = TypeVar("R", bound=Entity | Collection)
 E = TypeVar("E", bound=Entity)
 
-#: One string for each language.
+#: This maps each language code to a string.
 Strings = dict[str, str]
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Who made an entity in another system, and when."""
+    """The owner and dates that an entity had in another system."""
 
     owner: str | None = None
     created: datetime | None = None
@@ -57,11 +57,11 @@ class Origin:
 
 @dataclass(frozen=True, kw_only=True)
 class EntityChanges:
-    """What a write says about an entity. Whatever it leaves out stays as it is."""
+    """The changes to make to an entity. A field that is left out stays as it is."""
 
     names: Strings | None = None
     descriptions: Strings | None = None
-    #: The further attributes of its model.
+    #: These are values for the model's other attributes.
     values: Mapping[str, Any] = field(default_factory=dict)
     security: rules.Security | None = None
     #: These two count only for a new entity.
@@ -70,7 +70,7 @@ class EntityChanges:
 
 
 class BaseEntityService(ABC, Generic[R]):
-    """Finding and locking the entities of one kind. Collections are written in their own way."""
+    """Finds and locks the entities of one kind. A subclass supplies the writes."""
 
     model: type[R]
 
@@ -87,21 +87,21 @@ class BaseEntityService(ABC, Generic[R]):
 
     @abstractmethod
     def wording(self, entities: Sequence[R]) -> list[tuple[Strings, Strings]]:
-        """The names and the descriptions of each."""
+        """Return the names and the descriptions of each entity."""
 
     def privilege(self, verb: str) -> str:
         return f"{verb}_{self.model.kind}"
 
     def all(self, actor: Actor) -> QuerySet[R]:
-        """The institution's entities, oldest first, whoever may see them."""
+        """Return the institution's entities, oldest first, without checking who may see them."""
         return QuerySet(self.model).filter(institution=actor.institution).order_by("id")
 
     def held(self, actor: Actor, entity: R, *privileges: str) -> list[str]:
-        """Those of the privileges that the actor holds on the entity."""
+        """Return those of the privileges that the actor holds on the entity."""
         return [each for each in privileges if actor.policy.holds(each, entity)]
 
     def visible_to(self, actor: Actor, *privileges: str) -> QuerySet[R]:
-        """The entities on which the actor holds any of `privileges`, or may list."""
+        """Return the entities on which the actor holds any of `privileges`, by default LIST."""
         wanted = privileges or (self.privilege("LIST"),)
         outlines = self.all(actor).only("uuid", "owner", "from_archive", "after_archive")
         allowed = Ids(each.pk for each in outlines if self.held(actor, each, *wanted))
@@ -114,20 +114,20 @@ class BaseEntityService(ABC, Generic[R]):
         return self.require(actor, uuid, self.privilege("VIEW"), self.privilege("EDIT"))
 
     def require(self, actor: Actor, uuid: str, *privileges: str) -> R:
-        """The entity, if the actor holds any of `privileges` on it."""
+        """Return the entity, or raise MissingPrivilege if the actor holds none of `privileges`."""
         entity = self.find(actor, uuid)
         if not self.held(actor, entity, *privileges):
             raise MissingPrivilege(privileges[0])
         return entity
 
     def find(self, actor: Actor, uuid: str) -> R:
-        """The entity, whoever may see it."""
+        """Return the entity without checking who may see it, or raise NotFound."""
         for entity in self.all(actor).filter(uuid=uuid):
             return entity
         raise NotFound(f"There is no {self.model._meta.verbose_name} '{uuid}'.")
 
     def security_of(self, actor: Actor, entity: R) -> rules.Security | None:
-        """The entity's own rules, if the actor may read them."""
+        """Return the entity's own rules, or None if the actor may not read them."""
         may_edit = self.held(actor, entity, self.privilege("EDIT"))
         if not may_edit and not actor.policy.holds(VIEW_SECURITY_TREE):
             return None
@@ -163,7 +163,10 @@ class BaseEntityService(ABC, Generic[R]):
         verb: str = "EDIT",
         claim: locks.Claim | None = locks.NO_CLAIM,
     ) -> Iterator[R]:
-        """An entity that the actor may change, within a write. `claim=None` ignores its lock."""
+        """Open a write and yield the entity, after checking the actor's right and its lock.
+
+        With `claim=None`, the lock is ignored.
+        """
         with writing():
             entity = self.require(actor, uuid, self.privilege(verb))
             if self.is_built_in(entity):
@@ -176,23 +179,26 @@ class BaseEntityService(ABC, Generic[R]):
             yield entity
 
     def check_names(self, names: Strings | None, had: Strings | None) -> None:
-        """Refuse long names, and none at all unless it already had none. A new one `had` None."""
+        """Raise Invalid for a long name, or for no name unless the entity already had none.
+
+        `had` is the entity's present names, or None for a new entity.
+        """
         require_short((names or {}).values(), had=(had or {}).values())
         if not (had if names is None else names) and had != {}:
             raise Invalid(fields={"name": REQUIRED})
 
 
 class EntityService(BaseEntityService[E]):
-    """Subclasses name their `model`, and may add to a write through the three hooks."""
+    """Creates, changes and deletes entities. A subclass sets `model` and may override the hooks."""
 
     def check(self, actor: Actor, entity: E, before: E | None) -> None:
-        """Refuse or adjust an entity that is about to be saved."""
+        """Validate or adjust an entity that is about to be saved."""
 
     def saved(self, actor: Actor, entity: E, before: E | None) -> None:
         """Write whatever follows from the change."""
 
     def deleting(self, actor: Actor, entity: E) -> None:
-        """Refuse the deletion, or clear the way for it."""
+        """Raise an error to prevent the deletion, or clean up before it."""
 
     def wording(self, entities: Sequence[E]) -> list[tuple[Strings, Strings]]:
         return [(entity.names, entity.descriptions) for entity in entities]
@@ -223,8 +229,8 @@ class EntityService(BaseEntityService[E]):
             rules.forget(entity.institution_id, entity)
             try:
                 entity.delete()
-            except RestrictedError as refusal:
-                users = next(iter(refusal.restricted_objects))._meta.verbose_name_plural
+            except RestrictedError as error:
+                users = next(iter(error.restricted_objects))._meta.verbose_name_plural
                 raise InUse(f"'{entity}' cannot be deleted while {users} use it.") from None
 
     def _save(self, actor: Actor, entity: E, changes: EntityChanges, before: E | None) -> E:
@@ -244,7 +250,7 @@ class EntityService(BaseEntityService[E]):
 
 
 def wide_security(actor: Actor, kind: str) -> rules.Security:
-    """The rules on every entity of a kind, or with a blank kind on the institution."""
+    """Return the rules on every entity of a kind, or with a blank kind on the institution."""
     if not actor.policy.holds(EDIT_SECURITY_TREE):
         actor.policy.require_on(VIEW_SECURITY_TREE)
     return rules.of_scope(actor.institution.pk, Scope(kind))

@@ -1,4 +1,4 @@
-"""Editing locks on items and entities. They hold in every dialect and in the admin."""
+"""Manages editing locks on items and entities. They hold in every dialect and in the admin."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,10 +12,10 @@ from repository.models import Lock
 
 @dataclass(frozen=True)
 class Claim:
-    """Why a write should get past a lock. A claim that succeeds also unlocks, unless `keep`."""
+    """A write's reason to pass a lock. A successful claim releases the lock, unless `keep`."""
 
     key: str = ""
-    #: Passes if the actor holds the lock.
+    #: If this is set, the claim succeeds when the actor holds the lock.
     as_holder: bool = False
     keep: bool = False
 
@@ -54,7 +54,7 @@ def require_none(actor: Actor, records: QuerySet[Any]) -> None:
 
 
 def check(actor: Actor, record: Model, claim: Claim = NO_CLAIM) -> None:
-    """Let a write proceed, or raise Locked; NotLocked if a key is given for no lock."""
+    """Raise Locked unless the claim passes the lock, or NotLocked if a key has no lock."""
     lock = find(record)
     if lock is None:
         if claim.key:

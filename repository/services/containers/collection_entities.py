@@ -1,4 +1,4 @@
-"""Collections as entities, whose names are their Title values, one for each language."""
+"""Treats collections as entities, whose names are their Title values, one for each language."""
 
 from collections.abc import Sequence
 
@@ -78,7 +78,7 @@ class CollectionEntities(BaseEntityService[Collection]):
         return collection
 
     def delete(self, actor: Actor, uuid: str) -> None:
-        """Unlike `collections.delete`, which lets the items go, this wants it empty."""
+        """Delete an empty collection. `collections.delete` also takes one that has items."""
         with self.for_update(actor, uuid, "DELETE", locks.AS_HOLDER) as collection:
             if collection.items.filter(status__in=ITEM_STATUSES).exists():
                 raise InUse(f"'{collection}' cannot be deleted while it has items.")
@@ -99,7 +99,7 @@ def _translated(actor: Actor, changes: EntityChanges) -> CollectionChanges:
 
 
 def _by_language(texts: Sequence[Text], element_id: int) -> dict[str, Text]:
-    """The element's main value, and its first unqualified one in each other language."""
+    """Return the element's main value, and its first unqualified one in each other language."""
     main = main_value(texts, element_id)
     plain = [text for text in texts if text.element_id == element_id and not text.qualifier]
     chosen: dict[str, Text] = {}
@@ -113,7 +113,7 @@ def _strings(texts: Sequence[Text], element_id: int) -> Strings:
 
 
 def _with_strings(texts: Sequence[Text], element_id: int, sent: Strings | None) -> Sequence[Text]:
-    """The texts with `sent` in place of those that `_strings` shows. The others stay."""
+    """Return the texts with `sent` in place of those that `_strings` shows, keeping the rest."""
     if sent is None:
         return texts
     shown, result = _by_language(texts, element_id), []
@@ -125,7 +125,7 @@ def _with_strings(texts: Sequence[Text], element_id: int, sent: Strings | None) 
             result.append(text.reworded(sent[language]))
     for language, wording in sent.items():
         if language == DEFAULT_LANGUAGE and language not in shown:
-            # First, so that it is the main value, which the other dialects show.
+            # It goes first, so that it is the main value, which the other dialects show.
             result.insert(0, Text(element_id, wording))
         elif language not in shown:
             result.append(Text(element_id, wording, language=language))

@@ -1,4 +1,4 @@
-"""Making, changing and deleting collections."""
+"""Creates, changes and deletes collections."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -31,7 +31,7 @@ from repository.transactions import write_each, writing
 
 @dataclass(frozen=True, kw_only=True)
 class CollectionChanges:
-    """What a write says about a collection. Whatever it leaves out stays as it is."""
+    """The changes to make to a collection. A field that is left out stays as it is."""
 
     texts: TextEdit | None = None
     #: These two reword the main Title and the main Description, and leave other values alone.
@@ -56,9 +56,9 @@ _NOT_COLUMNS = {"texts", "security", *_AS_TEXTS}
 
 
 def may_create_in(actor: Actor, community_id: int | None) -> bool:
-    """A community's administrators need no privilege to give it collections."""
-    in_charge = community_id is not None and actor.policy.administers(community_id)
-    return in_charge or actor.policy.holds(p.CREATE_COLLECTION)
+    """Return whether the actor may create a collection there, as its administrators may."""
+    administers = community_id is not None and actor.policy.administers(community_id)
+    return administers or actor.policy.holds(p.CREATE_COLLECTION)
 
 
 @writing()
@@ -113,7 +113,7 @@ def for_update(
     privilege: str = p.EDIT_COLLECTION,
     claim: locks.Claim = locks.NO_CLAIM,
 ) -> Iterator[Collection]:
-    """A collection that the actor may change, within a write."""
+    """Open a write and yield the collection, after checking the actor's right and its lock."""
     with writing():
         collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
         actor.policy.require_on(privilege, collection)
@@ -122,7 +122,7 @@ def for_update(
 
 
 def apply(collection: Collection, changes: CollectionChanges) -> None:
-    """Change and save a numbered collection, within a write that is already allowed."""
+    """Change and save a collection that has its ids, without checking the length of titles."""
     institution_id = collection.institution_id
     _check_references(institution_id, changes)
     is_new = collection.pk is None
@@ -142,7 +142,7 @@ def apply(collection: Collection, changes: CollectionChanges) -> None:
 
 
 def _require_short_titles(collection: Collection, changes: CollectionChanges) -> None:
-    """Any of them may come to be the name, when those before it go."""
+    """Check the length of every title, since any may become the name when others are removed."""
     title, before = vocabulary_of(collection.institution_id).dc["title"], _texts_of(collection)
     sent = changes.texts(before) if changes.texts else ()
     validators.require_short(
@@ -159,8 +159,8 @@ def _save_with_texts(collection: Collection, changes: CollectionChanges) -> None
     vocabulary, before = vocabulary_of(collection.institution_id), _texts_of(collection)
     after = texts.cleaned(changes.texts(before), vocabulary) if changes.texts else before
     for column, slug in _AS_TEXTS.items():
-        if (wording := getattr(changes, column)) is not None:
-            after = texts.cleaned(_reworded(after, vocabulary.dc[slug], wording), vocabulary)
+        if (new_text := getattr(changes, column)) is not None:
+            after = texts.cleaned(_reworded(after, vocabulary.dc[slug], new_text), vocabulary)
         main = main_value(after, vocabulary.dc[slug])
         setattr(collection, column, main.text if main else "")
     collection.name_key, collection.modified = sort_key(collection.name), timezone.now()
@@ -199,7 +199,7 @@ def _destroy_now(actor: Actor, collection: Collection) -> None:
 
 
 def detach_item(actor: Actor, item: Item) -> None:
-    """Take an item out of its owning collection, in a way that opens nothing.
+    """Take an item out of its owning collection, without giving anyone new access to it.
 
     If the collection's rules hid it from guests it is suspended, and it takes with it the rules
     that closed its files. If nobody is left to approve it, it is a draft again.
@@ -208,7 +208,7 @@ def detach_item(actor: Actor, item: Item) -> None:
     structure = structure_of(item.institution_id)
     hidden = not _would_be_public(actor, item)
     closing = [rule for each in p.ON_DOWNLOADS for rule in _rules_closing_files(actor, item, each)]
-    successor = item.also_in.order_by("id").values_list("id", flat=True).first()
+    next_collection_id = item.also_in.order_by("id").values_list("id", flat=True).first()
     with editing_unchecked(actor, item) as edit:
         item.rules = [*(entry.stored() for entry in closing), *item.rules]
         item.from_archive |= structure.collection(item.collection_id).from_archive
@@ -217,16 +217,16 @@ def detach_item(actor: Actor, item: Item) -> None:
         if hidden and item.status_before_deletion in (*PUBLISHED, Status.MODERATING):
             item.status_before_suspension = item.status_before_deletion
             item.status_before_deletion = Status.SUSPENDED
-        if structure.collection(successor).workflow_id is None:
+        if structure.collection(next_collection_id).workflow_id is None:
             lifecycle.withdraw_submission(edit)
-        items.move_unchecked(edit, successor)
+        items.move_unchecked(edit, next_collection_id)
 
 
 def _would_be_public(actor: Actor, item: Item) -> bool:
     policy = actor.public.policy
-    situation = policy.book.situations[item.access_class_id]
+    facts = policy.book.situations[item.access_class_id]
     status = item.status if item.status in PUBLISHED else Status.LIVE
-    return policy.judge.on_item(p.VIEW_ITEM, situation._replace(status=status), False).granted
+    return policy.judge.on_item(p.VIEW_ITEM, facts._replace(status=status), False).granted
 
 
 def _rules_closing_files(actor: Actor, item: Item, privilege: str) -> list[Entry]:
@@ -237,11 +237,11 @@ def _rules_closing_files(actor: Actor, item: Item, privilege: str) -> list[Entry
     return leaving if any(not entry.granted for entry in leaving) else []
 
 
-def _reworded(values: Sequence[Text], element_id: int, wording: str) -> list[Text]:
+def _reworded(values: Sequence[Text], element_id: int, new_text: str) -> list[Text]:
     main = main_value(values, element_id)
     if main is None:
-        return [*values, Text(element_id, wording)]
-    return [text.reworded(wording) if text is main else text for text in values]
+        return [*values, Text(element_id, new_text)]
+    return [text.reworded(new_text) if text is main else text for text in values]
 
 
 def _check_references(institution_id: int, changes: CollectionChanges) -> None:

@@ -1,4 +1,4 @@
-"""The logos of communities and collections: file records that belong to no item."""
+"""Sets and removes the logos of communities and collections. A logo is a file with no item."""
 
 from repository.errors import Invalid
 from repository.models import Bitstream, Blob
@@ -8,7 +8,7 @@ from repository.services.content import files
 
 
 def replace(container: Container, blob: Blob, name: str = "", media_type: str = "") -> Bitstream:
-    """Give an opened community or collection a new logo.
+    """Give a community or collection a new logo. Open it with its `for_update` first.
 
     The bytes say what kind of image it is. `media_type` counts only where they do not.
     """
@@ -23,7 +23,7 @@ def replace(container: Container, blob: Blob, name: str = "", media_type: str = 
 
 
 def remove(container: Container) -> None:
-    """Leave an opened community or collection without a logo."""
+    """Remove a community's or collection's logo. Open it with its `for_update` first."""
     _swap(container, None)
 
 

@@ -1,4 +1,4 @@
-"""Collections that an import made because items named them by an id, and nothing described them."""
+"""Finds the collections that an import created only because items referred to their ids."""
 
 from repository.models import Collection
 from repository.models.transfer import Origin
@@ -7,7 +7,7 @@ from repository.snapshots import snapshot
 
 @snapshot(Collection)
 def placeholder_ids(institution_id: int) -> frozenset[int]:
-    """Return those that still have an id for a name. Renaming one makes it an ordinary one."""
+    """Return the placeholders still named by an id. Renaming one makes it a normal collection."""
     origins = Origin.objects.filter(institution_id=institution_id, collection__isnull=False)
     described = origins.exclude(digest="").values("collection")
     rows = origins.exclude(collection__in=described).exclude(key__startswith="collection name:")

@@ -1,4 +1,4 @@
-"""Listing a collection in further communities, and an item in further collections."""
+"""Lists a collection in further communities, and an item in further collections."""
 
 from collections.abc import Set
 
@@ -28,7 +28,7 @@ def add_item(actor: Actor, collection_id: int, item_id: int) -> None:
     with editing(actor, item_id, p.VIEW_ITEM) as edit:
         collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
         actor.policy.require_on(p.CREATE_ITEM, collection)
-        _require_say_in_listing(edit, collection)
+        _require_right_to_list(edit, collection)
         if collection.workflow_id is not None:
             # A listing passes no moderator, so it is for those who could remove the workflow.
             actor.policy.require_on(p.EDIT_COLLECTION, collection)
@@ -38,25 +38,25 @@ def add_item(actor: Actor, collection_id: int, item_id: int) -> None:
 def unlist_item(actor: Actor, collection: Collection, item_id: int) -> None:
     """Take an item out of a collection that lists it without owning it."""
     with editing(actor, item_id, p.VIEW_ITEM) as edit:
-        _require_say_in_listing(edit, collection)
+        _require_right_to_list(edit, collection)
         collection.mapped_items.remove(*_versions(edit))
 
 
-def _require_say_in_listing(edit: Edit, collection: Collection) -> None:
-    """Both the item's editors and the collection's decide whether one is listed in the other."""
+def _require_right_to_list(edit: Edit, collection: Collection) -> None:
+    """Require the right to edit either the collection or the item."""
     if not edit.actor.policy.holds(p.EDIT_COLLECTION, collection):
         edit.require(p.EDIT_ITEM)
 
 
 def _versions(edit: Edit) -> QuerySet[Item]:
-    """A listing holds for whichever version comes to be shown."""
+    """Return all the item's versions, so that the listing holds whichever one is current."""
     return Item.objects.versions_of(edit.item).only("pk")
 
 
 def set_communities(actor: Actor, collection_id: int, community_ids: Set[int]) -> None:
     """List a collection in just these communities, or in none."""
     with collections.for_update(actor, collection_id) as collection:
-        held = set(collection.communities.values_list("pk", flat=True))
-        for community_id in sorted(community_ids - held):
+        current = set(collection.communities.values_list("pk", flat=True))
+        for community_id in sorted(community_ids - current):
             add_collection(actor, community_id, collection_id)
-        collection.communities.remove(*(held - community_ids))
+        collection.communities.remove(*(current - community_ids))

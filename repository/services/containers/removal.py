@@ -27,14 +27,14 @@ from repository.transactions import write_each, writing
 
 def delete_community(actor: Actor, community_id: int) -> None:
     with communities.for_update(actor, community_id) as top:
-        doomed = _with_descendants(top)
-    others = Community.objects.exclude(pk__in=[community.pk for community in doomed])
-    inside = Collection.objects.filter(communities__in=doomed).exclude(communities__in=others)
+        subtree = _with_descendants(top)
+    others = Community.objects.exclude(pk__in=[community.pk for community in subtree])
+    inside = Collection.objects.filter(communities__in=subtree).exclude(communities__in=others)
     _delete_collections(actor, list(inside.distinct().order_by("pk")))
     with communities.for_update(actor, community_id) as top:
-        doomed = _with_descendants(top)
-        # From the leaves up: the actor's rights may come from the community at the top.
-        for community in reversed(doomed):
+        subtree = _with_descendants(top)
+        # Delete from the leaves up, since the actor's rights may come from the top community.
+        for community in reversed(subtree):
             for collection in community.collections.all():
                 if not _unlink(community, collection):
                     delete_collection(actor, collection.pk)
@@ -44,7 +44,7 @@ def delete_community(actor: Actor, community_id: int) -> None:
 
 
 def remove_community(actor: Actor, parent_id: int, community_id: int) -> None:
-    """A community has a single parent, so leaving it is the end of it."""
+    """Delete a subcommunity. A community has one parent, so it cannot be merely unlinked."""
     with communities.for_update(actor, parent_id) as parent:
         if not parent.children.filter(pk=community_id).exists():
             raise NotFound("The community has no such subcommunity.")
@@ -52,7 +52,7 @@ def remove_community(actor: Actor, parent_id: int, community_id: int) -> None:
 
 
 def delete_collection(actor: Actor, collection_id: int) -> None:
-    """Unlike `collections.delete`, this deletes the items that are in no other collection."""
+    """Delete a collection and, unlike `collections.delete`, the items that are in no other."""
     collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
     _delete_collections(actor, [collection])
 
@@ -70,7 +70,7 @@ def remove_collection(actor: Actor, community_id: int, collection_id: int) -> No
 
 @writing()
 def remove_item(actor: Actor, collection_id: int, item_id: int) -> None:
-    """An item that loses its owning collection passes to one that remains."""
+    """Remove an item from a collection: unlist it, move it to another of its own, or delete it."""
     collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
     item = _items_in(collection).require(pk=item_id)
     parents = {item.collection_id, *item.also_in.values_list("id", flat=True)} - {None}
@@ -87,27 +87,27 @@ def _items_in(collection: Collection) -> ItemQuerySet:
     return Item.objects.listed_in([collection.pk]).filter(status__in=UNDELETED)
 
 
-def _only_in(doomed: Sequence[Collection]) -> ItemQuerySet:
+def _only_in(subtree: Sequence[Collection]) -> ItemQuerySet:
     """Return the current versions of the items that are in no collection but these."""
-    elsewhere = Item.also_in.through.objects.exclude(collection__in=doomed).values("item_id")
+    elsewhere = Item.also_in.through.objects.exclude(collection__in=subtree).values("item_id")
     return (
-        Item.objects.listed_in([collection.pk for collection in doomed])
-        .filter(Q(collection__in=doomed) | Q(collection=None), current=True, status__in=UNDELETED)
+        Item.objects.listed_in([collection.pk for collection in subtree])
+        .filter(Q(collection__in=subtree) | Q(collection=None), current=True, status__in=UNDELETED)
         .exclude(pk__in=elsewhere)
     )
 
 
-def _delete_collections(actor: Actor, doomed: Sequence[Collection]) -> None:
-    for collection in doomed:
+def _delete_collections(actor: Actor, subtree: Sequence[Collection]) -> None:
+    for collection in subtree:
         actor.policy.require_on(p.DELETE_COLLECTION, collection)
         locks.check(actor, collection)
-    leaving = _only_in(doomed)
+    leaving = _only_in(subtree)
     for item in leaving.iterator():
         actor.policy.require(p.DELETE_ITEM, item)
-    changing = Q(uuid__in=leaving.values("uuid")) | Q(collection__in=doomed)
+    changing = Q(uuid__in=leaving.values("uuid")) | Q(collection__in=subtree)
     locks.require_none(actor, Item.objects.filter(changing, institution=actor.institution))
     write_each(leaving, lambda item: lifecycle.delete_every_version(actor, item.pk))
-    for collection in doomed:
+    for collection in subtree:
         collections.destroy(actor, collection)
 
 

@@ -1,4 +1,4 @@
-"""Template items, which hold the values that a collection's new items start with.
+"""Creates and removes template items, which hold the initial values of a collection's items.
 
 Whoever may edit the collection edits its template, through `items.update`.
 """
@@ -11,7 +11,7 @@ from repository.services.content.editing import Edit
 
 
 def ensure(actor: Actor, collection: Collection) -> Item:
-    """The template of an opened collection, made empty if it has none."""
+    """Return the collection's template, creating an empty one if it has none."""
     if collection.template is not None:
         return collection.template
     template = Item(
@@ -28,7 +28,7 @@ def ensure(actor: Actor, collection: Collection) -> Item:
 
 
 def remove(collection: Collection) -> None:
-    """Destroy the template of an opened collection, if it has one."""
+    """Delete the collection's template, if it has one."""
     if template := collection.template:
         collection.template = None
         collection.save(update_fields=["template"])

@@ -1,4 +1,4 @@
-"""Workflows. Items in moderation follow a change at once."""
+"""Creates and changes workflows. Items in moderation follow a change at once."""
 
 from uuid import NAMESPACE_URL, uuid5
 
@@ -41,7 +41,7 @@ workflows = Workflows()
 
 
 def follow_review_steps(collection: Collection) -> None:
-    """Give a collection the workflow that its `review_steps` describe, or with none take it away.
+    """Give a collection the workflow that its `review_steps` describe, or none without steps.
 
     Call it within the write that changed them. As in DSpace, steps 2 and 3 may edit the item.
     """

@@ -1,4 +1,4 @@
-"""An item's list of attachments, which also decides which of its files are content."""
+"""Reads and replaces an item's attachments, which decide which of its files are content."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -16,25 +16,25 @@ from repository.models.files import ORIGINAL
 from repository.services.content import files, filesets
 from repository.services.content.editing import Edit
 
-#: Where in its details an attachment whose file is missing remembers that file's path.
+#: An attachment whose file is missing keeps the file's path under this key of its details.
 MISSING_FILE = "filename"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Listing:
-    """One attachment, as a write states it."""
+    """One attachment, in the form that a write supplies."""
 
     type: str
     uuid: str = field(default_factory=new_uuid)
     description: str = ""
     restricted: bool = False
     details: dict[str, Any] = field(default_factory=dict)
-    #: The file that it stands for, which need not exist.
+    #: This is the path of the attachment's file, which need not exist.
     path: str = ""
 
 
 def listed(item: Item) -> list[Listing]:
-    """The item's attachments, as they would be stated to leave them as they are."""
+    """Return the item's attachments in the form that `replace` takes."""
     return [
         Listing(
             type=each.type,
@@ -55,7 +55,7 @@ def refuse_repeats(listings: Sequence[Listing]) -> None:
 
 
 def replace(edit: Edit, listings: Sequence[Listing]) -> None:
-    """Make these the item's attachments. A file that none of type `file` names is unattached."""
+    """Replace the item's attachments. A file that no `file` attachment names is unattached."""
     item = edit.item
     tree = list(filesets.in_tree(item))
     by_path = {path: file for file in tree for path in filesets.spellings(file.path)}
@@ -93,9 +93,9 @@ def _attachment(item: Item, position: int, listing: Listing, file: Bitstream | N
 
 
 def _follow(file: Bitstream, attachments: list[Attachment]) -> bool:
-    """Bring a file in line with the attachments that name it, and tell whether it changed.
+    """Update a file from the attachments that name it, and return whether it changed.
 
-    Losing its attachments opens nothing.
+    A restricted file that loses its attachments stays restricted.
     """
     content = [each for each in attachments if each.type == Attachment.FILE]
     before = (file.is_content, file.restricted, file.description)
@@ -130,7 +130,7 @@ def _content_order(attachments: Sequence[Attachment]) -> list[int]:
 
 
 def _reorder(tree: list[Bitstream], order: list[int]) -> None:
-    """The content files trade positions, so other dialects list them in this order too."""
+    """Swap the content files' positions, so that other dialects list them in this order too."""
     by_id = {file.pk: file for file in tree}
     ordered = [by_id[pk] for pk in order]
     positions = sorted(file.position for file in ordered)

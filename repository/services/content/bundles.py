@@ -1,4 +1,4 @@
-"""An item's bundles: named sets of files, of which only ORIGINAL is content."""
+"""Manages an item's bundles, which are named sets of files. Only ORIGINAL holds content."""
 
 from django.db.models import Max
 
@@ -30,13 +30,13 @@ def delete(actor: Actor, item_id: int, bundle_id: int) -> None:
 
 
 def move(actor: Actor, bundle_id: int, item_id: int) -> None:
-    """Hand a bundle over to another item. Its files keep their ids and their own rules."""
+    """Move a bundle to another item. Its files keep their ids and their own rules."""
     with editing(actor, item_id) as target:
         bundle = Bundle.objects.require(institution=actor.institution, pk=bundle_id)
         if bundle.item_id == item_id:
             return
         with editing(actor, bundle.item_id) as source:
-            # Files and their copies part here, whichever of the two the bundle holds.
+            # Files are separated from their copies here, whichever of the two the bundle holds.
             derived_files.pass_on_rules(source.item.files.all())
             moving = list(bundle.files.order_by("position", "id"))
             # The other item may be more open, which must not be a way to read a closed file.
@@ -50,7 +50,7 @@ def move(actor: Actor, bundle_id: int, item_id: int) -> None:
 
 
 def grant_licence(actor: Actor, item_id: int) -> None:
-    """Keep with an item the deposit licence of its collection, as it reads today."""
+    """Store the present text of the collection's deposit licence as a file of the item."""
     item: Item = Item.objects.require(institution=actor.institution, pk=item_id)
     actor.policy.require(EDIT_ITEM, item)
     own = item.collection.licence if item.collection else ""
@@ -59,7 +59,7 @@ def grant_licence(actor: Actor, item_id: int) -> None:
         file = edit.item.files.filter(bundle__name=LICENSE, name=LICENCE_FILE).first()
         if file is None:
             file = files.add(edit, files.NewFile(name=LICENCE_FILE, blob=blob, bundle=LICENSE))
-        # An earlier one keeps its id and sequence number, by which it may be cited.
+        # An earlier licence file keeps its id and sequence number, by which it may be cited.
         files.replace_bytes(file, blob)
         file.media_type = "text/plain"
         file.save(update_fields=["media_type"])
@@ -71,12 +71,12 @@ def delete_licences(actor: Actor, item_id: int) -> None:
 
 
 def licence_in_force(institution: Institution, own: str) -> str:
-    """The deposit licence of a collection, given the text that it has itself."""
+    """Return a collection's own deposit licence, or else the institution's default."""
     return own or institution.default_licence
 
 
 def _adopt(edit: Edit, file: Bitstream) -> None:
-    """Put another item's file after those of an open item."""
+    """Move another item's file to the end of the open item's files."""
     item = edit.item
     last = item.files.aggregate(
         sequence=Max("sequence", default=0), place=Max("position", default=-1)

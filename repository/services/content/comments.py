@@ -1,4 +1,4 @@
-"""Comments on an item, and the rating that they add up to."""
+"""Adds and deletes comments on an item, and keeps its average rating."""
 
 from statistics import fmean
 
@@ -16,7 +16,7 @@ HIGHEST_RATING = 5
 
 
 def of(actor: Actor, item: Item) -> QuerySet[Comment]:
-    """Newest first."""
+    """Return the item's comments, newest first."""
     actor.policy.require(VIEW, item)
     return item.comments.order_by("-created", "-id")
 
@@ -24,7 +24,7 @@ def of(actor: Actor, item: Item) -> QuerySet[Comment]:
 def create(
     actor: Actor, item_id: int, text: str = "", rating: int = 0, *, anonymous: bool = False
 ) -> Comment:
-    """A rating of 0 is none."""
+    """Add a comment. A rating of 0 means that it has no rating."""
     with versions.for_update(actor, item_id, CREATE) as item:
         check_rating(rating)
         comment = item.comments.create(
@@ -35,7 +35,7 @@ def create(
 
 
 def delete(actor: Actor, item_id: int, uuid: str) -> None:
-    """A comment that is not there is no error."""
+    """Delete a comment. It is not an error if there is no such comment."""
     with versions.for_update(actor, item_id, DELETE) as item:
         deleted, _ = item.comments.filter(uuid=uuid).delete()
         if deleted:
@@ -48,7 +48,7 @@ def check_rating(rating: float) -> None:
 
 
 def _recount(item: Item) -> None:
-    """Each user has one vote: their latest."""
+    """Recompute the item's rating from each user's latest one, and reindex its comments."""
     rated = item.comments.exclude(rating=0).order_by("created", "id")
     votes = dict(rated.values_list("user_id", "rating"))
     Item.objects.filter(pk=item.pk).update(rating=fmean(votes.values()) if votes else None)

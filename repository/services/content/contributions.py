@@ -1,4 +1,4 @@
-"""Writing an item whole, as XML with its attachments and files, one version at a time."""
+"""Writes one whole version of an item: its XML, its attachments and its files."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -23,15 +23,15 @@ EMPTY_DOCUMENT = "<xml/>"
 
 @dataclass(frozen=True, kw_only=True)
 class Contribution:
-    """What a write says about a version. Whatever it leaves out stays as it is."""
+    """The content to write to a version. A field that is left out stays as it is."""
 
     document: str | None = None
     owner: str | None = None
     collaborators: Sequence[str] | None = None
-    #: None is unrated.
+    #: None means that the version has no rating.
     rating: float | Keep | None = KEEP
     thumbnail: str | None = None
-    #: A tree of `nodes`, each of whose `tabs` may have an `attachment` with a `$ref`.
+    #: This is a tree of `nodes`, each of whose `tabs` may have an `attachment` with a `$ref`.
     navigation: dict[str, Any] | None = None
     drm: dict[str, Any] | None = None
     attachments: Sequence[Listing] | None = None
@@ -40,7 +40,7 @@ class Contribution:
 
 @dataclass(frozen=True, kw_only=True)
 class Past:
-    """What a version went through in another system."""
+    """The status, dates and history that a version had in another system."""
 
     status: str = Status.DRAFT
     created: datetime | None = None
@@ -50,7 +50,7 @@ class Past:
 
 @dataclass(frozen=True, kw_only=True)
 class Placing:
-    """Where a new version goes. With no uuid it starts a new item; version 0 is the next one."""
+    """The place of a new version. Without a uuid it starts a new item; version 0 means the next."""
 
     collection_id: int | None
     uuid: str | None = None
@@ -58,7 +58,7 @@ class Placing:
 
 
 def create(actor: Actor, placing: Placing, sent: Contribution, *, draft: bool = False) -> Item:
-    """Unless it is a `draft`, the version is submitted."""
+    """Create a version, and submit it unless it is a `draft`."""
     with _creating(actor, placing, sent, submit=not draft) as edit:
         item = edit.item
         earlier = list(versions.of(actor, item.uuid).exclude(pk=item.pk)) if placing.uuid else []
@@ -75,7 +75,7 @@ def create(actor: Actor, placing: Placing, sent: Contribution, *, draft: bool = 
 
 
 def take_over(actor: Actor, placing: Placing, sent: Contribution, past: Past) -> Item:
-    """Add a version as it was elsewhere. That makes no history and archives nothing."""
+    """Add a version as it was in another system, without logging events or archiving others."""
     actor.require_unrestricted("import")
     with _creating(actor, placing, sent, submit=False) as edit:
         item = edit.item
@@ -101,7 +101,7 @@ def update(
 
 
 def references_in(navigation: dict[str, Any]) -> Iterator[dict[str, str]]:
-    """The `attachment` of every tab that has one."""
+    """Yield the `attachment` of every tab that has one."""
     for node in navigation.get("nodes", ()):
         yield from (tab["attachment"] for tab in node.get("tabs", ()) if tab.get("attachment"))
         yield from references_in(node)
@@ -126,7 +126,7 @@ def _fill(edit: Edit, sent: Contribution, previous: Item | None = None) -> None:
     listings = held if sent.attachments is None else list(sent.attachments)
     if listings != held:
         attachments.refuse_repeats(listings)
-    # Another dialect may have deleted a file that a tab shows. That is not this writer's fault.
+    # Another dialect may have deleted a file that a tab shows. This write is not refused for it.
     dangling = _missing(item.navigation, held)
     for name in ("thumbnail", "navigation", "drm"):
         if (value := getattr(sent, name)) is not None:

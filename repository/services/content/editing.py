@@ -1,4 +1,4 @@
-"""The one way in which an item changes.
+"""Provides the only way to change an item.
 
 A service opens the item with `editing`, and changes it through the `Edit`. When the block ends,
 everything that follows from the change is written in the same transaction: texts, access class,
@@ -32,12 +32,24 @@ _COLUMNS = [field.attname for field in Item._meta.concrete_fields]
 
 
 class Edit:
+    """One change to one item, which collects what a service does and saves it all at the end.
+
+    Get one from `editing` or `items.creating`, which open the transaction and check the actor's
+    right. A function that takes an `Edit` can therefore assume that the actor may change the item,
+    and calls `require` only for a further privilege.
+
+    Set plain columns on `item` directly. Change the metadata through `change_texts` or
+    `change_document`, which keep the values and the XML in step, and record history with `log`.
+    `save` runs when the block ends. It writes the changed columns, texts and tags, and then updates
+    the access class, the current version, the search index and the history.
+    """
+
     def __init__(self, actor: Actor, item: Item) -> None:
         self.actor = actor
         self.item = item
         self.is_new = item.pk is None
         self.events: list[Event] = []
-        #: The names of the tags that the item is to have, if they change.
+        #: Set this to the item's new tag names. None leaves its tags as they are.
         self.tags: Sequence[str] | None = None
         #: Set it after changing something else that the index holds, such as a comment.
         self.reindex = self.is_new
@@ -50,7 +62,7 @@ class Edit:
 
     @property
     def texts(self) -> list[Text]:
-        """All the item's values, the hidden ones too."""
+        """Return all the item's values, including the hidden ones."""
         if self._texts is None:
             self._texts = text_records.of_items([self.item.pk], with_hidden=True)[self.item.pk]
         return self._texts
@@ -94,7 +106,7 @@ class Edit:
         self.actor.policy.require(privilege, self.item)
 
     def would_be_public(self) -> bool:
-        """Whether a guest could view the item, were it saved as it is now."""
+        """Return whether a guest could view the item if it were saved as it is now."""
         trial = copy(self.item)
         classify(trial, lambda: self.texts, self.actor)
         return self.actor.public.sees(trial)
@@ -162,7 +174,7 @@ def editing(
 
 @contextmanager
 def editing_unchecked(actor: Actor, item: Item) -> Iterator[Edit]:
-    """Change an item as a consequence of a write that is already allowed and under way."""
+    """Open an item without checking rights or locks, inside a write that has been checked."""
     edit = Edit(actor, item)
     yield edit
     edit.save()

@@ -1,4 +1,4 @@
-"""Keeping links to an item's files alive when another of its versions becomes the current one.
+"""Keeps links to an item's files working when another version becomes the current one.
 
 Only the current version's files are reached by number, and no two files share one. So a file and
 its counterpart trade their ids, which come back if the other version is given up.
@@ -19,22 +19,23 @@ from repository.text import composed
 Part = TypeVar("Part", bound=Numbered)
 
 
-def carry_over(former_id: int, heir_id: int, earlier_ids: Sequence[int]) -> None:
-    """Give the heir's files the ids of those in the former version with their place or bytes.
+def carry_over(former_id: int, new_id: int, earlier_ids: Sequence[int]) -> None:
+    """Give the new version's files the ids of the former version's matching files.
 
-    No other file of the heir keeps a sequence number of the former version or of `earlier_ids`.
+    Files match by path, or else by content. An unmatched file may not keep a sequence number that
+    the former version or one of `earlier_ids` used.
     """
     files = Bitstream.objects.select_related("bundle").order_by("sequence", "id")
-    new = list(files.filter(item=heir_id))
+    new = list(files.filter(item=new_id))
     if not new:
         return
-    pairs = _paired(list(files.filter(item=former_id)), new, _place, _bytes)
+    pairs = _match(list(files.filter(item=former_id)), new, _place, _bytes)
     cited = files.filter(item__in=[former_id, *earlier_ids]).values_list("sequence", flat=True)
-    _follow_sequences(set(cited), new, pairs)
-    _trade(pairs, "stored_name")
+    _carry_over_sequences(set(cited), new, pairs)
+    _swap_ids(pairs, "stored_name")
     bundles = Bundle.objects.order_by("id")
-    before, after = (list(bundles.filter(item=pk)) for pk in (former_id, heir_id))
-    _trade(_paired(before, after, lambda bundle: bundle.name))
+    before, after = (list(bundles.filter(item=pk)) for pk in (former_id, new_id))
+    _swap_ids(_match(before, after, lambda bundle: bundle.name))
 
 
 def _place(file: Bitstream) -> Hashable:
@@ -45,27 +46,25 @@ def _bytes(file: Bitstream) -> Hashable:
     return file.blob_id and (file.bundle and file.bundle.name, file.blob_id)
 
 
-def _paired(
-    old: list[Part], new: list[Part], *keys: Callable[[Part], Hashable]
-) -> dict[Part, Part]:
-    """The forerunner of each new part that has one, by the first of the keys that finds any."""
+def _match(old: list[Part], new: list[Part], *keys: Callable[[Part], Hashable]) -> dict[Part, Part]:
+    """Map each new part to the old part that it matches, trying each key function in turn."""
     pairs: dict[Part, Part] = {}
     for key in keys:
         taken = set(pairs.values())
-        waiting: defaultdict[Hashable, deque[Part]] = defaultdict(deque)
+        unmatched: defaultdict[Hashable, deque[Part]] = defaultdict(deque)
         for part in old:
             if part not in taken and key(part):
-                waiting[key(part)].append(part)
+                unmatched[key(part)].append(part)
         for part in new:
-            if part not in pairs and waiting[key(part)]:
-                pairs[part] = waiting[key(part)].popleft()
+            if part not in pairs and unmatched[key(part)]:
+                pairs[part] = unmatched[key(part)].popleft()
     return pairs
 
 
-def _follow_sequences(
+def _carry_over_sequences(
     cited: set[int], new: Sequence[Bitstream], pairs: dict[Bitstream, Bitstream]
 ) -> None:
-    """DSpace's links name a file by its sequence number, which must not come to mean another."""
+    """Keep each sequence number pointing at the same file, since DSpace's links use it."""
     highest = max(cited.union(file.sequence for file in new))
     for file in new:
         if file in pairs:
@@ -75,21 +74,21 @@ def _follow_sequences(
     updates.update_instances(new, ["sequence"])
 
 
-def _trade(pairs: dict[Part, Part], *further: str) -> None:
+def _swap_ids(pairs: dict[Part, Part], *further: str) -> None:
     if not pairs:
         return
-    heirs, formers = list(pairs), list(pairs.values())
-    series = [*map(numbers.column, heirs[0].series)]
+    new_parts, formers = list(pairs), list(pairs.values())
+    series = [*map(numbers.column, new_parts[0].series)]
     names = [*series, "provisional", *further]
-    for heir, former in pairs.items():
+    for new_part, former in pairs.items():
         was_imported = former.provisional & Series.nnels_id
         for name in names:
-            kept, spare = getattr(former, name), getattr(heir, name)
-            setattr(heir, name, kept)
+            kept, spare = getattr(former, name), getattr(new_part, name)
+            setattr(new_part, name, kept)
             setattr(former, name, spare)
         if was_imported:  # With no fixed number, a further import knows it by its name.
             former.provisional = int(former.series)
-    # The former ones get out of the way first, since numbers must be unique after every row.
+    # Move the former rows out of the way first, since ids must be unique after every row.
     rows = type(formers[0])._default_manager.filter(pk__in=[former.pk for former in formers])
     rows.update(**dict.fromkeys(series, -F("pk")))
-    updates.update_instances([*heirs, *formers], names)
+    updates.update_instances([*new_parts, *formers], names)

@@ -1,4 +1,4 @@
-"""An item's files. Receive the bytes first, outside the transaction; then name them here."""
+"""Adds, changes and deletes an item's files. Receive the bytes first, outside the transaction."""
 
 import re
 import secrets
@@ -39,11 +39,11 @@ _MEDIA_TYPE = re.compile(r"[\w.+-]{1,100}/[\w.+-]{1,150}", re.ASCII)
 class NewFile:
     name: str
     blob: Blob
-    #: By default, the type sniffed from the bytes.
+    #: The default is the type that was detected from the bytes.
     media_type: str = ""
-    #: A bundle's name; it is made if the item has none of that name. None: held unattached.
+    #: The bundle is created if the item has none of this name. None leaves the file unattached.
     bundle: str | None = ORIGINAL
-    #: Its place among the item's files. By default, its name.
+    #: This is the file's path among the item's files. The default is its name.
     path: str = ""
     description: str = ""
     order: int | None = None
@@ -67,7 +67,7 @@ def create(actor: Actor, item_id: int, new: NewFile) -> Bitstream:
 
 
 def update(actor: Actor, file_id: int, changes: FileChanges) -> Bitstream:
-    with _opened(actor, file_id) as file:
+    with _for_update(actor, file_id) as file:
         _apply(file, changes)
     return file
 
@@ -100,7 +100,7 @@ def _apply(file: Bitstream, changes: FileChanges) -> None:
 
 
 def delete(actor: Actor, file_id: int) -> None:
-    with _opened(actor, file_id) as file:
+    with _for_update(actor, file_id) as file:
         derived_files.pass_on_rules([file])
         file.delete()
 
@@ -128,7 +128,7 @@ def add(edit: Edit, new: NewFile) -> Bitstream:
 
 
 def build(institution_id: int, name: str, blob: Blob | None, media_type: str = "") -> Bitstream:
-    """An unsaved, unnumbered file record."""
+    """Build a file record that is not saved and has no ids yet."""
     name = base_name(name)
     extension = PurePosixPath(name).suffix
     safe = re.fullmatch(r"\.[A-Za-z0-9]{1,16}", extension)
@@ -138,7 +138,7 @@ def build(institution_id: int, name: str, blob: Blob | None, media_type: str = "
         stored_name=secrets.token_hex(16) + (extension if safe else ""),
     )
     if blob:
-        _hold(file, blob)
+        _set_blob(file, blob)
     if _MEDIA_TYPE.fullmatch(declared := media_type.partition(";")[0].strip()):
         file.media_type = declared
     return file
@@ -158,7 +158,7 @@ def replace_bytes(file: Bitstream, blob: Blob) -> None:
 def replace_bytes_of_each(wanted: Mapping[Bitstream, Blob]) -> None:
     changed = [file for file, blob in wanted.items() if file.blob_id != blob.pk]
     for file in changed:
-        _hold(file, wanted[file])
+        _set_blob(file, wanted[file])
         file.modified, file.properties = timezone.now(), {}
     updates.update_instances(
         changed, ["blob", "size", "md5", "media_type", "properties", "modified"]
@@ -184,7 +184,7 @@ def attachment_for(file: Bitstream, position: int) -> Attachment:
 
 
 def bundle_named(edit: Edit, name: str) -> Bundle:
-    """The item's first bundle of that name, made if there is none."""
+    """Return the item's first bundle of that name, creating one if there is none."""
     return edit.item.bundles.filter(name=name).order_by("id").first() or add_bundle(edit, name)
 
 
@@ -196,19 +196,19 @@ def add_bundle(edit: Edit, name: str) -> Bundle:
 
 
 def base_name(name: str) -> str:
-    """A file name without folders or control characters."""
+    """Return a file name without folders or control characters."""
     last = re.split(r"[/\\]", storable(name))[-1]
     last = re.sub(r"[\x00-\x1f\x7f]", "", last)
     return "file" if last.strip() in ("", ".", "..") else last
 
 
 def free_path(wanted: str, taken: Container[str]) -> str:
-    """The wanted path, or for a repeated name one in a numbered folder: `2/scan.pdf`."""
+    """Return the wanted path, or if it is taken, one in a numbered folder: `2/scan.pdf`."""
     candidates = (f"{number}/{wanted}" for number in count(2))
     return next(path for path in candidates if path not in taken) if wanted in taken else wanted
 
 
-def _hold(file: Bitstream, blob: Blob) -> None:
+def _set_blob(file: Bitstream, blob: Blob) -> None:
     file.blob, file.size, file.md5, file.media_type = blob, blob.size, blob.md5, blob.media_type
 
 
@@ -219,8 +219,11 @@ def _gate(institution_id: int, entries: Sequence[Entry]) -> int | None:
 
 
 @contextmanager
-def _opened(actor: Actor, file_id: int) -> Iterator[Bitstream]:
-    """A file of an item that the actor may edit. The item's date moves with it."""
+def _for_update(actor: Actor, file_id: int) -> Iterator[Bitstream]:
+    """Open a write and yield a file, after checking that the actor may edit its item.
+
+    The item's modification date changes too.
+    """
     with writing():
         files = Bitstream.objects.filter(institution=actor.institution, item__isnull=False)
         file = files.require(pk=file_id)

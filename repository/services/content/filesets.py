@@ -1,4 +1,4 @@
-"""An item's files as one tree of paths, to be copied and replaced as a whole."""
+"""Treats an item's files as one tree of paths, which is copied and replaced as a whole."""
 
 import mimetypes
 import re
@@ -24,16 +24,16 @@ from repository.services.content import files, texts
 from repository.services.content.editing import Edit
 from repository.text import composed
 
-#: Bytes by path.
+#: A fileset maps each path to its bytes.
 Fileset = Mapping[str, Blob]
 
 LONGEST_NAME = 255
-#: What a file has that a client which sees only paths and bytes cannot know of.
+#: A client that sees only paths and bytes cannot send these fields of a file.
 _UNSEEN = ("gate_id", "restricted", "description", "format_description", "order")
 
 
 def clean_path(path: str) -> str:
-    """A relative path with `/` between its parts. Blank is the root."""
+    """Return a relative path with `/` between its parts, or a blank for the root."""
     parts = [part for part in re.split(r"[/\\]", path) if part not in ("", ".")]
     if ".." in parts:
         raise Invalid(f"The path '{path}' leads outside the files.")
@@ -47,7 +47,7 @@ def clean_path(path: str) -> str:
 
 
 def spellings(path: str) -> set[str]:
-    """The path with its accents composed and decomposed, as file systems differ in that."""
+    """Return the path as given, in NFC and in NFD, since file systems differ in that."""
     return {path, composed(path), unicodedata.normalize("NFD", path)}
 
 
@@ -59,12 +59,12 @@ def media_type_at(path: str, otherwise: str, institution_id: int | None = None) 
 
 
 def in_tree(item: Item) -> QuerySet[Bitstream]:
-    """The content and unattached files. Those of other bundles have no path."""
+    """Return the content files and the unattached ones. Files in other bundles have no path."""
     return item.files.exclude(path="").order_by("position", "id")
 
 
 def require(item: Item, path: str) -> Bitstream:
-    """The file at that path, whoever may download it."""
+    """Return the file at that path, without checking who may download it."""
     matches = in_tree(item).select_related("blob").filter(path__in=spellings(path))
     if file := min(matches, key=lambda file: file.path != path, default=None):
         return file
@@ -100,10 +100,10 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
     files.replace_bytes_of_each(replaced)
 
     derived_files.pass_on_rules(leaving)
-    vacancies = {blob.pk: path for path, blob in incoming.items()}
+    path_by_blob = {blob.pk: path for path, blob in incoming.items()}
     moved, gone = [], []
     for file in leaving:
-        if path := vacancies.pop(str(file.blob_id), None):
+        if path := path_by_blob.pop(str(file.blob_id), None):
             del incoming[path]
             file.path, file.name, file.modified = path, files.base_name(path), timezone.now()
             moved.append(file)
@@ -123,22 +123,22 @@ def _save_places(changed: Sequence[Bitstream]) -> None:
     updates.update_instances(changed, ["path", "name", "media_type", "modified"])
 
 
-def _add(edit: Edit, incoming: Fileset, forerunners: Sequence[Bitstream]) -> None:
+def _add(edit: Edit, incoming: Fileset, previous_files: Sequence[Bitstream]) -> None:
     item, institution = edit.item, edit.actor.institution
     last = item.files.aggregate(sequence=Max("sequence"), position=Max("position"))
-    by_path = {composed(file.path): file for file in forerunners}
-    by_bytes = {file.blob_id: file for file in forerunners}
-    descriptions = text_records.of_files(file.pk for file in forerunners)
+    by_path = {composed(file.path): file for file in previous_files}
+    by_bytes = {file.blob_id: file for file in previous_files}
+    descriptions = text_records.of_files(file.pk for file in previous_files)
     described: list[tuple[Bitstream, list[Text]]] = []
     for count, (path, blob) in enumerate(incoming.items(), 1):
         file = files.build(institution.pk, path, blob, media_type_at(path, "", institution.pk))
         file.item, file.path = item, path
         file.sequence = (last["sequence"] or 0) + count
         file.position = (last["position"] or 0) + count
-        if forerunner := by_path.get(composed(path)) or by_bytes.get(blob.pk):
+        if previous_file := by_path.get(composed(path)) or by_bytes.get(blob.pk):
             for name in _UNSEEN:
-                setattr(file, name, getattr(forerunner, name))
-        described.append((file, descriptions[forerunner.pk] if forerunner else []))
+                setattr(file, name, getattr(previous_file, name))
+        described.append((file, descriptions[previous_file.pk] if previous_file else []))
     added = [file for file, _ in described]
     numbers.assign(institution, added)
     files.insert(added)

@@ -1,4 +1,4 @@
-"""What harvesters learn of items that become public, or cease to be."""
+"""Lets harvesters learn when an item becomes public or stops being public."""
 
 from django.db.models import Q
 from django.utils import timezone
@@ -10,16 +10,16 @@ from repository.transactions import writing
 
 
 def harvestable(actor: Actor, statuses: frozenset[str]) -> ItemQuerySet:
-    """Return the actor's listed items of those statuses, and all that guests' lists ever held.
+    """Return the items listed to the actor in those statuses, and all that were ever public.
 
-    Of one that is not listed to the actor, a harvester is to learn only that it is gone.
+    For an item that is not listed to the actor, a harvester may learn only that it is gone.
     """
     current = Item.objects.filter(institution=actor.institution, current=True)
     return current.filter(actor.policy.listed_items(statuses) | Q(was_public=True))
 
 
 def note_changes(institution: Institution) -> None:
-    """Move the date of every item that became public, or ceased to be, since the last call.
+    """Update the date of each item that became or stopped being public since the last call.
 
     Rules and the calendar can do that with no write to the item.
     """

@@ -1,4 +1,4 @@
-"""What moderators do with a task, and what becomes of items whose workflow changes."""
+"""Carries out moderators' decisions, and updates items whose workflow changes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ from repository.workflow.steps import Step
 
 
 def accept(actor: Actor, item_id: int, task: str, message: str = "") -> None:
-    with _acting(actor, item_id, task) as (run, state):
+    with _open_task(actor, item_id, task) as (run, state):
         _require_moderator(actor, state)
         locks.check(actor, run.edit.item, locks.AS_HOLDER)
         state.acceptances.create(user_id=actor.user_id)
@@ -33,7 +33,7 @@ def accept(actor: Actor, item_id: int, task: str, message: str = "") -> None:
 
 def reject(actor: Actor, item_id: int, task: str, message: str = "", to: str = "") -> None:
     """Send the item back to an earlier step or, without `to`, to its owner."""
-    with _acting(actor, item_id, task) as (run, state):
+    with _open_task(actor, item_id, task) as (run, state):
         _require_moderator(actor, state)
         locks.check(actor, run.edit.item, locks.AS_HOLDER)
         if to:
@@ -42,11 +42,11 @@ def reject(actor: Actor, item_id: int, task: str, message: str = "", to: str = "
             engine.stop(run.edit)
             lifecycle.set_status(run.edit, Status.REJECTED)
             _log(run, "rejected", state, message)
-            _tell_owners(run.edit.item)
+            _notify_owners(run.edit.item)
 
 
 def comment(actor: Actor, item_id: int, task: str, message: str) -> None:
-    with _acting(actor, item_id, task) as (run, state):
+    with _open_task(actor, item_id, task) as (run, state):
         item = run.edit.item
         if not actor.user_id or actor.user_id not in (item.owner, *item.collaborators):
             _require_moderator(actor, state)
@@ -57,14 +57,16 @@ def comment(actor: Actor, item_id: int, task: str, message: str) -> None:
 def catch_up(workflow: Workflow) -> None:
     """Bring the items in a workflow in line with it, within the write that changed it."""
     items = Item.objects.filter(pk__in=workflow.states.values("item_id"))
-    for edit in _each(Actor.administrator(workflow.institution), items.filter(moderating=True)):
+    for edit in _edit_each(
+        Actor.administrator(workflow.institution), items.filter(moderating=True)
+    ):
         _advance(engine.Run(edit, workflow))
 
 
 def restart_in(collection: Collection) -> None:
     """Start moderation afresh, within the write that gave a collection another workflow."""
     items = collection.items.filter(moderating=True)
-    for edit in _each(Actor.administrator(collection.institution), items):
+    for edit in _edit_each(Actor.administrator(collection.institution), items):
         lifecycle.reset(edit)
 
 
@@ -78,7 +80,7 @@ def end_in(collection: Collection) -> None:
     )
     set_aside = Q(waited, status__in=(Status.SUSPENDED, Status.DELETED))
     items = collection.items.filter(Q(moderating=True) | set_aside)
-    for edit in _each(Actor.administrator(collection.institution), items):
+    for edit in _edit_each(Actor.administrator(collection.institution), items):
         edit.log("workflowremoved")
         lifecycle.withdraw_submission(edit)
         if edit.item.moderating:
@@ -86,7 +88,7 @@ def end_in(collection: Collection) -> None:
 
 
 def review_uuid(collection: Collection) -> str:
-    """The uuid of the workflow that is generated from a collection's review steps."""
+    """Return the uuid of the workflow that is generated from a collection's review steps."""
     return str(uuid5(NAMESPACE_URL, f"dragoman:review:{collection.uuid}"))
 
 
@@ -101,9 +103,9 @@ def discard_review(collection: Collection) -> None:
         workflow.delete()
 
 
-def _each(actor: Actor, items: QuerySet[Item]) -> Iterator[Edit]:
+def _edit_each(actor: Actor, items: QuerySet[Item]) -> Iterator[Edit]:
     for batch in batches(items):
-        # One at a time: a version that goes live may archive the next.
+        # Load one at a time, since a version that goes live may archive the next.
         for pk in batch:
             for item in items.filter(pk=pk):
                 with editing_unchecked(actor, item) as edit:
@@ -111,7 +113,7 @@ def _each(actor: Actor, items: QuerySet[Item]) -> Iterator[Edit]:
 
 
 @contextmanager
-def _acting(actor: Actor, item_id: int, task: str) -> Iterator[tuple[engine.Run, StepState]]:
+def _open_task(actor: Actor, item_id: int, task: str) -> Iterator[tuple[engine.Run, StepState]]:
     with writing():
         item = Item.objects.require(institution=actor.institution, pk=item_id)
         if not item.moderating:
@@ -161,7 +163,7 @@ def _log(
     run.edit.log(event, **{name: value for name, value in details.items() if value})
 
 
-def _tell_owners(item: Item) -> None:
+def _notify_owners(item: Item) -> None:
     Notification.objects.bulk_create(
         Notification(item=item, user_id=user_id, reason=Notification.Reason.REJECTED)
         for user_id in dict.fromkeys([item.owner, *item.collaborators])

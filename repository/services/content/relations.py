@@ -1,4 +1,4 @@
-"""Named links between two item versions. Both list the link, and either can remove it."""
+"""Manages named links between two item versions. Both list a link, and either can remove it."""
 
 from dataclasses import dataclass
 
@@ -16,14 +16,14 @@ class NewRelation:
     name: str
     other_uuid: str
     other_version: int
-    #: Whether it points from the item to the other one, or the other way.
+    #: If this is true, the link points from the item to the other one.
     outward: bool
     source_resource: str = ""
     target_resource: str = ""
 
 
 def of(actor: Actor, item: Item) -> QuerySet[Relation]:
-    """The item's relations, oldest first, less those to items that the actor may not see."""
+    """Return the item's relations, oldest first, except those to items hidden from the actor."""
     policy = actor.policy
     outward = Q(policy.items(*versions.READING, through="target"), source=item)
     inward = Q(policy.items(*versions.READING, through="source"), target=item)

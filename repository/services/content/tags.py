@@ -1,4 +1,4 @@
-"""Tags are shared across an institution. Case is ignored, and the first spelling stays."""
+"""Stores tags, which an institution's items share. Case is ignored; the first spelling stays."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -15,7 +15,7 @@ _KEYS_PER_QUERY = 100
 
 
 def spellings(names: Iterable[str]) -> dict[str, str]:
-    """The distinct, trimmed names, by `Tag.name_key`."""
+    """Return the distinct, trimmed names, keyed by `Tag.name_key`."""
     distinct: dict[str, str] = {}
     for name in filter(None, (storable(name).strip() for name in names)):
         if len(name) > LONGEST:
@@ -38,7 +38,7 @@ def _known(institution: Institution, keys: Sequence[str]) -> Iterator[tuple[str,
 def ensure(
     institution: Institution, names: Iterable[str], *, imported: bool = False
 ) -> dict[str, int]:
-    """The ids of these tags by `Tag.name_key`, making those that are new."""
+    """Return these tags' ids, keyed by `Tag.name_key`, creating the tags that are new."""
     wanted = spellings(names)
     ids = dict(_known(institution, list(wanted)))
     new = [

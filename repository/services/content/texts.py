@@ -1,4 +1,4 @@
-"""Storing the texts of items, collections and files."""
+"""Stores the texts of items, collections and files."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -14,7 +14,7 @@ Described = Item | Collection | Bitstream
 
 
 def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
-    """The values that can be stored. Empty ones are dropped."""
+    """Return the values in a form that can be stored, without the empty ones."""
     kept = []
     for text in texts:
         if text.element_id not in vocabulary.elements:
@@ -31,7 +31,11 @@ def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
 
 
 def hiding_for(model: type[Described], vocabulary: Vocabulary) -> Callable[[Text], bool]:
-    """Staff hide the fields of items only: no page would show editors those of other records."""
+    """Return the test for whether a value of this model is hidden.
+
+    Staff's choices apply only to items, since no page would show editors the hidden values of other
+    records.
+    """
     return (vocabulary if model is Item else vocabulary.unhidden).is_hidden
 
 

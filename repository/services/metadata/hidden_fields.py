@@ -1,4 +1,4 @@
-"""Hidden fields, which only those who may edit an item see. Its items follow when one changes."""
+"""Hides fields from all but an item's editors, and updates the items that use them."""
 
 from collections.abc import Iterable
 
@@ -29,11 +29,11 @@ def set_hidden(actor: Actor, element_id: int, qualifiers: Iterable[str]) -> None
     if wanted != element.hidden_qualifiers:
         element.hidden_qualifiers = wanted
         element.save(update_fields=["hidden_qualifiers"])
-        _catch_up(element, was)
+        _update_items(element, was)
 
 
 def checked(vocabulary: Vocabulary, element_id: int, qualifiers: Iterable[str]) -> list[str]:
-    """The qualifiers as they are stored. Raises Invalid for a field that cannot be hidden."""
+    """Return the qualifiers as they are stored. Raises Invalid if a field cannot be hidden."""
     wanted = sorted({storable(qualifier).strip().lower() for qualifier in qualifiers})
     if element_id == vocabulary.dc["title"] and "" in wanted:
         raise Invalid("The unqualified title cannot be hidden: every list names an item by it.")
@@ -45,7 +45,7 @@ def checked(vocabulary: Vocabulary, element_id: int, qualifiers: Iterable[str]) 
 
 
 def caveat(element_id: int) -> str:
-    """A warning, if XML of a site's own schema still shows hidden values of the element."""
+    """Return a warning if XML under a site's own schema still shows the hidden values."""
     holding = _items(ElementText.objects.filter(element=element_id, hidden=True))
     number = sum(
         any(text.element_id == element_id for text in documents.exposed(item))
@@ -64,7 +64,7 @@ def _items(values: QuerySet[ElementText]) -> QuerySet[Item]:
     return Item.objects.filter(pk__in=values.values("item")).order_by("pk")
 
 
-def _catch_up(element: Element, was: Vocabulary) -> None:
+def _update_items(element: Element, was: Vocabulary) -> None:
     now = vocabulary_of(element.institution_id)
     values = element.texts.filter(item__isnull=False)
     used = [Text(element.pk, "", q) for q in values.values_list("qualifier", flat=True).distinct()]
@@ -80,6 +80,6 @@ def _catch_up(element: Element, was: Vocabulary) -> None:
             texts.copy_title(item, stored[item.pk], now)
             if (item.document, item.title_key, item.title) != before:
                 item.save(update_fields=["document", "title", "title_key"])
-        # So that harvesters fetch them again.
+        # Update the date, so that harvesters fetch the items again.
         Item.objects.filter(pk__in=batch).update(modified=timezone.now())
         search.index([(item, stored[item.pk]) for item in items if item.status != Status.TEMPLATE])

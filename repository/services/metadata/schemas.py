@@ -1,4 +1,4 @@
-"""Schemas. When one changes, so do the values and the index entries of its items."""
+"""Changes schemas, and updates the values and the index entries of their items."""
 
 from typing import Any
 
@@ -43,11 +43,11 @@ class Schemas(EntityService[Schema]):
         with writing():
             were = schemas_of(actor.institution.pk)
             schema = super().update(actor, uuid, changes, claim)
-            _catch_up(schema, were[schema.pk])
+            _update_items(schema, were[schema.pk])
         return schema
 
     def set_mappings(self, actor: Actor, uuid: str, mappings: dict[str, Field]) -> None:
-        """Replace what staff mapped: for each path, an element's id and a qualifier."""
+        """Replace staff's mappings, which give an element id and a qualifier for each path."""
         with self.for_update(actor, uuid) as schema:
             was = schemas_of(schema.institution_id)[schema.pk]
             schema.mappings.all().delete()
@@ -62,7 +62,7 @@ class Schemas(EntityService[Schema]):
                     element_id=element_id,
                     qualifier=storable(qualifier),
                 )
-            _catch_up(schema, was)
+            _update_items(schema, was)
 
     def deleting(self, actor: Actor, entity: Schema) -> None:
         # What is left of a purged item has no document, and so no need of this schema.
@@ -102,7 +102,7 @@ def _check_definition(definition: dict[str, Any]) -> None:
         raise Invalid(fields={"definition": f"A definition may have at most {MOST_NODES:,} nodes."})
 
 
-def _catch_up(schema: Schema, was: SchemaInfo) -> None:
+def _update_items(schema: Schema, was: SchemaInfo) -> None:
     now = schemas_of(schema.institution_id)[schema.pk]
     items = schema.items.exclude(document="")
     if _paths(now) != _paths(was):

@@ -1,4 +1,4 @@
-"""Element sets, elements, item types and tags. Changing any of them takes the role admin."""
+"""Manages element sets, elements, item types and tags. Every change needs the admin role."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -63,7 +63,7 @@ class ElementChanges:
 class ItemTypeChanges:
     name: str | None = None
     description: str | None = None
-    #: In order, from any set.
+    #: The elements are in order, and may come from any set.
     element_ids: Sequence[int] | None = None
 
 
@@ -77,7 +77,7 @@ def create_set(actor: Actor, changes: SetChanges) -> ElementSet:
 
 @writing()
 def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
-    element_set = _opened(actor, ElementSet, set_id)
+    element_set = _for_update(actor, ElementSet, set_id)
     if not _renames(element_set, changes.name):
         return _save_set(element_set, changes)
     if element_set.stock:
@@ -88,7 +88,7 @@ def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
 
 def delete_set(actor: Actor, set_id: int) -> None:
     """Delete a set with its elements and every value of theirs."""
-    element_set = _opened(actor, ElementSet, set_id)
+    element_set = _for_update(actor, ElementSet, set_id)
     if element_set.stock:
         raise InUse(f'The "{element_set.name}" element set cannot be deleted.')
     _delete_with_values(actor, element_set, element_set.elements.all())
@@ -96,12 +96,12 @@ def delete_set(actor: Actor, set_id: int) -> None:
 
 def _save_set(element_set: ElementSet, changes: SetChanges) -> ElementSet:
     others = _others(element_set)
-    if _is_named_by(element_set, changes.name):
-        name = _tidy(changes.name)
+    if _has_new_name(element_set, changes.name):
+        name = _clean_name(changes.name)
         if not name:
             raise Invalid(fields={"name": "Name of element set must not be empty."})
-        if fault := _name_fault(name, others, "Name of element set must be unique."):
-            raise Invalid(fields={"name": fault})
+        if error := _name_error(name, others, "Name of element set must be unique."):
+            raise Invalid(fields={"name": error})
         element_set.name = name
     element_set.slug = element_set.slug or _free_slug(element_set.name, others)
     return _save(element_set, description=changes.description)
@@ -119,7 +119,7 @@ def create_element(actor: Actor, set_id: int, changes: ElementChanges) -> Elemen
 
 @writing()
 def update_element(actor: Actor, element_id: int, changes: ElementChanges) -> Element:
-    return update_element_unchecked(actor, _opened(actor, Element, element_id), changes)
+    return update_element_unchecked(actor, _for_update(actor, Element, element_id), changes)
 
 
 def update_element_unchecked(actor: Actor, element: Element, changes: ElementChanges) -> Element:
@@ -134,35 +134,35 @@ def update_element_unchecked(actor: Actor, element: Element, changes: ElementCha
 
 def delete_element(actor: Actor, element_id: int) -> None:
     """Delete an element with its values and its places in item types."""
-    element = _opened(actor, Element, element_id)
+    element = _for_update(actor, Element, element_id)
     if is_core(element):
         raise InUse("The elements of Dublin Core cannot be deleted.")
     _delete_with_values(actor, element, Element.objects.filter(pk=element.pk))
 
 
 def is_core(element: Element) -> bool:
-    """Whether it is one of the fifteen of Dublin Core, on which every dialect relies."""
+    """Return whether it is one of Dublin Core's fifteen elements, which every dialect uses."""
     return element.element_set.slug == DUBLIN_CORE and element.name in DUBLIN_CORE_ELEMENTS.values()
 
 
 def _save_element(element: Element, changes: ElementChanges) -> Element:
     element_set = vocabulary_of(element.institution_id).sets.get(element.element_set_id)
     others = _others(element).filter(element_set=element.element_set_id)
-    faults = {"element_set_id": "" if element_set else "Invalid element set."}
-    if _is_named_by(element, changes.name):
-        element.name = _tidy(changes.name)
-        faults["name"] = "" if element.name else "The element name must not be empty."
+    errors = {"element_set_id": "" if element_set else "Invalid element set."}
+    if _has_new_name(element, changes.name):
+        element.name = _clean_name(changes.name)
+        errors["name"] = "" if element.name else "The element name must not be empty."
         if element.name and element_set:
             taken = (
                 f'An element named "{element.name}" already exists '
                 f'for the "{element_set.name}" element set.'
             )
-            faults["name"] = _name_fault(element.name, others, taken)
+            errors["name"] = _name_error(element.name, others, taken)
     if changes.order is not KEEP and changes.order != element.order:
         element.order = changes.order
         if element.order is not None and others.filter(order=element.order).exists():
-            faults["order"] = "Another element of the set has that order."
-    _refuse(faults)
+            errors["order"] = "Another element of the set has that order."
+    _raise_if_any(errors)
     element.slug = element.slug or _free_slug(element.name, others)
     return _save(element, description=changes.description, comment=changes.comment)
 
@@ -207,7 +207,10 @@ def _described(model: type[Item | Collection | Bitstream], ids: Iterable[int]) -
 
 @contextmanager
 def _renaming(actor: Actor, element_ids: list[int]) -> Iterator[None]:
-    """A stored node that kept the old name would stand for no value, and could not be hidden."""
+    """Update stored documents and the index after the block renames these elements.
+
+    A node that kept the old name would stand for no value, and could not be hidden.
+    """
     was = vocabulary_of(actor.institution.pk)
     yield
     for batch in paging.batches(_described(Item, element_ids).exclude(document="").order_by("pk")):
@@ -219,7 +222,7 @@ def _renaming(actor: Actor, element_ids: list[int]) -> Iterator[None]:
 
 @jobs.job("repository.services.vocabulary.reindex_values")
 def reindex_values(element_ids: list[int]) -> None:
-    """Documents that are made from texts spell out the names of elements and sets."""
+    """Reindex the items that use these elements, whose names are in generated documents."""
     search.rebuild(_described(Item, element_ids))
 
 
@@ -233,7 +236,7 @@ def create_item_type(actor: Actor, changes: ItemTypeChanges) -> ItemType:
 
 @writing()
 def update_item_type(actor: Actor, item_type_id: int, changes: ItemTypeChanges) -> ItemType:
-    return update_item_type_unchecked(_opened(actor, ItemType, item_type_id), changes)
+    return update_item_type_unchecked(_for_update(actor, ItemType, item_type_id), changes)
 
 
 def update_item_type_unchecked(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
@@ -243,25 +246,25 @@ def update_item_type_unchecked(item_type: ItemType, changes: ItemTypeChanges) ->
 
 @writing()
 def delete_item_type(actor: Actor, item_type_id: int) -> None:
-    """Its items stay, with their values and no type."""
-    item_type = _opened(actor, ItemType, item_type_id)
+    """Delete an item type. Its items keep their values, and have no type."""
+    item_type = _for_update(actor, ItemType, item_type_id)
     item_type.items.update(item_type=None, modified=timezone.now())
     item_type.delete()
 
 
 def _save_item_type(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
-    faults = {}
-    if _is_named_by(item_type, changes.name):
-        item_type.name = _tidy(changes.name)
-        faults["name"] = (
-            _name_fault(item_type.name, _others(item_type), "The item type name must be unique.")
+    errors = {}
+    if _has_new_name(item_type, changes.name):
+        item_type.name = _clean_name(changes.name)
+        errors["name"] = (
+            _name_error(item_type.name, _others(item_type), "The item type name must be unique.")
             if item_type.name
             else "The item type name must not be empty."
         )
     known = vocabulary_of(item_type.institution_id).elements
     if any(pk not in known for pk in changes.element_ids or ()):
-        faults["elements"] = "Invalid element."
-    _refuse(faults)
+        errors["elements"] = "Invalid element."
+    _raise_if_any(errors)
     _save(item_type, description=changes.description)
     if changes.element_ids is not None:
         item_type.slots.all().delete()
@@ -277,7 +280,7 @@ def _save_item_type(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
 
 @writing()
 def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
-    tag = _opened(actor, Tag, tag_id)
+    tag = _for_update(actor, Tag, tag_id)
     spelt = tags.spellings([name])
     if not spelt:
         raise Invalid(fields={"name": "The tag name must not be empty."})
@@ -292,12 +295,12 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
 @writing()
 def delete_tag(actor: Actor, tag_id: int) -> None:
     """Take a tag off every item."""
-    tag = _opened(actor, Tag, tag_id)
+    tag = _for_update(actor, Tag, tag_id)
     Item.objects.filter(taggings__tag=tag).update(modified=timezone.now())
     tag.delete()
 
 
-# What they share
+# Shared helpers
 
 
 def _new(actor: Actor, model: type[T]) -> T:
@@ -307,7 +310,7 @@ def _new(actor: Actor, model: type[T]) -> T:
     return term
 
 
-def _opened(actor: Actor, model: type[T], pk: int) -> T:
+def _for_update(actor: Actor, model: type[T], pk: int) -> T:
     term = RepositoryQuerySet[T](model).require(institution=actor.institution, pk=pk)
     actor.require_role(AccountRole.ADMIN)
     return term
@@ -325,32 +328,35 @@ def _save(term: T, **texts: str | None) -> T:
     return term
 
 
-def _tidy(name: str | None) -> str:
+def _clean_name(name: str | None) -> str:
     return storable(name or "").strip()
 
 
 def _renames(term: Term, name: str | None) -> bool:
-    return name is not None and term.name not in (name, _tidy(name))
+    return name is not None and term.name not in (name, _clean_name(name))
 
 
-def _is_named_by(term: Term, name: str | None) -> bool:
-    """An unchanged name is not checked again: an import may have brought in its twin."""
+def _has_new_name(term: Term, name: str | None) -> bool:
+    """Return whether the name needs validating.
+
+    An unchanged name does not, since an import may have brought in a duplicate of it.
+    """
     return term.pk is None or _renames(term, name)
 
 
-def _name_fault(name: str, others: QuerySet[Any], taken: str) -> str:
+def _name_error(name: str, others: QuerySet[Any], taken: str) -> str:
     if len(name) > validators.LONGEST:
         return validators.TOO_LONG
     return taken if caseless(name) in map(caseless, others.values_list("name", flat=True)) else ""
 
 
-def _refuse(faults: dict[str, str]) -> None:
-    if fields := {field: fault for field, fault in faults.items() if fault}:
+def _raise_if_any(errors: dict[str, str]) -> None:
+    if fields := {field: error for field, error in errors.items() if error}:
         raise Invalid(fields=fields)
 
 
 def _free_slug(name: str, others: QuerySet[Any]) -> str:
-    """Names that differ only in punctuation must still be different fields in DSpace."""
+    """Return an unused slug. Names that differ only in punctuation must differ in DSpace too."""
     taken = {caseless(slug) for slug in others.values_list("slug", flat=True)}
     wanted = slug_for(name)[: validators.LONGEST - 10]
     candidates = chain([wanted], (f"{wanted}_{number}" for number in count(2)))

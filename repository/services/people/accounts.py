@@ -1,4 +1,4 @@
-"""Accounts, their passwords and their API keys."""
+"""Manages accounts, their passwords and their API keys."""
 
 import secrets
 from dataclasses import dataclass, fields
@@ -23,7 +23,7 @@ from repository.transactions import writing
 
 @dataclass(frozen=True, kw_only=True)
 class AccountChanges:
-    """What a write says about an account. Whatever it leaves out stays as it is."""
+    """The changes to make to an account. A field that is left out stays as it is."""
 
     username: str | None = None
     email: str | None = None
@@ -31,20 +31,20 @@ class AccountChanges:
     last_name: str | None = None
     role: str | None = None
     is_active: bool | None = None
-    #: A ready hash, from `hashed` or `legacy_hash`: hashing is too slow for a transaction.
+    #: This is a hash from `hashed` or `legacy_hash`, since hashing is too slow for a transaction.
     password: str | None = None
 
 
 def hashed(password: str | None) -> str:
-    """Without a password, a hash that no password fits."""
+    """Hash a password. Without one, return a hash that no password matches."""
     return make_password(storable(password) if password else None)
 
 
 @writing()
 def create(actor: Actor, changes: AccountChanges, *, user_id: str | None = None) -> User:
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
-    namesakes = User.objects.filter(institution=actor.institution, uuid=user_id)
-    if user_id == ADMINISTRATOR_ID or namesakes.exists():
+    same_id = User.objects.filter(institution=actor.institution, uuid=user_id)
+    if user_id == ADMINISTRATOR_ID or same_id.exists():
         raise Duplicate(f"The id '{user_id}' is in use.")
     user = User(institution=actor.institution, password=hashed(None))
     user.uuid = user_id or user.uuid
@@ -58,7 +58,7 @@ def update(actor: Actor, pk: int, changes: AccountChanges) -> User:
 
 
 def require_manageable(actor: Actor, pk: int) -> User:
-    """An account that the actor may change. Delegation never reaches admin or super accounts."""
+    """Return an account that the actor may change. Only a super may change admins and supers."""
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
     user: User = User.objects.require(institution=actor.institution, pk=pk)
     if is_at_least(user.role, AccountRole.ADMIN):
@@ -92,7 +92,7 @@ def _apply(actor: Actor, user: User, changes: AccountChanges) -> User:
 
 
 def email_warning(user: User) -> str:
-    """What to tell whoever gave this account an address that others have. EQUELLA allows that."""
+    """Return a warning if another account has this email address, which EQUELLA allows."""
     sharing = User.objects.filter(institution_id=user.institution_id, email_key=user.email_key)
     others = sharing.exclude(pk=user.pk).order_by("username_key").values_list("username", flat=True)
     if not user.email or not (first := others.first()):
@@ -125,7 +125,7 @@ def _require_keyholder(actor: Actor, user: User) -> None:
 
 
 def require_reader(actor: Actor) -> None:
-    """Admins read users, groups and roles, and so does whoever may change them."""
+    """Raise unless the actor may read users, groups and roles: an admin, or their manager."""
     if not actor.is_at_least(AccountRole.ADMIN):
         actor.policy.require_on(EDIT_USER_MANAGEMENT)
 
@@ -150,7 +150,10 @@ def delete(actor: Actor, pk: int) -> None:
 
 
 def change_own_password(actor: Actor, present: str, new: str) -> User:
-    """Raises BadCredentials or Throttled: a wrong password counts here as at any sign-in."""
+    """Change the actor's password, after checking the present one.
+
+    Raises BadCredentials or Throttled. A wrong password counts as a failed sign-in.
+    """
     if actor.user is None:
         raise Forbidden
     user = credentials.sign_in(actor.institution, actor.user.username, present, actor.address)

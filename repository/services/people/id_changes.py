@@ -1,4 +1,4 @@
-"""Handing all that refers to one user or group over to another id."""
+"""Changes every reference to one user or group over to another id."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ from repository.workflow.steps import Step
 
 @dataclass(frozen=True)
 class _Change:
-    #: "U" or "G", as in a `who`.
+    #: The kind is "U" for a user or "G" for a group, as in a `who` expression.
     kind: str
     old: str
     new: str
@@ -54,26 +54,29 @@ class _Change:
             return ids
         return list(dict.fromkeys(self.new if each == self.old else each for each in ids))
 
-    def in_item(self, situation: AccessFacts) -> dict[str, object]:
-        """The columns of an item in that situation that name people, as they are to be."""
+    def in_item(self, facts: AccessFacts) -> dict[str, object]:
+        """Return the new values of the columns that name people, for items with these facts."""
         return {
-            "rules": [entry.stored() for entry in self.in_entries(list(situation.rules))],
-            "collaborators": self.in_ids("U", list(situation.collaborators)),
-            "moderators": [[self.in_expression(w), edits] for w, edits in situation.moderators],
+            "rules": [entry.stored() for entry in self.in_entries(list(facts.rules))],
+            "collaborators": self.in_ids("U", list(facts.collaborators)),
+            "moderators": [[self.in_expression(w), edits] for w, edits in facts.moderators],
         }
 
 
 @writing()
 def change_user_id(actor: Actor, old: str, new: str) -> None:
-    """Neither id needs an account, and no account changes. History stays as it happened."""
+    """Point all references at a new user id. Neither id needs an account.
+
+    Accounts and history are not changed.
+    """
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
     for account in User.objects.filter(institution=actor.institution, uuid=old):
         accounts.require_manageable(actor, account.pk)
     if old == ADMINISTRATOR_ID:
         actor.require_role(AccountRole.SUPER)
     if old != new:
-        _hand_over_possessions(actor, old, new)
-        _hand_over_duties(actor, old, new)
+        _change_owner(actor, old, new)
+        _change_memberships_and_tasks(actor, old, new)
         _rewrite_mentions(actor, _Change("U", old, new))
 
 
@@ -87,8 +90,8 @@ def change_group_id(actor: Actor, pk: int, new: str) -> None:
         group.save()
 
 
-def _hand_over_possessions(actor: Actor, old: str, new: str) -> None:
-    # Found by looking, since dialects have things with owners too.
+def _change_owner(actor: Actor, old: str, new: str) -> None:
+    # Search all models, since dialects have models with owners too.
     for model in apps.get_models():
         if issubclass(model, InstitutionModel) and hasattr(model, "owner"):
             owned = model._default_manager.filter(Q(institution=actor.institution, owner=old))
@@ -96,7 +99,7 @@ def _hand_over_possessions(actor: Actor, old: str, new: str) -> None:
                 snapshots.touch(model)
 
 
-def _hand_over_duties(actor: Actor, old: str, new: str) -> None:
+def _change_memberships_and_tasks(actor: Actor, old: str, new: str) -> None:
     institution = actor.institution
     memberships = Membership.objects.filter(group__institution=institution)
     memberships.filter(user_id=old, group__memberships__user_id=new).delete()
@@ -125,8 +128,8 @@ def _rewrite_mentions(actor: Actor, change: _Change) -> None:
     _rewrite_items(institution.pk, change)
     for gate_id, entries in gates_of(institution.pk).items():
         if (rewritten := change.in_entries(entries)) != entries:
-            successor = gate_for(institution.pk, rewritten)
-            Bitstream.objects.filter(gate_id=gate_id).update(gate_id=successor)
+            new_gate_id = gate_for(institution.pk, rewritten)
+            Bitstream.objects.filter(gate_id=gate_id).update(gate_id=new_gate_id)
 
 
 def _rewrite_workflow(workflow: Workflow, change: _Change) -> None:
@@ -138,11 +141,11 @@ def _rewrite_workflow(workflow: Workflow, change: _Change) -> None:
 
 
 def _rewrite_items(institution_id: int, change: _Change) -> None:
-    """An item's access class repeats whom it names, so only a few classes need be looked into."""
+    """Update the items that name the id. Their access classes show which items those are."""
     unchanged = _Change(change.kind, change.old, change.old)
-    for class_id, situation in situations_of(institution_id).items():
-        columns = change.in_item(situation)
-        if columns != unchanged.in_item(situation):
+    for class_id, facts in situations_of(institution_id).items():
+        columns = change.in_item(facts)
+        if columns != unchanged.in_item(facts):
             for batch in batches(Item.objects.filter(access_class_id=class_id)):
                 items = Item.objects.filter(pk__in=batch)
                 items.update(**columns)

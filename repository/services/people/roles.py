@@ -1,4 +1,4 @@
-"""Roles: names for `who` expressions, which rules and workflows can then refer to."""
+"""Manages roles, which are named `who` expressions that rules and workflows can refer to."""
 
 from django.db.models import QuerySet
 
@@ -43,7 +43,7 @@ def update(actor: Actor, pk: int, name: str, expression: str) -> Role:
 
 @writing()
 def delete(actor: Actor, pk: int) -> None:
-    """Rules that name the role stay, and match nobody through it."""
+    """Delete a role. Rules that name it stay, and match nobody through it."""
     _require_manageable(actor, pk).delete()
 
 

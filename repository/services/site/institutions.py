@@ -1,4 +1,4 @@
-"""Making, changing and deleting tenants."""
+"""Creates, changes and deletes institutions."""
 
 import re
 from collections.abc import Mapping
@@ -26,17 +26,17 @@ _LONGEST = 100
 class InstitutionChanges:
     name: str
     filestore_id: str
-    #: Where it is served as EQUELLA. Blank: only at its mounts.
+    #: The institution is served as EQUELLA at this URL. If it is blank, only its mounts are served.
     url: str = ""
     time_zone: str = "UTC"
     enabled: bool = True
-    #: The hash of its `admin_token`, from `accounts.hashed`. None keeps the old one.
+    #: This is the hash of its `admin_token`, from `accounts.hashed`. None keeps the old one.
     password: str | None = None
 
 
 @writing(Shared.EVERYTHING)
 def create(actor: Actor, changes: InstitutionChanges, *, own_host: str = "") -> Institution:
-    """`own_host` is the name by which the actor reaches this server, which no tenant may take."""
+    """Create an institution. It may not take `own_host`, the name that the actor is using."""
     _require_operator(actor)
     institution = Institution(title=storable(changes.name))
     _apply(institution, changes, own_host)
@@ -77,7 +77,7 @@ def delete(actor: Actor, pk: int) -> None:
 
 
 def ensure_default() -> Institution:
-    """The default institution, made with its stock content and mounts on first use."""
+    """Return the default institution, creating it with its seed data and mounts if needed."""
     default = Institution.objects.filter(is_default=True)
     if institution := default.first():
         return institution
@@ -142,7 +142,7 @@ def _check_url(institution: Institution, url: str, own_host: str) -> None:
 
 
 def _same_host(one: str, other: str) -> bool:
-    """A host without a port stands for that name on every port."""
+    """Return whether two hosts overlap. A host without a port stands for every port."""
     (name, port), (other_name, other_port) = split_domain_port(one), split_domain_port(other)
     return name == other_name and (port == other_port or not port or not other_port)
 

@@ -1,4 +1,4 @@
-"""Putting a dialect at an address, and taking it away."""
+"""Mounts a dialect at an address, and removes a mount."""
 
 from repository.access.actors import Actor
 from repository.errors import Duplicate, Forbidden, Invalid, NotFound
@@ -55,6 +55,6 @@ def _check_free(actor: Actor, url: str, address: Address) -> None:
         raise Duplicate(f"Something is mounted at {url} already.")
     # A tenant's own staff must not be able to draw another institution's callers to itself.
     if not actor.unrestricted and not actor.institution.is_default:
-        answering, _ = table.find(*address)
-        if answering != actor.institution:
+        served_by, _ = table.find(*address)
+        if served_by != actor.institution:
             raise Forbidden("Only the server's operator can mount a tenant at a new address.")

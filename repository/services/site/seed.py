@@ -1,4 +1,4 @@
-"""What every institution starts with. Clients hard-code Omeka's ids, gaps and all."""
+"""Seeds a new institution. Clients hard-code Omeka's ids, so those are kept, gaps included."""
 
 from repository import snapshots
 from repository.metadata.vocabulary import (
