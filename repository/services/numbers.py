@@ -95,7 +95,8 @@ def add_aliases(
     # A provisional alias stands only against another of its kind.
     standing = aliases if provisional else aliases.filter(provisional=False)
     held = dict(standing.values_list("handle", "uuid"))
-    own = holders(model, institution).filter(handle__in=owners).values_list("handle", "uuid")
+    name = column(Series.handle)
+    own = holders(model, institution).filter(**{f"{name}__in": owners}).values_list(name, "uuid")
     held |= {handle: uuid for handle, uuid in own if uuid == owners[handle].uuid}
     wanted = [handle for handle in owners if handle not in held]
     for handle in wanted:

@@ -5,7 +5,9 @@ remembered in the transaction that writes it, so an import that was killed is si
 """
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from importlib import import_module
+from itertools import chain
 from pathlib import Path
 
 from django.db import Error as DatabaseError
@@ -20,6 +22,7 @@ from repository.transfer.bags import restoring
 from repository.transfer.loading import contents, hidden_fields, validation
 from repository.transfer.loading.batches import REFUSALS, Batches
 from repository.transfer.readers.dspace import fields as dspace_fields
+from repository.transfer.readers.dspace.config import Config
 from repository.transfer.records import (
     AliasesRecord,
     Brought,
@@ -66,12 +69,16 @@ def import_from(
     `progress` is called after each record. Raises a RepositoryError or an OSError only if
     nothing was changed; a failure after that is the report's last error.
     """
+    config = Config(options.config)
+    options = replace(options, hide=[*options.hide, *config.hidden_fields])
     hidden_fields.check(actor, options.hide)
     with unpacked(source_at(location, name)) as source:
         if source.is_folder and (bag := restoring.export_in(source.path)):
             report = _restore(actor, bag, options)
         else:
-            report = load(actor, formats.records_of(source, options), options, progress)
+            # The settings come last, so that a source that cannot be read changes nothing.
+            records = chain(formats.records_of(source, options), config.records())
+            report = load(actor, records, options, progress)
     if report.created >= MANY_ITEMS and not options.dry_run:
         tuning.settle_after_bulk_writes()
     return report

@@ -49,6 +49,8 @@ class Options:
     encoding: str = ""
     #: The fields to keep for those who may edit an item.
     hide: Sequence[Field] = ()
+    #: The settings of a `dspace.cfg`, which include passwords.
+    config: Mapping[str, str] | None = field(default=None, repr=False)
     dry_run: bool = False
     #: How many plain items are committed at a time. The default suits a server's memory.
     batch_size: int = 500

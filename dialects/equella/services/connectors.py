@@ -44,7 +44,7 @@ def uses_of(actor: Actor, item: Item, connector: Connector) -> list[Use]:
     # A link to version 0 follows whichever version is live.
     versions = [item.version, 0] if item.current else [item.version]
     links = Attachment.objects.filter(
-        policy.items(statuses=PUBLISHED, through="item"),
+        policy.listed_items(PUBLISHED, through="item"),
         Q(restricted=False) | policy.items(VIEW_RESTRICTED_ATTACHMENTS, through="item"),
         Q(*(("details__itemVersion", version) for version in versions), _connector=Q.OR),
         type="linked-resource",

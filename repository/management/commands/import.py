@@ -17,6 +17,7 @@ from repository.transfer import loader, tuning
 from repository.transfer.ledger import Row
 from repository.transfer.loading import hidden_fields
 from repository.transfer.parsing import decoding
+from repository.transfer.readers.dspace import config as dspace_config
 from repository.transfer.records import Field
 from repository.transfer.run import Report
 from repository.transfer.sources import Options
@@ -74,16 +75,19 @@ class Command(RepositoryCommand):
             default=[],
             help="Keep a field such as dc.description.notes for editors. May be repeated.",
         )
+        add("--config", metavar="FILE", type=Path, help="The dspace.cfg of a DSpace source.")
         add("--dry-run", action="store_true", help="Count and check, and change nothing.")
         add("--json", action="store_true", help="Print the report as one JSON object.")
 
     def run(self, institution: Institution, **given: Any) -> None:
         passed_on = {name: given[name] for name in _PASSED_ON}
+        encoding = given["encoding"] or ""
         options = Options(
             institution=institution,
             mapping=dict(given["map"]),
             hide=given["hide"],
-            encoding=given["encoding"] or "",
+            config=given["config"] and dspace_config.load(given["config"], encoding),
+            encoding=encoding,
             batch_size=BATCH_SIZE,
             **passed_on,
         )

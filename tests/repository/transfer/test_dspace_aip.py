@@ -1,4 +1,5 @@
 import hashlib
+from functools import partial
 from itertools import permutations
 
 import pytest
@@ -19,6 +20,12 @@ STAFF = f'<Context CONTEXTCLASS="MANAGED GRP"><UserName>Editors</UserName>{READ}
 EDITORS = """<Groups><Group ID="20" Name="Editors" Type="ADMIN">
     <Members><Member ID="6" Name="editor@example.org"/></Members></Group>
     <Group ID="21" Name="Reviewers" Type="WORKFLOW_STEP_2"/></Groups>"""
+
+
+@pytest.fixture
+def bring(bring):
+    """Gives an empty dspace.cfg, so that no report warns of what was assumed."""
+    return partial(bring, config={})
 
 
 def wrap(kind, content):
@@ -247,3 +254,24 @@ def test_one_damaged_package_in_a_folder_is_named(bring, saved):
 
     assert report.created == 1
     assert report.errors == ["aips/a.zip: This is not a zip or tar archive, or it is damaged."]
+
+
+def test_the_ledger_accounts_for_the_packages_and_the_assumptions_are_said_once(bring, saved):
+    broken = aip("ITEM", "10/9", "", wrap("METSRIGHTS", PUBLIC))
+    packages = [SITE, COMMUNITY, COLLECTION, item_aip(), broken]
+    archive = saved("all.zip", zipped({f"{n}.zip": each for n, each in enumerate(packages)}))
+
+    report = bring(archive, config=None)
+
+    refused = {"refused: see the errors": 1}
+    assert report.ledger["items"] == {"found": 2, "imported": 1, "left": refused}
+    assert report.ledger["values"] == {"found": 3, "imported": 2, "left": {"blank": 1}}
+    assert refused.items() <= report.ledger["rules"]["left"].items()
+    (warning,) = report.warnings
+    assert warning.startswith("Without --config")
+
+
+def test_a_withdrawn_item_is_a_deleted_record_though_its_policies_are_gone(bring, saved, client):
+    bring(saved("item.zip", item_aip("", rights_accessRights="WITHDRAWN")))
+
+    assert 'status="deleted"' in client.get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").text

@@ -97,3 +97,12 @@ def test_a_structure_nests_and_its_names_may_repeat(bring, saved):
         ("Theses", "", science),
         ("Theses", "", marine),
     ]
+
+
+def test_a_second_handle_resolves(bring, saved, client):
+    uris = "http://hdl.handle.net/10/7||http://hdl.handle.net/10/8"
+
+    report = bring(saved("items.csv", f"id,dc.title,dc.identifier.uri\n4,Tides,{uris}\n"))
+
+    assert report.ledger["handles"] == {"found": 2, "imported": 2, "left": {}}
+    assert "Tides" in client.get("/dspace/handle/10/8").text

@@ -129,3 +129,36 @@ def test_a_name_with_a_slash_keeps_its_beginning(bring, saved):
     bring(saved("a.zip", zipped(package)))
 
     assert Bitstream.objects.get().name == "Duet by Lind_Reed"
+
+
+def test_the_ledger_counts_what_packages_hold_and_what_they_fail_to_list(bring, saved):
+    for name, content in PACKAGE.items():
+        saved(f"export/1/{name}", content)
+    saved("export/1/forgotten.pdf", "Left in the folder")
+    saved("export/2/dublin_core.xml", "<dublin_core><dcvalue element='title'>Cut short")
+    saved("export/2/contents", "a.pdf\tpermissions:-r 'Staff'")
+
+    report = bring(saved("export/3/contents", "b.pdf").parent.parent)
+
+    refused = "refused: see the errors"
+    assert {kind: (row["imported"], row["left"]) for kind, row in report.ledger.items()} == {
+        "items": (1, {refused: 2}),
+        "values": (4, {"blank": 1, refused: 1}),
+        "files": (2, {"not listed in its contents file": 1, refused: 2}),
+        "bytes of files": (2, {"not listed in its contents file": 1, refused: 2}),
+        "handles": (1, {}),
+        "rules": (0, {refused: 1}),
+    }
+    assert any("forgotten.pdf" in warning for warning in report.warnings)
+
+
+def test_a_second_handle_resolves_until_an_item_comes_that_has_it(bring, saved, client):
+    uri = '<dcvalue element="identifier" qualifier="uri">http://hdl.handle.net/10/8</dcvalue>'
+    saved("first/dublin_core.xml", dublin_core("Tides").replace("</du", f"{uri}</du"))
+    saved("second/dublin_core.xml", dublin_core("Winds"))
+
+    bring(saved("first/handle", "10/7").parent)
+    assert "Tides" in client.get("/dspace/handle/10/8").text
+
+    bring(saved("second/handle", "10/8").parent)
+    assert "Winds" in client.get("/dspace/handle/10/8").text

@@ -1,7 +1,7 @@
 """DSpace's Archival Information Packages: an item, collection, community or site in each."""
 
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import unquote
 
@@ -9,8 +9,17 @@ from repository.errors import Invalid
 from repository.metadata.xml import Node
 from repository.models import Status
 from repository.models.files import ORIGINAL
+from repository.transfer import ledger
 from repository.transfer.parsing import scalars, xmlfiles
-from repository.transfer.readers.dspace import fields, roles
+from repository.transfer.readers.dspace import (
+    aip_counts,
+    aliases,
+    fields,
+    next_steps,
+    package_counts,
+    roles,
+)
+from repository.transfer.readers.dspace.config import Config
 from repository.transfer.readers.dspace.mets import HREF, Facts, Mets
 from repository.transfer.records import (
     NO_GROUP,
@@ -19,8 +28,10 @@ from repository.transfer.records import (
     CommunityRecord,
     DefaultsRecord,
     FileRecord,
+    Found,
     Identity,
     ItemRecord,
+    Notice,
     Record,
     Refusal,
 )
@@ -31,7 +42,7 @@ PROFILE = "mets_aip_1_0.xsd"
 
 
 def recognises(source: Source, options: Options) -> bool:
-    """One unpacked package. A folder of them is read one by one."""
+    """Claim one unpacked package. A folder of them is read one by one."""
     return source.path / MANIFEST in source.files(MANIFEST)
 
 
@@ -43,17 +54,27 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     if not (profile := root.get("PROFILE", "none")).endswith(PROFILE):
         raise Unreadable(f"{source.name} is METS, but not a DSpace AIP: its profile is {profile}.")
     kind = root.get("TYPE", "").removeprefix("DSpace ")
+    mets, config = Mets(root), Config(options.config)
     try:
-        yield from _Package(Mets(root), source.path, source.name).records(kind)
+        records = list(_Package(mets, source, config).records(kind))
     except Invalid as error:
+        records = []
         yield Refusal(place=source.name, reason=error.message, is_item=kind == "ITEM")
+    else:
+        records += aip_counts.outcomes(mets, kind)
+    yield Found(kind=ledger.ITEMS, count=int(kind == "ITEM"))
+    yield from package_counts.found(aip_counts.totals(mets, kind), refused=not records)
+    yield from aliases.appended_to(records, source.name)
+    yield from config.assumptions(options.institution)
+    yield from next_steps.after_packages(config)
 
 
 class _Package:
-    def __init__(self, mets: Mets, folder: Path, place: str) -> None:
+    def __init__(self, mets: Mets, source: Source, config: Config) -> None:
         self.mets = mets
-        self.folder = folder
-        self.place = place
+        self.folder = source.path
+        self.place = source.name
+        self.config = config
         self.handle = scalars.handle(mets.root.get("OBJID", ""))
         self.staff: dict[str, Identity] = {}
 
@@ -80,7 +101,7 @@ class _Package:
         withdrawn = facts.first("rights.accessRights") == "WITHDRAWN"
         header = next(iter(xmlfiles.children(mets.root, "metsHdr")), mets.root)
         groups = xmlfiles.descendants(mets.root, "fileGrp")
-        yield ItemRecord(
+        item = ItemRecord(
             place=self.place,
             identity=Identity(handle=self.handle),
             status=Status.SUSPENDED if withdrawn else Status.LIVE,
@@ -96,7 +117,17 @@ class _Package:
                 for node in xmlfiles.children(group, "file")
             ],
             readers=readers,
+            # Withdrawing took its policies away, but DSpace gave harvesters a deleted record.
+            columns={"was_public": True} if withdrawn else {},
         )
+        yield item
+        lift = fields.first_text(values, self.config.lift_field)
+        if lift and any(file.readers == [] for file in item.files or ()):
+            yield Notice(
+                place=self.place,
+                message=f"Its files are under embargo until {lift[:40]}, and stay closed after "
+                "that: the package does not say who may read them then.",
+            )
 
     def _file(self, node: Node, group: Node) -> FileRecord:
         facts = self.mets.facts(node)
@@ -138,7 +169,7 @@ class _Package:
         }
 
     def _on_duty(self, duty: str, permit: str) -> Identity | None:
-        """The staff group of that type, unless the policies do not give it its right."""
+        """Return the staff group of that type, unless the policies do not give it its right."""
         group, holders = self.staff.get(duty), self.mets.readers(self.mets.top, permit)
         if holders is None:
             return group
@@ -147,14 +178,14 @@ class _Package:
         return group if group and group.name in names else NO_GROUP
 
     def _community(self) -> Iterator[Record]:
+        record = CommunityRecord(parent=next(iter(self.mets.parents()), None), **self._container())
         if not fields.is_open(self.mets.readers(self.mets.top)):
-            yield fields.community_notice(self.place)
-        yield CommunityRecord(parent=next(iter(self.mets.parents()), None), **self._container())
+            yield fields.community_notice(record)
+        yield record
 
     def _collection(self) -> Iterator[Record]:
         mets = self.mets
         facts, readers = Facts(mets.values(mets.top)), mets.readers(mets.top)
-        template = mets.top.find("{*}div[@TYPE='DSpace ITEM Template']")
         steps = {step: self.staff.get(f"WORKFLOW_STEP_{step}") for step in (1, 2, 3)}
         yield CollectionRecord(
             communities=mets.parents(),
@@ -165,7 +196,7 @@ class _Package:
             provenance=facts.first("provenance"),
             submitters=self._on_duty("SUBMIT", "ADD CONTENTS"),
             reviewers={step: group for step, group in steps.items() if group},
-            template=None if template is None else mets.values(template),
+            template=None if mets.template is None else mets.values(mets.template),
             **self._container(),
         )
         yield from self._defaults()

@@ -6,7 +6,7 @@ from repository.errors import Invalid
 from repository.models import Status
 from repository.transfer.parsing import scalars
 from repository.transfer.parsing.tables import Row, Table, find_table, plain
-from repository.transfer.readers.dspace import fields
+from repository.transfer.readers.dspace import aliases, fields
 from repository.transfer.readers.omeka import csv as omeka_csv
 from repository.transfer.readers.omeka.columns import SheetColumns, dotted_field
 from repository.transfer.records import Field, Identity, ItemRecord, Record, Value
@@ -41,7 +41,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
         yield fields.public_notice(source.name)
     read = {*sheet.special.values(), *sheet.fields, *sheet.columns.indexes}
     yield from table.survey(read, example="dc.title")
-    yield from table.records(sheet.item)
+    yield from aliases.appended_to(table.records(sheet.item), source.name, count=False)
     yield from sheet.columns.notices()
 
 

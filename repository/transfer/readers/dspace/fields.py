@@ -1,4 +1,4 @@
-"""What DSpace's formats have in common."""
+"""The fields, groups and readers that all of DSpace's formats write alike."""
 
 import re
 from datetime import datetime
@@ -10,10 +10,28 @@ from repository.access.hashers import legacy_hash
 from repository.errors import Invalid
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
 from repository.transfer.parsing import scalars
-from repository.transfer.records import EVERYONE, Audience, Field, Identity, Notice, Value
+from repository.transfer.records import (
+    EVERYONE,
+    Audience,
+    CommunityRecord,
+    Field,
+    Identity,
+    Notice,
+    Value,
+)
 
 BUILT_IN_GROUPS = {"Anonymous": EVERYONE_GROUP, "Administrator": ADMINISTRATORS_GROUP}
 UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.I)
+#: The handle of one version of an item ends in the version's number.
+VERSIONED = re.compile(r"/.*[.][0-9]+$")
+#: An embargo leaves these bundles as they are.
+NEVER_EMBARGOED = ("LICENSE", "METADATA", "CC-LICENSE")
+
+#: This is the ledger's name for policies, with the reasons for which some are left.
+RULES = "rules"
+COMMUNITIES_ARE_PUBLIC = "a community's name and texts are public here"
+NOT_UNDERSTOOD = "it is not understood, so it opens nothing"
+RIGHT_TO_CHANGE = "a right to change something that has no counterpart here"
 
 #: A package may leave them unsaid; a database cannot.
 Readers = TypeVar("Readers", list[Audience], list[Audience] | None)
@@ -35,9 +53,19 @@ def field(schema: str, element: str, qualifier: str = "", language: str = "") ->
 
 
 def handle_among(values: list[Value]) -> str:
-    """The handle that DSpace wrote into `dc.identifier.uri`."""
+    return next(iter(handles_among(values)), "")
+
+
+def handles_among(values: list[Value]) -> list[str]:
+    """Return the handles that DSpace wrote into `dc.identifier.uri`, each once."""
     uris = (v.text for v in values if tuple(map(str.lower, v.field[:3])) == _URI)
-    return next(iter(scalars.resolved_handles(uris)), "")
+    return list(dict.fromkeys(scalars.resolved_handles(uris)))
+
+
+def first_text(values: list[Value], name: str) -> str:
+    """Return the first value of a field that is named as in `dc.date.issued`."""
+    texts = (v.text.strip() for v in values if ".".join(filter(None, v.field[:3])) == name)
+    return next(texts, "")
 
 
 def group_named(name: str) -> Identity:
@@ -78,7 +106,7 @@ def narrower(file: Readers, bundle: Readers) -> Readers:
 
 
 def joined(readers: list[Audience], others: list[Audience]) -> list[Audience]:
-    """With those who may read it whatever its policies say, such as its administrators."""
+    """Add those who may read it whatever its policies say, such as its administrators."""
     return readers if is_open(readers) else list(dict.fromkeys([*readers, *others]))
 
 
@@ -96,11 +124,12 @@ def password_hash(digest: str, algorithm: str = "", salt: str = "") -> str:
     return legacy_hash("md5", digest)
 
 
-def community_notice(place: str) -> Notice:
+def community_notice(community: CommunityRecord) -> Notice:
     return Notice(
-        place=place,
-        message="The community was restricted. Its name and texts are public here, as they were "
-        "in DSpace outside its XMLUI page. Its logo and its content keep their restrictions.",
+        place=community.place,
+        message=f"The community was restricted. Its name, {community.name!r}, and its texts are "
+        "public here, as they were in DSpace outside its XMLUI page. Its logo and its content keep "
+        "their restrictions.",
     )
 
 

@@ -31,9 +31,10 @@ class Mets:
         #: The `div` that stands for the object itself.
         top = root.find("{*}structMap/{*}div")
         self.top = root if top is None else top
+        self.template = self.top.find("{*}div[@TYPE='DSpace ITEM Template']")
 
     def sections(self, node: Node, kind: str) -> Iterator[Node]:
-        """The metadata of one kind, such as DIM, that a node points at."""
+        """Find the metadata of one kind, such as DIM, that a node points at."""
         for reference in f"{node.get('DMDID', '')} {node.get('ADMID', '')}".split():
             if (target := self.by_id.get(reference)) is not None:
                 wraps = xmlfiles.descendants(target, "mdWrap")
@@ -51,7 +52,7 @@ class Mets:
         return Facts(self.values(node, "AIP-TECHMD"))
 
     def parents(self) -> list[Identity]:
-        """The owner, and then the others that hold the object."""
+        """Return the owner, and then the others that hold the object."""
         facts = self.facts(self.top)
         links = self.root.findall("{*}structMap[@LABEL='Parent']//{*}mptr[@LOCTYPE='HANDLE']")
         written = [
@@ -64,15 +65,15 @@ class Mets:
         return [Identity(handle=each) for each in handles if each and not each.endswith("/0")]
 
     def readers(self, node: Node, permit: str = "") -> list[Audience] | None:
-        """Who may read what the node stands for, or None if the package does not say.
+        """Tell who may read what the node stands for, or None if the package does not say.
 
-        With `permit`, such as READ FILE CONTENTS, who holds that other right instead. Its own
+        With `permit`, such as READ FILE CONTENTS, tell who holds that other right instead. Its own
         administrators hold them all.
         """
         if not (sections := list(self.sections(node, "METSRIGHTS"))):
             return None
         contexts = (each for wrap in sections for each in xmlfiles.descendants(wrap, "Context"))
-        permitted = (_audience(context) for context in contexts if _permits(context, permit))
+        permitted = (audience_of(each) for each in contexts if permits_of(each) & {permit, "ADMIN"})
         return [audience for audience in permitted if audience is not None]
 
 
@@ -87,18 +88,19 @@ def dim_value(node: Node) -> Value:
     )
 
 
-def _permits(context: Node, permit: str) -> bool:
+def permits_of(context: Node) -> set[str]:
+    """Return the rights that a policy gives. A blank one is READ."""
     # DSpace sets DISPLAY on every kind of policy. WRITE and DELETE, which let nobody read, have
     # MODIFY too, and the other kinds are told apart by OTHERPERMITTYPE.
-    for each in xmlfiles.children(context, "Permissions"):
-        kind = each.get("OTHERPERMITTYPE") or ("WRITE" if each.get("MODIFY") == "true" else "")
-        if each.get("DISPLAY") == "true" and kind in (permit, "ADMIN"):
-            return True
-    return False
+    return {
+        each.get("OTHERPERMITTYPE") or ("WRITE" if each.get("MODIFY") == "true" else "")
+        for each in xmlfiles.children(context, "Permissions")
+        if each.get("DISPLAY") == "true"
+    }
 
 
-def _audience(context: Node) -> Audience | None:
-    """None for a policy that cannot be understood, which therefore opens nothing."""
+def audience_of(context: Node) -> Audience | None:
+    """Return None for a policy that cannot be understood, which therefore opens nothing."""
     name = xmlfiles.child_text(context, "UserName")
     match context.get("CONTEXTCLASS", "").replace("_", " "):
         case "GENERAL PUBLIC":

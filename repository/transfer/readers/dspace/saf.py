@@ -1,19 +1,28 @@
 """DSpace's Simple Archive Format: a folder for each item."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path, PurePosixPath
+
+from django.utils import timezone
 
 from repository.errors import Invalid
 from repository.metadata.xml import Node
 from repository.models.files import LICENSE, ORIGINAL
+from repository.text import caseless
+from repository.transfer import ledger
 from repository.transfer.parsing import decoding, scalars, xmlfiles
-from repository.transfer.readers.dspace import fields
+from repository.transfer.readers.dspace import aliases, fields, next_steps, package_counts
+from repository.transfer.readers.dspace.config import Config
 from repository.transfer.records import (
+    EVERYONE,
+    Brought,
     Expected,
     FileRecord,
+    Found,
     Identity,
     ItemRecord,
+    Left,
     Notice,
     Record,
     Refusal,
@@ -24,8 +33,10 @@ from repository.transfer.sources import Options, Source, is_inside, local_conten
 DESCRIPTION = "dublin_core.xml"
 
 _FURTHER_SCHEMA = re.compile(r"metadata_.*\.xml")
+_VALUE = re.compile(r"<(?:\w+:)?dcvalue\b")
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.S)
 _PERMISSION = re.compile(r"""-([rw])\s*['"]?(.+?)['"]?""")
-_REGISTERED = re.compile(r"-r\s+-s\s+[0-9]+\s+-f\s+(.+)")
+_REGISTERED = re.compile(r"-r\s+-s\s+([0-9]{1,9})\s+-f\s+(.+)")
 # Editors turn tabs into spaces, and a restriction must not end up as part of a file's name.
 _BEFORE_OPTION = re.compile(r"\t| +(?=(?:bundle|primary|permissions):)")
 
@@ -35,46 +46,94 @@ def recognises(source: Source, options: Options) -> bool:
 
 
 def read(source: Source, options: Options) -> Iterator[Record]:
-    described = [path.parent for path in source.files(DESCRIPTION)]
-    folders = dict.fromkeys(described)
-    yield Expected(items=len(folders))
+    config = Config(options.config)
+    yield from aliases.appended_to(_packages(source, options, config), source.name)
+    yield from config.assumptions(options.institution)
+    yield from next_steps.after_packages(config)
+
+
+def _packages(source: Source, options: Options, config: Config) -> Iterator[Record]:
+    folders = dict.fromkeys(path.parent for path in source.files(DESCRIPTION))
+    listings = source.files("contents")
+    undescribed = [each.parent for each in listings if folders.keys().isdisjoint(each.parents)]
+    yield Expected(items=len(folders) + len(undescribed))
+    yield Found(kind=ledger.ITEMS, count=len(folders) + len(undescribed))
     yield fields.public_notice(source.name)
-    for folder in folders:
-        package = _Package(source, folder, options)
+    for folder in (*folders, *undescribed):
+        package = _Package(source.member(folder), options, config)
         try:
-            item: Record = package.item()
+            item = package.item()
         except (Invalid, OSError) as error:
-            item = Refusal(place=package.place, reason=str(error))
+            yield from package.notices
+            yield from package_counts.found(package.totals(), refused=True)
+            yield Refusal(place=package.place, reason=str(error))
+            continue
+        package.note_unlisted_files(folders)
         yield from package.notices
+        yield from package_counts.found(package.totals(), refused=False)
+        yield from package.outcomes
         yield item
-    for listing in source.files("contents"):
-        if folders.keys().isdisjoint(listing.parents):
-            yield Refusal(place=source.place_of(listing.parent), reason=f"It has no {DESCRIPTION}.")
 
 
 class _Package:
-    def __init__(self, source: Source, folder: Path, options: Options) -> None:
-        self.folder = folder
+    def __init__(self, source: Source, options: Options, config: Config) -> None:
+        self.source = source
+        self.folder = source.path
+        self.place = source.name
         self.options = options
-        self.place = source.place_of(folder)
+        self.config = config
         self.notices: list[Notice] = []
+        #: These account for the things that the loader does not count.
+        self.outcomes: list[Record] = []
         self.parts: dict[str, Path] = {}
+        #: These are the paths of the files that were read or listed, as `_comparable` writes them.
+        self.used: set[str] = set()
+        self.listed: set[str] = set()
+        self.handle = ""
 
     def warn(self, message: str) -> None:
         self.notices.append(Notice(place=self.place, message=message))
+
+    def totals(self) -> dict[str, int]:
+        """Count what the package holds by its text, which need not be well-formed."""
+        lines = [line for line in re.split(r"[\r\n]", self._text("contents")) if line.strip()]
+        described = "".join(map(self._text, self._descriptions()))
+        return {
+            ledger.VALUES: len(_VALUE.findall(_COMMENT.sub("", described))),
+            ledger.FILES: len(lines),
+            ledger.HANDLES: int(bool(self.handle)),
+            fields.RULES: sum(len(re.findall(r"(?i)\spermissions\s*:", line)) for line in lines),
+        }
+
+    def note_unlisted_files(self, packages: Container[Path]) -> None:
+        """DSpace ignores a file that `contents` does not list, but the ledger does not."""
+        own = (
+            str(path.relative_to(self.folder))
+            for path in self.source.files()
+            if next(filter(packages.__contains__, path.parents)) == self.folder
+        )
+        if unlisted := [name for name in own if _comparable(name) not in self.used]:
+            self.warn(f"Its contents file does not list these files: {', '.join(unlisted)}.")
+            for kind in (ledger.FILES, ledger.BYTES):
+                self.outcomes.append(Found(kind=kind, count=len(unlisted)))
+                reason = "not listed in its contents file"
+                self.outcomes.append(Left(kind=kind, reason=reason, count=len(unlisted)))
 
     def item(self) -> ItemRecord:
         paths = sorted(path for path in self.folder.iterdir() if is_inside(path, self.folder))
         self.parts = {path.name.lower(): path for path in paths}
         if DESCRIPTION not in self.parts:
-            raise Invalid(f"Its {DESCRIPTION} is a link to somewhere else.")
+            if (self.folder / DESCRIPTION).is_symlink():
+                raise Invalid(f"Its {DESCRIPTION} is a link to somewhere else.")
+            raise Invalid(f"It has no {DESCRIPTION}.")
         files = [self._file(line) for line in self._lines("contents")]
-        listed = {file.name.lower() for file in files}
-        further = [n for n in self.parts if _FURTHER_SCHEMA.fullmatch(n) and n not in listed]
-        values = [value for name in (DESCRIPTION, *further) for value in self._values(name)]
+        self.listed = {file.name.lower() for file in files}
+        values = [value for name in self._descriptions() for value in self._values(name)]
+        self._apply_embargo(values, files)
         if "relationships" in self.parts:
             self.warn("Its relationships file was not read.")
-        handle = self._handle() or fields.handle_among(values)
+            self.used.add("relationships")
+        handle = self.handle = self._handle() or fields.handle_among(values)
         collections = [
             fields.container(line, local=not handle) for line in self._lines("collections")
         ]
@@ -87,11 +146,36 @@ class _Package:
             files=files,
         )
 
+    def _descriptions(self) -> list[str]:
+        further = (n for n in self.parts if _FURTHER_SCHEMA.fullmatch(n) and n not in self.listed)
+        return [DESCRIPTION, *further]
+
+    def _apply_embargo(self, values: list[Value], files: list[FileRecord]) -> None:
+        """The export drops an embargo's policies, but keeps its date among the metadata."""
+        names = (self.config.lift_field, self.config.terms_field)
+        written = next(filter(None, (fields.first_text(values, name) for name in names)), "")
+        end = fields.date(written)
+        if not written or (end and end <= timezone.now()):
+            return
+        if not end:
+            self.warn(f"Its embargo, {written[:40]!r}, has no date, so its files stay closed.")
+        for file in files:
+            if file.bundle not in fields.NEVER_EMBARGOED:
+                readers = [EVERYONE] if file.readers is None else file.readers
+                file.readers = [each._replace(start=end) for each in readers] if end else []
+
     def _part(self, name: str) -> Path:
-        self.notices += decoding.encoding_notices(
-            self.parts[name], f"{self.place}/{name}", self.options.encoding
-        )
-        return self.parts[name]
+        path, place = self.parts[name], f"{self.place}/{name}"
+        self.used.add(_comparable(name))
+        self.notices += decoding.encoding_notices(path, place, self.options.encoding)
+        return path
+
+    def _text(self, name: str) -> str:
+        """Read a part for counting. If it cannot be read, `item` has refused the package."""
+        try:
+            return decoding.decode(self.parts[name].read_bytes(), self.options.encoding)
+        except (KeyError, OSError):
+            return ""
 
     def _lines(self, name: str) -> list[str]:
         content = self._part(name).read_bytes() if name in self.parts else b""
@@ -109,9 +193,10 @@ class _Package:
             root = xmlfiles.document(self._part(name), self.options.encoding)
             xmlfiles.require_root(root, "dublin_core")
             nodes = xmlfiles.children(root, "dcvalue")
-            return [
-                _value(node, root.get("schema", "")) for node in nodes if xmlfiles.text_of(node)
-            ]
+            filled = [node for node in nodes if xmlfiles.text_of(node)]
+            blank = len(nodes) - len(filled)
+            self.outcomes.append(Left(kind=ledger.VALUES, reason="blank", count=blank))
+            return [_value(node, root.get("schema", "")) for node in filled]
         except Invalid as error:
             raise Invalid(f"{name}: {error.message}") from None
 
@@ -119,7 +204,9 @@ class _Package:
         path, *settings = (part.strip() for part in _BEFORE_OPTION.split(line))
         folder = self.folder
         if registered := _REGISTERED.fullmatch(path):
-            path, folder = registered[1], self.options.files or folder
+            store = self.options.files or self.config.stores.get(int(registered[1]))
+            path, folder = registered[2], store or folder
+        self.used.add(_comparable(path))
         name = _file_name(path, is_registered=bool(registered))
         file = FileRecord(
             name=name,
@@ -144,8 +231,12 @@ class _Package:
                 file.readers = file.readers or []
                 if not (permission := _PERMISSION.fullmatch(value)):
                     self.warn(f"{file.name}: {setting!r} is not understood, so it opens nothing.")
+                    self.outcomes.append(Left(kind=fields.RULES, reason=fields.NOT_UNDERSTOOD))
                 elif permission[1] == "r":
                     file.readers.append(fields.audience_named(permission[2]))
+                    self.outcomes.append(Brought(kind=fields.RULES))
+                else:
+                    self.outcomes.append(Left(kind=fields.RULES, reason=fields.RIGHT_TO_CHANGE))
             case _:
                 self.warn(f"{file.name}: The option {setting!r} was not read.")
 
@@ -159,6 +250,10 @@ def _file_name(path: str, *, is_registered: bool) -> str:
     parts = PurePosixPath(path.replace("\\", "/"))
     is_one_name = " " in str(parts.parent) and not is_registered
     return "_".join(parts.parts) if is_one_name else parts.name
+
+
+def _comparable(path: str) -> str:
+    return caseless(str(PurePosixPath(path.replace("\\", "/"))))
 
 
 def _value(node: Node, schema: str) -> Value:

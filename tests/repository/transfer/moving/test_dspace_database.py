@@ -1,5 +1,6 @@
 import hashlib
 from datetime import UTC, date, datetime
+from functools import partial
 
 import pytest
 
@@ -26,6 +27,12 @@ from tests.repository.transfer.moving.dspace import (
 )
 
 pytestmark = pytest.mark.postgres_source
+
+
+@pytest.fixture
+def bring(bring):
+    """Gives an empty dspace.cfg, so that no report warns of what was assumed."""
+    return partial(bring, config={})
 
 
 def test_a_site_arrives_with_its_ids_handles_and_bytes(dspace, bring, monkeypatch):
@@ -204,7 +211,9 @@ def test_registered_files_and_further_stores_are_found_but_nothing_outside_them(
     ("change", "settings", "message"),
     [
         ("ALTER TABLE metadatavalue RENAME item_id TO resource_id", "", "DSpace 5 or later"),
-        ("DROP TABLE item", "", "not a DSpace database"),
+        ("DROP TABLE item, handle, metadatavalue, resourcepolicy", "", "not a DSpace database"),
+        ("DROP TABLE bundle2bitstream", "", "tables are missing: bundle2bitstream"),
+        ("ALTER TABLE bitstream DROP internal_id", "", "table bitstream lacks internal_id"),
         ("SELECT 1", "?embargo=dc.date.lifted", "no metadata field dc.date.lifted"),
         ("SELECT 1", "?timezone=Oslo", "not a time zone"),
     ],

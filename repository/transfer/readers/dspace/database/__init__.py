@@ -4,10 +4,17 @@ from collections.abc import Iterator
 
 from repository.transfer.readers import databases
 from repository.transfer.readers.databases import Address
-from repository.transfer.readers.dspace.database import containers, items, people
+from repository.transfer.readers.dspace import next_steps
+from repository.transfer.readers.dspace.database import (
+    containers,
+    counts,
+    identifiers,
+    items,
+    people,
+)
 from repository.transfer.readers.dspace.database.collection_context import CollectionContext
 from repository.transfer.readers.dspace.database.site import Site
-from repository.transfer.records import Expected, Record
+from repository.transfer.records import Record, SiteRecord
 from repository.transfer.sources import Options, Source
 
 
@@ -19,10 +26,17 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     address = Address.of(source, "embargo|terms|store[0-9]+|host|sslmode")
     with databases.postgresql(source, address) as database:
         site = Site(database, address, source.name, options)
-        yield Expected(items=items.count(site))
-        yield from people.records(site)
         homes = CollectionContext(site)
+        # These are all read before any is loaded, so that an error in them changes nothing.
+        yield from [*counts.records(site), *identifiers.sequences(site)]
+        yield SiteRecord(place=site.name, settings={"handle_prefix": site.handle_prefix})
+        yield from people.records(site)
         yield from containers.records(site, homes)
         yield from containers.defaults(site, homes)
+        yield from identifiers.earlier_versions(site)
         yield from items.records(site, homes)
         yield from site.notices()
+        yield from site.config.assumptions(options.institution, site.handle_prefix)
+        host = address.site if "site" in address.settings else ""
+        profile = "dspace4" if "discoverable" in site.columns["item"] else "dspace"
+        yield from next_steps.after_any_import(site.config, host, profile)

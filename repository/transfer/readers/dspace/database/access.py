@@ -1,5 +1,6 @@
 """Who may do what with one item and its files."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.utils import timezone
@@ -9,12 +10,11 @@ from repository.access.entries import only_for
 from repository.models import Status
 from repository.transfer.readers.databases import Row
 from repository.transfer.readers.dspace import fields
-from repository.transfer.readers.dspace.database.site import Action, Site
-from repository.transfer.records import Audience, RuleRecord
+from repository.transfer.readers.dspace.database.schema import Action
+from repository.transfer.readers.dspace.database.site import Site
+from repository.transfer.records import Audience, FileRecord, RuleRecord
 
 _PRIVILEGES = {Action.WRITE: (p.EDIT_ITEM,), Action.ADMIN: (p.EDIT_ITEM, p.DELETE_ITEM)}
-#: An embargo leaves these bundles as they are.
-_NEVER_EMBARGOED = ("LICENSE", "METADATA", "CC-LICENSE")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Access:
         )
         # A 1.x embargo is the absence of policies, and a date in a field of the site's choice.
         is_held = self.embargo and (self.status == Status.DRAFT or not readers)
-        if is_held and name not in _NEVER_EMBARGOED:
+        if is_held and name not in fields.NEVER_EMBARGOED:
             readers = self._after_embargo(readers)
         elif not readers:
             self.site.remarks["Files closed for good, with no read policy or embargo date"] += 1
@@ -52,13 +52,26 @@ class Access:
     def rules(self, *, listed: bool) -> list[RuleRecord]:
         # Before that, the policies are the submitter's and reviewers', who hold them here anyway.
         grants = self.site.grants(self.policies, _PRIVILEGES) if self.status == Status.LIVE else []
-        if not listed:
-            self.site.remarks[
-                "Items that were not discoverable, which the DSpace, Omeka and NNELS APIs and "
-                "OAI-PMH list to their readers"
-            ] += 1
         hiding = [] if listed else only_for(p.DISCOVER_ITEM, [])
         return [*grants, *(RuleRecord(e.privilege, e.who, e.granted) for e in hiding)]
+
+    def widenings(self, bundle: list[Row] | None, files: list[FileRecord]) -> Iterator[str]:
+        """Say in which ways the item is more open here. `bundle` has the policies of ORIGINAL."""
+        audiences = self.site.audiences
+        if self.status == Status.LIVE:
+            writers = set(audiences(self.policies, Action.WRITE))
+            if any(not each.start for each in writers - set(self.staff)):
+                yield "Items on which those with a WRITE policy may now also change the rules"
+        if bundle is None or self.status == Status.DRAFT:
+            return
+        readers = self._readers(bundle, Action.DEFAULT_FILE_READ)
+        if fields.is_open(readers) or set(readers) >= set(self.item_readers()) - set(self.staff):
+            return
+        # The collection's defaults close a new file too, unless a file here is exempt from them.
+        defaults = {*audiences(self.defaults, Action.DEFAULT_FILE_READ), *self.staff}
+        is_exempt = any(not set(file.readers or ()) <= defaults for file in files)
+        if is_exempt or not defaults <= {*readers, *self.staff}:
+            yield "Items whose ORIGINAL bundle was restricted, which a file added here will not be"
 
     def _readers(self, policies: list[Row], default: Action) -> list[Audience]:
         audiences = self.site.audiences

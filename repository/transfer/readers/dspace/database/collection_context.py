@@ -1,7 +1,8 @@
 """What each collection means for the items in it."""
 
 from repository.transfer.readers.databases import Row, grouped, ids
-from repository.transfer.readers.dspace.database.site import Action, Kind, Site
+from repository.transfer.readers.dspace.database.schema import Action, Kind
+from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import Audience, Identity
 
 _STEPS = (1, 2, 3)
@@ -10,14 +11,15 @@ _ROLES = {"reviewer": 1, "editor": 2, "finaleditor": 3}
 
 
 class CollectionContext:
-    """All by collection id."""
+    """Each attribute is a mapping by collection id, unless its comment says otherwise."""
 
     def __init__(self, site: Site) -> None:
         self._site, each = site, site.database.each
         steps = ", ".join(f"workflow_step_{step}" for step in _STEPS)
         rows = site.database.rows(f"SELECT collection_id, {steps} FROM collection")
         numbers = ids(rows, "collection_id")
-        self.identities: dict[int, Identity] = site.identities(Kind.COLLECTION, numbers)
+        self.named = site.identities(Kind.COLLECTION, numbers)
+        self.identities: dict[int, Identity] = self.named.own
         self.policies = site.policies(Kind.COLLECTION, numbers)
         self.links = grouped(each("community2collection", "id"), "collection_id")
         #: By community id.

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from repository.access import privileges as p
+from repository.models import Collection, Community
 from repository.transfer.readers.databases import Row, ids
 from repository.transfer.readers.dspace import fields
 from repository.transfer.readers.dspace.database.collection_context import CollectionContext
-from repository.transfer.readers.dspace.database.site import Action, Kind, Site
+from repository.transfer.readers.dspace.database.schema import Action, Kind
+from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import (
     NO_GROUP,
     CollectionRecord,
@@ -27,8 +29,10 @@ _PRIVILEGES = {
 def records(site: Site, homes: CollectionContext) -> Iterator[Record]:
     rows = list(site.database.each("community", "community_id"))
     communities = site.identities(Kind.COMMUNITY, ids(rows, "community_id"))
-    yield from _communities(site, homes, rows, communities)
-    yield from _collections(site, homes, communities)
+    yield from _communities(site, homes, rows, communities.own)
+    yield from communities.alias_records(Community, site.name)
+    yield from _collections(site, homes, communities.own)
+    yield from homes.named.alias_records(Collection, site.name)
 
 
 def defaults(site: Site, homes: CollectionContext) -> Iterator[Record]:
@@ -51,18 +55,19 @@ def _communities(
     for row in rows:
         number = row["community_id"]
         place, policies = f"community {number}", homes.community_policies[number]
-        if not fields.is_open(site.audiences(policies)):
-            yield fields.community_notice(place)
         admin = _on_duty(site, row.get("admin"), policies, Action.ADMIN)
         if _unless_of(policies, {admin}, Action.WRITE, Action.ADD, Action.ADMIN):
             site.remarks["Communities where only the administrators keep a right to edit"] += 1
-        yield CommunityRecord(
+        record = CommunityRecord(
             place=place,
             identity=identities[number],
             parent=identities.get(homes.parents.get(number, -1)),
             administrators=site.group(admin) or NO_GROUP,
             **_container(site, row),
         )
+        if not fields.is_open(site.audiences(policies)):
+            yield fields.community_notice(record)
+        yield record
 
 
 def _collections(
@@ -107,7 +112,7 @@ def _collection(site: Site, homes: CollectionContext, row: Row) -> CollectionRec
 
 
 def _on_duty(site: Site, group: int | None, policies: list[Row], action: Action) -> int | None:
-    """A staff group, unless the policies do not give it its right."""
+    """Return a staff group, unless the policies do not give it its right."""
     if group is None:
         return None
     own = site.audiences((row for row in policies if row["epersongroup_id"] == group), action)
@@ -118,7 +123,7 @@ def _on_duty(site: Site, group: int | None, policies: list[Row], action: Action)
 
 
 def _unless_of(policies: list[Row], groups: set[int | None], *actions: Action) -> list[Row]:
-    """The policies for these actions that are for anyone but these groups."""
+    """Keep the policies for these actions that are for anyone but these groups."""
     named = groups - {None}
     return [r for r in policies if r["action_id"] in actions and r["epersongroup_id"] not in named]
 

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from operator import itemgetter
 
-from repository.models import Status
+from repository.models import Item, Status
 from repository.models.files import ORIGINAL
 from repository.transfer.readers.databases import Row, ids
 from repository.transfer.readers.dspace import fields
 from repository.transfer.readers.dspace.database.access import Access
 from repository.transfer.readers.dspace.database.collection_context import CollectionContext
-from repository.transfer.readers.dspace.database.site import Action, Kind, Site
+from repository.transfer.readers.dspace.database.schema import Action, Kind
+from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import (
     Audience,
     BundleRecord,
@@ -17,12 +18,7 @@ from repository.transfer.records import (
     ItemRecord,
     Record,
     Submission,
-    Value,
 )
-
-
-def count(site: Site) -> int:
-    return site.database.count("item") - len(_templates(site))
 
 
 def _templates(site: Site) -> set[int]:
@@ -35,23 +31,26 @@ def records(site: Site, homes: CollectionContext) -> Iterator[Record]:
         rows = [row for row in rows if row["item_id"] not in templates]
         batch = _Batch(site, homes, ids(rows, "item_id"))
         yield from map(batch.item, rows)
+        yield from batch.named.alias_records(Item, site.name)
         for number in filter(batch.reviews.get, sorted(batch.identities)):
             yield Submission(place=f"item {number}", item=batch.identities[number])
 
 
 class _Batch:
-    """All that belongs to some hundreds of items, read in one query for each table."""
+    """Reads all that belongs to some hundreds of items, in one query for each table."""
 
     def __init__(self, site: Site, homes: CollectionContext, numbers: set[int]) -> None:
         related = site.database.related
         self.site, self.homes = site, homes
-        self.identities = site.identities(Kind.ITEM, numbers)
+        self.named = site.identities(Kind.ITEM, numbers)
+        self.identities = self.named.own
         self.values = site.values(numbers)
         self.policies = site.policies(Kind.ITEM, numbers)
         self.mappings = related("collection2item", "item_id", numbers, "id")
         self.drafts = related("workspaceitem", "item_id", numbers, "item_id")
         self.reviews = related("workflowitem", "item_id", numbers, "item_id")
         self.reviews |= site.related_if_any("cwf_workflowitem", "item_id", numbers)
+        self.versions = site.related_if_any("versionitem", "item_id", numbers)
         self.bundle_links = related("item2bundle", "item_id", numbers, "id")
         bundles = _linked(self.bundle_links, "bundle_id")
         self.bundles = related("bundle", "bundle_id", bundles, "bundle_id")
@@ -72,6 +71,9 @@ class _Batch:
             site.remarks["Items whose bundles of one name were merged into the first"] += 1
         access = self._access(number, status, next(iter(collections), 0))
         submitter = site.user(row["submitter_id"])
+        files = [file for bundle in bundles for file in self._files(bundle, access)]
+        self._note_widenings(number, access, bundles, files)
+        listed = row.get("discoverable") is not False
         return ItemRecord(
             place=f"item {number}",
             identity=self.identities[number],
@@ -80,24 +82,35 @@ class _Batch:
             # DSpace takes a submitter's rights away when it archives the item.
             owner=submitter if status == Status.DRAFT else None,
             submitter=None if status == Status.DRAFT else submitter,
-            created=fields.date(_text(values, "dc.date.accessioned")),
+            created=fields.date(fields.first_text(values, "dc.date.accessioned")),
             modified=site.moment(row["last_modified"]),
             values=values,
             bundles=[BundleRecord(each["name"] or ORIGINAL, each["bundle_id"]) for each in bundles],
-            files=[file for bundle in bundles for file in self._files(bundle, access)],
+            files=files,
             readers=access.item_readers(),
-            rules=access.rules(listed=row.get("discoverable") is not False),
+            rules=access.rules(listed=listed),
+            columns=_columns(status, listed=listed),
         )
+
+    def _note_widenings(
+        self, number: int, access: Access, bundles: list[Row], files: list[FileRecord]
+    ) -> None:
+        originals = (self.bundle_policies[b["bundle_id"]] for b in bundles if b["name"] == ORIGINAL)
+        remarks = list(access.widenings(next(originals, None), files))
+        if self.reviews[number] and not fields.is_open(access.item_readers()):
+            remarks.append("Restricted items in review that their reviewers can read for good")
+        for remark in remarks:
+            self.site.widened[remark].append(self.identities[number].handle or f"item {number}")
 
     def _status(self, row: Row) -> str:
         if row["withdrawn"]:
             return Status.SUSPENDED
         if row["in_archive"]:
             return Status.LIVE
-        # From DSpace 3 on, a version that a newer one replaced keeps only its handle.
+        # From DSpace 3 on, a version that a newer one replaced is neither of those.
         number = row["item_id"]
         is_pending = self.drafts[number] or self.reviews[number]
-        was_archived = self.identities[number].handle and not is_pending
+        was_archived = (self.identities[number].handle or self.versions[number]) and not is_pending
         return Status.ARCHIVED if was_archived else Status.DRAFT
 
     def _access(self, number: int, status: str, home: int) -> Access:
@@ -109,8 +122,8 @@ class _Batch:
         if self.reviews[number]:
             groups = homes.reviewers.get(home, {}).values()
             staff += (Audience(group=site.group(each)) for each in groups)
-        terms = _text(values, site.terms_field) if status == Status.DRAFT else ""
-        embargo = terms or _text(values, site.lift_field)
+        terms = fields.first_text(values, site.terms_field) if status == Status.DRAFT else ""
+        embargo = terms or fields.first_text(values, site.lift_field)
         return Access(site, status, self.policies[number], homes.policies[home], staff, embargo)
 
     def _files(self, bundle: Row, access: Access) -> Iterator[FileRecord]:
@@ -132,10 +145,12 @@ class _Batch:
             yield file
 
 
+def _columns(status: str, *, listed: bool) -> dict[str, bool]:
+    if status == Status.ARCHIVED:
+        return {"superseded": True}
+    # DSpace gave harvesters a deleted record for a withdrawn item, whatever its policies.
+    return {"was_public": True} if status == Status.SUSPENDED and listed else {}
+
+
 def _linked(links: dict[int, list[Row]], column: str) -> set[int]:
     return {number for rows in links.values() for number in ids(rows, column)}
-
-
-def _text(values: list[Value], name: str) -> str:
-    texts = (v.text.strip() for v in values if ".".join(filter(None, v.field[:3])) == name)
-    return next(texts, "")

@@ -1,18 +1,23 @@
-"""What all parts of a DSpace database refer to: identities, fields, policies and files."""
+"""The identities, fields, policies and files to which all parts of a DSpace database refer."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from datetime import datetime
-from enum import IntEnum
 from pathlib import Path
+from typing import NamedTuple
 from uuid import NAMESPACE_URL, uuid5
 
 from repository.access import who
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
+from repository.models.base import Numbered
 from repository.transfer.readers import databases
 from repository.transfer.readers.databases import Address, Database, Row, grouped, ids
 from repository.transfer.readers.dspace import fields
+from repository.transfer.readers.dspace.config import Config
+from repository.transfer.readers.dspace.database import schema
+from repository.transfer.readers.dspace.database.schema import Action, Kind
 from repository.transfer.records import (
+    AliasesRecord,
     Audience,
     Content,
     FileRecord,
@@ -28,41 +33,34 @@ ANONYMOUS, ADMINISTRATOR = 0, 1
 BUILT_IN_GROUPS = {ANONYMOUS: EVERYONE_GROUP, ADMINISTRATOR: ADMINISTRATORS_GROUP}
 
 
-class Kind(IntEnum):
-    """`resource_type_id`"""
+class Identities(NamedTuple):
+    #: Each object has one, by its number.
+    own: dict[int, Identity]
+    #: For each further handle, this is the object that it names.
+    aliases: dict[str, Identity]
 
-    BITSTREAM = 0
-    BUNDLE = 1
-    ITEM = 2
-    COLLECTION = 3
-    COMMUNITY = 4
-
-
-class Action(IntEnum):
-    """`action_id`"""
-
-    READ = 0
-    WRITE = 1
-    ADD = 3
-    DEFAULT_FILE_READ = 9
-    DEFAULT_ITEM_READ = 10
-    ADMIN = 11
-    #: What DSpace 4 turns READ into for as long as an item is withdrawn.
-    WITHDRAWN_READ = 12
+    def alias_records(self, model: type[Numbered], place: str) -> Iterator[Record]:
+        if self.aliases:
+            yield AliasesRecord(place=place, model=model, owners=self.aliases)
 
 
 class Site:
     def __init__(self, database: Database, address: Address, name: str, options: Options) -> None:
         self.columns = database.columns()
-        _check_version(self.columns, name)
+        schema.validate(self.columns, name)
         self.database = database
         self.name = name
         self.host, self.zone = address.site, address.zone
-        self.lift_field = address.settings.get("embargo", "")
-        self.terms_field = address.settings.get("terms", "")
-        self.stores = _stores(address, options)
+        self.config = Config(options.config)
+        named = [address.settings.get(setting, "") for setting in ("embargo", "terms")]
+        self.lift_field = named[0] or self.config.lift_field
+        self.terms_field = named[1] or self.config.terms_field
+        self.stores = self.config.stores | _stores(address, options)
+        self.handle_prefix = self.config.handle_prefix or self._newest_prefix()
         #: How often each warning applies. They are given once, at the end.
         self.remarks: Counter[str] = Counter()
+        #: For each way in which something is more open here, these are the items that it affects.
+        self.widened: defaultdict[str, list[str]] = defaultdict(list)
         schemas = self._by_id("metadataschemaregistry", "metadata_schema_id")
         self.fields = {
             number: (
@@ -71,14 +69,21 @@ class Site:
                 row["qualifier"],
             )
             for number, row in self._by_id("metadatafieldregistry", "metadata_field_id").items()
-            if row["element"]
+            if row["element"] and row["metadata_schema_id"] in schemas
         }
         self.formats = self._by_id("bitstreamformatregistry", "bitstream_format_id")
         #: The links to each group's subgroups.
         self.nested = grouped(database.each("group2group", "id"), "parent_id")
         names = {".".join(filter(None, field)) for field in self.fields.values()}
-        if unknown := {self.lift_field, self.terms_field} - names - {""}:
+        if unknown := set(named) - names - {""}:
             raise Unreadable(f"{name} has no metadata field {min(unknown)}.")
+        if unknown := {self.lift_field, self.terms_field} - names - {""}:
+            self.remarks["Embargo fields of dspace.cfg that the database lacks"] = len(unknown)
+
+    def _newest_prefix(self) -> str:
+        query = "SELECT handle FROM handle WHERE handle LIKE '_%%/%%' ORDER BY handle_id DESC"
+        newest = self.database.rows(f"{query} LIMIT 1")
+        return str(newest[0]["handle"]).partition("/")[0] if newest else ""
 
     def _by_id(self, table: str, key: str) -> dict[int, Row]:
         return {row[key]: row for row in self.database.each(table, key)}
@@ -86,12 +91,14 @@ class Site:
     def related_if_any(
         self, table: str, column: str, keys: set[int]
     ) -> defaultdict[int, list[Row]]:
-        """For a table that only some sites have."""
+        """Do as `Database.related` does, for a table that only some sites have."""
         return self.database.related(table, column, keys if table in self.columns else (), column)
 
     def notices(self) -> Iterator[Record]:
         for remark, count in self.remarks.items():
             yield Notice(place=self.name, message=f"{remark}: {count}.")
+        for remark, names in self.widened.items():
+            yield Notice(place=self.name, message=f"{remark}: {', '.join(names)}.")
 
     # Users and groups get uuids here, so that rules can name them before they are loaded.
 
@@ -116,16 +123,18 @@ class Site:
             )
         return found
 
-    def identities(self, kind: Kind, numbers: Collection[int]) -> dict[int, Identity]:
-        handles = self.database.related(
+    def identities(self, kind: Kind, numbers: Collection[int]) -> Identities:
+        """An object's own handle is its first, but that of a version gives way to a plain one."""
+        rows = self.database.related(
             "handle", "resource_id", numbers, "handle_id", resource_type_id=int(kind)
         )
-        found = {}
+        found = Identities({}, {})
         for number in numbers:
-            first, *others = [row["handle"] or "" for row in handles[number]] or [""]
-            found[number] = Identity(dspace_id=number, handle=first, site=self.host)
-            if others:
-                self.remarks[f"Further handles of {first} that are not kept"] = len(others)
+            handles = [row["handle"] for row in rows[number] if row["handle"]]
+            handles.sort(key=lambda handle: bool(fields.VERSIONED.search(handle)))
+            first, *others = handles or [""]
+            found.own[number] = Identity(dspace_id=number, handle=first, site=self.host)
+            found.aliases.update(dict.fromkeys(others, found.own[number]))
         return found
 
     def values(self, items: Collection[int]) -> defaultdict[int, list[Value]]:
@@ -169,7 +178,7 @@ class Site:
     def grants(
         self, policies: list[Row], privileges: dict[Action, tuple[str, ...]]
     ) -> list[RuleRecord]:
-        """Rules for the policies that let someone change things."""
+        """Make rules of the policies that let someone change things."""
         rules = []
         for action, granted in privileges.items():
             for audience in self.audiences(policies, action):
@@ -229,12 +238,3 @@ def _stores(address: Address, options: Options) -> dict[int, Path]:
                 raise Unreadable(f"There is no folder at {folder}, which {setting} names.")
             stores[int(setting.removeprefix("store"))] = Path(folder)
     return stores
-
-
-def _check_version(columns: dict[str, set[str]], name: str) -> None:
-    if not {"item", "metadatavalue", "resourcepolicy", "handle"} <= columns.keys():
-        raise Unreadable(f"{name} is not a DSpace database, or this account may not read it.")
-    if "item_id" not in columns["metadatavalue"]:
-        raise Unreadable(
-            f"{name} is of DSpace 5 or later, whose tables differ. Import its AIPs instead."
-        )
