@@ -31,6 +31,7 @@ _PASSED_ON = ("public", "collection", "files", "download", "key", "separator", "
 
 class Command(RepositoryCommand):
     help = "Import a file, a folder, an archive, a live Omeka site or a legacy database."
+    example = "items.csv --collection Maps --dry-run"
     failure_status = 2
 
     def add_arguments(self, parser: CommandParser) -> None:

@@ -99,7 +99,7 @@ def test_an_empty_database_beside_stored_files_is_not_verified(institution, own_
     assert failure.value.returncode == 2
 
 
-@pytest.mark.parametrize("name", [name for name, each in own_commands().items() if each.example])
+@pytest.mark.parametrize("name", own_commands())
 def test_help_has_an_example_that_parses_and_none_of_djangos_options(name):
     command = own_commands()[name]
     parser = command.create_parser("dragoman", name)
