@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import ChainMap
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
@@ -17,6 +18,9 @@ from repository.models import AccessClass, FileGate, Item, RuleCondition
 from repository.mounts import mount_table
 from repository.snapshots import snapshot
 
+#: Gives an item's values, which are read only if a rule depends on them.
+Texts = Callable[[], Sequence[Text]]
+
 _NAMING = {
     RuleCondition.Kind.USER: who.user,
     RuleCondition.Kind.GROUP: who.group,
@@ -24,11 +28,31 @@ _NAMING = {
 }
 
 
-def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | None = None) -> None:
+def classify(item: Item, texts: Texts, saver: Actor | None = None) -> None:
     """Set the item's access class. Call it in the transaction that saves the item.
 
     Scripts can ask about whoever is saving; without a `saver`, they ask about the owner.
     """
+    classify_all([(item, texts)], saver)
+
+
+def classify_all(items: Sequence[tuple[Item, Texts]], saver: Actor | None = None) -> None:
+    """As `classify`, for some items of one institution.
+
+    Each new class outdates the snapshot of them all, so that is read only once.
+    """
+    if not items:
+        return
+    institution_id = items[0][0].institution_id
+    known = ChainMap({}, _class_ids(institution_id))
+    for item, texts in items:
+        facts = _facts_of(item, texts, saver)
+        if (class_id := known.get(facts)) is None:
+            class_id = known[facts] = _intern(AccessClass, institution_id, facts.stored())
+        item.access_class_id = class_id
+
+
+def _facts_of(item: Item, texts: Texts, saver: Actor | None) -> AccessFacts:
     situation = AccessFacts(
         collection_id=item.collection_id,
         status=str(item.status),
@@ -46,8 +70,7 @@ def classify(item: Item, texts: Callable[[], Sequence[Text]], saver: Actor | Non
             scripts=_true_scripts(conditions, root, item, user),
             named=_named_people(conditions, root),
         )
-    known = _class_ids(item.institution_id).get(situation)
-    item.access_class_id = known or _intern(AccessClass, item.institution_id, situation.stored())
+    return situation
 
 
 def gate_for(institution_id: int, entries: Sequence[Entry]) -> int | None:

@@ -1,17 +1,12 @@
 """Writing many rows, without the ORM's work for each value."""
 
-import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar
 from functools import lru_cache, partial
 from itertools import chain, count
 from operator import attrgetter, countOf, itemgetter
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connection, connections, models
-from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db import connection, models
 from django.db.backends.sqlite3.base import SQLiteCursorWrapper
 
 from repository.db.sql import Row, prepare_statements
@@ -23,8 +18,6 @@ ROWS_PER_STATEMENT = (1000, 100)
 MOST_PARAMETERS = 32_766
 
 _BLANKS = {None: "NULL", False: "FALSE", "": "''"}
-
-_Write = Callable[[BaseDatabaseWrapper], None]
 
 
 def insert(
@@ -46,18 +39,12 @@ def insert(
     if replacing:
         changes = ", ".join(f"{quote(c)} = excluded.{quote(c)}" for c in columns)
         ending = f" ON CONFLICT ({', '.join(map(quote, replacing))}) DO UPDATE SET {changes}"
-    write: _Write
     if connection.vendor == "postgresql" and len(rows) >= ROWS_WORTH_COPYING and not replacing:
-        write = partial(_copy, target, rows)
+        _copy(target, rows)
     else:
         # With its usual ABORT, SQLite copies each page that it changes, to undo the statement.
         verb = "INSERT OR FAIL" if connection.vendor == "sqlite" else "INSERT"
-        statements = _statements(f"{verb} INTO {target}", *_less_blank_columns(rows), ending)
-        write = partial(_execute, list(statements))
-    if queue := _queue.get():
-        queue.add(write)
-    else:
-        write(connections[DEFAULT_DB_ALIAS])
+        _execute(_statements(f"{verb} INTO {target}", *_less_blank_columns(rows), ending))
 
 
 def insert_instances(model: type[models.Model], rows: Sequence[models.Model]) -> None:
@@ -131,71 +118,22 @@ class _PlainCursor(SQLiteCursorWrapper):
         return query.replace("%s", "?")
 
 
-def _execute(statements: Iterable[tuple[str, Row]], database: BaseDatabaseWrapper) -> None:
-    with database.cursor() as cursor:
-        if database.vendor == "sqlite":
-            cursor.cursor = database.connection.cursor(_PlainCursor)
+def _execute(statements: Iterable[tuple[str, Row]]) -> None:
+    with connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.cursor = connection.connection.cursor(_PlainCursor)
         else:
             prepare_statements(cursor)
         for statement, values in statements:
             cursor.execute(statement, values)
 
 
-def _copy(target: str, rows: Sequence[Row], database: BaseDatabaseWrapper) -> None:
+def _copy(target: str, rows: Sequence[Row]) -> None:
     statement = f"COPY {target} FROM STDIN"
-    with database.wrap_database_errors, database.cursor() as cursor, cursor.copy(statement) as copy:
+    with (
+        connection.wrap_database_errors,
+        connection.cursor() as cursor,
+        cursor.copy(statement) as copy,
+    ):
         for row in rows:
             copy.write_row(row)
-
-
-class _Queue:
-    """Writes that another thread does in order, on the connection of the thread that made it."""
-
-    def __init__(self, worker: ThreadPoolExecutor) -> None:
-        self.worker = worker
-        self.database = connections[DEFAULT_DB_ALIAS]
-        self.owner = threading.current_thread()
-        self.last: Future[None] | None = None
-
-    def add(self, write: _Write) -> None:
-        self.last = self.worker.submit(self._after, self.last, write)
-
-    def wait(self) -> None:
-        """Until all are done. Raises the error of the first that failed."""
-        if self.last:
-            self.last.result()
-
-    def in_turn(self, execute: Callable[..., Any], *arguments: Any) -> Any:
-        """An execute wrapper, by which any other statement comes after the writes."""
-        if threading.current_thread() is self.owner:
-            self.wait()
-        return execute(*arguments)
-
-    def _after(self, previous: Future[None] | None, write: _Write) -> None:
-        if previous:
-            previous.result()
-        write(self.database)
-
-
-_queue: ContextVar[_Queue | None] = ContextVar("inserts", default=None)
-
-
-@contextmanager
-def inserting_behind() -> Iterator[None]:
-    """Within the block, `insert` returns at once, and the next rows are made while it works.
-
-    Any other statement waits for it, as does the block's end, and raises its error. So the block
-    must lie within one transaction, and hold no savepoint.
-    """
-    connection.inc_thread_sharing()
-    try:
-        with ThreadPoolExecutor(1) as worker:
-            token = _queue.set(queue := _Queue(worker))
-            try:
-                with connection.execute_wrapper(queue.in_turn):
-                    yield
-                queue.wait()
-            finally:
-                _queue.reset(token)
-    finally:
-        connection.dec_thread_sharing()

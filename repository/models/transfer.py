@@ -25,6 +25,7 @@ class Origin(models.Model):
     digest = models.TextField(blank=True, help_text="Of the record as last loaded, or blank.")
     status = models.CharField(max_length=16, blank=True, help_text="As the source last gave it.")
     loaded = models.DateTimeField(null=True, help_text="Later changes to the item were made here.")
+    source = models.CharField(max_length=16, blank=True, help_text="Shared by one source's items.")
 
     item = _subject("Item")
     collection = _subject("Collection")

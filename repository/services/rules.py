@@ -9,7 +9,7 @@ from repository import snapshots, validators
 from repository.access import privileges as p
 from repository.access import scripts, who
 from repository.access.actors import Actor
-from repository.access.classes import classify
+from repository.access.classes import classify_all
 from repository.access.entries import Entry, Scope
 from repository.access.rulebook import Securable, conditions_of, lists_of
 from repository.errors import Invalid
@@ -162,10 +162,10 @@ def reclassify(items: QuerySet[Item]) -> None:
     for batch in batches(items):
         texts = text_records.of_items(batch, with_hidden=True)
         moves: dict[int, list[int]] = {}
-        for item in Item.objects.filter(pk__in=batch):
-            before = item.access_class_id
-            classify(item, texts[item.pk].copy)
-            if item.access_class_id != before:
+        before = {item: item.access_class_id for item in Item.objects.filter(pk__in=batch)}
+        classify_all([(item, texts[item.pk].copy) for item in before])
+        for item, class_id in before.items():
+            if item.access_class_id != class_id:
                 moves.setdefault(item.access_class_id, []).append(item.pk)
         for class_id, moved in moves.items():
             Item.objects.filter(pk__in=moved).update(access_class_id=class_id)

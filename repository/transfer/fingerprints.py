@@ -5,10 +5,13 @@ A later run writes only those parts, so whatever else was changed here meanwhile
 A digest is a list of `name:hash`, with one entry for each field that differs from its default.
 So a record, or anything inside one, can gain a field with a default and keep its digest. Do not
 rename a field or change a default. The digests of release 1.0.0 are still understood.
+
+A record's columns, files and terms also have an entry each, with a dot in its name, so that a
+change to one of them leaves the others alone.
 """
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Set
 from functools import cache, lru_cache
 from hashlib import blake2b
 from typing import Any, NamedTuple
@@ -16,7 +19,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from repository.transfer.parsing import scalars
-from repository.transfer.records import ItemRecord, Record
+from repository.transfer.records import FileRecord, ItemRecord, Record
 from repository.transfer.released_fields import released_fields
 
 #: The parts that release 1.0.0 gave an empty hash.
@@ -43,25 +46,50 @@ def parts_of(record: Record) -> dict[str, str]:
         if files := record.files:
             parts["file_list"] = repr([(f.omeka_id, f.dspace_id, f.path or f.name) for f in files])
             parts["file_readers"] = text_of([f.readers for f in files])
+    if "columns" in parts or "files" in parts or "terms" in parts:
+        parts.update(_subparts(record))
     return parts
 
 
+def changed_columns(columns: Mapping[str, Any], parts: Set[str]) -> dict[str, Any]:
+    """Select those of a record's columns that are among its changed parts."""
+    return {name: value for name, value in columns.items() if f"columns.{name}" in parts}
+
+
+def details_part(file: FileRecord) -> str:
+    """Name the part that stands for all that is said of a file, but for its bytes and readers."""
+    details = dataclasses.replace(file, content=None, size=None, md5="", readers=None)
+    return f"files.{mark(text_of(details), size=4)}"
+
+
+def bytes_part(file: FileRecord) -> str:
+    address = file.content and file.content.stamp
+    return f"files.{mark(repr((file.path or file.name, address, file.size, file.md5)), size=4)}"
+
+
+def term_part(uuid: str) -> str:
+    return f"terms.{mark(uuid)}"
+
+
 def digest(parts: dict[str, str]) -> str:
-    return " ".join([f"{name}:{mark(text)}" for name, text in parts.items()]) or ":"
+    return " ".join([f"{name}:{text and mark(text)}" for name, text in parts.items()]) or ":"
 
 
 def changed(record: Record, earlier: str) -> set[str]:
     """Name the parts that differ from those of an earlier digest. Without one, all do."""
     if not earlier:
-        return {*_shape(record).defaults, *_summaries(record)}
+        return {*_shape(record).defaults, *_summaries(record), *parts_of(record)}
     now = _marks(positional(record) if is_positional(earlier) else of(record), record)
     before = _marks(earlier, record)
-    return {name for name in now.keys() | before.keys() if now.get(name) != before.get(name)}
+    parts = {name for name in now.keys() | before.keys() if now.get(name) != before.get(name)}
+    if is_positional(earlier):
+        parts.update(name for name, _ in _subparts(record) if name.partition(".")[0] in parts)
+    return parts
 
 
 def is_unchanged(record: Record, now: str, earlier: str) -> bool:
     """Tell whether a record, whose digest is `now`, is the one that had the digest `earlier`."""
-    return now == earlier or (is_positional(earlier) and positional(record) == earlier)
+    return now == earlier or (is_positional(earlier) and not changed(record, earlier))
 
 
 def is_positional(stored: str) -> bool:
@@ -71,7 +99,8 @@ def is_positional(stored: str) -> bool:
 
 def positional(record: Record) -> str:
     """Return the digest that 1.0.0 gave the record, followed by any parts that it did not know."""
-    parts, shape = parts_of(record), _shape(record)
+    parts = {name: text for name, text in parts_of(record).items() if "." not in name}
+    shape = _shape(record)
     texts = [parts.pop(name, "") or _part(name, getattr(record, name)) for name in shape.released]
     texts += [parts.pop(name, "[]") for name in _summaries(record)]
     known = ".".join(["" if text in _BLANK else mark(text) for text in texts])
@@ -134,6 +163,15 @@ def _written_fields(value: object) -> Iterator[str]:
     shape = _shape(value)
     yield from shape.released
     yield from (name for name in shape.added if getattr(value, name) != shape.defaults[name])
+
+
+def _subparts(record: Record) -> Iterator[tuple[str, str]]:
+    for name, value in getattr(record, "columns", {}).items():
+        yield f"columns.{name}", text_of(value)
+    for file in getattr(record, "files", None) or ():
+        yield from ((details_part(file), ""), (bytes_part(file), ""))
+    for term in getattr(record, "terms", ()):
+        yield term_part(term.uuid), text_of(term)
 
 
 def _summaries(record: Record) -> tuple[str, ...]:

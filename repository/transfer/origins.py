@@ -1,6 +1,7 @@
 """Which object here a source's identity stands for."""
 
 import hashlib
+import secrets
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -14,9 +15,13 @@ from repository.db import inserts
 from repository.models import Collection, Community, Group, Institution, Item, User
 from repository.models.transfer import Origin
 from repository.text import caseless, storable
-from repository.transfer.records import Identity
+from repository.transfer import fingerprints
+from repository.transfer.records import Identity, Record
 
 S = TypeVar("S", Item, Collection, Community, User, Group)
+
+#: Stands in place of the status of an item that its source has deleted.
+PRUNED = "pruned"
 
 _KEYS_PER_QUERY = 5000
 _LONGEST_KEY = 200
@@ -37,6 +42,8 @@ class Match(NamedTuple):
     status: str = ""
     #: Changes to the item after this were made here.
     loaded: datetime | None = None
+    #: The tag that an item shares with the others from its source. See `loading.pruning`.
+    source: str = ""
 
 
 def name_for(model: type[Model], identity: Identity, version: int = 1) -> Name:
@@ -68,14 +75,21 @@ def _short(key: str) -> str:
 
 
 class Origins:
-    def __init__(self, institution: Institution) -> None:
+    def __init__(self, institution: Institution, source_name: str = "") -> None:
         self.institution = institution
+        self._named = fingerprints.mark(storable(source_name), size=4)
+        #: The tag for the items that this run creates.
+        self.source = self._named + secrets.token_hex(4)
+
+    def has_its_name(self, tag: str) -> bool:
+        """Tell whether the source with this tag had the same file name or address as this one."""
+        return tag.startswith(self._named)
 
     def match(self, model: type[Model], names: Sequence[Name]) -> list[Match | None]:
         """For each name, the object that was imported under it."""
         keys = [key for name in names for key in name.keys]
         known: defaultdict[str, dict[str, Match]] = defaultdict(dict)
-        columns = ("key", "site", subject(model), "digest", "status", "loaded")
+        columns = ("key", "site", subject(model), *Match._fields[1:])
         for key, site, *match in self._rows(keys, *columns):
             if match[0] is not None:
                 known[key][site] = Match(*match)
@@ -104,12 +118,26 @@ class Origins:
         columns = ("institution_id", "key", "site", f"{subject(model)}_id", *Match._fields[1:])
         ready = cache(connection.ops.adapt_datetimefield_value)
         rows = [
-            (self.institution.pk, key, name.site, *match[:-1], ready(match.loaded))
+            (self.institution.pk, key, name.site, *match[:-2], ready(match.loaded), match.source)
             for name, match in entries
             for key in name.keys
         ]
         taken = {row[:2] for row in self._rows([row[1] for row in rows], "key", "site")}
         inserts.insert(Origin, columns, [row for row in rows if row[1:3] not in taken])
+
+    def exchange(self, key: str, digest: str) -> str:
+        """Store a digest for something that has no identity, and return the one before it."""
+        origin, _ = Origin.objects.get_or_create(
+            institution=self.institution, key=key[:255], site=""
+        )
+        earlier, origin.digest = origin.digest, digest
+        if earlier != digest:
+            origin.save(update_fields=["digest"])
+        return earlier
+
+    def changes(self, record: Record, key: str) -> set[str]:
+        """Store the record's digest, and name the parts that differ from the last run's."""
+        return fingerprints.changed(record, self.exchange(key, fingerprints.of(record)))
 
     def of_purged_items(self, names: Sequence[Name]) -> QuerySet[Origin]:
         keys = [key for name in names for key in name.keys]

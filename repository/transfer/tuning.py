@@ -1,7 +1,6 @@
 """Setting the process and the database up for a large import, and tidying up after one."""
 
 import gc
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -26,16 +25,13 @@ def favouring_bulk_writes() -> Iterator[None]:
         with connection.cursor() as cursor:
             for setting in BULK_PRAGMAS:
                 cursor.execute(f"PRAGMA {setting}")
-    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    thresholds = gc.get_threshold()
     # A batch makes many small objects and no cycles, and collecting for each few is costly.
     gc.set_threshold(200_000)
-    # The thread of `inserting_behind` needs the interpreter often, but only for a moment.
-    sys.setswitchinterval(0.0002)
     try:
         yield
     finally:
         gc.set_threshold(*thresholds)
-        sys.setswitchinterval(interval)
 
 
 def settle_after_bulk_writes() -> None:
@@ -48,13 +44,15 @@ def settle_after_bulk_writes() -> None:
             cursor.execute("VACUUM (ANALYZE, SKIP_LOCKED)")
 
 
+#: A writer that waits for SQLite's lock tries again every tenth of a second.
 GAP_SECONDS = 0.11
-
-
+#: An import leaves such a gap at least this often.
 LONGEST_STRETCH_SECONDS = 1.5
 
 
 class WritePacer:
+    """Pauses between an import's transactions, so that other writers get their turn."""
+
     def __init__(self) -> None:
         self.stretch_began = self.released = time.monotonic()
 

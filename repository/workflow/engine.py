@@ -113,6 +113,8 @@ class Run:
         state.priority, state.due = task.priority, due_date(task, root, state.started)
         accepted = set(state.acceptances.values_list("user_id", flat=True)) if state.pk else set()
         complete = moderators.satisfied_by(accepted, unanimous=task.unanimous)
+        if self.edit.item.from_archive and moderators.has_unknown_groups and not accepted:
+            complete = False  # Its moderators may be in a directory that the archive did not hold.
         self._live |= task.go_live == GoLive.ARRIVAL or (
             complete and task.go_live == GoLive.ACCEPTED
         )

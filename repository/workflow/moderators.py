@@ -21,6 +21,8 @@ class Moderators:
     users: frozenset[str]
     #: Whether there are others too, through a role or a built-in group.
     open_ended: bool
+    #: Whether the task names a group that is not here.
+    has_unknown_groups: bool = False
 
     @classmethod
     def of(cls, task: Step, institution_id: int, root: Node) -> "Moderators":
@@ -28,13 +30,15 @@ class Moderators:
         ids = [*task.users, *(value.strip() for value in at_path)]
         named = [each for each in dict.fromkeys(ids) if 0 < len(each) <= LONGEST_ID]
         groups = Group.objects.filter(institution_id=institution_id, uuid__in=task.groups)
-        reached = with_subgroups(groups.values_list("pk", flat=True))
+        known = list(groups.values_list("pk", flat=True))
+        reached = with_subgroups(known)
         terms = [*map(who.user, named), *map(who.group, task.groups), *map(who.role, task.roles)]
         return cls(
             who=who.any_of(terms),
             users=frozenset([*named, *member_ids(reached)]),
             open_ended=bool(task.roles)
             or Group.objects.filter(pk__in=reached, built_in=True).exists(),
+            has_unknown_groups=len(known) < len(set(task.groups)),
         )
 
     @property

@@ -32,13 +32,13 @@ def create(actor: Actor, changes: CommunityChanges, *, parent_id: int | None = N
     require_charge_of(actor, parent_id)
     community = Community(institution=actor.institution, parent_id=parent_id)
     numbers.assign(actor.institution, [community])
-    _apply(community, changes)
+    apply_unchecked(community, changes)
     return community
 
 
 def update(actor: Actor, community_id: int, changes: CommunityChanges) -> Community:
     with for_update(actor, community_id) as community:
-        _apply(community, changes)
+        apply_unchecked(community, changes)
     return community
 
 
@@ -52,7 +52,7 @@ def move(actor: Actor, community_id: int, parent_id: int | None) -> None:
         if any(each.id == community_id for each in above):
             raise Invalid("A community cannot be put under itself or under one of its own parts.")
         community.parent_id = parent_id
-        _apply(community, CommunityChanges())
+        apply_unchecked(community, CommunityChanges())
 
 
 @contextmanager
@@ -63,7 +63,8 @@ def for_update(actor: Actor, community_id: int) -> Iterator[Community]:
         yield Community.objects.get(pk=community_id)
 
 
-def _apply(community: Community, changes: CommunityChanges) -> None:
+def apply_unchecked(community: Community, changes: CommunityChanges) -> None:
+    """Change and save a numbered community, within a write that is already allowed."""
     validators.require_short([changes.name or ""], had=[community.name])
     for column, text in asdict(changes).items():
         if text is not None:

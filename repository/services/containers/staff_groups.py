@@ -81,11 +81,18 @@ def replace_reviewers(
     one in between, which would make drafts of them.
     """
     actor.policy.require_on("CREATE_WORKFLOW")
+    if replacing:
+        collection.workflow = None
+    replace_reviewers_unchecked(collection, reviewers)
+
+
+def replace_reviewers_unchecked(collection: Collection, reviewers: Mapping[int, Group]) -> None:
+    """As `replace_reviewers`, within a write that is already allowed."""
+    if not set(reviewers) <= set(REVIEW_STEPS):
+        raise Invalid("A workflow step is 1, 2 or 3.")
     collection.review_steps.all().delete()
     ReviewStep.objects.bulk_create(
         ReviewStep(collection=collection, step=step, group=group)
         for step, group in reviewers.items()
     )
-    if replacing:
-        collection.workflow = None
     follow_review_steps(collection)

@@ -132,13 +132,17 @@ def move(edit: Edit, collection_id: int | None) -> None:
         move_unchecked(edit, collection_id)
 
 
-def move_unchecked(edit: Edit, collection_id: int | None) -> None:
-    """As `move`, when the right to do so is already settled."""
+def move_unchecked(edit: Edit, collection_id: int | None, *, submit: bool = True) -> None:
+    """As `move`, when the right to do so is already settled.
+
+    Without `submit`, the caller sees to the item's status and moderation.
+    """
     edit.item.collection_id = collection_id
     if collection_id is not None:
         edit.item.also_in.remove(collection_id)
     edit.log("changeCollection")
-    lifecycle.entered_collection(edit)
+    if submit:
+        lifecycle.entered_collection(edit)
 
 
 def set_rules(actor: Actor, item_id: int, entries: Sequence[Entry]) -> None:

@@ -97,6 +97,42 @@ def entered_collection(edit: Edit) -> None:
             set_status(edit, Status.DRAFT)
 
 
+def take_status(edit: Edit, status: str, *, moderating: bool = False) -> None:
+    """Give the item the status that its source system gives it, and end its moderation here.
+
+    With `moderating`, it is in moderation there, and the caller is to restore its tasks.
+    """
+    item = edit.item
+    if status == item.status:
+        pass
+    elif status == Status.SUSPENDED:
+        suspend(edit)
+    elif status == Status.DELETED:
+        mark_deleted(edit)
+    elif status == Status.LIVE:
+        _stop_moderation(edit)
+        go_live(edit)
+    else:
+        _leave_for(edit, status)
+    if item.moderating:
+        engine.stop(edit)
+    item.moderating = moderating
+
+
+def await_approval(edit: Edit) -> None:
+    """Start the collection's workflow afresh, but never publish the item by doing so.
+
+    If nobody is left to approve it, an item that was not public yet is a draft.
+    """
+    item, is_published = edit.item, edit.item.status in PUBLISHED
+    _stop_moderation(edit)
+    if (workflow_id := _workflow_of(item)) is not None:
+        set_status(edit, item.status if is_published else Status.MODERATING)
+        engine.start(edit, workflow_id)
+    if not item.moderating:
+        set_status(edit, Status.LIVE if is_published else Status.DRAFT)
+
+
 def withdraw_submission(edit: Edit) -> None:
     """An item that awaits approval is a draft again: now, or when it is resumed or restored."""
     _remember_instead(edit.item, {Status.MODERATING}, Status.DRAFT)
@@ -178,7 +214,7 @@ def reset(edit: Edit) -> None:
     )
 
 
-def _resume(edit: Edit) -> None:
+def resume(edit: Edit) -> None:
     # An import may say that an item is withdrawn without saying from what.
     _return_to(edit, edit.item.status_before_suspension or Status.MODERATING)
 
@@ -199,7 +235,7 @@ ACTIONS = {
         p.ARCHIVE_ITEM, {Status.ARCHIVED}, lambda edit: set_status(edit, Status.LIVE)
     ),
     "suspend": Action(p.SUSPEND_ITEM, _SHARED - {Status.SUSPENDED}, suspend),
-    "resume": Action(p.SUSPEND_ITEM, {Status.SUSPENDED}, _resume),
+    "resume": Action(p.SUSPEND_ITEM, {Status.SUSPENDED}, resume),
     "delete": Action(p.DELETE_ITEM, ITEM_STATUSES, mark_deleted),
     "restore": Action(
         p.DELETE_ITEM,

@@ -1,6 +1,7 @@
 """Taxonomies, and the terms in them."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from itertools import groupby
@@ -160,6 +161,32 @@ def delete_datum(actor: Actor, taxonomy_uuid: str, uuid: str, key: str) -> None:
     term = term_of(_writable(actor, taxonomy_uuid), uuid)
     term.data.pop(key, None)
     term.save(update_fields=["data"])
+
+
+def replace_terms_unchecked(
+    taxonomy: Taxonomy, terms: Sequence[tuple[str, str, str, dict[str, str]]]
+) -> None:
+    """Give a taxonomy just these terms, within a write that is already allowed.
+
+    Each is a uuid, its parent's uuid or a blank, a value and data. Siblings keep their order.
+    """
+    children = defaultdict(list)
+    for uuid, parent, value, data in terms:
+        children[parent].append(TaxonomyTerm(taxonomy=taxonomy, uuid=uuid, value=value, data=data))
+    keys = dict(taxonomy.terms.values_list("uuid", "pk"))
+    taxonomy.terms.all().delete()
+    # A level at a time, since a row needs its parent's key.
+    parents: Sequence[TaxonomyTerm | None] = [None]
+    while parents:
+        level = []
+        for above in parents:
+            for position, term in enumerate(children.pop(above.uuid if above else "", ())):
+                term.pk, term.parent, term.position = keys.get(term.uuid), above, position
+                term.derive_path()
+                level.append(term)
+        parents = TaxonomyTerm.objects.bulk_create(level)
+    if children:
+        raise Invalid("A term would lie below itself.")
 
 
 def datum_of(term: TaxonomyTerm, key: str) -> str:

@@ -51,14 +51,14 @@ def create(actor: Actor, changes: GroupChanges, *, group_id: str | None = None) 
     group.uuid = group_id or group.uuid
     require_unused_id(actor, group.uuid)
     numbers.assign(actor.institution, [group])
-    _apply(group, changes)
+    apply_unchecked(group, changes)
     return group
 
 
 @writing()
 def update(actor: Actor, pk: int, changes: GroupChanges) -> Group:
     group = require_manageable(actor, pk)
-    _apply(group, changes)
+    apply_unchecked(group, changes)
     return group
 
 
@@ -88,7 +88,8 @@ def require_unused_id(actor: Actor, group_id: str) -> None:
         raise Duplicate(f"The id '{group_id}' is in use.")
 
 
-def _apply(group: Group, changes: GroupChanges) -> None:
+def apply_unchecked(group: Group, changes: GroupChanges) -> None:
+    """Change and save a numbered group, within a write that is already allowed."""
     if group.pk is None or changes.name not in (None, group.name):
         _rename(group, storable(changes.name or ""))
     if changes.parent_id is not KEEP and changes.parent_id != group.parent_id:

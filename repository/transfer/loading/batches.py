@@ -9,12 +9,19 @@ from django.db import DataError, IntegrityError
 from django.utils import timezone
 
 from repository.errors import RepositoryError, Unavailable
-from repository.models import Item, Status
+from repository.models import Bitstream, Item, Status
 from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.services.content.files import base_name
 from repository.transfer import fingerprints, ledger
-from repository.transfer.loading import contents, ids, known_items, new_items, validation
+from repository.transfer.loading import (
+    contents,
+    ids,
+    known_items,
+    new_items,
+    validation,
+)
 from repository.transfer.loading.matching import Entry, Namesakes
-from repository.transfer.origins import Match, Name, name_for
+from repository.transfer.origins import PRUNED, Match, Name, name_for
 from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
@@ -106,7 +113,11 @@ class Batches:
         for file in entry.record.files or ():
             contents.receive(self.run, file, entry.record.place)
         # A file that could not be had changes the digest, so the next run tries for it again.
-        return entry._replace(digest=fingerprints.of(entry.record))
+        entry = entry._replace(digest=fingerprints.of(entry.record))
+        if match and _has_only_new_addresses(entry.record, match):
+            with self.run.attempt():
+                self.run.origins.revise(Item, entry.name, match._replace(digest=entry.digest))
+        return entry
 
     def _commit(self, entries: Sequence[Entry]) -> None:
         """Write them together, or if one is bad, one by one."""
@@ -149,20 +160,24 @@ class Batches:
         new, known = self._sorted_anew(entries)
         if new:
             items = new_items.create(self.run, self._closed_if_purged(new))
-            now = timezone.now()
-            made = (
-                (entry.name, Match(item.pk, entry.digest, entry.record.status or "", now))
-                for entry, item in zip(new, items, strict=True)
-            )
-            self.run.origins.remember(Item, made)
+            self._remember(new, items)
         for (record, name, digest), match in known:
             revision = known_items.ItemUpdate(self.run, record, match)
             revision.write()
             if not record.identity.local:
                 loaded = match.loaded if revision.was_changed_here else timezone.now()
-                status = record.status or match.status
-                self.run.origins.revise(Item, name, Match(match.pk, digest, status, loaded))
+                status = record.status or ("" if match.status == PRUNED else match.status)
+                revised = match._replace(digest=digest, status=status, loaded=loaded)
+                self.run.origins.revise(Item, name, revised)
         return new, known
+
+    def _remember(self, entries: Sequence[Entry], items: Sequence[Item]) -> None:
+        origins, now, made = self.run.origins, timezone.now(), []
+        for (record, name, digest), item in zip(entries, items, strict=True):
+            # A sheet that was exported from here is a list of edits, and has nothing to prune.
+            source = "" if record.identity.local else origins.source
+            made.append((name, Match(item.pk, digest, record.status or "", now, source)))
+        origins.remember(Item, made)
 
     def _closed_if_purged(self, entries: Sequence[Entry]) -> list[ItemRecord]:
         """The records of new items. Someone may have had a reason to purge one, so it is closed."""
@@ -185,3 +200,13 @@ class Batches:
         self._closed_if_purged(new)
         ids.foresee(self.run, [(entry.record.identity, entry.record.place) for entry in new])
         return new, known
+
+
+def _has_only_new_addresses(record: ItemRecord, match: Match) -> bool:
+    """Tell whether all that changed is the queries of URLs that lead to the same bytes."""
+    changed = fingerprints.changed(record, match.digest)
+    if not changed or not all(part.startswith("files.") for part in changed):
+        return False
+    held = set(Bitstream.objects.filter(item=match.pk).values_list("name", "blob"))
+    fetched = (file for file in record.files or () if fingerprints.bytes_part(file) in changed)
+    return all(file.blob and (base_name(file.name), file.blob.pk) in held for file in fetched)

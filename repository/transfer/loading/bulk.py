@@ -13,7 +13,7 @@ M = TypeVar("M", bound=models.Model)
 
 
 class InstanceFactory(Generic[M]):
-    """Casts unsaved instances that differ from one pattern in a few columns."""
+    """Builds unsaved instances that differ from one pattern in a few columns."""
 
     def __init__(self, pattern: M) -> None:
         self.model = type(pattern)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from repository.access.entries import Entry
+from repository.access.members import member_ids, with_subgroups
 from repository.errors import Invalid
 from repository.metadata.texts import setting
 from repository.models import (
@@ -13,14 +14,15 @@ from repository.models import (
     Group,
     Item,
     Schema,
+    Status,
     Workflow,
 )
 from repository.models.base import Entity
 from repository.models.structure import Container
 from repository.services import locks, rules
-from repository.services.containers import collections, staff_groups, templates
+from repository.services.containers import collections, communities, staff_groups, templates
+from repository.services.content import moderation
 from repository.services.content.editing import editing_unchecked
-from repository.text import sort_key
 from repository.transfer.loading import (
     default_access,
     files,
@@ -69,12 +71,12 @@ def _fill_community(run: Run, record: CommunityRecord, pk: int, changed: set[str
     if "parent" in changed:
         community.parent_id = parent_id
     if "name" in changed:
-        community.name, community.name_key = record.name, sort_key(record.name)
+        community.name = record.name  # The service would refuse a long one.
     if "short_description" in changed:
         community.short_description = record.short_description
     validation.check_ancestry(community)
     _fill_common(run, record, community, changed)
-    community.save()
+    communities.apply_unchecked(community, communities.CommunityChanges())
     _keep_dates(record, community)
 
 
@@ -92,16 +94,25 @@ def _fill_collection(run: Run, record: CollectionRecord, pk: int, changed: set[s
     collections.apply(collection, _changes(run, record, changed))
     if record.communities is not None and "communities" in changed:
         collection.communities.set(parents)
-    for number, identity in record.reviewers.items() if "reviewers" in changed else ():
-        staff_groups.set_reviewers(
-            collection, number, references.row_for(run, Group, identity, place)
-        )
+    if record.reviewers and "reviewers" in changed:
+        _set_reviewers(run, collection, record)
     if (record.rules is not None or record.readers) and changed & _ACCESS:
         security = _security(run, record, rules.of_collection(collection))
         rules.store_on(run.institution.pk, collection, security, trusted=True)
     if record.template is not None and "template" in changed:
         _set_template(run, collection, record.template)
     _keep_dates(record, collection)
+
+
+def _set_reviewers(run: Run, collection: Collection, record: CollectionRecord) -> None:
+    steps = record.reviewers.items()
+    groups = {step: references.row_for(run, Group, each, record.place) for step, each in steps}
+    # A review without reviewers would be over at once, and publish what was waiting.
+    if not member_ids(with_subgroups(group.pk for group in groups.values())):
+        if collection.items.filter(status=Status.MODERATING).exists():
+            run.warn(record.place, "Nobody reviews it now, so the items that waited are drafts.")
+        moderation.end_in(collection)
+    staff_groups.replace_reviewers_unchecked(collection, groups)
 
 
 def _fill_common(run: Run, record: ContainerRecord, row: Container, changed: set[str]) -> None:
@@ -134,7 +145,7 @@ def _changes(
     }
     if not record.values:
         said |= {"name": record.name, "short_description": record.short_description}
-    if record.review_period is not None:
+    if record.review_period is not None or record.from_archive:
         said["review_period"] = record.review_period
     changes = {name: value for name, value in said.items() if name in changed}
     if record.values and "values" in changed:
@@ -143,6 +154,8 @@ def _changes(
         changes["schema_id"] = _entity_id(run, Schema, record.schema)
     if record.workflow and "workflow" in changed:
         changes["workflow_id"] = _entity_id(run, Workflow, record.workflow)
+    elif record.from_archive and "workflow" in changed:
+        changes["workflow_id"] = None
     return collections.CollectionChanges(**changes)
 
 

@@ -1,7 +1,7 @@
 """Loading the parts of an archive that the repository holds, beyond collections and items."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
+from copy import copy
 from typing import Any, TypeVar
 
 from django.utils import timezone
@@ -11,16 +11,19 @@ from repository.errors import Duplicate, Invalid
 from repository.metadata import xml
 from repository.models import Item, Relation, Role, Schema, Workflow
 from repository.models.base import InstitutionModel
-from repository.models.taxonomy import Taxonomy, TaxonomyTerm
+from repository.models.taxonomy import Taxonomy
 from repository.models.transfer import Origin
 from repository.models.workflow import Acceptance, Notification, StepState
-from repository.services import rules
+from repository.services import locks, rules
+from repository.services.containers.workflows import workflows
 from repository.services.entities import EntityChanges
+from repository.services.metadata import taxonomies
 from repository.services.metadata.schemas import schemas
 from repository.transfer import fingerprints
 from repository.transfer.loading import validation
 from repository.transfer.readers.equella.archive import INSTITUTION_KEY
 from repository.transfer.readers.equella.records import (
+    ActivationRecord,
     ArchiveRecord,
     EntityRecord,
     ModeratedRecord,
@@ -31,6 +34,7 @@ from repository.transfer.readers.equella.records import (
     RoleRecord,
     SchemaRecord,
     TaxonomyRecord,
+    Term,
     Version,
     WideRulesRecord,
     WorkflowRecord,
@@ -49,17 +53,13 @@ def note_institution(record: ArchiveRecord, run: Run) -> None:
     Origin.objects.get_or_create(institution=run.institution, key=INSTITUTION_KEY, site=site)
 
 
-def record_if_changed(run: Run, record: Record, name: object) -> bool:
-    """Whether the record differs from the last run's. If not, what was changed here since stays."""
-    origin = _origin(run, record, name)
-    before, origin.digest = origin.digest, fingerprints.of(record)
-    origin.save(update_fields=["digest"])
-    return not fingerprints.is_unchanged(record, origin.digest, before)
+def record_if_changed(run: Run, record: Record, name: object) -> set[str]:
+    """Name the parts that differ from the last run's. What was changed here in the others stays."""
+    return run.origins.changes(record, _key(record, name))
 
 
-def _origin(run: Run, record: Record, name: object) -> Origin:
-    key = f"archive {type(record).__name__}:{name}"[: validation.LONGEST_NAME]
-    return Origin.objects.get_or_create(institution=run.institution, key=key, site="")[0]
+def _key(record: Record, name: object) -> str:
+    return f"archive {type(record).__name__}:{name}"
 
 
 def _mark(record: Record) -> str:
@@ -83,9 +83,20 @@ def fill(row: InstitutionModel, columns: dict[str, Any]) -> None:
     row.save()
 
 
-def store(run: Run, record: EntityRecord, entity: Any) -> None:
-    fill(entity, record.columns | {"from_archive": True})
-    rules.store_on(run.institution.pk, entity, rules.Security(record.rules), trusted=True)
+def store(run: Run, record: EntityRecord, entity: Any, changed: Set[str]) -> None:
+    """Write a new entity whole, and of one that is here, the parts that have changed."""
+    is_new = entity.pk is None
+    if not is_new:
+        locks.check(run.actor, entity)
+    fill(entity, columns_for(record, entity, changed) | {"from_archive": True})
+    if is_new or "rules" in changed:
+        rules.store_on(run.institution.pk, entity, rules.Security(record.rules), trusted=True)
+
+
+def columns_for(
+    record: EntityRecord | ActivationRecord, row: InstitutionModel, changed: Set[str]
+) -> dict[str, Any]:
+    return fingerprints.changed_columns(record.columns, changed) if row.pk else record.columns
 
 
 def item_at(run: Run, version: Version) -> Item:
@@ -97,10 +108,12 @@ def item_at(run: Run, version: Version) -> Item:
 @step.register
 def load_role(record: RoleRecord, run: Run) -> None:
     role = row_for(run, Role, record.uuid)
-    if role.pk and not _origin(run, record, record.uuid).digest:
+    earlier = run.origins.exchange(_key(record, record.uuid), fingerprints.of(record))
+    if role.pk and not earlier:
         raise Duplicate(f"A role that was made here has the id {record.uuid}.")
-    if record_if_changed(run, record, record.uuid):
-        fill(role, {"name": record.name, "expression": record.expression})
+    if changed := fingerprints.changed(record, earlier):
+        names = changed & {"name", "expression"} if role.pk else ("name", "expression")
+        fill(role, {name: getattr(record, name) for name in names})
 
 
 @step.register
@@ -125,40 +138,55 @@ def _merged(here: Sequence[Entry], imported: list[Entry]) -> list[Entry]:
 
 @step.register
 def load_schema(record: SchemaRecord, run: Run) -> None:
-    if not record_if_changed(run, record, record.uuid):
+    if not (changed := record_if_changed(run, record, record.uuid)):
         return
     schema = row_for(run, Schema, record.uuid)
     if schema.pk:
         # The service reads its items' values anew.
-        schema = schemas.update(run.actor, record.uuid, EntityChanges(values=record.columns))
-    store(run, record, schema)
+        changes = EntityChanges(values=columns_for(record, schema, changed))
+        schema = schemas.update(run.actor, record.uuid, changes)
+    store(run, record, schema, changed)
 
 
 @step.register
 def load_workflow(record: WorkflowRecord, run: Run) -> None:
-    if record_if_changed(run, record, record.uuid):
-        store(run, record, row_for(run, Workflow, record.uuid))
+    if changed := record_if_changed(run, record, record.uuid):
+        workflow = row_for(run, Workflow, record.uuid)
+        before = copy(workflow) if workflow.pk else None
+        store(run, record, workflow, changed)
+        workflows.saved(run.actor, workflow, before)
 
 
 @step.register
 def load_taxonomy(record: TaxonomyRecord, run: Run) -> None:
-    if not record_if_changed(run, record, record.uuid):
+    if not (changed := record_if_changed(run, record, record.uuid)):
         return
     taxonomy = row_for(run, Taxonomy, record.uuid)
-    store(run, record, taxonomy)
-    taxonomy.terms.all().delete()
-    rows: dict[str, TaxonomyTerm] = {}
-    depths, siblings = {"": -1}, Counter[str]()
-    for uuid, parent, value, data in record.terms:
-        validation.check_name(uuid, "A term's uuid")
-        rows[uuid] = row = TaxonomyTerm(taxonomy=taxonomy, uuid=uuid, value=value, data=data)
-        row.parent, row.position = rows.get(parent), siblings[parent]
-        row.derive_path()
-        depths[uuid] = depths[parent] + 1
-        siblings[parent] += 1
-    # A level at a time, since a row needs its parent's key.
-    for depth in range(max(depths.values()) + 1):
-        TaxonomyTerm.objects.bulk_create(r for uuid, r in rows.items() if depths[uuid] == depth)
+    is_new = taxonomy.pk is None
+    store(run, record, taxonomy, changed)
+    if is_new or "terms" in changed:
+        for term in record.terms:
+            validation.check_name(term.uuid, "A term's uuid")
+        terms = record.terms if is_new else _merged_terms(taxonomy, record.terms, changed)
+        taxonomies.replace_terms_unchecked(taxonomy, terms)
+
+
+def _merged_terms(taxonomy: Taxonomy, given: list[Term], changed: Set[str]) -> list[Term]:
+    """Apply to the terms that are here what the source has added, changed or deleted."""
+    rows = taxonomy.terms.order_by("position").values_list("uuid", "parent__uuid", "value", "data")
+    held = {uuid: Term(uuid, parent or "", value, data) for uuid, parent, value, data in rows}
+    source = {term.uuid: term for term in given}
+    # The source's terms keep its order, and those that were made here follow them.
+    known = source | held
+    touched = {uuid for uuid in known if fingerprints.term_part(uuid) in changed}
+    known |= {uuid: source[uuid] for uuid in touched & source.keys()}
+    kept: set[str] = set()
+    for uuid in (held.keys() - touched) | (touched & source.keys()):
+        # A term that stays needs its ancestors, even those that either side has deleted.
+        while uuid and uuid not in kept:
+            kept.add(uuid)
+            uuid = known[uuid].parent
+    return [term for uuid, term in known.items() if uuid in kept]
 
 
 @step.register
@@ -169,9 +197,10 @@ def close_ended_moderation(record: ModeratedRecord, run: Run) -> None:
 
 @step.register
 def load_moderation(record: ModerationRecord, run: Run) -> None:
-    """The engine is not run: it would pass a task whose moderators are in a directory elsewhere."""
+    """Restore the item's tasks as they stand in the source, without running the engine."""
     item = item_at(run, record.version)
-    if not (record_if_changed(run, record, item.pk) and item.moderating):
+    is_changed = record_if_changed(run, record, item.pk)
+    if not item.moderating or (item.steps.exists() and not is_changed):
         return
     if not (workflow := item.collection and item.collection.workflow):
         run.warn(record.place, "It is in moderation, but its collection has no workflow.")

@@ -67,7 +67,7 @@ def revise(run: Run, item: Item, record: ItemRecord, changed: Set[str], *, guard
             unclaimed.remove(row)
             if "file_readers" in changed:
                 _set_gate(run, row, file, record.place, guarded=guarded)
-            _revise_file(run, holder, row, file if item.current else _less_passed_on(file, item))
+            _revise_file(run, holder, row, file, changed)
         elif "file_list" in changed:  # Otherwise it was here, and someone removed it.
             new.append((holder, file))
     if record.files is not None and not record.has_more_files:
@@ -91,13 +91,13 @@ def load_files(record: FilesRecord, run: Run) -> None:
     name = name_for(Item, Identity(key=f"files:{match.pk}"))
     digest = fingerprints.of(record)
     (earlier,) = run.origins.match(Item, [name])
-    if earlier and fingerprints.is_unchanged(record, digest, earlier.digest):
+    if not (changed := fingerprints.changed(record, earlier.digest if earlier else "")):
         return
     as_item = ItemRecord(
         place=record.place, identity=record.item, files=record.files, has_more_files=True
     )
     with editing(run.actor, match.pk) as edit:
-        revise(run, edit.item, as_item, {"file_list"}, guarded=True)
+        revise(run, edit.item, as_item, changed | {"file_list"}, guarded=True)
     run.origins.revise(Item, name, Match(match.pk, digest))
 
 
@@ -105,6 +105,7 @@ def logo(run: Run, row: Bitstream | None, file: FileRecord, place: str) -> Bitst
     if row is None:
         row = files.build(run.institution.pk, file.name, None)
         ids.assign(run, [ids.Claim(row, file, place)])
+    _describe_bytes(row, file)
     _describe(row, file)
     _set_gate(run, row, file, place)
     row.save()
@@ -129,6 +130,7 @@ def _add_files(run: Run, new: Sequence[tuple[Holder, FileRecord]]) -> None:
         row = files.build(run.institution.pk, file.name, None)
         row.item = holder.item
         places[id(holder)].settle(row, file)
+        _describe_bytes(row, file)
         _describe(row, file)
         if holder.record.from_archive:
             row.media_type = media_type_at(row.path, row.media_type, run.institution.pk)
@@ -170,18 +172,24 @@ class _Places:
             self.paths.add(row.path)
 
 
-def _describe(row: Bitstream, file: FileRecord) -> None:
-    """Copy what the record says. What it does not say stays, and so do bytes that it lacks."""
+def _describe_bytes(row: Bitstream, file: FileRecord) -> None:
+    """Copy what the record says of the file's bytes. If it lacks them, those that are here stay."""
     guessed = "" if file.blob or row.blob_id else mimetypes.guess_type(file.name)[0] or ""
     said = files.build(row.institution_id, file.name, file.blob, file.media_type or guessed)
-    row.name = said.name
     if file.blob:
         row.blob, row.size, row.md5 = file.blob, said.size, said.md5
     elif not row.blob_id:
         row.size, row.md5 = file.size or row.size, file.md5 or row.md5
     if file.blob or file.media_type or guessed:
         row.media_type = said.media_type
-    for name in ("stored_name", "description", "format_description", "properties", "restricted"):
+    row.properties = file.properties or row.properties
+    row.modified = file.modified or row.modified
+
+
+def _describe(row: Bitstream, file: FileRecord) -> None:
+    """Copy the other details that the record gives. What it does not say stays."""
+    row.name = files.base_name(file.name)
+    for name in ("stored_name", "description", "format_description", "restricted"):
         setattr(row, name, getattr(file, name) or getattr(row, name))
     row.order = row.order if file.order is None else file.order
     row.created = file.created or row.created
@@ -230,20 +238,32 @@ def _less_passed_on(file: FileRecord, item: Item) -> FileRecord:
     return replace(file, **passed_on)
 
 
-def _revise_file(run: Run, holder: Holder, row: Bitstream, file: FileRecord) -> None:
-    place, bytes_before = holder.record.place, row.blob_id
+def _revise_file(
+    run: Run, holder: Holder, row: Bitstream, file: FileRecord, changed: Set[str]
+) -> None:
+    """Follow the file's bytes and its details, each only if it has changed at the source."""
+    has_new_bytes = fingerprints.bytes_part(file) in changed or not row.blob_id
+    has_new_details = fingerprints.details_part(file) in changed
+    if not holder.item.current:
+        file = _less_passed_on(file, holder.item)
     # Adopting an id may have renumbered this file since it was read.
     row.refresh_from_db(fields=["omeka_id", "dspace_id"])
-    ids.adopt(run, ids.Claim(row, file, place))
-    _describe(row, file)
+    ids.adopt(run, ids.Claim(row, file, holder.record.place))
+    if has_new_bytes and file.blob and file.blob.pk != row.blob_id:
+        files.replace_bytes(row, file.blob)
+        _describe_bytes(row, file)
+    elif has_new_details or not row.blob_id:
+        _describe_bytes(row, replace(file, blob=None))
+    if has_new_details:
+        _describe(row, file)
+        if file.description:
+            row.attachments.update(description=file.description)
+        if file.restricted:
+            row.attachments.update(restricted=True)
+        if file.values:
+            texts.replace(row, vocabulary.texts_of(run, file.values))
+        _mark_primary(row, file)
     row.save()
-    if file.description:
-        row.attachments.update(description=file.description)
-    if file.values:
-        texts.replace(row, vocabulary.texts_of(run, file.values))
-    _mark_primary(row, file)
-    if row.blob_id != bytes_before:
-        search.files_changed([row])
 
 
 def _mark_primary(row: Bitstream, file: FileRecord) -> None:

@@ -1,6 +1,6 @@
 """The parts of an item's record that are read the same way for a new item and a known one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from repository import search
 from repository.access.entries import Entry
@@ -34,15 +34,15 @@ def set_people(run: Run, item: Item, record: ItemRecord) -> None:
         item.owner = references.user_id(run, record.owner, record.place)
 
 
-def set_columns(item: Item, record: ItemRecord) -> None:
+def set_columns(item: Item, columns: Mapping[str, object]) -> None:
     # Resuming a withdrawn item reinstates it. Restoring a deleted one must not publish it.
     if item.status == Status.SUSPENDED:
         item.status_before_suspension = item.status_before_suspension or Status.LIVE
     if item.status == Status.DELETED:
         item.status_before_deletion = item.status_before_deletion or Status.DRAFT
-    for name, value in record.columns.items():
+    for name, value in columns.items():
         setattr(item, name, value)
-    if record.columns:
+    if columns:
         validation.check_lengths(item)
 
 

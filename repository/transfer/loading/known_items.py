@@ -22,7 +22,7 @@ from repository.transfer.loading import (
     restrictions,
     vocabulary,
 )
-from repository.transfer.origins import Match
+from repository.transfer.origins import PRUNED, Match
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
 
@@ -37,6 +37,10 @@ _REPLACING = {
     "collections": "collections",
     "attachments": "attachments",
 }
+_FILE_PARTS = {"files", "bundles", "attachments", "has_more_files"}
+#: The source's values for these hold only while the item has the source's status.
+_STATUS_COLUMNS = {"status_before_suspension", "status_before_deletion", "went_live"}
+_LIFECYCLE_COLUMNS = {*_STATUS_COLUMNS, "moderating", "moderators"}
 
 
 class ItemUpdate:
@@ -77,15 +81,17 @@ class ItemUpdate:
             if not record.identity.local:
                 ids.adopt(run, ids.Claim(item, record.identity, record.place))
             self._describe(edit)
-            if is_refiled:
-                _file_under(edit, record, collection_ids)
-            self._follow_status(edit)
+            status_before = item.status
+            if record.identity.local:
+                _edit_place_and_status(edit, record, collection_ids)
+            else:
+                self._follow_status(edit)
+                self._follow_collections(edit, collection_ids)
             self._follow_rules(item)
             if changed & {"owner", "submitter"}:
                 item_parts.set_people(run, item, record)
-            if changed & {"columns", "status"}:
-                item_parts.set_columns(item, record)
-            if changed & {"files", "bundles", "attachments", "has_more_files"}:
+            self._follow_columns(item, has_new_status=item.status != status_before)
+            if any(part.partition(".")[0] in _FILE_PARTS for part in changed):
                 files.revise(run, item, record, changed, guarded=self.was_changed_here)
             if record.readers is not None:
                 self._follow_exemptions(item, closed_here)
@@ -116,20 +122,56 @@ class ItemUpdate:
             item.featured = record.featured
         if record.item_type is not None and "item_type" in changed:
             item.item_type_id = vocabulary.item_type_id(run, record.item_type)
-        item.created = record.created or item.created
+        if record.created and "created" in changed:
+            item.created = record.created
 
     def _follow_status(self, edit: Edit) -> None:
+        """A legacy system's word is final, unless the item was withdrawn or deleted here."""
         wanted, given, held = self.record.status, self.match.status, edit.item.status
-        if wanted in (None, held) or (wanted == given and wanted != Status.SUSPENDED):
+        moderating = bool(self.record.columns.get("moderating"))
+        if given == PRUNED:  # The record is back in its source.
+            given = Status.SUSPENDED
+            if held == given and wanted is None:
+                _reinstate(edit)
+                return
+        if wanted == held:
+            is_news = wanted != given or "columns.moderating" in self.changed
+            if is_news and moderating != edit.item.moderating:
+                lifecycle.take_status(edit, held, moderating=moderating)
+            return
+        if wanted is None or (wanted == given and wanted != Status.SUSPENDED):
             return
         is_deleted_here = held == Status.DELETED and given != held
         is_withdrawn_here = (
             held == Status.SUSPENDED and given not in ("", held) and wanted != Status.DELETED
         )
-        if (is_deleted_here or is_withdrawn_here) and not self.record.identity.local:
+        if is_deleted_here or is_withdrawn_here:
             self._warn(f"The item is {wanted} at its source, but was {held} here, and stays so.")
-        elif wanted:
-            _set_status(edit, self.record, wanted)
+        else:
+            lifecycle.take_status(edit, wanted, moderating=moderating)
+
+    def _follow_collections(self, edit: Edit, collection_ids: list[int | None]) -> None:
+        """A move never publishes an item, and no approval from its former collection counts."""
+        if not collection_ids:
+            return
+        item, (owning, *further) = edit.item, collection_ids
+        if owning != item.collection_id:
+            is_as_in_source, was_waiting = item.status == self.record.status, item.moderating
+            items.move_unchecked(edit, owning, submit=not (is_as_in_source or was_waiting))
+            if was_waiting and is_as_in_source and self.record.columns.get("moderating"):
+                lifecycle.take_status(edit, item.status, moderating=True)
+            elif was_waiting:
+                lifecycle.await_approval(edit)
+        item.also_in.set(filter(None, further))
+
+    def _follow_columns(self, item: Item, *, has_new_status: bool) -> None:
+        said = self.record.columns
+        changed = fingerprints.changed_columns(said, self.changed)
+        columns = {name: changed[name] for name in changed.keys() - _LIFECYCLE_COLUMNS}
+        if item.status == self.record.status:
+            news = said if has_new_status else changed
+            columns |= {name: news[name] for name in news.keys() & _STATUS_COLUMNS}
+        item_parts.set_columns(item, columns)
 
     def _follow_rules(self, item: Item) -> None:
         if not self.changed & {"readers", "rules"}:
@@ -184,26 +226,27 @@ def _slot(text: Text) -> Slot:
     return text.element_id, text.qualifier, text.language
 
 
-def _file_under(edit: Edit, record: ItemRecord, collection_ids: list[int | None]) -> None:
-    item, (owning, *further) = edit.item, collection_ids
-    if record.identity.local:
-        items.move(edit, owning)
-    elif owning != item.collection_id:
-        item.collection_id = owning
-        edit.log("changeCollection")
-    item.also_in.set([pk for pk in further if pk is not None])
-
-
-def _set_status(edit: Edit, record: ItemRecord, status: str) -> None:
-    """A legacy system's word is final. An edit made here goes through the workflow."""
-    if status == Status.SUSPENDED:
-        lifecycle.suspend(edit)
-    elif status == Status.LIVE and record.identity.local:
-        lifecycle.publish(edit)
-    elif status == Status.LIVE:
-        lifecycle.go_live(edit)
+def _reinstate(edit: Edit) -> None:
+    """Undo a withdrawal by `--prune`."""
+    if edit.item.status_before_suspension == Status.MODERATING:
+        lifecycle.await_approval(edit)
     else:
-        lifecycle.set_status(edit, status)
+        lifecycle.resume(edit)
+
+
+def _edit_place_and_status(
+    edit: Edit, record: ItemRecord, collection_ids: list[int | None]
+) -> None:
+    """A sheet that was exported from here holds edits, which go through the workflow."""
+    if collection_ids:
+        items.move(edit, collection_ids[0])
+        edit.item.also_in.set(filter(None, collection_ids[1:]))
+    if record.status in (None, edit.item.status):
+        return
+    if record.status == Status.LIVE:
+        lifecycle.publish(edit)
+    elif record.status:
+        lifecycle.take_status(edit, record.status)
 
 
 def _add_history(item: Item, record: ItemRecord) -> None:

@@ -8,7 +8,7 @@ from uuid import NAMESPACE_OID, uuid5
 from django.db import connection
 
 from repository import search
-from repository.access.classes import classify
+from repository.access.classes import classify_all
 from repository.access.policy import Policy
 from repository.db import inserts
 from repository.errors import Duplicate
@@ -37,11 +37,10 @@ class _New(NamedTuple):
 
 def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     pattern = Item(institution=run.institution, schema_id=built_in_schema(run.institution.pk).id)
-    mould = bulk.InstanceFactory(pattern)
-    batch = [_build(run, mould, record) for record in records]
+    factory = bulk.InstanceFactory(pattern)
+    batch = [_build(run, factory, record) for record in records]
     _identify(run, batch)
-    for item, _, values, _ in batch:
-        classify(item, values.copy)
+    classify_all([(new.item, new.texts.copy) for new in batch])
     items, public = [new.item for new in batch], run.actor.public.policy
     for item in items:
         item.was_public = item.was_public or _was_listed(item, public)
@@ -69,29 +68,28 @@ def _was_listed(item: Item, guest: Policy) -> bool:
 
 
 def _insert(run: Run, batch: list[_New]) -> None:
-    """The items and all that needs no answer from the database, which would mean a wait."""
+    """Insert the items with their values, index rows, tags, listings and history."""
     items, described = [new.item for new in batch], [(new.item, new.texts) for new in batch]
     tagged = _tag_ids(run, batch)
     inserts.give_keys(Item, items)
-    with inserts.inserting_behind():
-        inserts.insert_instances(Item, items)
-        texts.insert(described)
-        search.index(described, new=True)
-        ready = cache(connection.ops.adapt_datetimefield_value)
-        taggings = [(item.pk, tag_id, ready(item.created)) for item, tag_id in tagged]
-        inserts.insert(Tagging, ("item_id", "tag_id", "created"), taggings)
-        further = [(new.item.pk, pk) for new in batch for pk in new.further_collections]
-        inserts.insert(Item.also_in.through, ("item_id", "collection_id"), further)
-        _add_history(run, batch)
+    inserts.insert_instances(Item, items)
+    texts.insert(described)
+    search.index(described, new=True)
+    ready = cache(connection.ops.adapt_datetimefield_value)
+    taggings = [(item.pk, tag_id, ready(item.created)) for item, tag_id in tagged]
+    inserts.insert(Tagging, ("item_id", "tag_id", "created"), taggings)
+    further = [(new.item.pk, pk) for new in batch for pk in new.further_collections]
+    inserts.insert(Item.also_in.through, ("item_id", "collection_id"), further)
+    _add_history(run, batch)
 
 
-def _build(run: Run, mould: bulk.InstanceFactory[Item], record: ItemRecord) -> _New:
-    institution_id, now = run.institution.pk, mould.columns["created"]
+def _build(run: Run, factory: bulk.InstanceFactory[Item], record: ItemRecord) -> _New:
+    institution_id, now = run.institution.pk, factory.columns["created"]
     owning, *further = item_parts.collection_ids(run, record)
     status = record.status or record.default_status
     created = record.created or record.modified or now
     modified = record.modified or record.created or now
-    item = mould.build(
+    item = factory.build(
         uuid=new_uuid(),
         version=record.version,
         status=status,
@@ -107,7 +105,7 @@ def _build(run: Run, mould: bulk.InstanceFactory[Item], record: ItemRecord) -> _
     )
     default_access.exempt_new(run, item, record)
     item_parts.set_people(run, item, record)
-    item_parts.set_columns(item, record)
+    item_parts.set_columns(item, record.columns)
     values, known = vocabulary.texts_of(run, record.values), vocabulary_of(institution_id)
     if record.document:
         item.schema_id = structure_of(institution_id).collection(owning).schema_id or item.schema_id

@@ -7,9 +7,12 @@ from django.contrib.auth.hashers import is_password_usable
 from repository.access.credentials import digest_of
 from repository.access.hashers import LegacyHasher
 from repository.errors import Invalid
-from repository.models import AccountRole, ApiKey, Group, Membership, User
+from repository.models import AccountRole, ApiKey, Group, User
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
 from repository.models.transfer import Origin
+from repository.services.content.items import KEEP
+from repository.services.people import groups
+from repository.transfer import fingerprints
 from repository.transfer.loading import references, validation
 from repository.transfer.origins import Match, Name
 from repository.transfer.records import GroupRecord, KeyRecord, UserRecord
@@ -84,16 +87,29 @@ def load_group(record: GroupRecord, run: Run) -> None:
 
 def _fill_group(run: Run, record: GroupRecord, pk: int, changed: set[str]) -> None:
     place = record.place
+    # References come first: making a placeholder may renumber the row that is about to be read.
     parent_id = references.pk_for(run, Group, record.parent, place)
     included = [references.row_for(run, Group, each, place).pk for each in record.includes]
-    members = {references.user_id(run, each, place) for each in record.members}
+    members = {references.user_id(run, each, place) for each in record.members} - {""}
     group = Group.objects.get(pk=pk)
-    group.name, group.parent_id = record.name or group.name, parent_id
-    validation.check_lengths(group)
-    validation.check_ancestry(group)
-    group.save()
-    if "includes" in changed:
-        group.includes.set(included)
-    if "members" in changed:
-        group.memberships.all().delete()
-        Membership.objects.bulk_create(Membership(group=group, user_id=m) for m in sorted(members))
+    if record.name and "name" in changed:
+        group.name = record.name  # The service would refuse a name that differs only in case.
+        validation.check_lengths(group)
+    changes = groups.GroupChanges(
+        parent_id=parent_id if "parent" in changed else KEEP,
+        includes=included if "includes" in changed else None,
+        members=_merged_members(run, group, members) if "members" in changed else None,
+    )
+    groups.apply_unchecked(group, changes)
+
+
+def _merged_members(run: Run, group: Group, members: set[str]) -> list[str]:
+    """Add and remove only those whom the source has added or removed since the last run."""
+    marks = {fingerprints.mark(each): each for each in members}
+    earlier = run.origins.exchange(f"members:{group.pk}", " ".join(["members", *sorted(marks)]))
+    if not earlier:  # The group is new, or release 1.0.0 brought it.
+        return sorted(members)
+    given = set(earlier.split())
+    removed, held = given - marks.keys(), group.memberships.values_list("user_id", flat=True)
+    staying = (each for each in held if fingerprints.mark(each) not in removed)
+    return sorted({*staying, *(marks[mark] for mark in marks.keys() - given)})

@@ -2,21 +2,35 @@
 
 from repository.access.members import member_ids, with_subgroups
 from repository.models import Item, ReviewStep, Status
+from repository.models.transfer import Origin
 from repository.services.content import lifecycle
 from repository.services.content.editing import editing_unchecked
+from repository.transfer import fingerprints
 from repository.transfer.records import Submission
 from repository.transfer.run import Run, step
+
+_KEY = "submission:"
 
 
 @step.register
 def submit(record: Submission, run: Run) -> None:
-    item = run.find(Item, record.item)
-    if item is None or item.status != Status.DRAFT:
+    if not (item := run.find(Item, record.item)):
         return
-    # A review without reviewers would be over at once, and publish the item.
+    is_draft = item.status == Status.DRAFT
     steps = ReviewStep.objects.filter(collection__items=item, collection__workflow__isnull=False)
     if not member_ids(with_subgroups(steps.values_list("group_id", flat=True))):
-        run.warn(record.place, "It was in review, but nobody reviews its collection: a draft.")
-        return
-    with editing_unchecked(run.actor, item) as edit:
-        lifecycle.submit(edit)
+        if is_draft:
+            run.warn(record.place, "It was in review, but nobody reviews its collection: a draft.")
+    elif _is_news(run, item) and is_draft:
+        with editing_unchecked(run.actor, item) as edit:
+            lifecycle.await_approval(edit)
+
+
+def _is_news(run: Run, item: Item) -> bool:
+    """An item that staff made a draft again stays one, until its record changes."""
+    mark = _record_mark(item)
+    return run.origins.exchange(f"{_KEY}{item.pk}", mark) != mark
+
+
+def _record_mark(item: Item) -> str:
+    return fingerprints.mark(Origin.objects.filter(item=item).earliest("pk").digest)

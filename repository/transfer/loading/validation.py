@@ -10,7 +10,7 @@ from django.db.models import Model
 from repository import validators
 from repository.errors import Invalid
 from repository.metadata import xml
-from repository.models import Community, Group
+from repository.models import Community
 from repository.models.status import ITEM_STATUSES
 from repository.services.content import tags
 from repository.text import storable
@@ -104,9 +104,9 @@ def check_lengths(row: Model) -> None:
             raise Invalid(f"Its {name} may have at most {column.max_length} characters.")
 
 
-def check_ancestry(row: Community | Group) -> None:
+def check_ancestry(row: Community) -> None:
     above = row.parent
     while above is not None:
         if above.pk == row.pk:
-            raise Invalid(f"The {row._meta.verbose_name} would lie inside itself.")
+            raise Invalid("The community would lie inside itself.")
         above = above.parent

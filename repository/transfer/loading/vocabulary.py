@@ -7,9 +7,10 @@ from typing import TypeVar, cast
 from repository.errors import Invalid
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import ElementInfo, SetInfo, slug_for, vocabulary_of
-from repository.models import Element, ElementSet, ItemType, ItemTypeElement, Tag
+from repository.models import Element, ElementSet, ItemType, Tag
 from repository.models.vocabulary import Term
 from repository.services.content import tags
+from repository.services.metadata import vocabulary as service
 from repository.text import caseless, sort_key
 from repository.transfer.loading import hidden_fields, ids, validation
 from repository.transfer.records import (
@@ -117,11 +118,14 @@ def _new_element(run: Run, field: Field, record: Record) -> Element:
 @step.register
 def load_element_set(record: ElementSetRecord, run: Run) -> None:
     element_set = _element_set(run, record.name, record)
-    element_set.description = record.description or element_set.description
-    if not element_set.stock:
-        element_set.record_type = record.record_type or element_set.record_type
-    validation.check_lengths(element_set)
-    element_set.save()
+    changed = _changes(run, record, element_set)
+    if record.record_type and "record_type" in changed and not element_set.stock:
+        element_set.record_type = record.record_type
+        validation.check_lengths(element_set)
+        element_set.save()
+    if record.description and "description" in changed:
+        changes = service.SetChanges(description=record.description)
+        service.update_set(run.actor, element_set.pk, changes)
 
 
 @step.register
@@ -130,11 +134,14 @@ def load_element(record: ElementRecord, run: Run) -> None:
         element = _adopted(run, Element, known, record)
     else:
         element = _new_element(run, record.field, record)
-    if record.order is not None:
+    changed = _changes(run, record, element)
+    # The service would refuse an order that another element has, if only until its own record.
+    if record.order is not None and "order" in changed:
         element.order = min(record.order, validation.LARGEST_RANK)
-    element.description = record.description or element.description
-    element.comment = record.comment or element.comment
-    element.save()
+        element.save()
+    said = {name: getattr(record, name) for name in changed & {"description", "comment"}}
+    if texts := {name: text for name, text in said.items() if text}:
+        service.update_element(run.actor, element.pk, service.ElementChanges(**texts))
 
 
 @step.register
@@ -143,15 +150,18 @@ def load_item_type(record: ItemTypeRecord, run: Run) -> None:
         item_type = _adopted(run, ItemType, known, record)
     else:
         item_type = _create(run, ItemType(name=record.name.strip()), record)
-    item_type.description = record.description or item_type.description
-    item_type.save()
-    if record.elements is not None:
-        element_ids = dict.fromkeys(element_id(run, field) for field in record.elements)
-        item_type.slots.all().delete()
-        ItemTypeElement.objects.bulk_create(
-            ItemTypeElement(item_type=item_type, element_id=pk, position=position)
-            for position, pk in enumerate(element_ids)
-        )
+    changed = _changes(run, record, item_type)
+    fields = record.elements if "elements" in changed else None
+    changes = service.ItemTypeChanges(
+        description=(record.description or None) if "description" in changed else None,
+        element_ids=None if fields is None else [element_id(run, field) for field in fields],
+    )
+    if changes != service.ItemTypeChanges():
+        service.update_item_type(run.actor, item_type.pk, changes)
+
+
+def _changes(run: Run, record: Record, term: Term) -> set[str]:
+    return run.origins.changes(record, f"{term._meta.model_name}:{term.pk}")
 
 
 @step.register

@@ -1,9 +1,7 @@
 import pytest
-from django.db import IntegrityError
 
 from repository.db import inserts
 from repository.models import Counter, ElementText, Item
-from repository.transactions import writing
 
 COLUMNS = ("institution_id", "name", "highest")
 
@@ -47,23 +45,6 @@ def test_a_column_that_is_blank_in_all_rows_but_the_last_keeps_that_value(make):
         ("100% %s ?", "", False, False, "", None),
         ("100% %s ?", "", False, True, "fr", 0),
     ]
-
-
-def test_a_query_sees_the_rows_that_are_inserted_behind_it(institution):
-    with writing(), inserts.inserting_behind():
-        inserts.insert(Counter, COLUMNS, counters(institution, range(2000)))
-        assert series().count() == 2000
-        inserts.insert(Counter, COLUMNS, counters(institution, range(2000, 2100)))
-
-    assert series().count() == 2100
-
-
-def test_an_error_behind_is_raised_and_takes_everything_back(institution):
-    with pytest.raises(IntegrityError), writing(), inserts.inserting_behind():
-        inserts.insert(Counter, COLUMNS, counters(institution, [*range(99), 0]))
-        inserts.insert(Counter, COLUMNS, counters(institution, [100]))
-
-    assert not series().exists()
 
 
 def test_the_key_of_a_deleted_row_is_not_given_again(make):

@@ -101,7 +101,7 @@ def test_a_new_field_that_says_something_changes_only_its_own_part(name, part):
     later = examples(Classes(**{name: lambda *a, **k: kind(*a, **k, listed=False)}))["item"]
 
     for earlier in (RELEASED["item"], fingerprints.of(examples(Classes())["item"])):
-        assert fingerprints.changed(later, earlier) == {part}
+        assert {each.split(".")[0] for each in fingerprints.changed(later, earlier)} == {part}
         assert not fingerprints.is_unchanged(later, fingerprints.of(later), earlier)
 
 

@@ -322,3 +322,15 @@ def test_a_fetch_that_failed_is_tried_again_and_one_that_worked_is_not(load):
 
     assert [counts(run()) for _ in range(3)] == [(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0)]
     assert (len(attempts), bytes_of(Bitstream.objects.get())) == (2, b"High")
+
+
+def test_a_batch_reads_the_access_classes_as_often_however_many_it_makes(load):
+    def reads(numbers):
+        records = [titled(f"Thesis {n}", columns={"collaborators": [f"u-{n}"]}) for n in numbers]
+        with CaptureQueriesContext(connection) as queries:
+            assert load(*records).created == len(numbers)
+        sql = [query["sql"] for query in queries]
+        return sum('FROM "repository_accessclass"' in each and "ORDER BY" in each for each in sql)
+
+    reads(range(1))
+    assert reads(range(1, 3)) == reads(range(3, 30)) > 0

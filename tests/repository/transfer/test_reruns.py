@@ -195,3 +195,9 @@ def test_rows_without_ids_keep_their_items_when_they_move(bring, saved):
     assert counts(bring(moved)) == (2, 0, 4, 0)
     assert counts(bring(moved)) == (0, 0, 6, 0)
     assert titles() == ["Tides", "Dues", "Dues", "Buoys", "Lights", "Dues"]
+
+
+def test_an_item_whose_collection_cell_is_emptied_leaves_it(bring, saved):
+    for name in ("Roads", ""):
+        bring(saved("tolls.csv", f"Item Id,Title,collection\n1,Toll house,{name}\n"))
+    assert items()[0].collection is None

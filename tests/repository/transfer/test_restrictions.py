@@ -174,4 +174,4 @@ def test_a_group_cannot_be_made_its_own_ancestor(load):
         GroupRecord(identity=second, name="Second", parent=first),
     )
 
-    assert report.errors == ["The group would lie inside itself."]
+    assert report.errors == ["A group cannot be placed below itself."]
