@@ -1,1 +1,1 @@
-"""Who is calling, and what they may do."""
+"""Identifies the caller, and decides what they may do."""

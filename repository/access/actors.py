@@ -1,4 +1,4 @@
-"""Who is acting. Every read and every write starts from an Actor."""
+"""Defines the Actor, from which every read and every write starts."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -19,7 +19,15 @@ from repository.snapshots import snapshot
 
 @dataclass(frozen=True)
 class Actor:
-    """With no user, a guest."""
+    """The caller on whose behalf a read or a write is done, within one institution.
+
+    An actor with no `user` is a guest. An `unrestricted` one is the command line or the holder of
+    `admin_token`, and passes every check. `address` and `referer` come from the request, since
+    rules can name those too.
+
+    Dialects and pages build one for each request, and pass it to `visible_to` and to the services.
+    `policy` says what it may do.
+    """
 
     institution: Institution
     user: User | None = None

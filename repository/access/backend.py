@@ -1,4 +1,4 @@
-"""Sessions, for the admin and the pages."""
+"""Authenticates sessions for the admin and the pages, and builds a request's Actor."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ def address_of(request: HttpRequest) -> str:
 
 
 def actor_for(request: HttpRequest, user: User | None = None) -> Actor:
-    """That account, or a guest, as the sender of this request."""
+    """Return an Actor for that account, or for a guest, as the sender of this request."""
     institution = site_of(request).institution
     if user and user.institution_id != institution.pk:
         user = None
@@ -48,5 +48,5 @@ def actor_for(request: HttpRequest, user: User | None = None) -> Actor:
 
 
 def session_actor(request: HttpRequest) -> Actor:
-    """Whoever is signed in to the pages of the institution that was asked, or a guest."""
+    """Return an Actor for the user who is signed in to this institution, or for a guest."""
     return actor_for(request, request.user if isinstance(request.user, User) else None)

@@ -1,4 +1,4 @@
-"""A caller, reduced to what rules can ask about."""
+"""Reduces a caller to what rules can ask about."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,15 +10,15 @@ _SENIORITY = {role: rank for rank, role in enumerate(AccountRole.values)}
 
 
 class Caller(NamedTuple):
-    """Callers that are equal get equal verdicts, which can therefore be remembered."""
+    """The facts about a caller that rules use. It is hashable, so decisions can be cached."""
 
-    #: Blank, like `role`, for a guest.
+    #: For a guest, the user id and the role are blank.
     user_id: str = ""
     role: str = ""
     groups: frozenset[str] = frozenset()
-    #: The address ranges and referrers, of those that rules name, which the request fits.
+    #: These are the address ranges and referrers named in rules that the request matches.
     request_tokens: frozenset[who.Token] = frozenset()
-    #: Passes every check, revokes included: `admin_token` and the command line.
+    #: An unrestricted caller passes every check, even a revoke.
     unrestricted: bool = False
 
     def is_at_least(self, role: AccountRole) -> bool:
@@ -27,7 +27,10 @@ class Caller(NamedTuple):
     def matches(
         self, expression: str, roles: Mapping[str, str], *, owns: bool = False
     ) -> bool | None:
-        """Return None for a malformed expression. Within its own definition, a role is false."""
+        """Test the caller against a `who` expression. Return None if it is malformed.
+
+        Within its own definition, a role counts as not held.
+        """
         held: set[str] = set()
 
         def is_true(token: who.Token) -> bool:
@@ -57,7 +60,7 @@ class Caller(NamedTuple):
 def roles_behind(expression: str, roles: Mapping[str, str]) -> list[str]:
     """List the roles that an expression names, directly or not, each after those it names."""
     ordered, seen = [], set()
-    # No recursion, since a chain of roles may be of any length.
+    # This avoids recursion, since a chain of roles may be of any length.
     trail = [("", iter(who.tokens_of(expression)))]
     while trail:
         for kind, role_id in trail[-1][1]:

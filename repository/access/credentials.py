@@ -1,4 +1,4 @@
-"""Telling who someone is, from a password or a key."""
+"""Identifies a user from a password or a key."""
 
 import hashlib
 import hmac
@@ -22,7 +22,7 @@ from repository.text import caseless, storable
 
 #: A password hash takes a third of a second, and DSpace clients send theirs with every request.
 REMEMBER_SECONDS = 300
-_REMEMBER_AT_MOST = 10_000
+_MAX_REMEMBERED = 10_000
 _process_key = secrets.token_bytes(32)
 _remembered: dict[bytes, float] = {}
 
@@ -35,13 +35,13 @@ def digest_of(token: str) -> str:
 
 
 @Prepared
-def _holders(institution_id: int, digest: str) -> QuerySet[Any, Any]:
+def _users_with_key(institution_id: int, digest: str) -> QuerySet[Any, Any]:
     keys = ApiKey.objects.filter(digest=digest, user__institution_id=institution_id)
     return keys.filter(user__is_active=True).values_list("pk", *(f"user__{c}" for c in _COLUMNS))
 
 
 def user_with_key(institution: Institution, key: str, address: str) -> User | None:
-    for key_id, *values in _holders(institution.pk, digest_of(key)):
+    for key_id, *values in _users_with_key(institution.pk, digest_of(key)):
         usage.key_used(key_id, address)
         return User.from_db(DEFAULT_DB_ALIAS, _COLUMNS, values)
     return None
@@ -102,7 +102,7 @@ def password_matches(password: str, encoded: str, user: User | None = None) -> b
         return True
     if not (user.check_password(password) if user else check_password(password, encoded)):
         return False
-    if len(_remembered) >= _REMEMBER_AT_MOST:
+    if len(_remembered) >= _MAX_REMEMBERED:
         _remembered.clear()
     _remembered[mark] = time.monotonic() + REMEMBER_SECONDS
     return True

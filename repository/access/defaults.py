@@ -1,4 +1,4 @@
-"""What people hold when no rule says otherwise. Each function gives the reason, or None.
+"""Grants privileges where no rule applies. Each function returns the reason, or None.
 
 The original EQUELLA denies whatever no rule grants. So what came from one of its archives gets
 only the defaults of administrators and moderators. What is made here after such an import is as
@@ -42,18 +42,18 @@ def _is_closed(caller: Caller, *subjects: Securable | AccessFacts) -> bool:
     return any(each.from_archive or (each.after_archive and not has_role) for each in subjects)
 
 
-def _serves_in(caller: Caller, group: str | None) -> bool:
-    """A staff group may include Anonymous, and then means everyone who is signed in."""
+def _is_member(caller: Caller, group: str | None) -> bool:
+    """Tell whether the caller is in a staff group. There, Anonymous means anyone signed in."""
     return bool(caller.user_id) and group in caller.groups
 
 
 def administers(caller: Caller, book: Rulebook, community_ids: Iterable[int]) -> bool:
     """Tell whether the caller administers one of these communities, or one above them."""
-    return any(_serves_in(caller, c.administrators) for c in book.structure.lineage(community_ids))
+    return any(_is_member(caller, c.administrators) for c in book.structure.lineage(community_ids))
 
 
 def _administers_collection(caller: Caller, book: Rulebook, collection: CollectionInfo) -> bool:
-    return _serves_in(caller, collection.administrators) or administers(
+    return _is_member(caller, collection.administrators) or administers(
         caller, book, collection.community_ids
     )
 
@@ -107,7 +107,7 @@ def _on_collection(
 ) -> str | None:
     if _administers_collection(caller, book, collection):
         return "administrators of the collection hold this"
-    if _serves_in(caller, collection.submitters) and privilege in {
+    if _is_member(caller, collection.submitters) and privilege in {
         p.CREATE_ITEM,
         *_READING_COLLECTION,
     }:

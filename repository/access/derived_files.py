@@ -1,4 +1,4 @@
-"""DSpace's copies of content files: their extracted text, thumbnails and previews.
+"""Restricts DSpace's copies of content files: their extracted text, thumbnails and previews.
 
 A copy is never more open than its file. That is decided on each request, so it follows whatever
 happens to the file's rules. Like DSpace, this module knows a copy's file by its name.

@@ -1,4 +1,4 @@
-"""Rules as plain values, and the lists in which they stand."""
+"""Represents rules as plain values, and names the lists that hold them."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -8,6 +8,8 @@ from repository.access import who
 
 
 class Entry(NamedTuple):
+    """One access rule: it grants or revokes a privilege for the people that `who` matches."""
+
     privilege: str
     who: str
     granted: bool = True

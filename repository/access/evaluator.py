@@ -1,4 +1,4 @@
-"""The one place where a privilege is decided: the first matching rule, or else a default."""
+"""Decides every privilege: by the first matching rule, or else by a default."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -16,7 +16,7 @@ from repository.models import Status
 
 class Decision(NamedTuple):
     granted: bool
-    #: In words, for staff who ask why.
+    #: The reason is in words, for staff who ask why.
     reason: str
     entry: Entry | None = None
 
@@ -26,6 +26,16 @@ _NOTHING = Decision(False, "no rule and no default grants this")
 
 
 class RuleEvaluator:
+    """Decides whether one caller holds a privilege, under one rulebook at one moment.
+
+    The rulebook ranks the rules that cover an item or an entity. The first that matches the caller
+    and has not expired decides. If none does, `defaults` may grant the privilege, and otherwise it
+    is denied. Each result is a `Decision` that carries its reason.
+
+    It runs no query, and sees an item only as `AccessFacts`. Most code should ask `Policy`, which
+    caches these decisions.
+    """
+
     def __init__(self, book: Rulebook, caller: Caller, now: datetime) -> None:
         self.book, self.caller, self.now = book, caller, now
         # One rule may cover every access class.
@@ -57,7 +67,7 @@ class RuleEvaluator:
         )
 
     def on_gate(self, entries: Iterable[Entry], owns: bool) -> Decision:
-        """A file's own rules come after its item's, and can only narrow them."""
+        """Apply a file's own rules. They come after its item's, and can only narrow them."""
         if self.caller.unrestricted:
             return _UNRESTRICTED
         for entry in entries:

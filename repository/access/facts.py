@@ -1,4 +1,4 @@
-"""The facts about an item on which access to it depends."""
+"""Defines the facts about an item on which access to it depends."""
 
 from typing import Any, NamedTuple
 
@@ -6,7 +6,7 @@ from repository.access.entries import Entry
 
 
 class AccessFacts(NamedTuple):
-    """Items in the same situation share one `AccessClass`, and are judged together.
+    """The facts that decide access to an item. Items with equal facts share one `AccessClass`.
 
     The owner is left out, since nearly every item could have a different one.
     """
@@ -14,14 +14,14 @@ class AccessFacts(NamedTuple):
     collection_id: int | None
     status: str
     from_archive: bool = False
-    #: For each script that is true of the item, its condition's id and True. For one that
-    #: cannot be read, False: then its revokes apply and its grants do not.
+    #: This holds a condition's id and True for each script that is true of the item. A script that
+    #: cannot be parsed has False: then its revokes apply and its grants do not.
     scripts: tuple[tuple[int, bool], ...] = ()
-    #: For each dynamic condition that finds ids in the item, its id and a `who` that names them.
+    #: This holds the id of each dynamic condition that finds people in the item, and their `who`.
     named: tuple[tuple[int, str], ...] = ()
     rules: tuple[Entry, ...] = ()
     collaborators: tuple[str, ...] = ()
-    #: For each open task, a `who` and whether they may edit.
+    #: This holds a `who` for each open task, and whether those moderators may edit.
     moderators: tuple[tuple[str, bool], ...] = ()
     superseded: bool = False
     after_archive: bool = False

@@ -1,4 +1,4 @@
-"""Password hashes that imported accounts bring. Django replaces one at its first use."""
+"""Verifies the password hashes of imported accounts. Django replaces each at its first use."""
 
 import hashlib
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Who is in a group, counting the groups below it."""
+"""Finds the members of a group, including those of the groups below it."""
 
 from collections.abc import Iterable
 

@@ -1,8 +1,4 @@
-"""What one caller may do, as query filters and as answers about records in hand.
-
-Both are look-ups in the same verdicts. The judge decides once for each access class, so a filter
-is just "these classes, or those classes where the caller is the owner".
-"""
+"""Says what one caller may do, both as query filters and as checks on single records."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
@@ -25,10 +21,10 @@ from repository.models.status import ITEM_STATUSES
 from repository.snapshots import snapshot
 from repository.structure import CollectionInfo
 
-#: How many callers' verdicts each process remembers, for each institution.
+#: Each process caches the policies of this many callers for each institution.
 REMEMBERED_CALLERS = 64
 
-#: The ids that pass when the caller is not the owner, and those that pass when they are.
+#: These are the ids that pass when the caller is not the owner, and those that pass when they are.
 Passing = tuple[Ids, Ids]
 
 _LISTING = (p.VIEW_ITEM, p.DISCOVER_ITEM)
@@ -49,6 +45,17 @@ class FileLike(Protocol):
 
 
 class Policy:
+    """What one caller may do in one institution. Get it from `Actor.policy`.
+
+    It offers filters for querysets (`items`, `listed_items`, `downloads`, `collections`) and checks
+    on a loaded record (`allows`, `require`, `may_download`, `holds`). Both read the same cached
+    decisions, so a list and a single record always agree.
+
+    `RuleEvaluator` decides once for each access class, not for each item. An item filter is
+    therefore just "these classes, or those classes where the caller is the owner". A policy never
+    changes: a new one replaces it when a rule changes or an embargo ends.
+    """
+
     def __init__(self, book: Rulebook, caller: Caller) -> None:
         self.book = book
         self.caller = caller
@@ -92,7 +99,7 @@ class Policy:
         return self._grants(privilege, item.access_class_id, self._is_owner(item))
 
     def require(self, privilege: str, item: ItemLike) -> None:
-        """Raises MissingPrivilege, or Hidden if the caller may not even view the item."""
+        """Raise MissingPrivilege unless allowed, or Hidden if the caller may not view the item."""
         if not self.allows(privilege, item):
             raise (MissingPrivilege if self.allows(p.VIEW_ITEM, item) else Hidden)(privilege)
 
@@ -247,7 +254,7 @@ def _needed_for(file: FileLike) -> list[str]:
 
 
 class Policies:
-    """The policies of recent callers under one rulebook."""
+    """A cache of the policies of recent callers under one rulebook."""
 
     def __init__(self, book: Rulebook) -> None:
         self.book = book

@@ -1,4 +1,4 @@
-"""The privileges, under EQUELLA's names, and the levels at which each can be set."""
+"""Lists the privileges, under EQUELLA's names, and the levels at which each can be set."""
 
 import re
 
@@ -56,7 +56,7 @@ ON_ITEMS = _names(
     """
 )
 
-#: The privileges on each kind of entity.
+#: These are the privileges on each kind of entity.
 ON_ENTITIES = {
     "COLLECTION": _of_entity("COLLECTION", "CREATE_ITEM SEARCH_COLLECTION EXPORT_SEARCH_RESULT"),
     "SCHEMA": _of_entity("SCHEMA"),
@@ -95,7 +95,7 @@ WITHOUT_EFFECT = _names(
 )
 EFFECTIVE = KNOWN - WITHOUT_EFFECT
 
-#: Spellings in EQUELLA's published guide.
+#: EQUELLA's published guide uses these spellings.
 ALIASES = {"LIST_COURSE": "LIST_COURSE_INFO", "VIEW_COURSE": "VIEW_COURSE_INFO"}
 
 
@@ -113,5 +113,5 @@ def settable(kind: str = "", *, single: bool = False, items_only: bool = False) 
 
 
 def is_well_formed(name: str) -> bool:
-    """Real institution lists name many privileges that mean nothing here; those are kept."""
+    """Tell whether a name could be a privilege. Unknown ones from real sites are kept."""
     return re.fullmatch("[A-Z_]{1,100}", name) is not None

@@ -1,4 +1,4 @@
-"""An institution's rules, held in memory, and the order in which they are consulted."""
+"""Holds an institution's rules in memory, and ranks them in the order in which they apply."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,7 +15,7 @@ from repository.structure import Structure, structure_of
 
 
 class Level(NamedTuple):
-    """A rule's priority is +weight with `override`, else -weight."""
+    """A level of rules. A rule's priority is +weight with `override`, else -weight."""
 
     name: str
     weight: int
@@ -32,7 +32,7 @@ OWN = Level("its own rules", 0)
 
 
 class Ranked(NamedTuple):
-    """A rule in its place. Of those that match a caller, the greatest `rank` decides."""
+    """A rule with its rank. Of the rules that match a caller, the greatest `rank` decides."""
 
     rank: tuple[int, int, bool]
     level: Level
@@ -40,7 +40,7 @@ class Ranked(NamedTuple):
 
 
 class Securable(Protocol):
-    """An entity or a topic, as far as rules are concerned."""
+    """The attributes that rules need from an entity or a topic."""
 
     @property
     def kind(self) -> str: ...
@@ -55,7 +55,7 @@ class Securable(Protocol):
 
 
 def _rank(level: Level, entries: Sequence[Entry], privilege: str) -> Iterator[Ranked]:
-    """Within a level, the entry furthest from the end of its list wins, and then a revoke."""
+    """Rank a list's rules. Within a level, the one furthest from the end wins, then a revoke."""
     for position, entry in enumerate(entries):
         if entry.privilege == privilege:
             priority = level.weight if entry.override else -level.weight
@@ -68,7 +68,7 @@ def _exempting(rule: Ranked) -> Ranked:
 
 
 def _is_under_archive(*subjects: Securable | AccessFacts) -> bool:
-    """An archive's wide rules spare what was here before it, and what other sources brought."""
+    """Tell whether an archive's wide rules apply. They spare older and unrelated content."""
     return any(each.from_archive or each.after_archive for each in subjects)
 
 
@@ -96,7 +96,7 @@ def conditions_of(institution_id: int) -> dict[int, list[RuleCondition]]:
     return dict(conditions)
 
 
-#: By digest, which never changes its meaning. So a new class costs one row, not all of them.
+#: This caches facts by digest, whose meaning never changes. So a new class costs one row to read.
 _situations: dict[str, AccessFacts] = {}
 
 
@@ -117,6 +117,8 @@ def gates_of(institution_id: int) -> dict[int, list[Entry]]:
 
 
 class Rulebook:
+    """A snapshot of all that access depends on in one institution, from `rulebook_of`."""
+
     def __init__(self, institution_id: int) -> None:
         self.institution_id = institution_id
         self.situations = situations_of(institution_id)
@@ -128,10 +130,10 @@ class Rulebook:
 
         own = (situation.rules for situation in self.situations.values())
         self.entries = {e for es in (*self.lists.values(), *self.gates.values(), *own) for e in es}
-        #: The moments at which some verdict may change by itself.
+        #: At these moments a rule expires, so a decision may change without any write.
         self.deadlines = sorted({entry.until for entry in self.entries if entry.until})
         expressions = {entry.who for entry in self.entries} | set(self.roles.values())
-        #: The address ranges and referrers that any rule cares about.
+        #: These are the address ranges and referrers that any rule names.
         self.request_tokens = {
             token for each in expressions for token in who.tokens_of(each) if token.is_about_request
         }

@@ -1,4 +1,4 @@
-"""The scripts of metadata rules and workflow decisions: parsed, never executed.
+"""Evaluates the scripts of metadata rules and workflow decisions by parsing, never running.
 
 In EQUELLA they are JavaScript, but its console generates only the small language below.
 """
@@ -67,7 +67,7 @@ class _Facts:
         return next(iter(self.values(path)), "")
 
 
-#: What each kind of term means, given the facts and the term's own words.
+#: This evaluates each kind of term, given the facts and the term's own tokens.
 _TERMS: dict[str, Callable[..., bool]] = {
     "contains": lambda facts, path, value: value in facts.values(path),
     "get": lambda facts, path, sign, value: _COMPARE[sign](facts.first(path), value),

@@ -1,4 +1,4 @@
-"""Links that stand for one account's wish to download one file, until they expire.
+"""Signs URLs that let one account download one file for a limited time.
 
 A link proves who asked for it and nothing more: their right is tested again at each download.
 """

@@ -1,4 +1,4 @@
-"""`who` expressions: the people that a rule is about, in postfix.
+"""Parses and evaluates `who` expressions, which name the people of a rule in postfix.
 
 `G:staff U:17 NOT AND` is "staff, except user 17".
 """
@@ -17,7 +17,7 @@ GUEST_ROLE = "TLE_GUEST_USER_ROLE"
 
 EVERYONE = "*"
 OWNER = "$OWNER"
-#: Everyone, on an item that has an `entries.exemption`. Otherwise nobody.
+#: This matches everyone on an item that has an `entries.exemption`, and otherwise nobody.
 EXEMPT = "$EXEMPT"
 SIGNED_IN = f"R:{SIGNED_IN_ROLE}"
 ADMINISTRATORS = f"G:{ADMINISTRATORS_GROUP}"
@@ -27,7 +27,7 @@ _PREFIXES = ("U", "G", "R", "I", "F", "E", "T")
 
 
 class Token(NamedTuple):
-    #: An operator, `*`, `$OWNER`, `$EXEMPT`, or the letter before the colon.
+    #: The kind is an operator, `*`, `$OWNER`, `$EXEMPT`, or the letter before the colon.
     kind: str
     value: str = ""
 

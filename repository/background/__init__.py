@@ -1,1 +1,1 @@
-"""Work that runs apart from requests: queued jobs, timers and their threads."""
+"""Runs work apart from requests: queued jobs, timers and their threads."""

@@ -1,4 +1,4 @@
-"""Background work, shared by all servers through the `Job` table.
+"""Runs background work, which all servers share through the `Job` table.
 
 A job is queued by the transaction that needs it, and rolls back with it. A server takes one by
 moving its due time a little ahead, and keeps doing so while it works. So the job of a server that
@@ -30,13 +30,13 @@ logger = logging.getLogger(__name__)
 P = ParamSpec("P")
 
 LEASE = timedelta(seconds=20)
-#: The wait after a first failure. It doubles each time, so a job is tried for about a day.
+#: This is the wait after a first failure. It doubles each time, so a job is tried for about a day.
 RETRY_AFTER = timedelta(seconds=30)
 MAX_ATTEMPTS = 12
 
 
 class Task(Generic[P]):
-    """A function that can also be run in the background. With a period it is a chore."""
+    """A function that can also run in the background. With a period it recurs, as a chore."""
 
     def __init__(
         self, name: str, function: Callable[P, object], period: timedelta | None = None

@@ -1,4 +1,4 @@
-"""Tells a failure of the database or the disk, which will pass, from a fault in the code."""
+"""Tells a passing failure of the database or the disk from a bug in the code."""
 
 import errno
 import logging
@@ -14,7 +14,7 @@ _DISK_ERRORS = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EROFS}
 
 
 def is_outage(error: BaseException) -> bool:
-    """Whether the answer to this error is 503. The cause, which clients never see, is logged."""
+    """Return whether this error calls for a 503, and log the cause, which clients never see."""
     if isinstance(error, Unavailable):
         return True
     if _is_database_outage(error) or (isinstance(error, OSError) and error.errno in _DISK_ERRORS):

@@ -1,4 +1,4 @@
-"""The threads that each server process runs beside its requests."""
+"""Starts and stops the threads that each server process runs beside its requests."""
 
 import logging
 import threading

@@ -1,4 +1,4 @@
-"""Doing something at intervals while a block runs."""
+"""Calls a function at intervals while a block runs."""
 
 import threading
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Who uses the repository: when each key was last seen, and requests by day and client.
+"""Records when each key was last used, and counts requests by day and client.
 
 Both are noted in memory and written by `flush`, which a server calls from a thread of its own.
 So a read never becomes a write, and never queues behind one.
@@ -83,7 +83,7 @@ def _take() -> _Notes:
 
 
 def _client_name(user_agent: str) -> str:
-    """The first product named, such as `curl/8.5`. All browsers call themselves Mozilla."""
+    """Return the first product named, such as `curl/8.5`. All browsers count as one client."""
     product = user_agent.strip().partition(" ")[0][:100]
     if product.startswith("Mozilla/"):
         return "Web browser"

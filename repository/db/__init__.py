@@ -1,1 +1,1 @@
-"""SQL helpers that know nothing of the repository's models."""
+"""Provides SQL helpers that know nothing of the repository's models."""

@@ -1,4 +1,4 @@
-"""`text.folded` in SQL, for sorting by a column that has no folded copy."""
+"""Provides `text.folded` in SQL, for sorting by a column that has no folded copy."""
 
 from typing import Any
 
@@ -24,7 +24,7 @@ class Folded(Func):
 
 
 @receiver(connection_created)
-def _teach_sqlite(connection: BaseDatabaseWrapper, **details: object) -> None:
+def _register_with_sqlite(connection: BaseDatabaseWrapper, **details: object) -> None:
     if connection.vendor == "sqlite":
         connection.connection.create_function(
             Folded.function, 1, lambda text: text and folded(text), deterministic=True

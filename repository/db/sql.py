@@ -1,4 +1,4 @@
-"""Short cuts past the ORM for reading, where it costs more than the database or lacks a word."""
+"""Bypasses the ORM for reads where it costs more than the database, or lacks a lookup."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, lru_cache
@@ -25,7 +25,7 @@ class Ids:
 @models.ForeignKey.register_lookup
 @models.IntegerField.register_lookup
 class Among(models.Lookup):  # type: ignore[type-arg]
-    """`in` for a long list of integers, with no work and no parameter for each."""
+    """An `in` lookup for a long list of integers, which needs no parameter for each."""
 
     lookup_name = "among"
     prepare_rhs = False
@@ -49,7 +49,7 @@ class Like(models.Lookup):  # type: ignore[type-arg]
         return f"{column} LIKE %s ESCAPE '\\'", [*params, self.rhs.replace("\\", "\\\\")]
 
 
-class _Blank(models.Expression):
+class _Placeholder(models.Expression):
     """Stands for a value that is given each time the query runs."""
 
     def __init__(self, place: int) -> None:
@@ -61,7 +61,7 @@ class _Blank(models.Expression):
 
 
 class _InList(models.Lookup):  # type: ignore[type-arg]
-    """`in` for a single parameter that holds integers and commas."""
+    """An `in` lookup that takes one parameter of comma-separated integers."""
 
     prepare_rhs = False
 
@@ -93,7 +93,7 @@ class _Compiled:
         }
 
     def run(self, *values: str | int) -> Iterable[Any]:
-        params = [values[p.place] if isinstance(p, _Blank) else p for p in self.params]
+        params = [values[p.place] if isinstance(p, _Placeholder) else p for p in self.params]
         with connection.cursor() as cursor:
             if connection.vendor == "postgresql":
                 prepare_statements(cursor)
@@ -103,12 +103,12 @@ class _Compiled:
 
 
 def prepare_statements(cursor: CursorWrapper) -> None:
-    """On PostgreSQL, Django's cursor writes parameters into the text, and so prepares nothing."""
+    """Swap in a PostgreSQL cursor that prepares statements. Django's inlines the parameters."""
     cursor.cursor = Cursor(cursor.db.connection)
 
 
 def _is_stored_flag(column: object) -> bool:
-    """Both drivers give a `bool` for these, so Django's converter would only copy each row."""
+    """Tell whether a column is a boolean, which both drivers convert without Django's help."""
     return isinstance(column, Col) and isinstance(column.target, models.BooleanField)
 
 
@@ -121,7 +121,7 @@ class Fetch:
 
     @cached_property
     def _compiled(self) -> _Compiled:
-        return _Compiled(self.query().filter(_InList(models.F(self.key), _Blank(0))))
+        return _Compiled(self.query().filter(_InList(models.F(self.key), _Placeholder(0))))
 
     def __call__(self, ids: Iterable[int] | Ids) -> Iterable[Row]:
         wanted = (ids if isinstance(ids, Ids) else Ids(ids)).sql
@@ -135,7 +135,9 @@ class Prepared:
     """
 
     def __init__(self, query: Callable[..., models.QuerySet[Any, Any]]) -> None:
-        self._compiled = lru_cache(16)(lambda count: _Compiled(query(*map(_Blank, range(count)))))
+        self._compiled = lru_cache(16)(
+            lambda count: _Compiled(query(*map(_Placeholder, range(count))))
+        )
 
     def __call__(self, *values: str | int) -> Iterable[Any]:
         return self._compiled(len(values)).run(*values)

@@ -1,4 +1,4 @@
-"""What every Dragoman command shares: a prepared repository, a tenant, plain help and errors."""
+"""Provides the base of Dragoman's commands: a migrated database, an institution, plain errors."""
 
 import sys
 import tomllib
@@ -44,13 +44,13 @@ class RepositoryCommand(BaseCommand, ABC):
         "--verbosity",
         "--version",
     }
-    #: The arguments of a typical call, which the help shows.
+    #: The help shows these arguments as a typical call.
     example: ClassVar[str] = ""
-    #: The exit status when the command is refused or cannot do its work.
+    #: The command exits with this status when it is refused or cannot do its work.
     failure_status: ClassVar[int] = 1
-    #: False for commands that concern the whole installation; they get the default institution.
+    #: Set this to False for a command on the whole installation. It gets the default institution.
     takes_institution: ClassVar[bool] = True
-    #: False for commands whose success would mislead if they ran on a new, empty installation.
+    #: Set this to False for a command whose success would mislead on a new, empty installation.
     makes_installation: ClassVar[bool] = True
 
     @abstractmethod

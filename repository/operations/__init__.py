@@ -1,1 +1,1 @@
-"""The server, and its logs, health checks and metrics."""
+"""Runs the server, with its logs, health checks and metrics."""

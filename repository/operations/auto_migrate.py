@@ -19,9 +19,9 @@ from repository.operations import data_folder
 from repository.services.site import institutions
 from repository.storage.stores import store
 
-_MIGRATION_LOCK = 0x4452_4148  # Any constant: it names the PostgreSQL advisory lock.
-#: Libraries whose migrations leave nothing in a new database but the tables of their models.
-#: Not auth: its migrations give one column another width than its model does.
+_MIGRATION_LOCK = 0x4452_4148  # Any constant will do: it names the PostgreSQL advisory lock.
+#: The migrations of these libraries leave nothing in a new database but their models' tables. auth
+#: is left out, since its migrations give one column another width than its model does.
 _LIBRARY_APPS = ("admin", "contenttypes", "oauth2_provider", "sessions")
 _ADVICE = "Check DRAGOMAN_HOME and DATABASE_URL, or restore a backup with `dragoman import`."
 
@@ -87,7 +87,7 @@ def _create_library_tables() -> None:
 
 @contextmanager
 def _lock_file() -> Iterator[None]:
-    """This also guards the first connection, since SQLite does not wait to switch to WAL."""
+    """Lock the data folder, even to connect, since SQLite does not wait to switch to WAL."""
     with (settings.DRAGOMAN_HOME / "prepare.lock").open("a") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield
@@ -95,7 +95,7 @@ def _lock_file() -> Iterator[None]:
 
 @contextmanager
 def _database_lock() -> Iterator[None]:
-    """Servers that share PostgreSQL do not share a data folder."""
+    """Lock PostgreSQL too, since servers that share it do not share a data folder."""
     if connection.vendor != "postgresql":
         yield
         return

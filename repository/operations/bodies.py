@@ -24,7 +24,7 @@ from repository.errors import Invalid, RepositoryError, TooLarge
 from repository.storage.base import failing_on, scratch_folder
 
 BROKEN_OFF = "The request's body ended early."
-#: The most of one body that is in memory while the rest is awaited.
+#: At most this much of one body is in memory while the rest is awaited.
 PIECE_BYTES = 2**17
 
 
@@ -59,7 +59,7 @@ def discard_partial_upload(request: HttpRequest) -> None:
 
 
 class _Leftovers:
-    """The bodies of answered requests, which may still be in memory.
+    """Frees the bodies of finished requests, which may still be in memory.
 
     A request, its view and its error refer to each other, so only the cycle collector frees them.
     That counts objects, not bytes, and would let many large bodies pile up before it ran.

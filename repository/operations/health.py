@@ -19,7 +19,7 @@ from repository.storage.base import MissingBytes
 from repository.storage.stores import store
 
 PATH = "/health"
-#: How long the answer waits for both checks.
+#: The response waits this long for both checks.
 WAIT_SECONDS = 4
 #: One lost file is for `verify` to report. If all of this many are lost, the store itself is.
 SAMPLE_SIZE = 5
@@ -27,19 +27,19 @@ SAMPLE_SIZE = 5
 _sample: list[str] = []
 
 
-def answer(request: HttpRequest) -> JsonResponse:
+def view(request: HttpRequest) -> JsonResponse:
     deadline = time.monotonic() + WAIT_SECONDS
     parts = {"database": _database.state(deadline - 0.5), "files": _files.state(deadline)}
-    is_well = set(parts.values()) == {"ok"}
+    is_healthy = set(parts.values()) == {"ok"}
     return JsonResponse(
-        {"status": "ok" if is_well else "unavailable", **parts},
-        status=200 if is_well else 503,
+        {"status": "ok" if is_healthy else "unavailable", **parts},
+        status=200 if is_healthy else 503,
         headers={"Cache-Control": "no-store"},
     )
 
 
 class _Check:
-    """Callers share the run that is under way, so a check that hangs holds only one thread."""
+    """A health check. Callers share the run in progress, so a hang holds only one thread."""
 
     def __init__(self, probe: Callable[[], None]) -> None:
         self.probe = probe

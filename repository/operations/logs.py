@@ -30,7 +30,7 @@ def _hide_if_secret(parameter: re.Match[str]) -> str:
 
 
 class Formatter(logging.Formatter):
-    """Every record passes through here, whichever library made it, with its traceback."""
+    """Hides secrets in every record and traceback, whichever library logged it."""
 
     def format(self, record: logging.LogRecord) -> str:
         return without_secrets(super().format(record))

@@ -1,4 +1,4 @@
-"""Prometheus metrics. Under `serve` they are summed over all of the server's processes."""
+"""Collects Prometheus metrics. Under `serve` they are summed over all the server's processes."""
 
 import os
 import secrets
@@ -45,8 +45,8 @@ def observe(dialect: str, method: str, status: int, seconds: float) -> None:
     _seconds.labels(dialect).observe(seconds)
 
 
-def answer(request: HttpRequest) -> HttpResponse:
-    """The metrics, for a caller who has the metrics token."""
+def view(request: HttpRequest) -> HttpResponse:
+    """Serve the metrics to a caller who has the metrics token."""
     token = settings.DRAGOMAN_METRICS_TOKEN
     given = request.headers.get("Authorization", "")
     if not token or not secrets.compare_digest(given.encode(), f"Bearer {token}".encode()):
@@ -59,7 +59,7 @@ def answer(request: HttpRequest) -> HttpResponse:
 
 
 class _State(Collector):
-    """What the database says at the moment of asking."""
+    """Collects the gauges that are read from the database when the metrics are requested."""
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         gauges = []

@@ -1,4 +1,4 @@
-"""What happens around every request, whatever it asks for."""
+"""Wraps every request with probes, logging, metrics and common headers."""
 
 import logging
 import time
@@ -13,10 +13,10 @@ from repository.operations import bodies, health, metrics, streams
 
 logger = logging.getLogger("dragoman.requests")
 
-#: Answered on any host name, and without the mounts, which need the database.
+#: These are served on any host name, and without the mounts, which need the database.
 _PROBES: dict[str, Callable[[HttpRequest], HttpResponse]] = {
-    health.PATH: health.answer,
-    "/metrics": metrics.answer,
+    health.PATH: health.view,
+    "/metrics": metrics.view,
 }
 RETRY_AFTER_SECONDS = 5
 _PLAIN_IN_URLS = "/?&=%+:;,@[]*!$()"
@@ -30,25 +30,25 @@ class OperationsMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         if probe := _PROBES.get(request.path_info.removesuffix("/")):
-            return _framed(request, probe(request))
+            return _with_common_headers(request, probe(request))
         started = time.perf_counter()
         response = streams.paced(self.get_response(request))
         bodies.discard_partial_upload(request)
         _record(request, response.status_code, time.perf_counter() - started)
-        return _framed(request, response)
+        return _with_common_headers(request, response)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        """Dialects word an outage themselves. This is for pages and the admin."""
+        """Turn an outage into a 503 for the pages and the admin. Dialects handle their own."""
         if outages.is_outage(error):
             return HttpResponse(Unavailable.default_message, "text/plain", status=503)
         return None
 
 
-def _framed(request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
-    """Add the headers that every dialect's answers share."""
+def _with_common_headers(request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+    """Add the headers that every dialect's responses share."""
     if response.status_code == 503:
         response.setdefault("Retry-After", str(RETRY_AFTER_SECONDS))
-    # Without Content-Length the answer would be chunked, which old clients read badly.
+    # Without Content-Length the response would be chunked, which old clients read badly.
     if isinstance(response, HttpResponse) and response.status_code not in (204, 304):
         response.setdefault("Content-Length", str(len(response.content)))
         if request.method == "HEAD":
@@ -62,7 +62,8 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
     if site and site.dialect:
         usage.request_made(site.institution.pk, site.dialect, agent, failed=status >= 400)
     metrics.observe((site and site.dialect) or "site", method, status, seconds)
-    # Quoted, so that no caller can forge a line. The Referer is left out: it may hold a key.
+    # Quote the target, so that no caller can forge a line. The Referer is left out, since it may
+    # hold a key.
     target = quote(request.path, errors="replace")
     if query := meta.get("QUERY_STRING"):
         target += "?" + quote(query, _PLAIN_IN_URLS, "latin-1", "replace")

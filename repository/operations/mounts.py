@@ -31,11 +31,11 @@ class MountMiddleware:
         prefix = get_script_prefix()
         try:
             with snapshots.pinned():
-                return self.route(request) or self.answer(request)
+                return self.route(request) or self.respond(request)
         finally:
             set_script_prefix(prefix)
 
-    def answer(self, request: HttpRequest) -> HttpResponseBase:
+    def respond(self, request: HttpRequest) -> HttpResponseBase:
         site = site_of(request)
         # Outside the mounts lies the admin, which the staff of every institution share.
         with for_institution(site.institution.pk) if site.dialect else nullcontext():
@@ -72,7 +72,10 @@ class MountMiddleware:
 
 
 def _table() -> MountTable:
-    """In an outage, the last known one: the view then fails too, but in its dialect's shape."""
+    """Return the mount table. In an outage, return the last known one.
+
+    The view then fails too, but with an error in its own dialect's format.
+    """
     try:
         return mount_table()
     except DatabaseError:
@@ -88,7 +91,7 @@ def _without_nul(query: str) -> str:
 
 
 def _in_utf_8(query: str) -> str:
-    """Django would read each of an old client's accented letters as U+FFFD."""
+    """Re-encode Latin-1 escapes as UTF-8. Django would read each such letter as U+FFFD."""
 
     def respelled(run: re.Match[str]) -> str:
         raw = unquote_to_bytes(run[0])

@@ -1,4 +1,4 @@
-"""The caller's real address and scheme, when the request came through the operator's proxies."""
+"""Finds the caller's real address and scheme behind the operator's proxies."""
 
 from collections.abc import Callable
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address
@@ -40,7 +40,7 @@ class ProxyMiddleware:
         return self.get_response(request)
 
     def caller(self, peer: str, forwarded_for: str | None) -> str:
-        """The nearest hop that is not a proxy. Anything to its left is only the caller's claim."""
+        """Return the nearest hop that is not a proxy. Anything to its left could be forged."""
         for hop in reversed((forwarded_for or "").split(",")):
             address = parse_address(hop)
             if address is None or not is_within(peer, self.proxies):

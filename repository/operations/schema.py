@@ -1,4 +1,4 @@
-"""Checks and mends the triggers and indexes that migrations make in SQL of their own.
+"""Checks and repairs the triggers and indexes that migrations create in raw SQL.
 
 Django knows nothing of them. So a migration that remakes a table on SQLite loses them without a
 word, as may a copy of the database made with other tools.
@@ -12,14 +12,14 @@ from django.db import DatabaseError, connection
 
 from repository.transactions import writing
 
-#: The latest migrations to define them.
+#: These are the latest migrations that define them.
 _SEARCH = import_module("repository.migrations.0002_search_index")
 _TALLIES = import_module("repository.migrations.0004_tallies")
 
 _CREATION = re.compile(
     r"CREATE (?:OR REPLACE |VIRTUAL )?(TABLE|INDEX|TRIGGER|FUNCTION) (\w+)(?:.*? ON (\w+))?"
 )
-#: The name of each part that is in working order, and as much of its SQL as is kept unchanged.
+#: Each query gives the name of every working part, and as much of its SQL as the database keeps.
 _CATALOGUE = {
     "sqlite": "SELECT name, sql FROM sqlite_schema",
     "postgresql": """
@@ -28,7 +28,7 @@ _CATALOGUE = {
             WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)
         UNION ALL SELECT indexrelid::regclass::name, '' FROM pg_index WHERE indisvalid""",
 }
-#: Where FTS5 keeps an index that has neither content nor column sizes of its own.
+#: FTS5 uses these tables for an index that has neither content nor column sizes of its own.
 _FTS_TABLES = ("data", "idx", "config")
 _BROKEN = ("SQLITE_ERROR", "SQLITE_CORRUPT", "SQLITE_CORRUPT_VTAB")
 
@@ -45,17 +45,17 @@ def check() -> list[str]:
     return [
         f"The {part.kind.lower()} {part.name} is missing or damaged."
         for part in _parts()
-        if not _is_whole(part)
+        if not _is_intact(part)
     ]
 
 
 @writing()
-def mend() -> None:
+def repair() -> None:
     """Make the missing or damaged parts again."""
     for part in _parts():
-        if not _is_whole(part):
+        if not _is_intact(part):
             with connection.cursor() as cursor:
-                for statement in _remaking(part):
+                for statement in _statements_to_recreate(part):
                     cursor.execute(statement)
 
 
@@ -67,7 +67,7 @@ def _parts() -> list[_Part]:
     return [_Part(each.string, each[1], each[2], each[3]) for each in found]
 
 
-def _is_whole(part: _Part) -> bool:
+def _is_intact(part: _Part) -> bool:
     with connection.cursor() as cursor:
         cursor.execute(_CATALOGUE[connection.vendor])
         present = dict(cursor.fetchall())
@@ -89,7 +89,7 @@ def _opens(fts_table: str) -> bool:
     return True
 
 
-def _remaking(part: _Part) -> list[str]:
+def _statements_to_recreate(part: _Part) -> list[str]:
     if part.kind == "FUNCTION":
         return [part.statement]  # It replaces any old one.
     if part.kind == "TABLE":

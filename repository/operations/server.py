@@ -1,4 +1,4 @@
-"""The production server: gunicorn, with background work in each process."""
+"""Runs the production server: gunicorn, with background work in each process."""
 
 import ctypes
 import functools
@@ -33,7 +33,7 @@ from repository.registry import dialects
 
 #: A client that neither sends nor reads for this long is disconnected.
 STALL_SECONDS = 120
-#: How many connections one worker keeps open. Further clients wait to be accepted.
+#: One worker keeps this many connections open. Further clients wait to be accepted.
 MAX_CONNECTIONS = 2000
 #: A connection may need its socket, a stored file or a connection to the bucket, and spooled parts.
 FILES_PER_CONNECTION = 4
@@ -73,7 +73,7 @@ def _allow_open_files() -> int:
 
 
 def _share_one_heap() -> None:
-    """glibc gives each thread a heap of its own, and each stays as large as it ever had to be."""
+    """Limit glibc to one heap. Otherwise each thread gets its own, which never shrinks."""
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
@@ -97,11 +97,11 @@ class _Logger(Logger):
 
 class _TolerantRequest(Request):
     def parse_request_line(self, line: bytes) -> None:
-        """curl and old clients send accented letters unescaped, which Apache accepts."""
+        """Escape the accented letters that curl and old clients send raw, as Apache allows."""
         super().parse_request_line(_NOT_ASCII.sub(lambda byte: b"%%%X" % ord(byte[0]), line))
 
     def parse_headers(self, data: bytes, from_trailer: bool = False) -> Any:
-        """NNELS's clients may spell their header `access_token`.
+        """Accept the header name `access_token`, which NNELS's clients may send.
 
         Any other name with an underscore is still dropped: to WSGI, `X_Forwarded_For` would look
         like the header that a proxy vouches for.

@@ -1,4 +1,4 @@
-"""Answers that are made piece by piece, such as unpaged lists, at the pace of their readers."""
+"""Sends streamed responses, such as unpaged lists, at the pace of their readers."""
 
 import threading
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ _places = threading.Semaphore(MAX_STREAMS)
 
 
 def paced(response: HttpResponseBase) -> HttpResponseBase:
-    """Have a streamed answer take a slot for each piece. A file is sent without one."""
+    """Make a streamed response take a slot for each piece. A file is sent without one."""
     ticket = slots.current()
     if ticket is None or isinstance(response, FileResponse):
         return response

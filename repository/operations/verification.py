@@ -1,4 +1,4 @@
-"""Checks the whole installation, and mends what can be copied back or made again."""
+"""Checks the whole installation, and repairs what can be copied back or rebuilt."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,7 +25,7 @@ class FileWithoutBytes:
     """A file record whose content never came, as after an import of metadata alone."""
 
     name: str
-    #: The item as `UUID/VERSION`. A logo has none.
+    #: The item is given as `UUID/VERSION`. A logo has none.
     item: str | None
 
     def __str__(self) -> str:
@@ -36,14 +36,14 @@ class FileWithoutBytes:
 class Findings:
     files: int = 0
     damaged: list[fixity.Damage] = field(default_factory=list)
-    #: The damage that was found and is now mended.
+    #: This damage was found and has been repaired.
     repaired: list[fixity.Damage] = field(default_factory=list)
     without_bytes: list[FileWithoutBytes] = field(default_factory=list)
-    #: What is wrong with the search index, the tallies, or the triggers that keep them.
+    #: These are problems with the search index, the tallies, or the triggers that keep them.
     index: list[str] = field(default_factory=list)
-    #: What SQLite finds wrong with the pages of its own file.
+    #: These are problems that SQLite finds in the pages of its own file.
     database: list[str] = field(default_factory=list)
-    #: The checks that could not be finished, each with its reason.
+    #: These checks could not be finished. Each comes with its reason.
     unfinished: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -73,16 +73,17 @@ def verify(repair_from: Path | None = None) -> Findings:
         with _noting_failure(findings.warnings, "The outcome could not be recorded"):
             Verification.objects.create(
                 files=findings.files,
-                damaged=len(findings.damaged) + bool(findings.database),  # It too is a file.
+                # The database counts as one more file.
+                damaged=len(findings.damaged) + bool(findings.database),
                 index_problems=len(findings.index),
             )
     return findings
 
 
-def mend_indexes() -> None:
-    """Mend all of `Findings.index`."""
+def rebuild_indexes() -> None:
+    """Repair everything that `Findings.index` reports."""
     with writing():
-        schema.mend()
+        schema.repair()
         Tally.objects.all().delete()
         inserts.insert(Tally, (*TALLIED, "items"), list(_counted()))
     search.rebuild_everything()
@@ -119,7 +120,7 @@ def _files_without_bytes() -> list[FileWithoutBytes]:
 
 
 def _check_database() -> list[str]:
-    """PostgreSQL has no such check built in."""
+    """Run SQLite's integrity check. PostgreSQL has none built in."""
     if connection.vendor != "sqlite":
         return []
     with connection.cursor() as cursor:
@@ -128,7 +129,7 @@ def _check_database() -> list[str]:
 
 
 def _check_tallies() -> list[str]:
-    """Each comparison is one statement, so no write can come between its two sides."""
+    """Compare the tallies with the items, in single statements so no write comes between."""
     kept, counted = Tally.objects.values_list(*TALLIED, "items"), _counted()
     if kept.difference(counted).exists() or counted.difference(kept).exists():
         return ["The tallies do not match the items, so lists may give wrong totals."]

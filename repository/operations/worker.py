@@ -1,4 +1,4 @@
-"""The gunicorn worker, in which waiting for a client costs no request slot.
+"""Implements the gunicorn worker, in which waiting for a client costs no request slot.
 
 Each connection has a thread that spends its time asleep on the socket, and has no database
 connection of its own. It takes one of the process's slots only to run Django's code.
@@ -24,7 +24,7 @@ from gunicorn.workers.base_async import AsyncWorker
 from repository import slots
 from repository.operations import bodies, health
 
-#: How long a refused request's unread body is waited for, to keep its connection open.
+#: The worker waits this long for a refused request's unread body, to keep its connection open.
 DRAIN_SECONDS = 5
 
 
@@ -37,11 +37,11 @@ class ClientSocket(socket.socket):
             return not isinstance(error, BlockingIOError)
 
     def recv(self, size: int, flags: int = 0, /) -> bytes:
-        """gunicorn would read a megabyte ahead, and copy what is left of it for every piece."""
+        """Limit each read. gunicorn would read a megabyte, and copy the rest for every piece."""
         return super().recv(min(size, bodies.PIECE_BYTES), flags)
 
     def sendfile(self, file: Any, offset: int = 0, count: int | None = None) -> int:
-        """Python's own would wait for ever on a stalled client, and pass over a short file."""
+        """Send a file. Python's would wait for ever on a stall, and ignore a short file."""
         assert count is not None
         done = 0
         while done < count:
@@ -53,18 +53,18 @@ class ClientSocket(socket.socket):
 
 
 class Worker(AsyncWorker):
-    """gunicorn parses the requests and frames the answers, as in its gevent worker."""
+    """A worker with a thread per connection. gunicorn parses requests and frames responses."""
 
     alive: bool
 
     def load_wsgi(self) -> None:
-        self.application, self.wsgi = self.app.wsgi(), self.answer
+        self.application, self.wsgi = self.app.wsgi(), self.respond
         self.pool = slots.Pool(settings.DRAGOMAN_THREADS)
         self.clients: set[ClientSocket] = set()
-        #: The clients whose next request has not arrived, the longest silent one first.
+        #: These clients have not sent their next request yet. The longest silent comes first.
         self.idle: dict[ClientSocket, None] = {}
 
-    def answer(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    def respond(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         response: Iterable[bytes]
         if environ["PATH_INFO"].removesuffix("/") == health.PATH:
             response = self.application(environ, start_response)
@@ -97,7 +97,7 @@ class Worker(AsyncWorker):
             client.setblocking(True)
             self.clients.add(client)
             arguments = (listener.getsockname(), client, address)
-            threading.Thread(target=self.converse, args=arguments, daemon=True).start()
+            threading.Thread(target=self.serve_client, args=arguments, daemon=True).start()
         except (BlockingIOError, ConnectionError):  # Another worker was quicker, or it has left.
             pass
         except (OSError, RuntimeError) as error:  # The system has no more files or threads.
@@ -114,7 +114,7 @@ class Worker(AsyncWorker):
                 client.shutdown(socket.SHUT_RDWR)
         time.sleep(0.01)
 
-    def converse(self, own_address: Any, client: ClientSocket, address: Any) -> None:
+    def serve_client(self, own_address: Any, client: ClientSocket, address: Any) -> None:
         """Answer one client's requests until either side ends the connection."""
         parser, request = RequestParser(self.cfg, client, address), None
         try:

@@ -1,1 +1,1 @@
-"""The bytes of files, and what is derived from them."""
+"""Stores the bytes of files, and what is derived from them."""

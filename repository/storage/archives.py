@@ -124,7 +124,7 @@ def _zip_members(file: IO[bytes], stack: ExitStack, allowance: int) -> Iterator[
 
 
 def _zip_name(info: zipfile.ZipInfo) -> str:
-    """Many tools write UTF-8 names without setting the flag that says so."""
+    """Return a member's name. Many tools write UTF-8 without setting the flag that says so."""
     if info.flag_bits & _ZIP_UTF8:
         return info.filename
     try:
@@ -135,7 +135,7 @@ def _zip_name(info: zipfile.ZipInfo) -> str:
 
 class _BoundedTarInfo(tarfile.TarInfo):
     def _proc_member(self, archive: tarfile.TarFile) -> Any:
-        """Extended headers are read into memory, so a huge one must not be believed."""
+        """Reject a huge extended header, which tarfile would read into memory."""
         if self.size < 0 or (self.size > _TAR_HEADER_BYTES and not self.isreg()):
             raise tarfile.ReadError("impossible header")
         return super()._proc_member(archive)  # type: ignore[misc]

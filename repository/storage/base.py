@@ -1,4 +1,4 @@
-"""What every file store offers, and how one fails."""
+"""Defines the interface of a file store, and its errors."""
 
 import logging
 import tempfile
@@ -33,7 +33,7 @@ class Store(Protocol):
         """Return a stream from byte `start` on. Raises MissingBytes if there is no such key."""
 
     def size(self, key: str) -> int | None:
-        """Return None if there is no such key."""
+        """Return the size in bytes, or None if there is no such key."""
 
     def delete(self, key: str) -> None: ...
 

@@ -52,7 +52,7 @@ def receive(chunks: Iterable[bytes]) -> Blob:
         original = folder / "original"
         blob = _spool(chunks, original, settings.DRAGOMAN_MAX_UPLOAD_BYTES)
         if known := _renew(blob.sha256):
-            _mend(known, original)
+            _restore(known, original)
             return known
         with original.open("rb") as file:
             blob.media_type = sniffing.media_type_of(file.read(sniffing.HEAD_BYTES))
@@ -71,10 +71,10 @@ def receive(chunks: Iterable[bytes]) -> Blob:
 
 
 def repair(blob: Blob, copy: Iterable[bytes]) -> None:
-    """Replace what is damaged of a blob and its thumbnails, provided that the copy is sound."""
+    """Replace a blob's damaged bytes and thumbnails, provided that the copy is intact."""
     with workspace() as folder:
         if _spool(copy, folder / "original", blob.size).sha256 == blob.sha256:
-            _mend(blob, folder / "original")
+            _restore(blob, folder / "original")
 
 
 @jobs.job("repository.storage.blobs.make_thumbnails")
@@ -82,8 +82,8 @@ def make_thumbnails(sha256: str) -> None:
     if blob := Blob.objects.filter(pk=sha256).first():
         with workspace() as folder:
             original = folder / "original"
-            is_sound = _spool(chunks(sha256), original, blob.size).sha256 == sha256
-            if is_sound and _store_thumbnails(blob, original):
+            is_intact = _spool(chunks(sha256), original, blob.size).sha256 == sha256
+            if is_intact and _store_thumbnails(blob, original):
                 with writing():
                     Blob.objects.filter(pk=sha256).update(has_thumbnails=True)
 
@@ -97,7 +97,7 @@ def stored_digest(sha256: str) -> str:
 
 
 def thumbnails_are_intact(blob: Blob) -> bool:
-    """Raises Unavailable if one is missing or cannot be read."""
+    """Check the blob's thumbnails. Raises Unavailable if one is missing or cannot be read."""
     for size in derivatives.SIZES if blob.has_thumbnails else ():
         with open(blob.sha256, thumbnail=size) as stream, failing_on(OSError):
             if not derivatives.is_intact(stream.read()):
@@ -177,24 +177,24 @@ def _renew(sha256: str) -> Blob | None:
         return same.first()
 
 
-def _mend(blob: Blob, original: Path) -> None:
-    """Replace what the store has lost, altered or cannot read. `original` is known to be sound."""
-    is_sound = has_sound_thumbnails = False
+def _restore(blob: Blob, original: Path) -> None:
+    """Replace what the store has lost, altered or cannot read, from an intact `original`."""
+    is_intact = has_intact_thumbnails = False
     with suppress(MissingBytes, StoreFailed):
-        is_sound = stored_digest(blob.sha256) == blob.sha256
+        is_intact = stored_digest(blob.sha256) == blob.sha256
     with suppress(MissingBytes, StoreFailed):
-        has_sound_thumbnails = thumbnails_are_intact(blob)
-    if not has_sound_thumbnails:
+        has_intact_thumbnails = thumbnails_are_intact(blob)
+    if not has_intact_thumbnails:
         try:
             _store_thumbnails(blob, original)
         except children.Interrupted:
             make_thumbnails.enqueue(blob.sha256)
-    if not is_sound:
+    if not is_intact:
         store().put(key_of(blob.sha256), original)
 
 
 def _store_thumbnails(blob: Blob, original: Path) -> bool:
-    """Draw them beside the original. Return False if it cannot be drawn. Raises Interrupted."""
+    """Draw and store the thumbnails. Return False if that is impossible. Raises Interrupted."""
     if not derivatives.make(original, blob.media_type, original.parent):
         return False
     for size in derivatives.SIZES:

@@ -1,4 +1,4 @@
-"""Frees the room of bytes that nothing needs any more.
+"""Deletes the stored bytes that nothing needs any more.
 
 A blob is first marked as unused, and removed only if it is still so a day later. That leaves time
 for an upload to be attached and for a backup to copy the store. Bytes that the database does not
@@ -31,7 +31,7 @@ def clear_unused() -> None:
         Blob.objects.filter(unused_since=None).unused().update(unused_since=now)
     expired = marked.filter(unused_since__lt=now - GRACE).unused()
     while expired.exists():
-        store().check()  # A bucket that hangs is better met before the lock is taken.
+        store().check()  # If the bucket hangs, find that out before taking the lock.
         # The lock keeps `blobs.receive` from counting on bytes that are about to go.
         with writing():
             for blob in expired[:BATCH]:

@@ -1,4 +1,4 @@
-"""Thumbnails of images, and of a PDF's first page.
+"""Draws thumbnails of images, and of a PDF's first page.
 
 Large images and PDFs are drawn by a child process that runs this file, so PDFium, which is not
 thread-safe, never meets a second thread. For the child's sake this module does not import Django.
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-#: The longest side of each size, in pixels, from the largest down. All are JPEG.
+#: This gives the longest side of each size in pixels, largest first. All are JPEG.
 SIZES = {"fullsize": 800, "square": 200, "thumbnail": 200}
 MEDIA_TYPE = "image/jpeg"
 
@@ -122,7 +122,7 @@ def _opaque(image: "Image") -> "Image":
     """Return the image in eight-bit colour, on white paper."""
     from PIL import Image
 
-    if image.mode.startswith("I"):  # Sixteen-bit greys, as scanners make.
+    if image.mode.startswith("I"):  # Scanners make sixteen-bit greys.
         image = image.convert("I").point(lambda level: level * (1 / 256))
     if not image.has_transparency_data:
         return image if image.mode == "RGB" else image.convert("RGB")

@@ -25,7 +25,7 @@ _NAMES_SHOWN = 10
 class Damage:
     sha256: str
     problem: str
-    #: The names of the files that have this content.
+    #: These are the names of the files that have this content.
     names: list[str]
 
     @classmethod
@@ -55,7 +55,7 @@ def inspect(blob: Blob) -> Damage | None:
 
 
 def repair(blob: Blob, copies: Path) -> None:
-    """Mend the blob from a folder that is laid out as the store is, if that has a sound copy.
+    """Repair the blob from a folder that is laid out as the store is, if it has an intact copy.
 
     The store's own original is tried next, since it is enough for drawing thumbnails again.
     """
@@ -65,8 +65,8 @@ def repair(blob: Blob, copies: Path) -> None:
         blobs.repair(blob, blobs.chunks(blob.sha256))
 
 
-def is_sound(key: str, copy: Path, digest: str) -> bool:
-    """Tell whether a file with this SHA-256 is a sound copy of what belongs under the key."""
+def is_intact_copy(key: str, copy: Path, digest: str) -> bool:
+    """Tell whether a file with this SHA-256 is an intact copy of what belongs under the key."""
     if key.endswith(".jpg"):
         return derivatives.is_intact(copy.read_bytes())
     return key == blobs.key_of(digest)
@@ -76,7 +76,7 @@ def problem_with_copy(key: str, copy: Path) -> str | None:
     try:
         with copy.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-        return None if is_sound(key, copy, digest) else ALTERED
+        return None if is_intact_copy(key, copy, digest) else ALTERED
     except FileNotFoundError:
         return MISSING
     except OSError:

@@ -52,7 +52,7 @@ def _calling() -> Iterator[None]:
 
 
 class S3Store:
-    """Its URL is `s3://[KEY:SECRET@]BUCKET[/PREFIX][?endpoint=URL&region=NAME]`."""
+    """A store in the bucket at `s3://[KEY:SECRET@]BUCKET[/PREFIX][?endpoint=URL&region=NAME]`."""
 
     def __init__(self, url: str) -> None:
         parts = urlsplit(url)

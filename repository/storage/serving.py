@@ -18,7 +18,7 @@ from repository.storage import blobs, derivatives, sniffing
 from repository.storage.base import MissingBytes
 from repository.storage.stores import store
 
-#: Gives a document an origin of its own, and no scripts or forms.
+#: This policy gives a document an origin of its own, and no scripts or forms.
 SANDBOX = "sandbox"
 #: A slow download from a bucket keeps this much in memory. The kernel itself sends local files.
 BLOCK_BYTES = 2**16
@@ -49,7 +49,7 @@ def send(
     modified: datetime | None = None,
     public: bool = False,
 ) -> HttpResponseBase:
-    """Answer GET or HEAD, with ranges and conditions. `public` lets shared caches keep it."""
+    """Respond to GET or HEAD, with ranges and conditions. `public` lets shared caches keep it."""
     content = _Content(
         key=blobs.key_of(blob.sha256),
         size=blob.size,
@@ -58,13 +58,13 @@ def send(
         disposition=content_disposition(name, attachment=attachment),
         modified=modified or blob.received,
     )
-    return _answer(request, content, public)
+    return _respond(request, content, public)
 
 
 def send_thumbnail(
     request: HttpRequest, blob: Blob, size: str, public: bool = False
 ) -> HttpResponseBase:
-    """Answer with one of `derivatives.SIZES`. Raises NotFound if the blob has none."""
+    """Respond with one of `derivatives.SIZES`. Raises NotFound if the blob has none."""
     if not blob.has_thumbnails or size not in derivatives.SIZES:
         raise NotFound("This file has no thumbnail.")
     key = blobs.key_of(blob.sha256, size)
@@ -72,11 +72,11 @@ def send_thumbnail(
         raise MissingBytes
     etag = f'"{blob.md5}-{size}"'
     content = _Content(key, length, etag, derivatives.MEDIA_TYPE, "inline", blob.received)
-    return _answer(request, content, public)
+    return _respond(request, content, public)
 
 
 def content_disposition(name: str, *, attachment: bool) -> str:
-    """The header for any file name: in plain ASCII for old clients, and in full if that differs."""
+    """Build the header: the name in ASCII for old clients, and in full if that differs."""
     name = "".join(each for each in name.rpartition("/")[2] if each.isprintable())[-255:] or "file"
     unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", name))
     plain = re.sub(r'[^ -~]|["\\]', "_", unaccented)
@@ -84,7 +84,7 @@ def content_disposition(name: str, *, attachment: bool) -> str:
     return header if plain == name else f"{header}; filename*=UTF-8''{quote(name, safe='')}"
 
 
-def _answer(request: HttpRequest, content: _Content, public: bool) -> HttpResponseBase:
+def _respond(request: HttpRequest, content: _Content, public: bool) -> HttpResponseBase:
     seconds = int(content.modified.timestamp())
     response = get_conditional_response(request, content.etag, seconds) or _body(request, content)
     response["ETag"] = content.etag
@@ -102,23 +102,25 @@ def _answer(request: HttpRequest, content: _Content, public: bool) -> HttpRespon
 
 def _body(request: HttpRequest, content: _Content) -> HttpResponseBase:
     is_head = request.method == "HEAD"
-    asked = None if is_head else _asked_range(request, content)  # HTTP has ranges only for GET.
-    if asked is not None and not asked:
+    requested = (
+        None if is_head else _requested_range(request, content)
+    )  # HTTP has ranges only for GET.
+    if requested is not None and not requested:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{content.size}"})
-    span = asked or range(content.size)
+    span = requested or range(content.size)
     body = io.BytesIO() if is_head else _Part(store().open(content.key, span.start), len(span))
     response = FileResponse(body, content_type=content.media_type)
     response.block_size = BLOCK_BYTES
     response["Content-Length"] = len(span)
     response["Content-Disposition"] = content.disposition
-    if asked:
+    if requested:
         response.status_code = 206
         response["Content-Range"] = f"bytes {span.start}-{span.stop - 1}/{content.size}"
     return response
 
 
-def _asked_range(request: HttpRequest, content: _Content) -> range | None:
-    """The bytes asked for, which may be none. A header that cannot be used asks for them all."""
+def _requested_range(request: HttpRequest, content: _Content) -> range | None:
+    """Return the requested range, which may be empty, or None to send the whole file."""
     match = _RANGE.fullmatch(request.META.get("HTTP_RANGE", "").strip())
     current = (None, content.etag, http_date(int(content.modified.timestamp())))
     if not match or request.META.get("HTTP_IF_RANGE") not in current:

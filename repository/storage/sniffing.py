@@ -3,7 +3,7 @@
 import codecs
 import re
 
-#: How much of a file's start is looked at.
+#: Only this many bytes at the start of a file are examined.
 HEAD_BYTES = 8192
 UNKNOWN = "application/octet-stream"
 
@@ -11,7 +11,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _PROLOGUE = re.compile(r"(?:\s+|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
 _SVG = re.compile(r"<(?:!doctype\s+)?svg[\s>]", re.IGNORECASE)
 _HTML = re.compile(r"<(?:!doctype\s+html|html|head|body|script)[\s>]", re.IGNORECASE)
-#: Formats that are written as text and that announce themselves.
+#: These formats are written as text, and begin with a signature.
 _TEXT_SIGNATURES = {
     "%PDF-": "application/pdf",
     "{\\rtf": "application/rtf",

@@ -1,4 +1,4 @@
-"""Where bytes are kept: in the data folder, or in an S3 bucket that many servers share."""
+"""Chooses where bytes are kept: in the data folder, or in an S3 bucket that servers share."""
 
 from functools import cache
 from pathlib import Path

@@ -2,7 +2,7 @@ from typing import Any
 
 from repository.management.base import RepositoryCommand
 from repository.models import Institution
-from repository.operations.verification import mend_indexes
+from repository.operations.verification import rebuild_indexes
 
 
 class Command(RepositoryCommand):
@@ -10,5 +10,5 @@ class Command(RepositoryCommand):
     takes_institution = False
 
     def run(self, institution: Institution, **options: Any) -> None:
-        mend_indexes()
+        rebuild_indexes()
         self.stdout.write("The items are indexed. The server reads their files in the background.")

@@ -34,7 +34,7 @@ class Command(RepositoryCommand):
         )
 
     def run(self, institution: Institution, **options: Any) -> None:
-        store()  # A mistake in its setting is better met now than at the first upload.
+        store()  # Report a bad store setting now, not at the first upload.
         listener = server.listen(options["host"], options["port"])
         host = ON_EVERY_ADDRESS.get(options["host"], options["host"])
         origin = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"

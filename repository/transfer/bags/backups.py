@@ -89,11 +89,11 @@ class _SharedFiles:
         self._root.chmod(0o700)
         try:
             digest = bagit.write(self._draft, exporting.stored_chunks(key))
-            is_sound = fixity.is_sound(key, self._draft, digest)
-            disk.move(self._draft, target if is_sound else damaged)
+            is_intact = fixity.is_intact_copy(key, self._draft, digest)
+            disk.move(self._draft, target if is_intact else damaged)
         finally:
             self._draft.unlink(missing_ok=True)
-        if not is_sound:
+        if not is_intact:
             return fixity.ALTERED
         damaged.unlink(missing_ok=True)
         self.copied += size is not None

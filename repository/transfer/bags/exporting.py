@@ -42,7 +42,7 @@ def export(folder: Path) -> Exported:
     def add_file(key: str, size: int | None) -> str | None:
         path = layout.FILES + key
         digest = bag.add(path, stored_chunks(key))
-        return None if fixity.is_sound(key, folder / path, digest) else fixity.ALTERED
+        return None if fixity.is_intact_copy(key, folder / path, digest) else fixity.ALTERED
 
     with _fresh(folder):
         return write(bag, add_file, {})
