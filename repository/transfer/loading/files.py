@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.utils import timezone
 
 from repository import search
+from repository.access import derived_files
 from repository.access.classes import gate_for
 from repository.access.entries import Entry
 from repository.errors import Invalid
@@ -75,6 +76,7 @@ def revise(run: Run, item: Item, record: ItemRecord, changed: Set[str], *, guard
         for row in (row for row in unclaimed if row.provisional & Series.nnels_id):
             run.warn(record.place, f"The file {row.name!r} is no longer in the source: removed.")
             held.remove(row)
+            derived_files.pass_on_rules([row])
             row.delete()
     _add_files(run, new)
     listed = record.attachments if "attachments" in changed else None

@@ -162,3 +162,14 @@ def test_a_second_handle_resolves_until_an_item_comes_that_has_it(bring, saved, 
 
     bring(saved("second/handle", "10/8").parent)
     assert "Winds" in client.get("/dspace/handle/10/8").text
+
+
+def test_the_text_of_a_closed_file_is_closed_even_once_the_source_drops_it(bring, saved, client):
+    for name in ("a.pdf", "a.pdf.txt"):
+        saved(f"item/{name}", "The whole argument")
+    saved("item/dublin_core.xml", dublin_core("Thesis"))
+    saved("item/handle", "10/7")
+
+    for original in ("a.pdf\tpermissions:-r 'Administrator'", ""):
+        bring(saved("item/contents", f"{original}\na.pdf.txt\tbundle:TEXT").parent)
+        assert client.get("/dspace/bitstream/handle/10/7/a.pdf.txt").status_code == 403
