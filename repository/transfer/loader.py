@@ -21,6 +21,7 @@ from repository.transfer import formats, ledger, tuning
 from repository.transfer.bags import restoring
 from repository.transfer.loading import contents, hidden_fields, validation
 from repository.transfer.loading.batches import REFUSALS, Batches
+from repository.transfer.loading.placeholders import NamedCollections
 from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.readers.dspace.config import Config
 from repository.transfer.records import (
@@ -139,6 +140,7 @@ class _Loader:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.items = Batches(run)
+        self.collections = NamedCollections(run)
         self.steps_taken = 0
         self.has_fields_to_hide = bool(run.options.hide) and not run.options.dry_run
 
@@ -174,6 +176,7 @@ class _Loader:
         self._hide_fields()
         self.items.flush()
         self.items.namesakes.report()
+        self.collections.report()
         if not run.options.dry_run:
             run.report.warnings += hidden_fields.warnings(run.actor, run.options.hide)
 
@@ -197,6 +200,7 @@ class _Loader:
             record.collections = [dspace_fields.container(name, local=True)]
         record, digest = validation.scrubbed(record)
         self.run.ledger.open(record)
+        self.collections.note(record)
         try:
             if isinstance(record, ItemRecord):
                 self.items.add(record, digest)

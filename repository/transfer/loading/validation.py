@@ -25,7 +25,8 @@ LARGEST_RANK = 2**31 - 1
 # How a fingerprint's parts write NUL, lone surrogates and the floats that JSON lacks.
 _ESCAPES = re.compile(r"\\(?:x00|u0000|ud)")
 _NO_NUMBERS = re.compile(r"(?:nan|inf)[,\]}]")
-_STORED_NAME = re.compile(r"[^/\\\x00-\x1f]{1,255}")
+# Omeka's names may have folders. A browser would drop `.`, `..` and empty ones from the link.
+_STORED_NAME = re.compile(r"(?!(?:.*/)?\.{0,2}(?:/|\Z))[^\\\x00-\x1f]{1,255}")
 
 
 def scrubbed(record: R) -> tuple[R, str]:

@@ -1,12 +1,15 @@
 import json
+import re
 
 import pytest
 
+from repository.background import jobs
 from repository.models import Bitstream, Collection, Element, Item, Tag
 from repository.transfer import ledger
 from repository.transfer.parsing import decoding
 from repository.transfer.readers.omeka import plugins
 from repository.transfer.sources import Unreadable
+from tests import samples
 from tests.imports import counts, described, items, tally, titles
 
 
@@ -161,6 +164,26 @@ def test_the_id_of_a_refused_item_goes_to_no_other(bring, saved, make):
     bring(saved("items.json", json.dumps([item(1, "Tides"), item(9, "Bad", public="maybe")])))
 
     assert make.item("Dues").omeka_id == 10
+
+
+def test_a_file_in_a_folder_keeps_its_addresses(bring, saved, client):
+    folder = saved("files/original/15/view.png", samples.picture()).parents[2]
+    scan = file(7, 15) | {"filename": "15/view.png", "size": None}
+    bring(saved("all.json", json.dumps([item(15, "Tides"), scan])), files=folder)
+    jobs.run_pending()
+
+    urls = client.get("/omeka/api/files/7").json()["file_urls"]
+
+    assert urls["original"].endswith("/omeka/files/original/15/view.png")
+    assert urls["thumbnail"].endswith("/omeka/files/thumbnails/15/view.jpg")
+    assert {client.get(url).status_code for url in urls.values()} == {200}
+
+
+@pytest.mark.parametrize("name", ["../a.jpg", "/a.jpg", "15//a.jpg", "15/./a.jpg", "15/", ".."])
+def test_a_stored_name_that_no_link_could_hold_is_replaced(bring, saved, name):
+    bring(saved("all.json", json.dumps([item(15, "Tides"), file(7, 15) | {"filename": name}])))
+
+    assert re.fullmatch(r"[0-9a-f]{32}\.jpg", Bitstream.objects.get().stored_name)
 
 
 def test_harvesters_hear_of_an_item_made_private_but_not_of_one_that_always_was(
