@@ -71,7 +71,8 @@ class Ledger:
         stored = ledger_lookups.files_with_stored_bytes(institution, records)
         self.correct(HANDLES, "in use here", ledger_lookups.handles_taken(institution, records))
         for record in records:
-            _, offered = self._open.pop(id(record))
+            # If a reader yields one object twice, rejecting the repeat has closed it already.
+            _, offered = self._open.pop(id(record), (record, set()))
             for kind, count in _contents(record):
                 self.imported[kind] += count
             for name in _tags_of(record):
@@ -96,6 +97,7 @@ class Ledger:
                 self._tags.setdefault(name, reason)
 
     def correct(self, kind: str, reason: str, count: int) -> None:
+        """Count as left some things of a record that is accepted."""
         self.imported[kind] -= count
         self.leave(kind, reason, count)
 

@@ -104,7 +104,9 @@ def test_a_count_that_was_too_low_is_corrected_with_a_warning(load):
 
 
 def test_a_copy_of_a_record_counts_once(load):
-    assert load(titled("Tides"), titled("Tides")).ledger["items"] == row(1, {ledger.REPEATED: 1})
+    tides = titled("Tides")
+
+    assert load(tides, titled("Tides"), tides).ledger["items"] == row(1, {ledger.REPEATED: 2})
 
 
 def test_an_item_that_the_database_refuses_is_left_and_its_batch_is_not(load):
