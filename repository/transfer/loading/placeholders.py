@@ -24,13 +24,12 @@ class NamedCollections:
             self.described.update(name_for(Collection, record.identity).keys)
 
     def report(self) -> None:
-        """Warn of placeholders, and count these collections unless the reader has counted."""
+        """Warn of placeholders, and count the others unless the reader has counted them."""
         run, by_keys = self.run, {name_for(Collection, each).keys: each for each in self.named}
         undescribed = [each for keys, each in by_keys.items() if self.described.isdisjoint(keys)]
         labels = [references.label_for(Collection, e) for e in undescribed if self._is_bare(e)]
         if KIND not in run.ledger.found:
             run.ledger.imported[KIND] += len(undescribed) - len(labels)
-            run.ledger.leave(KIND, "named by an id only: a placeholder stands in", len(labels))
         if labels:
             names = ", ".join(labels[:NAMES_SHOWN]) + " and others" * (len(labels) > NAMES_SHOWN)
             run.warn(

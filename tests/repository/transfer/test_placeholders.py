@@ -25,7 +25,7 @@ def test_every_run_warns_of_placeholders_once(load):
 
         (warning,) = report.warnings
         assert "are placeholders: 1:1, 10/2, collection-7. " in warning
-        assert [report.ledger["collections"][name] for name in ("found", "imported")] == [4, 1]
+        assert report.ledger["collections"] == {"found": 1, "imported": 1, "left": {}}
 
 
 @pytest.mark.parametrize("dry_run", [False, True])
