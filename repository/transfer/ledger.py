@@ -1,5 +1,6 @@
 """The ledger of an import: what the source held, what came, and why the rest did not."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import TypedDict
@@ -29,6 +30,9 @@ STOPPED = "not reached before the import stopped"
 UNEXPLAINED = "not accounted for"
 NO_BYTES = "named by the source, but not supplied"
 UNREADABLE = "missing or unreadable"
+
+#: Each text that is not blank in an item's XML is one value.
+_TEXT_NODE = re.compile(r">\s*[^<\s][^<]*")
 
 
 class Row(TypedDict):
@@ -155,6 +159,11 @@ def _contents(record: Record) -> Iterator[tuple[str, int]]:
         yield VALUES, len(record.values)
     if isinstance(record, ItemRecord | ContainerRecord) and record.identity.handle:
         yield HANDLES, 1
+    if isinstance(record, ItemRecord) and record.document:
+        yield VALUES, len(_TEXT_NODE.findall(record.document))
+        yield "attachments", len(record.attachments or ())
+        yield "comments", len(record.comments or ())
+        yield "history events", len(record.history or ())
     if isinstance(record, AliasesRecord):
         yield HANDLES, len(record.owners)
     if files := files_of(record):

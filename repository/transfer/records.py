@@ -324,6 +324,8 @@ class CollectionRecord(ContainerRecord):
     workflow: str = ""
     review_period: int | None = None
     from_archive: bool = False
+    #: EQUELLA keeps it for its own use, and does not list it.
+    system: bool = False
 
 
 @dataclass(kw_only=True, slots=True)
@@ -396,7 +398,7 @@ class ItemRecord(Record):
     values: list[Value] = field(default_factory=list)
     #: The fields for which `values` is the whole truth, even by having none. None: all of them.
     covers: tuple[Field, ...] | None = None
-    #: Its XML. The collection's schema then gives the values.
+    #: Its XML. The collection's schema then gives the values, after any in `values`.
     document: str = ""
     tags: list[str] | None = None
 
@@ -411,6 +413,8 @@ class ItemRecord(Record):
     readers: list[Audience] | None = None
     rules: list[RuleRecord] | None = None
     from_archive: bool = False
+    #: Whether each metadata rule held at the source, by `scripts.verdict_key`.
+    verdicts: dict[str, bool] = field(default_factory=dict)
 
     history: list[EventRecord] | None = None
     comments: list[CommentRecord] | None = None

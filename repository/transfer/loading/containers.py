@@ -85,7 +85,7 @@ def _fill_collection(run: Run, record: CollectionRecord, pk: int, changed: set[s
     parents = [references.row_for(run, Community, c, place).pk for c in record.communities or ()]
     collection = Collection.objects.get(pk=pk)
     locks.check(run.actor, collection)
-    collection.from_archive = record.from_archive
+    collection.from_archive, collection.system = record.from_archive, record.system
     if record.owner and "owner" in changed:
         collection.owner = references.user_id(run, record.owner, place)
     if record.submitters and "submitters" in changed:

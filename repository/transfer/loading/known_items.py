@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from django.utils import timezone
 
 from repository.access.entries import Entry
+from repository.metadata import documents
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
@@ -115,6 +116,12 @@ class ItemUpdate:
             edit.change_document(record.document)
         elif not record.document and changed & {"values", "covers"}:
             edit.change_texts(_replacing(run, record))
+        # Release 1.0.0 brought no stored names, so staff may have given the item a title.
+        is_retitled_here = self.was_changed_here and item.title and "document" not in changed
+        if record.document and "values" in changed and not is_retitled_here:
+            _replace_stored_values(edit, vocabulary.texts_of(run, record.values))
+        if "verdicts" in changed:
+            item.verdicts = record.verdicts or None
         if record.tags is not None and "tags" in changed:
             tags.ensure(run.institution, record.tags, imported=True)
             edit.tags = record.tags
@@ -220,6 +227,17 @@ def _replacing(run: Run, record: ItemRecord) -> TextEdit:
         return [*result, *(text for rest in waiting.values() for text in rest)]
 
     return replace
+
+
+def _replace_stored_values(edit: Edit, sent: list[Text]) -> None:
+    """Replace the name and description that are stored beside the item's XML, and not in it."""
+    item, dc = edit.item, vocabulary_of(edit.item.institution_id).dc
+    slots = {(dc["title"], "", ""), (dc["description"], "", ""), *map(_slot, sent)}
+    _, mapped = documents.write_document(item, item.document, [])
+    stale = [text for text in edit.texts if _slot(text) in slots and text not in mapped]
+    values = [*sent, *(text for text in edit.texts if text not in sent and text not in stale)]
+    if values != edit.texts:
+        edit.describe(item.document, values)
 
 
 def _slot(text: Text) -> Slot:

@@ -98,6 +98,7 @@ def _build(run: Run, factory: bulk.InstanceFactory[Item], record: ItemRecord) ->
         item_type_id=vocabulary.item_type_id(run, record.item_type or ""),
         rules=[entry.stored() for entry in item_parts.entries_of(run, record) or ()],
         from_archive=record.from_archive,
+        verdicts=record.verdicts or None,
         created=created,
         modified=modified,
         edited=modified,

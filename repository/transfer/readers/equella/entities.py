@@ -157,6 +157,7 @@ def _collection(security: Security, collection: Bean) -> Iterator[Record]:
         conditions=conditions,
         rules=rules,
         from_archive=True,
+        system=collection.flag("systemType"),
     )
     if (collection.text("slow/wizard/saveScript") + collection.text("slow/saveScript")).strip():
         yield Notice(

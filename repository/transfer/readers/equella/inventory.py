@@ -138,6 +138,11 @@ _INSIDE = {
         "impTransforms/* | expTransforms/* | citations/*": Kind("XSLT transformations", _NOT_RUN)
     },
     "workflows": {"nodes/*[contains(name(), 'ScriptNode')]": Kind("script steps", _NOT_RUN)},
+    "settings": {
+        "*[starts-with(*, 'wrapper.role.roles.') and substring(*, string-length(*) - 2) = '.id']": (
+            Kind("roles")
+        )
+    },
     "topics": {"keyResources/*": Kind("key resources")},
 }
 

@@ -35,7 +35,6 @@ from repository.transfer.readers.equella.records import (
 from repository.transfer.readers.equella.security import Security
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import (
-    Brought,
     CommentRecord,
     EventRecord,
     Expected,
@@ -127,6 +126,7 @@ class _Items:
             modified=bean.moment("dateModified"),
             document=document,
             values=list(outline.stored_values(bean, root)),
+            verdicts=outline.verdicts(bean, root, status),
             files=files,
             attachments=[each for _, each in listed],
             rules=[
@@ -138,12 +138,6 @@ class _Items:
             comments=[*map(_comment, bean["comments"])],
             columns=_columns(bean),
         )
-        for kind, member in (
-            ("attachments",) * 2,
-            ("comments",) * 2,
-            ("history events", "history"),
-        ):
-            yield Brought(kind=kind, count=len(list(bean[member])))
         if bean.flag("moderating"):
             yield ModerationRecord(version=version, steps=workflows.progress_of(bean["moderation"]))
         yield from activations
