@@ -47,10 +47,11 @@ _LONGEST_TOKEN_DAYS = 20_000
 
 
 def records(archive: Archive, security: Security, secrets: Secrets) -> Iterator[Record]:
+    schemas = {path.stem for path in archive.paths("schema/*/*.xml")}
     for folder, translate, kind in (
         ("schema", _schema, "schemas"),
         ("workflow", _workflow, "workflows"),
-        ("itemdefinition", _collection, "collections"),
+        ("itemdefinition", partial(_collection, schemas), "collections"),
         ("courseinfo", _course, "courses"),
         ("connector", _connector, "connectors"),
         ("oauthclient", partial(_oauth_client, secrets), "OAuth clients"),
@@ -123,7 +124,10 @@ def _check_script(script: str, subject: str, outcome: str) -> Iterator[Record]:
         yield Notice(message=f"{subject} has a script that cannot be evaluated, so {outcome}.")
 
 
-def _collection(security: Security, collection: Bean) -> Iterator[Record]:
+def _collection(schemas: set[str], security: Security, collection: Bean) -> Iterator[Record]:
+    if (schema := collection["schema"].uuid) and schema not in schemas:
+        yield Notice(message=f"Its schema {schema} is not in the export, so it gets Dublin Core.")
+        schema = ""
     number, period = collection.text("id"), collection.number("reviewperiod")
     rules = _rules(security.on_entity(collection))
     for status, entries in security.by_status(number).items():
@@ -151,7 +155,7 @@ def _collection(security: Security, collection: Bean) -> Iterator[Record]:
         owner=Identity(uuid=owner) if (owner := collection.text("owner")) else None,
         created=collection.moment("dateCreated"),
         modified=collection.moment("dateModified"),
-        schema=collection["schema"].uuid,
+        schema=schema,
         workflow=collection["workflow"].uuid,
         review_period=period if period > 0 else None,
         conditions=conditions,

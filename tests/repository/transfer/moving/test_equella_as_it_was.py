@@ -145,3 +145,11 @@ def test_a_task_is_assigned_as_it_was(assignee, export, bring):
     export.item(1, status="MODERATING", moderating=True, moderation={"statuses": statuses})
     bring(export)
     assert StepState.objects.get(is_task=True).assigned_to == assignee
+
+
+def test_a_collection_whose_schema_was_not_exported_still_comes(export, bring):
+    export.entity("itemdefinition", "scrapbook", 21, '<schema uuid="lost"/>')
+    export.item(1, collection="scrapbook", name=words("Sketch"))
+    report = bring(export)
+    assert (report.errors, Item.objects.get().title) == ([], "Sketch")
+    assert "Its schema lost is not in the export" in report.warnings[0]
