@@ -52,7 +52,7 @@ class Security:
 
 
 def of_scope(institution_id: int, scope: Scope) -> Security:
-    """What is stored for the institution, a kind or an entity. It checks no rights."""
+    """Return what is stored for the institution, a kind or an entity. It checks no rights."""
     lists = lists_of(institution_id)
     statuses = {s: lists.get(scope._replace(status=s), []) for s in sorted(ITEM_STATUSES)}
     return Security(
@@ -129,7 +129,7 @@ def forget(institution_id: int, entity: Securable) -> None:
 def checked(
     scope: Scope, entries: Sequence[Entry], stored: Sequence[Entry] = (), *, named: bool = True
 ) -> list[Entry]:
-    """The entries as they are to be stored, or Invalid. One sent back unchanged always passes."""
+    """Validate the entries, and return them as they are to be stored. Unchanged ones pass."""
     if len(entries) > max(MOST_RULES, len(stored)):
         raise Invalid(f"A list may have at most {MOST_RULES:,} rules.")
     kept = {entry._replace(archive_only=False): entry for entry in stored}

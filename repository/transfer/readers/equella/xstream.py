@@ -22,7 +22,7 @@ _TIME = re.compile(r"([0-9-]{10}(?: [0-9:.]+)?)(?: (\S+))?")
 
 
 def well_formed(content: bytes) -> str:
-    """A file's text, without what EQUELLA lets through and XML does not."""
+    """Return a file's text, without what EQUELLA lets through and XML does not."""
     return _CONTROL.sub("", xml.writable(decoding.decode(content)))
 
 
@@ -45,7 +45,7 @@ class Bean:
         return member[rest] if rest else member
 
     def __iter__(self) -> Iterator["Bean"]:
-        """The members of a list."""
+        """Yield the members of a list."""
         return (Bean(node, self._zone) for node in self._node.iterchildren("*"))
 
     @property
@@ -54,7 +54,7 @@ class Bean:
 
     @property
     def uuid(self) -> str:
-        """Its own, or that of the entity which it stands for."""
+        """Return its own uuid, or that of the entity which it stands for."""
         return (self._node.get("uuid") or self.text("uuid")).strip()
 
     def text(self, path: str) -> str:
@@ -72,7 +72,7 @@ class Bean:
         return self.text(path).strip() == "true"
 
     def number(self, path: str, default: int = 0) -> int:
-        """A Java `int`."""
+        """Read a Java `int`."""
         if not (text := self.text(path).strip()):
             return default
         if not re.fullmatch(r"-?[0-9]{1,10}", text) or not -(2**31) <= int(text) < 2**31:
@@ -95,12 +95,12 @@ class Bean:
         return databases.moment(when, UTC if is_utc else self._zone)
 
     def entries(self, path: str) -> dict[str, "Bean"]:
-        """A map, by the text of its keys."""
+        """Read a map, by the text of its keys."""
         pairs = (list(entry) for entry in self[path])
         return {pair[0].value: pair[1] for pair in pairs if len(pair) == 2}
 
     def strings(self, path: str) -> dict[str, str]:
-        """A name or description, in each of its languages."""
+        """Read a name or description, in each of its languages."""
         found = self.entries(f"{path}/strings").items()
         return {code: text for code, each in found if (text := each.text("text")).strip()}
 
@@ -111,11 +111,11 @@ class Bean:
         return sorted(strings.items(), key=lambda pair: pair[1] != main)
 
     def attributes(self) -> dict[str, str]:
-        """An entity's or topic's further settings."""
+        """Read an entity's or topic's further settings."""
         return {each.text("key"): each.text("value") for each in self["attributes"]}
 
     def nested(self, text: str) -> "Bean":
-        """An object that was written into one of this one's strings."""
+        """Read an object that was written into one of this one's strings."""
         return Bean(xml.parse(text) if text.strip() else None, self._zone)
 
 
