@@ -1,4 +1,4 @@
-"""Sorting items into access classes, and files behind gates."""
+"""Assigns items to access classes, and files to gates."""
 
 import hashlib
 import json
@@ -11,7 +11,7 @@ from repository.access import scripts, who
 from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.access.facts import AccessFacts
-from repository.access.rulebook import conditions_of, situations_of
+from repository.access.rulebook import access_facts_of, conditions_of
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text
 from repository.models import AccessClass, FileGate, Item, RuleCondition
@@ -53,7 +53,7 @@ def classify_all(items: Sequence[tuple[Item, Texts]], saver: Actor | None = None
 
 
 def _facts_of(item: Item, texts: Texts, saver: Actor | None) -> AccessFacts:
-    situation = AccessFacts(
+    facts = AccessFacts(
         collection_id=item.collection_id,
         status=str(item.status),
         from_archive=item.from_archive,
@@ -66,15 +66,15 @@ def _facts_of(item: Item, texts: Texts, saver: Actor | None) -> AccessFacts:
     if conditions := conditions_of(item.institution_id).get(item.collection_id or 0):
         root = documents.root_for_rules(item, texts())
         user = (lambda: saver) if saver else cache(partial(_owner_of, item))
-        situation = situation._replace(
+        facts = facts._replace(
             scripts=_true_scripts(conditions, root, item, user),
             named=_named_people(conditions, root),
         )
-    return situation
+    return facts
 
 
 def gate_for(institution_id: int, entries: Sequence[Entry]) -> int | None:
-    """The value for `Bitstream.gate_id` that stands for these rules."""
+    """Return the value of `Bitstream.gate_id` that stands for these rules."""
     stored = [entry.stored() for entry in entries]
     return _intern(FileGate, institution_id, stored) if stored else None
 
@@ -114,7 +114,7 @@ def _named_people(conditions: list[RuleCondition], root: xml.Node) -> tuple[tupl
 
 @snapshot(AccessClass)
 def _class_ids(institution_id: int) -> dict[AccessFacts, int]:
-    return {situation: pk for pk, situation in situations_of(institution_id).items()}
+    return {facts: pk for pk, facts in access_facts_of(institution_id).items()}
 
 
 def _intern(model: type[AccessClass | FileGate], institution_id: int, value: Any) -> int:

@@ -59,15 +59,15 @@ def _administers_collection(caller: Caller, book: Rulebook, collection: Collecti
 
 
 def on_item(
-    caller: Caller, book: Rulebook, privilege: str, situation: AccessFacts, owns: bool
+    caller: Caller, book: Rulebook, privilege: str, facts: AccessFacts, owns: bool
 ) -> str | None:
     if privilege == p.VIEW_ATTACHMENTS:
         return "files are as open as their item"
-    collection = book.structure.collection(situation.collection_id)
-    if not _is_closed(caller, situation, collection):
-        if privilege in _READING and situation.status in PUBLISHED:
+    collection = book.structure.collection(facts.collection_id)
+    if not _is_closed(caller, facts, collection):
+        if privilege in _READING and facts.status in PUBLISHED:
             return "live items are open to everyone"
-        is_earlier_version = situation.superseded and situation.status == Status.ARCHIVED
+        is_earlier_version = facts.superseded and facts.status == Status.ARCHIVED
         if privilege == p.VIEW_ITEM and is_earlier_version:
             return "earlier versions from DSpace stay readable"
         if owns and privilege not in _NOT_FOR_OWNERS:
@@ -75,10 +75,10 @@ def on_item(
         if (
             privilege in _READING
             and caller.is_at_least(AccountRole.RESEARCHER)
-            and situation.status not in (Status.DELETED, Status.PERSONAL)
+            and facts.status not in (Status.DELETED, Status.PERSONAL)
         ):
             return "researchers, and the roles above them, read private items"
-    for moderators, may_edit in situation.moderators:
+    for moderators, may_edit in facts.moderators:
         needed = privilege in _READING or (may_edit and privilege == p.EDIT_ITEM)
         if needed and caller.matches(moderators, book.roles, owns=owns):
             return "moderators of an open task hold this"

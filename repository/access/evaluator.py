@@ -41,20 +41,20 @@ class RuleEvaluator:
         # One rule may cover every access class.
         self._matches = cache(partial(caller.matches, roles=book.roles))
 
-    def on_item(self, privilege: str, situation: AccessFacts, is_owner: bool) -> Decision:
-        if situation.status == Status.PURGED:
+    def on_item(self, privilege: str, facts: AccessFacts, is_owner: bool) -> Decision:
+        if facts.status == Status.PURGED:
             return _NOTHING
-        if situation.status == Status.TEMPLATE:
-            collection = self.book.structure.collection(situation.collection_id)
+        if facts.status == Status.TEMPLATE:
+            collection = self.book.structure.collection(facts.collection_id)
             return self.on_entity(p.EDIT_COLLECTION, collection)
-        owns = self.owns(situation, is_owner)
+        owns = self.owns(facts, is_owner)
         if privilege == p.VIEW_ATTACHMENTS:
             # Nobody needs a grant of DOWNLOAD_ITEM, but a revoke closes the files.
-            download = self._by_rule(self.book.on_item(p.DOWNLOAD_ITEM, situation), owns)
+            download = self._by_rule(self.book.on_item(p.DOWNLOAD_ITEM, facts), owns)
             if download and not download.granted:
                 return download
-        return self._by_rule(self.book.on_item(privilege, situation), owns) or _by_default(
-            defaults.on_item(self.caller, self.book, privilege, situation, owns)
+        return self._by_rule(self.book.on_item(privilege, facts), owns) or _by_default(
+            defaults.on_item(self.caller, self.book, privilege, facts, owns)
         )
 
     def on_entity(self, privilege: str, entity: Securable | None) -> Decision:
@@ -75,9 +75,9 @@ class RuleEvaluator:
                 return Decision(entry.granted, "a rule on the file", entry)
         return Decision(True, "no rule on the file stands in the way")
 
-    def owns(self, situation: AccessFacts, is_owner: bool) -> bool:
+    def owns(self, facts: AccessFacts, is_owner: bool) -> bool:
         user_id = self.caller.user_id
-        return bool(user_id) and (is_owner or user_id in situation.collaborators)
+        return bool(user_id) and (is_owner or user_id in facts.collaborators)
 
     def applies(self, entry: Entry, owns: bool) -> bool:
         if entry.until and entry.until <= self.now:

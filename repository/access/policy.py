@@ -59,11 +59,11 @@ class Policy:
     def __init__(self, book: Rulebook, caller: Caller) -> None:
         self.book = book
         self.caller = caller
-        self.judge = RuleEvaluator(book, caller, timezone.now())
-        self._grants = cache(self._judge_class)
-        self._passing = cache(self._judge_classes)
-        self._listed = cache(self._judge_listing)
-        self._collection_ids = cache(self._judge_collections)
+        self.evaluator = RuleEvaluator(book, caller, timezone.now())
+        self._grants = cache(self._evaluate_class)
+        self._passing = cache(self._evaluate_classes)
+        self._listed = cache(self._evaluate_listing)
+        self._collection_ids = cache(self._evaluate_collections)
 
     # Items
 
@@ -86,9 +86,9 @@ class Policy:
 
     def would_list(self, item: ItemLike, status: str) -> bool:
         """Tell whether `lists` would hold if the item had that status."""
-        situation = self.book.situations[item.access_class_id]._replace(status=status)
+        facts = self.book.facts_by_class[item.access_class_id]._replace(status=status)
         is_owner = self._is_owner(item)
-        return all(self.judge.on_item(each, situation, is_owner).granted for each in _LISTING)
+        return all(self.evaluator.on_item(each, facts, is_owner).granted for each in _LISTING)
 
     def _items_in(self, passing: Passing, through: str) -> Q:
         prefix = through and f"{through}__"
@@ -104,8 +104,8 @@ class Policy:
             raise (MissingPrivilege if self.allows(p.VIEW_ITEM, item) else Hidden)(privilege)
 
     def explain(self, privilege: str, item: ItemLike) -> Decision:
-        situation = self.book.situations[item.access_class_id]
-        return self.judge.on_item(privilege, situation, self._is_owner(item))
+        facts = self.book.facts_by_class[item.access_class_id]
+        return self.evaluator.on_item(privilege, facts, self._is_owner(item))
 
     def _is_owner(self, item: ItemLike) -> bool:
         return item.owner == self.caller.user_id
@@ -113,52 +113,54 @@ class Policy:
     def _is_owner_filter(self, prefix: str) -> Q:
         return Q((f"{prefix}owner", self.caller.user_id))
 
-    def _judge_class(self, privilege: str, class_id: int, is_owner: bool) -> bool:
-        situation = self.book.situations.get(class_id)
+    def _evaluate_class(self, privilege: str, class_id: int, is_owner: bool) -> bool:
+        facts = self.book.facts_by_class.get(class_id)
         # Fail closed on another institution's class, and on one newer than this request.
-        if situation is None or not self._has_collection(situation):
+        if facts is None or not self._has_collection(facts):
             return False
-        return self.judge.on_item(privilege, situation, is_owner).granted
+        return self.evaluator.on_item(privilege, facts, is_owner).granted
 
-    def _has_collection(self, situation: AccessFacts) -> bool:
-        collection_id = situation.collection_id
+    def _has_collection(self, facts: AccessFacts) -> bool:
+        collection_id = facts.collection_id
         return collection_id is None or collection_id in self.book.structure.collections
 
-    def _judge_classes(self, privileges: tuple[str, ...], statuses: frozenset[str]) -> Passing:
+    def _evaluate_classes(self, privileges: tuple[str, ...], statuses: frozenset[str]) -> Passing:
         return self._sort(
             self._classes(statuses),
             lambda pk, is_owner: any(self._grants(each, pk, is_owner) for each in privileges),
         )
 
-    def _judge_listing(self, statuses: frozenset[str]) -> Passing:
+    def _evaluate_listing(self, statuses: frozenset[str]) -> Passing:
         return self._sort(
             self._classes(statuses),
             lambda pk, is_owner: all(self._grants(each, pk, is_owner) for each in _LISTING),
         )
 
     def _classes(self, statuses: frozenset[str]) -> Iterable[int]:
-        return (pk for pk, facts in self.book.situations.items() if facts.status in statuses)
+        return (pk for pk, facts in self.book.facts_by_class.items() if facts.status in statuses)
 
     def _sort(self, ids: Iterable[int], passes: Callable[[int, bool], bool]) -> Passing:
         candidates = list(ids)
-        as_stranger = Ids(pk for pk in candidates if passes(pk, False))
+        as_non_owner = Ids(pk for pk in candidates if passes(pk, False))
         if not self.caller.user_id:
-            return as_stranger, as_stranger
-        return as_stranger, Ids(pk for pk in candidates if passes(pk, True))
+            return as_non_owner, as_non_owner
+        return as_non_owner, Ids(pk for pk in candidates if passes(pk, True))
 
     @staticmethod
     def _filter(column: str, passing: Passing, owned: Q) -> Q:
-        as_stranger, as_owner = (Q((f"{column}__among", ids)) for ids in passing)
+        as_non_owner, as_owner = (Q((f"{column}__among", ids)) for ids in passing)
         if passing[0].sql == passing[1].sql:
-            return as_stranger
-        return (owned & as_owner) | (~owned & as_stranger)
+            return as_non_owner
+        return (owned & as_owner) | (~owned & as_non_owner)
 
     # Files
 
     def downloads(self) -> Q:
         """Filter for the files whose bytes, thumbnails and text the caller may have."""
         gates = self._sort(self.book.gates, self._gate_opens)
-        shared = Ids(pk for pk, s in self.book.situations.items() if self.judge.owns(s, False))
+        shared = Ids(
+            pk for pk, s in self.book.facts_by_class.items() if self.evaluator.owns(s, False)
+        )
         owned = self._is_owner_filter("item__") | Q(item__access_class__among=shared)
         return (
             self.items(p.VIEW_ITEM, through="item")
@@ -180,21 +182,25 @@ class Policy:
         """Return the first obstacle to a download, or else the last permission."""
         decisions = [self.explain(each, item) for each in _needed_for(file)]
         if file.gate_id is not None:
-            decisions.append(self.judge.on_gate(self.book.gates[file.gate_id], self._owns(item)))
+            decisions.append(
+                self.evaluator.on_gate(self.book.gates[file.gate_id], self._owns(item))
+            )
         return next((each for each in decisions if not each.granted), decisions[-1])
 
     def _owns(self, item: ItemLike) -> bool:
-        return self.judge.owns(self.book.situations[item.access_class_id], self._is_owner(item))
+        return self.evaluator.owns(
+            self.book.facts_by_class[item.access_class_id], self._is_owner(item)
+        )
 
     def _gate_opens(self, gate_id: int, owns: bool) -> bool:
         entries = self.book.gates.get(gate_id)
-        return entries is not None and self.judge.on_gate(entries, owns).granted
+        return entries is not None and self.evaluator.on_gate(entries, owns).granted
 
     # Entities, communities and the institution
 
     def holds(self, privilege: str, entity: Securable | None = None) -> bool:
         """Check a privilege on an entity, or without one on its kind or the institution."""
-        return self.judge.on_entity(privilege, entity).granted
+        return self.evaluator.on_entity(privilege, entity).granted
 
     def require_on(self, privilege: str, entity: Securable | None = None) -> None:
         if not self.holds(privilege, entity):
@@ -204,11 +210,11 @@ class Policy:
     def holds_anywhere(self, privilege: str) -> bool:
         """Tell whether any grant, the caller's role or owning something gives the privilege."""
         grants = (e for e in self.book.entries if e.privilege == privilege and e.granted)
-        if any(self.judge.applies(entry, owns=bool(self.caller.user_id)) for entry in grants):
+        if any(self.evaluator.applies(entry, owns=bool(self.caller.user_id)) for entry in grants):
             return True
         if privilege in p.ON_ITEMS:
             unfiled = AccessFacts(None, Status.LIVE)
-            as_owner = self.judge.on_item(privilege, unfiled, is_owner=True).granted
+            as_owner = self.evaluator.on_item(privilege, unfiled, is_owner=True).granted
             return as_owner or bool(self._passing((privilege,), ITEM_STATUSES)[1].sql)
         on_collections = privilege in p.ON_ENTITIES["COLLECTION"]
         return self.holds(privilege) or (on_collections and bool(self.collection_ids(privilege)))
@@ -223,7 +229,7 @@ class Policy:
         """
         return self._collection_ids(privileges or (p.VIEW_COLLECTION,))
 
-    def _judge_collections(self, privileges: tuple[str, ...]) -> frozenset[int]:
+    def _evaluate_collections(self, privileges: tuple[str, ...]) -> frozenset[int]:
         return frozenset(
             pk
             for pk, collection in self.book.structure.collections.items()
@@ -234,7 +240,7 @@ class Policy:
         if privilege not in p.ON_ITEMS:
             return self.holds(privilege, collection)
         live = AccessFacts(collection.id, Status.LIVE)
-        granted, _, by_rule = self.judge.on_item(privilege, live, is_owner=False)
+        granted, _, by_rule = self.evaluator.on_item(privilege, live, is_owner=False)
         # What everyone holds by default must not reveal a collection that is hidden from them.
         return granted and (by_rule is not None or self.holds(p.VIEW_COLLECTION, collection))
 

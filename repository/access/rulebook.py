@@ -97,17 +97,21 @@ def conditions_of(institution_id: int) -> dict[int, list[RuleCondition]]:
 
 
 #: This caches facts by digest, whose meaning never changes. So a new class costs one row to read.
-_situations: dict[str, AccessFacts] = {}
+_facts_by_digest: dict[str, AccessFacts] = {}
 
 
 @snapshot(AccessClass)
-def situations_of(institution_id: int) -> dict[int, AccessFacts]:
+def access_facts_of(institution_id: int) -> dict[int, AccessFacts]:
     classes = AccessClass.objects.filter(institution_id=institution_id).order_by("id")
     digests = dict(classes.values_list("id", "digest"))
-    unread = classes.filter(pk__among=Ids(pk for pk, d in digests.items() if d not in _situations))
+    unread = classes.filter(
+        pk__among=Ids(pk for pk, d in digests.items() if d not in _facts_by_digest)
+    )
     for digest, value in unread.values_list("digest", "value"):
-        _situations[digest] = AccessFacts.load(value)
-    return {pk: _situations[digest] for pk, digest in digests.items() if digest in _situations}
+        _facts_by_digest[digest] = AccessFacts.load(value)
+    return {
+        pk: _facts_by_digest[digest] for pk, digest in digests.items() if digest in _facts_by_digest
+    }
 
 
 @snapshot(FileGate)
@@ -121,14 +125,14 @@ class Rulebook:
 
     def __init__(self, institution_id: int) -> None:
         self.institution_id = institution_id
-        self.situations = situations_of(institution_id)
+        self.facts_by_class = access_facts_of(institution_id)
         self.gates = gates_of(institution_id)
         self.structure: Structure = structure_of(institution_id)
         self.lists = lists_of(institution_id)
         roles = Role.objects.filter(institution_id=institution_id)
         self.roles = dict(roles.values_list("uuid", "expression"))
 
-        own = (situation.rules for situation in self.situations.values())
+        own = (facts.rules for facts in self.facts_by_class.values())
         self.entries = {e for es in (*self.lists.values(), *self.gates.values(), *own) for e in es}
         #: At these moments a rule expires, so a decision may change without any write.
         self.deadlines = sorted({entry.until for entry in self.entries if entry.until})
@@ -138,36 +142,36 @@ class Rulebook:
             token for each in expressions for token in who.tokens_of(each) if token.is_about_request
         }
 
-    def on_item(self, privilege: str, situation: AccessFacts) -> list[Ranked]:
+    def on_item(self, privilege: str, facts: AccessFacts) -> list[Ranked]:
         """Return the rules that cover an item, the decisive ones first."""
         rules = (
             rule
-            for level, entries in self._item_lists(situation)
+            for level, entries in self._item_lists(facts)
             for rule in _rank(level, entries, privilege)
         )
-        if situation.rules and exemption(privilege) in situation.rules:
+        if facts.rules and exemption(privilege) in facts.rules:
             rules = (rule if rule.level is OWN else _exempting(rule) for rule in rules)
-        collection = self.structure.collection(situation.collection_id)
-        return _in_order(rules, _is_under_archive(situation, collection))
+        collection = self.structure.collection(facts.collection_id)
+        return _in_order(rules, _is_under_archive(facts, collection))
 
-    def _item_lists(self, situation: AccessFacts) -> Iterator[tuple[Level, Sequence[Entry]]]:
+    def _item_lists(self, facts: AccessFacts) -> Iterator[tuple[Level, Sequence[Entry]]]:
         everywhere = Scope(Collection.kind)
-        here = everywhere._replace(target=self.structure.collection(situation.collection_id).uuid)
+        here = everywhere._replace(target=self.structure.collection(facts.collection_id).uuid)
         for level, scope in (
             (INSTITUTION, Scope()),
-            (STATUS_EVERYWHERE, everywhere._replace(status=situation.status)),
+            (STATUS_EVERYWHERE, everywhere._replace(status=facts.status)),
             (ALL_OF_KIND, everywhere),
             (COLLECTION, here),
-            (STATUS_IN_COLLECTION, here._replace(status=situation.status)),
+            (STATUS_IN_COLLECTION, here._replace(status=facts.status)),
         ):
             yield level, self.lists.get(scope, ())
-        for condition_id, readable in situation.scripts:
+        for condition_id, readable in facts.scripts:
             entries = self.lists.get(here._replace(condition_id=condition_id), ())
             yield METADATA, [entry for entry in entries if readable or not entry.granted]
-        for condition_id, named in situation.named:
+        for condition_id, named in facts.named:
             entries = self.lists.get(here._replace(condition_id=condition_id), ())
             yield DYNAMIC, [entry._replace(who=named, override=False) for entry in entries]
-        yield OWN, situation.rules
+        yield OWN, facts.rules
 
     def on_entity(self, privilege: str, entity: Securable | None) -> list[Ranked]:
         """Return the rules on an entity, or without one those on its kind and the institution."""
@@ -184,7 +188,9 @@ class Rulebook:
         return _in_order(rules, entity is None or _is_under_archive(entity))
 
 
-@snapshot(*lists_of.sources, *situations_of.sources, *gates_of.sources, *structure_of.sources, Role)
+@snapshot(
+    *lists_of.sources, *access_facts_of.sources, *gates_of.sources, *structure_of.sources, Role
+)
 def rulebook_of(institution_id: int) -> Rulebook:
     return Rulebook(institution_id)
 

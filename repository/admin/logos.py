@@ -49,9 +49,9 @@ class LogoForm(StaffForm[C]):
         if "picture" not in self.changed_data:
             return lambda container: None
         if not (upload := self.cleaned_data["picture"]):
-            return logos.remove
+            return logos.remove_unchecked
         blob = blobs.receive(upload.chunks())
         # The public page shows a logo's thumbnail.
         if not (blob.has_thumbnails and blob.media_type.startswith("image/")):
             raise Invalid(fields={"picture": "Choose a picture, such as a PNG or JPEG file."})
-        return partial(logos.replace, blob=blob, name=upload.name)
+        return partial(logos.replace_unchecked, blob=blob, name=upload.name)

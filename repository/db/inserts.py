@@ -1,4 +1,4 @@
-"""Writing many rows, without the ORM's work for each value."""
+"""Inserts many rows, without the ORM's work for each value."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache, partial
@@ -13,9 +13,9 @@ from repository.db.sql import Row, prepare_statements
 
 #: From this many rows, PostgreSQL's COPY is quicker than INSERT.
 ROWS_WORTH_COPYING = 50
-#: Few sizes, since the driver keeps each statement that it has compiled.
+#: Only a few sizes are used, since the driver caches each statement that it has compiled.
 ROWS_PER_STATEMENT = (1000, 100)
-MOST_PARAMETERS = 32_766
+MAX_PARAMETERS = 32_766
 
 _BLANKS = {None: "NULL", False: "FALSE", "": "''"}
 
@@ -27,7 +27,7 @@ def insert(
     *,
     replacing: Sequence[str] = (),
 ) -> None:
-    """`bulk_create` without instances. Values must be ready for the database as they are.
+    """Insert rows like `bulk_create`, but from tuples whose values are ready for the database.
 
     With `replacing`, a row overwrites the one that has the same values in those unique columns.
     Call it in a transaction: an error may leave the earlier rows written.
@@ -48,7 +48,7 @@ def insert(
 
 
 def insert_instances(model: type[models.Model], rows: Sequence[models.Model]) -> None:
-    """`bulk_create`, except that the instances do not learn their keys. See `give_keys`."""
+    """Insert instances like `bulk_create`, but without setting their keys. See `give_keys`."""
     have_keys = bool(rows) and rows[0].pk is not None
     fields = [field for field in model._meta.concrete_fields if have_keys or not field.primary_key]
     columns = [_for_database(field, map(attrgetter(field.attname), rows)) for field in fields]
@@ -83,7 +83,7 @@ def _for_database(field: "models.Field[Any, Any]", column: Iterable[Any]) -> Ite
 
 
 def _less_blank_columns(rows: Sequence[Row]) -> tuple[list[str], Sequence[Row]]:
-    """What stands for each column in the statement, and the values that are still to be bound.
+    """Return each column's placeholder or literal, and the values that must still be bound.
 
     Most columns of most rows are blank, and the drivers take their time over each value.
     """
@@ -102,8 +102,8 @@ def _less_blank_columns(rows: Sequence[Row]) -> tuple[list[str], Sequence[Row]]:
 def _statements(
     start: str, slots: Sequence[str], rows: Sequence[Row], ending: str
 ) -> Iterator[tuple[str, Row]]:
-    """Not executemany: each statement has a cost of its own, and FTS5 writes a segment for each."""
-    sizes = [size for size in ROWS_PER_STATEMENT if size * len(rows[0]) <= MOST_PARAMETERS]
+    """Yield multi-row statements. With executemany, FTS5 would write a segment for each row."""
+    sizes = [size for size in ROWS_PER_STATEMENT if size * len(rows[0]) <= MAX_PARAMETERS]
     one, done = f"({','.join(slots)})", 0
     while left := len(rows) - done:
         size = next((size for size in sizes if size <= left), left)
@@ -114,7 +114,7 @@ def _statements(
 
 class _PlainCursor(SQLiteCursorWrapper):
     def convert_query(self, query: str, *, param_names: object = None) -> str:
-        """Django's pattern is slow at ten thousand placeholders, and these have no escapes."""
+        """Replace the placeholders directly. Django's pattern is slow at ten thousand of them."""
         return query.replace("%s", "?")
 
 

@@ -1,4 +1,4 @@
-"""Sample content for `serve --demo`, added through the same services as any other."""
+"""Adds sample content for `serve --demo`, through the same services as any other content."""
 
 import secrets
 import tomllib
@@ -29,7 +29,7 @@ from repository.storage import blobs
 from repository.transactions import writing
 
 USERNAME = "demo"
-#: The demo's one schema. That it exists is how a later start knows that the demo is in place.
+#: A later start knows that the demo is in place because this schema exists.
 SCHEMA_UUID = "00000000-0000-4000-8000-00000000de30"
 _ELEMENTS = ("title", "creator", "date", "description", "subject", "type", "language", "identifier")
 
@@ -63,7 +63,7 @@ def _examples(item: Item) -> list[str]:
 
 
 def _make_files(entries: list[Entry]) -> dict[str, files.NewFile]:
-    """The file of each item that has one, by title, with its bytes already stored."""
+    """Return the file of each item that has one, by title, with its bytes already stored."""
     posters, charts, made = count(), count(), {}
     next_year = timezone.now().replace(hour=0, minute=0, second=0) + timedelta(days=365)
     for entry in entries:
@@ -116,7 +116,7 @@ def _add_everything(operator: Actor, holdings: Entry, made: dict[str, files.NewF
 
 
 def _add_account(operator: Actor) -> tuple[Actor, list[str]]:
-    """An account of that name that is someone's own is left alone."""
+    """Add the demo's account, but leave alone a real account of the same name."""
     if find_user(operator.institution, USERNAME):
         return operator, ["Added the demo."]
     password = secrets.token_urlsafe(12)
@@ -154,7 +154,7 @@ def _add_item(actor: Actor, entry: Entry, collection_id: int, file: files.NewFil
 
 
 def _add_course(actor: Actor, course: Entry, community_id: int) -> None:
-    """An item written as XML, with nodes that only EQUELLA shows."""
+    """Add an item that is written as XML, with nodes that only EQUELLA shows."""
     text = {"_type": "text", "_indexed": True, "_field": True}
     nodes = dict.fromkeys(("name", "description", "creator", "type"), text)
     details = {"@code": {**text, "_nested": True}, "week": text, "level": text}

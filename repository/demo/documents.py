@@ -7,7 +7,7 @@ from html import escape
 
 
 def pdf(title: str, creator: str, summary: str) -> bytes:
-    """One page of real text, which search can extract."""
+    """Build a one-page PDF with real text, which search can extract."""
 
     def lines(text: str, font: str, size: int, width: int) -> str:
         wrapped = textwrap.wrap(text, width)

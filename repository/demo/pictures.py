@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw
 WIDTH, HEIGHT = 1800, 1200
 _HORIZON = 700
 
-#: Upper sky, lower sky, sun, sea, land.
+#: Each palette has the colours of the upper sky, lower sky, sun, sea and land.
 _PALETTES = [
     ("#33406e", "#f2a273", "#ffe3a3", "#27466b", "#1b2740"),
     ("#5aa9d6", "#d9f0f5", "#fff6d6", "#1f7ba3", "#3d6b4f"),
@@ -89,7 +89,7 @@ def chart(number: int) -> bytes:
 
 
 def _jpeg(image: Image.Image) -> bytes:
-    """Halving the size smooths the edges."""
+    """Encode the image at half its size, which smooths the edges."""
     out = io.BytesIO()
     image.reduce(2).save(out, "JPEG", quality=88)
     return out.getvalue()

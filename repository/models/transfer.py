@@ -1,4 +1,4 @@
-"""What imports remember, so that a second run updates instead of duplicating."""
+"""Records where imported objects came from, so that a second run updates them."""
 
 from django.db import models
 from django.db.models import Q
@@ -7,7 +7,7 @@ SUBJECTS = ("item", "collection", "community", "user", "group")
 
 
 def _subject(model: str) -> "models.ForeignKey[models.Model | None, models.Model | None]":
-    # An item's names outlive it, so that a later run does not publish what was purged.
+    # An item's origins outlive it, so that a later run does not bring back a purged item.
     on_delete = models.SET_NULL if model == "Item" else models.CASCADE
     return models.ForeignKey(
         f"repository.{model}", on_delete, null=True, related_name="+", db_index=False
@@ -15,7 +15,7 @@ def _subject(model: str) -> "models.ForeignKey[models.Model | None, models.Model
 
 
 class Origin(models.Model):
-    """One name by which a source knows an imported object. At most one subject is set."""
+    """A key by which a source identifies an imported object. At most one subject is set."""
 
     institution = models.ForeignKey(
         "repository.Institution", models.CASCADE, related_name="+", db_index=False

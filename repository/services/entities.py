@@ -86,7 +86,7 @@ class BaseEntityService(ABC, Generic[R]):
     def delete(self, actor: Actor, uuid: str) -> None: ...
 
     @abstractmethod
-    def wording(self, entities: Sequence[R]) -> list[tuple[Strings, Strings]]:
+    def labels_of(self, entities: Sequence[R]) -> list[tuple[Strings, Strings]]:
         """Return the names and the descriptions of each entity."""
 
     def privilege(self, verb: str) -> str:
@@ -140,12 +140,12 @@ class BaseEntityService(ABC, Generic[R]):
 
     def lock(self, actor: Actor, uuid: str) -> Lock:
         with self.for_update(actor, uuid, claim=None) as entity:
-            return locks.acquire(actor, entity)
+            return locks.acquire_unchecked(actor, entity)
 
     def unlock(self, actor: Actor, uuid: str) -> None:
         """Remove the lock, whoever holds it."""
         with self.for_update(actor, uuid, claim=None) as entity:
-            locks.release(entity)
+            locks.release_unchecked(entity)
 
     def lock_of(self, actor: Actor, uuid: str) -> Lock:
         if lock := locks.find(self.get(actor, uuid)):
@@ -200,7 +200,7 @@ class EntityService(BaseEntityService[E]):
     def deleting(self, actor: Actor, entity: E) -> None:
         """Raise an error to prevent the deletion, or clean up before it."""
 
-    def wording(self, entities: Sequence[E]) -> list[tuple[Strings, Strings]]:
+    def labels_of(self, entities: Sequence[E]) -> list[tuple[Strings, Strings]]:
         return [(entity.names, entity.descriptions) for entity in entities]
 
     def create(self, actor: Actor, changes: EntityChanges) -> E:

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
+from repository import moved
 from repository.access.actors import Actor
 from repository.errors import Locked, NotLocked
 from repository.models import Lock
@@ -32,7 +33,7 @@ def find(record: Model) -> Lock | None:
     return Lock.objects.filter(subject=subject_of(record)).first()
 
 
-def acquire(actor: Actor, record: Model) -> Lock:
+def acquire_unchecked(actor: Actor, record: Model) -> Lock:
     """Lock a record on which the caller has checked the actor's right, within `writing()`."""
     check(actor, record)
     return Lock.objects.create(
@@ -40,7 +41,7 @@ def acquire(actor: Actor, record: Model) -> Lock:
     )
 
 
-def release(record: Model) -> None:
+def release_unchecked(record: Model) -> None:
     Lock.objects.filter(subject=subject_of(record)).delete()
 
 
@@ -63,3 +64,6 @@ def check(actor: Actor, record: Model, claim: Claim = NO_CLAIM) -> None:
         raise Locked
     elif not claim.keep:
         lock.delete()
+
+
+moved.forward(__name__)

@@ -1,4 +1,4 @@
-"""Giving out numbers and handles.
+"""Assigns legacy ids and handles.
 
 An id that a legacy system gave out must keep its meaning. So an id is *fixed* if it came from
 that dialect's own legacy system, or if its object was made through an API or the admin. One that
@@ -21,7 +21,7 @@ _HANDLED: tuple[type[Numbered], ...] = (Community, Collection, Item)
 
 
 class Clash(NamedTuple):
-    """A legacy id that was fixed to something else already."""
+    """A legacy id that an import wanted, but that is already fixed to another object."""
 
     newcomer: Numbered
     series: Series
@@ -50,13 +50,13 @@ def assign_imported(
         taken = _make_room(institution, model, series, wanted, counters)
         name, unnumbered = column(series), []
         for each, legacy in wishes:
-            wish = legacy.get(series)
-            if wish is not None and wish not in taken:
-                taken.add(wish)
-                setattr(each, name, wish)
+            legacy_id = legacy.get(series)
+            if legacy_id is not None and legacy_id not in taken:
+                taken.add(legacy_id)
+                setattr(each, name, legacy_id)
                 continue
-            if wish is not None:
-                clashes.append(Clash(each, series, wish))
+            if legacy_id is not None:
+                clashes.append(Clash(each, series, legacy_id))
             unnumbered.append(each)
             each.provisional |= int(series)
         counters.number(unnumbered, series)
@@ -75,12 +75,12 @@ def continue_above(
     counters, name = _Counters(institution), column(series)
     counters.reserve(model, series, highest)
     prefix, last = _parts(highest)
-    for rival in _rivals(model, series):
-        rows = holders(rival, institution).alias(yields=F("provisional").bitand(series.value))
+    for each_model in _models_sharing(model, series):
+        rows = holders(each_model, institution).alias(yields=F("provisional").bitand(series.value))
         within = {"handle__startswith": f"{prefix}/"} if prefix else {f"{name}__lte": last}
         held = rows.filter(yields__gt=0, **within).order_by("pk").values_list("uuid", name)
         uuids = [uuid for uuid, value in held if _parts(value)[1] <= last]
-        _renumber(institution, rival, series, uuids, counters)
+        _renumber(institution, each_model, series, uuids, counters)
     counters.save()
 
 
@@ -118,7 +118,7 @@ def add_aliases(
 
 
 def with_handle(institution: Institution, model: type[Numbered], handle: str) -> Q:
-    """Filter for the object that a handle names, be that its own handle or a further one."""
+    """Return a filter for the object that has this handle, as its own or as an alias."""
     aliases = HandleAlias.objects.filter(
         institution=institution, handle=handle, model=model._meta.model_name
     )
@@ -131,7 +131,7 @@ def column(series: Series) -> str:
 
 
 def holders(model: type[Numbered], institution: Institution) -> QuerySet[Numbered]:
-    """The rows to look in for an id: for items, one of each uuid."""
+    """Return the rows in which to look for an id. For items, that is the current versions."""
     rows = model._default_manager.filter(institution=institution)
     return rows.filter(CURRENT) if model is Item else rows
 
@@ -143,17 +143,17 @@ def _make_room(
     wanted: Sequence[Id],
     counters: "_Counters",
 ) -> set[Id]:
-    """Renumber whatever holds a wanted id provisionally. Returns the ids that stay taken."""
+    """Renumber the objects that hold a wanted id provisionally. Return the ids still taken."""
     name, taken = column(series), set()
-    for rival in _rivals(model, series) if wanted else ():
-        rows = holders(rival, institution).filter(**{f"{name}__in": wanted})
+    for each_model in _models_sharing(model, series) if wanted else ():
+        rows = holders(each_model, institution).filter(**{f"{name}__in": wanted})
         yielding = []
         for uuid, value, provisional in rows.values_list("uuid", name, "provisional"):
             if provisional & series:
                 yielding.append(uuid)
             else:
                 taken.add(value)
-        _renumber(institution, rival, series, yielding, counters)
+        _renumber(institution, each_model, series, yielding, counters)
     if wanted and series is Series.handle:
         aliases = HandleAlias.objects.filter(institution=institution, handle__in=wanted)
         found = dict(aliases.values_list("handle", "provisional"))
@@ -163,7 +163,7 @@ def _make_room(
     return taken
 
 
-def _rivals(model: type[Numbered], series: Series) -> Sequence[type[Numbered]]:
+def _models_sharing(model: type[Numbered], series: Series) -> Sequence[type[Numbered]]:
     """Return the models that draw their ids from the same sequence as this one."""
     return _HANDLED if series is Series.handle else (model,)
 
@@ -196,7 +196,7 @@ def _counters(institution_id: int) -> QuerySet[Counter, tuple[str, int]]:
 
 
 class _Counters:
-    """The highest id in each series, read once and written back once."""
+    """Holds the highest id in each series, which it reads once and writes back once."""
 
     def __init__(self, institution: Institution) -> None:
         self.institution = institution

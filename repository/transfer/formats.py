@@ -113,7 +113,7 @@ def _read_folder(folder: Source, options: Options, depth: int) -> Iterator[Recor
     members = _members(folder)
     # An item's own file is content, even if it is a spreadsheet or a zip.
     attached = {path for each in members for path in _attached_files(folder.member(each), options)}
-    skipped, faults, any_read = {}, [], False
+    skipped, problems, any_read = {}, [], False
     for member in (folder.member(path) for path in members if path not in attached):
         try:
             with unpacked(member) as source:
@@ -123,16 +123,16 @@ def _read_folder(folder: Source, options: Options, depth: int) -> Iterator[Recor
         except UnknownFormat as error:
             skipped[member.name] = error.message
         except Unreadable as error:
-            faults.append(error.message)
+            problems.append(error.message)
     if not any_read:
-        if faults:
-            raise Unreadable(" ".join(faults[:5]))
+        if problems:
+            raise Unreadable(" ".join(problems[:5]))
         summary = f"{folder.name} holds nothing in a format that can be imported."
         raise UnknownFormat(" ".join([summary, *list(skipped.values())[:3]]))
     yield Found(kind=SOURCE_FILES, count=len(members))
-    yield Brought(kind=SOURCE_FILES, count=len(members) - len(skipped) - len(faults))
-    for fault in faults:
-        yield Refusal(reason=fault, is_item=False)
+    yield Brought(kind=SOURCE_FILES, count=len(members) - len(skipped) - len(problems))
+    for problem in problems:
+        yield Refusal(reason=problem, is_item=False)
         yield Left(kind=SOURCE_FILES, reason="unreadable: see the errors")
     if skipped:
         yield Left(

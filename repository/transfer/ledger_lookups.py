@@ -1,4 +1,4 @@
-"""What the ledger cannot tell from a record alone, looked up for a batch of records at a time."""
+"""Looks up what the ledger cannot tell from a record alone, a batch of records at a time."""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The fields that import records had in release 1.0.0, in the order that they had.
+"""Lists the fields that import records had in release 1.0.0, in the order that they had.
 
 That release stored digests by position, so this table is the key to them. It never changes:
 a field or a class that is added later needs no entry.

@@ -1,4 +1,4 @@
-"""One import in progress: its report, and the steps that load each kind of record."""
+"""Defines an import in progress, its report, and the steps that load each kind of record."""
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -18,7 +18,7 @@ from repository.transfer.tuning import WritePacer
 
 @dataclass
 class Report:
-    """What an import did. The four counts are of items, each version being one."""
+    """The outcome of an import. The four counts are of items, and each version counts as one."""
 
     created: int = 0
     updated: int = 0
@@ -26,10 +26,10 @@ class Report:
     failed: int = 0
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    #: Filled in when the import ends.
+    #: This is filled in when the import ends.
     ledger: dict[str, Row] = field(default_factory=dict)
     next_steps: list[str] = field(default_factory=list)
-    #: How many items the source holds, if that is known.
+    #: This is the number of items in the source, if that is known.
     expected: int | None = None
 
     @property
@@ -41,15 +41,22 @@ class Report:
 
 
 class Run:
+    """The state of one import, which the loader passes to every step.
+
+    It carries the actor, the options, and the report and ledger that the steps add to. `attempt`
+    opens a write whose warnings are dropped if it fails. It also caches what references have
+    resolved to, so that a batch looks each one up only once.
+    """
+
     def __init__(self, actor: Actor, options: Options) -> None:
         self.actor = actor
         self.options = options
         self.institution = options.institution
         self.report = Report()
         self.ledger = Ledger(options.institution)
-        self.turns = WritePacer()
+        self.pacer = WritePacer()
         self.origins = Origins(options.institution)
-        #: What names have been found to mean, so that a batch looks each one up once.
+        #: This caches what each reference has resolved to.
         self.resolved: dict[Hashable, Any] = {}
 
     @contextmanager
@@ -58,7 +65,7 @@ class Run:
         reported = len(self.report.warnings)
         try:
             with (
-                self.turns.take(),
+                self.pacer.take(),
                 for_institution(self.institution.pk),
                 nullcontext() if self.options.dry_run else writing(),
             ):

@@ -31,28 +31,28 @@ class Unreadable(RepositoryError):
 @dataclass(frozen=True, kw_only=True)
 class Options:
     institution: Institution
-    #: Whether Omeka CSV rows that do not say are public.
+    #: This makes public the Omeka CSV rows that do not say.
     public: bool = False
-    #: The name or handle of the collection for items that name none.
+    #: This is the name or handle of the collection for items that name none.
     collection: str = ""
-    #: The folder that holds the files which the source only names.
+    #: This folder holds the files that the source only names.
     files: Path | None = None
     download: bool = False
     key: str = field(default="", repr=False)
-    #: For a CSV header, the header to read it as.
+    #: This maps a CSV header to the header that it is read as.
     mapping: Mapping[str, str] = field(default_factory=dict)
-    #: What separates several values in an Omeka CSV cell.
+    #: This separates several values in an Omeka CSV cell.
     separator: str = "^^"
-    #: Whether the values of an Omeka CSV are HTML.
+    #: This says that the values of an Omeka CSV are HTML.
     html: bool = False
-    #: The encoding of text that has no byte-order mark. Blank means that it is detected.
+    #: This is the encoding of text that has no byte-order mark. If it is blank, it is detected.
     encoding: str = ""
-    #: The fields to keep for those who may edit an item.
+    #: These fields are hidden from all but an item's editors.
     hide: Sequence[Field] = ()
     #: The settings of a `dspace.cfg`, which include passwords.
     config: Mapping[str, str] | None = field(default=None, repr=False)
     dry_run: bool = False
-    #: How many plain items are committed at a time. The default suits a server's memory.
+    #: This many plain items are committed at a time. The default suits a server's memory.
     batch_size: int = 500
 
 
@@ -61,17 +61,17 @@ class Source:
     """A file, a folder or a URL. An archive has become the folder that it unpacks to."""
 
     location: str = field(repr=False)
-    #: What reports call it. It holds no password or key.
+    #: Reports use this name. It holds no password or key.
     name: str
     path: Path = Path()
     scheme: str = ""
-    #: The folder that it was found in, if that folder is what is being imported.
+    #: This is the folder that the source was found in, if that folder is being imported.
     folder: "Source | None" = None
-    #: Whether the operator named it. What merely lies in a folder needs better evidence.
+    #: This is true if the operator named the source. A file in a folder needs better evidence.
     is_chosen: bool = True
-    #: The encoding that the operator stated, if any.
+    #: This is the encoding that the operator stated, if any.
     encoding: str = ""
-    #: Whether `path` is a CSV that was made from one sheet of the workbook at `location`.
+    #: This is true if `path` is a CSV made from one sheet of the workbook at `location`.
     is_worksheet: bool = False
 
     @property
@@ -84,7 +84,7 @@ class Source:
 
     @cached_property
     def head(self) -> bytes:
-        """The first bytes of a file."""
+        """Return the first bytes of a file."""
         if self.scheme or self.is_folder:
             return b""
         try:
@@ -95,7 +95,7 @@ class Source:
 
     @cached_property
     def office_format(self) -> str:
-        """`xlsx`, `ods` or `other` for a zip that is an office document, and otherwise blank."""
+        """Return `xlsx`, `ods` or `other` for a zip that is an office document, or else a blank."""
         if not self.head.startswith(b"PK"):
             return ""
         with suppress(Invalid), archives.members(self.path) as members:
@@ -127,17 +127,17 @@ class Source:
         `beside`, then from this folder, and failing both, a name that only one file has will do.
         """
         wanted = PurePosixPath(caseless(reference).replace("\\", "/"))
-        namesakes = self._files_by_name.get(wanted.name, [])
+        same_name = self._files_by_name.get(wanted.name, [])
         for base in (beside.parent, self.path):
             written = os.path.normpath(base / reference.replace("\\", "/"))
-            matches = [path for path in namesakes if caseless(str(path)) == caseless(written)]
+            matches = [path for path in same_name if caseless(str(path)) == caseless(written)]
             if matches:
                 return Path(written) if Path(written) in matches else matches[0]
         # `1921/cover.jpg` is not `1922/cover.jpg`, but `C:/scans/cover.jpg` may be `cover.jpg`.
         folder = wanted.parent.name
         fitting = [
             path
-            for path in namesakes
+            for path in same_name
             if folder in ("", caseless(path.parent.name)) or path.parent == beside.parent
         ]
         return fitting[0] if len(fitting) == 1 else None
@@ -192,7 +192,7 @@ def site_of(url: str) -> str:
 
 
 def is_inside(path: Path, folder: Path) -> bool:
-    """Whether it is a plain file, and in the folder even after links are followed."""
+    """Tell whether the path is a plain file that is in the folder even after links are followed."""
     try:
         return path.is_file() and path.resolve().is_relative_to(folder.resolve())
     except (OSError, ValueError):

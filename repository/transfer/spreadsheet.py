@@ -1,4 +1,4 @@
-"""Items as a CSV to edit in a spreadsheet and import again."""
+"""Exports items as a CSV to edit in a spreadsheet and import again."""
 
 import csv
 import io
@@ -43,12 +43,12 @@ HEADERS = Facts(
     *("Dragoman uuid", "version", "Omeka id", "DSpace id", "handle", "status", "public"),
     *("featured", "collections", "item type", "tags"),
 )
-#: The last column. It tells an import which cells were edited, and which have only grown stale.
+#: This last column tells an import which cells were edited, and which have only grown stale.
 MARKS = "as exported"
-#: The facts that an import writes.
+#: An import writes these facts.
 EDITABLE = ("public", "featured", "collections", "item_type", "tags")
 
-#: Cells by their facts' names, and values by their fields.
+#: This holds cells by their facts' names, and values by their fields.
 Contents = Mapping[str | Field, str | list[Value]]
 
 
@@ -84,7 +84,7 @@ def _mark(value: object) -> str:
 
 
 def export(actor: Actor, items: QuerySet[Item]) -> Iterator[str]:
-    """The CSV, piece by piece, of those of the items that the actor may view."""
+    """Yield the CSV in pieces, for those of the items that the actor may view."""
     visible = Item.objects.visible_to(actor).filter(pk__in=items.order_by().values("pk"))
     fields = _fields(actor, visible)
     # Without the mark, Excel takes UTF-8 for Windows-1252.

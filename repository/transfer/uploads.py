@@ -1,4 +1,4 @@
-"""Importing an uploaded file in the background."""
+"""Imports an uploaded file in the background."""
 
 import time
 from dataclasses import asdict
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from repository.transfer.run import Report
 
 #: A report keeps this many warnings, and as many errors.
-MOST_LINES = 1000
+MAX_LINES = 1000
 _SECONDS_BETWEEN_NOTES = 1
 
 
@@ -83,5 +83,5 @@ class _Notes:
 
 
 def _first(lines: list[str]) -> list[str]:
-    more = [f"… and {len(lines) - MOST_LINES} more."] if len(lines) > MOST_LINES else []
-    return [*map(storable, lines[:MOST_LINES]), *more]
+    more = [f"… and {len(lines) - MAX_LINES} more."] if len(lines) > MAX_LINES else []
+    return [*map(storable, lines[:MAX_LINES]), *more]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def start(edit: "Edit", workflow_id: int, message: str = "") -> bool:
-    """Run the workflow from its beginning. True if the item should be live now."""
+    """Run the workflow from its beginning. Return whether the item should be live now."""
     stop(edit)
     run = Run(edit, Workflow.objects.get(pk=workflow_id))
     live = run.advance()
@@ -28,14 +28,18 @@ def start(edit: "Edit", workflow_id: int, message: str = "") -> bool:
 
 
 def stop(edit: "Edit") -> None:
-    """The item leaves moderation, or is no longer rejected."""
+    """Take the item out of moderation, and clear any rejection."""
     edit.item.moderating, edit.item.moderators = False, []
     edit.item.steps.all().delete()
     edit.item.notifications.filter(reason=Notification.Reason.REJECTED).delete()
 
 
 class Run:
-    """One item's passage through one workflow."""
+    """Moves one item through one workflow, within an open `Edit`.
+
+    It loads the `StepState` of each step that the item has reached. `advance` walks the tree of
+    steps, enters those that are due, and stops at the tasks that still need a moderator.
+    """
 
     def __init__(self, edit: "Edit", workflow: Workflow) -> None:
         self.edit = edit
@@ -46,7 +50,7 @@ class Run:
         self._live = False
 
     def advance(self) -> bool:
-        """Go as far as the acceptances so far allow. True if the item should be live now.
+        """Advance as far as the acceptances allow. Return whether the item should be live now.
 
         It starts from the root each time, so it also adapts to a workflow that was edited.
         """
@@ -66,7 +70,7 @@ class Run:
         return [state for state in self.states.values() if state.is_task and not state.complete]
 
     def return_to(self, uuid: str) -> None:
-        """Forget that step and what followed it, so that they start afresh."""
+        """Discard the state of that step and of those after it, so that they start again."""
         self._forget([step.uuid for step in self.root.undone_by_return_to(uuid)])
 
     def remark(self, state: StepState, kind: str, message: str) -> None:
@@ -76,7 +80,7 @@ class Run:
             state.save(update_fields=["comments"])
 
     def _pass(self, step: Step) -> bool:
-        """Enter a step if the item has not yet, and say whether it is complete."""
+        """Enter a step if the item has not reached it yet. Return whether it is complete."""
         state = self.states.get(step.uuid)
         is_task = step.type == StepType.TASK
         if state and state.complete and state.is_task == is_task and self._settled(step):
@@ -95,7 +99,7 @@ class Run:
         return state.complete
 
     def _settled(self, step: Step) -> bool:
-        """Whether a step that was complete stays so, whatever was done to the steps below it."""
+        """Return whether a completed step stays complete, even if the steps below it changed."""
         if step.type == StepType.DECISION:
             return not any(below.uuid in self.states for below in step.children)
         return step.type == StepType.TASK

@@ -1,4 +1,4 @@
-"""Who moderates one task of one item, and by when."""
+"""Works out who moderates a task of an item, and when it is due."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,11 +15,11 @@ from repository.workflow.steps import Step
 
 @dataclass(frozen=True, slots=True)
 class Moderators:
-    #: Matches them all, and follows later changes of groups and roles.
+    #: This expression matches every moderator, and follows later changes to groups and roles.
     who: str
-    #: Those who can be counted: the named users and today's members of the groups.
+    #: These moderators can be listed: the named users and the groups' present members.
     users: frozenset[str]
-    #: Whether there are others too, through a role or a built-in group.
+    #: This is true if there may be other moderators, through a role or a built-in group.
     open_ended: bool
     #: Whether the task names a group that is not here.
     has_unknown_groups: bool = False
@@ -43,11 +43,11 @@ class Moderators:
 
     @property
     def sole(self) -> str:
-        """The id of the only moderator, if there is exactly one."""
+        """Return the id of the only moderator, or a blank unless there is exactly one."""
         return next(iter(self.users)) if len(self.users) == 1 and not self.open_ended else ""
 
     def assignee(self, so_far: str) -> str:
-        """The only moderator, or else whoever had the task, if they may still be one."""
+        """Return the only moderator, or else the present assignee if they may still moderate."""
         return self.sole or (so_far if self.open_ended or so_far in self.users else "")
 
     def satisfied_by(self, accepted: set[str], *, unanimous: bool) -> bool:

@@ -63,7 +63,10 @@ def _logo_setter(upload: UploadedFile | None, *, allowed: bool) -> Callable[[Con
         raise Forbidden
     blob = blobs.receive(upload.chunks())
     return partial(
-        logos.replace, blob=blob, name=upload.name or "", media_type=upload.content_type or ""
+        logos.replace_unchecked,
+        blob=blob,
+        name=upload.name or "",
+        media_type=upload.content_type or "",
     )
 
 
@@ -156,7 +159,7 @@ def create_group(
 ) -> Created:
     """Make this group, empty, unless there is one."""
     with _for_update(kind, call) as container:
-        return Created.of(Groups, staff_groups.appoint(call.actor, container, duty).dspace_id)
+        return Created.of(Groups, staff_groups.ensure_group(call.actor, container, duty).dspace_id)
 
 
 def delete_group(
@@ -164,13 +167,13 @@ def delete_group(
 ) -> None:
     """Remove this group."""
     with _for_update(kind, call) as container:
-        staff_groups.dismiss(call.actor, container, duty)
+        staff_groups.unassign(call.actor, container, duty)
 
 
 def create_reviewers(call: WriteRequest, data: Data) -> Created:
     """Make the group for one step of the collection's workflow, unless there is one."""
     with _for_update(Collections, call) as collection:
-        group = staff_groups.appoint_reviewers(call.actor, collection, data["step"])
+        group = staff_groups.ensure_reviewers(call.actor, collection, data["step"])
     return Created.of(Groups, group.dspace_id)
 
 
@@ -183,7 +186,7 @@ def create_template(call: WriteRequest, data: Data) -> Created:
 def remove_template(call: WriteRequest, data: Data) -> None:
     """Remove the template item."""
     with _for_update(Collections, call) as collection:
-        templates.remove(collection)
+        templates.remove_unchecked(collection)
 
 
 def add_collection(call: WriteRequest, data: Data) -> None:

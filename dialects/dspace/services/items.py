@@ -126,7 +126,7 @@ def delete(call: WriteRequest, data: Data) -> None:
         lifecycle.delete_every_version(call.actor, call.target.id)
         return
     with collections.for_update(call.actor, call.target.collection_id) as collection:
-        templates.remove(collection)
+        templates.remove_unchecked(collection)
 
 
 def add_metadata(call: WriteRequest, data: Data) -> None:

@@ -61,7 +61,7 @@ class EntityType(Generic[R]):
         return context.url("api", self.path, uuid)
 
     def short(self, entity: R, context: Context, labels: Labels | None = None) -> JsonObject:
-        names, _ = labels or self.service.wording([entity])[0]
+        names, _ = labels or self.service.labels_of([entity])[0]
         return {
             "uuid": entity.uuid,
             "name": in_default_language(names),
@@ -71,7 +71,7 @@ class EntityType(Generic[R]):
         }
 
     def full(self, entity: R, context: Context, labels: Labels | None = None) -> JsonObject:
-        labels = labels or self.service.wording([entity])[0]
+        labels = labels or self.service.labels_of([entity])[0]
         security = self.service.security_of(context.actor, entity)
         scope = Scope(entity.kind, entity.uuid)
         return {

@@ -15,7 +15,7 @@ from dialects.equella.services.dynamic_collections import dynamic_collections
 from dialects.equella.services.selections import in_collections
 from repository import search
 from repository.access.actors import Actor
-from repository.access.rulebook import situations_of
+from repository.access.rulebook import access_facts_of
 from repository.db.sql import Ids
 from repository.errors import Invalid, NotFound
 from repository.models import Bitstream, Item
@@ -55,8 +55,8 @@ def statuses_of(request: Request) -> frozenset[str]:
 
 def owned_by(user_id: str, actor: Actor) -> Q:
     """Match the items that a user owns or collaborates on. A guest has none."""
-    situations = situations_of(actor.institution.pk).items()
-    shared = Q(access_class__among=Ids(pk for pk, s in situations if user_id in s.collaborators))
+    classes = access_facts_of(actor.institution.pk).items()
+    shared = Q(access_class__among=Ids(pk for pk, s in classes if user_id in s.collaborators))
     return (Q(owner=user_id) | shared) if user_id else shared
 
 

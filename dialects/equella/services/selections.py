@@ -10,7 +10,7 @@ from dialects.equella.models.selections import Script, Selection
 from repository import search
 from repository.access.actors import Actor
 from repository.access.privileges import DISCOVER_ITEM
-from repository.access.rulebook import situations_of
+from repository.access.rulebook import access_facts_of
 from repository.db.sql import Ids
 from repository.errors import Invalid
 from repository.metadata.vocabulary import schemas_of
@@ -96,8 +96,8 @@ def in_collections(uuids: Iterable[str], institution: Institution) -> Q:
     """
     known = structure_of(institution.pk).collections_by_uuid
     ids = {known[uuid].id for uuid in uuids if uuid in known}
-    situations = situations_of(institution.pk).items()
-    return Q(access_class__among=Ids(pk for pk, each in situations if each.collection_id in ids))
+    classes = access_facts_of(institution.pk).items()
+    return Q(access_class__among=Ids(pk for pk, each in classes if each.collection_id in ids))
 
 
 def validate(selection: Selection, before: Selection | None, institution: Institution) -> None:

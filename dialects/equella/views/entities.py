@@ -39,7 +39,7 @@ class EntityList(EntityView):
         pattern = request.query_params.get("q", "")
         rows = [
             (entity, labels, variant)
-            for entity, labels in zip(found, self.service.wording(found), strict=True)
+            for entity, labels in zip(found, self.service.labels_of(found), strict=True)
             if _matches(labels, pattern)
             for variant in self.entity_type.variants(entity, context)
         ]

@@ -79,7 +79,7 @@ class Items(WholeItemView):
             files = areas.files_in(area) if area else None
             contribution = contribution_from(body, actor, files, previous=previous)
             if is_import:
-                item = contributions.take_over(actor, placing, contribution, past_from(body))
+                item = contributions.import_version(actor, placing, contribution, past_from(body))
             else:
                 item = contributions.create(
                     actor, placing, contribution, draft=flag(request, "draft")

@@ -75,7 +75,7 @@ class RecordResource(Resource, Generic[M]):
     sort_fields: ClassVar[Mapping[str, SortKey]] = {}
     _saved: Sequence[M] = ()
     #: `destroy` makes its own transactions, since it may change many items.
-    destroys_in_turns: ClassVar[bool] = False
+    destroys_in_batches: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -155,7 +155,7 @@ class RecordResource(Resource, Generic[M]):
 
     def delete(self, id: str) -> Response:
         record = self.for_update("delete", id)  # A denied request does not queue with the writers.
-        if self.destroys_in_turns:
+        if self.destroys_in_batches:
             self.destroy(record)
         else:
             with writing():

@@ -16,7 +16,7 @@ from repository.access import privileges as p
 from repository.access import scripts
 from repository.access.actors import Actor
 from repository.access.entries import Entry
-from repository.access.rulebook import conditions_of, situations_of
+from repository.access.rulebook import access_facts_of, conditions_of
 from repository.admin import labels
 from repository.admin.base import PolicyAdmin, Stale, actor_of, show_error
 from repository.admin.fields import LineField, TextField
@@ -128,8 +128,8 @@ def _url(collection: Collection, page: str, key: str = "") -> str:
 
 
 def _count_matching(actor: Actor, condition: RuleCondition) -> int:
-    situations = situations_of(actor.institution.pk).items()
-    classes = [pk for pk, situation in situations if (condition.pk, True) in situation.scripts]
+    facts_by_class = access_facts_of(actor.institution.pk).items()
+    classes = [pk for pk, facts in facts_by_class if (condition.pk, True) in facts.scripts]
     return Item.objects.shown_to(actor).filter(access_class_id__in=classes).count()
 
 

@@ -22,7 +22,7 @@ from repository.transfer.records import Field
 from repository.transfer.run import Report
 from repository.transfer.sources import Options
 
-#: How many warnings are printed without `--json` or `--verbosity 2`.
+#: Only this many warnings are printed without `--json` or `--verbosity 2`.
 SHOWN_WARNINGS = 50
 #: A larger batch rewrites fewer index pages for each item, and keeps other writers waiting longer.
 BATCH_SIZE = 2000
@@ -150,7 +150,7 @@ def _errors(report: Report) -> str:
 
 
 def _printable(line: str) -> str:
-    """A source's text must not steer the terminal."""
+    """Blank out control characters, so that a source's text cannot steer the terminal."""
     return "".join(character if character.isprintable() else " " for character in line)
 
 
@@ -163,15 +163,15 @@ def _folder(text: str) -> Path:
 def _encoding(text: str) -> str:
     try:
         return decoding.validate_encoding(text)
-    except Invalid as fault:
-        raise ArgumentTypeError(str(fault)) from None
+    except Invalid as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def _field(text: str) -> Field:
     try:
         return hidden_fields.parse(text)
-    except Invalid as fault:
-        raise ArgumentTypeError(str(fault)) from None
+    except Invalid as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def _mapping(text: str) -> tuple[str, str]:

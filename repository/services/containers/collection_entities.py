@@ -48,7 +48,7 @@ class CollectionEntities(BaseEntityService[Collection]):
             return super().held(actor, entity, *privileges)
         return [each for each in privileges if entity.pk in actor.policy.collection_ids(each)]
 
-    def wording(self, entities: Sequence[Collection]) -> list[tuple[Strings, Strings]]:
+    def labels_of(self, entities: Sequence[Collection]) -> list[tuple[Strings, Strings]]:
         texts = text_records.of_collections([each.pk for each in entities if each.pk])
         dc = vocabulary_of(entities[0].institution_id).dc if entities else {}
         return [
@@ -73,7 +73,7 @@ class CollectionEntities(BaseEntityService[Collection]):
         self, actor: Actor, uuid: str, changes: EntityChanges, claim: locks.Claim = locks.NO_CLAIM
     ) -> Collection:
         with self.for_update(actor, uuid, claim=claim) as collection:
-            self.check_names(changes.names, self.wording([collection])[0][0])
+            self.check_names(changes.names, self.labels_of([collection])[0][0])
             collections.apply(collection, _translated(actor, changes))
         return collection
 
@@ -82,7 +82,7 @@ class CollectionEntities(BaseEntityService[Collection]):
         with self.for_update(actor, uuid, "DELETE", locks.AS_HOLDER) as collection:
             if collection.items.filter(status__in=ITEM_STATUSES).exists():
                 raise InUse(f"'{collection}' cannot be deleted while it has items.")
-            collections.destroy(actor, collection)
+            collections.delete_unchecked(actor, collection)
 
 
 collection_entities = CollectionEntities()
@@ -123,10 +123,10 @@ def _with_strings(texts: Sequence[Text], element_id: int, sent: Strings | None) 
             result.append(text)
         elif language in sent:
             result.append(text.reworded(sent[language]))
-    for language, wording in sent.items():
+    for language, string in sent.items():
         if language == DEFAULT_LANGUAGE and language not in shown:
             # It goes first, so that it is the main value, which the other dialects show.
-            result.insert(0, Text(element_id, wording))
+            result.insert(0, Text(element_id, string))
         elif language not in shown:
-            result.append(Text(element_id, wording, language=language))
+            result.append(Text(element_id, string, language=language))
     return result

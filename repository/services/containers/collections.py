@@ -19,7 +19,7 @@ from repository.models import Collection, Institution, Item, Status, Workflow
 from repository.models.status import PUBLISHED
 from repository.records import texts as text_records
 from repository.services import locks, numbers, rules
-from repository.services.containers.generated_groups import disband
+from repository.services.containers.generated_groups import delete_groups_unchecked
 from repository.services.content import items, lifecycle, moderation, texts
 from repository.services.content.editing import editing_unchecked
 from repository.services.content.items import KEEP, Keep
@@ -136,9 +136,11 @@ def apply(collection: Collection, changes: CollectionChanges) -> None:
     if changes.security is not None:
         rules.store_on(institution_id, collection, changes.security)
     if not is_new and collection.schema_id != former_schema_id:
-        schemas.follow_collection(collection, former_schema_id)
+        schemas.remap_items_unchecked(collection, former_schema_id)
     if not is_new and collection.workflow_id != former_workflow_id:
-        (moderation.restart_in if collection.workflow_id else moderation.end_in)(collection)
+        (moderation.restart_all_unchecked if collection.workflow_id else moderation.end_in)(
+            collection
+        )
 
 
 def _require_short_titles(collection: Collection, changes: CollectionChanges) -> None:
@@ -173,12 +175,14 @@ def delete(actor: Actor, collection_id: int, claim: locks.Claim = locks.NO_CLAIM
     """Destroy a collection. Its items stay: in another collection of theirs, or in none."""
     with for_update(actor, collection_id, p.DELETE_COLLECTION, claim) as collection:
         locks.require_none(actor, collection.items.exclude(status=Status.TEMPLATE))
-    destroy(actor, collection)
+    delete_unchecked(actor, collection)
 
 
-def destroy(actor: Actor, collection: Collection) -> None:
+def delete_unchecked(actor: Actor, collection: Collection) -> None:
     """Do as `delete` does, for a caller that has checked the actor's rights and the locks."""
-    write_each(collection.items.exclude(status=Status.TEMPLATE), partial(detach_item, actor))
+    write_each(
+        collection.items.exclude(status=Status.TEMPLATE), partial(detach_item_unchecked, actor)
+    )
     with writing():
         _destroy_now(actor, Collection.objects.require(pk=collection.pk))
 
@@ -186,19 +190,19 @@ def destroy(actor: Actor, collection: Collection) -> None:
 def _destroy_now(actor: Actor, collection: Collection) -> None:
     Item.objects.filter(collection=collection, status=Status.TEMPLATE).delete()
     for item_id in list(collection.items.values_list("id", flat=True)):
-        detach_item(actor, Item.objects.get(pk=item_id))
+        detach_item_unchecked(actor, Item.objects.get(pk=item_id))
     rules.forget(collection.institution_id, collection)
-    disband(collection)
-    locks.release(collection)
+    delete_groups_unchecked(collection)
+    locks.release_unchecked(collection)
     if collection.logo:
         collection.logo.delete()
     collection.delete()
-    moderation.discard_review(collection)
+    moderation.delete_review_workflow_unchecked(collection)
     # It may have been the one for quick contributions, which is cleared without a signal.
     snapshots.touch(Institution)
 
 
-def detach_item(actor: Actor, item: Item) -> None:
+def detach_item_unchecked(actor: Actor, item: Item) -> None:
     """Take an item out of its owning collection, without giving anyone new access to it.
 
     If the collection's rules hid it from guests it is suspended, and it takes with it the rules
@@ -224,14 +228,14 @@ def detach_item(actor: Actor, item: Item) -> None:
 
 def _would_be_public(actor: Actor, item: Item) -> bool:
     policy = actor.public.policy
-    facts = policy.book.situations[item.access_class_id]
+    facts = policy.book.facts_by_class[item.access_class_id]
     status = item.status if item.status in PUBLISHED else Status.LIVE
-    return policy.judge.on_item(p.VIEW_ITEM, facts._replace(status=status), False).granted
+    return policy.evaluator.on_item(p.VIEW_ITEM, facts._replace(status=status), False).granted
 
 
 def _rules_closing_files(actor: Actor, item: Item, privilege: str) -> list[Entry]:
     book = actor.policy.book
-    covering = book.on_item(privilege, book.situations[item.access_class_id])
+    covering = book.on_item(privilege, book.facts_by_class[item.access_class_id])
     staying = (INSTITUTION, STATUS_EVERYWHERE, ALL_OF_KIND, OWN)
     leaving = [rule.entry for rule in covering if rule.level not in staying]
     return leaving if any(not entry.granted for entry in leaving) else []

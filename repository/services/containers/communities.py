@@ -1,4 +1,4 @@
-"""Making, changing and moving communities. `removal` deletes them."""
+"""Creates, changes and moves communities. `removal` deletes them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from repository.transactions import writing
 
 @dataclass(frozen=True, kw_only=True)
 class CommunityChanges:
-    """What a write says about a community. Whatever it leaves out stays as it is."""
+    """The changes to make to a community. A field that is left out stays as it is."""
 
     name: str | None = None
     short_description: str | None = None
@@ -29,7 +29,7 @@ class CommunityChanges:
 
 @writing()
 def create(actor: Actor, changes: CommunityChanges, *, parent_id: int | None = None) -> Community:
-    require_charge_of(actor, parent_id)
+    require_administrator(actor, parent_id)
     community = Community(institution=actor.institution, parent_id=parent_id)
     numbers.assign(actor.institution, [community])
     apply_unchecked(community, changes)
@@ -43,11 +43,11 @@ def update(actor: Actor, community_id: int, changes: CommunityChanges) -> Commun
 
 
 def move(actor: Actor, community_id: int, parent_id: int | None) -> None:
-    """Put a community under another, or at the top. The actor must be in charge of both places."""
+    """Move a community under another, or to the top. The actor must administer both places."""
     with for_update(actor, community_id) as community:
-        require_charge_of(actor, parent_id)
+        require_administrator(actor, parent_id)
         if community.parent_id is not None:
-            require_charge_of(actor, community.parent_id)
+            require_administrator(actor, community.parent_id)
         above = structure_of(actor.institution.pk).lineage([] if parent_id is None else [parent_id])
         if any(each.id == community_id for each in above):
             raise Invalid("A community cannot be put under itself or under one of its own parts.")
@@ -57,9 +57,9 @@ def move(actor: Actor, community_id: int, parent_id: int | None) -> None:
 
 @contextmanager
 def for_update(actor: Actor, community_id: int) -> Iterator[Community]:
-    """A community that the actor may change, within a write."""
+    """Open a write and yield the community, after checking that the actor administers it."""
     with writing():
-        require_charge_of(actor, community_id)
+        require_administrator(actor, community_id)
         yield Community.objects.get(pk=community_id)
 
 
@@ -73,8 +73,11 @@ def apply_unchecked(community: Community, changes: CommunityChanges) -> None:
     community.save()
 
 
-def require_charge_of(actor: Actor, community_id: int | None) -> None:
-    """Raises NotFound or Forbidden. None stands for the top, where only administrators rule."""
+def require_administrator(actor: Actor, community_id: int | None) -> None:
+    """Raise NotFound or Forbidden unless the actor administers the community.
+
+    None stands for the top level, which only the institution's administrators manage.
+    """
     known = structure_of(actor.institution.pk).communities
     if community_id is not None and community_id not in known:
         raise NotFound("There is no such community.")

@@ -21,17 +21,17 @@ def generated_name(container: Container, task: Duty | int) -> str:
     return f"{type(container).__name__.upper()}_{container.dspace_id}_{suffix}"
 
 
-def disband(container: Container) -> None:
+def delete_groups_unchecked(container: Container) -> None:
     """Delete the groups that were generated for a container that is about to be deleted."""
-    relieve(container, "administrators")
+    unassign_unchecked(container, "administrators")
     if isinstance(container, Collection):
-        relieve(container, "submitters")
+        unassign_unchecked(container, "submitters")
         for review in container.review_steps.select_related("group"):
             review.delete()
             _delete_if_unused(review.group, generated_name(container, review.step))
 
 
-def relieve(container: Container, duty: Duty) -> None:
+def unassign_unchecked(container: Container, duty: Duty) -> None:
     """Take a duty away from its group, and delete the group if it was generated for that."""
     if group := getattr(container, duty):
         setattr(container, duty, None)

@@ -7,7 +7,9 @@ from repository.services import numbers
 from repository.services.content import files
 
 
-def replace(container: Container, blob: Blob, name: str = "", media_type: str = "") -> Bitstream:
+def replace_unchecked(
+    container: Container, blob: Blob, name: str = "", media_type: str = ""
+) -> Bitstream:
     """Give a community or collection a new logo. Open it with its `for_update` first.
 
     The bytes say what kind of image it is. `media_type` counts only where they do not.
@@ -22,7 +24,7 @@ def replace(container: Container, blob: Blob, name: str = "", media_type: str = 
     return logo
 
 
-def remove(container: Container) -> None:
+def remove_unchecked(container: Container) -> None:
     """Remove a community's or collection's logo. Open it with its `for_update` first."""
     _swap(container, None)
 

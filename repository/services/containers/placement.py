@@ -19,7 +19,7 @@ def add_collection(actor: Actor, community_id: int, collection_id: int) -> None:
         if community_id not in structure_of(actor.institution.pk).communities:
             raise NotFound("There is no such community.")
         if not actor.policy.holds(p.CREATE_COLLECTION):
-            communities.require_charge_of(actor, community_id)
+            communities.require_administrator(actor, community_id)
         collection.communities.add(community_id)
 
 

@@ -20,7 +20,7 @@ from repository.models.items import ItemQuerySet
 from repository.models.status import UNDELETED
 from repository.services import locks
 from repository.services.containers import collections, communities, logos, placement
-from repository.services.containers.generated_groups import disband
+from repository.services.containers.generated_groups import delete_groups_unchecked
 from repository.services.content import lifecycle
 from repository.transactions import write_each, writing
 
@@ -38,8 +38,8 @@ def delete_community(actor: Actor, community_id: int) -> None:
             for collection in community.collections.all():
                 if not _unlink(community, collection):
                     delete_collection(actor, collection.pk)
-            disband(community)
-            logos.remove(community)
+            delete_groups_unchecked(community)
+            logos.remove_unchecked(community)
             community.delete()
 
 
@@ -78,7 +78,7 @@ def remove_item(actor: Actor, collection_id: int, item_id: int) -> None:
         placement.unlist_item(actor, collection, item_id)
     elif len(parents) > 1:
         actor.policy.require(p.MOVE_ITEM, item)
-        collections.detach_item(actor, item)
+        collections.detach_item_unchecked(actor, item)
     else:
         lifecycle.delete_every_version(actor, item_id)
 
@@ -108,7 +108,7 @@ def _delete_collections(actor: Actor, subtree: Sequence[Collection]) -> None:
     locks.require_none(actor, Item.objects.filter(changing, institution=actor.institution))
     write_each(leaving, lambda item: lifecycle.delete_every_version(actor, item.pk))
     for collection in subtree:
-        collections.destroy(actor, collection)
+        collections.delete_unchecked(actor, collection)
 
 
 def _with_descendants(top: Community) -> list[Community]:

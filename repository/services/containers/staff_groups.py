@@ -1,4 +1,4 @@
-"""The groups that run a community or a collection, under the names that DSpace gives them.
+"""Assigns the groups that run a community or a collection, under DSpace's names for them.
 
 The access policy honours administrators and submitters. Reviewers moderate the tasks of their
 collection's workflow.
@@ -14,14 +14,17 @@ from repository.models import Collection, Group, ReviewStep
 from repository.models.structure import Container
 from repository.services import numbers
 from repository.services.containers.generated_groups import Duty as Duty
-from repository.services.containers.generated_groups import generated_name, relieve
-from repository.services.containers.workflows import follow_review_steps
+from repository.services.containers.generated_groups import generated_name, unassign_unchecked
+from repository.services.containers.workflows import sync_review_steps_unchecked
 
 REVIEW_STEPS = (1, 2, 3)
 
 
-def appoint(actor: Actor, container: Container, duty: Duty) -> Group:
-    """The group with that duty in an opened container, made empty if there is none."""
+def ensure_group(actor: Actor, container: Container, duty: Duty) -> Group:
+    """Return the group with that duty, creating an empty one if needed.
+
+    Open the container with its `for_update` first, as for every function in this module.
+    """
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
     group: Group | None = getattr(container, duty)
     if group is None:
@@ -31,31 +34,31 @@ def appoint(actor: Actor, container: Container, duty: Duty) -> Group:
     return group
 
 
-def dismiss(actor: Actor, container: Container, duty: Duty) -> None:
-    """Relieve the group with that duty in an opened container, if there is one."""
+def unassign(actor: Actor, container: Container, duty: Duty) -> None:
+    """Take a duty away from the group that has it, if there is one."""
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
-    relieve(container, duty)
+    unassign_unchecked(container, duty)
 
 
-def appoint_reviewers(actor: Actor, collection: Collection, step: int) -> Group:
-    """The group for one step of an opened collection's review, made empty if there is none."""
+def ensure_reviewers(actor: Actor, collection: Collection, step: int) -> Group:
+    """Return the group for one review step of a collection, creating an empty one if needed."""
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
     if existing := collection.review_steps.filter(step=step).first():
         return existing.group
     group = _new_group(collection, step)
-    set_reviewers(collection, step, group)
+    set_reviewers_unchecked(collection, step, group)
     return group
 
 
-def set_reviewers(collection: Collection, step: int, group: Group) -> None:
-    """Have a group moderate one step, within a write that is already allowed.
+def set_reviewers_unchecked(collection: Collection, step: int, group: Group) -> None:
+    """Make a group the moderators of one review step.
 
     As in DSpace, submissions skip a step for as long as its group is empty.
     """
     if step not in REVIEW_STEPS:
         raise Invalid("A workflow step is 1, 2 or 3.")
     ReviewStep.objects.update_or_create(collection=collection, step=step, defaults={"group": group})
-    follow_review_steps(collection)
+    sync_review_steps_unchecked(collection)
 
 
 def _new_group(container: Container, task: Duty | int) -> Group:
@@ -66,7 +69,7 @@ def _new_group(container: Container, task: Duty | int) -> Group:
 
 
 def assign(actor: Actor, container: Container, duty: Duty, group: Group | None) -> None:
-    """Give a duty in an opened container to a group of its institution, or to none."""
+    """Give a duty to a group of the container's institution, or to no group."""
     actor.policy.require_on(p.EDIT_USER_MANAGEMENT)
     setattr(container, duty, group)
     container.save(update_fields=[duty])
@@ -75,7 +78,7 @@ def assign(actor: Actor, container: Container, duty: Duty, group: Group | None) 
 def replace_reviewers(
     actor: Actor, collection: Collection, reviewers: Mapping[int, Group], *, replacing: bool = False
 ) -> None:
-    """Have just these groups, by step, moderate an opened collection.
+    """Replace all of a collection's review steps with these groups, keyed by step.
 
     With `replacing` they take over from its workflow. Items that wait are never left without
     one in between, which would make drafts of them.
@@ -95,4 +98,4 @@ def replace_reviewers_unchecked(collection: Collection, reviewers: Mapping[int, 
         ReviewStep(collection=collection, step=step, group=group)
         for step, group in reviewers.items()
     )
-    follow_review_steps(collection)
+    sync_review_steps_unchecked(collection)

@@ -27,7 +27,7 @@ def ensure(actor: Actor, collection: Collection) -> Item:
     return template
 
 
-def remove(collection: Collection) -> None:
+def remove_unchecked(collection: Collection) -> None:
     """Delete the collection's template, if it has one."""
     if template := collection.template:
         collection.template = None

@@ -34,13 +34,13 @@ class Workflows(EntityService[Workflow]):
 
     def saved(self, actor: Actor, entity: Workflow, before: Workflow | None) -> None:
         if before and (before.root, before.move_live) != (entity.root, entity.move_live):
-            moderation.catch_up(entity)
+            moderation.advance_all_unchecked(entity)
 
 
 workflows = Workflows()
 
 
-def follow_review_steps(collection: Collection) -> None:
+def sync_review_steps_unchecked(collection: Collection) -> None:
     """Give a collection the workflow that its `review_steps` describe, or none without steps.
 
     Call it within the write that changed them. As in DSpace, steps 2 and 3 may edit the item.
@@ -61,7 +61,7 @@ def follow_review_steps(collection: Collection) -> None:
     if collection.workflow and collection.workflow.uuid != uuid:
         if tasks:
             raise Invalid(f"'{collection}' has a workflow already: '{collection.workflow}'.")
-        moderation.discard_review(collection)
+        moderation.delete_review_workflow_unchecked(collection)
         return
     workflow = None
     if tasks:
@@ -76,7 +76,7 @@ def follow_review_steps(collection: Collection) -> None:
                 "after_archive": collection.after_archive,
             },
         )
-        moderation.catch_up(workflow)
+        moderation.advance_all_unchecked(workflow)
     changes = collections.CollectionChanges(workflow_id=workflow.pk if workflow else None)
     collections.apply(collection, changes)
-    moderation.discard_review(collection)
+    moderation.delete_review_workflow_unchecked(collection)

@@ -48,7 +48,7 @@ def listed(item: Item) -> list[Listing]:
     ]
 
 
-def refuse_repeats(listings: Sequence[Listing]) -> None:
+def validate_unique(listings: Sequence[Listing]) -> None:
     for uuid, count in Counter(listing.uuid for listing in listings).items():
         if count > 1:
             raise Invalid(f"Two attachments have the UUID '{uuid}'.")

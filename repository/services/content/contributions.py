@@ -74,7 +74,7 @@ def create(actor: Actor, placing: Placing, sent: Contribution, *, draft: bool = 
     return item
 
 
-def take_over(actor: Actor, placing: Placing, sent: Contribution, past: Past) -> Item:
+def import_version(actor: Actor, placing: Placing, sent: Contribution, past: Past) -> Item:
     """Add a version as it was in another system, without logging events or archiving others."""
     actor.require_unrestricted("import")
     with _creating(actor, placing, sent, submit=False) as edit:
@@ -125,7 +125,7 @@ def _fill(edit: Edit, sent: Contribution, previous: Item | None = None) -> None:
     held = [] if edit.is_new else attachments.listed(item)
     listings = held if sent.attachments is None else list(sent.attachments)
     if listings != held:
-        attachments.refuse_repeats(listings)
+        attachments.validate_unique(listings)
     # Another dialect may have deleted a file that a tab shows. This write is not refused for it.
     dangling = _missing(item.navigation, held)
     for name in ("thumbnail", "navigation", "drm"):

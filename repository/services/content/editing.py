@@ -124,7 +124,7 @@ class Edit:
                 item.texts.all().delete()
             texts.insert([(item, self.texts)])
         if self.tags is not None:
-            tags.replace(self.actor.institution, item, self.tags, is_new=self.is_new)
+            tags.replace_unchecked(self.actor.institution, item, self.tags, is_new=self.is_new)
         classify(item, lambda: self.texts, self.actor)
         self._note_if_public()
         if not self.is_new:

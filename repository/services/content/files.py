@@ -144,7 +144,7 @@ def build(institution_id: int, name: str, blob: Blob | None, media_type: str = "
     return file
 
 
-def insert(new: Sequence[Bitstream]) -> None:
+def insert_unchecked(new: Sequence[Bitstream]) -> None:
     """Save numbered file records, quickly enough for thousands to fit in one transaction."""
     inserts.give_keys(Bitstream, new)
     inserts.insert_instances(Bitstream, new)
@@ -152,10 +152,10 @@ def insert(new: Sequence[Bitstream]) -> None:
 
 def replace_bytes(file: Bitstream, blob: Blob) -> None:
     """Give a file of an open item other bytes. Its numbers and links stay."""
-    replace_bytes_of_each({file: blob})
+    bulk_replace_bytes_unchecked({file: blob})
 
 
-def replace_bytes_of_each(wanted: Mapping[Bitstream, Blob]) -> None:
+def bulk_replace_bytes_unchecked(wanted: Mapping[Bitstream, Blob]) -> None:
     changed = [file for file, blob in wanted.items() if file.blob_id != blob.pk]
     for file in changed:
         _set_blob(file, wanted[file])

@@ -97,7 +97,7 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
             replaced[file] = blob
         elif not blob and file.blob_id:
             leaving.append(file)
-    files.replace_bytes_of_each(replaced)
+    files.bulk_replace_bytes_unchecked(replaced)
 
     derived_files.pass_on_rules(leaving)
     path_by_blob = {blob.pk: path for path, blob in incoming.items()}
@@ -141,6 +141,6 @@ def _add(edit: Edit, incoming: Fileset, previous_files: Sequence[Bitstream]) -> 
         described.append((file, descriptions[previous_file.pk] if previous_file else []))
     added = [file for file, _ in described]
     numbers.assign(institution, added)
-    files.insert(added)
+    files.insert_unchecked(added)
     texts.insert(described)
     search.files_changed(added)

@@ -40,6 +40,6 @@ def _changed_classes(institution: Institution) -> dict[int, tuple[bool | None, b
     return {
         pk: (was, is_public)
         for pk, was in noted.values_list("pk", "public")
-        if pk in policy.book.situations
+        if pk in policy.book.facts_by_class
         and was != (is_public := policy.lists(Item(access_class_id=pk)))
     }

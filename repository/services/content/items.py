@@ -1,4 +1,4 @@
-"""Making and changing items."""
+"""Creates and changes items."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -22,12 +22,12 @@ from repository.services.content.editing import Edit, editing
 from repository.structure import CollectionInfo, structure_of
 from repository.transactions import writing
 
-#: They are part of the item's access class, which every worker holds in memory.
-MOST_COLLABORATORS = 5_000
+#: Collaborators are limited because every worker holds them in memory, in access classes.
+MAX_COLLABORATORS = 5_000
 
 
 class Keep(Enum):
-    """Marks a field that a write does not mention, where None is a value."""
+    """A sentinel that means "leave this field as it is", for fields in which None is a value."""
 
     KEEP = "keep"
 
@@ -37,7 +37,7 @@ KEEP = Keep.KEEP
 
 @dataclass(frozen=True, kw_only=True)
 class ItemChanges:
-    """What a write says about an item. Whatever it leaves out stays as it is."""
+    """The changes to make to an item. A field that is left out stays as it is."""
 
     texts: TextEdit | None = None
     document: str | None = None
@@ -47,12 +47,12 @@ class ItemChanges:
     featured: bool | None = None
     owner: str | None = None
     collaborators: Sequence[str] | None = None
-    #: Whether a guest may view it. The value that it has already changes nothing.
+    #: This says whether a guest may view the item. Sending its present value changes nothing.
     public: bool | None = None
 
 
 def create(actor: Actor, changes: ItemChanges) -> Item:
-    """A new draft; with `public`, it is submitted."""
+    """Create a draft item, and submit it if `changes.public` is set."""
     with creating(actor, changes) as edit:
         return edit.item
 
@@ -74,10 +74,10 @@ def creating(
     version: int | None = None,
     model: Item | None = None,
 ) -> Iterator[Edit]:
-    """Make an item, or a new version of `uuid`, and hold it open for files and the like.
+    """Create an item, or a new version of `uuid`, and yield its `Edit` for further changes.
 
-    `version` defaults to the next one, and the `model` that it takes after to the highest. The
-    item is submitted, if at all, when the block ends.
+    `version` defaults to the next one. A new version inherits from `model`, which defaults to the
+    highest version. The item is submitted, if at all, when the block ends.
     """
     with writing():
         collection = _collection(actor, changes.collection_id)
@@ -94,7 +94,7 @@ def creating(
         edit = Edit(actor, item)
         edit.mark_edited()
         previous = _identify(edit, uuid, version, model)
-        _refuse_crowd(item.collaborators, previous.collaborators if previous else ())
+        _validate_collaborators(item.collaborators, previous.collaborators if previous else ())
         _describe(edit, changes)
         if (template := collection.template_id) and not previous and changes.document is None:
             starting = text_records.of_items([template], with_hidden=True)[template]
@@ -174,14 +174,14 @@ def _reassign(edit: Edit, owner: str | None, collaborators: Sequence[str] | None
     sharing = item.collaborators if collaborators is None else list(dict.fromkeys(collaborators))
     if (owner, set(sharing)) != (item.owner, set(item.collaborators)):
         edit.require(p.REASSIGN_OWNERSHIP_ITEM)
-        _refuse_crowd(sharing, item.collaborators)
+        _validate_collaborators(sharing, item.collaborators)
         item.owner, item.collaborators = owner, sharing
 
 
-def _refuse_crowd(collaborators: Sequence[str], had: Sequence[str]) -> None:
-    """An import may have brought more, and then as many may stay."""
-    if len(collaborators) > max(MOST_COLLABORATORS, len(had)):
-        raise Invalid(f"An item may have at most {MOST_COLLABORATORS:,} collaborators.")
+def _validate_collaborators(collaborators: Sequence[str], had: Sequence[str]) -> None:
+    """Enforce the limit on collaborators. If an import brought more, that many may stay."""
+    if len(collaborators) > max(MAX_COLLABORATORS, len(had)):
+        raise Invalid(f"An item may have at most {MAX_COLLABORATORS:,} collaborators.")
 
 
 def _collection(actor: Actor, collection_id: int | Keep | None) -> CollectionInfo:
@@ -194,10 +194,10 @@ def _collection(actor: Actor, collection_id: int | Keep | None) -> CollectionInf
 
 
 def _identify(edit: Edit, uuid: str | None, version: int | None, model: Item | None) -> Item | None:
-    """Give a new item its uuid, version and numbers. Returns the one it takes after, if any."""
+    """Give a new item its uuid, version and ids. Return the version it inherits from, if any."""
     item, institution = edit.item, edit.actor.institution
-    namesakes = Item.objects.filter(institution=institution, uuid=uuid).order_by("version")
-    earlier = list(namesakes) if uuid else []
+    same_uuid = Item.objects.filter(institution=institution, uuid=uuid).order_by("version")
+    earlier = list(same_uuid) if uuid else []
     item.uuid, item.version = uuid or item.uuid, version or 1
     if not earlier:
         numbers.assign(institution, [item])

@@ -1,4 +1,4 @@
-"""The statuses of an item, and the ways between them. None leads around a workflow."""
+"""Changes the status of an item. No change of status can bypass a workflow."""
 
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
@@ -31,20 +31,20 @@ def set_status(edit: Edit, status: str) -> None:
 
 
 def go_live(edit: Edit) -> None:
-    """Make this the live version. Lower live ones are archived; under a higher one, it is."""
+    """Make this version live and archive lower live ones, or archive it if a higher one is live."""
     item = edit.item
     alone = edit.is_new and item.current
-    rivals = [] if alone else Item.objects.versions_of(item).filter(status=Status.LIVE)
-    if any(rival.version > item.version for rival in rivals):
+    live_versions = [] if alone else Item.objects.versions_of(item).filter(status=Status.LIVE)
+    if any(other.version > item.version for other in live_versions):
         set_status(edit, Status.ARCHIVED)
         return
     item.went_live = timezone.now()
     set_status(edit, Status.LIVE)
-    for rival in rivals:
-        if rival.pk != item.pk:
-            # Stored now, or a higher draft would be current for a moment and mislay file ids.
+    for other in live_versions:
+        if other.pk != item.pk:
+            # Store it now, or a higher draft would briefly be current and take the file ids.
             Item.objects.filter(pk=item.pk).update(status=Status.LIVE)
-            with editing_unchecked(edit.actor, rival) as superseded:
+            with editing_unchecked(edit.actor, other) as superseded:
                 _leave_for(superseded, Status.ARCHIVED)
 
 
@@ -59,7 +59,7 @@ def submit(edit: Edit, message: str = "", *, meanwhile: str = Status.MODERATING)
 
 
 def publish(edit: Edit) -> None:
-    """What other dialects mean by public or archived. An item in moderation stays there."""
+    """Make the item public, for dialects without statuses. One in moderation stays there."""
     item = edit.item
     if item.status in (Status.DELETED, Status.TEMPLATE):
         raise WrongStatus
@@ -72,7 +72,7 @@ def publish(edit: Edit) -> None:
 
 
 def withdraw(edit: Edit, *, alone: bool = False) -> None:
-    """What other dialects mean by making an item private. With `alone`, other versions stay."""
+    """Make the item private, for dialects without statuses. `alone` spares other versions."""
     if edit.item.status in (Status.DELETED, Status.TEMPLATE):
         raise WrongStatus
     if edit.item.status != Status.SUSPENDED:
@@ -84,13 +84,13 @@ def withdraw(edit: Edit, *, alone: bool = False) -> None:
 
 
 def entered_collection(edit: Edit) -> None:
-    """The item has a new owner. If that has a workflow, no earlier approval counts."""
+    """React to a change of owning collection. If that has a workflow, earlier approval lapses."""
     item = edit.item
     if item.moderating:
         submit(edit)
     elif _workflow_of(item) is not None:
-        _remember_instead(item, PUBLISHED, Status.MODERATING)
-        _remember_instead(item, {Status.ARCHIVED}, Status.DRAFT)
+        _replace_previous_status(item, PUBLISHED, Status.MODERATING)
+        _replace_previous_status(item, {Status.ARCHIVED}, Status.DRAFT)
         if item.status in PUBLISHED:
             submit(edit)
         elif item.status == Status.ARCHIVED:
@@ -134,16 +134,16 @@ def await_approval(edit: Edit) -> None:
 
 
 def withdraw_submission(edit: Edit) -> None:
-    """An item that awaits approval is a draft again: now, or when it is resumed or restored."""
-    _remember_instead(edit.item, {Status.MODERATING}, Status.DRAFT)
+    """Make an item that awaits approval a draft again: now, or when it is resumed or restored."""
+    _replace_previous_status(edit.item, {Status.MODERATING}, Status.DRAFT)
     if edit.item.status == Status.MODERATING:
         _redraft(edit)
 
 
-def _remember_instead(item: Item, statuses: Container[str], instead: str) -> None:
-    for memory in ("status_before_suspension", "status_before_deletion"):
-        if getattr(item, memory) in statuses:
-            setattr(item, memory, instead)
+def _replace_previous_status(item: Item, statuses: Container[str], instead: str) -> None:
+    for column in ("status_before_suspension", "status_before_deletion"):
+        if getattr(item, column) in statuses:
+            setattr(item, column, instead)
 
 
 def _redraft(edit: Edit) -> None:
@@ -160,7 +160,7 @@ def mark_deleted(edit: Edit) -> None:
 
 
 def _leave_for(edit: Edit, status: str) -> str:
-    """Take a status in which moderation stops. Returns the one to come back to."""
+    """Stop any moderation and set the status. Return the status to come back to later."""
     item = edit.item
     unfinished = item.moderating and item.status != Status.REVIEW
     before = Status.MODERATING if unfinished else item.status
@@ -170,7 +170,7 @@ def _leave_for(edit: Edit, status: str) -> str:
 
 
 def _other_versions(edit: Edit, statuses: frozenset[str]) -> Iterator[Edit]:
-    """Open each in turn, for a change that a dialect without versions means for them all."""
+    """Open each other version in turn, for a change that is meant for the whole item."""
     versions = Item.objects.versions_of(edit.item).filter(status__in=statuses)
     for version in versions.exclude(pk=edit.item.pk):
         locks.check(edit.actor, version)
@@ -265,14 +265,14 @@ def perform(
 
 
 def delete_every_version(actor: Actor, item_id: int) -> None:
-    """What other dialects mean by deleting. EQUELLA and the admin can restore the item."""
+    """Mark every version as deleted. EQUELLA and the admin can restore the item."""
     with editing(actor, item_id, p.DELETE_ITEM) as edit:
         for other in _other_versions(edit, ITEM_STATUSES):
             mark_deleted(other)
         mark_deleted(edit)
 
 
-#: What harvesters need in order to learn that an item is gone.
+#: A purged item keeps these columns, which harvesters need to learn that it is gone.
 _REMEMBERED = (
     *("id", "institution_id", "uuid", "version", "collection_id", "schema_id", "created"),
     *("omeka_id", "dspace_id", "nnels_id", "handle", "provisional"),

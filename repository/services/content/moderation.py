@@ -54,7 +54,7 @@ def comment(actor: Actor, item_id: int, task: str, message: str) -> None:
         _log(run, "comment", state, message)
 
 
-def catch_up(workflow: Workflow) -> None:
+def advance_all_unchecked(workflow: Workflow) -> None:
     """Bring the items in a workflow in line with it, within the write that changed it."""
     items = Item.objects.filter(pk__in=workflow.states.values("item_id"))
     for edit in _edit_each(
@@ -63,7 +63,7 @@ def catch_up(workflow: Workflow) -> None:
         _advance(engine.Run(edit, workflow))
 
 
-def restart_in(collection: Collection) -> None:
+def restart_all_unchecked(collection: Collection) -> None:
     """Start moderation afresh, within the write that gave a collection another workflow."""
     items = collection.items.filter(moderating=True)
     for edit in _edit_each(Actor.administrator(collection.institution), items):
@@ -92,14 +92,14 @@ def review_uuid(collection: Collection) -> str:
     return str(uuid5(NAMESPACE_URL, f"dragoman:review:{collection.uuid}"))
 
 
-def discard_review(collection: Collection) -> None:
+def delete_review_workflow_unchecked(collection: Collection) -> None:
     """Delete the workflow that was generated for a collection, unless some collection uses it."""
     generated = Workflow.objects.filter(
         institution_id=collection.institution_id, uuid=review_uuid(collection)
     )
     for workflow in generated.filter(collections=None):
         rules.forget(workflow.institution_id, workflow)
-        locks.release(workflow)
+        locks.release_unchecked(workflow)
         workflow.delete()
 
 

@@ -55,7 +55,9 @@ def ensure(
     return ids
 
 
-def replace(institution: Institution, item: Item, names: Iterable[str], *, is_new: bool) -> None:
+def replace_unchecked(
+    institution: Institution, item: Item, names: Iterable[str], *, is_new: bool
+) -> None:
     """Give the item exactly these tags. Those that it has already keep their dates."""
     wanted = set(ensure(institution, names).values())
     held = set() if is_new else set(item.taggings.values_list("tag_id", flat=True))

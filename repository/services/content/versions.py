@@ -58,7 +58,7 @@ def for_update(actor: Actor, item_id: int, privilege: str) -> Iterator[Item]:
 
 def lock(actor: Actor, item_id: int) -> Lock:
     with for_update(actor, item_id, EDIT_ITEM) as item:
-        return locks.acquire(actor, item)
+        return locks.acquire_unchecked(actor, item)
 
 
 def lock_of(actor: Actor, item: Item) -> Lock:
@@ -119,7 +119,7 @@ def _copy_files(old: Item, new: Item, old_files: list[Bitstream]) -> None:
     for file in copies.values():
         file.bundle = bundles[file.bundle_id] if file.bundle_id else None
         file.stored_name = files.build(new.institution_id, file.name, None).stored_name
-    files.insert(list(copies.values()))
+    files.insert_unchecked(list(copies.values()))
     described = text_records.of_files(copies)
     texts.insert([(file, described[pk]) for pk, file in copies.items()])
     search.queue_extraction(copies.values())

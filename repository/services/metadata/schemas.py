@@ -22,7 +22,7 @@ from repository.text import storable
 from repository.transactions import writing
 
 #: Every worker holds all definitions in memory, and every list of schemas reads them.
-MOST_NODES = 20_000
+MAX_NODES = 20_000
 _LONGEST_PATH = 500
 _LONGEST_QUALIFIER = 255
 
@@ -73,7 +73,7 @@ class Schemas(EntityService[Schema]):
 schemas = Schemas()
 
 
-def follow_collection(collection: Collection, former_schema_id: int) -> None:
+def remap_items_unchecked(collection: Collection, former_schema_id: int) -> None:
     """Move a collection's XML items to its new schema, within the write that changed it.
 
     A collection that is left with no schema of its own keeps its items on the one they had.
@@ -98,8 +98,8 @@ def _check_definition(definition: dict[str, Any]) -> None:
             raise Invalid(fields={"definition": "A node's _type must be a string."})
     if level:
         raise Invalid(fields={"definition": "The definition is nested too deeply."})
-    if count > MOST_NODES:
-        raise Invalid(fields={"definition": f"A definition may have at most {MOST_NODES:,} nodes."})
+    if count > MAX_NODES:
+        raise Invalid(fields={"definition": f"A definition may have at most {MAX_NODES:,} nodes."})
 
 
 def _update_items(schema: Schema, was: SchemaInfo) -> None:

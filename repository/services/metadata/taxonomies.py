@@ -1,4 +1,4 @@
-"""Taxonomies, and the terms in them."""
+"""Manages taxonomies and their terms."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -34,7 +34,7 @@ class ReadOnly(RepositoryError):
 
 
 class BadTerm(Invalid):
-    """A value that no term may have in that place."""
+    """The value is not allowed for a term in that place."""
 
 
 class KeyTaken(Duplicate):
@@ -49,12 +49,12 @@ class Restriction(StrEnum):
 
 @dataclass(frozen=True)
 class TermChanges:
-    """Where a term is to stand. When one is moved, a value or data of None stays as it is."""
+    """A term's value and position. In a move, a value or data of None stays as it is."""
 
     value: str | None = None
     parent_uuid: str = ""
     index: int = 0
-    #: For a new term only.
+    #: The uuid applies only to a new term.
     uuid: str = ""
     data: Mapping[str, str] | None = None
 
@@ -70,7 +70,7 @@ def term_of(taxonomy: Taxonomy, uuid: str) -> TaxonomyTerm:
 
 
 def children_at(taxonomy: Taxonomy, path: str) -> QuerySet[TaxonomyTerm]:
-    """The terms directly below a path, in order. A blank path gives the roots."""
+    """Return the terms directly below a path, in order. A blank path gives the top level."""
     parent = None
     for value in filter(None, path.split(SEPARATOR)):
         parent = _child_called(taxonomy, parent, value)
@@ -86,7 +86,7 @@ def find(
     whole_path: bool = False,
     restriction: Restriction = Restriction.UNRESTRICTED,
 ) -> QuerySet[TaxonomyTerm]:
-    """The terms that the pattern matches whole, in any case, sorted. `*` is any run."""
+    """Return the terms that match the whole pattern, ignoring case. `*` is a wildcard."""
     column = "path_key" if whole_path else "value_key"
     terms = taxonomy.terms.filter(like(F(column), caseless(pattern)))
     if restriction is Restriction.LEAF_ONLY:
@@ -116,7 +116,7 @@ def move_term(actor: Actor, taxonomy_uuid: str, uuid: str, changes: TermChanges)
     _place(term, changes)
     term.save()
     if term.path != old_path:
-        _follow(term, old_path)
+        _update_descendant_paths(term, old_path)
     return term
 
 
@@ -248,8 +248,8 @@ def _derive_path(term: TaxonomyTerm) -> None:
         raise Invalid(f"Terms cannot be more than {settings.DRAGOMAN_MAX_NESTING} levels deep.")
 
 
-def _follow(term: TaxonomyTerm, old_path: str) -> None:
-    """Renew the paths of the terms below one that has moved. Parents sort before children."""
+def _update_descendant_paths(term: TaxonomyTerm, old_path: str) -> None:
+    """Update the paths of the terms below one that has moved. Parents sort before children."""
     after_separator = chr(ord(SEPARATOR) + 1)
     below = term.taxonomy.terms.filter(
         path__gt=old_path + SEPARATOR, path__lt=old_path + after_separator

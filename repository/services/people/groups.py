@@ -1,4 +1,4 @@
-"""Making, changing and deleting groups."""
+"""Creates, changes and deletes groups."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,20 +20,20 @@ from repository.transactions import writing
 
 @dataclass(frozen=True, kw_only=True)
 class GroupChanges:
-    """What a write says about a group. Whatever it leaves out stays as it is."""
+    """The changes to make to a group. A field that is left out stays as it is."""
 
     name: str | None = None
     parent_id: int | Keep | None = KEEP
-    #: User ids, with or without accounts.
+    #: These are user ids, which need not have accounts.
     members: Sequence[str] | None = None
-    #: The primary keys of further groups whose members count as its own.
+    #: These are the primary keys of other groups whose members count as this group's.
     includes: Sequence[int] | None = None
 
 
 def visible_to(actor: Actor) -> QuerySet[Group]:
-    """The groups that people made, without the two whose members are implied."""
+    """Return the institution's groups, except the two built-in ones."""
     accounts.require_reader(actor)
-    return _made_by_people(actor.institution.pk).order_by("id")
+    return _custom_groups(actor.institution.pk).order_by("id")
 
 
 def get(actor: Actor, group_id: str) -> Group:
@@ -66,13 +66,13 @@ def update(actor: Actor, pk: int, changes: GroupChanges) -> Group:
 def delete(actor: Actor, pk: int, *, cascade: bool = False) -> None:
     """Delete a group. Its children move up a level or, with `cascade`, go too."""
     group = require_manageable(actor, pk)
-    doomed = [group.pk]
+    to_delete = [group.pk]
     if cascade:
-        for parent_id in doomed:
-            doomed += Group.objects.filter(parent_id=parent_id).values_list("pk", flat=True)
+        for parent_id in to_delete:
+            to_delete += Group.objects.filter(parent_id=parent_id).values_list("pk", flat=True)
     else:
         group.children.update(parent_id=group.parent_id)
-    Group.objects.filter(pk__in=doomed).delete()
+    Group.objects.filter(pk__in=to_delete).delete()
 
 
 def require_manageable(actor: Actor, pk: int) -> Group:
@@ -101,13 +101,13 @@ def apply_unchecked(group: Group, changes: GroupChanges) -> None:
         _set_members(group, [storable(each) for each in changes.members])
 
 
-def _made_by_people(institution_id: int) -> QuerySet[Group]:
+def _custom_groups(institution_id: int) -> QuerySet[Group]:
     return Group.objects.filter(institution_id=institution_id, built_in=False)
 
 
 def _rename(group: Group, name: str) -> None:
     validators.require_usable(name)
-    others = _made_by_people(group.institution_id).exclude(pk=group.pk)
+    others = _custom_groups(group.institution_id).exclude(pk=group.pk)
     if caseless(name) in map(caseless, others.values_list("name", flat=True)):
         raise Duplicate(fields={"name": f"The name '{name}' is taken."})
     group.name = name
@@ -115,7 +115,7 @@ def _rename(group: Group, name: str) -> None:
 
 def _move(group: Group, parent_id: int | None) -> None:
     if parent_id is not None:
-        if not _made_by_people(group.institution_id).filter(pk=parent_id).exists():
+        if not _custom_groups(group.institution_id).filter(pk=parent_id).exists():
             raise Invalid(fields={"parent": "There is no such parent group."})
         if group.pk and parent_id in with_subgroups([group.pk]):
             raise Invalid(fields={"parent": "A group cannot be placed below itself."})
@@ -142,7 +142,10 @@ def _set_members(group: Group, user_ids: list[str]) -> None:
 
 @writing()
 def delete_idle_group(actor: Actor, pk: int) -> None:
-    """Without its moderators, what waits would wait for ever, and new items would pass unseen."""
+    """Delete a group, unless it moderates a collection.
+
+    Without it, pending items would wait for ever, and new ones would go unreviewed.
+    """
     group = require_manageable(actor, pk)
     if review := ReviewStep.objects.filter(group=group).order_by("id").first():
         raise InUse(

@@ -12,7 +12,7 @@ from repository.access.classes import gate_for
 from repository.access.entries import Entry
 from repository.access.facts import AccessFacts
 from repository.access.privileges import EDIT_USER_MANAGEMENT
-from repository.access.rulebook import gates_of, situations_of
+from repository.access.rulebook import access_facts_of, gates_of
 from repository.models import (
     AccountRole,
     Bitstream,
@@ -143,7 +143,7 @@ def _rewrite_workflow(workflow: Workflow, change: _Change) -> None:
 def _rewrite_items(institution_id: int, change: _Change) -> None:
     """Update the items that name the id. Their access classes show which items those are."""
     unchanged = _Change(change.kind, change.old, change.old)
-    for class_id, facts in situations_of(institution_id).items():
+    for class_id, facts in access_facts_of(institution_id).items():
         columns = change.in_item(facts)
         if columns != unchanged.in_item(facts):
             for batch in batches(Item.objects.filter(access_class_id=class_id)):

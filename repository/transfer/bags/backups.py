@@ -1,4 +1,4 @@
-"""Backups: a series of bags that share one folder of files, so that each file is copied once.
+"""Writes backups: a series of bags that share one folder of files, so each is copied once.
 
 dragoman-backup.txt      marks the folder, and is locked while a backup runs
 files/                   has the file store's own layout
@@ -127,7 +127,7 @@ def _installation() -> str:
 
 
 def _require_same_installation(bag: Path) -> None:
-    """A run with the wrong settings must not push the real backups out."""
+    """Refuse another installation's folder, so that wrong settings cannot push backups out."""
     if bagit.info_of(bag).get(_INSTALLATION) not in (None, _installation()):
         raise Invalid(
             f"{bag.parent} holds the backups of another installation. "

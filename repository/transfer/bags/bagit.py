@@ -37,7 +37,7 @@ class Writer:
         return digest
 
     def finish(self, info: dict[str, str]) -> None:
-        """Only now does the folder become a bag."""
+        """Write the tag files. Only then does the folder become a bag."""
         fields = info | {"Payload-Oxum": f"{self.octets}.{self.files}"}
         self._tag(INFO, "".join(f"{name}: {value}\n" for name, value in fields.items()))
         self._tag(DECLARATION, "BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n")

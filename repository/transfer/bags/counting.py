@@ -1,4 +1,4 @@
-"""The ledger of a restore: the rows in the bag, held against the rows that are now here."""
+"""Builds the ledger of a restore, by comparing the bag's rows with those that are now here."""
 
 from collections.abc import Sequence
 from pathlib import Path

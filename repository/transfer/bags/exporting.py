@@ -21,7 +21,7 @@ from repository.transfer.bags import bagit, layout, tables
 POSTPONE_EVERY_SECONDS = cleanup.GRACE.total_seconds() / 24
 
 
-#: Copies one stored file, given its key and, for an original, its size. Returns its problem.
+#: A copier copies one stored file, given its key and an original's size, and returns any problem.
 Copier = Callable[[str, int | None], str | None]
 
 
@@ -30,7 +30,7 @@ class Exported:
     bag: Path
     items: int = 0
     files: int = 0
-    #: How many of the files a backup did not have yet.
+    #: This is the number of files that a backup did not have yet.
     copied: int = 0
     damaged: list[fixity.Damage] = field(default_factory=list)
 

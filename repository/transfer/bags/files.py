@@ -33,7 +33,7 @@ class Files:
     def __init__(self, folder: Path) -> None:
         self._root = copies_in(folder)
         self._added: list[str] = []
-        #: By its key in the store, what is wrong with each file, if anything.
+        #: This maps each file's key in the store to its problem, if it has one.
         self._problems = {
             key: _problem_with(key, self._copy_of(key), digest) for key, digest in _listed(folder)
         }
@@ -79,7 +79,7 @@ def _listed(folder: Path) -> Iterator[tuple[str, str | None]]:
 
 
 def _problem_with(key: str, copy: Path, digest: str | None) -> str | None:
-    """A file may have been altered already when the manifest was made, so that is not enough."""
+    """Check a file against its key. It may have been altered before the manifest was made."""
     problem = fixity.problem_with_copy(key, copy)
     if problem is None and digest and key.endswith(".jpg") and bagit.sha256_of(copy) != digest:
         return fixity.ALTERED  # An old thumbnail has no checksum but the manifest's.

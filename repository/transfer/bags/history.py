@@ -20,7 +20,7 @@ from repository.transfer.bags import layout
 
 
 class History:
-    """This release's migrations: those that a bag has `seen`, and the `later` ones."""
+    """This release's migrations, split into those that a bag has `seen` and the `later` ones."""
 
     def __init__(self, applied: Iterable[str]) -> None:
         """Raises Invalid if the bag has seen a migration that is not here."""

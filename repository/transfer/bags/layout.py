@@ -1,4 +1,4 @@
-"""What a bag holds, and where."""
+"""Defines what a bag holds, and where."""
 
 import json
 from dataclasses import asdict, dataclass
@@ -15,7 +15,7 @@ from django.db.models import Model
 from repository.errors import Invalid
 from repository.models import Revision, search, tallies
 
-#: Goes up when the layout changes. A change in the tables shows in the migrations instead.
+#: This goes up when the layout changes. A change in the tables shows in the migrations instead.
 FORMAT = 1
 DESCRIPTION = "data/dragoman.json"
 FILES = "data/files/"
@@ -26,9 +26,9 @@ SECRET_KEY = "data/secret-key"
 @dataclass(frozen=True)
 class Description:
     format: int
-    #: Each as `APP.MODEL`.
+    #: Each table is named as `APP.MODEL`.
     tables: list[str]
-    #: Each as `APP.NAME`.
+    #: Each migration is named as `APP.NAME`.
     migrations: list[str]
 
     @classmethod

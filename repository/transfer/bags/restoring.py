@@ -116,7 +116,7 @@ def _require_empty() -> None:
 
 
 def _load(folder: Path, labels: list[str], models: Apps) -> None:
-    """Foreign keys are checked only at the end, so the order of the tables does not matter."""
+    """Load the tables in any order, since foreign keys are checked only at the end."""
     for label in labels:
         try:
             model = models.get_model(label)

@@ -14,7 +14,7 @@ from django.utils.duration import duration_iso_string
 
 from repository.db import inserts
 
-#: Few, since a single row may hold a document of many megabytes.
+#: A batch is small, since a single row may hold a document of many megabytes.
 _BATCH = 200
 
 
@@ -39,7 +39,7 @@ def load(model: type[Model], path: Path) -> None:
 
 
 def raise_sequence(model: type[Model]) -> None:
-    """Have new keys continue above the loaded ones, as SQLite does by itself.
+    """Make new keys continue above the loaded ones, as SQLite does by itself.
 
     A rollback does not undo this, so a sequence is never lowered: the rows that a failed restore
     puts back would lie above it.

@@ -1,1 +1,1 @@
-"""The steps that store each kind of record."""
+"""Holds the steps that store each kind of record."""

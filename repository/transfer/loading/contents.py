@@ -1,4 +1,4 @@
-"""Checking and receiving files' bytes. It is slow work, done outside any transaction."""
+"""Checks and receives the bytes of files. It is slow work, done outside any transaction."""
 
 import hashlib
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ def receive(run: Run, file: FileRecord, place: str) -> None:
 
 @contextmanager
 def _doing_without(run: Run, file: FileRecord, place: str) -> Iterator[None]:
-    """A file that cannot be had costs a warning, and a later run tries again."""
+    """Turn a file that cannot be fetched into a warning. A later run tries again."""
     try:
         yield
     except Unavailable:

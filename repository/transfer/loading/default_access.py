@@ -1,4 +1,4 @@
-"""Turning a collection's default readers into rules.
+"""Turns a collection's default readers into rules.
 
 DSpace copies its defaults to each item that it archives. Here they are revokes on the collection's
 published items, from which an imported item that is more open is exempt. Nothing is granted to
@@ -35,25 +35,25 @@ _DEPOSITED = {*PUBLISHED, Status.SUSPENDED, Status.ARCHIVED, Status.DELETED}
 
 
 class Readers(NamedTuple):
-    """What an item itself says of who reads it."""
+    """The rules that an item itself has about who may read it and its files."""
 
     status: str
     rules: list[Entry]
-    #: The rules of each of its files.
+    #: These are the rules of each of its files.
     gates: Sequence[Sequence[Entry]]
 
     def exceeding(self, defaults: Sequence[Entry]) -> set[str]:
-        """The privileges that it leaves to someone from whom the defaults take them."""
+        """Return the privileges that the item leaves to someone whom the defaults would exclude."""
         if self.status not in _DEPOSITED:
             return set()
         return {each.privilege for each in _in_force(defaults) if not self._obeys(each)}
 
     def held_back(self, defaults: Sequence[Entry]) -> set[str]:
-        """Those of them from which it is not exempt, so that only the defaults close it."""
+        """Return those privileges from `exceeding` for which the item has no exemption."""
         return {each for each in self.exceeding(defaults) if exemption(each) not in self.rules}
 
     def exempt_from(self, privileges: set[str]) -> list[Entry]:
-        """Its rules, with just these exemptions."""
+        """Return the item's rules, with exemptions for exactly these privileges."""
         own = (each for each in self.rules if each != exemption(each.privilege))
         return [*own, *(exemption(each) for each in _PRIVILEGES if each in privileges)]
 
@@ -88,20 +88,20 @@ def exempt_new(run: Run, item: Item, record: ItemRecord) -> None:
 
 
 def held_back(item: Item) -> set[str]:
-    """The privileges in which only its collection's defaults close a saved item."""
+    """Return the privileges on a saved item that only its collection's defaults restrict."""
     defaults = defaults_of(item.institution_id, item.collection_id)
     return _readers_of([item])[item.pk].held_back(defaults) if defaults else set()
 
 
 def exempt_known(item: Item, but_for: set[str]) -> None:
-    """As `exempt_new`, for an open item whose rules and files have followed its source."""
+    """Do as `exempt_new` does, for an open item whose rules and files have been updated."""
     defaults = defaults_of(item.institution_id, item.collection_id)
     readers = _readers_of([item])[item.pk]
     item.rules = _stored(readers.exempt_from(readers.exceeding(defaults) - but_for))
 
 
 def restrict(run: Run, collection: Collection, record: DefaultsRecord) -> None:
-    """The rules are written only when the source's change, so what staff make of them stays."""
+    """Write a collection's default rules, but only if the source's changed, so staff edits stay."""
     place = record.place
     wanted = restrictions.on_deposits(run, record.item_readers, record.file_readers, place)
     name = name_for(Collection, Identity(key=f"defaults:{collection.pk}"))
@@ -123,7 +123,7 @@ def _digest(entries: Iterable[Entry]) -> str:
 
 
 def _store(collection: Collection, defaults: list[Entry]) -> None:
-    """Only on what is published, since reviewers must still see what they review."""
+    """Store the defaults on published items only, since reviewers must see what they review."""
     held = rules.of_collection(collection)
     statuses = dict(held.statuses)
     for status in PUBLISHED:
@@ -134,7 +134,7 @@ def _store(collection: Collection, defaults: list[Entry]) -> None:
 
 
 def _keep_readers(collection: Collection, before: list[Entry], after: list[Entry]) -> None:
-    """As in DSpace, new defaults leave the items that are there as they were.
+    """Keep existing items' readers when the defaults change, as DSpace does.
 
     What the former ones closed takes them as its own rules. Only an item that was made here and
     that no default has closed yet falls under the new ones.
@@ -187,7 +187,7 @@ def _in_force(entries: Iterable[Entry]) -> list[Entry]:
 
 
 def _is_as_closed(own: Sequence[Entry], revoke: Entry) -> bool:
-    """Of two revokes from "all but these", the one that names fewer shuts out more."""
+    """Compare two revokes from "all but these". The one that names fewer is the stricter."""
     spared = set(who.tokens_of(revoke.who)) - {_NOT}
     for entry in _in_force(each for each in own if each.privilege == revoke.privilege):
         tokens = who.tokens_of(entry.who)

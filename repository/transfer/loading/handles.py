@@ -1,4 +1,4 @@
-"""Loading further handles, and following those that pass from one version to the next."""
+"""Loads further handles, and follows those that pass from one version to the next."""
 
 from repository.models import HandleAlias, Item, Series
 from repository.models.transfer import Origin

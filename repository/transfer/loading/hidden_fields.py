@@ -1,4 +1,4 @@
-"""The fields that an import is told to hide, each from the moment that its element exists.
+"""Hides the fields that an import is told to hide, each as soon as its element exists.
 
 No element is made for one: the source may yet bring it, under a name that is not its DSpace name.
 """
@@ -35,7 +35,7 @@ def check(actor: Actor, fields: Sequence[Field]) -> None:
 
 
 def hide(actor: Actor, fields: Sequence[Field]) -> None:
-    """Within a write. What was hidden before stays so."""
+    """Hide these fields, inside a write. Fields that were hidden before stay hidden."""
     for field in fields:
         for element in _elements(actor, field):
             hidden = Element.objects.get(pk=element.id).hidden_qualifiers
@@ -48,7 +48,7 @@ def load_hidden_fields(record: HiddenFieldsRecord, run: Run) -> None:
 
 
 def warnings(actor: Actor, fields: Sequence[Field]) -> Iterable[str]:
-    """What was asked for and is not so, once the import is over."""
+    """Return a warning for each request to hide a field that the import did not fully meet."""
     for field in dict.fromkeys(fields):
         name, elements = ".".join(filter(None, field[:3])), _elements(actor, field)
         if not elements:
@@ -59,7 +59,7 @@ def warnings(actor: Actor, fields: Sequence[Field]) -> Iterable[str]:
 
 
 def _elements(actor: Actor, field: Field) -> list[ElementInfo]:
-    """Each one that a source could mean by the field."""
+    """Return every element that a source could mean by the field."""
     return [
         each
         for each in vocabulary_of(actor.institution.pk).elements.values()

@@ -1,4 +1,4 @@
-"""Keeping legacy ids, and reporting those that cannot be kept."""
+"""Keeps legacy ids, and reports those that cannot be kept."""
 
 from collections.abc import Sequence
 from functools import cache

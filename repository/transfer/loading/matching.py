@@ -1,4 +1,4 @@
-"""Keeping one source's records from overwriting another's items.
+"""Matches records to known items, so that one source cannot overwrite another's items.
 
 Every site has an item 1, and many a sheet is called `items.csv`. So where a record does not say
 which site it is from, its key alone does not make it an update: it must resemble the item too.
@@ -23,7 +23,7 @@ from repository.transfer.run import Run
 
 #: With fewer values than this, a correction can change them all.
 TELLING_VALUES = 3
-#: How much of a title survives its correction.
+#: At least this much of a title is expected to survive a correction.
 TITLE_LIKENESS = 0.7
 
 _BY_POSITION = f"item key:{scalars.POSITION}"
@@ -43,15 +43,17 @@ class Entry(NamedTuple):
 class Namesakes:
     def __init__(self, run: Run) -> None:
         self.run = run
-        #: The positions that records of this run have claimed. Hashes, to keep it small.
+        #: These are the positions that this run's records have claimed, hashed to save memory.
         self.claimed: set[int] = set()
-        #: Whether much of the batch in hand came before, so that its source is an earlier one.
+        #: This is true if much of the present batch was imported before, so its source is a known
+        #: one.
         self.is_familiar = False
-        #: How many records with nothing but a position were updates, and how many were not.
-        self.updates = self.strangers = 0
+        #: These count the records known only by position that were updates, and those that were
+        #: not.
+        self.updates = self.additions = 0
 
     def matched(self, entries: Sequence[Entry]) -> list[tuple[Entry, Match | None]]:
-        """Each entry under a name that is its own, and the item that has this name already."""
+        """Return each entry under a key of its own, with the item that already has that key."""
         # Rows that have only moved claim their items before any changed row can.
         homes = [self._unchanged_row(entry) for entry in entries]
         entries = [home or entry for home, entry in zip(homes, entries, strict=True)]
@@ -69,12 +71,12 @@ class Namesakes:
         earlier = "those at the same place in an earlier source of the same name"
         if self.updates:
             self.run.warn("", f"{rows} were taken for {earlier}, and updated: {self.updates}.")
-        if self.strangers:
-            self.run.warn("", f"{rows} differ from {earlier}, and were added: {self.strangers}.")
+        if self.additions:
+            self.run.warn("", f"{rows} differ from {earlier}, and were added: {self.additions}.")
 
     @cached_property
     def _earlier_rows(self) -> dict[int, list[str]]:
-        """The keys of what earlier runs knew by position alone, by the hashes of their digests."""
+        """Return the keys that earlier runs knew only by position, by their digests' hashes."""
         origins = Origin.objects.filter(
             institution=self.run.institution, key__startswith=_BY_POSITION
         )
@@ -98,7 +100,7 @@ class Namesakes:
         return is_free
 
     def _settled(self, entry: Entry, match: Match | None) -> tuple[Entry, Match | None]:
-        """The first of its namesakes that it resembles, or else a name that none of them has."""
+        """Match the first item with its key that the entry resembles, or give it a new key."""
         identity, keys = entry.record.identity, entry.name.keys
         if identity.uuid or identity.site:
             return entry, match
@@ -110,7 +112,7 @@ class Namesakes:
         if _is_positional(entry):
             self._claim(entry.name.keys[0])
             self.updates += bool(match)
-            self.strangers += not match and entry.name.keys != keys
+            self.additions += not match and entry.name.keys != keys
         elif not match and entry.name.keys != keys:
             message = "A quite different item has the same id or identifier. Both are kept."
             self.run.warn(entry.record.place, message)
@@ -140,10 +142,10 @@ class Namesakes:
 
 
 class _Likeness(NamedTuple):
-    #: The item's. A record that has none contradicts no title.
+    #: This is the item's title. A record that has none contradicts no title.
     title: str
     has_its_title: bool
-    #: How many values the record has besides identifiers, and how many of them the item has too.
+    #: These count the record's values other than identifiers, and those that the item has too.
     values: int
     shared: int
 
@@ -159,7 +161,7 @@ class _Likeness(NamedTuple):
 
 
 def _are_alike(first: str, second: str) -> bool:
-    """Letter 1 and Letter 2 are not two spellings of one title."""
+    """Tell whether two titles are spellings of one. "Letter 1" and "Letter 2" are not."""
     one, other = caseless(first[:200]), caseless(second[:200])
     if re.findall(r"\d+", one) != re.findall(r"\d+", other):
         return False

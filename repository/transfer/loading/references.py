@@ -1,4 +1,4 @@
-"""The users, groups, communities and collections that records name.
+"""Resolves the users, groups, communities and collections that records refer to.
 
 What is named but not known becomes a placeholder. Its own record fills it in whenever it comes,
 so the parts of a source can be imported in any order.
@@ -23,12 +23,12 @@ from repository.transfer.records import Identity, Record
 from repository.transfer.run import Run
 
 Named = TypeVar("Named", Collection, Community, User, Group)
-#: Writes a record into the object with this key, given the names of the parts that have changed.
+#: A `Fill` writes a record into the object with this key, given the parts that have changed.
 Fill = Callable[[int, set[str]], None]
 
 
 def row_for(run: Run, model: type[Named], identity: Identity, place: str) -> Named:
-    """What a reference means. Rely only on its `pk` and `uuid`: it is not read again."""
+    """Return the row that a reference means. Rely only on its `pk` and `uuid`, as it is cached."""
     if (key := (model, identity)) not in run.resolved:
         run.resolved[key] = find(run, model, identity) or _placeholder(run, model, identity, place)
     row: Named = run.resolved[key]
@@ -60,7 +60,7 @@ def user_id(run: Run, identity: Identity | None, place: str) -> str:
 
 
 def load(run: Run, model: type[Named], identity: Identity, record: Record, fill: Fill) -> None:
-    """Have `fill` write a record into its object, unless it was loaded before just as it is."""
+    """Call `fill` to write a record into its object, unless it is unchanged since the last load."""
     name, digest = name_for(model, identity), fingerprints.of(record)
     (match,) = run.origins.match(model, [name])
     if match and fingerprints.is_unchanged(record, digest, match.digest):
@@ -75,14 +75,14 @@ def load(run: Run, model: type[Named], identity: Identity, record: Record, fill:
 
 
 def free_username(run: Run, wanted: str, own_pk: int = 0) -> str:
-    """An import never takes over an account that is here, so a namesake gets a number."""
+    """Return an unused username, numbered if needed. An import never takes over an account."""
     others = User.objects.filter(institution=run.institution).exclude(pk=own_pk)
     candidates = (wanted if number == 1 else f"{wanted}-{number}" for number in count(1))
     return next(name for name in candidates if not others.filter(username_key=caseless(name)))
 
 
 def _already_here(run: Run, model: type[Named], identity: Identity) -> Named | None:
-    """What was not imported under this name, but can be meant by it."""
+    """Return an object that was not imported under this identity, but that it can refer to."""
     rows: Any = model.objects.filter(institution=run.institution).order_by("pk")
     if identity.uuid:
         candidates = list(rows.filter(uuid=identity.uuid))

@@ -1,4 +1,4 @@
-"""Turning "only these may read it" into rules. What cannot be said exactly is said narrower."""
+"""Turns "only these may read it" into rules. What cannot be said exactly is made stricter."""
 
 from collections.abc import Iterable, Sequence
 
@@ -31,7 +31,7 @@ def on_item(run: Run, readers: Sequence[Audience], place: str) -> list[Entry]:
 def on_deposits(
     run: Run, items: Sequence[Audience], files: Sequence[Audience], place: str
 ) -> list[Entry]:
-    """Revokes for the items of a collection, but for those that are exempt."""
+    """Return revokes for the items of a collection, sparing those that are exempt."""
     readers = dict.fromkeys(_READING, _lasting(run, items, "new items", place))
     readers[p.VIEW_ATTACHMENTS] = _lasting(run, files, "new files", place)
     return [
@@ -55,7 +55,7 @@ def on_collection(run: Run, readers: Sequence[Audience], place: str) -> list[Ent
 def keeping_revokes(
     run: Run, held: Iterable[Entry], entries: Sequence[Entry], place: str
 ) -> list[Entry]:
-    """The source's new rules, after the revokes in force here that they lack."""
+    """Return the source's new rules, preceded by the revokes in force here that they lack."""
     now = timezone.now()
     in_force = (each for each in held if not each.granted and (each.until or now) >= now)
     if kept := [each for each in in_force if each not in entries]:
@@ -64,7 +64,7 @@ def keeping_revokes(
 
 
 def _lasting(run: Run, readers: Sequence[Audience], what: str, place: str) -> list[Audience]:
-    """Access that ends takes a grant, and on an item that would outlast its being withdrawn."""
+    """Drop access that ends. It needs a grant, which would outlast an item's withdrawal."""
     lasting = [audience for audience in readers if audience.end is None]
     if len(lasting) < len(_unexpired(readers)):
         run.warn(place, f"Access to {what} that was to end on a later date has ended now.")
@@ -74,7 +74,7 @@ def _lasting(run: Run, readers: Sequence[Audience], what: str, place: str) -> li
 def _limit(
     run: Run, privilege: str, readers: Sequence[Audience], place: str, sparing: Sequence[str] = ()
 ) -> list[Entry]:
-    """A rule for each period between the dates on which the readers change, earliest first."""
+    """Return a rule for each period between the dates when the readers change, earliest first."""
     now = timezone.now()
     named = [(_who(run, each, place), each.start or now, each.end) for each in readers]
     changes = sorted({date for _, *dates in named for date in dates if date and date > now})

@@ -1,4 +1,4 @@
-"""Continuing numbers and handles from a source's own sequences."""
+"""Continues ids and handles from a source's own sequences."""
 
 from repository.services import numbers
 from repository.transfer.loading import ids

@@ -1,4 +1,4 @@
-"""Loading a site's own title and settings."""
+"""Loads a site's own title and settings."""
 
 from django.core.exceptions import ValidationError
 

@@ -1,1 +1,1 @@
-"""Decoding text, tables and XML, whatever system they came from."""
+"""Decodes text, tables and XML, whatever system they came from."""

@@ -1,4 +1,4 @@
-"""How the spreadsheet export writes values into cells, so that they read back exactly."""
+"""Writes values into the cells of the spreadsheet export, so that they read back exactly."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ _MARK = re.compile(r"html|authority=(.+)|confidence=(-?[0-9]{1,9})", re.S)
 
 
 def inert(cell: str) -> str:
-    """The cell as text that no spreadsheet runs."""
+    """Escape a cell so that no spreadsheet runs it as a formula."""
     return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
@@ -28,7 +28,7 @@ def revived(cell: str) -> str:
 
 
 def header_for(field: Field) -> str:
-    """Such as `Dublin Core:Title.alternative[fr]`."""
+    """Return a field's header, such as `Dublin Core:Title.alternative[fr]`."""
     element_set, element, qualifier, language = (_IN_HEADER.sub(r"\\\g<0>", n) for n in field)
     return f"{element_set}:{element}{qualifier and f'.{qualifier}'}{language and f'[{language}]'}"
 

@@ -1,4 +1,4 @@
-"""Text as people save it: with a byte-order mark, in UTF-16, or in Windows-1252."""
+"""Decodes text as people save it: with a byte-order mark, in UTF-16, or in Windows-1252."""
 
 import codecs
 import re
@@ -29,7 +29,7 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([A-Za-z0-9._-]+)""
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Only the stray bytes are reread, so a file that mixes both encodings loses nothing."""
+    """Reread only the stray bytes, so that a file which mixes both encodings loses nothing."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -61,7 +61,7 @@ def encoding_of(head: bytes, stated: str = "") -> str:
 
 
 def _declared_encoding(head: bytes) -> str | None:
-    """What an XML declaration names, if the declaration itself reads the same in it."""
+    """Return the encoding that an XML declaration names, if it reads the same in that encoding."""
     if not (declared := _DECLARED.match(head)):
         return None
     try:

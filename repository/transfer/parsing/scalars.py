@@ -37,7 +37,7 @@ def flag(text: str, what: str) -> bool | None:
 
 
 def moment(text: str) -> datetime | None:
-    """An ISO 8601 date or time, in UTC unless it says otherwise. None if it is not one."""
+    """Parse an ISO 8601 date or time, in UTC unless it says otherwise. Return None if invalid."""
     try:
         parsed = datetime.fromisoformat(text.strip())
         parsed = parsed.astimezone(UTC) if parsed.tzinfo else parsed.replace(tzinfo=UTC)
@@ -48,18 +48,18 @@ def moment(text: str) -> datetime | None:
 
 
 def handle(text: str) -> str:
-    """`prefix/suffix`, from that, `hdl:…` or a resolver's URL. Blank if it is none of them."""
+    """Return `prefix/suffix` from a bare handle, `hdl:…` or a resolver's URL, or else a blank."""
     match = _HANDLE.fullmatch(text.strip())
     return match[1] if match else ""
 
 
 def resolved_handles(texts: Iterable[str]) -> list[str]:
-    """The handles among these that are written as `hdl.handle.net` URLs."""
+    """Return the handles among these texts that are written as `hdl.handle.net` URLs."""
     return [found for text in texts if _RESOLVED.match(text) and (found := handle(text))]
 
 
 def identifier_key(values: Iterable[Value], fallback: str) -> str:
-    """What tells a record without ids from the others: its identifier, else its position."""
+    """Return the key of a record without ids: its identifier, or else its position."""
     for value in values:
         field = value.field
         is_identifier = field.element.lower() == "identifier" and value.text.strip()

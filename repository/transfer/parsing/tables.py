@@ -22,12 +22,12 @@ DELIMITERS = ",;\t|"
 HEADER_ROWS = 30
 CELL_CHARACTERS = 2**24
 
-#: Tells how surely a header belongs to a format, from 0 to 1.
+#: A `Likeness` tells how surely a header belongs to a format, from 0 to 1.
 Likeness = Callable[[str], float]
 
 _SHEET_SUFFIXES = (".csv", ".tsv", ".tab")
 _DOCUMENTATION = re.compile(r"(?:.*[\W_])?(?:read[\W_]?me|licen[cs]e)(?:[\W_].*)?|.*\.(?:md|rst)")
-#: Matches the plain form of a header whose column tells one item from another.
+#: This matches the plain form of a header whose column tells one item from another.
 _NAMES_AN_ITEM = re.compile(r"(?:.*[:.])?(?:title|identifier).*|id|itemid|dragomanuuid", re.S)
 _BINARY = re.compile(r"[\0-\x08\x1a]|^%PDF")
 _NOT_A_RECORD = re.compile(r"[\s=_*`\u2013\u2014-]+|(?:grand |sub)?totals?:?\t[\s\d.,]+", re.I)
@@ -41,7 +41,7 @@ def plain(header: str) -> str:
 
 class Row(NamedTuple):
     place: str
-    #: Its rank among the rows that hold anything, from 1.
+    #: This is the row's position among the rows that hold anything, from 1.
     position: int
     cells: list[str]
     #: It had fewer cells than the header, and was filled up with blank ones.
@@ -52,13 +52,13 @@ class Row(NamedTuple):
 class Table:
     source: Source
     delimiter: str
-    #: The header's row, from 1.
+    #: This is the number of the header's row, from 1.
     start: int
-    #: The headers as the file has them, and as the operator asked for them to be read.
+    #: These are the headers as the file has them, and as the operator asked for them to be read.
     written: list[str]
     headers: list[str]
     likeness: float
-    #: The rows above the header that hold anything.
+    #: These are the rows above the header that hold anything.
     above: list[list[str]]
 
     def is_left_out(self, index: int) -> bool:
@@ -144,7 +144,7 @@ class Table:
 
     @cached_property
     def _is_unquoted(self) -> bool:
-        """Whether quotation marks are part of the values, as in CONTENTdm's tab-delimited export.
+        """Tell whether quotation marks are part of the values, as in CONTENTdm's export.
 
         Then each line is one whole row, and some mark stands where quoting would not put it.
         """

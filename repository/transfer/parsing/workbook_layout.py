@@ -15,10 +15,10 @@ from repository.storage import archives
 from repository.transfer.parsing.xmlfiles import child_text, children, name_of
 from repository.transfer.sources import Source
 
-#: A row and a column, each counted from 0.
+#: A cell is a row and a column, each counted from 0.
 Cell = tuple[int, int]
 
-#: The formats that Excel knows by number, as far as they change what is read.
+#: These are the formats that Excel knows by number, as far as they change what is read.
 _BUILT_IN_FORMATS = {
     "1": "0",
     "2": "0.00",
@@ -38,18 +38,18 @@ Parts = Mapping[str, archives.Member]
 
 @dataclass
 class Layout:
-    #: The numbers of the last row and the last column that hold anything.
+    #: These are the numbers of the last row and the last column that hold anything.
     height: int = 0
     width: int = 0
-    #: Excel's number formats, such as `0000`.
+    #: These are Excel's number formats, such as `0000`.
     formats: dict[Cell, str] = field(default_factory=dict)
-    #: Excel's dates before its first year, which the library takes for midnight.
+    #: These are Excel's dates before its first year, which the library takes for midnight.
     early_dates: dict[Cell, date] = field(default_factory=dict)
-    #: OpenDocument's text for numbers, times and partial dates.
+    #: This is the text that OpenDocument shows for numbers, times and partial dates.
     shown: dict[Cell, str] = field(default_factory=dict)
-    #: OpenDocument's merged ranges, by their first and last cells.
+    #: These are OpenDocument's merged ranges, by their first and last cells.
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
-    #: The formulas that have no result.
+    #: These cells have formulas with no result.
     failed: list[Cell] = field(default_factory=list)
     hides_cells: bool = False
 

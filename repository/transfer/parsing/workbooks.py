@@ -19,7 +19,7 @@ from repository.transfer.records import Left, Notice, Record
 from repository.transfer.sources import Source, Unreadable
 
 #: The library holds a sheet as one grid, from its first filled cell to its last.
-MOST_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
 
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
@@ -29,7 +29,7 @@ _DIGITS = re.compile(r"(?:#,##)?(0+)(?:\.(0+))?(%?)")
 class Worksheet(NamedTuple):
     source: Source
     is_hidden: bool
-    #: What the report should say if the sheet is imported.
+    #: The report gets these notes if the sheet is imported.
     notes: list[Record]
 
 
@@ -68,7 +68,7 @@ def worksheets(source: Source) -> Iterator[list[Worksheet]]:
 def _convert(source: Source, folder: Path) -> Iterator[Worksheet]:
     layouts = layouts_of(source) if source.office_format else {}
     for name, layout in layouts.items():
-        if layout.height * layout.width > MOST_CELLS:
+        if layout.height * layout.width > MAX_CELLS:
             raise Invalid(
                 f"The sheet {name!r} has {layout.height} rows of {layout.width} columns, which is "
                 "too many. Clear any stray cells, or save it as CSV."

@@ -1,1 +1,1 @@
-"""One reader for each format. A reader yields records and writes nothing."""
+"""Holds one reader for each format. A reader yields records and writes nothing."""

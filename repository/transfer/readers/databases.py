@@ -1,4 +1,4 @@
-"""Another system's database, opened so that it can only be read, and as of one moment."""
+"""Opens another system's database read-only, as a consistent snapshot."""
 
 import re
 from collections import defaultdict
@@ -33,7 +33,9 @@ class Address:
 
     @classmethod
     def of(cls, source: Source, settings: str) -> "Address":
-        """`settings` is a pattern for the names that the reader takes."""
+        """Parse a database URL. `settings` is a pattern for the setting names that the reader
+        takes.
+        """
         # Cut by hand, so that a password need not be escaped.
         credentials, _, rest = source.location.partition("://")[2].rpartition("@")
         user, _, password = map(unquote, credentials.partition(":"))
@@ -52,13 +54,13 @@ class Address:
 
     @property
     def site(self) -> str:
-        """A database does not know its site's name, but two must not pass for the same one."""
+        """Return a name that tells this database from others, since it does not know its site's."""
         named = self.settings.get("site", "").rpartition("://")[2]
         return site_of("//" + (named or re.sub(r"[^\w.-]", "-", f"{self.name}.{self.host}")))
 
     @property
     def zone(self) -> tzinfo:
-        """The time zone of the times that the database holds without one."""
+        """Return the time zone of the times that the database holds without one."""
         return zone_named(self.settings.get("timezone", "UTC"))
 
 
@@ -70,7 +72,7 @@ def zone_named(name: str) -> tzinfo:
 
 
 def moment(value: object, zone: tzinfo) -> datetime | None:
-    """A column's date or time. None for NULL, and for MySQL's zero dates."""
+    """Convert a column's date or time. Return None for NULL, and for MySQL's zero dates."""
     if not isinstance(value, date):
         return None
     when = value if isinstance(value, datetime) else datetime.combine(value, time())
@@ -96,7 +98,7 @@ class Database:
         return f"{self._quote}{escaped}{self._quote}"
 
     def columns(self) -> dict[str, set[str]]:
-        """The columns of each table that this account can see."""
+        """Return the columns of each table that this account can see."""
         found = self.rows(
             "SELECT table_name AS owner, column_name AS name FROM information_schema.columns "
             f"WHERE table_schema = {self._schema}"
@@ -107,7 +109,7 @@ class Database:
         return int(self.rows(f"SELECT count(*) AS n FROM {self.quoted(table)}")[0]["n"])
 
     def batches(self, table: str, key: str) -> Iterator[list[Row]]:
-        """A table of any size, in the order of its integer key."""
+        """Yield a table of any size in batches, in the order of its integer key."""
         column, last = self.quoted(key), -(2**31)
         query = f"SELECT * FROM {self.quoted(table)} WHERE {column} > %s ORDER BY {column}"
         while batch := self.rows(f"{query} LIMIT {BATCH}", [last]):
@@ -121,7 +123,7 @@ class Database:
     def related(
         self, table: str, column: str, keys: Collection[int], order: str, **equal: object
     ) -> defaultdict[Any, list[Row]]:
-        """For each key, the rows that hold it in `column`."""
+        """Return, for each key, the rows that hold it in `column`."""
         if not keys:
             return defaultdict(list)
         tests = [f"{self.quoted(name)} = %s" for name in equal]
@@ -195,7 +197,10 @@ def postgresql(source: Source, address: Address) -> Iterator[Database]:
 
 @contextmanager
 def _session(
-    source: Source, connect: Callable[[], Any], beginning: Sequence[str], fault: type[Exception]
+    source: Source,
+    connect: Callable[[], Any],
+    beginning: Sequence[str],
+    error_class: type[Exception],
 ) -> Iterator[Any]:
     try:
         with closing(connect()) as connection:
@@ -203,6 +208,6 @@ def _session(
                 for statement in beginning:
                     cursor.execute(statement)
             yield connection
-    except fault as error:
+    except error_class as error:
         reason = str(error.args[-1] if error.args else "").strip().partition("\n")[0]
         raise Unreadable(f"{source.name} cannot be read: {reason}") from None

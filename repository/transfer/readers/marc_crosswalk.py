@@ -125,18 +125,18 @@ def _mapped(field: MarcField) -> Iterator[tuple[str, str]]:
 
 
 def _is_private(tag: str, field: MarcField) -> bool:
-    """A 541 may hold a donor's address and the price, so it is private unless marked otherwise."""
+    """Tell whether a note is private. A 541 is by default: it may hold an address and a price."""
     indicator = field.head[:1]
     return indicator != "1" if tag == "541" else indicator == "0" and tag in _MAY_BE_PRIVATE
 
 
 def _language_codes(text: str) -> list[str]:
-    """Older records run their codes together, as in `engfreger`."""
+    """Split language codes, which older records run together, as in `engfreger`."""
     return re.findall("...", text) if re.fullmatch("(?:[a-z]{3})+", text) else [text]
 
 
 def _effective_tag(field: MarcField) -> str:
-    """An 880 is another field in another script, and a 264 of publication is a 260."""
+    """Return the tag to treat a field as: an 880 as its linked one, a publication 264 as 260."""
     tag = dict(field.subfields).get("6", "")[:3] if field.tag == "880" else field.tag
     return "260" if tag == "264" and field.head[1:2] == "1" else tag
 

@@ -31,7 +31,7 @@ _UNKNOWN_MNEMONIC = "Names of characters in braces that are not known, and were 
 #: MARC-8 writes a character that it lacks in this way.
 _REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{4,5});")
 _GARBLED = re.compile("[Â-ÅÊÌÎ-Ñ×-Ùá-é][^\0-\x7f]")
-#: Turns text that was read as Windows-1252 back into its bytes, by way of Latin-1.
+#: This turns text that was read as Windows-1252 back into its bytes, by way of Latin-1.
 _BYTES = {ord(bytes([n]).decode("cp1252", "ignore") or chr(n)): n for n in range(0x80, 0xA0)}
 # fmt: off
 #: As in MARC-8, these accents are written before their letter.
@@ -44,13 +44,13 @@ _ACCENTS = {
 _ACCENTED = re.compile(rf"((?:\{{(?:{'|'.join(_ACCENTS)})\}})+)([^{{])")
 _MNEMONIC = re.compile(r"\{(\w+)\}")
 
-#: A record as it stands in a binary, a text or an XML file.
+#: This is a record as it appears in a binary, a text or an XML file.
 Raw = bytes | list[tuple[str, str]] | Node
 
 
 class MarcField(NamedTuple):
     tag: str
-    #: A control field's value, or a data field's indicators.
+    #: This is a control field's value, or a data field's indicators.
     head: str
     subfields: list[tuple[str, str]]
 
@@ -132,7 +132,7 @@ class Parser:
         return MarcRecord(leader, fields)
 
     def _encoding_of(self, raw: bytes, leader: str) -> str:
-        """Leaders misstate the encoding, so the bytes decide wherever they can."""
+        """Choose a record's encoding. Leaders misstate it, so the bytes decide where they can."""
         if raw.isascii():
             return self.encoding or "MARC-8" if leader[9] != "a" and b"\x1b" in raw else "UTF-8"
         with suppress(UnicodeDecodeError):

@@ -167,11 +167,11 @@ def test_an_item_lives_until_it_leaves_its_last_collection(boss, tree):
 
 
 def test_a_lock_stops_a_write_and_any_removal_above_it(boss, tree):
-    locks.acquire(boss.account.actor, Item.objects.get())
+    locks.acquire_unchecked(boss.account.actor, Item.objects.get())
     for path in ("/items/1", "/collections/1/items/1", "/collections/1", "/communities/1"):
         content(boss.send("DELETE", path), 409)
     content(boss.send("PUT", "/items/1/metadata", entry("subject", "tides")), 409)
-    locks.acquire(boss.account.actor, Collection.objects.get())
+    locks.acquire_unchecked(boss.account.actor, Collection.objects.get())
     content(boss.send("PUT", "/collections/1/name", {"value": "New"}), 409)
     assert boss.data("/communities/1/countItems") == 1
 

@@ -212,7 +212,7 @@ def test_a_lock_holds_even_against_its_holder(boss):
     item, shelf = boss.item(), boss.create("collections")
     file = boss.upload(item)
     for record in (Item.objects.get(), Collection.objects.get()):
-        locks.acquire(boss.account.actor, record)
+        locks.acquire_unchecked(boss.account.actor, record)
     locked = (409, "The record is locked.")
     for path in map(path_of, (item, shelf, file)):
         assert refusal(boss.call("PUT", path, b"{")) == refusal(boss.delete(path)) == locked

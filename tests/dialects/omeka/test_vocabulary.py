@@ -151,7 +151,7 @@ def test_deleting_an_element_honours_locks_and_dates_the_items_of_its_files(boss
     boss.create("collections", **described)
     boss.upload(boss.item(), **described)
     before = Item.objects.get().modified
-    lock = locks.acquire(operator, Collection.objects.get())
+    lock = locks.acquire_unchecked(operator, Collection.objects.get())
     assert refusal(boss.delete("elements/36")) == (409, "The record is locked.")
 
     lock.delete()

@@ -1,7 +1,7 @@
 import pytest
 
 from repository.models import Group
-from repository.services.containers.staff_groups import set_reviewers
+from repository.services.containers.staff_groups import set_reviewers_unchecked
 
 TO_THE_TASK = "//a[.='Accept or reject it']/@href"
 
@@ -14,7 +14,7 @@ def reviewers(make):
 @pytest.fixture
 def submitted(make, reviewers):
     maps = make.collection("Maps")
-    set_reviewers(maps, 1, reviewers)
+    set_reviewers_unchecked(maps, 1, reviewers)
     return f"repository/item/{make.item(collection=maps).pk}/change/"
 
 

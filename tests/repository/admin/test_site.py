@@ -6,7 +6,7 @@ from django.test import Client
 from django.utils import timezone
 
 from repository.models.operations import RequestCount, Verification
-from repository.services.containers.staff_groups import set_reviewers
+from repository.services.containers.staff_groups import set_reviewers_unchecked
 from repository.services.content import lifecycle, versions
 from tests.factories import PASSWORD
 
@@ -114,7 +114,7 @@ def test_the_front_page_shows_holdings_fixity_and_quiet_clients(staff, make, ins
 def test_the_count_in_moderation_is_that_of_its_list_with_new_versions(staff, make, operator):
     boss, maps = staff(), make.collection()
     first = make.item(collection=maps)
-    set_reviewers(maps, 1, make.group("Reviewers", boss.account))
+    set_reviewers_unchecked(maps, 1, make.group("Reviewers", boss.account))
     make.item(collection=maps)
     lifecycle.perform(operator, versions.start_revision(operator, first.pk).pk, "submit")
 

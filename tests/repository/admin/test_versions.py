@@ -5,7 +5,7 @@ from repository.errors import Forbidden
 from repository.models import Attachment, Bitstream, Item
 from repository.records import items as item_records
 from repository.records import texts
-from repository.services.containers.staff_groups import set_reviewers
+from repository.services.containers.staff_groups import set_reviewers_unchecked
 from repository.services.content import items, versions
 from repository.services.entities import EntityChanges
 from repository.services.metadata.schemas import schemas
@@ -133,7 +133,7 @@ def test_copying_takes_the_right_to_edit_and_to_download_every_file(staff, make)
 def test_withdrawing_a_version_that_waits_leaves_the_published_one(staff, make):
     boss, maps = staff("admin"), make.collection()
     first = make.item(collection=maps)
-    set_reviewers(maps, 1, make.group("Reviewers", boss.account))
+    set_reviewers_unchecked(maps, 1, make.group("Reviewers", boss.account))
     press(boss, first)
     boss.submit(at(newest()), _publish="")
 

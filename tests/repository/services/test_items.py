@@ -110,10 +110,10 @@ def test_the_highest_live_version_is_shown_under_the_same_numbers(make, operator
 def test_deleting_takes_every_version_unless_one_is_locked(make, operator):
     first = make.item()
     second = new_version(operator, first)
-    locks.acquire(operator, first)
+    locks.acquire_unchecked(operator, first)
     with pytest.raises(Locked):
         lifecycle.delete_every_version(operator, second.pk)
-    locks.release(first)
+    locks.release_unchecked(first)
     lifecycle.delete_every_version(operator, second.pk)
     assert (status_of(first), status_of(second)) == ("deleted", "deleted")
 

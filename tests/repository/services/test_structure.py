@@ -73,7 +73,7 @@ def test_an_administrator_deletes_the_community_that_gives_them_the_right(make, 
 
 def test_a_step_is_skipped_while_its_group_is_empty(operator, make):
     collection = make.collection()
-    group = staff_groups.appoint_reviewers(operator, collection, 1)
+    group = staff_groups.ensure_reviewers(operator, collection, 1)
     assert make.item(collection=collection).status == "live"
     group.memberships.create(user_id=make.account().user.uuid)
     assert make.item(collection=collection).status == "moderating"
@@ -82,7 +82,7 @@ def test_a_step_is_skipped_while_its_group_is_empty(operator, make):
 def test_reviewers_do_not_displace_another_workflow(operator, make):
     workflow = Workflow.objects.create(institution=operator.institution, names={"en": "Peer"})
     with pytest.raises(Invalid, match="Peer"):
-        staff_groups.appoint_reviewers(operator, make.collection(workflow_id=workflow.pk), 1)
+        staff_groups.ensure_reviewers(operator, make.collection(workflow_id=workflow.pk), 1)
 
 
 def test_a_bundle_with_a_file_that_the_caller_may_not_have_stays(make):
@@ -101,7 +101,7 @@ def test_a_generated_workflow_goes_with_its_collection_unless_another_uses_it(
     maps, theses = make.collection("Maps"), make.collection("Theses")
     for collection in (maps, theses):
         with collections.for_update(operator, collection.pk):
-            staff_groups.set_reviewers(collection, 1, reviewers)
+            staff_groups.set_reviewers_unchecked(collection, 1, reviewers)
     make.collection("Essays", workflow_id=theses.workflow_id)
     make.item(collection=maps)
 
@@ -124,12 +124,12 @@ def test_generated_groups_go_with_their_collection_unless_they_serve_elsewhere(
     make, operator, delete
 ):
     maps = make.collection("Maps")
-    staff_groups.appoint(operator, maps, "administrators")
-    staff_groups.appoint(operator, maps, "submitters")
-    staff_groups.appoint_reviewers(operator, maps, 1)
-    shared = staff_groups.appoint_reviewers(operator, maps, 2)
-    staff_groups.set_reviewers(maps, 3, make.group("Curators"))
-    staff_groups.set_reviewers(make.collection("Theses"), 1, shared)
+    staff_groups.ensure_group(operator, maps, "administrators")
+    staff_groups.ensure_group(operator, maps, "submitters")
+    staff_groups.ensure_reviewers(operator, maps, 1)
+    shared = staff_groups.ensure_reviewers(operator, maps, 2)
+    staff_groups.set_reviewers_unchecked(maps, 3, make.group("Curators"))
+    staff_groups.set_reviewers_unchecked(make.collection("Theses"), 1, shared)
 
     delete(operator, maps.pk)
 
@@ -139,14 +139,14 @@ def test_generated_groups_go_with_their_collection_unless_they_serve_elsewhere(
 
 def test_a_generated_group_goes_with_an_empty_community(operator, community):
     arts = community("Arts")
-    group = staff_groups.appoint(operator, arts, "administrators")
+    group = staff_groups.ensure_group(operator, arts, "administrators")
     removal.delete_empty_community(operator, arts.pk)
     assert not Group.objects.filter(pk=group.pk).exists()
 
 
 def test_a_generated_group_stays_while_a_rule_shuts_its_members_out(make, operator):
     maps, student = make.collection(), make.account()
-    group = staff_groups.appoint(operator, maps, "submitters")
+    group = staff_groups.ensure_group(operator, maps, "submitters")
     group.memberships.create(user_id=student.user.uuid)
     shut_out = Entry(VIEW_ATTACHMENTS, f"G:{group.uuid}", False)
     file = make.file(make.item(collection=maps), rules=[shut_out])
@@ -157,7 +157,7 @@ def test_a_generated_group_stays_while_a_rule_shuts_its_members_out(make, operat
 
 
 def test_a_logo_with_rules_of_its_own_obeys_them(make, guest, community):
-    logo = logos.replace(community("Faculty"), blobs.receive_bytes(b"<svg></svg>"))
+    logo = logos.replace_unchecked(community("Faculty"), blobs.receive_bytes(b"<svg></svg>"))
     assert downloads.may_download(guest, logo)
 
     logo.gate_id = gate_for(logo.institution_id, only_for(VIEW_ATTACHMENTS, [who.SIGNED_IN]))

@@ -48,7 +48,7 @@ def test_a_deleted_element_leaves_the_xml_that_it_was_mapped_from(make, operator
 
 def test_a_locked_item_keeps_its_element(make, operator, shelf_mark):
     first, locked = (make.item("Tides", Text(shelf_mark.pk, "B 12")) for _ in range(2))
-    locks.acquire(operator, locked)
+    locks.acquire_unchecked(operator, locked)
     with pytest.raises(Locked):
         vocabulary.delete_element(operator, shelf_mark.pk)
     assert first.texts.count() == locked.texts.count() == 2

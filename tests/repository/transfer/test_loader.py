@@ -91,7 +91,7 @@ def test_a_change_of_status_at_the_source_is_followed(load):
 
 def test_a_dry_run_gives_the_real_counts_and_writes_nothing(load, make, operator):
     load(titled("Tides", FIRST), titled("Dues"), titled("Locked", Identity(key="locked")))
-    locks.acquire(operator, items()[2])
+    locks.acquire_unchecked(operator, items()[2])
     taken = make.item("Made here").omeka_id
 
     def source():

@@ -1,1 +1,1 @@
-"""Readers for DSpace's exports and its database."""
+"""Holds the readers for DSpace's exports and its database."""

@@ -1,4 +1,4 @@
-"""DSpace's Archival Information Packages: an item, collection, community or site in each."""
+"""Reads DSpace's Archival Information Packages: an item, collection, community or site in each."""
 
 from collections.abc import Iterator
 from pathlib import PurePosixPath

@@ -33,14 +33,14 @@ COMMUNITIES_ARE_PUBLIC = "a community's name and texts are public here"
 NOT_UNDERSTOOD = "it is not understood, so it opens nothing"
 RIGHT_TO_CHANGE = "a right to change something that has no counterpart here"
 
-#: A package may leave them unsaid; a database cannot.
+#: A package may omit its readers, but a database always has them.
 Readers = TypeVar("Readers", list[Audience], list[Audience] | None)
 
 _URI = ("dc", "identifier", "uri")
 
 
 def field(schema: str, element: str, qualifier: str = "", language: str = "") -> Field:
-    """DSpace has several ways to write "no qualifier" and "no language"."""
+    """Build a field, allowing for DSpace's several ways to write no qualifier or no language."""
     schema, element, qualifier, language = map(str.strip, (schema, element, qualifier, language))
     if not element:
         raise Invalid("A value names no element.")
@@ -77,7 +77,7 @@ def audience_named(group: str) -> Audience:
 
 
 def container(text: str, *, local: bool = False) -> Identity:
-    """A collection or community by its handle, by the UUID of DSpace 6, or by its name."""
+    """Identify a collection or community by its handle, its DSpace 6 UUID, or its name."""
     text = text.strip()
     if handle := scalars.handle(text):
         return Identity(handle=handle, local=local)
@@ -101,7 +101,7 @@ def is_open(readers: list[Audience] | None) -> bool:
 
 
 def narrower(file: Readers, bundle: Readers) -> Readers:
-    """A file that is open in a bundle that is not takes the bundle's restriction."""
+    """Return a file's readers. An open file in a restricted bundle takes the bundle's readers."""
     return bundle if is_open(file) and bundle is not None else file
 
 
@@ -111,12 +111,12 @@ def joined(readers: list[Audience], others: list[Audience]) -> list[Audience]:
 
 
 def holds_for_good(audience: Audience) -> bool:
-    """A staff group's rights here have no dates. In DSpace it has only those of its policy."""
+    """Tell whether a right is permanent. A staff group's rights here cannot have dates."""
     return audience.end is None and (audience.start is None or audience.start <= timezone.now())
 
 
 def password_hash(digest: str, algorithm: str = "", salt: str = "") -> str:
-    """DSpace 1.x has plain MD5. From 3.x on, a hash names its algorithm."""
+    """Convert a password hash. DSpace 1.x has plain MD5; from 3.x a hash names its algorithm."""
     if not digest:
         return ""
     if algorithm:
@@ -134,7 +134,7 @@ def community_notice(community: CommunityRecord) -> Notice:
 
 
 def date(text: str) -> datetime | None:
-    """DSpace takes a year or a month alone for its first day."""
+    """Parse a date. As in DSpace, a year or a month alone means its first day."""
     text = text.strip()
     if re.fullmatch(r"[0-9]{4}(-[0-9]{2})?", text):
         text = f"{text}-01-01"[:10]

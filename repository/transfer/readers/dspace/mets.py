@@ -1,4 +1,4 @@
-"""The parts of a DSpace AIP's `mets.xml`, which point at each other by id."""
+"""Reads the parts of a DSpace AIP's `mets.xml`, which point at each other by id."""
 
 from collections.abc import Iterator
 
@@ -28,7 +28,7 @@ class Mets:
     def __init__(self, root: Node) -> None:
         self.root = root
         self.by_id = {node.get("ID"): node for node in root.iter("{*}*") if node.get("ID")}
-        #: The `div` that stands for the object itself.
+        #: This `div` stands for the object itself.
         top = root.find("{*}structMap/{*}div")
         self.top = root if top is None else top
         self.template = self.top.find("{*}div[@TYPE='DSpace ITEM Template']")

@@ -1,4 +1,4 @@
-"""The people and groups in an AIP's DSPACE-ROLES section."""
+"""Reads the people and groups in an AIP's DSPACE-ROLES section."""
 
 from collections.abc import Iterator
 
@@ -33,7 +33,7 @@ def read_roles(section: Node, place: str) -> Iterator[Record]:
 
 
 def staff_groups(section: Node) -> dict[str, Identity]:
-    """A community's or collection's own groups, by types such as ADMIN and SUBMIT."""
+    """Return a community's or collection's own groups, by types such as ADMIN and SUBMIT."""
     return {group.get("Type", ""): _identity(group) for group in descendants(section, "Group")}
 
 
@@ -46,7 +46,7 @@ def _identity(node: Node, name: str = "") -> Identity:
 
 
 def _marks(node: Node, email: str) -> set[str]:
-    """What tells a person from others. One who signs in with a net id may have no email."""
+    """Return what identifies a person. One who signs in with a net id may have no email."""
     return {email or node.get("ID", "")} - {""}
 
 

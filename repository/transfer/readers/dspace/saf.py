@@ -1,4 +1,4 @@
-"""DSpace's Simple Archive Format: a folder for each item."""
+"""Reads DSpace's Simple Archive Format, which has a folder for each item."""
 
 import re
 from collections.abc import Container, Iterator

@@ -1,4 +1,4 @@
-"""The XML from which DSpace's structure builder makes communities and collections."""
+"""Reads the XML from which DSpace's structure builder makes communities and collections."""
 
 from collections import Counter
 from collections.abc import Iterator

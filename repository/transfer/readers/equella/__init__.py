@@ -1,4 +1,4 @@
-"""An EQUELLA institution export."""
+"""Reads an EQUELLA institution export."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The folders of an unpacked export."""
+"""Gives access to the folders of an unpacked export."""
 
 from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, tzinfo
@@ -16,7 +16,7 @@ from repository.transfer.readers.equella.xstream import Bean, well_formed
 from repository.transfer.records import Left, Record, Refusal
 from repository.transfer.sources import Source, Unreadable, is_inside
 
-#: The key of the `Origin` that says which EQUELLA institution was imported.
+#: The `Origin` with this key says which EQUELLA institution was imported.
 INSTITUTION_KEY = "archive institution"
 INFO = "institutionInfo.xml"
 
@@ -29,7 +29,7 @@ class Archive:
         self.source = source
         self.zone: tzinfo = UTC
         institution = self.essential(INFO)["institution"]
-        #: Tells this institution's exports from another's.
+        #: This tells one institution's exports from another's.
         self.key = institution.text("uniqueId").strip() or institution.text("name").strip()
         self.url = institution.text("url").strip()
         self.zone_name = institution.text("timeZone").strip()

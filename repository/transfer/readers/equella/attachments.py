@@ -1,4 +1,4 @@
-"""An item's attachments, with their fields under the names that the API gives them."""
+"""Reads an item's attachments, with their fields under the names that the API gives them."""
 
 import re
 from collections.abc import Callable
@@ -11,10 +11,10 @@ from repository.models import Attachment
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import AttachmentRecord
 
-#: An attachment's type, the path of its file, and its own fields.
+#: This is an attachment's type, the path of its file, and its own fields.
 Described = tuple[str, str, dict[str, Any]]
 
-#: For attachments that other services hold, the API's name for each key of their `data`.
+#: For attachments that other services hold, this gives the API's name for each key of `data`.
 _RENAMED = {
     "youtube": {"playUrl": "viewUrl", "uploaded": "uploadedDate", "parameters": "customParameters"},
     "googlebook": {
@@ -62,7 +62,7 @@ def folder_of(bean: Bean) -> str:
 
 
 def _path(bean: Bean) -> str:
-    """A server on Windows may have written backslashes."""
+    """Return an attachment's path. A server on Windows may have written backslashes."""
     return bean.text("url").replace("\\", "/").lstrip("/")
 
 
@@ -147,7 +147,7 @@ def _linked(bean: Bean, data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _youtube(fields: dict[str, Any]) -> dict[str, Any]:
-    """Older servers kept the duration in seconds. All keep the date in milliseconds."""
+    """Convert a video's fields. Old servers kept the duration in seconds; dates are in ms."""
     if isinstance(seconds := fields.get("duration"), int):
         parts = zip((seconds // 3600, seconds // 60 % 60, seconds % 60), "HMS", strict=True)
         fields["duration"] = "PT" + ("".join(f"{n}{unit}" for n, unit in parts if n) or "0S")

@@ -1,4 +1,4 @@
-"""Readings under a CAL or CLA licence, which EQUELLA serves only while they are activated."""
+"""Restricts readings under a CAL or CLA licence, which EQUELLA serves only while activated."""
 
 from collections.abc import Iterable
 
@@ -26,7 +26,7 @@ def sections_in(root: Node) -> set[str]:
 
 
 def readers_of(attachment: str, activations: Iterable[Record]) -> list[Audience]:
-    """An activation opens the file to all who may view the item, whatever their course."""
+    """Return a file's readers. An activation in any course opens it to all the item's viewers."""
     return [
         Audience(start=each.columns["starts"], end=each.columns["ends"])
         for each in activations

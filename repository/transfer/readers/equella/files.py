@@ -1,4 +1,4 @@
-"""The files in an item's folder, attached or not."""
+"""Reads the files in an item's folder, attached or not."""
 
 from collections.abc import Iterable
 from datetime import datetime
@@ -12,7 +12,7 @@ from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import AttachmentRecord, FileRecord
 from repository.transfer.sources import Source, local_content
 
-#: An item's attachments, as written and as read.
+#: This pairs each attachment as the archive has it with the record that was read from it.
 Listed = list[tuple[Bean, AttachmentRecord]]
 
 #: The folder also holds the item's metadata, and images that are made anew here.
@@ -52,7 +52,7 @@ def files_in(source: Source, folder: Path, listed: Listed, created: datetime) ->
 
 
 def _is_secure(path: Path) -> bool:
-    """EQUELLA serves nothing from such a folder, where it keeps quizzes with their answers."""
+    """Tell whether a path is in a folder that EQUELLA never serves, such as one with quizzes."""
     return "_SECURE" in (name.upper() for name in path.parts[:-1])
 
 

@@ -1,4 +1,4 @@
-"""What reading an item needs to know about its collection."""
+"""Summarises what the reading of an item needs to know about its collection."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,11 +15,11 @@ from repository.transfer.records import Field, Value
 
 
 class Outline(NamedTuple):
-    #: Its readings are under a CAL or CLA licence.
+    #: This is true if the collection's readings are under a CAL or CLA licence.
     licensed: bool
     name_path: str
     description_path: str
-    #: The script of each metadata rule, by the rule's id.
+    #: This holds the script of each metadata rule, by the rule's id.
     scripts: dict[str, str]
 
     def stored_values(self, item: Bean, root: Node) -> Iterator[Value]:
@@ -46,7 +46,7 @@ class Outline(NamedTuple):
 
 
 def outlines_in(archive: Archive) -> dict[str, Outline]:
-    """Outline each readable collection, by its uuid. The others are refused in their own turn."""
+    """Outline each readable collection, by its uuid. The others are refused when they are read."""
     paths, outlines = {}, {}
     for path in archive.paths("schema/*/*.xml"):
         with suppress(Invalid):

@@ -1,4 +1,4 @@
-"""An item's navigation and DRM settings, in the shapes that the API gives them."""
+"""Reads an item's navigation and DRM settings into the shapes that the API gives them."""
 
 from datetime import datetime
 from typing import Any

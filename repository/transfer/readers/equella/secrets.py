@@ -1,4 +1,4 @@
-"""OAuth client secrets. Newer servers encrypt them, all under one key that is compiled in."""
+"""Decrypts OAuth client secrets. Newer servers encrypt them all under one built-in key."""
 
 import re
 from base64 import b64decode
@@ -14,7 +14,7 @@ _BLOCK_BYTES = 16
 
 class Secrets:
     def __init__(self, key: str) -> None:
-        """`key` is what the operator gave, or blank."""
+        """Take the `key` that the operator gave, which may be blank."""
         self._cipher = None
         if parts := _KEY.fullmatch(key.strip()):
             aes, vector = map(bytes.fromhex, parts.groups())

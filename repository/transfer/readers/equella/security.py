@@ -1,4 +1,4 @@
-"""An archive's access rules. Whatever cannot be kept exactly is kept narrower."""
+"""Reads an archive's access rules. Whatever cannot be kept exactly is made stricter."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -49,9 +49,9 @@ class Security:
         self.place = f"{archive.source.name}/{ENTRIES}"
         self._roles = _roles_of_people(roles)
         self._remarks: list[Record] = []
-        #: The rules on each target, by their places in the order of precedence.
+        #: These are the rules on each target, by their places in the order of precedence.
         self._lists: defaultdict[str, dict[int, Entry]] = defaultdict(dict)
-        #: The targets whose rules some record has taken.
+        #: These are the targets whose rules some record has taken.
         self._taken: set[str] = set()
         if not archive.paths(ENTRIES):
             self._warn("It is missing, so only administrators may see what is imported.")
@@ -128,7 +128,7 @@ class Security:
                 yield Left(kind=_KIND, reason=reason, count=len(entries))
 
     def on(self, *target: str) -> list[Entry]:
-        """`on("B", "17")` returns the rules of the entity whose id is 17."""
+        """Return the rules on a target: `on("B", "17")` gives those of the entity with id 17."""
         self._taken.add(name := ":".join(target))
         return list(self._lists.get(name, {}).values())
 
@@ -150,7 +150,7 @@ class Security:
         return self.on("B", entity.text("id"))
 
     def on_item(self, item: Bean) -> list[Entry]:
-        """An item's own rules cannot override here, so those that did come first instead."""
+        """Return an item's own rules. They cannot override here, so those that did come first."""
         return sorted(self.on("I", item.text("id")), key=lambda entry: not entry.override)
 
     def by_status(self, *collection_id: str) -> dict[str, list[Entry]]:
@@ -166,7 +166,7 @@ class Security:
 
 
 def _precedence(entry: Bean) -> tuple[int, bool]:
-    """The highest order comes first, and of equals a revoke."""
+    """Return a sort key that puts the highest order first, and among equals a revoke."""
     return -entry.number("aclOrder"), entry.text("grantRevoke") == "G"
 
 

@@ -1,4 +1,4 @@
-"""The institution's settings and MIME table, and the steps that remain after the import."""
+"""Reads the institution's settings and MIME table, and lists the steps left after the import."""
 
 import re
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ _QUICK_COLLECTION = "one.click.collection"
 _SET_HERE = "it was set differently here"
 #: `people` reads these.
 _ABOUT_PEOPLE = re.compile(r"wrapper\.(user|group|role|suspended)\.")
-#: Why the other settings stay behind, by how their names begin.
+#: This gives the reason why other settings are not imported, by how their names begin.
 _REASONS = {
     r"ldap\.|replicated\.|(wrapper\.)?cas\.|OIDC_": "sign-in through another system",
     r"security\.(applet\.)?shared\.|wrapper\.(shared|sharepass)\.": "shared secrets and passes",
@@ -37,7 +37,7 @@ _REASONS = {
     r"mail\.": "mail, which has its own settings here",
     r"": "EQUELLA's own pages and jobs",
 }
-#: The switches of the ways to sign in that end with the move.
+#: These settings switch on ways to sign in that end with the move.
 _SIGN_IN = {
     "ldap.enabled": "LDAP",
     "replicated.enabled": "an external database",

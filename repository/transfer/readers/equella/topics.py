@@ -1,4 +1,4 @@
-"""Hierarchy topics and dynamic collections."""
+"""Reads hierarchy topics and dynamic collections."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from repository.transfer.readers.equella.security import Security
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import Brought, Left, Record
 
-_WORDING = {
+_TEXT_FIELDS = {
     "name": "name",
     "short_description": "shortDescription",
     "long_description": "longDescription",
@@ -25,7 +25,8 @@ _WORDING = {
     "results_section_name": "resultsSectionName",
 }
 
-#: A key resource's topic, uuid and version. Before 2024.2 only virtual topics had such files.
+#: These name a key resource's topic, uuid and version. Before 2024.2 only virtual topics had such
+#: files.
 _NAMES = ("hierarchyCompoundUuid", "itemUuid", "itemVersion")
 _OLDER_NAMES = ("dynamicHierarchyId", "uuid", "version")
 _KEY_FILES = {
@@ -85,7 +86,7 @@ def _dynamic_collection(security: Security, collection: Bean) -> Iterator[Record
 def _note_key_resource(
     resources: KeyResources, names: tuple[str, str, str], resource: Bean
 ) -> Iterator[Record]:
-    """Its topic is `uuid:value`, followed by those of the virtual topics above."""
+    """Note a key resource. Its topic is `uuid:value`, then those of the virtual topics above."""
     compound, uuid, version = names
     topic, _, value = resource.required(compound).partition(",")[0].partition(":")
     resources[topic].append(_key(resource.required(uuid), resource.number(version), value))
@@ -97,7 +98,7 @@ def _key(uuid: str, version: int, value: str = "") -> dict[str, Any]:
 
 
 def _own_keys(archive: Archive, topic: Bean) -> Iterator[dict[str, Any]]:
-    """Before 2024.2 a topic listed its key resources itself, by their numeric ids."""
+    """Yield the key resources that a topic lists itself, by numeric id, as before 2024.2."""
     for stub in topic["keyResources"]:
         if (number := scalars.number(stub.text("id"), "A key resource's id")) is None:
             continue
@@ -120,7 +121,10 @@ def _topic(
         position=topic.number("listPosition"),
         rules=security.on_topic(topic),
         columns={
-            **{ours: in_default_language(topic.strings(name)) for ours, name in _WORDING.items()},
+            **{
+                ours: in_default_language(topic.strings(name))
+                for ours, name in _TEXT_FIELDS.items()
+            },
             "show_results": topic.flag("showResults"),
             "hide_subtopics_with_no_results": topic.flag("hideSubtopicsWithNoResults"),
             "power_search_uuid": topic["powerSearch"].uuid,

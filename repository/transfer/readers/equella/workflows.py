@@ -1,4 +1,4 @@
-"""Workflows, and how far items have come in them."""
+"""Reads workflows, and the progress of items in them."""
 
 from repository.errors import Invalid
 from repository.transfer.readers.equella.records import Progress
@@ -13,11 +13,11 @@ TYPES = {
 }
 _MESSAGES = {"a": "accept", "r": "reject", "s": "submit", "c": "comment"}
 _AUTO_ACTIONS = {"true": "accept", "false": "reject"}
-_MOST_DAYS = 36_500
+_MAX_DAYS = 36_500
 
 
 def root_of(workflow: Bean) -> Step:
-    """The archive lists the nodes flat, each with its parent."""
+    """Build the tree of steps. The archive lists the nodes flat, each with its parent."""
     nodes = sorted(workflow["nodes"], key=lambda node: node.number("childIndex"))
     steps = {node.required("uuid"): _step(node) for node in nodes}
     roots: list[Step] = []
@@ -48,7 +48,7 @@ def _step(node: Bean) -> Step:
         allow_editing=node.flag("allowEditing"),
         go_live=_go_live(node).value,
         escalate=node.flag("escalate"),
-        escalation_days=min(max(node.number("escalationdays"), 0), _MOST_DAYS),
+        escalation_days=min(max(node.number("escalationdays"), 0), _MAX_DAYS),
         due_date_path=node.text("dueDatePath"),
         auto_action=_AUTO_ACTIONS.get(node.text("autoAction").strip(), "none"),
         action_days=node.number("actionDays"),
@@ -62,7 +62,7 @@ def _go_live(task: Bean) -> GoLive:
 
 
 def progress_of(moderation: Bean) -> list[Progress]:
-    """Statuses other than open and complete are those of rounds that a rejection ended."""
+    """Return the open and complete steps. Other statuses are from rounds that were rejected."""
     current = (each for each in moderation["statuses"] if each.text("status") in ("i", "c"))
     return [
         Progress(

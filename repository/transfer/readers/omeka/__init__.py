@@ -1,1 +1,1 @@
-"""Readers for Omeka's exports, its API and its database."""
+"""Holds the readers for Omeka's exports, its API and its database."""

@@ -1,4 +1,4 @@
-"""A live Omeka Classic site, read through its API.
+"""Reads a live Omeka Classic site through its API.
 
 An interrupted import is resumed by running it again: the pages are read anew, but the loader
 finds their items unchanged and fetches none of their files.
@@ -31,19 +31,19 @@ from repository.transfer.records import (
 )
 from repository.transfer.sources import Options, Source, Unreadable
 
-#: The seconds to wait before each further try.
+#: The reader waits this many seconds before each retry.
 PAUSES = (0.5, 1, 2, 4, 8)
 LONGEST_PAUSE = 120
 TIMEOUT_SECONDS = 120
 
-#: The members of `/api/site`, and the options that they show.
+#: This maps the members of `/api/site` to the options that they show.
 _SETTINGS = {"title": "site_title"} | {
     name: name for name in ("description", "author", "copyright")
 }
 
 
 class Denied(Unreadable):
-    """The site answered, and would answer the same again."""
+    """The site refused the request, and would refuse it again."""
 
 
 def recognises(source: Source, options: Options) -> bool:
@@ -60,7 +60,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
 
 
 class _Size(NamedTuple):
-    #: None if the site does not say.
+    #: This is None if the site does not say.
     total: int | None
     highest_id: int | None
 
@@ -79,64 +79,64 @@ class _Api:
         session.headers["User-Agent"] = "dragoman-import"
 
     def size(self, resource: str) -> _Size:
-        objects, answer = self.get(resource, per_page=1, sort_field="id", sort_dir="d")
+        objects, response = self.get(resource, per_page=1, sort_field="id", sort_dir="d")
         if not isinstance(objects, list):
             raise Unreadable(f"{self.name}: /api/{resource} is not a list.")
         last = objects[0].get("id") if objects and isinstance(objects[0], dict) else None
-        return _Size(_number(answer.headers.get("Omeka-Total-Results")), _number(last))
+        return _Size(_number(response.headers.get("Omeka-Total-Results")), _number(last))
 
     def listing(self, resource: str, **filters: object) -> Iterator[Any]:
         """Yield every object, by id, so that those added meanwhile come last and shift no page."""
         previous = None
         for page in count(1):
-            objects, answer = self.get(resource, page=page, sort_field="id", **filters)
+            objects, response = self.get(resource, page=page, sort_field="id", **filters)
             if not isinstance(objects, list):
                 raise Unreadable(f"{self.name}: page {page} of {resource} is not a list.")
             if objects == previous:
                 raise Unreadable(f"{self.name} gives the same {resource} for every page.")
             yield from objects
             # The links are not followed: behind a proxy they may name another host.
-            if not objects or (answer.links and "next" not in answer.links):
+            if not objects or (response.links and "next" not in response.links):
                 return
             previous = objects
 
     def get(self, resource: str, **query: Any) -> tuple[Any, requests.Response]:
         for pause in (*PAUSES, None):
-            answer = None
+            response = None
             try:
-                answer = self._ask(resource, query)
-                if answer.status_code == 200:
-                    return answer.json(), answer
-                fault = f"it answered {answer.status_code}"
+                response = self._ask(resource, query)
+                if response.status_code == 200:
+                    return response.json(), response
+                failure = f"it answered {response.status_code}"
             except (requests.JSONDecodeError, RecursionError):
-                fault = "its answer is not JSON, so it may not be Omeka's API"
+                failure = "its answer is not JSON, so it may not be Omeka's API"
             except requests.RequestException as error:
-                fault = _cause(error)
+                failure = _cause(error)
             if pause is not None:
-                sleep(max(pause, _asked_pause(answer)))
-        raise Unreadable(f"{self.name}: /api/{resource} cannot be read ({fault}).")
+                sleep(max(pause, _asked_pause(response)))
+        raise Unreadable(f"{self.name}: /api/{resource} cannot be read ({failure}).")
 
     def _ask(self, resource: str, query: dict[str, Any]) -> requests.Response:
-        answer = self.session.get(
+        response = self.session.get(
             f"{self.url}/{resource}",
             params=query | {"key": self.key or None},
             timeout=TIMEOUT_SECONDS,
             allow_redirects=False,
         )
-        if answer.is_redirect:
-            elsewhere = answer.headers["Location"].partition("?")[0].partition("/api/")[0]
+        if response.is_redirect:
+            elsewhere = response.headers["Location"].partition("?")[0].partition("/api/")[0]
             raise Denied(f"{self.name} redirects to {elsewhere!r}. Import from there, if it moved.")
-        if 400 <= answer.status_code < 500 and answer.status_code not in (408, 429):
-            raise Denied(f"{self.name}: /api/{resource} answered {self._complaint(answer)}")
-        return answer
+        if 400 <= response.status_code < 500 and response.status_code not in (408, 429):
+            raise Denied(f"{self.name}: /api/{resource} answered {self._complaint(response)}")
+        return response
 
-    def _complaint(self, answer: requests.Response) -> str:
+    def _complaint(self, response: requests.Response) -> str:
         try:
-            message = str(answer.json()["message"])
+            message = str(response.json()["message"])
         except (ValueError, LookupError, TypeError):
-            return f"{answer.status_code}. Is this an Omeka Classic site, with its API enabled?"
+            return f"{response.status_code}. Is this an Omeka Classic site, with its API enabled?"
         message = message.replace(self.key, "…") if self.key else message
-        return f"{answer.status_code}: {message[:200]!r}"
+        return f"{response.status_code}: {message[:200]!r}"
 
 
 def _number(value: object) -> int | None:
@@ -157,8 +157,8 @@ def _cause(error: requests.RequestException) -> str:
     return "the URL is not valid" if isinstance(error, ValueError) else "the connection broke"
 
 
-def _asked_pause(answer: requests.Response | None) -> int:
-    seconds = "" if answer is None else answer.headers.get("Retry-After", "")
+def _asked_pause(response: requests.Response | None) -> int:
+    seconds = "" if response is None else response.headers.get("Retry-After", "")
     return min(int(seconds), LONGEST_PAUSE) if re.fullmatch(r"[0-9]{1,9}", seconds) else 0
 
 
@@ -252,7 +252,7 @@ class _Site:
                     yield record
 
     def _owners(self) -> Iterator[Record]:
-        """Omeka has no list of users, but shows one at a time to those who may see it."""
+        """Fetch the owners one at a time, since Omeka has no list of users."""
         unseen = 0
         yield Found(kind=LEDGER_KINDS["users"], count=len(self.owners))
         for number in sorted(self.owners):

@@ -1,4 +1,4 @@
-"""Counting what an Omeka database holds, and what of it stays behind, with queries of its own."""
+"""Counts what an Omeka database holds, and what of it stays behind, with queries of its own."""
 
 from collections.abc import Iterator, Mapping
 
@@ -45,7 +45,7 @@ class Census:
     def __init__(self, database: Database, prefix: str, columns: Mapping[str, set[str]]) -> None:
         self.database = database
         self.has_alt_texts = "alt_text" in columns[f"{prefix}files"]
-        #: The quoted name of each of the site's tables, by its name without the prefix.
+        #: This holds the quoted name of each of the site's tables, by its name without the prefix.
         self.names = {
             table.removeprefix(prefix): database.quoted(table)
             for table in columns

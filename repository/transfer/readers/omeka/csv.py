@@ -17,7 +17,7 @@ from repository.transfer.records import (
 )
 from repository.transfer.sources import Options, Source, site_of
 
-#: The element set of columns that name none.
+#: Columns that name no element set go into this one.
 OTHER_COLUMNS = "Other Columns"
 
 _CORE = {plain(name): name for name in vocabulary.DUBLIN_CORE_ELEMENTS.values()}

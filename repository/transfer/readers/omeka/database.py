@@ -1,4 +1,4 @@
-"""Omeka Classic's MySQL database. Rows are put into the API's shapes, and read as those are."""
+"""Reads Omeka Classic's MySQL database, by putting its rows into the shapes of the API."""
 
 import json
 import re
@@ -228,7 +228,7 @@ def _password_hash(user: Row) -> str:
 
 
 def _decoded(metadata: str | None) -> Any:
-    """Omeka too shows nothing for a file's metadata that its column cut short."""
+    """Decode a file's metadata. Like Omeka, give nothing if its column cut it short."""
     try:
         return json.loads(metadata or "")
     except (ValueError, RecursionError):

@@ -52,16 +52,16 @@ def recognises(source: Source, options: Options) -> bool:
 
 def read(source: Source, options: Options) -> Iterator[Record]:
     with closing(sqlite3.connect("")) as connection:
-        spool, faults = _Spool(connection), []
+        spool, problems = _Spool(connection), []
         for dump in _dumps(source):
             yield from decoding.encoding_notices(dump.path, dump.name)
             try:
                 yield from spool.add(dump)
             except Unreadable as error:
-                faults.append(error.message)
-        if faults and len(faults) == len([*_dumps(source)]):
-            raise Unreadable(" ".join(faults[:5]))
-        yield from (Refusal(reason=fault, is_item=False) for fault in faults)
+                problems.append(error.message)
+        if problems and len(problems) == len([*_dumps(source)]):
+            raise Unreadable(" ".join(problems[:5]))
+        yield from (Refusal(reason=problem, is_item=False) for problem in problems)
         yield from spool.records(options)
     for path in source.files():
         if path.suffix.lower() != ".json" and not options.files:
@@ -211,9 +211,9 @@ def _objects(dump: Source) -> Iterator[object]:
             if more and len(text) < _LARGEST_OBJECT:
                 text += more
             elif text or depth:
-                fault = getattr(error, "msg", "It is too large") if text else "It is cut short"
+                problem = getattr(error, "msg", "It is too large") if text else "It is cut short"
                 raise Unreadable(
-                    f"{dump.name}, record {count + 1}: The JSON is not valid: {fault}."
+                    f"{dump.name}, record {count + 1}: The JSON is not valid: {problem}."
                 ) from None
             else:
                 return

@@ -1,4 +1,4 @@
-"""Where the bytes of a file that Omeka names can be had."""
+"""Finds the bytes of a file that Omeka names."""
 
 from pathlib import Path
 

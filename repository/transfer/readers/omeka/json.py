@@ -1,4 +1,4 @@
-"""Omeka Classic's API objects as records, whether they come from a dump or a live site."""
+"""Turns Omeka Classic's API objects into records, whether from a dump or a live site."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -33,9 +33,9 @@ from repository.transfer.sources import Options, site_of
 
 T = TypeVar("T")
 
-#: In the order in which they are best loaded.
+#: These are in the order in which they are best loaded.
 RESOURCES = ("element_sets", "elements", "item_types", "tags", "users", "collections", "items")
-#: What the ledger calls the objects of each of Omeka's own resources.
+#: This gives the ledger's name for the objects of each of Omeka's own resources.
 LEDGER_KINDS = {
     "element_sets": "element sets",
     "elements": "elements",
@@ -46,7 +46,7 @@ LEDGER_KINDS = {
     "items": ledger.ITEMS,
     "files": ledger.FILES,
 }
-#: The models of the resources whose ids people cite. Vocabulary is matched by name instead.
+#: These are the models of resources whose ids people cite. Vocabulary is matched by name instead.
 MODELS: dict[str, type[Numbered]] = {
     "tags": Tag,
     "users": User,

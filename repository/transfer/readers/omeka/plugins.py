@@ -1,4 +1,4 @@
-"""The data of Omeka's plugins, which is counted as left behind unless an app here reads it.
+"""Counts the data of Omeka's plugins as left behind, unless an app here reads it.
 
 An app adds a reader to `TABLES` or `RESOURCES` in its `transfer` module. The reader yields a
 record for each row, of a class whose `ledger_kind` is the name that the reader was added under.
@@ -12,9 +12,9 @@ from repository.transfer.records import Found, Left, Notice, Record
 Rows = Iterator[dict[str, Any]]
 Reader = Callable[[Rows], Iterator[Record]]
 
-#: The readers of a database's tables, by the table's name without the site's prefix.
+#: This holds the readers of a database's tables, by the table's name without the site's prefix.
 TABLES: dict[str, Reader] = {}
-#: The readers of the API's resources, live or dumped, by the resource's name.
+#: This holds the readers of the API's resources, live or dumped, by the resource's name.
 RESOURCES: dict[str, Reader] = {}
 
 NOT_READ = "a plugin's data, which nothing here reads"

@@ -1,4 +1,4 @@
-"""An Omeka site's options, and the steps that remain after its import."""
+"""Reads an Omeka site's options, and lists the steps that remain after its import."""
 
 import json
 import shlex
@@ -21,13 +21,13 @@ from repository.transfer.records import (
 from repository.transfer.sources import Options
 
 KIND = "settings"
-#: Stands in a command for the address of a site whose source does not give it.
+#: A suggested command uses this where the source does not give the site's address.
 UNKNOWN_ROOT = "https://OLD-HOST"
 OAI_NAMESPACE = "oaipmh_repository_namespace_id"
 
 _HIDDEN = "hide_elements_settings"
 _TITLE = Field("Dublin Core", "Title")
-#: The options that are settings of an institution here.
+#: These options are settings of an institution here.
 _FIELDS = {
     "site_title": "title",
     "description": "description",
@@ -44,7 +44,7 @@ _BOOKKEEPING = {
 
 @dataclass(kw_only=True, slots=True)
 class HiddenFieldsRecord(Record):
-    """Fields that only those who may edit an item are to see. Their elements have come before."""
+    """The fields to hide from all but an item's editors. Their elements come earlier."""
 
     fields: list[Field]
 

@@ -41,7 +41,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
 
 
 class _Page:
-    """Surveys one saved answer, and rewrites its records."""
+    """Surveys one saved response, and rewrites its records."""
 
     def __init__(self, source: Source, options: Options) -> None:
         self.source, self.options = source, options

@@ -74,8 +74,8 @@ def test_what_is_over_a_bound_already_can_be_sent_back(admin, monkeypatch):
     monkeypatch.setattr(rules, "LONGEST_EXPRESSION", 1)
     monkeypatch.setattr(scripts, "LONGEST", 1)
     monkeypatch.setattr(rules, "MOST_RULES", 1)
-    monkeypatch.setattr(items, "MOST_COLLABORATORS", 1)
-    monkeypatch.setattr(schemas, "MOST_NODES", 1)
+    monkeypatch.setattr(items, "MAX_COLLABORATORS", 1)
+    monkeypatch.setattr(schemas, "MAX_NODES", 1)
 
     for url in urls:
         admin.save(url, admin.read(url))

@@ -263,7 +263,7 @@ def test_review_steps_become_a_workflow(make, checker, approver):
         for step, caller in ((3, approver), (1, checker)):
             group = make.group(f"step {step}", caller.account)
             collection.review_steps.create(step=step, group=group)
-        workflows.follow_review_steps(collection)
+        workflows.sync_review_steps_unchecked(collection)
     item = f"api/item/{make.item(collection=collection).uuid}/1/"
 
     for caller in (checker, approver):
@@ -273,6 +273,6 @@ def test_review_steps_become_a_workflow(make, checker, approver):
 
     with writing():
         collection.review_steps.all().delete()
-        workflows.follow_review_steps(collection)
+        workflows.sync_review_steps_unchecked(collection)
     assert Collection.objects.get().workflow is None
     assert not Workflow.objects.exists()

@@ -66,7 +66,7 @@ def test_a_locked_workflow_is_refused_until_it_is_unlocked(export, bring, waitin
     review(export, users=["u-clerk"])
     assert (len(bring(export).errors), waiting()) == (1, ["desk"])
 
-    locks.release(Workflow.objects.get())
+    locks.release_unchecked(Workflow.objects.get())
     assert (bring(export).errors, waiting()) == ([], ["clerk"])
 
 

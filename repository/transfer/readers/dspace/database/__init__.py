@@ -1,4 +1,4 @@
-"""The PostgreSQL database and assetstore of DSpace 1.5 to 4."""
+"""Reads the PostgreSQL database and the assetstore of DSpace 1.5 to 4."""
 
 from collections.abc import Iterator
 
@@ -26,15 +26,15 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     address = Address.of(source, "embargo|terms|store[0-9]+|host|sslmode")
     with databases.postgresql(source, address) as database:
         site = Site(database, address, source.name, options)
-        homes = CollectionContext(site)
+        context = CollectionContext(site)
         # These are all read before any is loaded, so that an error in them changes nothing.
         yield from [*counts.records(site), *identifiers.sequences(site)]
         yield SiteRecord(place=site.name, settings={"handle_prefix": site.handle_prefix})
         yield from people.records(site)
-        yield from containers.records(site, homes)
-        yield from containers.defaults(site, homes)
+        yield from containers.records(site, context)
+        yield from containers.defaults(site, context)
         yield from identifiers.earlier_versions(site)
-        yield from items.records(site, homes)
+        yield from items.records(site, context)
         yield from site.notices()
         yield from site.config.assumptions(options.institution, site.handle_prefix)
         host = address.site if "site" in address.settings else ""

@@ -1,4 +1,4 @@
-"""Who may do what with one item and its files."""
+"""Works out who may do what with one item and its files."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,12 +21,12 @@ _PRIVILEGES = {Action.WRITE: (p.EDIT_ITEM,), Action.ADMIN: (p.EDIT_ITEM, p.DELET
 class Access:
     site: Site
     status: str
-    #: The item's own policies, and those of its collection.
+    #: These are the item's own policies, and those of its collection.
     policies: list[Row]
     defaults: list[Row]
-    #: Those who may read it whatever the policies say.
+    #: These may read the item whatever the policies say.
     staff: list[Audience]
-    #: The date on which its embargo ends, or the terms that its submitter asked for.
+    #: This is the date on which its embargo ends, or the terms that its submitter asked for.
     embargo: str
 
     def item_readers(self) -> list[Audience]:

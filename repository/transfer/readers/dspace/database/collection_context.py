@@ -1,4 +1,4 @@
-"""What each collection means for the items in it."""
+"""Collects what each collection implies for the items in it."""
 
 from repository.transfer.readers.databases import Row, grouped, ids
 from repository.transfer.readers.dspace.database.schema import Action, Kind
@@ -6,7 +6,7 @@ from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import Audience, Identity
 
 _STEPS = (1, 2, 3)
-#: The roles of DSpace 1.8's configurable workflow that stand for the three fixed steps.
+#: These roles of DSpace 1.8's configurable workflow stand for the three fixed steps.
 _ROLES = {"reviewer": 1, "editor": 2, "finaleditor": 3}
 
 
@@ -22,7 +22,7 @@ class CollectionContext:
         self.identities: dict[int, Identity] = self.named.own
         self.policies = site.policies(Kind.COLLECTION, numbers)
         self.links = grouped(each("community2collection", "id"), "collection_id")
-        #: By community id.
+        #: This one is keyed by community id.
         self.parents = {
             link["child_comm_id"]: link["parent_comm_id"]
             for link in each("community2community", "id")
@@ -30,14 +30,14 @@ class CollectionContext:
         communities = ids(site.database.rows("SELECT community_id FROM community"), "community_id")
         self.community_policies = site.policies(Kind.COMMUNITY, communities)
         roles = site.related_if_any("cwf_collectionrole", "collection_id", numbers)
-        #: The group id for each step.
+        #: This holds the group id for each step.
         self.reviewers = {
             row["collection_id"]: _reviewers(row, roles[row["collection_id"]]) for row in rows
         }
         self.administrators = {number: self._administrators(number) for number in numbers}
 
     def _administrators(self, collection: int) -> list[Audience]:
-        """From 1.6 on, those of a collection and of the communities above it read all it holds."""
+        """Return a collection's and its communities' administrators, who read all from 1.6 on."""
         if "admin" not in self._site.columns["community"]:
             return []
         above = [link["community_id"] for link in self.links[collection][:1]]
@@ -48,7 +48,7 @@ class CollectionContext:
 
 
 def _reviewers(collection: Row, roles: list[Row]) -> dict[int, int]:
-    """A role of the site's own making takes a free step, so that deposits are still reviewed."""
+    """Map steps to groups. A site's own role takes a free step, so deposits are still reviewed."""
     groups = {step: collection[f"workflow_step_{step}"] for step in _STEPS}
     groups |= {_ROLES[r["role_id"]]: r["group_id"] for r in roles if r["role_id"] in _ROLES}
     others = sorted(ids((r for r in roles if r["role_id"] not in _ROLES), "group_id"))

@@ -1,4 +1,4 @@
-"""Communities and collections."""
+"""Reads communities and collections."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -26,20 +26,20 @@ _PRIVILEGES = {
 }
 
 
-def records(site: Site, homes: CollectionContext) -> Iterator[Record]:
+def records(site: Site, context: CollectionContext) -> Iterator[Record]:
     rows = list(site.database.each("community", "community_id"))
     communities = site.identities(Kind.COMMUNITY, ids(rows, "community_id"))
-    yield from _communities(site, homes, rows, communities.own)
+    yield from _communities(site, context, rows, communities.own)
     yield from communities.alias_records(Community, site.name)
-    yield from _collections(site, homes, communities.own)
-    yield from homes.named.alias_records(Collection, site.name)
+    yield from _collections(site, context, communities.own)
+    yield from context.named.alias_records(Collection, site.name)
 
 
-def defaults(site: Site, homes: CollectionContext) -> Iterator[Record]:
-    for number, identity in sorted(homes.identities.items()):
+def defaults(site: Site, context: CollectionContext) -> Iterator[Record]:
+    for number, identity in sorted(context.identities.items()):
         items, files = (
             fields.joined(
-                site.audiences(homes.policies[number], action), homes.administrators[number]
+                site.audiences(context.policies[number], action), context.administrators[number]
             )
             for action in (Action.DEFAULT_ITEM_READ, Action.DEFAULT_FILE_READ)
         )
@@ -50,18 +50,18 @@ def defaults(site: Site, homes: CollectionContext) -> Iterator[Record]:
 
 
 def _communities(
-    site: Site, homes: CollectionContext, rows: list[Row], identities: dict[int, Identity]
+    site: Site, context: CollectionContext, rows: list[Row], identities: dict[int, Identity]
 ) -> Iterator[Record]:
     for row in rows:
         number = row["community_id"]
-        place, policies = f"community {number}", homes.community_policies[number]
+        place, policies = f"community {number}", context.community_policies[number]
         admin = _on_duty(site, row.get("admin"), policies, Action.ADMIN)
         if _unless_of(policies, {admin}, Action.WRITE, Action.ADD, Action.ADMIN):
             site.remarks["Communities where only the administrators keep a right to edit"] += 1
         record = CommunityRecord(
             place=place,
             identity=identities[number],
-            parent=identities.get(homes.parents.get(number, -1)),
+            parent=identities.get(context.parents.get(number, -1)),
             administrators=site.group(admin) or NO_GROUP,
             **_container(site, row),
         )
@@ -71,22 +71,22 @@ def _communities(
 
 
 def _collections(
-    site: Site, homes: CollectionContext, communities: dict[int, Identity]
+    site: Site, context: CollectionContext, communities: dict[int, Identity]
 ) -> Iterator[Record]:
     for batch in site.database.batches("collection", "collection_id"):
         templates = site.values(ids(batch, "template_item_id"))
         for row in batch:
             number, template = row["collection_id"], row["template_item_id"]
-            record = _collection(site, homes, row)
-            parents = (communities.get(link["community_id"]) for link in homes.links[number])
+            record = _collection(site, context, row)
+            parents = (communities.get(link["community_id"]) for link in context.links[number])
             record.communities = list(filter(None, parents))
             record.template = None if template is None else templates[template]
             yield record
 
 
-def _collection(site: Site, homes: CollectionContext, row: Row) -> CollectionRecord:
+def _collection(site: Site, context: CollectionContext, row: Row) -> CollectionRecord:
     number = row["collection_id"]
-    policies, steps = homes.policies[number], homes.reviewers[number]
+    policies, steps = context.policies[number], context.reviewers[number]
     readers = site.audiences(policies)
     admin = _on_duty(site, row.get("admin"), policies, Action.ADMIN)
     submitters = _on_duty(site, row["submitter"], policies, Action.ADD)
@@ -98,7 +98,7 @@ def _collection(site: Site, homes: CollectionContext, row: Row) -> CollectionRec
         site.remarks["Collections where a WRITE policy without ADMIN was dropped"] += 1
     return CollectionRecord(
         place=f"collection {number}",
-        identity=homes.identities[number],
+        identity=context.identities[number],
         private=not fields.is_open(readers),
         readers=[] if fields.is_open(readers) else readers,
         rules=site.grants(others, _PRIVILEGES),

@@ -1,4 +1,4 @@
-"""Items, with their bundles and bitstreams."""
+"""Reads items, with their bundles and bitstreams."""
 
 from collections.abc import Iterator
 from operator import itemgetter
@@ -25,11 +25,11 @@ def _templates(site: Site) -> set[int]:
     return ids(site.database.rows("SELECT template_item_id FROM collection"), "template_item_id")
 
 
-def records(site: Site, homes: CollectionContext) -> Iterator[Record]:
+def records(site: Site, context: CollectionContext) -> Iterator[Record]:
     templates = _templates(site)
     for rows in site.database.batches("item", "item_id"):
         rows = [row for row in rows if row["item_id"] not in templates]
-        batch = _Batch(site, homes, ids(rows, "item_id"))
+        batch = _Batch(site, context, ids(rows, "item_id"))
         yield from map(batch.item, rows)
         yield from batch.named.alias_records(Item, site.name)
         for number in filter(batch.reviews.get, sorted(batch.identities)):
@@ -39,9 +39,9 @@ def records(site: Site, homes: CollectionContext) -> Iterator[Record]:
 class _Batch:
     """Reads all that belongs to some hundreds of items, in one query for each table."""
 
-    def __init__(self, site: Site, homes: CollectionContext, numbers: set[int]) -> None:
+    def __init__(self, site: Site, context: CollectionContext, numbers: set[int]) -> None:
         related = site.database.related
-        self.site, self.homes = site, homes
+        self.site, self.context = site, context
         self.named = site.identities(Kind.ITEM, numbers)
         self.identities = self.named.own
         self.values = site.values(numbers)
@@ -64,7 +64,11 @@ class _Batch:
         site, number = self.site, row["item_id"]
         links = [*self.drafts[number], *self.reviews[number], *self.mappings[number]]
         named = dict.fromkeys([row["owning_collection"], *(e["collection_id"] for e in links)])
-        collections = [home for home in named if home in self.homes.identities]
+        collections = [
+            collection_number
+            for collection_number in named
+            if collection_number in self.context.identities
+        ]
         status, values = self._status(row), self.values[number]
         bundles = [b for link in self.bundle_links[number] for b in self.bundles[link["bundle_id"]]]
         if len({each["name"] for each in bundles}) < len(bundles):
@@ -78,7 +82,7 @@ class _Batch:
             place=f"item {number}",
             identity=self.identities[number],
             status=status,
-            collections=[self.homes.identities[each] for each in collections],
+            collections=[self.context.identities[each] for each in collections],
             # DSpace takes a submitter's rights away when it archives the item.
             owner=submitter if status == Status.DRAFT else None,
             submitter=None if status == Status.DRAFT else submitter,
@@ -113,18 +117,20 @@ class _Batch:
         was_archived = (self.identities[number].handle or self.versions[number]) and not is_pending
         return Status.ARCHIVED if was_archived else Status.DRAFT
 
-    def _access(self, number: int, status: str, home: int) -> Access:
-        site, homes, values = self.site, self.homes, self.values[number]
+    def _access(self, number: int, status: str, collection_number: int) -> Access:
+        site, context, values = self.site, self.context, self.values[number]
         staff = [
-            *homes.administrators.get(home, ()),
+            *context.administrators.get(collection_number, ()),
             *site.audiences(self.policies[number], Action.ADMIN),
         ]
         if self.reviews[number]:
-            groups = homes.reviewers.get(home, {}).values()
+            groups = context.reviewers.get(collection_number, {}).values()
             staff += (Audience(group=site.group(each)) for each in groups)
         terms = fields.first_text(values, site.terms_field) if status == Status.DRAFT else ""
         embargo = terms or fields.first_text(values, site.lift_field)
-        return Access(site, status, self.policies[number], homes.policies[home], staff, embargo)
+        return Access(
+            site, status, self.policies[number], context.policies[collection_number], staff, embargo
+        )
 
     def _files(self, bundle: Row, access: Access) -> Iterator[FileRecord]:
         number, name = bundle["bundle_id"], bundle["name"] or ORIGINAL

@@ -1,4 +1,4 @@
-"""E-people and groups."""
+"""Reads e-people and groups."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -57,7 +57,7 @@ class Site:
         self.terms_field = named[1] or self.config.terms_field
         self.stores = self.config.stores | _stores(address, options)
         self.handle_prefix = self.config.handle_prefix or self._newest_prefix()
-        #: How often each warning applies. They are given once, at the end.
+        #: This counts how often each warning applies. They are given once, at the end.
         self.remarks: Counter[str] = Counter()
         #: For each way in which something is more open here, these are the items that it affects.
         self.widened: defaultdict[str, list[str]] = defaultdict(list)
@@ -72,7 +72,7 @@ class Site:
             if row["element"] and row["metadata_schema_id"] in schemas
         }
         self.formats = self._by_id("bitstreamformatregistry", "bitstream_format_id")
-        #: The links to each group's subgroups.
+        #: These are the links to each group's subgroups.
         self.nested = grouped(database.each("group2group", "id"), "parent_id")
         names = {".".join(filter(None, field)) for field in self.fields.values()}
         if unknown := set(named) - names - {""}:
@@ -191,7 +191,7 @@ class Site:
         return list(dict.fromkeys(rules))
 
     def _who(self, audience: Audience) -> str:
-        """Even where Anonymous may deposit, DSpace has the depositor sign in."""
+        """Return an audience's `who`. Even if Anonymous may deposit, DSpace needs a sign-in."""
         if audience.user:
             return who.user(audience.user.uuid)
         group = audience.group
