@@ -29,6 +29,7 @@ from repository.transfer.records import (
     Brought,
     ContainerRecord,
     DefaultsRecord,
+    Deletion,
     ElementRecord,
     ElementSetRecord,
     Expected,
@@ -54,12 +55,15 @@ Progress = Callable[[Report], None]
 MANY_ITEMS = 500
 
 _STEP_MODULES = (
-    *("containers", "equella", "files", "handles", "people", "sequences", "site"),
+    *("containers", "deletions", "equella", "files", "handles", "people", "sequences", "site"),
     *("submissions", "vocabulary"),
 )
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
 #: What the role admin may import. Accounts, rules and the rest take the role super.
-_CONTENT = (AliasesRecord, ContainerRecord, DefaultsRecord, FilesRecord, SequenceRecord, *_TERMS)
+_CONTENT = (
+    *(AliasesRecord, ContainerRecord, DefaultsRecord, Deletion, FilesRecord, SequenceRecord),
+    *_TERMS,
+)
 
 
 def import_from(

@@ -65,7 +65,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     for position, raw in enumerate[Raw](found, 1):
         place = f"{source.name}, record {position}"
         try:
-            if isinstance(record := catalogue.record(raw, place), ItemRecord):
+            if record := catalogue.record(raw, place):
                 yield record
         except Invalid as error:
             yield Refusal(place=place, reason=error.message)

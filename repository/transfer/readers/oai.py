@@ -76,6 +76,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
                 yield Notice(place=source.name, message=message)
                 if source.is_chosen:
                     yield NextStep(message="Save the harvest's other pages, and import them too.")
+    yield from harvest.deletions
     yield Found(kind="items", count=position)
     yield from harvest.catalogue.account()
     yield from harvest.crosswalk.account()

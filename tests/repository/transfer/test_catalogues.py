@@ -1,9 +1,13 @@
 """MARC 21 and OAI-PMH."""
 
+import re
+
 import pytest
 
+from repository.services.site import mounts
+from repository.transfer.records import Identity
 from repository.transfer.sources import Unreadable
-from tests.imports import counts, described, items, titles
+from tests.imports import counts, described, items, titled, titles
 
 FIXED = "000107s1911    nyu           000 0 fre  "
 HIDDEN = "description.provenance"
@@ -110,6 +114,16 @@ def test_only_bibliographic_marc_21_makes_items(bring, saved):
     }
     with pytest.raises(Unreadable, match="no bibliographic records: each is an authority record"):
         bring(saved("names.mrc", records[3]))
+
+
+def test_a_deleted_record_makes_no_item_and_withdraws_an_earlier_one(bring, saved):
+    bring(saved("books.mrc", binary(("001", "1"), ("245", "10$aTides"))))
+    weeded = (binary(("001", number), ("245", "10$aWeeded"), kind=b"dam") for number in "12")
+
+    report = bring(saved("changes.mrc", b"".join(weeded)))
+
+    assert [(item.title, item.status) for item in items()] == [("Tides", "suspended")]
+    assert report.ledger["items"]["left"] == {"deleted at the source": 2}
 
 
 def test_marc_text_reads_as_the_binary_form_does(bring, saved):
@@ -238,6 +252,31 @@ def test_a_harvest_in_a_richer_format_keeps_its_qualifiers(bring, saved, metadat
     )
 
     assert described(items()[0]) == [("dc.title", "Tides"), ("dc.date.issued", "1911")]
+
+
+def test_harvesters_learn_of_the_records_that_the_source_deleted(
+    bring, saved, load, client, operator
+):
+    mounts.add(operator, "/old-oai/", "oai", profile="dspace")
+    load(titled("Tides", Identity(handle="10/7")))
+    gone = "".join(
+        f'<record><header status="deleted"><identifier>oai:old.example:10/{number}</identifier>'
+        "</header></record>"
+        for number in (7, 8)
+    )
+    path = saved("page.xml", response(f"<ListRecords>{gone}</ListRecords>"))
+
+    bring(path)
+    report = bring(path)
+
+    answer = client.get("/old-oai/?verb=ListIdentifiers&metadataPrefix=oai_dc").text
+    assert sorted(re.findall(r'"deleted"><identifier>oai:\w+:(.*?)<', answer)) == ["10/7", "10/8"]
+    assert [item.status for item in items()] == ["suspended"]
+    assert report.ledger["items"]["left"] == {"deleted at the source": 2}
+
+    load(titled("Dues", Identity(handle="10/8"), status="suspended"))
+
+    assert items()[1].handle == "10/8"
 
 
 @pytest.mark.parametrize(
