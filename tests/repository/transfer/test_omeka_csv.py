@@ -159,6 +159,15 @@ def test_file_links_become_records_and_a_files_folder_adds_their_bytes(bring, sa
     assert "'a,b c.pdf' is recorded without its bytes" in report.warnings[0]
 
 
+def test_a_link_into_a_folder_of_originals_keeps_its_folder(bring, saved):
+    path = saved("a.csv", "Title,file\nTides,https://old.example/files/original/15/view.jpg\n")
+
+    bring(path, files=saved("files/original/15/view.jpg", b"Picture").parents[2])
+
+    file = Bitstream.objects.get()
+    assert (file.name, file.stored_name, bytes_of(file)) == ("view.jpg", "15/view.jpg", b"Picture")
+
+
 @pytest.fixture
 def file_server(tmp_path):
     server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))

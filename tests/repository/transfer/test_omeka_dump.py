@@ -197,3 +197,11 @@ def test_harvesters_hear_of_an_item_made_private_but_not_of_one_that_always_was(
     listed = client.get("/oai", {"verb": "ListIdentifiers", "metadataPrefix": "oai_dc"}).text
     assert (listed.count("<header"), listed.count('status="deleted"')) == (1, 1)
     assert Item.objects.get(omeka_id=1).uuid in listed
+
+
+def test_a_stated_encoding_is_used_without_a_warning(bring, saved):
+    dump = json.dumps([item(1, "Приливы")], ensure_ascii=False).encode("cp1251")
+
+    report = bring(saved("items.json", dump), encoding="cp1251")
+
+    assert (titles(), report.warnings) == (["Приливы"], [])

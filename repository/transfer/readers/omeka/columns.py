@@ -97,16 +97,19 @@ class SheetColumns:
     def _file(self, reference: str) -> FileRecord:
         url = reference if is_url(reference) else ""
         name = _name_in_url(url) if url else PurePosixPath(reference.replace("\\", "/")).name
+        address = url.partition("?")[0]
+        # Omeka's own links end in the name under which it stored the file, which may have folders.
+        stored_name = (
+            unquote(address.rpartition("/original/")[2]) if "/original/" in address else ""
+        )
         if not self.options.files and (path := self.locate(reference)):
             content: Content | None = local_content(path.parent, path.name)
         elif url:
-            content = content_for(name, url, self.options)
+            content = content_for(stored_name or name, url, self.options)
         else:
             content = content_for(reference, "", self.options, self.source.within)
-        address = url.partition("?")[0]
-        # Omeka's own links end in the name under which it stored the file.
-        if "/original/" in address:
-            return FileRecord(name=name, stored_name=name, content=content)
+        if stored_name:
+            return FileRecord(name=name, stored_name=stored_name, content=content)
         values = [Value(Field("Dublin Core", "Source"), address)] if url and not content else []
         return FileRecord(name=name, content=content, values=values)
 

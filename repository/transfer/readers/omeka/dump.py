@@ -54,7 +54,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     with closing(sqlite3.connect("")) as connection:
         spool, problems = _Spool(connection), []
         for dump in _dumps(source):
-            yield from decoding.encoding_notices(dump.path, dump.name)
+            yield from decoding.encoding_notices(dump.path, dump.name, dump.encoding)
             try:
                 yield from spool.add(dump)
             except Unreadable as error:
