@@ -2,6 +2,7 @@
 
 import hashlib
 import http.client
+import resource
 import socket
 from urllib.parse import urlsplit
 
@@ -147,6 +148,19 @@ def test_a_download_of_a_truncated_file_fails_and_does_not_hang(installation, se
 
     with pytest.raises(http.client.IncompleteRead):
         response_on(send(server, f"GET {path}")).read()
+
+
+@pytest.mark.linux
+def test_silent_clients_make_way_when_the_server_has_no_more_files(installation, cleanup):
+    server = installation.serve()
+    assert server.count("items") == 0
+    for pid in server.workers():
+        resource.prlimit(pid, resource.RLIMIT_NOFILE, (50, 50))
+
+    silent = [cleanup.enter_context(server.connect()) for _ in range(60)]
+
+    assert server.count("items") == 0
+    assert silent[0].recv(1) == b""
 
 
 def test_a_stop_waits_for_a_request_under_way_but_not_for_an_idle_client(installation, send):

@@ -68,6 +68,12 @@ def test_head_has_the_length_and_no_body(fetch):
     assert (answer["Content-Length"], answer.getvalue()) == ("10", b"")
 
 
+def test_head_ignores_a_range(fetch):
+    answer = fetch("HEAD", range="bytes=2-4")
+    assert (answer.status_code, answer["Content-Length"]) == (200, "10")
+    assert not answer.has_header("Content-Range")
+
+
 def test_caches_must_ask_again_and_share_only_public_files(fetch):
     assert fetch()["Cache-Control"] == "private, no-cache"
     assert fetch(public=True)["Cache-Control"] == "public, no-cache"
