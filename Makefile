@@ -8,13 +8,16 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # Tests start hundreds of processes, and without bytecode each would compile the project again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-browser bench lint pins
+.PHONY: run test test-long test-browser bench lint pins
 
 run: $(VENV)/.runtime  ## Serve the demo. Example: make run ARGS="--port 9000"
 	$(BIN)/dragoman serve --demo $(ARGS)
 
 test: $(VENV)/.dev  ## On SQLite, or on the PostgreSQL server that DATABASE_URL names.
 	$(BIN)/pytest --ignore=tests/browser --numprocesses=auto --dist=worksteal $(ARGS)
+
+test-long: $(VENV)/.dev  ## Long random histories. Example: make test-long HISTORIES=20
+	$(BIN)/pytest tests/dialects/across --hypothesis-profile=long $(ARGS)
 
 test-browser: $(VENV)/.dev
 	command -v chromium >/dev/null || $(BIN)/playwright install chromium

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -12,6 +14,14 @@ settings.register_profile(
     deadline=None,
     max_examples=50,
     suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long",
+    settings.get_profile("seeded"),
+    derandomize=False,
+    max_examples=int(os.environ.get("HISTORIES", "300")),
+    stateful_step_count=50,
+    print_blob=True,
 )
 settings.load_profile("seeded")
 

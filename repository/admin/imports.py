@@ -44,6 +44,10 @@ class UploadForm(StaffForm[UploadedImport]):
         help_text="Only if accents come out wrong. For example windows-1251, mac-roman or"
         " shift-jis.",
     )
+    prune = forms.BooleanField(
+        label="Withdraw the items that this source brought before and no longer has",
+        required=False,
+    )
 
     class Meta:
         labels = {"dry_run": "Dry run: report what would happen, and change nothing"}
@@ -61,7 +65,7 @@ class ImportAdmin(PolicyAdmin[UploadedImport]):
     about = "Load items from a spreadsheet, or from another system’s export."
     sole_button = "Upload"
     form = UploadForm
-    fields = ["file", "dry_run", "collection", "public", "mapping", "encoding"]
+    fields = ["file", "dry_run", "collection", "public", "mapping", "encoding", "prune"]
     list_display = ["name", "started", "user", "kind", "state", "outcome"]
     list_select_related = ["user"]
     ordering = ["-id"]

@@ -100,6 +100,11 @@ class Ledger:
             for name in _tags_of(record):
                 self._tags.setdefault(name, reason)
 
+    def is_short_of(self, kind: str, expected: int = 0) -> bool:
+        """Tell whether the reader counted or expected more of this kind than it accounted for."""
+        accounted = self.imported[kind] + self._left.get(kind, Counter()).total()
+        return max(self.found[kind], expected) > accounted
+
     def correct(self, kind: str, reason: str, count: int) -> None:
         """Count as left some things of a record that is accepted."""
         self.imported[kind] -= count

@@ -83,7 +83,7 @@ def import_from(
         else:
             # The settings come last, so that a source that cannot be read changes nothing.
             records = chain(formats.records_of(source, options), config.records())
-            report = load(actor, records, options, progress)
+            report = load(actor, records, options, progress, source.name)
     if report.created >= MANY_ITEMS and not options.dry_run:
         tuning.settle_after_bulk_writes()
     return report
@@ -107,7 +107,11 @@ def _restore(actor: Actor, bag: Path, options: Options) -> Report:
 
 
 def load(
-    actor: Actor, records: Iterable[Record], options: Options, progress: Progress | None = None
+    actor: Actor,
+    records: Iterable[Record],
+    options: Options,
+    progress: Progress | None = None,
+    source_name: str = "",
 ) -> Report:
     if actor.institution != options.institution:
         raise Forbidden
@@ -115,7 +119,7 @@ def load(
     for module in _STEP_MODULES:
         import_module(f"repository.transfer.loading.{module}")
     autodiscover_modules("transfer")
-    loader = _Loader(Run(actor, options))
+    loader = _Loader(Run(actor, options, source_name))
     report = loader.run.report
     try:
         try:
@@ -178,8 +182,7 @@ class _Loader:
     def finish(self) -> None:
         run = self.run
         self._hide_fields()
-        self.items.flush()
-        self.items.namesakes.report()
+        self.items.finish()
         self.collections.report()
         if not run.options.dry_run:
             run.report.warnings += hidden_fields.warnings(run.actor, run.options.hide)

@@ -18,12 +18,14 @@ from repository.transfer.tuning import WritePacer
 
 @dataclass
 class Report:
-    """The outcome of an import. The four counts are of items, and each version counts as one."""
+    """The outcome of an import. The counts are of items, and each version counts as one."""
 
     created: int = 0
     updated: int = 0
     unchanged: int = 0
     failed: int = 0
+    #: How many items `--prune` withdrew.
+    withdrawn: int = 0
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     #: This is filled in when the import ends.
@@ -48,14 +50,14 @@ class Run:
     resolved to, so that a batch looks each one up only once.
     """
 
-    def __init__(self, actor: Actor, options: Options) -> None:
+    def __init__(self, actor: Actor, options: Options, source_name: str = "") -> None:
         self.actor = actor
         self.options = options
         self.institution = options.institution
         self.report = Report()
         self.ledger = Ledger(options.institution)
         self.pacer = WritePacer()
-        self.origins = Origins(options.institution)
+        self.origins = Origins(options.institution, source_name)
         #: This caches what each reference has resolved to.
         self.resolved: dict[Hashable, Any] = {}
 

@@ -51,6 +51,8 @@ class Options:
     hide: Sequence[Field] = ()
     #: The settings of a `dspace.cfg`, which include passwords.
     config: Mapping[str, str] | None = field(default=None, repr=False)
+    #: Whether to withdraw the items that this source brought before, and no longer has.
+    prune: bool = False
     dry_run: bool = False
     #: This many plain items are committed at a time. The default suits a server's memory.
     batch_size: int = 500

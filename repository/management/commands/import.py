@@ -77,6 +77,7 @@ class Command(RepositoryCommand):
             help="Keep a field such as dc.description.notes for editors. May be repeated.",
         )
         add("--config", metavar="FILE", type=Path, help="The dspace.cfg of a DSpace source.")
+        add("--prune", action="store_true", help="Withdraw what this source has since deleted.")
         add("--dry-run", action="store_true", help="Count and check, and change nothing.")
         add("--json", action="store_true", help="Print the report as one JSON object.")
 
@@ -89,6 +90,7 @@ class Command(RepositoryCommand):
             hide=given["hide"],
             config=given["config"] and dspace_config.load(given["config"], encoding),
             encoding=encoding,
+            prune=given["prune"],
             batch_size=BATCH_SIZE,
             **passed_on,
         )
@@ -125,6 +127,8 @@ class Command(RepositoryCommand):
             f"Items: {report.created} created, {report.updated} updated, "
             f"{report.unchanged} unchanged, {report.failed} failed."
         )
+        if options.prune:
+            self.stdout.write(f"Items withdrawn as no longer in the source: {report.withdrawn}.")
         if options.dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")
         if report.next_steps:

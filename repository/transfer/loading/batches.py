@@ -18,9 +18,11 @@ from repository.transfer.loading import (
     ids,
     known_items,
     new_items,
+    submissions,
     validation,
 )
 from repository.transfer.loading.matching import Entry, Namesakes
+from repository.transfer.loading.pruning import Pruner
 from repository.transfer.origins import PRUNED, Match, Name, name_for
 from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord
@@ -52,6 +54,7 @@ class Batches:
         self.met: dict[int, int] = {}
         self.repeats: Counter[str] = Counter()
         self.namesakes = Namesakes(run)
+        self.pruner = Pruner(run)
 
     def add(self, record: ItemRecord, digest: str) -> None:
         run, files = self.run, record.files or []
@@ -86,6 +89,14 @@ class Batches:
         self._commit(new)
         for start in range(0, len(changed), UPDATES_PER_TRANSACTION):
             self._commit(changed[start : start + UPDATES_PER_TRANSACTION])
+
+    def finish(self) -> None:
+        """Write the last batch, and do what must wait until the whole source is known."""
+        self.flush()
+        self.namesakes.report()
+        if not self.run.options.dry_run:
+            submissions.withdraw_ended(self.run, self.pruner.held - self.pruner.renamed)
+        self.pruner.finish()
 
     def _distinct(self, record: ItemRecord, digest: str) -> Name | None:
         """A name that no earlier record of this run had. None for a mere copy of one."""
@@ -143,6 +154,9 @@ class Batches:
 
     def _sorted(self, matched: Iterable[tuple[Entry, Match | None]]) -> _Sorted:
         pairs = [(e, self._local(e.record) if e.record.identity.local else m) for e, m in matched]
+        for entry, match in pairs:
+            if match and not entry.record.identity.local:
+                self.pruner.note(entry, match)
         changed = [(e, match) for e, match in pairs if match and not e.is_unchanged(match)]
         return [entry for entry, match in pairs if not match], changed
 

@@ -16,7 +16,7 @@ from repository.models import ElementText, Item
 from repository.models.transfer import Origin
 from repository.text import caseless
 from repository.transfer import fingerprints
-from repository.transfer.origins import Match, Name
+from repository.transfer.origins import PRUNED, Match, Name
 from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
@@ -35,9 +35,10 @@ class Entry(NamedTuple):
     digest: str
 
     def is_unchanged(self, match: Match | None) -> bool:
-        return match is not None and fingerprints.is_unchanged(
-            self.record, self.digest, match.digest
-        )
+        """Tell whether the item is as this record left it, so that there is nothing to write."""
+        if match is None or match.status == PRUNED:
+            return False
+        return fingerprints.is_unchanged(self.record, self.digest, match.digest)
 
 
 class Namesakes:
@@ -114,7 +115,7 @@ class Namesakes:
             self.updates += bool(match)
             self.additions += not match and entry.name.keys != keys
         elif not match and entry.name.keys != keys:
-            message = "A quite different item has the same id or identifier. Both are kept."
+            message = "A different item has the same id or identifier. Both are kept."
             self.run.warn(entry.record.place, message)
         return entry, match
 
@@ -131,33 +132,58 @@ class Namesakes:
         likeness = _Likeness.between(record, match.pk)
         if is_positional:
             return likeness.has_its_title and likeness.shared * 2 >= likeness.values
-        if likeness.has_its_title:
-            return True
-        is_foreign = likeness.values >= TELLING_VALUES and likeness.shared * 2 < likeness.values
-        if is_foreign and not self.is_familiar:
+        if not (self.is_familiar or self._resembles(record, match, likeness)):
             return False
-        message = f"It matches an item with another title: {likeness.title!r}."
-        self.run.warn(record.place, message)
+        if likeness.is_retitled:
+            self.run.warn(
+                record.place, f"It matches an item with another title: {likeness.title!r}."
+            )
         return True
+
+    def _resembles(self, record: ItemRecord, match: Match, likeness: "_Likeness") -> bool:
+        is_foreign = likeness.values >= TELLING_VALUES and likeness.shared * 2 < likeness.values
+        if not match.source or self.run.origins.has_its_name(match.source):
+            return likeness.has_its_title or not is_foreign
+        # Another source brought the item, so a similar title alone is not enough.
+        if not likeness.is_retitled:
+            return not likeness.shared or likeness.contradicted <= likeness.shared
+        has_id = not record.identity.key.startswith(scalars.IDENTIFIER)
+        is_correction = has_id and not likeness.contradicted and not is_foreign
+        return is_correction or likeness.shared - likeness.has_its_title > likeness.contradicted + 1
 
 
 class _Likeness(NamedTuple):
-    #: This is the item's title. A record that has none contradicts no title.
+    """How a record compares with an item. Identifiers are left out."""
+
+    #: The item's title.
     title: str
+    #: Whether the record has that title or a similar one. Having none contradicts no title.
     has_its_title: bool
-    #: These count the record's values other than identifiers, and those that the item has too.
+    #: Whether the record has only other titles, similar or not.
+    is_retitled: bool
+    #: How many values the record has, and how many of them the item has too.
     values: int
     shared: int
+    #: How many of the others, titles aside, are of elements for which the item has other values.
+    contradicted: int
 
     @classmethod
     def between(cls, record: ItemRecord, item_id: int) -> "_Likeness":
         title = Item.objects.values_list("title", flat=True).get(pk=item_id)
-        held = set(ElementText.objects.filter(item=item_id).values_list("text", flat=True))
-        values = [v for v in record.values if v.field.element.lower() != "identifier"]
-        titles = [v.text for v in values if v.field.element.lower() == "title"]
+        rows = list(ElementText.objects.filter(item=item_id).values_list("element__name", "text"))
+        held, elements = {text for _, text in rows}, {name.lower() for name, _ in rows} - {"title"}
+        values = [(value.field.element.lower(), value.text) for value in record.values]
+        values = [(element, text) for element, text in values if element != "identifier"]
+        titles = [text for element, text in values if element == "title"] if title else []
         alike = {each for each in titles if _are_alike(each, title)}
-        shared = sum(value.text in held or value.text in alike for value in values)
-        return cls(title, bool(alike) or not (title and titles), len(values), shared)
+        return cls(
+            title=title,
+            has_its_title=bool(alike) or not titles,
+            is_retitled=bool(titles) and held.isdisjoint(titles),
+            values=len(values),
+            shared=sum(text in held or text in alike for _, text in values),
+            contradicted=sum(name in elements and text not in held for name, text in values),
+        )
 
 
 def _are_alike(first: str, second: str) -> bool:

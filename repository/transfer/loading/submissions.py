@@ -1,5 +1,7 @@
 """Putting imported items before the reviewers that they were waiting for."""
 
+from collections.abc import Set
+
 from repository.access.members import member_ids, with_subgroups
 from repository.models import Item, ReviewStep, Status
 from repository.models.transfer import Origin
@@ -24,6 +26,20 @@ def submit(record: Submission, run: Run) -> None:
     elif _is_news(run, item) and is_draft:
         with editing_unchecked(run.actor, item) as edit:
             lifecycle.await_approval(edit)
+
+
+def withdraw_ended(run: Run, item_ids: Set[int]) -> None:
+    """Take out of review those of these items whose records changed and came with no submission."""
+    notes = Origin.objects.filter(institution=run.institution, key__startswith=_KEY)
+    for note in [each for each in notes if int(each.key.removeprefix(_KEY)) in item_ids]:
+        item = Item.objects.get(pk=note.key.removeprefix(_KEY))
+        if note.digest != _record_mark(item):
+            with run.attempt():
+                note.delete()
+                item.refresh_from_db()
+                if item.status == Status.MODERATING:
+                    with editing_unchecked(run.actor, item) as edit:
+                        lifecycle.withdraw_submission(edit)
 
 
 def _is_news(run: Run, item: Item) -> bool:

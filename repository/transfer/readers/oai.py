@@ -14,6 +14,7 @@ from repository.transfer.readers.dspace.mets import dim_value
 from repository.transfer.records import (
     CollectionRecord,
     Deletion,
+    Expected,
     Field,
     Found,
     Identity,
@@ -76,6 +77,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
                 yield Notice(place=source.name, message=message)
                 if source.is_chosen:
                     yield NextStep(message="Save the harvest's other pages, and import them too.")
+                    yield Expected(items=position + 1)  # So `--prune` knows that it is a part.
     yield from harvest.deletions
     yield Found(kind="items", count=position)
     yield from harvest.catalogue.account()

@@ -5,11 +5,12 @@ dialect could not see is in the model too, so losing it fails the comparison.
 """
 
 import json
+from copy import deepcopy
 from dataclasses import replace
 from itertools import count
+from uuid import uuid4
 
 from django.core.files.uploadedfile import SimpleUploadedFile
-from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
@@ -17,15 +18,19 @@ from hypothesis.stateful import (
     invariant,
     precondition,
     rule,
-    run_state_machine_as_test,
 )
 from lxml import etree
 
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import ElementText, Item, Schema
 from repository.services.metadata import hidden_fields
+from repository.transfer import loader
+from repository.transfer.records import Identity
+from repository.transfer.sources import Options
 from tests.dialects.across.client import Dialects
 from tests.dialects.across.model import OMEKA_IDS, REPEATABLE, Model, Value
+from tests.dialects.across.runs import run_histories
+from tests.imports import titled
 
 #: Where each element's nodes are, under the built-in schema and under a site's own.
 CORE_PATHS = {element: f"dc/{element}" for element in OMEKA_IDS}
@@ -50,6 +55,8 @@ class Histories(RuleBasedStateMachine):
         self.api, self.collection = api, collection
         self.model, self.serial = Model(), count(1)
         self.file_ids = {}
+        #: What its source says, if the item was imported.
+        self.record = None
 
     def fresh(self, oddity=""):
         return f"Value {next(self.serial)}{oddity}"
@@ -59,7 +66,9 @@ class Histories(RuleBasedStateMachine):
         return f"scan {number}.txt", b"x" * number
 
     @initialize(
-        origin=st.sampled_from(["omeka", "dspace", "equella"]), oddity=oddities, hide=st.booleans()
+        origin=st.sampled_from(["omeka", "dspace", "equella", "import"]),
+        oddity=oddities,
+        hide=st.booleans(),
     )
     def create(self, origin, oddity, hide):
         self.set_hidden(False)
@@ -72,6 +81,10 @@ class Histories(RuleBasedStateMachine):
         elif origin == "dspace":
             path = f"collections/{self.collection.dspace_id}/items"
             self.api.dspace("POST", path, {"metadata": [{"element": "title", "value": title}]})
+        elif origin == "import":
+            home = Identity(uuid=self.collection.uuid)
+            self.record = titled(title, Identity(uuid=str(uuid4())), collections=[home])
+            self.load()
         else:
             root = etree.fromstring("<xml><!-- kept --><item><name/><about/></item></xml>")
             root.find("item/name").text = title
@@ -91,6 +104,21 @@ class Histories(RuleBasedStateMachine):
         self.dspace_appends("subject", "other", "de", "")
         self.dspace_notes_provenance()
         self.dspace_uploads("LICENSE")
+
+    # By importing its record again, which must undo nothing that was done here.
+
+    def load(self):
+        actor = self.api.account.actor
+        report = loader.load(actor, [deepcopy(self.record)], Options(institution=actor.institution))
+        assert report.errors == []
+        return report
+
+    @precondition(lambda self: self.record)
+    @rule(is_changed=st.booleans())
+    def the_source_comes_again(self, is_changed):
+        if is_changed:
+            self.record.featured = not self.record.featured
+        assert self.load().updated == is_changed
 
     # In the admin.
 
@@ -385,7 +413,4 @@ def test_any_history_of_edits_leaves_all_four_dialects_in_agreement(make, instit
         definition={"xml": {"item": nodes}},
     )
     api, collection = Dialects(make.account("super")), make.collection(schema_id=schema.pk)
-    run_state_machine_as_test(
-        lambda: Histories(api, collection),
-        settings=settings(max_examples=8, stateful_step_count=12),
-    )
+    run_histories(lambda: Histories(api, collection), max_examples=8, stateful_step_count=12)

@@ -311,3 +311,13 @@ def test_a_response_that_is_cut_short_keeps_its_whole_records(bring, saved):
 def test_a_response_that_cannot_be_used_says_why(bring, saved, content, message):
     with pytest.raises(Unreadable, match=message):
         bring(saved("page.xml", content))
+
+
+def test_the_first_page_of_a_harvest_prunes_nothing(bring, saved):
+    records = [record(f"oai:old:{number}", f"No. {number}") for number in range(3)]
+    bring(saved("harvest.xml", response(f"<ListRecords>{''.join(records)}</ListRecords>")))
+    page = f"<ListRecords>{''.join(records[:2])}<resumptionToken>2</resumptionToken></ListRecords>"
+
+    report = bring(saved("harvest.xml", response(page)), prune=True)
+
+    assert report.errors == ["Nothing was pruned, because not all of the source's items were read."]

@@ -41,7 +41,7 @@ def test_a_refused_record_gives_status_1_and_one_json_object(saved, capsys):
         "left": {"refused: see the errors": 1},
     }
     assert report.pop("next_steps") == report.pop("warnings") == []
-    assert report == {"created": 1, "updated": 0, "unchanged": 0, "failed": 1}
+    assert report == {"created": 1, "updated": 0, "unchanged": 0, "failed": 1, "withdrawn": 0}
 
 
 @pytest.mark.parametrize(

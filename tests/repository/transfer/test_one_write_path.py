@@ -104,6 +104,16 @@ def test_a_submission_that_was_taken_back_here_is_not_made_again(load, reviewers
     assert Item.objects.get().status == "draft"
 
 
+def test_a_submission_that_the_source_sends_back_leaves_review(load, reviewers):
+    load(thesis("A"), Submission(item=THESIS))
+    load(thesis("A", featured=True), Submission(item=THESIS))
+    assert waiting_for(reviewers) == ["A"]
+
+    load(thesis("A", featured=False))
+
+    assert (Item.objects.get().status, waiting_for(reviewers)) == ("draft", [])
+
+
 def test_one_changed_column_leaves_the_others(load, reviewers, operator):
     columns = {"moderating": False, "moderators": [], "collaborators": [], "rating": None}
     load(thesis("A", columns=columns))

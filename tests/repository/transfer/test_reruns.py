@@ -197,6 +197,41 @@ def test_rows_without_ids_keep_their_items_when_they_move(bring, saved):
     assert titles() == ["Tides", "Dues", "Dues", "Buoys", "Lights", "Dues"]
 
 
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Identifier,Title", "Black wool riding jacket", "Cream wool riding jacket"),
+        ("Item Id,Title,Description", "Black wool jacket,Lined", "Cream wool jacket,Unlined"),
+        ("Item Id,Title,Creator,Date", "Untitled,Lind,1921", "Untitled,Reed,1950"),
+    ],
+)
+def test_a_look_alike_from_another_sheet_is_an_item_of_its_own(bring, saved, header, first, second):
+    sheets = [saved(f"{n}.csv", f"{header}\n7,{row}") for n, row in enumerate((first, second))]
+    bring(sheets[0])
+
+    assert any("Both are kept" in line for line in bring(sheets[1]).warnings)
+    assert titles() == [first.partition(",")[0], second.partition(",")[0]]
+    assert [counts(bring(sheet)) for sheet in sheets] == [(0, 0, 1, 0)] * 2
+
+
+@pytest.mark.parametrize(
+    "correction",
+    [
+        "Item Id,Title\n7,Tide tables",
+        "Item Id,Subject\n7,Sea",
+        "Item Id,Title,Date\n7,Tide tabels,1902",
+        "Item Id,Title,Creator,Date\n7,High water,Survey Office,1901",
+    ],
+)
+def test_a_sheet_of_corrections_updates_the_item(bring, saved, correction):
+    bring(saved("a.csv", "Item Id,Title,Creator,Date\n7,Tide tabels,Survey Office,1901"))
+
+    report = bring(saved("fixes.csv", correction))
+
+    assert counts(report) == (0, 1, 0, 0)
+    assert any("'Tide tabels'" in line for line in report.warnings) == (titles() != ["Tide tabels"])
+
+
 def test_an_item_whose_collection_cell_is_emptied_leaves_it(bring, saved):
     for name in ("Roads", ""):
         bring(saved("tolls.csv", f"Item Id,Title,collection\n1,Toll house,{name}\n"))
