@@ -34,7 +34,10 @@ class EntityList(EntityView):
         context = self.context
         requested = [ALIASES.get(each, each) for each in request.query_params.getlist("privilege")]
         wanted = list(dict.fromkeys(filter(None, requested))) or [self.service.privilege("LIST")]
-        listed = self.service.visible_to(self.actor, *wanted).filter(system=False)
+        listed = self.service.visible_to(self.actor, *wanted)
+        if not self.actor.unrestricted:
+            # Scripts that copy a whole institution use `admin_token`, and need these too.
+            listed = listed.filter(system=False)
         found = list(self.entity_type.filter_queryset(listed, context))
         pattern = request.query_params.get("q", "")
         rows = [

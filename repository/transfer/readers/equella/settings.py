@@ -127,7 +127,7 @@ class Settings:
             )
         if ways := self._other_ways_to_sign_in():
             messages.append(
-                f"People signed in through {', '.join(ways)}, which they cannot here. "
+                f"People signed in through {' or '.join(ways)}, which they cannot do here. "
                 "Make accounts under their old user ids, and put them in their groups."
             )
         return (NextStep(message=each) for each in messages)

@@ -124,13 +124,15 @@ def test_a_zone_that_was_set_here_stays(tmp_path, bring):
     assert report.ledger["settings"]["left"] == {"it was set differently here": 1}
 
 
-def test_system_entities_answer_but_are_not_listed(export, bring, api):
+def test_system_entities_answer_but_are_not_listed(export, bring, api, settings):
+    settings.DRAGOMAN_ADMIN_PASSWORD = "ebb"
     export.collection("scrapbook", 22, systemType=True)
     export.entity("schema", "scraps", 11, systemType=True)
     bring(export)
     for kind, uuid in (("collection", "scrapbook"), ("schema", "scraps")):
         assert uuid not in [each["uuid"] for each in api.read(f"api/{kind}")["results"]]
         assert api.read(f"api/{kind}/{uuid}")["uuid"] == uuid
+        assert Equella("admin_token=ebb").read(f"api/{kind}")["results"][-1]["uuid"] == uuid
 
 
 @pytest.mark.parametrize("assignee", ["", "u-clerk"])
