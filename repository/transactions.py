@@ -23,7 +23,7 @@ COMMAND_WAIT_SECONDS = 30
 #: A request that has waited this long is dropped if its client has gone. It is not dropped
 #: sooner, since a client that closes only its sending side looks the same as one that has gone.
 DROP_AFTER_SECONDS = 0.25
-#: How long `write_each` keeps the lock at a time, and how long it then leaves it to others.
+#: `write_each` keeps the lock this long at a time, and then pauses for other writers.
 TURN_SECONDS = 0.5
 ROWS_PER_TURN = 500
 PAUSE_SECONDS = 0.06

@@ -18,7 +18,7 @@ from repository.models import AccessClass, FileGate, Item, RuleCondition
 from repository.mounts import mount_table
 from repository.snapshots import snapshot
 
-#: Gives an item's values, which are read only if a rule depends on them.
+#: This returns an item's values, which are read only if a rule depends on them.
 Texts = Callable[[], Sequence[Text]]
 
 _NAMING = {
@@ -37,7 +37,7 @@ def classify(item: Item, texts: Texts, saver: Actor | None = None) -> None:
 
 
 def classify_all(items: Sequence[tuple[Item, Texts]], saver: Actor | None = None) -> None:
-    """As `classify`, for some items of one institution.
+    """Set the access classes of several items of one institution, as `classify` does.
 
     Each new class outdates the snapshot of them all, so that is read only once.
     """

@@ -175,7 +175,7 @@ class Policy:
         )
 
     def passes_gate(self, file: FileLike) -> bool:
-        """Judge the rules of a file that belongs to no item, and so has no owner."""
+        """Apply the rules of a file that belongs to no item, and so has no owner."""
         return file.gate_id is None or self._gate_opens(file.gate_id, owns=False)
 
     def explain_download(self, item: ItemLike, file: FileLike) -> Decision:

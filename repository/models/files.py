@@ -58,7 +58,7 @@ class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
         )
 
     def downloadable_by(self, actor: "Actor") -> Self:
-        """Judge each file by its own rules. A copy of a file also needs `derived_files`."""
+        """Keep the files that `actor` may download. A copy of a file also needs `derived_files`."""
         return self.filter(actor.policy.downloads())
 
 

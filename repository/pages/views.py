@@ -1,4 +1,4 @@
-"""Home, search, and the pages of communities, collections and items.
+"""Serves the home page, search, and the pages of communities, collections and items.
 
 The `*_page` functions check no rights. Dialects call them to answer their originals' public URLs.
 """

@@ -1,4 +1,4 @@
-"""Boolean trees over any kind of test, shared by the query languages.
+"""Builds boolean trees over any kind of test, for all the query languages.
 
 Trees are built in a normal form: negation stands only before tests, and no group holds another
 of its own kind. That, and the limits here, keep their SQL within what SQLite will parse.

@@ -226,7 +226,7 @@ class EntityService(BaseEntityService[E]):
     def delete(self, actor: Actor, uuid: str) -> None:
         with self.for_update(actor, uuid, "DELETE", locks.AS_HOLDER) as entity:
             self.deleting(actor, entity)
-            rules.forget(entity.institution_id, entity)
+            rules.delete_unchecked(entity.institution_id, entity)
             try:
                 entity.delete()
             except RestrictedError as error:
@@ -244,7 +244,7 @@ class EntityService(BaseEntityService[E]):
         self.check(actor, entity, before)
         entity.save()
         if changes.security is not None:
-            rules.store_on(entity.institution_id, entity, changes.security)
+            rules.store_on_unchecked(entity.institution_id, entity, changes.security)
         self.saved(actor, entity, before)
         return entity
 

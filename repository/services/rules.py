@@ -1,11 +1,11 @@
-"""Reading and replacing lists of rules."""
+"""Reads and replaces lists of access rules."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
 
-from repository import snapshots, validators
+from repository import moved, snapshots, validators
 from repository.access import privileges as p
 from repository.access import scripts, who
 from repository.access.actors import Actor
@@ -21,10 +21,10 @@ from repository.services import locks
 from repository.text import storable
 from repository.transactions import writing
 
-#: In one list. Every worker ranks them anew for each caller.
-MOST_RULES = 5_000
-#: Room for over 2,000 uuids.
-LONGEST_EXPRESSION = 100_000
+#: One list may have this many rules. Every worker ranks them again for each caller.
+MAX_RULES = 5_000
+#: This leaves room for over 2,000 uuids.
+MAX_EXPRESSION_LENGTH = 100_000
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def of_collection(collection: Collection) -> Security:
 def set_wide(actor: Actor, kind: str, security: Security) -> None:
     """Replace the rules on every entity of a kind, or with a blank kind on the institution."""
     actor.policy.require_on(p.EDIT_SECURITY_TREE)
-    store(actor.institution.pk, Scope(kind), security)
+    store_unchecked(actor.institution.pk, Scope(kind), security)
 
 
 @writing()
@@ -89,7 +89,7 @@ def set_on_collection(actor: Actor, collection_id: int, security: Security) -> N
     collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
     actor.policy.require_on(p.EDIT_COLLECTION, collection)
     locks.check(actor, collection)
-    store_on(actor.institution.pk, collection, security)
+    store_on_unchecked(actor.institution.pk, collection, security)
 
 
 @writing()
@@ -99,19 +99,21 @@ def clear_wide(actor: Actor) -> int:
     return Rule.objects.filter(institution=actor.institution, target="").delete()[0]
 
 
-def store_on(
+def store_on_unchecked(
     institution_id: int, entity: Securable, security: Security, *, trusted: bool = False
 ) -> None:
     """Replace an entity's rules, within a write that is already allowed.
 
     An import is `trusted`: what it brings is kept even if it cannot be read, and fails closed.
     """
-    store(institution_id, Scope(entity.kind, entity.uuid), security, trusted=trusted)
+    store_unchecked(institution_id, Scope(entity.kind, entity.uuid), security, trusted=trusted)
     if isinstance(entity, Collection):
         _store_conditionals(entity, security.conditionals, trusted)
 
 
-def store(institution_id: int, scope: Scope, security: Security, *, trusted: bool = False) -> None:
+def store_unchecked(
+    institution_id: int, scope: Scope, security: Security, *, trusted: bool = False
+) -> None:
     if unknown := set(security.statuses) - ITEM_STATUSES:
         raise Invalid(f"'{min(unknown)}' is not a status.")
     _store_list(institution_id, scope, security.rules, trusted)
@@ -120,7 +122,7 @@ def store(institution_id: int, scope: Scope, security: Security, *, trusted: boo
         _store_list(institution_id, scope._replace(status=status), entries, trusted)
 
 
-def forget(institution_id: int, entity: Securable) -> None:
+def delete_unchecked(institution_id: int, entity: Securable) -> None:
     """Remove the rules of an entity that is being deleted."""
     own = Rule.objects.filter(institution_id=institution_id, kind=entity.kind, target=entity.uuid)
     own.delete()
@@ -130,8 +132,8 @@ def checked(
     scope: Scope, entries: Sequence[Entry], stored: Sequence[Entry] = (), *, named: bool = True
 ) -> list[Entry]:
     """Validate the entries, and return them as they are to be stored. Unchanged ones pass."""
-    if len(entries) > max(MOST_RULES, len(stored)):
-        raise Invalid(f"A list may have at most {MOST_RULES:,} rules.")
+    if len(entries) > max(MAX_RULES, len(stored)):
+        raise Invalid(f"A list may have at most {MAX_RULES:,} rules.")
     kept = {entry._replace(archive_only=False): entry for entry in stored}
     picks_items = bool(scope.status or scope.condition_id)
     allowed = p.settable(scope.kind, single=bool(scope.target), items_only=picks_items)
@@ -152,13 +154,13 @@ def checked(
 
 def check_expression(expression: str) -> None:
     """Raise Invalid unless a write may store this `who`."""
-    if len(expression) > LONGEST_EXPRESSION:
-        raise Invalid(f"An expression may have at most {LONGEST_EXPRESSION:,} characters.")
+    if len(expression) > MAX_EXPRESSION_LENGTH:
+        raise Invalid(f"An expression may have at most {MAX_EXPRESSION_LENGTH:,} characters.")
     who.parse(expression)
 
 
 def reclassify(items: QuerySet[Item]) -> None:
-    """Work out the access classes of these items again. Nothing else about them changes."""
+    """Recompute the access classes of these items. Nothing else about them changes."""
     for batch in batches(items):
         texts = text_records.of_items(batch, with_hidden=True)
         moves: dict[int, list[int]] = {}
@@ -167,8 +169,8 @@ def reclassify(items: QuerySet[Item]) -> None:
         for item, class_id in before.items():
             if item.access_class_id != class_id:
                 moves.setdefault(item.access_class_id, []).append(item.pk)
-        for class_id, moved in moves.items():
-            Item.objects.filter(pk__in=moved).update(access_class_id=class_id)
+        for class_id, item_ids in moves.items():
+            Item.objects.filter(pk__in=item_ids).update(access_class_id=class_id)
 
 
 def _store_list(
@@ -210,3 +212,6 @@ def _store_conditionals(
         _store_list(collection.institution_id, scope, wanted.entries, trusted, named=is_script)
     if not same_tests:
         reclassify(collection.items.all())
+
+
+moved.forward(__name__)

@@ -19,7 +19,7 @@ from repository.storage.stores import store
 from repository.transactions import writing
 
 GRACE = timedelta(days=1)
-#: Bytes are deleted under the write lock, so only a few at a time.
+#: Bytes are deleted under the write lock, so only a few are deleted at a time.
 BATCH = 20
 
 

@@ -1,4 +1,4 @@
-"""Fetching the files that a source names by URL, when the operator asks for that."""
+"""Fetches the files that a source names by URL, when the operator asks for that."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""Telling which parts of a record have changed at its source since an earlier run.
+"""Finds which parts of a record have changed at its source since an earlier run.
 
 A later run writes only those parts, so whatever else was changed here meanwhile stays.
 
@@ -22,9 +22,9 @@ from repository.transfer.parsing import scalars
 from repository.transfer.records import FileRecord, ItemRecord, Record
 from repository.transfer.released_fields import released_fields
 
-#: The parts that release 1.0.0 gave an empty hash.
+#: Release 1.0.0 gave these parts an empty hash.
 _BLANK = frozenset(("None", "null", "''", "[]", "{}", "False"))
-#: The parts of an item's digest that are derived from its files.
+#: These parts of an item's digest are derived from its files.
 _FILE_SUMMARIES = ("file_list", "file_readers")
 _SCALARS = frozenset((str, int, bool, type(None)))
 
@@ -130,7 +130,7 @@ def mark(text: str, size: int = 8) -> str:
 class _Shape(NamedTuple):
     """The fields of one class that count towards a digest."""
 
-    #: Every field's default, sorted by name. A field without one has `dataclasses.MISSING`.
+    #: This holds each field's default, sorted by name, or `dataclasses.MISSING` if it has none.
     defaults: dict[str, object]
     released: list[str]
     added: list[str]
@@ -191,7 +191,7 @@ def _marks(stored: str, record: Record) -> dict[str, str]:
 
 
 def _part(name: str, value: object) -> str:
-    """Values are the bulk of a record, so they are written as JSON, which is much quicker."""
+    """Serialise one part. Values are the bulk of a record, so they use JSON, which is quicker."""
     if name in ("values", "covers"):
         try:
             return orjson.dumps(value, default=_as_array).decode()

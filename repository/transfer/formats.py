@@ -50,7 +50,7 @@ class UnknownFormat(Unreadable):
     pass
 
 
-#: The first that recognises a source reads it. Loose formats, such as CSV, come last.
+#: The first reader that recognises a source reads it. Loose formats, such as CSV, come last.
 READERS: list[Reader] = [
     omeka_api,
     omeka_database,

@@ -1,4 +1,4 @@
-"""Which object here a source's identity stands for."""
+"""Matches a source's identities to the objects that were imported for them."""
 
 import hashlib
 import secrets
@@ -20,7 +20,7 @@ from repository.transfer.records import Identity, Record
 
 S = TypeVar("S", Item, Collection, Community, User, Group)
 
-#: Stands in place of the status of an item that its source has deleted.
+#: This replaces the status of an item that its source has deleted.
 PRUNED = "pruned"
 
 _KEYS_PER_QUERY = 5000
@@ -36,13 +36,13 @@ class Name(NamedTuple):
 
 class Match(NamedTuple):
     pk: int
-    #: Of the record as it was last loaded. Blank for a placeholder.
+    #: This is the digest of the record as it was last loaded. It is blank for a placeholder.
     digest: str = ""
-    #: The status that the source then gave.
+    #: This is the status that the source gave then.
     status: str = ""
     #: Changes to the item after this were made here.
     loaded: datetime | None = None
-    #: The tag that an item shares with the others from its source. See `loading.pruning`.
+    #: An item shares this tag with the others from its source. See `loading.pruning`.
     source: str = ""
 
 
@@ -78,7 +78,7 @@ class Origins:
     def __init__(self, institution: Institution, source_name: str = "") -> None:
         self.institution = institution
         self._named = fingerprints.mark(storable(source_name), size=4)
-        #: The tag for the items that this run creates.
+        #: The items that this run creates get this tag.
         self.source = self._named + secrets.token_hex(4)
 
     def has_its_name(self, tag: str) -> bool:
@@ -86,7 +86,7 @@ class Origins:
         return tag.startswith(self._named)
 
     def match(self, model: type[Model], names: Sequence[Name]) -> list[Match | None]:
-        """For each name, the object that was imported under it."""
+        """Return, for each name, the object that was imported under it."""
         keys = [key for name in names for key in name.keys]
         known: defaultdict[str, dict[str, Match]] = defaultdict(dict)
         columns = ("key", "site", subject(model), *Match._fields[1:])
@@ -158,7 +158,7 @@ class Origins:
 
 
 def _decisive_key(model: type[Model], name: Name) -> str:
-    """How the key begins that outweighs a number.
+    """Return the prefix of the key that takes precedence over a legacy id.
 
     Every DSpace has an item 1 and an e-person 1. One that came with another handle or uuid,
     or with another email from a source that names no site, is not this one.
@@ -169,7 +169,7 @@ def _decisive_key(model: type[Model], name: Name) -> str:
 
 
 def _at_site(matches: dict[str, Match], site: str) -> Match | None:
-    """A source that does not say which site it is from may be from any one."""
+    """Return the match from this site. A source that names no site may be from any of them."""
     if site in matches:
         return matches[site]
     if not site:

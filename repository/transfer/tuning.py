@@ -1,4 +1,4 @@
-"""Setting the process and the database up for a large import, and tidying up after one."""
+"""Tunes the process and the database for a large import, and cleans up after one."""
 
 import gc
 import time

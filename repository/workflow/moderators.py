@@ -21,7 +21,7 @@ class Moderators:
     users: frozenset[str]
     #: This is true if there may be other moderators, through a role or a built-in group.
     open_ended: bool
-    #: Whether the task names a group that is not here.
+    #: This is true if the task names a group that does not exist here.
     has_unknown_groups: bool = False
 
     @classmethod

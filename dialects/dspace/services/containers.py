@@ -180,7 +180,7 @@ def create_reviewers(call: WriteRequest, data: Data) -> Created:
 def create_template(call: WriteRequest, data: Data) -> Created:
     """Make an empty template item, unless there is one."""
     with _for_update(Collections, call) as collection:
-        return Created.of(Items, templates.ensure(call.actor, collection).dspace_id)
+        return Created.of(Items, templates.ensure_unchecked(call.actor, collection).dspace_id)
 
 
 def remove_template(call: WriteRequest, data: Data) -> None:

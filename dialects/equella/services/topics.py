@@ -98,7 +98,7 @@ def delete(actor: Actor, uuid: str) -> None:
     topic = require(actor, uuid, EDIT)
     for level in _levels(topic):
         for each in level:
-            rules.forget(each.institution_id, each)
+            rules.delete_unchecked(each.institution_id, each)
     close_gap(_below(actor, topic.parent), topic.position)
     topic.delete()
 

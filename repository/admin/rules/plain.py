@@ -68,7 +68,7 @@ def _allowed(entry: Entry) -> list[str]:
 
 
 def _swapped(entries: Sequence[Entry], old: list[Entry], new: list[Entry]) -> list[Entry]:
-    """New rules take the place of the old ones, or else go first, where they decide."""
+    """Put the new rules in place of the old ones, or else first, where they take precedence."""
     at = min(map(entries.index, old), default=0)
     rest = list(entries)
     for rule in old:

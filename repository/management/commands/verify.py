@@ -10,7 +10,7 @@ from repository.models import Institution
 from repository.operations.verification import Findings, verify
 from repository.transfer.bags.files import copies_in
 
-#: How many file records without bytes are named without `--json` or `--strict`.
+#: Only this many files without bytes are named without `--json` or `--strict`.
 SHOWN_WITHOUT_BYTES = 20
 
 

@@ -74,7 +74,7 @@ class CollectionEntities(BaseEntityService[Collection]):
     ) -> Collection:
         with self.for_update(actor, uuid, claim=claim) as collection:
             self.check_names(changes.names, self.labels_of([collection])[0][0])
-            collections.apply(collection, _translated(actor, changes))
+            collections.apply_unchecked(collection, _translated(actor, changes))
         return collection
 
     def delete(self, actor: Actor, uuid: str) -> None:

@@ -83,7 +83,7 @@ def create(
     collection.after_archive = has_archive(institution.pk)
     _require_short_titles(collection, changes)
     numbers.assign(institution, [collection])
-    apply(collection, changes)
+    apply_unchecked(collection, changes)
     if community_id is not None:
         collection.communities.add(community_id)
     return collection
@@ -103,7 +103,7 @@ def update(
 def update_unchecked(collection: Collection, changes: CollectionChanges) -> None:
     """Change a collection that was loaded, and its right and lock checked, in this transaction."""
     _require_short_titles(collection, changes)
-    apply(collection, changes)
+    apply_unchecked(collection, changes)
 
 
 @contextmanager
@@ -121,7 +121,7 @@ def for_update(
         yield collection
 
 
-def apply(collection: Collection, changes: CollectionChanges) -> None:
+def apply_unchecked(collection: Collection, changes: CollectionChanges) -> None:
     """Change and save a collection that has its ids, without checking the length of titles."""
     institution_id = collection.institution_id
     _check_references(institution_id, changes)
@@ -134,13 +134,15 @@ def apply(collection: Collection, changes: CollectionChanges) -> None:
 
     _save_with_texts(collection, changes)
     if changes.security is not None:
-        rules.store_on(institution_id, collection, changes.security)
+        rules.store_on_unchecked(institution_id, collection, changes.security)
     if not is_new and collection.schema_id != former_schema_id:
         schemas.remap_items_unchecked(collection, former_schema_id)
     if not is_new and collection.workflow_id != former_workflow_id:
-        (moderation.restart_all_unchecked if collection.workflow_id else moderation.end_in)(
-            collection
-        )
+        (
+            moderation.restart_all_unchecked
+            if collection.workflow_id
+            else moderation.end_all_unchecked
+        )(collection)
 
 
 def _require_short_titles(collection: Collection, changes: CollectionChanges) -> None:
@@ -168,7 +170,7 @@ def _save_with_texts(collection: Collection, changes: CollectionChanges) -> None
     collection.name_key, collection.modified = sort_key(collection.name), timezone.now()
     collection.save()
     if after != before:
-        texts.replace(collection, after)
+        texts.replace_unchecked(collection, after)
 
 
 def delete(actor: Actor, collection_id: int, claim: locks.Claim = locks.NO_CLAIM) -> None:
@@ -191,7 +193,7 @@ def _destroy_now(actor: Actor, collection: Collection) -> None:
     Item.objects.filter(collection=collection, status=Status.TEMPLATE).delete()
     for item_id in list(collection.items.values_list("id", flat=True)):
         detach_item_unchecked(actor, Item.objects.get(pk=item_id))
-    rules.forget(collection.institution_id, collection)
+    rules.delete_unchecked(collection.institution_id, collection)
     delete_groups_unchecked(collection)
     locks.release_unchecked(collection)
     if collection.logo:

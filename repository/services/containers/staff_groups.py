@@ -90,7 +90,7 @@ def replace_reviewers(
 
 
 def replace_reviewers_unchecked(collection: Collection, reviewers: Mapping[int, Group]) -> None:
-    """As `replace_reviewers`, within a write that is already allowed."""
+    """Replace a collection's review steps as `replace_reviewers` does, without checking rights."""
     if not set(reviewers) <= set(REVIEW_STEPS):
         raise Invalid("A workflow step is 1, 2 or 3.")
     collection.review_steps.all().delete()

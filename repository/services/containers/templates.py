@@ -10,7 +10,7 @@ from repository.services import numbers
 from repository.services.content.editing import Edit
 
 
-def ensure(actor: Actor, collection: Collection) -> Item:
+def ensure_unchecked(actor: Actor, collection: Collection) -> Item:
     """Return the collection's template, creating an empty one if it has none."""
     if collection.template is not None:
         return collection.template

@@ -78,5 +78,5 @@ def sync_review_steps_unchecked(collection: Collection) -> None:
         )
         moderation.advance_all_unchecked(workflow)
     changes = collections.CollectionChanges(workflow_id=workflow.pk if workflow else None)
-    collections.apply(collection, changes)
+    collections.apply_unchecked(collection, changes)
     moderation.delete_review_workflow_unchecked(collection)

@@ -60,7 +60,7 @@ def grant_licence(actor: Actor, item_id: int) -> None:
         if file is None:
             file = files.add(edit, files.NewFile(name=LICENCE_FILE, blob=blob, bundle=LICENSE))
         # An earlier licence file keeps its id and sequence number, by which it may be cited.
-        files.replace_bytes(file, blob)
+        files.replace_bytes_unchecked(file, blob)
         file.media_type = "text/plain"
         file.save(update_fields=["media_type"])
 

@@ -122,7 +122,7 @@ class Edit:
         if self._texts_changed:
             if not self.is_new:
                 item.texts.all().delete()
-            texts.insert([(item, self.texts)])
+            texts.insert_unchecked([(item, self.texts)])
         if self.tags is not None:
             tags.replace_unchecked(self.actor.institution, item, self.tags, is_new=self.is_new)
         classify(item, lambda: self.texts, self.actor)

@@ -92,11 +92,11 @@ def _apply(file: Bitstream, changes: FileChanges) -> None:
         file.gate_id = _gate(file.institution_id, changes.rules)
     if changes.texts is not None:
         values = changes.texts(text_records.of_files([file.pk])[file.pk])
-        texts.replace(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
+        texts.replace_unchecked(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
     file.modified = timezone.now()
     file.save()
     if changes.blob is not None:
-        replace_bytes(file, changes.blob)
+        replace_bytes_unchecked(file, changes.blob)
 
 
 def delete(actor: Actor, file_id: int) -> None:
@@ -120,7 +120,7 @@ def add(edit: Edit, new: NewFile) -> Bitstream:
         file.path = free_path(new.path or file.name, {row[0] for row in siblings})
     numbers.assign(institution, [file])
     file.save()
-    texts.insert([(file, texts.cleaned(new.texts, vocabulary_of(institution.pk)))])
+    texts.insert_unchecked([(file, texts.cleaned(new.texts, vocabulary_of(institution.pk)))])
     if file.is_content:
         _attach(file)
     search.files_changed([file])
@@ -150,7 +150,7 @@ def insert_unchecked(new: Sequence[Bitstream]) -> None:
     inserts.insert_instances(Bitstream, new)
 
 
-def replace_bytes(file: Bitstream, blob: Blob) -> None:
+def replace_bytes_unchecked(file: Bitstream, blob: Blob) -> None:
     """Give a file of an open item other bytes. Its numbers and links stay."""
     bulk_replace_bytes_unchecked({file: blob})
 

@@ -142,5 +142,5 @@ def _add(edit: Edit, incoming: Fileset, previous_files: Sequence[Bitstream]) -> 
     added = [file for file, _ in described]
     numbers.assign(institution, added)
     files.insert_unchecked(added)
-    texts.insert(described)
+    texts.insert_unchecked(described)
     search.files_changed(added)

@@ -70,7 +70,7 @@ def restart_all_unchecked(collection: Collection) -> None:
         lifecycle.reset(edit)
 
 
-def end_in(collection: Collection) -> None:
+def end_all_unchecked(collection: Collection) -> None:
     """End moderation, within the write that left a collection without a workflow.
 
     That approves nothing: what awaited approval is a draft again, and what was live stays so.
@@ -98,7 +98,7 @@ def delete_review_workflow_unchecked(collection: Collection) -> None:
         institution_id=collection.institution_id, uuid=review_uuid(collection)
     )
     for workflow in generated.filter(collections=None):
-        rules.forget(workflow.institution_id, workflow)
+        rules.delete_unchecked(workflow.institution_id, workflow)
         locks.release_unchecked(workflow)
         workflow.delete()
 

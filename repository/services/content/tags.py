@@ -35,7 +35,7 @@ def _known(institution: Institution, keys: Sequence[str]) -> Iterator[tuple[str,
         yield from _some_known(institution.pk, *keys[start : start + _KEYS_PER_QUERY])
 
 
-def ensure(
+def ensure_unchecked(
     institution: Institution, names: Iterable[str], *, imported: bool = False
 ) -> dict[str, int]:
     """Return these tags' ids, keyed by `Tag.name_key`, creating the tags that are new."""
@@ -59,7 +59,7 @@ def replace_unchecked(
     institution: Institution, item: Item, names: Iterable[str], *, is_new: bool
 ) -> None:
     """Give the item exactly these tags. Those that it has already keep their dates."""
-    wanted = set(ensure(institution, names).values())
+    wanted = set(ensure_unchecked(institution, names).values())
     held = set() if is_new else set(item.taggings.values_list("tag_id", flat=True))
     if held - wanted:
         item.taggings.filter(tag_id__in=held - wanted).delete()

@@ -39,7 +39,7 @@ def hiding_for(model: type[Described], vocabulary: Vocabulary) -> Callable[[Text
     return (vocabulary if model is Item else vocabulary.unhidden).is_hidden
 
 
-def insert(entries: Sequence[tuple[Described, Sequence[Text]]]) -> None:
+def insert_unchecked(entries: Sequence[tuple[Described, Sequence[Text]]]) -> None:
     """Store the cleaned texts of saved records of one model that have none yet."""
     if not entries:
         return
@@ -56,9 +56,9 @@ def insert(entries: Sequence[tuple[Described, Sequence[Text]]]) -> None:
     )
 
 
-def replace(record: Described, texts: Sequence[Text]) -> None:
+def replace_unchecked(record: Described, texts: Sequence[Text]) -> None:
     record.texts.all().delete()
-    insert([(record, texts)])
+    insert_unchecked([(record, texts)])
 
 
 def copy_title(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:

@@ -121,7 +121,7 @@ def _copy_files(old: Item, new: Item, old_files: list[Bitstream]) -> None:
         file.stored_name = files.build(new.institution_id, file.name, None).stored_name
     files.insert_unchecked(list(copies.values()))
     described = text_records.of_files(copies)
-    texts.insert([(file, described[pk]) for pk, file in copies.items()])
+    texts.insert_unchecked([(file, described[pk]) for pk, file in copies.items()])
     search.queue_extraction(copies.values())
 
     for pk, primary_id in primaries.items():

@@ -128,7 +128,7 @@ def _derive(items: QuerySet[Item], was: SchemaInfo, schema_id: int) -> None:
             )
             after = texts.cleaned(derived, vocabulary)
             if after != before:
-                texts.replace(item, after)
+                texts.replace_unchecked(item, after)
                 texts.copy_title(item, after, vocabulary)
                 item.modified = timezone.now()
             item.save(update_fields=["schema", "document", "title", "title_key", "modified"])

@@ -1,4 +1,4 @@
-"""Making model instances by the hundred thousand.
+"""Builds model instances quickly, by the hundred thousand.
 
 `Model()` works through every field in Python, which is slow for a table as wide as the items'.
 """

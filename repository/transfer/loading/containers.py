@@ -91,14 +91,14 @@ def _fill_collection(run: Run, record: CollectionRecord, pk: int, changed: set[s
     if record.submitters and "submitters" in changed:
         collection.submitters_id = _group_id(run, record.submitters, place)
     _fill_common(run, record, collection, changed)
-    collections.apply(collection, _changes(run, record, changed))
+    collections.apply_unchecked(collection, _changes(run, record, changed))
     if record.communities is not None and "communities" in changed:
         collection.communities.set(parents)
     if record.reviewers and "reviewers" in changed:
         _set_reviewers(run, collection, record)
     if (record.rules is not None or record.readers) and changed & _ACCESS:
         security = _security(run, record, rules.of_collection(collection))
-        rules.store_on(run.institution.pk, collection, security, trusted=True)
+        rules.store_on_unchecked(run.institution.pk, collection, security, trusted=True)
     if record.template is not None and "template" in changed:
         _set_template(run, collection, record.template)
     _keep_dates(record, collection)
@@ -111,7 +111,7 @@ def _set_reviewers(run: Run, collection: Collection, record: CollectionRecord) -
     if not member_ids(with_subgroups(group.pk for group in groups.values())):
         if collection.items.filter(status=Status.MODERATING).exists():
             run.warn(record.place, "Nobody reviews it now, so the items that waited are drafts.")
-        moderation.end_in(collection)
+        moderation.end_all_unchecked(collection)
     staff_groups.replace_reviewers_unchecked(collection, groups)
 
 
@@ -186,7 +186,7 @@ def _security(run: Run, record: CollectionRecord, held: rules.Security) -> rules
 
 def _set_template(run: Run, collection: Collection, values: list[Value]) -> None:
     is_new = collection.template is None
-    with editing_unchecked(run.actor, templates.ensure(run.actor, collection)) as edit:
+    with editing_unchecked(run.actor, templates.ensure_unchecked(run.actor, collection)) as edit:
         edit.change_texts(setting(vocabulary.texts_of(run, values)))
         if is_new:
             # Nobody cites a template, so its ids must not stand in the way of legacy ones.

@@ -130,7 +130,7 @@ def _store(collection: Collection, defaults: list[Entry]) -> None:
         others = (each for each in statuses.get(status, ()) if not is_default(each))
         statuses[status] = [*others, *defaults]
     security = replace(held, statuses=statuses)
-    rules.store_on(collection.institution_id, collection, security, trusted=True)
+    rules.store_on_unchecked(collection.institution_id, collection, security, trusted=True)
 
 
 def _keep_readers(collection: Collection, before: list[Entry], after: list[Entry]) -> None:

@@ -1,4 +1,4 @@
-"""Loading the parts of an archive that the repository holds, beyond collections and items."""
+"""Loads the parts of an EQUELLA archive other than its collections and items."""
 
 from collections.abc import Sequence, Set
 from copy import copy
@@ -68,7 +68,7 @@ def _mark(record: Record) -> str:
 
 
 def row_for(run: Run, model: type[H], uuid: str) -> H:
-    """The row that an earlier run made, or a new one that is not saved yet."""
+    """Return the row that an earlier run made, or a new one that is not saved yet."""
     rows: Any = model.objects.filter(institution=run.institution, uuid=uuid)
     row: H | None = rows.first()
     if row and not getattr(row, "from_archive", True):
@@ -90,7 +90,9 @@ def store(run: Run, record: EntityRecord, entity: Any, changed: Set[str]) -> Non
         locks.check(run.actor, entity)
     fill(entity, columns_for(record, entity, changed) | {"from_archive": True})
     if is_new or "rules" in changed:
-        rules.store_on(run.institution.pk, entity, rules.Security(record.rules), trusted=True)
+        rules.store_on_unchecked(
+            run.institution.pk, entity, rules.Security(record.rules), trusted=True
+        )
 
 
 def columns_for(
@@ -118,7 +120,7 @@ def load_role(record: RoleRecord, run: Run) -> None:
 
 @step.register
 def load_wide_rules(record: WideRulesRecord, run: Run) -> None:
-    """They follow the rules that were made here, and replace those of an earlier run."""
+    """Store wide rules after those that were made here, replacing those of an earlier run."""
     if not record_if_changed(run, record, record.kind):
         return
     scope = Scope(record.kind)
@@ -128,7 +130,7 @@ def load_wide_rules(record: WideRulesRecord, run: Run) -> None:
         for status in {*here.statuses, *record.statuses}
     }
     merged = rules.Security(_merged(here.rules, record.rules), statuses)
-    rules.store(run.institution.pk, scope, merged, trusted=True)
+    rules.store_unchecked(run.institution.pk, scope, merged, trusted=True)
 
 
 def _merged(here: Sequence[Entry], imported: list[Entry]) -> list[Entry]:
@@ -249,7 +251,7 @@ def load_relation(record: RelationRecord, run: Run) -> None:
 
 @step.register
 def load_notification(record: NotificationRecord, run: Run) -> None:
-    """EQUELLA keeps notifications about items that it has purged. Those are passed over."""
+    """Load a notification, unless it is about an item that EQUELLA has purged."""
     item = run.find(Item, record.version.item, record.version.number)
     if item and record_if_changed(run, record, f"{item.pk} {_mark(record)}"):
         # Those with other reasons, such as a new task, were emailed but never listed.

@@ -1,4 +1,4 @@
-"""Writing items' bundles, files and attachments."""
+"""Writes the bundles, files and attachments of items."""
 
 import mimetypes
 from collections.abc import Sequence, Set
@@ -143,7 +143,9 @@ def _add_files(run: Run, new: Sequence[tuple[Holder, FileRecord]]) -> None:
     ids.assign(run, [ids.Claim(row, file, holder.record.place) for row, (holder, file) in claims])
     Bitstream.objects.bulk_create(rows)
     described = list(zip(rows, (file for _, file in new), strict=True))
-    texts.insert([(row, vocabulary.texts_of(run, f.values)) for row, f in described if f.values])
+    texts.insert_unchecked(
+        [(row, vocabulary.texts_of(run, f.values)) for row, f in described if f.values]
+    )
     for row, file in described:
         _mark_primary(row, file)
     search.files_changed([row for row in rows if row.blob_id])
@@ -209,7 +211,7 @@ def _set_gate(
 
 
 def _counterpart(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
-    """The file that a record describes: by its id if it has one here, since names repeat."""
+    """Return the file that a record describes. Names repeat, so match by id if it has one."""
     wishes = ids.wishes_of(Bitstream, file)
     fixed = [(row, [s for s in wishes if not row.provisional & s]) for row in rows]
     for row, series in fixed:
@@ -219,17 +221,17 @@ def _counterpart(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
     for row in unnumbered:
         if row.stored_name == file.stored_name:
             return row
-    namesakes = [
+    same_name = [
         row
         for row in unnumbered
         if (row.bundle and row.bundle.name) == file.bundle
         and (row.path == file.path if file.path else row.name == files.base_name(file.name))
     ]
-    return min(namesakes, key=lambda row: row.sequence != file.sequence, default=None)
+    return min(same_name, key=lambda row: row.sequence != file.sequence, default=None)
 
 
 def _less_passed_on(file: FileRecord, item: Item) -> FileRecord:
-    """The record without the ids that have passed to a file of another version."""
+    """Return the record without the ids that have passed to a file of another version."""
     others = Bitstream.objects.filter(item__in=Item.objects.versions_of(item).exclude(pk=item.pk))
     blanks: dict[str, Any] = {"omeka_id": None, "dspace_id": None, "stored_name": ""}
     passed_on = {
@@ -252,7 +254,7 @@ def _revise_file(
     row.refresh_from_db(fields=["omeka_id", "dspace_id"])
     ids.adopt(run, ids.Claim(row, file, holder.record.place))
     if has_new_bytes and file.blob and file.blob.pk != row.blob_id:
-        files.replace_bytes(row, file.blob)
+        files.replace_bytes_unchecked(row, file.blob)
         _describe_bytes(row, file)
     elif has_new_details or not row.blob_id:
         _describe_bytes(row, replace(file, blob=None))
@@ -263,7 +265,7 @@ def _revise_file(
         if file.restricted:
             row.attachments.update(restricted=True)
         if file.values:
-            texts.replace(row, vocabulary.texts_of(run, file.values))
+            texts.replace_unchecked(row, vocabulary.texts_of(run, file.values))
         _mark_primary(row, file)
     row.save()
 
@@ -276,7 +278,7 @@ def _mark_primary(row: Bitstream, file: FileRecord) -> None:
 def _attachments(
     holder: Holder, listed: list[AttachmentRecord] | None, kept: list[Attachment]
 ) -> list[Attachment]:
-    """Those that are listed, and then one for each content file that still has none."""
+    """Return the listed attachments, and then one for each content file that still has none."""
     by_path = {row.path: row for row in holder.files if row.path}
     position = max((each.position for each in kept), default=-1) + 1
     new: list[Attachment] = []

@@ -1,4 +1,4 @@
-"""The parts of an item's record that are read the same way for a new item and a known one."""
+"""Reads the parts of an item's record that are the same for a new item and a known one."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -11,14 +11,14 @@ from repository.transfer.run import Run
 
 
 def collection_ids(run: Run, record: ItemRecord) -> list[int | None]:
-    """The owning collection, or None, and then the further ones."""
+    """Return the id of the owning collection, or None, and then those of the further ones."""
     named = record.collections or ()
     found = dict.fromkeys(references.pk_for(run, Collection, each, record.place) for each in named)
     return list(found) or [None]
 
 
 def entries_of(run: Run, record: ItemRecord) -> list[Entry] | None:
-    """The item's own rules, or None if the source says nothing of access."""
+    """Return the item's own rules, or None if the source says nothing of access."""
     if record.rules is None and record.readers is None:
         return None
     entries = [restrictions.entry_for(rule) for rule in record.rules or ()]

@@ -123,7 +123,7 @@ class ItemUpdate:
         if "verdicts" in changed:
             item.verdicts = record.verdicts or None
         if record.tags is not None and "tags" in changed:
-            tags.ensure(run.institution, record.tags, imported=True)
+            tags.ensure_unchecked(run.institution, record.tags, imported=True)
             edit.tags = record.tags
         if record.featured is not None and "featured" in changed:
             item.featured = record.featured

@@ -73,7 +73,7 @@ def _insert(run: Run, batch: list[_New]) -> None:
     tagged = _tag_ids(run, batch)
     inserts.give_keys(Item, items)
     inserts.insert_instances(Item, items)
-    texts.insert(described)
+    texts.insert_unchecked(described)
     search.index(described, new=True)
     ready = cache(connection.ops.adapt_datetimefield_value)
     taggings = [(item.pk, tag_id, ready(item.created)) for item, tag_id in tagged]
@@ -144,10 +144,10 @@ def _versions_here(run: Run, batch: list[_New]) -> dict[str, list[Item]]:
     if not batch:
         return {}
     items = Item.objects.filter(institution=run.institution)
-    namesakes = items.filter(uuid__in={new.record.identity.uuid for new in batch})
-    namesakes.filter(status=Status.PURGED).delete()
-    imported = Origin.objects.filter(item__in=namesakes).values_list("item__uuid", flat=True)
-    foreign = set(namesakes.values_list("uuid", flat=True)) - set(imported)
+    same_uuid = items.filter(uuid__in={new.record.identity.uuid for new in batch})
+    same_uuid.filter(status=Status.PURGED).delete()
+    imported = Origin.objects.filter(item__in=same_uuid).values_list("item__uuid", flat=True)
+    foreign = set(same_uuid.values_list("uuid", flat=True)) - set(imported)
     for item, record, _, _ in batch:
         item.uuid = record.identity.uuid
         if item.uuid in foreign:
@@ -164,7 +164,7 @@ def _versions_here(run: Run, batch: list[_New]) -> dict[str, list[Item]]:
 def _tag_ids(run: Run, batch: list[_New]) -> list[tuple[Item, int]]:
     wanted = [(new.item, tags.spellings(new.record.tags)) for new in batch if new.record.tags]
     names = dict.fromkeys(name for _, spellings in wanted for name in spellings.values())
-    known = tags.ensure(run.institution, names, imported=True)
+    known = tags.ensure_unchecked(run.institution, names, imported=True)
     return [(item, known[key]) for item, keys in wanted for key in keys]
 
 

@@ -1,4 +1,4 @@
-"""Loading users and groups."""
+"""Loads users and groups."""
 
 from functools import partial
 
@@ -57,7 +57,7 @@ def _fill_user(run: Run, record: UserRecord, pk: int, changed: set[str]) -> None
 
 
 def _follow_keys(run: Run, user: User, keys: list[KeyRecord]) -> None:
-    """A key that was revoked, whether here or at the source, stays revoked."""
+    """Update a user's keys. One that was revoked, here or at the source, stays revoked."""
     labels = {digest_of(secret): label for secret, label in keys if secret}
     origins = Origin.objects.filter(user=user, key__startswith=_KEY)
     brought = {key.removeprefix(_KEY) for key in origins.values_list("key", flat=True)}
@@ -70,7 +70,7 @@ def _follow_keys(run: Run, user: User, keys: list[KeyRecord]) -> None:
 
 
 def _has_own_password(user: User) -> bool:
-    """Whether the user has signed in or set a password here, which a later run must not undo."""
+    """Tell whether the user has signed in or set a password here, which a rerun must not undo."""
     is_imported = user.password.startswith(f"{LegacyHasher.algorithm}$")
     return is_password_usable(user.password) and not is_imported
 

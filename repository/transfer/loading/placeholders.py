@@ -1,4 +1,4 @@
-"""Reporting the collections that a source's items name, but that it does not describe."""
+"""Reports the collections that a source's items name, but that it does not describe."""
 
 from repository.models import Collection
 from repository.services.containers.placeholders import placeholder_ids

@@ -130,7 +130,7 @@ def _save(
     validation.check_lengths(row)
     if isinstance(row, Collection):
         row.schema_id = built_in_schema(run.institution.pk).id
-        collections.apply(row, collections.CollectionChanges(name=label))
+        collections.apply_unchecked(row, collections.CollectionChanges(name=label))
         return
     if isinstance(row, Community):
         row.name_key = sort_key(label)

@@ -1,4 +1,4 @@
-"""Making a record fit to store, the same way on every database, before anything is written."""
+"""Validates and cleans a record before it is stored, the same way on every database."""
 
 import dataclasses
 import math
@@ -30,7 +30,7 @@ _STORED_NAME = re.compile(r"(?!(?:.*/)?\.{0,2}(?:/|\Z))[^\\\x00-\x1f]{1,255}")
 
 
 def scrubbed(record: R) -> tuple[R, str]:
-    """The record without what no database can hold, and its fingerprint."""
+    """Return the record without what no database can hold, and its fingerprint."""
     parts = fingerprints.parts_of(record)
     written = ",".join(parts.values())
     if _ESCAPES.search(written) or ("{'" in written and _NO_NUMBERS.search(written)):
@@ -98,7 +98,7 @@ def check_name(name: str, what: str) -> None:
 
 
 def check_lengths(row: Model) -> None:
-    """SQLite would take what PostgreSQL refuses."""
+    """Check the lengths of a row's columns. SQLite would accept what PostgreSQL refuses."""
     for column in row._meta.concrete_fields:
         if column.max_length and len(getattr(row, column.attname) or "") > column.max_length:
             name = column.verbose_name

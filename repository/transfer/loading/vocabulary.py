@@ -1,4 +1,4 @@
-"""Element sets, elements, item types and tags: found by name, and made when unknown."""
+"""Finds element sets, elements, item types and tags by name, and creates unknown ones."""
 
 import re
 from collections.abc import Iterable
@@ -32,7 +32,7 @@ _SPELLABLE = re.compile(r"[\w-]+")
 
 
 def texts_of(run: Run, values: Iterable[Value]) -> list[Text]:
-    """The values as they are stored, less blank ones. Their record was scrubbed before."""
+    """Return the values of a scrubbed record as they are stored, without the blank ones."""
     return [
         Text(element_id(run, field), text, field.qualifier, field.language, html, key, confidence)
         for field, text, html, key, confidence in values
@@ -66,7 +66,7 @@ def item_type_id(run: Run, name: str) -> int | None:
 
 
 def _called(name: str, candidates: Iterable[Info]) -> Info | None:
-    """The one of that name, or else the one that DSpace spells so."""
+    """Return the candidate of that name, or else the one that DSpace spells that way."""
     wanted = caseless(name)
     matches = [each for each in candidates if wanted in (caseless(each.name), caseless(each.slug))]
     return min(matches, key=lambda each: (caseless(each.name) != wanted, each.id), default=None)

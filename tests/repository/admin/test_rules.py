@@ -54,7 +54,7 @@ def test_imported_rules_survive_an_edit_of_their_list(staff, make, institution):
         Entry("SOME_PLUGIN_RIGHT", "G:gone AND ", archive_only=True),
         Entry("VIEW_ITEM", "* ", False, True, datetime(2031, 5, 4, 13, 30, tzinfo=UTC)),
     ]
-    rules.store(institution.pk, Scope(), rules.Security(imported), trusted=True)
+    rules.store_unchecked(institution.pk, Scope(), rules.Security(imported), trusted=True)
     clerk = make.account(name="clerk").user
     staff().submit(
         "repository/rule/", rows_2_privilege="EDIT_ITEM", rows_2_who="User: Clerk", rows_2_place=1
@@ -112,7 +112,7 @@ def test_the_reason_names_the_rule_or_the_role(staff, make, operator):
 
 def test_the_form_says_which_rights_have_no_effect(staff, institution):
     stored = [Entry(name, "*") for name in ("SHARE_ITEM", "EDIT_PORTLET", "VIEW_ITEM")]
-    rules.store(institution.pk, Scope(), rules.Security(stored), trusted=True)
+    rules.store_unchecked(institution.pk, Scope(), rules.Security(stored), trusted=True)
     page = staff().page("repository/rule/")
     options = page.xpath("//select[@name='rows-3-privilege']/option[@value!='']")
     assert {each.get("value") for each in options} == privileges.KNOWN

@@ -1,4 +1,4 @@
-"""The ledger's counts for an AIP. They are made from its XML, apart from reading the object."""
+"""Counts an AIP's contents for the ledger, from its XML and apart from reading the object."""
 
 from collections.abc import Iterator
 
@@ -47,7 +47,7 @@ def outcomes(mets: Mets, kind: str) -> Iterator[Record]:
 
 
 def _values(mets: Mets, kind: str) -> list[Node]:
-    """A container's own fields become its name and texts, so only its template has values."""
+    """Return the values to count. A container has none but its template's."""
     described = mets.top if kind == "ITEM" else mets.template
     sections = () if described is None else mets.sections(described, "DIM")
     return [field for section in sections for field in descendants(section, "field")]

@@ -1,4 +1,4 @@
-"""The further handles that exports give their items in `dc.identifier.uri`."""
+"""Reads the further handles that exports give their items in `dc.identifier.uri`."""
 
 from collections.abc import Iterable, Iterator
 

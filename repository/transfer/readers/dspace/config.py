@@ -1,4 +1,4 @@
-"""The settings of `dspace.cfg`, which no export or database holds."""
+"""Reads the settings of `dspace.cfg`, which no export or database holds."""
 
 import re
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""The fields, groups and readers that all of DSpace's formats write alike."""
+"""Reads the fields, groups and readers that all of DSpace's formats write alike."""
 
 import re
 from datetime import datetime

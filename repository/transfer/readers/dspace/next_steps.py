@@ -1,4 +1,4 @@
-"""What the operator still has to do after an import from DSpace."""
+"""Lists what the operator still has to do after an import from DSpace."""
 
 from collections.abc import Iterator
 from urllib.parse import urlsplit
@@ -21,7 +21,7 @@ def after_any_import(config: Config, host: str = "", oai_profile: str = "") -> I
 
 
 def after_packages(config: Config) -> Iterator[Record]:
-    """Packages lack things that only the database holds."""
+    """Yield the next steps for what packages lack, which only the database holds."""
     yield NextStep(
         message="Packages do not say which items were not discoverable, so all are listed. "
         "Revoke DISCOVER_ITEM on those, or import the database instead."

@@ -1,4 +1,4 @@
-"""What the readers of packages share in accounting for them."""
+"""Holds the ledger helpers that the readers of packages share."""
 
 from collections.abc import Iterator, Mapping
 

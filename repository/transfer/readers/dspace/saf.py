@@ -106,7 +106,7 @@ class _Package:
         }
 
     def note_unlisted_files(self, packages: Container[Path]) -> None:
-        """DSpace ignores a file that `contents` does not list, but the ledger does not."""
+        """Count the files that `contents` does not list, which DSpace itself ignores."""
         own = (
             str(path.relative_to(self.folder))
             for path in self.source.files()
@@ -151,7 +151,7 @@ class _Package:
         return [DESCRIPTION, *further]
 
     def _apply_embargo(self, values: list[Value], files: list[FileRecord]) -> None:
-        """The export drops an embargo's policies, but keeps its date among the metadata."""
+        """Restore an embargo from its date in the metadata, since the export drops its policies."""
         names = (self.config.lift_field, self.config.terms_field)
         written = next(filter(None, (fields.first_text(values, name) for name in names)), "")
         end = fields.date(written)

@@ -1,4 +1,4 @@
-"""What only an EQUELLA archive brings.
+"""Defines the records that only an EQUELLA archive yields.
 
 `loading.equella` loads what the repository holds. The EQUELLA app registers the steps for its
 own models.
@@ -46,7 +46,7 @@ class WideRulesRecord(Record):
 class EntityRecord(Record):
     uuid: str
     rules: list[Entry]
-    #: By the names of its model's fields.
+    #: These are keyed by the names of the model's fields.
     columns: dict[str, Any]
 
 
@@ -74,13 +74,13 @@ class DynamicCollectionRecord(EntityRecord):
 class OAuthClientRecord(EntityRecord):
     ledger_kind = "OAuth clients"
 
-    #: Blank if the archive holds it encrypted.
+    #: This is blank if the archive holds the secret encrypted.
     secret: str
 
 
 @dataclass(kw_only=True, slots=True)
 class TopicRecord(EntityRecord):
-    """It comes after its parent and its elder siblings."""
+    """A hierarchy topic. It comes after its parent and its earlier siblings."""
 
     ledger_kind = "topics"
 
@@ -90,7 +90,7 @@ class TopicRecord(EntityRecord):
 
 class Term(NamedTuple):
     uuid: str
-    #: The uuid of a term that comes before it, or blank.
+    #: This is the uuid of a term that comes earlier, or blank.
     parent: str
     value: str
     data: dict[str, str]
@@ -137,7 +137,7 @@ class NotificationRecord(Record):
     user_id: str
     reason: str
     date: datetime | None
-    #: The uuid of the task that it is about, if any.
+    #: This is the uuid of the task that the notification is about, if any.
     task: str
 
 

@@ -1,4 +1,4 @@
-"""Java objects as XStream writes them."""
+"""Reads Java objects as XStream writes them."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ class Bean:
     """One object. A member that is absent reads as empty, at any depth."""
 
     def __init__(self, node: Node | None, zone: tzinfo) -> None:
-        #: The name of its class, such as `FileAttachment`.
+        #: This is the name of the object's class, such as `FileAttachment`.
         self.kind = "" if node is None else node.get("class", str(node.tag)).rpartition(".")[2]
         self._node = etree.Element("absent") if node is None else _referent(node)
         self._present = node is not None
@@ -120,7 +120,7 @@ class Bean:
 
 
 def _referent(node: Node) -> Node:
-    """An object is written out once. Elsewhere stands the path to that place."""
+    """Follow a reference. XStream writes an object once, and a path to it everywhere else."""
     if (path := node.get("reference")) is None:
         return node
     try:

@@ -71,9 +71,9 @@ def test_what_is_over_a_bound_already_can_be_sent_back(admin, monkeypatch):
         admin.create("api/schema", bodies.schema()),
         admin.create(ROLES, {"name": "Staff", "expression": "G:staff"}),
     ]
-    monkeypatch.setattr(rules, "LONGEST_EXPRESSION", 1)
+    monkeypatch.setattr(rules, "MAX_EXPRESSION_LENGTH", 1)
     monkeypatch.setattr(scripts, "LONGEST", 1)
-    monkeypatch.setattr(rules, "MOST_RULES", 1)
+    monkeypatch.setattr(rules, "MAX_RULES", 1)
     monkeypatch.setattr(items, "MAX_COLLABORATORS", 1)
     monkeypatch.setattr(schemas, "MAX_NODES", 1)
 

@@ -36,7 +36,7 @@ def results(visitor, names):
 
 def restrict(uuid, *entries):
     topic = Topic.objects.get(uuid=uuid)
-    rules.store_on(topic.institution_id, topic, rules.Security(entries))
+    rules.store_on_unchecked(topic.institution_id, topic, rules.Security(entries))
 
 
 def test_topics_are_placed_moved_and_deleted(admin, add, names):

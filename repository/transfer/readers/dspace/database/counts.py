@@ -1,4 +1,4 @@
-"""The ledger's counts. They are made in SQL, apart from reading the objects."""
+"""Counts a database's contents for the ledger, in SQL and apart from reading the objects."""
 
 import re
 from collections.abc import Iterator
@@ -93,7 +93,7 @@ def _values(site: Site) -> Iterator[Record]:
 
 
 def _files(site: Site) -> Iterator[Record]:
-    """A file that is used in several places counts once for each."""
+    """Count the files. One that is used in several places counts once for each."""
     for row in site.database.rows(
         "SELECT deleted, uses.bitstream_id IS NOT NULL AS used, count(*) AS n "
         f"FROM bitstream LEFT JOIN ({_FILE_USES}) AS uses USING (bitstream_id) GROUP BY 1, 2"

@@ -1,4 +1,4 @@
-"""DSpace's sequences, and the handles of versions."""
+"""Reads DSpace's sequences, and the handles of versions."""
 
 from collections.abc import Iterator
 
@@ -68,7 +68,7 @@ def _last_values(site: Site) -> dict[str, int | None]:
 
 
 def earlier_versions(site: Site) -> Iterator[Record]:
-    """DSpace 3 to 5 pass the handle `N` on to each new version, perhaps between two imports."""
+    """Yield earlier versions. DSpace 3 to 5 pass a handle on to each new one, even between runs."""
     versioned = site.database.rows(
         "SELECT resource_id FROM handle WHERE resource_type_id = %s AND handle ~ %s",
         [int(Kind.ITEM), fields.VERSIONED.pattern],

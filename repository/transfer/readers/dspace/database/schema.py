@@ -1,4 +1,4 @@
-"""The tables of DSpace's database, and the check that they can all be read."""
+"""Lists the tables of DSpace's database, and checks that they can all be read."""
 
 from enum import IntEnum
 

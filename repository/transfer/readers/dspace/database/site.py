@@ -1,4 +1,4 @@
-"""The identities, fields, policies and files to which all parts of a DSpace database refer."""
+"""Holds the identities, fields, policies and files that all parts of the database refer to."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -124,7 +124,7 @@ class Site:
         return found
 
     def identities(self, kind: Kind, numbers: Collection[int]) -> Identities:
-        """An object's own handle is its first, but that of a version gives way to a plain one."""
+        """Identify objects by their first handle, preferring a plain one to a version's."""
         rows = self.database.related(
             "handle", "resource_id", numbers, "handle_id", resource_type_id=int(kind)
         )
