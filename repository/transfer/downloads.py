@@ -1,5 +1,6 @@
 """Fetches the files that a source names by URL, when the operator asks for that."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -15,6 +16,12 @@ from repository.transfer.sources import Unreadable
 TIMEOUT_SECONDS = 60
 RETRIES = urllib3.Retry(
     total=3, backoff_factor=0.5, status_forcelist=(429, 502, 503, 504), raise_on_status=False
+)
+#: The parameters with which S3, CloudFront, Google and Azure sign a URL, and with which it expires.
+_SIGNING = re.compile(
+    r"x-(amz|goog)-.*|awsaccesskeyid|googleaccessid|key-pair-id|policy|signature|expires"
+    r"|sig|s[et]|sk[et]",
+    re.IGNORECASE,
 )
 
 
@@ -39,5 +46,7 @@ def remote_content(url: str) -> Content:
             # The error's own words repeat the URL, whose query may be a secret.
             raise Unreadable(f"the download failed ({type(error).__name__})") from None
 
-    # A signed URL's query differs each time, though its file does not.
-    return Content(download, stamp=url.partition("?")[0])
+    # A URL's signature differs each time, though its file does not.
+    address, _, query = url.partition("?")
+    kept = (each for each in query.split("&") if not _SIGNING.fullmatch(each.partition("=")[0]))
+    return Content(download, stamp=address, query="&".join(kept))

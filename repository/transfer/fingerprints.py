@@ -63,7 +63,7 @@ def details_part(file: FileRecord) -> str:
 
 
 def bytes_part(file: FileRecord) -> str:
-    address = file.content and file.content.stamp
+    address = file.content and (file.content.stamp, file.content.query)
     return f"files.{mark(repr((file.path or file.name, address, file.size, file.md5)), size=4)}"
 
 
@@ -84,6 +84,9 @@ def changed(record: Record, earlier: str) -> set[str]:
     parts = {name for name in now.keys() | before.keys() if now.get(name) != before.get(name)}
     if is_positional(earlier):
         parts.update(name for name, _ in _subparts(record) if name.partition(".")[0] in parts)
+        # That release did not note the query of a file's URL, so it may have been another.
+        files = getattr(record, "files", None) or ()
+        parts.update(bytes_part(file) for file in files if file.content and file.content.query)
     return parts
 
 

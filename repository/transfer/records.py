@@ -100,6 +100,8 @@ class Content:
     open: Callable[[], AbstractContextManager[IO[bytes]]] = field(repr=False)
     #: Something that changes when the bytes do, such as a URL. It spares a second run the fetch.
     stamp: str = ""
+    #: For a URL, the part of its query that says which file is meant. It counts as `stamp` does.
+    query: str = field(default="", repr=False)
 
 
 @dataclass(kw_only=True, slots=True)

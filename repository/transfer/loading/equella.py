@@ -26,7 +26,6 @@ from repository.transfer.readers.equella.records import (
     ActivationRecord,
     ArchiveRecord,
     EntityRecord,
-    ModeratedRecord,
     ModerationRecord,
     NotificationRecord,
     Progress,
@@ -189,12 +188,6 @@ def _merged_terms(taxonomy: Taxonomy, given: list[Term], changed: Set[str]) -> l
             kept.add(uuid)
             uuid = known[uuid].parent
     return [term for uuid, term in known.items() if uuid in kept]
-
-
-@step.register
-def close_ended_moderation(record: ModeratedRecord, run: Run) -> None:
-    items = Item.objects.filter(institution=run.institution, from_archive=True, moderating=False)
-    StepState.objects.filter(item__in=items).delete()
 
 
 @step.register

@@ -26,7 +26,6 @@ from repository.transfer.readers.equella.files import Listed, behind, files_in
 from repository.transfer.readers.equella.outlines import outlines_in
 from repository.transfer.readers.equella.records import (
     ActivationRecord,
-    ModeratedRecord,
     ModerationRecord,
     NotificationRecord,
     RelationRecord,
@@ -60,7 +59,7 @@ def records(archive: Archive, security: Security, options: Options) -> Iterator[
     yield Expected(items=len(paths))
     reader = _Items(archive, security, options)
     # What is not an item would cut the loader's batches short, so it waits for the last of them.
-    afterwards: list[Record] = [ModeratedRecord()]
+    afterwards: list[Record] = []
     for path in paths:
         for record in attempt(archive.place_of(path), reader.item, path, ledger.ITEMS):
             if isinstance(record, ModerationRecord | ActivationRecord):

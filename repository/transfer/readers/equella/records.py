@@ -125,11 +125,6 @@ class ModerationRecord(Record):
 
 
 @dataclass(kw_only=True, slots=True)
-class ModeratedRecord(Record):
-    """Comes after the items, and closes the tasks of those whose moderation has ended since."""
-
-
-@dataclass(kw_only=True, slots=True)
 class NotificationRecord(Record):
     ledger_kind = "notifications"
 
