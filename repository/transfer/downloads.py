@@ -37,11 +37,11 @@ def remote_content(url: str) -> Content:
     @contextmanager
     def download() -> Iterator[IO[bytes]]:
         try:
-            with _session().get(url, stream=True, timeout=TIMEOUT_SECONDS) as answer:
-                if answer.status_code != 200:
-                    raise Unreadable(f"its server answered {answer.status_code}")
-                answer.raw.decode_content = True
-                yield cast(IO[bytes], answer.raw)
+            with _session().get(url, stream=True, timeout=TIMEOUT_SECONDS) as response:
+                if response.status_code != 200:
+                    raise Unreadable(f"its server answered {response.status_code}")
+                response.raw.decode_content = True
+                yield cast(IO[bytes], response.raw)
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
             # The error's own words repeat the URL, whose query may be a secret.
             raise Unreadable(f"the download failed ({type(error).__name__})") from None

@@ -1,4 +1,4 @@
-"""The loader, which takes the records of every format.
+"""Loads the records that the readers of every format yield.
 
 Records are written in short transactions, so the server keeps working meanwhile. Each one is
 remembered in the transaction that writes it, so an import that was killed is simply run again.
@@ -59,7 +59,7 @@ _STEP_MODULES = (
     *("submissions", "vocabulary"),
 )
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
-#: What the role admin may import. Accounts, rules and the rest take the role super.
+#: The role admin may import these records. Accounts, rules and the rest need the role super.
 _CONTENT = (
     *(AliasesRecord, ContainerRecord, DefaultsRecord, Deletion, FilesRecord, SequenceRecord),
     *_TERMS,

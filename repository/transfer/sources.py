@@ -49,7 +49,7 @@ class Options:
     encoding: str = ""
     #: These fields are hidden from all but an item's editors.
     hide: Sequence[Field] = ()
-    #: The settings of a `dspace.cfg`, which include passwords.
+    #: These are the settings of a `dspace.cfg`, which include passwords.
     config: Mapping[str, str] | None = field(default=None, repr=False)
     #: Whether to withdraw the items that this source brought before, and no longer has.
     prune: bool = False

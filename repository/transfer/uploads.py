@@ -61,8 +61,8 @@ def carry_out(upload_id: int) -> None:
             report = loader.import_from(actor, copy.name, options, notes.progress, upload.name)
         except Unavailable:
             raise  # The job is tried again later.
-        except RepositoryError as refusal:
-            notes.save(upload.State.REFUSED, {"errors": [refusal.message]})
+        except RepositoryError as error:
+            notes.save(upload.State.REFUSED, {"errors": [error.message]})
         else:
             notes.save(upload.State.FINISHED, asdict(report))
 

@@ -122,7 +122,7 @@ def for_update(
 
 
 def apply_unchecked(collection: Collection, changes: CollectionChanges) -> None:
-    """Change and save a collection that has its ids, without checking the length of titles."""
+    """Change and save a collection that has its ids. It checks neither rights nor title lengths."""
     institution_id = collection.institution_id
     _check_references(institution_id, changes)
     is_new = collection.pk is None
@@ -138,11 +138,10 @@ def apply_unchecked(collection: Collection, changes: CollectionChanges) -> None:
     if not is_new and collection.schema_id != former_schema_id:
         schemas.remap_items_unchecked(collection, former_schema_id)
     if not is_new and collection.workflow_id != former_workflow_id:
-        (
-            moderation.restart_all_unchecked
-            if collection.workflow_id
-            else moderation.end_all_unchecked
-        )(collection)
+        if collection.workflow_id:
+            moderation.restart_all_unchecked(collection)
+        else:
+            moderation.end_all_unchecked(collection)
 
 
 def _require_short_titles(collection: Collection, changes: CollectionChanges) -> None:

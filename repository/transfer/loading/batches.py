@@ -1,4 +1,4 @@
-"""Items wait here, and are written a batch to a transaction."""
+"""Queues items, and writes them one batch per transaction."""
 
 import time
 from collections import Counter
@@ -21,7 +21,7 @@ from repository.transfer.loading import (
     submissions,
     validation,
 )
-from repository.transfer.loading.matching import Entry, Namesakes
+from repository.transfer.loading.matching import Entry, ItemMatcher
 from repository.transfer.loading.pruning import Pruner
 from repository.transfer.origins import PRUNED, Match, Name, name_for
 from repository.transfer.parsing import scalars
@@ -40,7 +40,7 @@ UPDATES_PER_TRANSACTION = 25
 REFUSALS = (RepositoryError, DataError, IntegrityError, OverflowError)
 
 
-#: The entries that are new, and those that have changed, with what they match.
+#: These are the entries that are new, and those that have changed, with what they match.
 _Sorted = tuple[list[Entry], list[tuple[Entry, Match]]]
 
 
@@ -50,10 +50,11 @@ class Batches:
         self.waiting: list[Entry] = []
         self.weight = 0
         self.deadline = 0.0
-        #: For each key met in this run, its record's digest. Hashes, to keep it small.
+        #: This maps each key seen in this run to its record's digest. Both are hashed to save
+        #: memory.
         self.met: dict[int, int] = {}
         self.repeats: Counter[str] = Counter()
-        self.namesakes = Namesakes(run)
+        self.matcher = ItemMatcher(run)
         self.pruner = Pruner(run)
 
     def add(self, record: ItemRecord, digest: str) -> None:
@@ -81,7 +82,7 @@ class Batches:
 
     def flush(self) -> None:
         waiting, self.waiting, self.weight = self.waiting, [], 0
-        new, known = self._sorted(self.namesakes.matched(waiting))
+        new, known = self._sorted(self.matcher.matched(waiting))
         changed = [entry for entry, _ in known]
         self.run.report.unchanged += len(waiting) - len(new) - len(changed)
         to_write = {id(entry.record) for entry in (*new, *changed)}
@@ -93,13 +94,13 @@ class Batches:
     def finish(self) -> None:
         """Write the last batch, and do what must wait until the whole source is known."""
         self.flush()
-        self.namesakes.report()
+        self.matcher.report()
         if not self.run.options.dry_run:
             submissions.withdraw_ended(self.run, self.pruner.held - self.pruner.renamed)
         self.pruner.finish()
 
     def _distinct(self, record: ItemRecord, digest: str) -> Name | None:
-        """A name that no earlier record of this run had. None for a mere copy of one."""
+        """Return a name that no earlier record of this run had, or None for a duplicate of one."""
         name = name_for(Item, record.identity, record.version)
         # An identifier is only a field, and two real things may well share one.
         is_id = not record.identity.key.startswith(scalars.IDENTIFIER)
@@ -194,7 +195,7 @@ class Batches:
         origins.remember(Item, made)
 
     def _closed_if_purged(self, entries: Sequence[Entry]) -> list[ItemRecord]:
-        """The records of new items. Someone may have had a reason to purge one, so it is closed."""
+        """Return the records of new items, closing any that someone had purged here."""
         origins = self.run.origins.of_purged_items([entry.name for entry in entries])
         purged, records = set(origins.values_list("key", "site")), []
         for record, name, _ in entries:

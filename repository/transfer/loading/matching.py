@@ -41,7 +41,7 @@ class Entry(NamedTuple):
         return fingerprints.is_unchanged(self.record, self.digest, match.digest)
 
 
-class Namesakes:
+class ItemMatcher:
     def __init__(self, run: Run) -> None:
         self.run = run
         #: These are the positions that this run's records have claimed, hashed to save memory.
@@ -56,15 +56,15 @@ class Namesakes:
     def matched(self, entries: Sequence[Entry]) -> list[tuple[Entry, Match | None]]:
         """Return each entry under a key of its own, with the item that already has that key."""
         # Rows that have only moved claim their items before any changed row can.
-        homes = [self._unchanged_row(entry) for entry in entries]
-        entries = [home or entry for home, entry in zip(homes, entries, strict=True)]
+        unchanged = [self._unchanged_row(entry) for entry in entries]
+        entries = [moved or entry for moved, entry in zip(unchanged, entries, strict=True)]
         matches = self.run.origins.match(Item, [entry.name for entry in entries])
         known = zip(entries, matches, strict=True)
         same = sum(entry.is_unchanged(match) for entry, match in known)
         self.is_familiar = same * 2 >= len(entries)
         return [
-            (entry, match) if home else self._settled(entry, match)
-            for home, entry, match in zip(homes, entries, matches, strict=True)
+            (entry, match) if moved else self._settled(entry, match)
+            for moved, entry, match in zip(unchanged, entries, matches, strict=True)
         ]
 
     def report(self) -> None:

@@ -1,4 +1,4 @@
-"""Putting imported items before the reviewers that they were waiting for."""
+"""Submits imported items to the reviewers that they were waiting for."""
 
 from collections.abc import Set
 
@@ -23,7 +23,7 @@ def submit(record: Submission, run: Run) -> None:
     if not member_ids(with_subgroups(steps.values_list("group_id", flat=True))):
         if is_draft:
             run.warn(record.place, "It was in review, but nobody reviews its collection: a draft.")
-    elif _is_news(run, item) and is_draft:
+    elif _should_submit(run, item) and is_draft:
         with editing_unchecked(run.actor, item) as edit:
             lifecycle.await_approval(edit)
 
@@ -42,8 +42,8 @@ def withdraw_ended(run: Run, item_ids: Set[int]) -> None:
                         lifecycle.withdraw_submission(edit)
 
 
-def _is_news(run: Run, item: Item) -> bool:
-    """An item that staff made a draft again stays one, until its record changes."""
+def _should_submit(run: Run, item: Item) -> bool:
+    """Tell whether to submit the item. One that staff redrafted waits until its record changes."""
     mark = _record_mark(item)
     return run.origins.exchange(f"{_KEY}{item.pk}", mark) != mark
 
