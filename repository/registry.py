@@ -1,6 +1,8 @@
 """Lets the repository find the installed dialects without importing any."""
 
+from collections.abc import Mapping
 from functools import cache
+from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
 
 from django.apps import AppConfig, apps
@@ -17,6 +19,8 @@ class DialectConfig(AppConfig):
     summary: ClassVar[str] = ""
     #: The first profile is the default.
     profiles: ClassVar[tuple[str, ...]] = ("shipped", "guide")
+    #: A new installation mounts the dialect at each of these paths, in that profile.
+    default_mounts: ClassVar[dict[str, str]] = {}
     #: A mount's `options` may have these names.
     options: ClassVar[tuple[str, ...]] = ()
     #: This is true if the dialect serves every version of an item, not just the current one.
@@ -29,6 +33,13 @@ class DialectConfig(AppConfig):
     @property
     def urlconf(self) -> str:
         return f"{self.name}.urls"
+
+    def urlconf_for(self, options: Mapping[str, str]) -> str | ModuleType:
+        """Return the routes of a mount that has these options."""
+        return self.urlconf
+
+    def validate_options(self, options: Mapping[str, str]) -> None:
+        """Raise Invalid if a new mount's option has a value that cannot work."""
 
 
 @cache

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
-from django.http import HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase
 from django.utils.cache import patch_cache_control
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.parsers import BaseParser
@@ -81,3 +81,9 @@ View = TypeVar("View", bound=DialectView)
 def undocumented(view: type[View]) -> type[View]:
     """Return a copy of the view for an extra route, which the API reference leaves out."""
     return type(view.__name__, (view,), {"schema": None})
+
+
+def empty_response(status: int) -> HttpResponse:
+    response = HttpResponse(status=status)
+    del response["Content-Type"]
+    return response

@@ -1,5 +1,6 @@
 """A profile holds a mount's differences from the add-on as it shipped in August 2011."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 
@@ -18,8 +19,10 @@ class Profile:
     #: An item's metadata is one string of XHTML tags.
     metadata_as_tags: bool = False
     first_page: int = 0
-    #: `fetch=light` on a collection's items returns the collection with them.
-    fetches_light: bool = False
+    #: The parameter `fetch` chooses a smaller form of an object.
+    has_fetch_groups: bool = False
+    #: This is the status for an element that an object does not have.
+    unknown_element_status: int = 400
 
 
 PROFILES = {
@@ -34,5 +37,11 @@ PROFILES = {
         has_proposed_keys=True,
     ),
     "2010": Profile(metadata_as_tags=True),
-    "hedtek": Profile(first_page=1, fetches_light=True),
+    "hedtek": Profile(first_page=1, has_fetch_groups=True, unknown_element_status=404),
 }
+
+
+def api_path(options: Mapping[str, str] | None) -> str:
+    """Return where the API is below a mount: blank, or a path that ends in a slash."""
+    path = (options or {}).get("api", "rest").strip("/")
+    return path and f"{path}/"

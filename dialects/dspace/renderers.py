@@ -4,16 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, ClassVar, Self
-from xml.sax.saxutils import escape
 
 from orjson import dumps
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
+from dialects.common.dspace.bodies import JSON, XML_TYPES, xml_text
 from dialects.common.errors import Problem
 from dialects.common.views import FixedFormats
-from dialects.dspace.parsers import JSON, XML_TYPES
-from repository.metadata.xml import writable
 from repository.text import bare_type
 
 #: This pair holds the bytes that open a value and the bytes that close it.
@@ -129,8 +127,7 @@ _ENTRY_TAGS = {str: "string", int: "integer", MetadataEntry: "metadataentity"}
 def _element(name: str, value: Any) -> str:
     match value:
         case None | str():
-            # A parser would turn a bare carriage return into a line feed.
-            attributes, content = "", escape(writable(value or "")).replace("\r", "&#13;")
+            attributes, content = "", xml_text(value or "")
         case bool():
             attributes, content = " type='boolean'", str(value).lower()
         case Timestamp():

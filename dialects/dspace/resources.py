@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from django.http import QueryDict
 
+from dialects.common.dspace.tree import dspace_ids_of
 from dialects.dspace import filters
 from dialects.dspace.representations import (
     Bitstreams,
@@ -15,7 +16,6 @@ from dialects.dspace.representations import (
     Users,
 )
 from dialects.dspace.representations.kinds import AnyKind, Context, Members
-from dialects.dspace.representations.tree import dspace_ids_of
 from dialects.dspace.services import containers, items
 from dialects.dspace.services.dispatch import Writes
 from repository.access.privileges import CREATE_ITEM

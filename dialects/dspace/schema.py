@@ -17,6 +17,7 @@ from drf_spectacular.utils import (
 )
 from rest_framework.serializers import ChoiceField, JSONField, Serializer
 
+from dialects.common.dspace.bodies import FORM, JSON, XML_TYPES
 from dialects.common.multipart import MULTIPART
 from dialects.common.reference.shapes import (
     ANYTHING,
@@ -34,7 +35,6 @@ from dialects.common.reference.shapes import (
     record,
 )
 from dialects.dspace import auth, filters, pagination
-from dialects.dspace.parsers import FORM, JSON, XML_TYPES
 from dialects.dspace.profiles import PROFILES
 from dialects.dspace.representations import KINDS, Bitstreams
 from dialects.dspace.representations.kinds import AnyKind, Field, Link, Links

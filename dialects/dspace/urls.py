@@ -5,6 +5,8 @@ suffix or a final slash, an element in another letter case, or something that do
 """
 
 from collections.abc import Callable
+from functools import cache
+from types import ModuleType
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -77,8 +79,8 @@ _api = [
     _loose_route("resource(?:/.*)?", relations.NoRelations),
     _loose_route(f"stats/(?P<id>{_SEGMENT})", search.Report),
     _loose_route("(?:search|harvest)/[^.]+", search.NotAList),
-    re_path("", _undocumented_view(base.Unknown)),
 ]
+_unknown = re_path("", _undocumented_view(base.Unknown))
 
 _by_dspace_id, _of_item = (
     _undocumented_view(permalinks.FileById),
@@ -92,13 +94,30 @@ _permalinks = [
     re_path(rf"^(?:bitstream|html)/{_HANDLE}/(?P<name>.+?){_END}", _of_item),
 ]
 
-urlpatterns = [
-    path("rest", _undocumented_view(describe.Root)),
-    path("rest/", include(_api)),
+_cited: list[URLPattern | URLResolver] = [
     # Sites served their pages at the root, or under the name of one of DSpace's web applications.
     re_path(r"^(?:(?:jspui|xmlui|dspace)/)?", include(_permalinks)),
     re_path(r"^(?:jspui|xmlui|dspace)/?$", RedirectView.as_view(pattern_name="pages:home")),
-    path("", include("repository.pages.urls")),
 ]
+_pages = path("", include("repository.pages.urls"))
+
+
+def _routes(api: str) -> list[URLPattern | URLResolver]:
+    if not api:
+        # The API shares the root with the pages, and wins where both have a route.
+        return [*_cited, *_api, _pages, _unknown]
+    root = path(api.removesuffix("/"), _undocumented_view(describe.Root))
+    return [root, path(api, include([*_api, _unknown])), *_cited, _pages]
+
+
+urlpatterns = _routes("rest/")
 
 handler404 = "repository.pages.errors.not_found"
+
+
+@cache
+def with_api_at(api: str) -> ModuleType:
+    """Return a URLconf like this module, for a mount whose API is at another path."""
+    urlconf = ModuleType(f"{__name__}[{api}]")
+    vars(urlconf).update(urlpatterns=_routes(api), handler404=handler404)
+    return urlconf

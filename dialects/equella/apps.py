@@ -12,6 +12,7 @@ class EquellaConfig(registry.DialectConfig):
     name = "dialects.equella"
     verbose_name = "EQUELLA"
     summary = "Items with XML metadata, attachments and versions, and their administration."
+    default_mounts = {"/equella/": "shipped", "/guide/equella/": "guide"}
     has_versions = True
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:

@@ -11,6 +11,7 @@ class NnelsConfig(registry.DialectConfig):
     name = "dialects.nnels"
     verbose_name = "NNELS"
     summary = "A read-only catalogue of public titles, with signed links to their files."
+    default_mounts = {"/nnels/": "shipped", "/guide/nnels/": "guide"}
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         return {"record": f"api/v1.0/repo_items/{item.nnels_id}"}

@@ -12,6 +12,7 @@ class OaiConfig(registry.DialectConfig):
     name = "dialects.oai"
     verbose_name = "OAI-PMH"
     summary = "The public items in Dublin Core, for harvesters."
+    default_mounts = {"/oai/": "shipped"}
     profiles = ("shipped", "dspace", "dspace4", "omeka")
     options = ("domain",)
 

@@ -13,6 +13,7 @@ class OmekaConfig(registry.DialectConfig):
     name = "dialects.omeka"
     verbose_name = "Omeka"
     summary = "The REST API of Omeka Classic: items, collections, files and their vocabulary."
+    default_mounts = {"/omeka/": "shipped", "/guide/omeka/": "guide"}
 
     def ready(self) -> None:
         if settings.PLUGINS:

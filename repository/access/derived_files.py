@@ -5,6 +5,8 @@ happens to the file's rules. Like DSpace, this module knows a copy's file by its
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from django.db.models import Q
 
@@ -12,6 +14,7 @@ from repository.access.actors import Actor
 from repository.access.classes import gate_for
 from repository.access.rulebook import gates_of
 from repository.models import Bitstream, Item
+from repository.models.files import BitstreamQuerySet
 from repository.text import caseless
 
 #: For each bundle of copies, this is what DSpace's media filters add to the file's name.
@@ -26,6 +29,26 @@ def closed_to(actor: Actor, item: Item) -> set[int]:
     return {copy.pk for copy in _copies_of(closed)}
 
 
+def closed_among(actor: Actor, files: BitstreamQuerySet) -> set[int]:
+    """Do as `closed_to` does, in two queries, for all the files of any number of items."""
+    narrowed = files.filter(Q(gate__isnull=False) | Q(restricted=True), is_content=True)
+    closed = narrowed.exclude(pk__in=narrowed.downloadable_by(actor).values("pk"))
+    closed_ids = set(closed.values_list("pk", flat=True))
+    if not closed_ids:
+        return set()
+    siblings = (
+        Bitstream.objects.filter(item__in=closed.values("item"))
+        .select_related("bundle")
+        .only("item", "name", "is_content", "bundle__name")
+        .order_by("item")
+    )
+    return {
+        copy.pk
+        for of_item in (list(group) for _, group in groupby(siblings, attrgetter("item_id")))
+        for copy in _copies_among(of_item, (each for each in of_item if each.pk in closed_ids))
+    }
+
+
 def pass_on_rules(leaving: Iterable[Bitstream]) -> None:
     """Give the rules of files that are about to leave their item to the copies that stay."""
     for file in leaving:
@@ -38,16 +61,21 @@ def pass_on_rules(leaving: Iterable[Bitstream]) -> None:
 
 
 def _copies_of(files: Sequence[Bitstream]) -> list[Bitstream]:
-    """Find the copies of one item's files. A copy that names no file may be of any of them."""
+    """Find the copies of some of one item's files."""
     if not files:
         return []
-    siblings = Bitstream.objects.filter(item=files[0].item_id)
-    content = set(map(caseless, siblings.filter(is_content=True).values_list("name", flat=True)))
+    siblings = Bitstream.objects.filter(item=files[0].item_id).select_related("bundle")
+    return _copies_among(list(siblings), files)
+
+
+def _copies_among(siblings: Sequence[Bitstream], files: Iterable[Bitstream]) -> list[Bitstream]:
+    """Pick the files' copies from an item's files. A copy that names no file may be of any."""
+    content = {caseless(each.name) for each in siblings if each.is_content}
     others = content - {caseless(file.name) for file in files}
     return [
         copy
-        for bundle, suffix in SUFFIXES.items()
-        for copy in siblings.filter(bundle__name__iexact=bundle)
+        for copy in siblings
+        if copy.bundle and (suffix := SUFFIXES.get(copy.bundle.name.upper()))
         if caseless(copy.name).removesuffix(suffix) not in others
     ]
 

@@ -107,7 +107,10 @@ class Bitstream(Numbered):
     class Meta:
         verbose_name = "file"
         constraints = unique_within_institution("bitstream", "omeka_id", "dspace_id", "nnels_id")
-        indexes = [models.Index(fields=["institution", "stored_name"], name="file_stored_name")]
+        indexes = [
+            models.Index(fields=["institution", "stored_name"], name="file_stored_name"),
+            models.Index(fields=["institution", "uuid"], name="file_uuid"),
+        ]
 
     def __str__(self) -> str:
         return self.name

@@ -65,7 +65,8 @@ class MountMiddleware:
                 mount.options,
             )
             request.path_info = request.path_info.removeprefix(root) or "/"
-            request.urlconf = dialects()[mount.dialect].urlconf  # type: ignore[attr-defined]
+            urlconf = dialects()[mount.dialect].urlconf_for(mount.options)
+            request.urlconf = urlconf  # type: ignore[attr-defined]
             set_script_prefix(mount.path)
         request.site = site  # type: ignore[assignment]
         return None

@@ -60,6 +60,9 @@ class Database(Protocol):
         `*` matches any run of characters. With `single`, `?` matches one character.
         """
 
+    def sql_like(self, text: F, pattern: str) -> Expression:
+        """Do as `like` does, with the wildcards `%` and `_`."""
+
     def interrupting(self, seconds: float) -> AbstractContextManager[None]:
         """Interrupt the block's queries with TooCostly once they have run for `seconds`."""
 
@@ -99,6 +102,10 @@ class SQLite:
 
     def like(self, text: F | Expression, pattern: str, *, single: bool) -> Expression:
         return _operator(text, "GLOB", re.sub(r"\[" if single else r"[\[?]", r"[\g<0>]", pattern))
+
+    def sql_like(self, text: F, pattern: str) -> Expression:
+        literal = re.sub(r"[\[?*]", r"[\g<0>]", pattern)
+        return _operator(text, "GLOB", literal.replace("%", "*").replace("_", "?"))
 
     @contextmanager
     def interrupting(self, seconds: float) -> Iterator[None]:
@@ -158,6 +165,9 @@ class PostgreSQL:
     def like(self, text: F | Expression, pattern: str, *, single: bool) -> Expression:
         pattern = self._literal(pattern).replace("*", "%")
         return _operator(text, "LIKE", pattern.replace("?", "_") if single else pattern)
+
+    def sql_like(self, text: F, pattern: str) -> Expression:
+        return _operator(text, "LIKE", pattern.replace("\\", "\\\\"))
 
     @contextmanager
     def interrupting(self, seconds: float) -> Iterator[None]:

@@ -28,7 +28,12 @@ _FIELDS = {
     "contributor": Field.AUTHOR,
     "subject": Field.SUBJECT,
 }
-_ABSTRACTS = ("abstract", "tableofcontents")
+_QUALIFIED_FIELDS = {
+    ("description", "abstract"): Field.ABSTRACT,
+    ("description", "tableofcontents"): Field.ABSTRACT,
+    ("description", "sponsorship"): Field.SPONSOR,
+    ("relation", "ispartofseries"): Field.SERIES,
+}
 
 
 class IndexedItem:
@@ -116,10 +121,11 @@ def _passages(item_id: int, source: Source, texts: list[tuple[Field, str]]) -> l
 
 def _by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Field, str]]:
     fields = {vocabulary.dc[slug]: field for slug, field in _FIELDS.items()}
+    qualified = {(vocabulary.dc[slug], q): field for (slug, q), field in _QUALIFIED_FIELDS.items()}
     for text in texts:
-        where = fields.get(text.element_id, Field.ANY)
-        if text.qualifier in _ABSTRACTS and text.element_id == vocabulary.dc["description"]:
-            where = Field.ABSTRACT
+        where = fields.get(text.element_id) or qualified.get(
+            (text.element_id, text.qualifier), Field.ANY
+        )
         yield where, without_markup(text.text) if text.html else text.text
 
 

@@ -33,6 +33,8 @@ FIELDS = {
     "author": Field.AUTHOR,
     "keyword": Field.SUBJECT,
     "abstract": Field.ABSTRACT,
+    "series": Field.SERIES,
+    "sponsor": Field.SPONSOR,
 }
 KIND_FIELD = "search.resourcetype"
 KINDS = {"2": "item", "3": "collection", "4": "community"}

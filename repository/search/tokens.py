@@ -42,6 +42,9 @@ class Field(StrEnum):
     AUTHOR = "@"
     SUBJECT = "#"
     ABSTRACT = "~"
+    # SQLite's tokenizer was set up with only the four marks above, so these combine them.
+    SERIES = "~#"
+    SPONSOR = "~@"
 
 
 def words_in(text: str) -> list[str]:

@@ -100,6 +100,9 @@ class Origins:
     ) -> Match | None:
         by_key = {key: _at_site(known.get(key, {}), name.site) for key in name.keys}
         found = [match for match in by_key.values() if match]
+        uuid = next((key for key in name.keys if key.startswith(f"{subject(model)} uuid:")), "")
+        if name.site and by_key.get(uuid):
+            return by_key[uuid]  # A site never gives one uuid to two objects.
         decisive = _decisive_key(model, name)
         key = next((key for key in name.keys if decisive and key.startswith(decisive)), None)
         if not found or key is None:

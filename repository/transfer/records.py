@@ -253,6 +253,7 @@ class FileRecord:
     name: str
     omeka_id: int | None = None
     dspace_id: int | None = None
+    uuid: str = ""
     #: None: the file is held unattached, as EQUELLA allows.
     bundle: str | None = ORIGINAL
     primary: bool = False

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
+from dialects.common.dspace.tree import CollectionItems, dspace_ids_of
 from dialects.common.reference.shapes import BOOLEAN, INTEGER, STRING, map_of
 from dialects.dspace.filters import flag
 from dialects.dspace.representations.kinds import (
@@ -20,7 +21,6 @@ from dialects.dspace.representations.kinds import (
     column,
 )
 from dialects.dspace.representations.people import members_of
-from dialects.dspace.representations.tree import CollectionItems, dspace_ids_of
 from repository.access.privileges import EDIT_COLLECTION
 from repository.db.sql import Ids
 from repository.models import Collection, Community, Item

@@ -4,10 +4,9 @@ from collections import defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Q
-
+from dialects.common.dspace import formats
+from dialects.common.dspace.tree import BITSTREAMS, OF_A_SHOWN_ITEM
 from dialects.common.reference.shapes import INTEGER, STRING
-from dialects.dspace import formats
 from dialects.dspace.representations.kinds import (
     NO_HANDLE,
     OPTIONAL_STRING,
@@ -21,12 +20,7 @@ from dialects.dspace.representations.kinds import (
 from repository.access.privileges import VIEW_ITEM
 from repository.db.sql import Fetch, Ids
 from repository.models import Bitstream, Bundle
-from repository.models.status import UNDELETED
 from repository.services import downloads
-
-_OF_A_SHOWN_ITEM = Q(item__current=True, item__status__in=sorted(UNDELETED))
-#: DSpace knows only the files in bundles, and logos.
-BITSTREAMS = (_OF_A_SHOWN_ITEM & Q(bundle__isnull=False)) | Q(item=None)
 
 _ITEM_COLUMNS = ("item__access_class_id", "item__owner")
 _FILES = Fetch(
@@ -49,7 +43,7 @@ class Bundles(Kind[BundleRow]):
     name, prefix, type = "bundle", "bundles", 1
 
     def load(self, dspace_ids: Ids) -> list[BundleRow]:
-        bundles = self.in_institution(Bundle.objects.filter(_OF_A_SHOWN_ITEM), dspace_ids)
+        bundles = self.in_institution(Bundle.objects.filter(OF_A_SHOWN_ITEM), dspace_ids)
         rows = bundles.values_list(*BundleRow._fields[:-2], *_ITEM_COLUMNS)
         return list(map(BundleRow._make, rows))
 
@@ -102,6 +96,12 @@ class Bitstreams(Kind[BitstreamRow]):
             return downloads.may_download(self.actor, downloads.find(self.actor, pk=row.id))
         return self.policy.allows(VIEW_ITEM, row)
 
+    def user_format(self, row: BitstreamRow) -> str | None:
+        """Return the depositor's words for the format. DSpace has them only for an unknown one."""
+        is_unknown = formats.name_of(row.media_type) == formats.UNKNOWN_FORMAT
+        is_described = row.format_description not in ("", formats.UNKNOWN_FORMAT)
+        return row.format_description if is_unknown and is_described else None
+
     def bundles(self, row: BitstreamRow) -> list[int]:
         return [] if row.bundle__dspace_id is None else [row.bundle__dspace_id]
 
@@ -112,7 +112,7 @@ class Bitstreams(Kind[BitstreamRow]):
         Value("description", OPTIONAL_STRING, column_or_null("description")),
         Value("mimeType", STRING, column("media_type")),
         Value("formatDescription", STRING, lambda batch, row: formats.name_of(row.media_type)),
-        Value("userFormatDescription", OPTIONAL_STRING, column_or_null("format_description")),
+        Value("userFormatDescription", OPTIONAL_STRING, user_format),
         Value("checkSum", STRING, column("md5")),
         Value("checkSumAlgorithm", STRING, constant("MD5")),
         Value("size", INTEGER, column("size")),

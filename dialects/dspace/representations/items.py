@@ -4,6 +4,7 @@ from collections import defaultdict
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
+from dialects.common.dspace.tree import dspace_ids_of
 from dialects.common.reference.shapes import BOOLEAN, INTEGER, STRING, list_of, record
 from dialects.dspace.renderers import MetadataEntry, Timestamp
 from dialects.dspace.representations.kinds import (
@@ -16,7 +17,6 @@ from dialects.dspace.representations.kinds import (
     column_or_null,
 )
 from dialects.dspace.representations.meta_tags import meta_tags
-from dialects.dspace.representations.tree import dspace_ids_of
 from repository.access.privileges import EDIT_ITEM, VIEW_ITEM
 from repository.db.sql import Fetch, Ids
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of

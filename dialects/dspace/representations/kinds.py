@@ -14,10 +14,10 @@ from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 from django.db.models import QuerySet
 from django.http import QueryDict
 
+from dialects.common.dspace.tree import VisibleTree
 from dialects.common.params import integer
 from dialects.common.reference.shapes import INTEGER, STRING, Shape, nullable
 from dialects.dspace.profiles import Profile
-from dialects.dspace.representations.tree import VisibleTree
 from repository.access.actors import Actor
 from repository.db.sql import Ids
 from repository.errors import Forbidden, NotFound
@@ -67,6 +67,8 @@ class Link:
     aliases: tuple[str, ...] = ()
     #: If this is set, it fixes the depth of the linked object, whatever `detail` says.
     depth: int | None = None
+    #: If these are set, the linked object has only these fields.
+    fields: "Sequence[Field] | None" = None
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ CACHE_OBJECT_BYTES = 8 * 2**20
 
 #: This maps each key of an object to a plain value, a `One` or a `Many`.
 Values = dict[str, Any]
-Key = tuple[AnyKind, int, int]
+#: A rendered object is known by its kind, its depth, its choice of fields and its DSpace id.
+Key = tuple[AnyKind, int, int, int]
 
 
 class One(NamedTuple):
@@ -56,7 +57,7 @@ class Feed:
         return Many(self, range(start, len(self.dspace_ids)))
 
     def key(self, position: int) -> Key:
-        return self.kind, self.depth, self.dspace_ids[position]
+        return self.kind, self.depth, id(self.fields), self.dspace_ids[position]
 
     def values(self, position: int) -> Values | None:
         """Return an object's values, or None if it was deleted or hidden since it was listed."""
@@ -102,7 +103,8 @@ class Writer:
 
     def feed_for(self, link: Link, depth: int) -> Feed:
         """Return a feed for the objects that a link points at, from objects at that depth."""
-        return Feed(self, KINDS[link.to], depth - 1 if link.depth is None else link.depth)
+        linked_depth = depth - 1 if link.depth is None else link.depth
+        return Feed(self, KINDS[link.to], linked_depth, link.fields)
 
     def document(self, tag: str, values: Values) -> Iterator[bytes]:
         yield self.renderer.prologue

@@ -9,9 +9,9 @@ from django.core.files.uploadedfile import UploadedFile
 from django.http import QueryDict
 from rest_framework.request import Request
 
+from dialects.common.dspace.bodies import XML_TYPES
 from dialects.common.multipart import MULTIPART
 from dialects.common.parsers import upload_chunks
-from dialects.dspace.parsers import XML_TYPES
 from dialects.dspace.representations.kinds import AnyKind, Context
 from dialects.dspace.serializers import Data, Input
 from repository.access.actors import Actor

@@ -3,8 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from dialects.dspace import formats, serializers
-from dialects.dspace.parsers import FORM
+from dialects.common.dspace import formats
+from dialects.common.dspace.bodies import FORM
+from dialects.dspace import serializers
 from dialects.dspace.representations import Bitstreams, Bundles, Collections, Items, Users
 from dialects.dspace.serializers import ANY, Data
 from dialects.dspace.services.dispatch import IGNORED, Created, Write, WriteRequest, Writes

@@ -3,29 +3,27 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain, islice
 from typing import Any, NoReturn
 
-from django.http import HttpResponse, HttpResponseBase, QueryDict, StreamingHttpResponse
+from django.http import HttpResponseBase, QueryDict
 from django.utils.cache import patch_cache_control
 from rest_framework.request import Request
 
+from dialects.common import streaming
 from dialects.common.errors import Problem
 from dialects.common.multipart import MultipartParser
-from dialects.common.views import DialectView
+from dialects.common.views import DialectView, empty_response
 from dialects.dspace import auth, errors, filters
 from dialects.dspace.pagination import Pagination, Segment
 from dialects.dspace.parsers import ParametersParser
-from dialects.dspace.profiles import PROFILES, Profile
+from dialects.dspace.profiles import PROFILES, Profile, api_path
 from dialects.dspace.renderers import JsonRenderer, StreamingRenderer, SuffixThenAccept, XmlRenderer
 from dialects.dspace.representations import Communities
+from dialects.dspace.representations.fetch_groups import FETCH_GROUPS
 from dialects.dspace.representations.kinds import STUB, AnyKind, Context, Field
 from dialects.dspace.representations.writer import Feed, Values, Writer
 from repository.access.actors import Actor
 from repository.errors import NotFound
-
-#: A response up to this size is sent whole, with its length. A longer one is streamed in chunks.
-CHUNK_BYTES = 2**19
 
 
 class SignedInView(DialectView):
@@ -67,7 +65,7 @@ class DSpaceView(SignedInView):
 
     @property
     def api_url(self) -> str:
-        return f"{self.site.url}/rest"
+        return f"{self.site.url}/{api_path(self.site.options)}".removesuffix("/")
 
     @property
     def renderer(self) -> StreamingRenderer:
@@ -82,6 +80,12 @@ class DSpaceView(SignedInView):
     def depth(self) -> int:
         """Return the depth of the requested object, or of each entry in a list."""
         return STUB if filters.flag(self.query, "idOnly") else filters.depth_of(self.query)
+
+    def fetch_group(self, kind: AnyKind, element: str = "") -> Sequence[Field] | None:
+        """Return the fields that `fetch` chooses for an object, or None for all of them."""
+        if not self.profile.has_fetch_groups or self.depth == STUB:
+            return None
+        return FETCH_GROUPS.get((self.query.get("fetch", "").lower(), kind.name, element))
 
     def pagination(self, default_length: int = 0) -> Pagination:
         return Pagination.of(self.query, self.profile, default_length=default_length)
@@ -103,9 +107,12 @@ class DSpaceView(SignedInView):
     ) -> Iterator[Values]:
         """Yield objects as they appear at the top level of a response, with their `entity` keys."""
         depth, tree = self.depth, self.context.tree
-        feeds = {kind: Feed(self.writer, kind, depth, fields_of(kind)) for kind in dict(segments)}
+        feeds = {
+            kind: Feed(self.writer, kind, depth, fields_of(kind) or self.fetch_group(kind))
+            for kind in dict(segments)
+        }
         titles: dict[AnyKind, dict[int, str]] = defaultdict(dict)
-        if Communities in feeds and depth != STUB:
+        if Communities in feeds and depth != STUB and not self.fetch_group(Communities):
             titles[Communities] = {c.dspace_id: c.handle for c in tree.communities.values()}
         for feed, positions in [feeds[kind].many(dspace_ids) for kind, dspace_ids in segments]:
             for position in positions:
@@ -128,30 +135,10 @@ class DSpaceView(SignedInView):
     def _send(self, pieces: Iterator[bytes]) -> HttpResponseBase:
         if self.request.method == "HEAD":
             return empty_response(204)
-        chunks = _joined(pieces)
-        first = list(islice(chunks, 2))
-        if len(first) == 1:
-            return HttpResponse(first[0], self.renderer.content_type)
-        return StreamingHttpResponse(chain(first, chunks), self.renderer.content_type)
+        return streaming.response_from(pieces, self.renderer.content_type)
 
 
 class Unknown(DSpaceView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> NoReturn:
         self.perform_authentication(request)
         raise NotFound("There is no such route.")
-
-
-def empty_response(status: int) -> HttpResponse:
-    response = HttpResponse(status=status)
-    del response["Content-Type"]
-    return response
-
-
-def _joined(pieces: Iterable[bytes]) -> Iterator[bytes]:
-    chunk = bytearray()
-    for piece in pieces:
-        if len(chunk) >= CHUNK_BYTES:
-            yield bytes(chunk)
-            chunk.clear()
-        chunk += piece
-    yield bytes(chunk)

@@ -5,8 +5,9 @@ from django.template.loader import render_to_string
 from rest_framework.request import Request
 
 from dialects.common.renderers import JsonObject, dump_json
+from dialects.common.views import empty_response
 from dialects.dspace.resources import RESOURCES, Resource
-from dialects.dspace.views.base import DSpaceView, empty_response
+from dialects.dspace.views.base import DSpaceView
 from repository.errors import NotFound
 from repository.pages.rendering import render_page
 

@@ -1,21 +1,24 @@
 """These views serve lists of one kind, single objects, and their elements."""
 
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from django.http import HttpResponse, HttpResponseBase
 from rest_framework.exceptions import MethodNotAllowed
 from rest_framework.request import Request
 
+from dialects.common.errors import Problem
 from dialects.common.params import integer
+from dialects.common.views import empty_response
 from dialects.dspace import filters
 from dialects.dspace.pagination import Segment, Source
 from dialects.dspace.renderers import requested_format
-from dialects.dspace.representations import KINDS, Bitstreams, Collections, Users
+from dialects.dspace.representations import KINDS, Bitstreams, Users
 from dialects.dspace.representations.kinds import STUB, AnyKind, Field, Kind, Link, Links, Row
 from dialects.dspace.representations.writer import Feed, Many, Values
 from dialects.dspace.resources import Resource
 from dialects.dspace.services.dispatch import Created, WriteRequest, Writes
-from dialects.dspace.views.base import DSpaceView, empty_response
+from dialects.dspace.views.base import DSpaceView
 from repository.access import privileges as p
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.services import downloads
@@ -105,7 +108,8 @@ class ObjectView(ResourceView):
             name = "ancestors"
         field = self.kind.elements(self.profile).get(name)
         if field is None:
-            raise Invalid(f"A {self.kind.name} has no element '{element}'.")
+            message = f"A {self.kind.name} has no element '{element}'."
+            raise Problem(self.profile.unknown_element_status, message)
         return self._element_response(batch, row, field)
 
     def post(
@@ -121,8 +125,7 @@ class ObjectView(ResourceView):
     def delete(self, request: Request, **path: str) -> HttpResponseBase:
         return self.post(request, **path)
 
-    def _whole(self, row: Row, without: Field | None = None) -> Values:
-        fields = [field for field in self.kind.keys(self.profile) if field is not without]
+    def _whole(self, row: Row, fields: Sequence[Field] | None = None) -> Values:
         for values in self.entries(
             [Segment(self.kind, [row.dspace_id])], fields_of=lambda _: fields
         ):
@@ -133,9 +136,10 @@ class ObjectView(ResourceView):
         prefix = self.kind.prefix
         path = f"/{prefix}/{row.dspace_id}"
         entity = self.entity_keys(path, row.dspace_id)
-        if self._is_light_fetch(field):
-            page = self._page(batch, row, field, LIGHT_PAGE)
-            return self.object_response(prefix, self._whole(row, field) | {field.key: page})
+        if group := self.fetch_group(self.kind, field.key):
+            *others, listed = group
+            page = self._page(batch, row, listed, LIGHT_PAGE)
+            return self.object_response(prefix, self._whole(row, others) | {field.key: page})
         is_list = isinstance(field, Links)
         value: Any = self._page(batch, row, field) if is_list else batch.value(field, row)
         if value is None:
@@ -174,10 +178,6 @@ class ObjectView(ResourceView):
         if self.depth == STUB:
             return Feed(self.writer, KINDS[field.to], STUB)
         return self.writer.feed_for(field, self.depth)
-
-    def _is_light_fetch(self, field: Field) -> bool:
-        requested = self.profile.fetches_light and self.query.get("fetch") == "light"
-        return requested and self.kind is Collections and field.key == "items"
 
     def _wants_the_image(self) -> bool:
         requested = requested_format(self.request, self.format_kwarg)

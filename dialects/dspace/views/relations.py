@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NoReturn
 from django.http import HttpResponseBase
 from rest_framework.request import Request
 
+from dialects.common.dspace.tree import dspace_ids_of
 from dialects.dspace import handles
 from dialects.dspace.pagination import Source
 from dialects.dspace.representations import (
@@ -19,7 +20,6 @@ from dialects.dspace.representations import (
 from dialects.dspace.representations.containers import ContainerRow, Containers
 from dialects.dspace.representations.kinds import AnyKind, Field, Kind, Members
 from dialects.dspace.representations.site import SITE_ID
-from dialects.dspace.representations.tree import dspace_ids_of
 from dialects.dspace.views.base import DSpaceView
 from repository.errors import Invalid, NotFound
 from repository.models import Item

@@ -32,7 +32,7 @@ def carry_over(former_id: int, new_id: int, earlier_ids: Sequence[int]) -> None:
     pairs = _match(list(files.filter(item=former_id)), new, _place, _bytes)
     cited = files.filter(item__in=[former_id, *earlier_ids]).values_list("sequence", flat=True)
     _carry_over_sequences(set(cited), new, pairs)
-    _swap_ids(pairs, "stored_name")
+    _swap_ids(pairs, "stored_name", "uuid")
     bundles = Bundle.objects.order_by("id")
     before, after = (list(bundles.filter(item=pk)) for pk in (former_id, new_id))
     _swap_ids(_match(before, after, lambda bundle: bundle.name))

@@ -53,7 +53,11 @@ class NewFile:
 
 @dataclass(frozen=True, kw_only=True)
 class FileChanges:
+    #: A new name leaves the file's path as it is, since links cite that.
+    name: str | None = None
     blob: Blob | None = None
+    #: The default is the type that it has, or that of its new bytes.
+    media_type: str | None = None
     description: str | None = None
     order: int | Keep | None = KEEP
     texts: TextEdit | None = None
@@ -93,10 +97,13 @@ def _apply(file: Bitstream, changes: FileChanges) -> None:
     if changes.texts is not None:
         values = changes.texts(text_records.of_files([file.pk])[file.pk])
         texts.replace_unchecked(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
-    file.modified = timezone.now()
-    file.save()
+    if changes.name is not None:
+        file.name = base_name(changes.name)
     if changes.blob is not None:
         replace_bytes_unchecked(file, changes.blob)
+    file.media_type = changes.media_type or file.media_type
+    file.modified = timezone.now()
+    file.save()
 
 
 def delete(actor: Actor, file_id: int) -> None:

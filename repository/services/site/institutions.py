@@ -14,11 +14,11 @@ from repository.errors import Duplicate, Forbidden, Invalid
 from repository.models import AccountRole, Institution, Item, Mount
 from repository.mounts import FIXED_PATHS, Address, mount_table
 from repository.paging import batches
+from repository.registry import dialects
 from repository.services.site import seed
 from repository.text import caseless, storable
 from repository.transactions import Shared, for_institution, writing
 
-DIALECTS_MOUNTED_BY_DEFAULT = ("equella", "dspace", "omeka", "nnels")
 _LONGEST = 100
 
 
@@ -90,12 +90,11 @@ def _create_default() -> Institution:
         name="default", filestore_id="default", is_default=True
     )
     seed.create_defaults(institution)
-    for dialect in DIALECTS_MOUNTED_BY_DEFAULT:
-        for path, profile in ((f"/{dialect}/", "shipped"), (f"/guide/{dialect}/", "guide")):
+    for dialect, config in dialects().items():
+        for path, profile in config.default_mounts.items():
             Mount.objects.create(
                 institution=institution, path=path, dialect=dialect, profile=profile
             )
-    Mount.objects.create(institution=institution, path="/oai/", dialect="oai")
     return institution
 
 

@@ -26,6 +26,7 @@ def add(
         raise Invalid(
             fields={"options": f"{dialect} has no option {min(unknown)}; it has {known}."}
         )
+    config.validate_options(options or {})
     address = Address.parse(url)
     _check_free(actor, url, address)
     return Mount.objects.create(

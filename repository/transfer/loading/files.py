@@ -107,6 +107,7 @@ def logo(run: Run, row: Bitstream | None, file: FileRecord, place: str) -> Bitst
     if row is None:
         row = files.build(run.institution.pk, file.name, None)
         ids.assign(run, [ids.Claim(row, file, place)])
+    _keep_uuids(run, [(row, file)])
     _describe_bytes(row, file)
     _describe(row, file)
     _set_gate(run, row, file, place)
@@ -141,14 +142,23 @@ def _add_files(run: Run, new: Sequence[tuple[Holder, FileRecord]]) -> None:
         rows.append(row)
     claims = zip(rows, new, strict=True)
     ids.assign(run, [ids.Claim(row, file, holder.record.place) for row, (holder, file) in claims])
-    Bitstream.objects.bulk_create(rows)
     described = list(zip(rows, (file for _, file in new), strict=True))
+    _keep_uuids(run, described)
+    Bitstream.objects.bulk_create(rows)
     texts.insert_unchecked(
         [(row, vocabulary.texts_of(run, f.values)) for row, f in described if f.values]
     )
     for row, file in described:
         _mark_primary(row, file)
     search.files_changed([row for row in rows if row.blob_id])
+
+
+def _keep_uuids(run: Run, described: Sequence[tuple[Bitstream, FileRecord]]) -> None:
+    """Give files their legacy uuids. Of several files with one uuid, the first keeps it."""
+    wanted = {file.uuid: row for row, file in reversed(described) if file.uuid}
+    held = Bitstream.objects.filter(institution=run.institution, uuid__in=wanted)
+    for uuid in wanted.keys() - set(held.values_list("uuid", flat=True)):
+        wanted[uuid].uuid = uuid
 
 
 class _Places:
@@ -212,6 +222,9 @@ def _set_gate(
 
 def _counterpart(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
     """Return the file that a record describes. Names repeat, so match by id if it has one."""
+    for row in rows:
+        if row.uuid == file.uuid:
+            return row
     wishes = ids.wishes_of(Bitstream, file)
     fixed = [(row, [s for s in wishes if not row.provisional & s]) for row in rows]
     for row, series in fixed:
@@ -253,6 +266,7 @@ def _revise_file(
     # Adopting an id may have renumbered this file since it was read.
     row.refresh_from_db(fields=["omeka_id", "dspace_id"])
     ids.adopt(run, ids.Claim(row, file, holder.record.place))
+    _keep_uuids(run, [(row, file)])
     if has_new_bytes and file.blob and file.blob.pk != row.blob_id:
         files.replace_bytes_unchecked(row, file.blob)
         _describe_bytes(row, file)

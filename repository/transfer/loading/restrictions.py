@@ -6,7 +6,8 @@ from django.utils import timezone
 
 from repository.access import privileges as p
 from repository.access import who
-from repository.access.entries import Entry, only_for
+from repository.access.entries import Entry
+from repository.access.readers import Reader, rules_for, without_idle_rules
 from repository.models import Group
 from repository.transfer.loading import references
 from repository.transfer.records import Audience, RuleRecord
@@ -74,19 +75,13 @@ def _lasting(run: Run, readers: Sequence[Audience], what: str, place: str) -> li
 def _limit(
     run: Run, privilege: str, readers: Sequence[Audience], place: str, sparing: Sequence[str] = ()
 ) -> list[Entry]:
-    """Return a rule for each period between the dates when the readers change, earliest first."""
+    """Return the rules that admit only these readers from now on."""
     now = timezone.now()
-    named = [(_who(run, each, place), each.start or now, each.end) for each in readers]
-    changes = sorted({date for _, *dates in named for date in dates if date and date > now})
-    entries: list[Entry] = []
-    for since, until in zip([now, *changes], [*changes, None], strict=True):
-        present = [each for each in named if each[1] <= since and (not each[2] or each[2] > since)]
-        admitted = [whom for whom, _, _ in present]
-        # A later period's rule is in force already, so those who leave need shielding from it.
-        entries += (Entry(privilege, whom, until=end) for whom, _, end in present if end)
-        if who.EVERYONE not in admitted:
-            entries += only_for(privilege, [*admitted, *sparing], until)
-    return entries if any(not entry.granted for entry in entries) else []
+    named = [
+        Reader(_who(run, each, place), each.start if (each.start or now) > now else None, each.end)
+        for each in readers
+    ]
+    return without_idle_rules(rules_for(privilege, named, sparing))
 
 
 def _unexpired(readers: Sequence[Audience]) -> list[Audience]:

@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from dialects.common import streaming
 from dialects.dspace.representations import Collections, writer
-from dialects.dspace.views import base
 from repository.models import Collection, Item
 from repository.services.content import lifecycle
 from tests.dialects.dspace.client import DSpace, content, ids, names
@@ -94,7 +94,7 @@ def test_an_object_that_repeats_is_built_once(monkeypatch, anyone, shelf):
 @pytest.mark.parametrize("path", ["/items.json", "/collections/1.xml", "/communities.json"])
 def test_an_answer_is_the_same_when_it_streams_and_forgets(monkeypatch, anyone, shelf, path):
     whole = anyone.send("GET", path, detail="extended")
-    monkeypatch.setattr(base, "CHUNK_BYTES", 300)
+    monkeypatch.setattr(streaming, "CHUNK_BYTES", 300)
     monkeypatch.setattr(writer, "BATCH", 2)
     monkeypatch.setattr(writer, "CACHE_BYTES", 2000)
     monkeypatch.setattr(writer, "CACHE_OBJECT_BYTES", 900)
@@ -107,7 +107,7 @@ def test_an_answer_is_the_same_when_it_streams_and_forgets(monkeypatch, anyone, 
 def test_an_item_that_is_withdrawn_while_a_list_streams_is_left_out(
     monkeypatch, operator, anyone, shelf
 ):
-    monkeypatch.setattr(base, "CHUNK_BYTES", 10)
+    monkeypatch.setattr(streaming, "CHUNK_BYTES", 10)
     monkeypatch.setattr(writer, "BATCH", 2)
     response = anyone.send("GET", "/items", detail="minimum")
     lifecycle.perform(operator, Item.objects.get(title="Charlie").pk, "suspend")

@@ -1,6 +1,7 @@
 import pytest
 
-from repository.models import Group
+from repository.errors import Invalid
+from repository.models import Bitstream, Group
 from repository.services.site import mounts
 from tests.dialects.dspace.client import PNG, content, entry, ids, names
 
@@ -85,3 +86,68 @@ def test_hedtek_counts_pages_from_one_and_fetches_light(make, mounted):
     light = hedtek.get("/collections/1/items", fetch="light", _page=2)
     assert (light["name"], light["countItems"], names(light["items"])) == ("Maps", 11, ["Map 10"])
     assert len(hedtek.data("/collections/1/items", fetch="display")) == 11
+
+
+def test_hedteks_fetch_groups_have_exactly_their_keys(mounted, tree):
+    hedtek = mounted("hedtek")
+    basic, entity = {"id", "name", "type"}, {"entityId", "entityReference", "entityURL"}
+
+    community = hedtek.get("/communities/2", fetch="light")
+    assert set(community) == basic | entity | {"collections"}
+    assert community["collections"] == [
+        {"id": 1, "name": "Tide tables", "type": 3, "countItems": 1}
+    ]
+    collection = hedtek.get("/collections/1/items", fetch="light")
+    assert set(collection) == basic | entity | {"communities", "countItems", "items"}
+    assert set(collection["items"][0]) == basic | {"metadata"}
+    item = hedtek.get("/items/1", fetch="display")
+    assert set(item) - basic - entity == {
+        *("bundles", "isArchived", "metadata", "owningCollection", "submitter")
+    }
+    assert set(item["metadata"][0]) == {"element", "qualifier", "schema", "value"}
+    assert names(item["bundles"][0]["bitstreams"]) == ["notes.txt"]
+    assert "bundles" not in item["bundles"][0]["bitstreams"][0]
+    assert item["owningCollection"]["communities"][0] == {"id": 1, "name": "Sciences", "type": 4}
+    assert hedtek.status("/items/1/nothing") == 404
+
+
+@pytest.mark.parametrize(("option", "api"), [("/", "/old"), ("api/v1", "/old/api/v1")])
+def test_the_api_can_be_at_another_path(client, operator, tree, option, api):
+    mounts.add(operator, "/old/", "dspace", options={"api": option})
+
+    item = client.get(f"{api}/items/1.json").json()
+    assert item["entityURL"] == f"http://testserver{api}/items/1"
+    assert client.get(f"{api}/bitstream/1/receive").getvalue() == b"High water."
+    assert client.get(f"/old/bitstream/{item['handle']}/1/notes.txt").getvalue() == b"High water."
+    assert "Almanac" in client.get(f"/old/handle/{item['handle']}").text
+    assert client.get("/old/rest/items/1.json").status_code == 404
+
+
+@pytest.mark.parametrize("option", ["<int:id>", "../rest", "a b"])
+def test_an_api_path_that_cannot_work_is_refused(operator, option):
+    with pytest.raises(Invalid, match="api must be a path"):
+        mounts.add(operator, "/old/", "dspace", options={"api": option})
+
+
+def test_series_and_sponsors_are_search_fields(boss, anyone):
+    series, sponsor = "relation.ispartofseries", "description.sponsorship"
+    boss.item("Soundings", metadata=[entry(series, "Harbour papers"), entry(sponsor, "Pilots")])
+    boss.item("Harbour pilots")
+
+    for query, found in {
+        "series:harbour": [1],
+        'series:"harbour papers"': [1],
+        "sponsor:pilot*": [1],
+        "series:pilots": [],
+        "abstract:harbour": [],
+    }.items():
+        assert anyone.entries("search", query=query)[0]["resultIDs"] == found, query
+
+
+def test_only_an_unknown_format_has_the_depositors_description(make, anyone):
+    for media_type in ("application/pdf", "application/x-tide"):
+        make.file(make.item(), media_type=media_type)
+    Bitstream.objects.update(format_description="Tide gauge log")
+
+    described = [anyone.get(f"/bitstream/{n}")["userFormatDescription"] for n in (1, 2)]
+    assert described == [None, "Tide gauge log"]

@@ -9,7 +9,7 @@ from heapq import nlargest
 from itertools import chain
 from typing import NamedTuple
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from repository.access.actors import Actor
 from repository.db.sql import Ids
@@ -19,6 +19,9 @@ from repository.models.status import PUBLISHED, UNDELETED
 from repository.structure import CollectionInfo, CommunityInfo
 
 RECENT_SUBMISSIONS = 5
+OF_A_SHOWN_ITEM = Q(item__current=True, item__status__in=sorted(UNDELETED))
+#: DSpace knows only the files in bundles, and logos.
+BITSTREAMS = (OF_A_SHOWN_ITEM & Q(bundle__isnull=False)) | Q(item=None)
 
 
 class VisibleTree:

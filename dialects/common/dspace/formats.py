@@ -5,6 +5,8 @@ from pathlib import PurePosixPath
 
 from repository.storage.sniffing import UNKNOWN
 
+UNKNOWN_FORMAT = "Unknown"
+
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 _OPEN_DOCUMENT = "application/vnd.oasis.opendocument"
 
@@ -67,7 +69,7 @@ _BY_EXTENSION = {
 
 
 def name_of(media_type: str) -> str:
-    return _REGISTRY.get(media_type.lower(), ("Unknown", ""))[0]
+    return _REGISTRY.get(media_type.lower(), (UNKNOWN_FORMAT, ""))[0]
 
 
 def guess_from(file_name: str) -> str:

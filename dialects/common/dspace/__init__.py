@@ -1,0 +1,1 @@
+"""These modules hold what the two DSpace dialects share."""

@@ -1,0 +1,17 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("repository", "0007_origin_source"),
+    ]
+
+    #: These two fields can now be searched by name.
+    reindex = models.Q(texts__qualifier__in=["ispartofseries", "sponsorship"])
+
+    operations = [
+        migrations.AddIndex(
+            model_name="bitstream",
+            index=models.Index(fields=["institution", "uuid"], name="file_uuid"),
+        ),
+    ]
