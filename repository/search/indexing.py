@@ -59,8 +59,8 @@ class IndexedItem:
 
     def passages(self) -> list[Row]:
         others = [(Field.ANY, text) for text in (*self.isbns, *documents.indexed_text(self.item))]
-        record = [*_by_field(self.shown, self.vocabulary), *others]
-        hidden = [(Field.ANY, words) for _, words in _by_field(self.hidden, self.vocabulary)]
+        record = [*by_field(self.shown, self.vocabulary), *others]
+        hidden = [(Field.ANY, words) for _, words in by_field(self.hidden, self.vocabulary)]
         pk = self.item.pk
         return _passages(pk, Source.RECORD, record) + _passages(pk, Source.HIDDEN, hidden)
 
@@ -119,7 +119,8 @@ def _passages(item_id: int, source: Source, texts: list[tuple[Field, str]]) -> l
     return [(item_id, source.value, tokens) for tokens in passages(texts)] if texts else []
 
 
-def _by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Field, str]]:
+def by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Field, str]]:
+    """Yield each text without its markup, with the field in which it can be searched."""
     fields = {vocabulary.dc[slug]: field for slug, field in _FIELDS.items()}
     qualified = {(vocabulary.dc[slug], q): field for (slug, q), field in _QUALIFIED_FIELDS.items()}
     for text in texts:

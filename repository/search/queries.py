@@ -1,4 +1,4 @@
-"""Reads what people type into a search box, in three syntaxes, into one kind of tree."""
+"""Reads what people type into a search box, in four syntaxes, into one kind of tree."""
 
 import re
 from abc import ABC, abstractmethod
@@ -36,6 +36,7 @@ FIELDS = {
     "series": Field.SERIES,
     "sponsor": Field.SPONSOR,
 }
+PAGE_FIELDS = FIELDS | {"creator": Field.AUTHOR, "subject": Field.SUBJECT}
 KIND_FIELD = "search.resourcetype"
 KINDS = {"2": "item", "3": "collection", "4": "community"}
 STOP_WORDS = frozenset(
@@ -46,6 +47,9 @@ STOP_WORDS = frozenset(
 )
 
 _TOKEN = re.compile(r'[()]|"[^"]*"(?:[~^][\d.]*)?|"|[-+!](?=[^\s)])|[^\s()"]+')
+#: A sign that touches no word after it is punctuation, as in a pasted title with a dash.
+_LONE_SIGNS = re.compile(r'(?<![^\s()"])[-+!]++(?![^\s)])')
+_CURLY_QUOTES = re.compile("[“”„]")
 _SUFFIX = re.compile(r"[~^][\d.]{0,8}$")  # Fuzziness and boosts are accepted, without effect.
 _WILD_WORD = re.compile(r"(?:[^\W_]|[*?])+")
 _OPERATORS = {"AND": "AND", "&&": "AND", "OR": "OR", "||": "OR", "NOT": "-", "-": "-", "!": "-"}
@@ -137,6 +141,21 @@ def parse_lenient(text: str) -> Query:
         return any_of(_phrase([word]) for word in words[:MAX_TERMS])
 
 
+def parse_page(text: str) -> Query:
+    """Parse a query from the search box of Dragoman's own pages.
+
+    Every word must match, unless operators say otherwise. An empty query matches everything.
+    Raises Invalid for a malformed query, with a message for the visitor.
+    """
+    if not text.strip():
+        return EVERYTHING
+    # Phones and word processors curl the quotation marks that people type.
+    query = _parse(_PageParser, isbn(text) or _CURLY_QUOTES.sub('"', text))
+    if query == NOTHING:
+        raise Invalid("There is no word to search for.")
+    return query
+
+
 def _parse(parser: type["_Parser"], text: str) -> Query:
     if len(text) > MAX_LENGTH:
         raise Invalid(f"The query is longer than {MAX_LENGTH:,} characters.")
@@ -176,7 +195,7 @@ class _Parser(ABC):
     """A recursive descent parser. Its methods return None for a part with no search term."""
 
     def __init__(self, text: str, stop_words: frozenset[str]) -> None:
-        self.tokens = deque(_TOKEN.findall(storable(text)))
+        self.tokens = deque(_TOKEN.findall(_LONE_SIGNS.sub(" ", storable(text))))
         self.stop_words = stop_words
         self.depth = 0
 
@@ -238,6 +257,21 @@ class _Parser(ABC):
     def literal(self, text: str, field: Field) -> Query | None:
         return None if text.lower() in self.stop_words else _quoted(text, field)
 
+    def fielded(self, text: str, field: Field, names: dict[str, Field]) -> Query | None:
+        """Parse a word that may begin with a field's name and may end with `*`.
+
+        Any other colon, asterisk or question mark is punctuation.
+        """
+        name, colon, rest = text.partition(":")
+        if colon and name.lower() in names:
+            if rest:
+                field, text = names[name.lower()], rest
+            elif self.more() and self.tokens[0][0] in '("':
+                return self.operand(names[name.lower()])
+        if text.endswith("*"):
+            return self.wild(re.sub(r"[*?]", " ", text).rstrip() + "*", field)
+        return self.literal(text, field)
+
     def wild(self, text: str, field: Field) -> Query | None:
         parts: list[Query | None] = []
         for word in _WILD_WORD.findall(re.sub(r"\*+", "*", folded(text))):
@@ -297,10 +331,21 @@ class _LenientParser(_Parser):
         name, colon, rest = text.partition(":")
         if colon and name == KIND_FIELD:
             return Leaf(Kind(KINDS[rest])) if rest in KINDS else NOTHING
-        if colon and name.lower() in FIELDS:
-            field, text = FIELDS[name.lower()], rest
-            if not text and self.more() and self.tokens[0][0] in '("':
-                return self.operand(field)
-        if text.endswith("*"):
-            return self.wild(re.sub(r"[*?]", " ", text).rstrip() + "*", field)
-        return self.literal(text, field)
+        return self.fielded(text, field, FIELDS)
+
+
+class _PageParser(_StrictParser):
+    """Takes only capitals for operators, so that the "or" and "not" of a title are words."""
+
+    def operator(self) -> str | None:
+        token = self.tokens[0]
+        return None if token == "!" else "+" if token == "+" else _OPERATORS.get(token)
+
+    def take(self, operator: str) -> bool:
+        found = super().take(operator)
+        if found and (not self.more() or self.operator() in ("AND", "OR")):
+            raise Invalid(f"The query needs a word after {operator}.")
+        return found
+
+    def word(self, text: str, field: Field) -> Query | None:
+        return EVERYTHING if text == "*" else self.fielded(text, field, PAGE_FIELDS)

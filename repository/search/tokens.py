@@ -10,7 +10,7 @@ behind its mark.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import StrEnum
 from functools import lru_cache
 from itertools import compress
@@ -50,6 +50,13 @@ class Field(StrEnum):
 def words_in(text: str) -> list[str]:
     """Split a text into words at punctuation and spaces, dropping case and accents."""
     return (_ASCII_WORD if text.isascii() else _WORD).findall(folded(text))
+
+
+def located_words(text: str) -> Iterator[tuple[str, int, int]]:
+    """Yield the words of `words_in`, each with its start and end in the text as it is written."""
+    for match in _WORD.finditer(text):
+        for word in words_in(match[0]):
+            yield word, *match.span()
 
 
 def without_markup(html: str) -> str:
