@@ -11,7 +11,7 @@ from repository.models.search import Passage
 from repository.search import pdf
 from repository.search.tokens import Field, passages, without_markup
 from repository.storage import blobs, children
-from repository.transactions import writing
+from repository.transactions import for_institution, writing
 
 logger = logging.getLogger(__name__)
 
@@ -49,7 +49,7 @@ def extract_text(file_id: int) -> None:
     if file is None or file.blob is None:
         return
     found = passages([(Field.ANY, _text_of(file.blob, file.media_type))])
-    with writing():
+    with for_institution(file.institution_id), writing():
         # If the bytes were replaced meanwhile, another job has been queued for the new ones.
         if Bitstream.objects.filter(pk=file.pk, blob=file.blob).exists():
             Passage.objects.filter(bitstream=file).delete()
