@@ -18,6 +18,7 @@ DRAGOMAN_HTTPS_ONLY = env.flag("DRAGOMAN_HTTPS_ONLY")
 DRAGOMAN_THREADS = env.number("DRAGOMAN_THREADS", 8)
 DRAGOMAN_LOG_LEVEL = env.choice("DRAGOMAN_LOG_LEVEL", "info", "warning", "error")
 DRAGOMAN_PLUGINS = env.words("DRAGOMAN_PLUGINS")
+DRAGOMAN_THEME = env.path("DRAGOMAN_THEME", "") if env.text("DRAGOMAN_THEME") else None
 DRAGOMAN_NNELS_TOKEN_SECONDS = env.number("DRAGOMAN_NNELS_TOKEN_SECONDS", 86400)
 DRAGOMAN_SIGNED_URL_SECONDS = env.number("DRAGOMAN_SIGNED_URL_SECONDS", 3600)
 DRAGOMAN_MAX_BODY_BYTES = env.number("DRAGOMAN_MAX_BODY_BYTES", 16 * 2**20)
@@ -70,8 +71,10 @@ MIDDLEWARE = [
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [DRAGOMAN_THEME / "templates"] if DRAGOMAN_THEME else [],
         "APP_DIRS": True,
         "OPTIONS": {
+            "libraries": {"pages": "repository.pages.tags"},
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -131,10 +134,12 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 1000
 # The system's own temporary folder may be small, or in memory.
 FILE_UPLOAD_TEMP_DIR = DRAGOMAN_HOME / "files" / "scratch"
 STATIC_URL = "/static/"
+STATICFILES_DIRS = list(DRAGOMAN_THEME.glob("static")) if DRAGOMAN_THEME else []
 WHITENOISE_USE_FINDERS = True
 TIME_ZONE = "UTC"
-USE_I18N = False
 LANGUAGE_CODE = "en-gb"  # For the order of day and month on the pages.
+# No middleware activates these. Only the public pages do, in `repository.pages.languages`.
+LANGUAGES = [("en-gb", "English"), ("fr", "Français")]
 
 SILENCED_SYSTEM_CHECKS = [
     "auth.W004",  # Usernames are unique per institution, which the backend knows.

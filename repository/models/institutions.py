@@ -6,6 +6,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
+from repository.models.appearance import validate_colour, validate_hosts, validate_menu
 from repository.models.base import RepositoryQuerySet
 
 
@@ -30,7 +31,7 @@ class Institution(models.Model):
     description = models.TextField(blank=True)
     author = models.CharField(max_length=255, blank=True)
     copyright = models.TextField(blank=True)
-    contact_email = models.EmailField(blank=True, help_text="Shown to OAI-PMH harvesters.")
+    contact_email = models.EmailField(blank=True, help_text="Shown to readers and harvesters.")
     default_licence = models.TextField(
         default="The depositor allows this repository to keep and to distribute the work.",
         help_text="The deposit licence of collections that have none of their own.",
@@ -52,6 +53,21 @@ class Institution(models.Model):
     has_archive = models.BooleanField(default=False, editable=False)
     #: If an archive brought its own table, this maps each file extension to a media type.
     media_types = models.JSONField(default=dict, editable=False)
+
+    logo = models.ForeignKey(
+        "repository.Blob", models.PROTECT, null=True, editable=False, related_name="+"
+    )
+    colour = models.CharField(max_length=7, default="#16404d", validators=[validate_colour])
+    #: The pages use this language if the visitor's browser asks for none that we have.
+    language = models.CharField(max_length=16, default="en-gb")
+    #: Each link is `{"label": …, "url": …}`. A relative URL starts at the mount's home page.
+    menu = models.JSONField(default=list, blank=True, validators=[validate_menu])
+    # These three texts are Markdown, which may contain HTML.
+    home_text = models.TextField(blank=True)
+    footer = models.TextField(blank=True)
+    contact = models.TextField(blank=True)
+    #: Stored HTML may show pictures and frames from these hosts.
+    embed_hosts = models.JSONField(default=list, blank=True, validators=[validate_hosts])
 
     objects = RepositoryQuerySet.as_manager()
 

@@ -2,37 +2,41 @@
 
 from collections.abc import Callable
 from functools import wraps
-from http import HTTPStatus
 from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import TooManyFilesSent
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.translation import gettext_lazy as _
 from django.views import defaults
 from django.views.decorators.http import require_safe
 
 from repository.access.backend import session_actor
 from repository.background import outages
 from repository.errors import Forbidden, Hidden, NotFound, RepositoryError, Unavailable
+from repository.pages.languages import translated
 from repository.pages.rendering import render_page
 
-_EXPLANATIONS = {
-    400: "That address could not be understood.",
-    403: "You may not open this. If you have an account, signing in may help.",
-    404: "There is nothing at this address, or it is not public.",
-    429: "There were too many wrong passwords. Try again later.",
-    503: "The repository is unavailable just now. Try again shortly.",
+#: Each status has a heading and an explanation.
+_MESSAGES = {
+    400: (_("Bad request"), _("That address could not be understood.")),
+    403: (_("Forbidden"), _("You may not open this. If you have an account, signing in may help.")),
+    404: (_("Not found"), _("There is nothing at this address, or it is not public.")),
+    429: (_("Too many requests"), _("There were too many wrong passwords. Try again later.")),
+    503: (
+        _("Service unavailable"),
+        _("The repository is unavailable just now. Try again shortly."),
+    ),
 }
+_OTHER_MESSAGE = (_("Something went wrong"), _("The request could not be carried out."))
 #: A hidden record gets the same status as a missing one. The first matching class wins.
 _STATUSES = {Hidden: 404, NotFound: 404, Forbidden: 403, Unavailable: 503, RepositoryError: 400}
 
 
+@translated
 def error_page(request: HttpRequest, status: int, explanation: str = "") -> HttpResponse:
-    context = {
-        "heading": HTTPStatus(status).phrase.capitalize(),
-        "explanation": explanation
-        or _EXPLANATIONS.get(status, "The request could not be carried out."),
-    }
+    heading, usual_explanation = _MESSAGES.get(status, _OTHER_MESSAGE)
+    context = {"heading": heading, "explanation": explanation or usual_explanation}
     return render_page(request, "pages/error.html", context, status=status)
 
 
@@ -49,9 +53,10 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
-    """Decorate a read-only view: pass it the visitor's Actor, and render its errors as pages."""
+    """Decorate a read-only view. It gets the visitor's Actor and language, and error pages."""
 
     @require_safe
+    @translated
     @wraps(view)
     def serve(request: HttpRequest, **arguments: Any) -> HttpResponseBase:
         try:

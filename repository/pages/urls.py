@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from repository.pages import files, views
+from repository.pages import appearance, files, sessions, views
 
 app_name = "pages"
 urlpatterns = [
@@ -13,4 +13,9 @@ urlpatterns = [
     path("item/<path:uuid>/", views.item, name="item"),
     path("download/<int:number>/<path:name>", files.download, name="download"),
     path("picture/<int:number>/<size>.jpg", files.picture, name="picture"),
+    path("sign-in/", sessions.sign_in, name="sign_in"),
+    path("sign-out/", sessions.sign_out, name="sign_out"),
+    path("language/<code>/", sessions.choose_language, name="language"),
+    path("site/logo", appearance.logo, name="logo"),
+    path("site/colours.css", appearance.colours, name="colours"),
 ]

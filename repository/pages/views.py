@@ -22,6 +22,7 @@ from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED
 from repository.pages import details
 from repository.pages.errors import page
+from repository.pages.languages import translated
 from repository.pages.listing import cards, listing
 from repository.pages.rendering import render_page
 from repository.records import items, texts
@@ -78,6 +79,7 @@ def item(request: HttpRequest, actor: Actor, uuid: str) -> HttpResponse:
     return item_page(request, actor, Item.objects.shown_to(actor).require(uuid=uuid))
 
 
+@translated
 def community_page(request: HttpRequest, actor: Actor, community: Community) -> HttpResponse:
     structure = structure_of(actor.institution.pk)
     below = _published(actor).listed_in(structure.collections_below(community.pk))
@@ -90,6 +92,7 @@ def community_page(request: HttpRequest, actor: Actor, community: Community) -> 
     return render_page(request, "pages/community.html", context, actor)
 
 
+@translated
 def collection_page(request: HttpRequest, actor: Actor, collection: Collection) -> HttpResponse:
     structure = structure_of(actor.institution.pk)
     listed = _published(actor).listed_in([collection.pk]).order_by(*_BY_TITLE)
@@ -101,6 +104,7 @@ def collection_page(request: HttpRequest, actor: Actor, collection: Collection) 
     return render_page(request, "pages/collection.html", context, actor)
 
 
+@translated
 def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
     policy, institution_id = actor.policy, actor.institution.pk
     vocabulary, structure = vocabulary_of(institution_id), structure_of(institution_id)

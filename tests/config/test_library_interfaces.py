@@ -64,6 +64,9 @@ INTERFACES = {
         "django.urls.resolvers:RoutePattern.match": "self path",
         "django.http.multipartparser:MultiPartParser.sanitize_file_name": "self file_name",
         "django.utils.http:parse_header_parameters": "line",
+        "django.utils.translation.trans_real:translation": "language",
+        "django.utils.translation.trans_real:DjangoTranslation.merge": "self other",
+        "django.utils.translation.trans_real:parse_accept_lang_header": "lang_string",
     },
     "djangorestframework": {
         "rest_framework.request:Request#_request": "in:self._request = request",

@@ -18,6 +18,7 @@ PAGES = """
     item/{item.uuid}/
     download/{file.dspace_id}/chart.png
     picture/{file.dspace_id}/thumbnail.jpg
+    (sign-in/|sign-out/|language/fr/|site/logo|site/colours.css)
 """
 
 SITE = """

@@ -174,7 +174,13 @@ BODY = {
     "rules": [{"privilege": "VIEW_ITEM", "who": "*"}],
 }
 #: Whoever is signed in may sign out, and make a key or a file area of their own.
-OWN_BUSINESS = ("admin/logout/", "admin/repository/apikey/add/", "api/file", "api/staging")
+OWN_BUSINESS = (
+    "admin/logout/",
+    "sign-out/",
+    "admin/repository/apikey/add/",
+    "api/file",
+    "api/staging",
+)
 
 
 def effects(world, dialect, *roles):

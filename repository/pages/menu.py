@@ -1,0 +1,31 @@
+"""Builds the menu at the top of every public page."""
+
+from typing import NamedTuple
+from urllib.parse import urljoin
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from repository.mounts import site_of
+
+
+class MenuLink(NamedTuple):
+    label: str
+    url: str
+
+
+def menu_of(request: HttpRequest) -> list[MenuLink]:
+    """Return the standard links and then the institution's own. It runs no query.
+
+    A relative address starts at the home page of the mount. If staff list the address of a standard
+    link, their label and their order are used.
+    """
+    home = reverse("pages:home")
+    standard = [MenuLink(_("Home"), home), MenuLink(_("All items"), reverse("pages:search"))]
+    own = [
+        MenuLink(link["label"], urljoin(home, link["url"]))
+        for link in site_of(request).institution.menu
+    ]
+    listed = {link.url for link in own}
+    return [*(link for link in standard if link.url not in listed), *own]
