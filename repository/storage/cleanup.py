@@ -16,11 +16,9 @@ from repository.models import Blob
 from repository.storage import blobs
 from repository.storage.base import scratch_folder
 from repository.storage.stores import store
-from repository.transactions import writing
+from repository.transactions import write_each, writing
 
 GRACE = timedelta(days=1)
-#: Bytes are deleted under the write lock, so only a few are deleted at a time.
-BATCH = 20
 
 
 def clear_unused() -> None:
@@ -30,14 +28,16 @@ def clear_unused() -> None:
         marked.in_use().update(unused_since=None)
         Blob.objects.filter(unused_since=None).unused().update(unused_since=now)
     expired = marked.filter(unused_since__lt=now - GRACE).unused()
-    while expired.exists():
+    if expired.exists():
         store().check()  # If the bucket hangs, find that out before taking the lock.
         # The lock keeps `blobs.receive` from counting on bytes that are about to go.
-        with writing():
-            for blob in expired[:BATCH]:
-                for key in blobs.keys_of(blob.sha256, blob.has_thumbnails):
-                    store().delete(key)
-                blob.delete()
+        write_each(expired, _remove)
+
+
+def _remove(blob: Blob) -> None:
+    for key in blobs.keys_of(blob.sha256, blob.has_thumbnails):
+        store().delete(key)
+    blob.delete()
 
 
 def postpone(needed: Iterable[str]) -> None:
