@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, ClassVar
 from django.apps import AppConfig, apps
 
 if TYPE_CHECKING:
+    from django.http import HttpRequest
+
+    from repository.access.actors import Actor
     from repository.models import Item
     from repository.mounts import Site
 
@@ -29,6 +32,10 @@ class DialectConfig(AppConfig):
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         """Return the paths at which a mount serves the item, by label, for the admin's links."""
         return {}
+
+    def session_actor(self, request: "HttpRequest") -> "Actor | None":
+        """Return whoever the dialect's own cookie signs in, for the pages of its mounts."""
+        return None
 
     @property
     def urlconf(self) -> str:

@@ -22,6 +22,7 @@ from repository.admin.entities import EntityAdmin, EntityForm
 from repository.models import AccountRole
 from repository.records import users
 from repository.services.entities import EntityChanges
+from repository.services.people import groups
 
 
 class ClientForm(EntityForm[OAuthClient]):
@@ -111,6 +112,11 @@ class SharedSecretForm(StaffForm[SharedSecret]):
         help_text="Copy it to the course system now. Whoever knows it can act as any account.",
     )
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "groups" in self.fields:
+            self.offer("groups", groups.visible_to(self.actor).order_by("name", "id"))
+
 
 @admin.register(SharedSecret)
 class SharedSecretAdmin(PolicyAdmin[SharedSecret]):
@@ -121,7 +127,7 @@ class SharedSecretAdmin(PolicyAdmin[SharedSecret]):
     consequence = "The course system that uses it can no longer sign people in."
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
-        return ["name"] if obj else ["name", "secret"]
+        return ["name", *([] if obj else ["secret"]), "create_accounts", "groups"]
 
     def may_manage(self, actor: Actor) -> bool:
         return actor.is_at_least(AccountRole.SUPER)
@@ -133,7 +139,14 @@ class SharedSecretAdmin(PolicyAdmin[SharedSecret]):
         return self.may_manage(actor)
 
     def store(self, actor: Actor, form: SharedSecretForm) -> SharedSecret:
-        return shared_secrets.store(actor, form.cleaned_data["name"], form.cleaned_data["secret"])
+        data = form.cleaned_data
+        return shared_secrets.store(
+            actor,
+            data["name"],
+            data["secret"],
+            create_accounts=data["create_accounts"],
+            group_ids=[group.uuid for group in data["groups"]],
+        )
 
     def destroy(self, actor: Actor, record: SharedSecret) -> None:
         shared_secrets.remove(actor, record.name)

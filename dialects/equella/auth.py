@@ -1,13 +1,15 @@
-"""These authenticators read every form of `X-Authorization`, and tokens in the query."""
+"""These authenticators read every form of `X-Authorization`, tokens in the query, and cookies."""
 
 from typing import Any
 
 from django.http import HttpRequest
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
 from dialects.common.params import basic_credentials, header
+from dialects.equella import cookies
 from dialects.equella.models import OAuthClient
 from dialects.equella.services import shared_secrets
 from dialects.equella.services.oauth import clients, tokens
@@ -30,10 +32,8 @@ class EquellaAuthentication(BaseAuthentication):
 
     def authenticate(self, request: Request) -> tuple[Actor, str] | None:
         kind, secret = _read_credentials(request)
-        if not kind:
-            return None
-        actor = _authenticate(kind, secret, request._request)
-        return (actor, kind) if actor else None
+        actor = _authenticate(kind, secret, request._request) if kind else _by_cookie(request)
+        return (actor, kind or cookies.NAME) if actor else None
 
 
 class ClientAuthentication(BaseAuthentication):
@@ -63,6 +63,14 @@ def _read_credentials(request: Request) -> tuple[str, str]:
         if secret := request.query_params.get(kind, ""):
             return kind, secret
     return "", ""
+
+
+def _by_cookie(request: Request) -> Actor | None:
+    # Any page can load a JSONP response as a script, and does not say so in `Origin`.
+    actor = None if request.query_params.get("jsonp") else cookies.session_actor(request._request)
+    if actor and request.method not in SAFE_METHODS:
+        cookies.require_same_origin(request._request)
+    return actor
 
 
 def _authenticate(kind: str, secret: str, request: HttpRequest) -> Actor | None:

@@ -33,7 +33,8 @@ class Context:
 
     def url(self, *segments: str | int) -> str:
         """Return an absolute URL under the request's mount. A segment may be a whole file path."""
-        return "/".join([self.site.url, *(quote(str(segment)) for segment in segments)])
+        # Clients compare links with those that Java makes, which leaves `*` as it is.
+        return "/".join([self.site.url, *(quote(str(segment), "/*") for segment in segments)])
 
     def item_url(self, uuid: str, version: int) -> str:
         return self.url("api/item", uuid, version, "")

@@ -11,10 +11,19 @@ _LATEST = datetime(9999, 12, 31, tzinfo=UTC)
 
 def to_string(when: datetime, zone: tzinfo) -> str:
     """Format a time as `2024-03-05T14:07:09.120+11:00`, with `Z` for UTC."""
+    return _local(when, zone).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def for_xml(when: datetime, zone: tzinfo) -> str:
+    """Format a time as `2024-03-05T14:07:09+1100`."""
+    return "".join(_local(when, zone).isoformat(timespec="seconds").rsplit(":", 1))
+
+
+def _local(when: datetime, zone: tzinfo) -> datetime:
     local = when.astimezone(zone) if _EARLIEST <= when <= _LATEST else when
     if (local.utcoffset() or timedelta()) % timedelta(minutes=1):
-        local = when.astimezone(UTC)  # A zone's oldest offsets have seconds; ISO 8601's do not.
-    return local.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+        return when.astimezone(UTC)  # A zone's oldest offsets have seconds; ISO 8601's do not.
+    return local
 
 
 def parse(value: object) -> datetime | None:

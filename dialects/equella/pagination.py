@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from django.http import QueryDict
 from rest_framework.request import Request
 
 from dialects.common.params import integer
@@ -18,12 +19,12 @@ class PageRange(NamedTuple):
     length: int
 
 
-def page_range(request: Request, default_length: int = 10) -> PageRange:
+def page_range(params: QueryDict, default_length: int = 10) -> PageRange:
     """Read `start` and `length`. A negative value counts as the default."""
-    length = number(request, "length", default_length)
+    length = number(params, "length", default_length)
     if length > MAX_LENGTH:
         raise Invalid(f"The parameter 'length' must be at most {MAX_LENGTH}.")
-    return PageRange(max(number(request, "start", 0), 0), default_length if length < 0 else length)
+    return PageRange(max(number(params, "start", 0), 0), default_length if length < 0 else length)
 
 
 def resumption_range(request: Request, everything: int) -> tuple[int, int]:
@@ -32,7 +33,7 @@ def resumption_range(request: Request, everything: int) -> tuple[int, int]:
         if start is None or length is None or min(start, length) < 0:
             raise Invalid("The parameter 'resumption' must be a resumptionToken.")
         return start, length
-    length = number(request, "length", everything)
+    length = number(request.query_params, "length", everything)
     return 0, everything if length < 0 else length
 
 

@@ -1,8 +1,8 @@
-"""An hourly job deletes abandoned file areas, and expired codes and tokens."""
+"""An hourly job deletes abandoned file areas, and expired codes, tokens and sessions."""
 
 from datetime import timedelta
 
-from dialects.equella.services import areas
+from dialects.equella.services import areas, sessions
 from dialects.equella.services.oauth import codes, tokens
 from repository.background import jobs
 
@@ -12,3 +12,4 @@ def clear_expired() -> None:
     areas.discard_abandoned()
     codes.discard_expired()
     tokens.discard_expired()
+    sessions.discard_expired()

@@ -10,6 +10,7 @@ from repository.access.actors import Actor
 from repository.errors import BadCredentials
 from repository.models import Institution, User
 from repository.mounts import site_of
+from repository.registry import dialects
 
 
 class AccountBackend(BaseBackend):
@@ -49,4 +50,7 @@ def actor_for(request: HttpRequest, user: User | None = None) -> Actor:
 
 def session_actor(request: HttpRequest) -> Actor:
     """Return an Actor for the user who is signed in to this institution, or for a guest."""
+    dialect = dialects().get(site_of(request).dialect)
+    if dialect and (actor := dialect.session_actor(request)):
+        return actor
     return actor_for(request, request.user if isinstance(request.user, User) else None)

@@ -25,7 +25,8 @@ _OPEN_TO_ALL = {
     *(f"{verb}_{kind}" for verb in ("LIST", "VIEW") for kind in ("SCHEMA", "TAXONOMY")),
     *(f"{verb}_DYNA_COLLECTION" for verb in ("LIST", "VIEW", "SEARCH")),
 }
-_OF_ADMINS = (p.ON_ITEMS | {*p.KIND_OF, p.VIEW_SECURITY_TREE}) - p.ON_ENTITIES["OAUTH_CLIENT"]
+_OF_ADMINS = {*p.ON_ITEMS, *p.KIND_OF, p.VIEW_SECURITY_TREE, p.LIST_USERS}
+_OF_ADMINS -= p.ON_ENTITIES["OAUTH_CLIENT"]
 
 
 def by_role(caller: Caller, privilege: str) -> str | None:

@@ -64,7 +64,13 @@ class RuleEvaluator:
         owns = bool(entity and entity.owner and entity.owner == self.caller.user_id)
         return self._by_rule(self.book.on_entity(privilege, entity), owns) or _by_default(
             defaults.on_entity(self.caller, self.book, privilege, entity)
+            or self._implied(privilege)
         )
+
+    def _implied(self, privilege: str) -> str | None:
+        if privilege == p.LIST_USERS and self.on_entity(p.EDIT_USER_MANAGEMENT, None).granted:
+            return "whoever manages users may list them"
+        return None
 
     def on_gate(self, entries: Iterable[Entry], owns: bool) -> Decision:
         """Apply a file's own rules. They come after its item's, and can only narrow them."""

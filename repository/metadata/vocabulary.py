@@ -168,3 +168,8 @@ def schemas_of(institution_id: int) -> ById[SchemaInfo]:
 def built_in_schema(institution_id: int) -> SchemaInfo:
     """Return the Dublin Core schema, which items have unless they were written as XML."""
     return next(schema for schema in schemas_of(institution_id).values() if schema.built_in)
+
+
+def schema_for(institution_id: int, schema_id: int | None) -> SchemaInfo:
+    """Return the schema with that id, or Dublin Core for a collection that names none."""
+    return schemas_of(institution_id)[schema_id] if schema_id else built_in_schema(institution_id)

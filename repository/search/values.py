@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
@@ -58,20 +59,25 @@ def with_isbn(text: str) -> Q:
 
 
 def facets(items: QuerySet[Item], paths: Sequence[str]) -> list[tuple[tuple[str, ...], int]]:
-    """Return each combination of values at `paths`, sorted, with its count among `items`."""
+    """Return each combination of values at `paths`, sorted, with its count among `items`.
+
+    An empty node has a blank value. So has a missing one, if the item has a node at another path.
+    """
     if not 0 < len(paths) <= MAX_FACET_PATHS:
         raise Invalid(f"Facets need between 1 and {MAX_FACET_PATHS} paths.")
-    columns = []
+    columns, has_any = [], Q()
     for number, path in enumerate(paths):
         name = f"value{number}"
         at_path = FilteredRelation(
             "field_values", condition=Q(field_values__path=path_digest(path))
         )
-        items = items.annotate(**{name: at_path}).filter(**{f"{name}__head__gt": ""})
+        items = items.annotate(**{name: at_path})
+        has_any |= Q((f"{name}__head__isnull", False))
         columns += [f"{name}__head", f"{name}__tail"]
     with time_limit():
-        rows = list(items.order_by().values_list(*columns).annotate(count=Count("*")))
-    return sorted(
-        (tuple(head + tail for head, tail in zip(parts[::2], parts[1::2], strict=True)), count)
-        for *parts, count in rows
-    )
+        rows = list(items.filter(has_any).order_by().values_list(*columns).annotate(Count("pk")))
+    counts: Counter[tuple[str, ...]] = Counter()
+    for *parts, count in rows:
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        counts[tuple((head or "") + (tail or "") for head, tail in pairs)] += count
+    return sorted(counts.items())

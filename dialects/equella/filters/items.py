@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from functools import cached_property
 
 from django.db.models import F, OrderBy, Q, QuerySet
+from django.http import QueryDict
 from django_filters import CharFilter, DateFilter, FilterSet
-from rest_framework.request import Request
 
 from dialects.equella.context import Context
 from dialects.equella.serializers.params import lenient_flag
@@ -39,18 +39,18 @@ MUSTS = {
 }
 
 
-def list_param(request: Request, name: str) -> list[str]:
+def list_param(params: QueryDict, name: str) -> list[str]:
     """Return the values of a parameter that is comma-separated, and may also be repeated."""
-    words = ",".join(request.query_params.getlist(name)).split(",")
+    words = ",".join(params.getlist(name)).split(",")
     return [word.strip() for word in words if word.strip()]
 
 
-def statuses_of(request: Request) -> frozenset[str]:
+def statuses_of(params: QueryDict) -> frozenset[str]:
     """Return the statuses to search. EQUELLA ignores `status` if any of its words is unknown."""
-    named = frozenset(word.lower() for word in list_param(request, "status"))
+    named = frozenset(word.lower() for word in list_param(params, "status"))
     if named and named <= ITEM_STATUSES:
         return named
-    return ITEM_STATUSES if lenient_flag(request, "showall") else PUBLISHED
+    return ITEM_STATUSES if lenient_flag(params, "showall") else PUBLISHED
 
 
 def owned_by(user_id: str, actor: Actor) -> Q:
@@ -60,12 +60,12 @@ def owned_by(user_id: str, actor: Actor) -> Q:
     return (Q(owner=user_id) | shared) if user_id else shared
 
 
-def ordered(items: Items, request: Request, query: search.Query = search.EVERYTHING) -> Items:
-    order = ORDERS.get(request.query_params.get("order", "").lower().removeprefix("date"))
+def ordered(items: Items, params: QueryDict, query: search.Query = search.EVERYTHING) -> Items:
+    order = ORDERS.get(params.get("order", "").lower().removeprefix("date"))
     if order is None and query != search.EVERYTHING:
         order = (search.relevance(query).desc(), "pk")
     items = items.order_by(*(order or ORDERS["modified"]))
-    return items.reverse() if lenient_flag(request, "reverse") else items
+    return items.reverse() if lenient_flag(params, "reverse") else items
 
 
 class BasicFilter(FilterSet):
@@ -74,8 +74,8 @@ class BasicFilter(FilterSet):
     q = CharFilter(method="by_words")
     where = CharFilter(method="by_clause")
 
-    def __init__(self, items: Items, request: Request, context: Context) -> None:
-        super().__init__(request.query_params, items, request=request)
+    def __init__(self, items: Items, params: QueryDict, context: Context) -> None:
+        super().__init__(params, items)
         self.actor, self.zone = context.actor, context.zone
 
     @cached_property
@@ -89,7 +89,7 @@ class BasicFilter(FilterSet):
         items: Items = self.qs
         # django-filter passes over an empty value, which here matches nothing.
         if "collections" in self.data:
-            uuids = list_param(self.request, "collections")
+            uuids = list_param(self.data, "collections")
             items = items.filter(in_collections(uuids, self.actor.institution))
         return items
 
@@ -107,6 +107,9 @@ class DayFilter(DateFilter):
 
 
 class DatedFilter(BasicFilter):
+    #: This says whether `modifiedBefore` includes its own day.
+    includes_last_day = False
+
     owner = CharFilter(method="by_owner")
     modifiedAfter = DayFilter("from_day")
     modifiedBefore = DayFilter("before_day")
@@ -118,11 +121,13 @@ class DatedFilter(BasicFilter):
         return items.filter(edited__gte=search.start_of(day, self.zone))
 
     def before_day(self, items: Items, name: str, day: date) -> Items:
-        """Exclude the day itself, unless `modifiedAfter` names the same day."""
+        """The day itself always counts if `modifiedAfter` names it too."""
         first = self.form.cleaned_data["modifiedAfter"]
         if first and first > day:
             raise Invalid("'modifiedAfter' cannot be later than 'modifiedBefore'.")
-        end = search.start_of(day, self.zone) + timedelta(days=first == day)
+        end = search.start_of(day, self.zone) + timedelta(
+            days=self.includes_last_day or first == day
+        )
         return items.filter(edited__lt=end)
 
 
@@ -144,22 +149,25 @@ class FacetFilter(DatedFilter):
 
     def by_media_types(self, items: Items, name: str, last: str) -> Items:
         files = Bitstream.objects.filter(
-            is_content=True, media_type__in=list_param(self.request, name)
+            is_content=True, media_type__in=list_param(self.data, name)
         )
         return items.filter(pk__in=files.values("item"))
 
     def by_musts(self, items: Items, name: str, last: str) -> Items:
         """Every key must have one of the values that are given for it."""
-        for path, values in _by_path(self.data.getlist(name)).items():
-            items = items.filter(search.with_value(path, values, self.actor.institution))
+        for key, values in _by_key(self.data.getlist(name)).items():
+            items = items.filter(self.with_value(key, values))
         return items
 
+    def with_value(self, key: str, values: list[str]) -> Q:
+        return search.with_value(MUSTS.get(key, key), values, self.actor.institution)
 
-def _by_path(musts: Iterable[str]) -> dict[str, list[str]]:
+
+def _by_key(musts: Iterable[str]) -> dict[str, list[str]]:
     values = defaultdict(list)
     for must in filter(None, musts):
         key, _, value = must.partition(":")
         if not key or not value:
             raise Invalid(f"The parameter 'musts' takes key:value, not '{must}'.")
-        values[MUSTS.get(key, key)].append(value)
+        values[key].append(value)
     return values

@@ -6,6 +6,7 @@ from dialects.equella.models.connectors import Connector
 from dialects.equella.models.courses import Course
 from dialects.equella.models.oauth import OAuthClient, SharedSecret
 from dialects.equella.models.selections import DynamicCollection, Topic
+from dialects.equella.models.sessions import Session
 from dialects.equella.models.tokens import OAuthToken
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "FileArea",
     "OAuthClient",
     "OAuthToken",
+    "Session",
     "SharedSecret",
     "Topic",
 ]

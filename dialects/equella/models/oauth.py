@@ -65,6 +65,12 @@ class SharedSecret(models.Model):
     )
     name = models.CharField("id", max_length=255, blank=True)
     sealed = models.TextField(editable=False)
+    create_accounts = models.BooleanField(
+        default=False, help_text="Make an account for a person who has none, on their first visit."
+    )
+    groups = models.ManyToManyField(
+        "repository.Group", blank=True, related_name="+", help_text="Those accounts join these."
+    )
 
     objects = RepositoryQuerySet.as_manager()
 

@@ -1,7 +1,9 @@
+"""These functions represent an item's attachments."""
+
 from urllib.parse import quote
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.attachment_types import SHARED, get_type
+from dialects.equella.attachment_types import SHARED, get_type, thumbnail_path
 from dialects.equella.context import Context
 from repository.models import Attachment
 from repository.records.attachments import AttachmentRecord
@@ -20,11 +22,20 @@ def represent_attachment(
         "restricted": attachment.restricted,
         **{name: value for name, value in shared.items() if value is not None},
         **({} if attachment.is_concealed(sees_restricted) else own_fields(attachment)),
+        **_thumbnail_names(attachment),
         "links": {
             "view": f"{page_url}?attachment.uuid={quote(attachment.uuid)}",
             "thumbnail": context.url("thumbs", item.uuid, item.version, attachment.uuid),
         },
     }
+
+
+def _thumbnail_names(attachment: AttachmentRecord) -> JsonObject:
+    """An image names its thumbnail, unless the attachment says otherwise, as with `suppress`."""
+    path = thumbnail_path(attachment.path) if attachment.type == Attachment.FILE else None
+    if path is None or "thumbnail" in attachment.details:
+        return {}
+    return {"thumbnail": path, "thumbFilename": attachment.details.get("thumbFilename", path)}
 
 
 def own_fields(attachment: AttachmentRecord) -> JsonObject:

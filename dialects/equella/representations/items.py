@@ -50,8 +50,13 @@ class Info(Flag):
 
 def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[JsonObject]:
     """Represent items in the order of `ids`, which must come from `visible_to`."""
+    return represent_versions(versions.load(ids), info, context)
+
+
+def represent_versions(
+    items: Sequence[VersionRecord], info: Info, context: Context
+) -> list[JsonObject]:
     policy = context.actor.policy
-    items = versions.load(ids)
     described = bool(info & (Info.BASIC | Info.METADATA))
     texts = text_records.of_items(item.id for item in items if described and not item.document)
     headings = _names_and_descriptions(items, texts) if Info.BASIC in info else {}

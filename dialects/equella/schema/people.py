@@ -82,3 +82,33 @@ change_group_id = extend_schema(
     request=None,
     responses={200: DONE},
 )
+
+PERSON = record(dict.fromkeys(("id", "username", "firstName", "lastName"), STRING), email=STRING)
+_NAMED = list_of(record({"id": STRING, "name": STRING}))
+_FOUND = record({"users": list_of(PERSON), "groups": _NAMED, "roles": _NAMED})
+_WORDS = query("q", str, "Words, each of which is part of a name.")
+
+search = extend_schema(
+    summary="Search for users, groups and roles",
+    tags=["userquery"],
+    parameters=[
+        _WORDS,
+        *(query(kind, bool, f"False leaves {kind} out.") for kind in ("users", "groups", "roles")),
+    ],
+    responses=_FOUND,
+)
+filtered = extend_schema(
+    summary="Search for users in groups",
+    tags=["userquery"],
+    parameters=[_WORDS, query("byGroups", str, "The id of a group.", many=True)],
+    responses=list_of(PERSON),
+)
+
+
+def lookup(body: Any) -> Any:
+    return extend_schema(
+        summary="Find users, groups and roles by id",
+        tags=["userquery"],
+        request=body,
+        responses=_FOUND,
+    )

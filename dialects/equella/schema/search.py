@@ -9,9 +9,11 @@ from dialects.equella.schema.common import INFO, ITEM, PAGING, page_of, query
 
 TAGS = ["search"]
 
+ORDER = query("order", str, "One of relevance, modified, created, rating and name.")
+FACET_COUNTS = record({"results": list_of(record({"term": STRING, "count": INTEGER}))})
 RESULTS = [
     *PAGING,
-    query("order", str, "One of relevance, modified, created, rating and name."),
+    ORDER,
     query("reverse", bool, "Turn the order round."),
     INFO,
 ]
@@ -60,5 +62,5 @@ FACETS = extend_schema(
         query("mimeTypes", str, "Only items with a file of one of these types.", many=True),
         query("musts", str, "Only items with a value, as key:value.", many=True),
     ],
-    responses={200: record({"results": list_of(record({"term": STRING, "count": INTEGER}))})},
+    responses={200: FACET_COUNTS},
 )

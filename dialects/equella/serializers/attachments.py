@@ -8,7 +8,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.serializers import BooleanField, Field, IntegerField
 
 from dialects.common.renderers import JsonObject
-from dialects.equella.attachment_types import SHARED, TYPES, get_type
+from dialects.equella.attachment_types import SHARED, TYPES, get_type, thumbnail_path
 from dialects.equella.representations.attachments import own_fields
 from dialects.equella.serializers.fields import Input, Text
 from repository.errors import Invalid
@@ -79,6 +79,11 @@ def listing_from(
 
     defaults = SHARED | kind.defaults
     values = {name: data.get(name) for name in SHARED} | own
+    if type_name == Attachment.FILE:
+        # An image's thumbnail is named after it on the way out, so that name is not stored.
+        derived = (thumbnail_path(path), existing and thumbnail_path(existing.path))
+        for name in {"thumbnail", "thumbFilename"} - set(existing.details if existing else ()):
+            values[name] = None if values.get(name) in derived else values.get(name)
     return Listing(
         type=type_name,
         uuid=uuid,

@@ -6,7 +6,13 @@ from rest_framework import serializers
 
 from dialects.equella.models.activations import Activation
 from dialects.equella.models.selections import Script
-from dialects.equella.serializers.fields import DateTimeField, Input, ItemKey, Text
+from dialects.equella.serializers.fields import (
+    DateTimeField,
+    Input,
+    ItemKey,
+    Text,
+    require_reachable,
+)
 from dialects.equella.services.activations import ActivationDetails
 from dialects.equella.services.selections import COLLECTION, SCHEMA
 from repository.services.metadata.taxonomies import TermChanges
@@ -16,16 +22,11 @@ from repository.validators import LONGEST_ID
 class NewId(Text):
     """A client may choose the uuid of a new record. If it is blank, one is generated."""
 
-    default_error_messages = {"unusable": "It could not be part of an address."}
-
     def __init__(self, **options: Any) -> None:
         super().__init__(max_length=LONGEST_ID, default="", **options)
 
     def to_internal_value(self, data: Any) -> str:
-        uuid = super().to_internal_value(data)
-        if set(uuid) & set("/:,") or uuid in (".", ".."):
-            self.fail("unusable")
-        return uuid
+        return require_reachable(super().to_internal_value(data), taken="[/:,]")
 
 
 class TermData(serializers.DictField):

@@ -6,7 +6,13 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from dialects.common.reference import shapes
-from dialects.equella.serializers.fields import DateTimeField, Input, Text, UserId
+from dialects.equella.serializers.fields import (
+    DateTimeField,
+    Input,
+    Text,
+    UserId,
+    require_reachable,
+)
 from repository.access.entries import Entry
 from repository.models import RuleCondition
 from repository.models.base import DEFAULT_LANGUAGE
@@ -128,6 +134,9 @@ class EntityInput(Input):
     On a PUT, the context has the `entity` as it is.
     """
 
+    #: A uuid that matches this would be read as part of another route.
+    taken_uuids = "/|^acl$"
+
     uuid = Text(max_length=LONGEST_ID, default="")
     name = Text(required=False)
     nameStrings = LanguageStrings(required=False)
@@ -142,9 +151,7 @@ class EntityInput(Input):
         entity = self.context.get("entity")
         if entity and uuid not in ("", entity.uuid):
             raise serializers.ValidationError("It differs from the one in the address.")
-        if not entity and ("/" in uuid or uuid in ("acl", ".", "..")):
-            raise serializers.ValidationError("It could not be part of an address.")
-        return uuid
+        return uuid if entity else require_reachable(uuid, self.taken_uuids)
 
 
 def changes_from(validated: dict[str, Any], *, importing: bool = False) -> EntityChanges:

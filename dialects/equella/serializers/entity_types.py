@@ -37,6 +37,8 @@ class CollectionInput(EntityInput):
 
 
 class CourseInput(EntityInput):
+    taken_uuids = f"{EntityInput.taken_uuids}|^bycode$"
+
     code = Text(max_length=LONGEST_ID)
     type = Text(default="")
     citation = Text(default="")
@@ -64,6 +66,8 @@ class ConnectorInput(EntityInput):
 
 
 class DynamicCollectionInput(EntityInput, browse.SelectionInput):
+    taken_uuids = f"{EntityInput.taken_uuids}|:"
+
     usages = browse.list_of(Text())
     collectionScripts = browse.list_of(browse.CollectionScriptInput())
     schemaScripts = browse.list_of(browse.SchemaScriptInput())

@@ -1,5 +1,6 @@
 """These fields accept values in the forms that EQUELLA's clients send."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -9,6 +10,16 @@ from rest_framework import serializers
 from dialects.common.reference import shapes
 from dialects.equella import dates
 from repository.validators import LONGEST_ID
+
+#: Clients remove `.` and `..` from a URL, and routes drop a final slash and stop at a line break.
+_LOST_IN_URLS = re.compile(r"(^|/)\.\.?(/|$)|/$|\n")
+
+
+def require_reachable(new_id: str, taken: str = "") -> str:
+    """Reject an id that no URL could name. The pattern `taken` finds those of other routes."""
+    if _LOST_IN_URLS.search(new_id) or (taken and re.search(taken, new_id)):
+        raise serializers.ValidationError("It could not be part of an address.")
+    return new_id
 
 
 class Input(serializers.Serializer[Any]):

@@ -1,10 +1,12 @@
 """This module validates an item's body, and converts it for the services."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from rest_framework.serializers import ChoiceField, FloatField, IntegerField, ListField
 
+from dialects.equella.attachment_types import get_type
 from dialects.equella.representations.history import EVENT_DETAILS
 from dialects.equella.representations.items import UNRATED, represent_drm, represent_navigation
 from dialects.equella.serializers.attachments import AttachmentInput, listing_from
@@ -138,6 +140,7 @@ def contribution_from(
     listings = None
     if "attachments" in body:
         listings = _listings(body["attachments"], actor, item, previous, placeholders)
+        listings = [_with_package_folder(each, files or {}) for each in listings]
     document, navigation, thumbnail = map(body.get, ("metadata", "navigation", "thumbnail"))
     if document is not None and placeholders.uuids:
         document = placeholders.resolve_document(document, _document_of(item or previous))
@@ -181,6 +184,11 @@ def _listings(
         )
         listings.append(listing_from(attachment, uuid, existing.get(uuid), concealed=concealed))
     return listings
+
+
+def _with_package_folder(listing: Listing, files: filesets.Fileset) -> Listing:
+    path = get_type(listing.type).folder + listing.path
+    return replace(listing, path=path) if path in files else listing
 
 
 def _document_of(item: Item | None) -> str:

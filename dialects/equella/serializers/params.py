@@ -1,5 +1,6 @@
 """These functions read the query parameters that many routes share."""
 
+from django.http import QueryDict
 from rest_framework.request import Request
 
 from dialects.common.params import integer
@@ -13,13 +14,13 @@ def flag(request: Request, name: str, *, default: bool = False) -> bool:
     return value.lower() == "true" if value else default
 
 
-def lenient_flag(request: Request, name: str) -> bool:
+def lenient_flag(params: QueryDict, name: str) -> bool:
     """Read a boolean parameter with the extra spellings that `showall` and `reverse` accept."""
-    return request.query_params.get(name, "").lower() in ("true", "1", "yes", "on", "t")
+    return params.get(name, "").lower() in ("true", "1", "yes", "on", "t")
 
 
-def number(request: Request, name: str, default: int) -> int:
-    value = request.query_params.get(name)
+def number(params: QueryDict, name: str, default: int) -> int:
+    value = params.get(name)
     if not value:
         return default
     if (parsed := integer(value)) is None:

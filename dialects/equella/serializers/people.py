@@ -4,14 +4,20 @@ from typing import Any
 
 from rest_framework import serializers
 
-from dialects.equella.serializers.fields import Input, Text, UserId
+from dialects.equella.serializers.fields import Input, Text, UserId, require_reachable
 from repository.access.hashers import equella_hash
 from repository.services.people import accounts, groups
 from repository.validators import LONGEST_ID
 
+#: One look-up takes this many ids of each kind, which both databases can compare at once.
+MOST_IDS = 10_000
+
 
 class IdentifiedInput(Input):
     """This is the base for a user, group or role. On a PUT, the context has the stored `record`."""
+
+    #: An id that matches this would be read as part of another route.
+    taken_ids = ""
 
     id = Text(max_length=LONGEST_ID, default="")
 
@@ -19,7 +25,7 @@ class IdentifiedInput(Input):
         record = self.context.get("record")
         if record and data not in ("", record.uuid):
             raise serializers.ValidationError("It differs from the one in the address.")
-        return data
+        return data if record else require_reachable(data, self.taken_ids)
 
 
 class UserExportInput(Input):
@@ -27,6 +33,8 @@ class UserExportInput(Input):
 
 
 class UserInput(IdentifiedInput):
+    taken_ids = "^username/|/action/changeid(/|$)"
+
     username = Text()
     firstName = Text(default="")
     lastName = Text(default="")
@@ -58,6 +66,8 @@ def account_changes(data: dict[str, Any], *, is_new: bool) -> accounts.AccountCh
 
 
 class GroupInput(IdentifiedInput):
+    taken_ids = "/user$|/action/changeid(/|$)"
+
     name = Text()
     parentId = Text(default="")
     # A list shows groups without their users, and sending one of those back must not empty it.
@@ -78,5 +88,13 @@ def group_changes(data: dict[str, Any]) -> groups.GroupChanges:
 
 
 class RoleInput(IdentifiedInput):
+    taken_ids = "^name/"
+
     name = Text()
     expression = Text(default="")
+
+
+class LookupInput(Input):
+    users = serializers.ListField(child=Text(), default=list, max_length=MOST_IDS)
+    groups = serializers.ListField(child=Text(), default=list, max_length=MOST_IDS)
+    roles = serializers.ListField(child=Text(), default=list, max_length=MOST_IDS)

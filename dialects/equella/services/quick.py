@@ -6,7 +6,7 @@ from repository.access.actors import Actor
 from repository.access.privileges import CREATE_ITEM
 from repository.errors import Invalid
 from repository.metadata.documents.nodes import composed_of
-from repository.metadata.vocabulary import built_in_schema, schemas_of
+from repository.metadata.vocabulary import schema_for
 from repository.models import Attachment, Item
 from repository.models.status import UNDELETED
 from repository.services.content import contributions, filesets
@@ -48,8 +48,7 @@ def contribute(
 def _document(
     actor: Actor, collection: CollectionInfo, filename: str, parameters: Sequence[tuple[str, str]]
 ) -> str:
-    institution_id = actor.institution.pk
-    schema = schemas_of(institution_id)[collection.schema_id or built_in_schema(institution_id).id]
+    schema = schema_for(actor.institution.pk, collection.schema_id)
     given = dict(parameters)
     values = {
         schema.description_path: given.get("item/description") or filename,

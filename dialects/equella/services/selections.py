@@ -85,7 +85,7 @@ def values_of(selection: Selection, criteria: Criteria, actor: Actor) -> list[st
     if selection.virtualisation_id == Selection.Virtualiser.MANUAL:
         return list(dict.fromkeys(selection.virtualisation_values))
     facets = search.facets(criteria.live_items(actor), [selection.virtualisation_path])
-    return sorted((value for (value,), _ in facets), key=folded)
+    return sorted((value for (value,), _ in facets if value), key=folded)
 
 
 def in_collections(uuids: Iterable[str], institution: Institution) -> Q:

@@ -4,7 +4,7 @@ from django.urls import include, path, re_path
 
 from dialects.equella.entities.oauth_clients import OAuthClientType
 from dialects.equella.routing import route
-from dialects.equella.urls import administration, browse
+from dialects.equella.urls import administration, browse, sessions
 from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import authorise, item_extras, items, oauth, public, reference, status
 from dialects.equella.views import file_areas as areas
@@ -37,6 +37,7 @@ urlpatterns = [
     route("api/staging/<str:area>", areas.Staging.as_view()),
     route("api/staging/<str:area>/<path:path>", areas.StagedFile.as_view()),
     route("api/status", status.Status.as_view()),
+    route("version.properties", status.VersionProperties.as_view()),
     route("api/swagger.json", reference.Swagger.as_view()),
     route("apidocs.do", reference.ApiDocs.as_view()),
     route("oauth/access_token", oauth.AccessToken.as_view()),
@@ -45,10 +46,13 @@ urlpatterns = [
     route("oauth/authorize", authorise.Authorise.as_view()),
     route("oauth/redirect", authorise.Landing.as_view()),
     route("items/<str:uuid>/<int:version>", public.Page.as_view()),
+    route("items/<str:uuid>/<int:version>/viewdefault.jsp", public.DefaultView.as_view()),
     route("file/<str:uuid>/<int:version>/<path:path>", public.Download.as_view()),
     route("thumbs/<str:uuid>/<int:version>/<str:attachment>", public.Thumbnail.as_view()),
+    route("thumbs/<str:uuid>/<int:version>", public.ItemThumbnail.as_view()),
     route(public.ICON, public.Icon.as_view()),
     *entity_routes(OAuthClientType()),
+    *sessions.urlpatterns,
     *browse.urlpatterns,
     *administration.urlpatterns,
     re_path("^api(/|$)", Unknown.as_view()),

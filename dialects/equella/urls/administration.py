@@ -6,7 +6,7 @@ from dialects.equella.entities.schemas import SchemaType
 from dialects.equella.entities.workflows import WorkflowType
 from dialects.equella.routing import route
 from dialects.equella.urls.entities import entity_routes
-from dialects.equella.views import groups, institutions, roles, security, tasks, users
+from dialects.equella.views import groups, institutions, roles, security, tasks, userquery, users
 from dialects.equella.views.courses import CourseByCode
 
 _ITEM = "api/item/<str:uuid>/<int:version>"
@@ -41,6 +41,9 @@ urlpatterns = [
     route(f"{_LOCAL}/role", roles.RoleList.as_view()),
     route(f"{_LOCAL}/role/name/<path:name>", roles.RoleByName.as_view()),
     route(f"{_LOCAL}/role/<path:role_id>", roles.RoleDetail.as_view()),
+    route("api/userquery/search", userquery.Search.as_view()),
+    route("api/userquery/lookup", userquery.Lookup.as_view()),
+    route("api/userquery/filtered", userquery.Filtered.as_view()),
     route("api/user/<path:user_id>/action/changeid/<path:new_id>", users.ChangeUserId.as_view()),
     route(
         "api/group/<path:group_id>/action/changeid/<path:new_id>", groups.ChangeGroupId.as_view()

@@ -5,7 +5,7 @@ from dialects.equella.entities.dynamic_collections import DynamicCollectionType
 from dialects.equella.entities.taxonomies import TaxonomyType
 from dialects.equella.routing import route
 from dialects.equella.urls.entities import entity_routes
-from dialects.equella.views import activations, connectors, hierarchy, search, taxonomies
+from dialects.equella.views import activations, connectors, hierarchy, search, search2, taxonomies
 
 _TAXONOMY = "api/taxonomy/<str:taxonomy>"
 _TERM = f"{_TAXONOMY}/term/<str:uuid>"
@@ -16,6 +16,9 @@ urlpatterns = [
     route("api/search/facet", search.Facets.as_view()),
     route("api/search/myresources", search.OwnSearches.as_view()),
     route("api/search/myresources/<str:search_id>", search.OwnItems.as_view()),
+    route("api/search2", search2.Search.as_view()),
+    route("api/search2/facet", search2.Facets.as_view()),
+    route("api/search2/export", search2.Export.as_view()),
     route(f"{_TAXONOMY}/search", taxonomies.TermSearch.as_view()),
     route(f"{_TAXONOMY}/sort", taxonomies.SortAll.as_view()),
     route(f"{_TAXONOMY}/sortchildren", taxonomies.SortChildren.as_view()),

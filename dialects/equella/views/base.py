@@ -10,13 +10,14 @@ from rest_framework.serializers import BaseSerializer
 
 from dialects.common.errors import Problem
 from dialects.common.views import DialectView
-from dialects.equella import errors
+from dialects.equella import cookies, errors
 from dialects.equella.auth import SYSTEM_TOKEN, EquellaAuthentication
 from dialects.equella.context import Context
 from dialects.equella.renderers import EquellaRenderer, jsonp_callback
 from repository.errors import Invalid, NotFound
 from repository.models import Item
 from repository.services.content import versions
+from repository.text import storable
 
 CORS = {"Access-Control-Allow-Origin": "*", "Access-Control-Expose-Headers": "Location"}
 PREFLIGHT = {
@@ -72,6 +73,28 @@ class EquellaView(DialectView):
     @property
     def default_response_headers(self) -> dict[str, str]:
         return {**super().default_response_headers, **CORS}
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response = super().finalize_response(request, response, *args, **kwargs)
+        cookies.set_on(response, request._request)
+        return response
+
+
+class FormView(EquellaView):
+    """These views sign in. They read no other credential, so a stale one does no harm."""
+
+    authentication_classes = []
+
+    @cached_property
+    def params(self) -> dict[str, str]:
+        """Return the parameters of the query string and of the form together."""
+        request = self.request._request
+        merged = {**request.GET.dict(), **request.POST.dict()}
+        return {name: storable(str(value)) for name, value in merged.items()}
+
+    @property
+    def default_response_headers(self) -> dict[str, str]:
+        return {**super().default_response_headers, "Cache-Control": "no-store"}
 
 
 class ItemView(EquellaView):

@@ -70,9 +70,11 @@ class EntityList(EntityView):
         in_full = self.entity_type.listed_in_full or (
             flag(self.request, "full") and self.service.may_view(self.actor, entity)
         )
-        return (self.entity_type.full if in_full else self.entity_type.short)(
-            entity, context, labels
-        )
+        if not in_full:
+            return self.entity_type.short(entity, context, labels)
+        data = self.entity_type.full(entity, context, labels)
+        may_edit = self.service.held(self.actor, entity, self.service.privilege("EDIT"))
+        return data if may_edit else {**data, "security": None}
 
 
 class EntityDetail(EntityView):

@@ -72,7 +72,7 @@ class NewArea(FileView):
 class Copy(FileView):
     @schema.copy
     def post(self, request: Request) -> Response:
-        uuid, version = request.query_params.get("uuid"), number(request, "version", 0)
+        uuid, version = request.query_params.get("uuid"), number(request.query_params, "version", 0)
         if not uuid or version < 1:
             raise Invalid("The parameters 'uuid' and 'version' must name an item.")
         return self.entry(areas.copy_of(self.actor, uuid, version), "", 201)

@@ -75,5 +75,6 @@ class ChangeGroupId(ChangeIdView):
     @schema.change_group_id
     def post(self, request: Request, group_id: str, new_id: str) -> Response:
         self.validate(new_id)
+        GroupInput().validate_id(new_id)
         id_changes.change_group_id(self.actor, groups.get(self.actor, group_id).pk, new_id)
         return Response()

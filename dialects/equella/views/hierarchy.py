@@ -60,7 +60,7 @@ class Move(EquellaView):
     @schema.MOVE
     def put(self, request: Request, uuid: str) -> Response:
         parent = request.query_params.get("parent", "")
-        topics.move(self.actor, uuid, parent, number(request, "index", 0))
+        topics.move(self.actor, uuid, parent, number(request.query_params, "index", 0))
         return Response()
 
 
@@ -78,7 +78,7 @@ class Browse(SearchView):
         node = hierarchy.resolve(self.actor, compound_id)
         with search.time_limit():
             items = node.criteria.live_items(self.actor)
-            results = self.results(items, page_range(request), node.criteria.query)
+            results = self.results(items, page_range(request.query_params), node.criteria.query)
             children = hierarchy.children(self.actor, node)
         key_items = hierarchy.key_item_ids(self.actor, node)
         return Response(

@@ -1,9 +1,12 @@
 """These views serve an item's history, comments, relations, lock and files."""
 
+import re
+
 from django.http import HttpResponseBase
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from dialects.equella.attachment_types import THUMBNAILS
 from dialects.equella.representations.files import represent_files
 from dialects.equella.representations.history import (
     relation_url,
@@ -21,8 +24,8 @@ from repository.errors import NotFound
 from repository.services import downloads
 from repository.services.content import comments, filesets, relations, versions
 
-#: EQUELLA keeps its own thumbnails in this folder, which an import may have copied.
-_DERIVED = "_THUMBS/"
+#: EQUELLA names each size of a thumbnail after the file that it shows.
+_THUMBNAIL = re.compile(rf"{THUMBNAILS}(?P<source>.+?)(?P<size>_135|_500)?\.jpeg")
 
 
 class History(ItemView):
@@ -109,7 +112,7 @@ class Files(ItemView):
     @schema.list_files
     def get(self, request: Request, uuid: str, version: int) -> Response:
         stored = filesets.in_tree(self.item(uuid, version, VIEW_ITEM)).exclude(blob=None)
-        files = {file.path: file for file in stored if not file.path.startswith(_DERIVED)}
+        files = {file.path: file for file in stored if not file.path.startswith(THUMBNAILS)}
 
         def url_of(path: str) -> str:
             return self.context.url("api/item", uuid, version, "file", path)
@@ -122,6 +125,10 @@ class File(ItemView):
     def get(self, request: Request, uuid: str, version: int, path: str) -> HttpResponseBase:
         item = self.item(uuid, version, VIEW_ITEM)
         self.actor.policy.require(VIEW_ATTACHMENTS, item)
+        if (named := _THUMBNAIL.fullmatch(path)) and not item.files.filter(path=path).exists():
+            source = filesets.require(item, named["source"])
+            size = "fullsize" if named["size"] == "_500" else "thumbnail"
+            return downloads.send_thumbnail(request._request, self.actor, source, size)
         file = filesets.require(item, path)
         file.media_type = filesets.media_type_at(file.path, file.media_type, file.institution_id)
         return downloads.send(request._request, self.actor, file)

@@ -1,6 +1,5 @@
 """Applications call these endpoints to get and revoke tokens."""
 
-from functools import cached_property
 from typing import Any
 
 from oauthlib.oauth2.rfc6749.errors import InvalidRequestError, OAuth2Error
@@ -14,31 +13,18 @@ from dialects.equella.models import OAuthClient
 from dialects.equella.renderers import PlainRenderer
 from dialects.equella.schema import oauth as schema
 from dialects.equella.services.oauth import grants, tokens
-from dialects.equella.views.base import EquellaView
-from repository.text import storable
+from dialects.equella.views.base import FormView
 
 TOKEN_TYPE = "equella_api"
 #: EQUELLA sends Java's largest long for a token that never expires.
 FOREVER = 2**63 - 1
 
 
-class OAuthView(EquellaView):
-    """These routes do not read `X-Authorization`, so a stale token there does no harm."""
+class OAuthView(FormView):
+    """These views report errors in OAuth's format."""
 
-    authentication_classes = []
     renderer_classes = [PlainRenderer]
     error_schema = schema.ERROR
-
-    @cached_property
-    def params(self) -> dict[str, str]:
-        """Return the parameters of the query string and of the form together."""
-        request = self.request._request
-        merged = {**request.GET.dict(), **request.POST.dict()}
-        return {name: storable(str(value)) for name, value in merged.items()}
-
-    @property
-    def default_response_headers(self) -> dict[str, str]:
-        return {**super().default_response_headers, "Cache-Control": "no-store"}
 
     def handle_exception(self, exc: Exception) -> Any:
         if isinstance(exc, OAuth2Error):

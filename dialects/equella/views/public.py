@@ -11,7 +11,8 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
 from dialects.common.errors import Problem
-from dialects.equella.auth import QUERY_CREDENTIALS
+from dialects.equella import cookies
+from dialects.equella.auth import QUERY_CREDENTIALS, SHARED_SECRET
 from dialects.equella.views.base import ItemView
 from dialects.equella.views.item_extras import File
 from repository.access.actors import Actor
@@ -44,6 +45,13 @@ class PublicView(ItemView):
         """A browser has no token to send, but may be signed in to the pages."""
         user: object = self.request.user
         return user if isinstance(user, Actor) else session_actor(self.request._request)
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """A token from a course system starts a session, for the links that the page leads to."""
+        super().initial(request, *args, **kwargs)
+        has_token = request.method != "OPTIONS" and request.auth == SHARED_SECRET
+        if has_token and cookies.session_actor(request._request) != self.actor:
+            cookies.sign_in(request._request, self.actor)
 
     def answer_problem(self, problem: Problem) -> Any:
         return error_page(self.request._request, problem.status)
@@ -109,6 +117,11 @@ def _is_safe_redirect(url: str) -> bool:
     return scheme in AttachmentRedirect.allowed_schemes or url.startswith("/")
 
 
+class DefaultView(PublicView):
+    def get(self, request: Request, uuid: str, version: int) -> HttpResponseBase:
+        return self.redirect("items", uuid, version, "")
+
+
 class Download(PublicView, File):
     def get(self, request: Request, uuid: str, version: int, path: str) -> HttpResponseBase:
         if not version:
@@ -123,6 +136,18 @@ class Thumbnail(PublicView):
         file = self.attachment(self.item(uuid, version, VIEW_ITEM), attachment).bitstream
         if file and file.blob and file.blob.has_thumbnails:
             return downloads.send_thumbnail(request._request, self.actor, file, "thumbnail")
+        return HttpResponseRedirect(self.context.url(ICON))
+
+
+class ItemThumbnail(Thumbnail):
+    """An item's thumbnail is that of its first attachment."""
+
+    def get(
+        self, request: Request, uuid: str, version: int, attachment: str = ""
+    ) -> HttpResponseBase:
+        item = self.item(uuid, version or self.live_version(uuid), VIEW_ITEM)
+        if first := item.attachments.order_by("position", "id").first():
+            return super().get(request, uuid, item.version, first.uuid)
         return HttpResponseRedirect(self.context.url(ICON))
 
 

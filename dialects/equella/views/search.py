@@ -60,7 +60,7 @@ class SearchView(EquellaView):
         self, items: QuerySet[Item], paging: PageRange, query: search.Query = search.EVERYTHING
     ) -> JsonObject:
         with search.time_limit():
-            ids, total = page_of(filters.ordered(items, self.request, query), *paging)
+            ids, total = page_of(filters.ordered(items, self.request.query_params, query), *paging)
         return page(represent_items(ids, self.info, self.context), paging.start, total)
 
     def respond(self, filterset: filters.BasicFilter, paging: PageRange) -> Response:
@@ -71,8 +71,11 @@ class SearchView(EquellaView):
 class Search(SearchView):
     @schema.SEARCH
     def get(self, request: Request) -> Response:
-        items = self.discoverable(filters.statuses_of(request))
-        return self.respond(filters.SearchFilter(items, request, self.context), page_range(request))
+        items = self.discoverable(filters.statuses_of(request.query_params))
+        return self.respond(
+            filters.SearchFilter(items, request.query_params, self.context),
+            page_range(request.query_params),
+        )
 
 
 class OwnSearches(SearchView):
@@ -101,21 +104,23 @@ class OwnItems(SearchView):
         if search_id not in OWN_SEARCHES:
             raise NotFound(f"There is no search called '{search_id}'.")
         filterset = filters.BasicFilter(
-            self.own(OWN_SEARCHES[search_id].statuses), request, self.context
+            self.own(OWN_SEARCHES[search_id].statuses), request.query_params, self.context
         )
-        start, length = page_range(request)
+        start, length = page_range(request.query_params)
         return self.respond(filterset, PageRange(start, length or 10))
 
 
 class Facets(SearchView):
     @schema.FACETS
     def get(self, request: Request) -> Response:
-        if not (paths := filters.list_param(request, "nodes")):
-            raise Invalid("The parameter 'nodes' is required.")
-        items = self.discoverable(filters.statuses_of(request))
-        with search.time_limit():
-            facets = search.facets(
-                filters.FacetFilter(items, request, self.context).matching_items(), paths
-            )
-        terms = sorted((",".join(values), count) for values, count in facets)
-        return Response({"results": [{"term": term, "count": count} for term, count in terms]})
+        items = self.discoverable(filters.statuses_of(request.query_params))
+        return facets_response(filters.FacetFilter(items, request.query_params, self.context))
+
+
+def facets_response(filterset: filters.FacetFilter) -> Response:
+    if not (paths := filters.list_param(filterset.data, "nodes")):
+        raise Invalid("The parameter 'nodes' is required.")
+    with search.time_limit():
+        facets = search.facets(filterset.matching_items(), paths)
+    terms = sorted((",".join(values), count) for values, count in facets)
+    return Response({"results": [{"term": term, "count": count} for term, count in terms]})

@@ -57,9 +57,11 @@ def _item_keys() -> Prefetch:  # type: ignore[type-arg]
 class TaskList(EquellaView):
     @schema.list_tasks
     def get(self, request: Request) -> Response:
-        start, length = page_range(request, default_length=0)
+        start, length = page_range(request.query_params, default_length=0)
         params = request.query_params
-        order = task_order(params.get("order", ""), reverse=lenient_flag(request, "reverse"))
+        order = task_order(
+            params.get("order", ""), reverse=lenient_flag(request.query_params, "reverse")
+        )
         tasks = TaskFilters(params, inbox.tasks_of(self.actor), self.actor).qs.order_by(*order)
         with search.time_limit():
             available = tasks.count()
@@ -115,7 +117,7 @@ class TaskCounts(EquellaView):
 class NotificationList(EquellaView):
     @schema.list_notifications
     def get(self, request: Request) -> Response:
-        start, length = page_range(request)
+        start, length = page_range(request.query_params)
         own = inbox.notifications_of(self.actor)
         found = NotificationFilters(request.query_params, own, self.actor).qs
         with search.time_limit():

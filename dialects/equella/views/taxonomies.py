@@ -118,7 +118,7 @@ class TermSearch(TermView):
             whole_path=flag(request, "searchfullterm"),
             restriction=_restriction(request),
         ).select_related("parent")
-        limit = number(request, "limit", SEARCH_LIMIT)
+        limit = number(request.query_params, "limit", SEARCH_LIMIT)
         with search.time_limit():
             results = [represent_term(term) for term in (terms[:limit] if limit > 0 else terms)]
             return Response(page(results, available=terms.count()))

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.errors import Problem
+from dialects.equella.filters import people as filters
 from dialects.equella.pagination import page
 from dialects.equella.representations.people import record_url, represent_user
 from dialects.equella.schema import people as schema
@@ -17,10 +17,8 @@ from dialects.equella.serializers.people import (
     account_changes,
 )
 from dialects.equella.views.base import EquellaView, location_response
-from repository.access.members import with_subgroups
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.errors import Invalid, MissingPrivilege
-from repository.models import Membership, User
 from repository.services.people import accounts, groups, id_changes
 from repository.text import caseless
 from repository.validators import LONGEST_ID
@@ -36,9 +34,11 @@ class ManagementView(EquellaView):
 @schema.listing("user", schema.USER, UserInput, *schema.USER_FILTERS)
 class UserList(ManagementView):
     def get(self, request: Request) -> Response:
-        words = caseless(request.query_params.get("q", "")).replace("*", " ").split()
-        found = self._in_group(accounts.visible_to(self.actor)).iterator()
-        matching = (user for user in found if _name_matches(user, words))
+        users = accounts.visible_to(self.actor)
+        if group_id := request.query_params.get("group"):
+            group = groups.visible_to(self.actor).filter(uuid=group_id)
+            users = filters.in_groups(users, group, recursive=flag(request, "recursive"))
+        matching = filters.matching(users.iterator(), request.query_params.get("q", ""))
         return Response(page([represent_user(user, self.context) for user in matching]))
 
     def post(self, request: Request) -> Response:
@@ -47,19 +47,6 @@ class UserList(ManagementView):
             self.actor, account_changes(data, is_new=True), user_id=data["id"] or None
         )
         return location_response(record_url("user", user.uuid, self.context), 201)
-
-    def _in_group(self, found: QuerySet[User]) -> QuerySet[User]:
-        if not (group_id := self.request.query_params.get("group")):
-            return found
-        pks = set(groups.visible_to(self.actor).filter(uuid=group_id).values_list("pk", flat=True))
-        ids = with_subgroups(pks) if flag(self.request, "recursive") else pks
-        return found.filter(uuid__in=Membership.objects.filter(group__in=ids).values("user_id"))
-
-
-def _name_matches(user: User, words: list[str]) -> bool:
-    # This is not done in SQL, because SQLite ignores the case of ASCII letters only.
-    names = caseless(f"{user.username} {user.first_name} {user.last_name}")
-    return all(word in names for word in words)
 
 
 @schema.detail("user", schema.USER, UserInput, saved=schema.BARE_ID)

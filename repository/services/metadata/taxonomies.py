@@ -69,13 +69,23 @@ def term_of(taxonomy: Taxonomy, uuid: str) -> TaxonomyTerm:
     return term
 
 
+def term_at(taxonomy: Taxonomy, path: str) -> TaxonomyTerm:
+    """Return the term with that full path, or raise NotFound."""
+    term = None
+    for value in filter(None, path.split(SEPARATOR)):
+        if (term := _child_called(taxonomy, term, value)) is None:
+            break
+    if term is None:
+        raise NotFound(f"There is no term '{path}'.")
+    return term
+
+
 def children_at(taxonomy: Taxonomy, path: str) -> QuerySet[TaxonomyTerm]:
     """Return the terms directly below a path, in order. A blank path gives the top level."""
-    parent = None
-    for value in filter(None, path.split(SEPARATOR)):
-        parent = _child_called(taxonomy, parent, value)
-        if parent is None:
-            return TaxonomyTerm.objects.none()
+    try:
+        parent = term_at(taxonomy, path) if path.strip(SEPARATOR) else None
+    except NotFound:
+        return TaxonomyTerm.objects.none()
     return _children(taxonomy, parent).order_by("position")
 
 

@@ -48,6 +48,9 @@ EQUELLA = f"""
     api/search?showall=true&info=all&length=50&q=(|chart|{{word}})
     api/search?showall=true&where=/xml/dc/(subject|description) LIKE '{{word}}*'
     api/search/facet?showall=true&nodes=/dc/(subject|description)
+    api/search2?length=50&query=(|chart|{{word}})
+    api/search2?length=50&musts=(realthumb:true|/dc/subject:{{word}})
+    api/search2/(facet?nodes=/dc/subject|export?collections=sample)
     api/search/myresources(|/all?length=50)
     api/(schema|collection|course|workflow|taxonomy|dynacollection|connector|oauth)?full=true
     api/(schema|collection|course|workflow|taxonomy|dynacollection|connector|oauth)/acl
@@ -68,6 +71,10 @@ EQUELLA = f"""
     api/usermanagement/local/(user|group|role)(|/sample)
     api/usermanagement/local/(user/username/sample|group/sample/user|role/name/sample)
     api/(user|group)/sample/action/changeid/other
+    api/(auth/login|auth/logout|content/currentuser|userquery/search|userquery/lookup)
+    (api/userquery/filtered|logon.do|signon.do|home.do|version.properties)
+    access/(search|tasklist|notifications|myresources).do
+    (items/{ITEM}/viewdefault.jsp|thumbs/{ITEM}/|file/{ITEM}/_THUMBS/chart.png.jpeg)
 """
 
 DSPACE = """

@@ -169,6 +169,10 @@ ATTEMPTS = {
     "VIEW_HIERARCHY_TOPIC": lambda s: s.get(f"api/browsehierarchy/{s.topic.uuid}"),
     "EDIT_HIERARCHY_TOPIC": lambda s: topics.update(s.actor, s.topic.uuid, {"name": "Fees"}),
     "EDIT_USER_MANAGEMENT": lambda s: roles.create(s.actor, "Keepers", "G:staff"),
+    "EXPORT_SEARCH_RESULT": lambda s: s.get(
+        f"api/search2/export?collections={s.entity(collection_entities).uuid}"
+    ),
+    "LIST_USERS": lambda s: s.get("api/userquery/search"),
     "VIEW_SECURITY_TREE": lambda s: wide_security(s.actor, ""),
     "EDIT_SECURITY_TREE": lambda s: rules.set_wide(s.actor, "SCHEMA", rules.Security()),
     "ADMINISTER_OAUTH_TOKENS": lambda s: s.token and tokens.administered_by(s.actor).exists(),

@@ -187,7 +187,7 @@ def test_any_clause_gives_results_or_a_refusal(shelf, where, clause):
         assert "position" in refusal.message
 
 
-def test_facets_count_items_and_leave_out_empty_values(shelf):
+def test_facets_count_items_and_empty_values_too(shelf):
     assert search.facets(Item.objects.exclude(title="Cafe"), ["/item/subject"]) == [
         ((f"{LONG}one",), 1),
         (("Maps",), 1),
@@ -195,6 +195,7 @@ def test_facets_count_items_and_leave_out_empty_values(shelf):
         (("maps",), 1),
     ]
     assert search.facets(Item.objects.all(), ["/item/issued", "item/pages"]) == [
+        (("", "many"), 1),
         (("1999-12-31", "07"), 1),
         (("2020-05-01T10:00", "40"), 1),
     ]

@@ -23,13 +23,31 @@ class Command(RepositoryCommand):
         parser.add_argument(
             "--secret", help="One that is in use. By default, a new one is printed."
         )
+        parser.add_argument(
+            "--create-accounts",
+            action="store_true",
+            help="Make an account for a person who has none, on their first visit.",
+        )
+        parser.add_argument(
+            "--group",
+            action="append",
+            default=[],
+            metavar="GROUP_ID",
+            help="A group that those accounts join. It may be repeated.",
+        )
 
     def run(self, institution: Institution, **options: Any) -> None:
         operator = Actor.administrator(institution)
         match options["action"], options["id"]:
             case "add", str(name):
                 secret = options["secret"] or secrets.token_urlsafe(24)
-                shared_secrets.store(operator, name, secret)
+                shared_secrets.store(
+                    operator,
+                    name,
+                    secret,
+                    create_accounts=options["create_accounts"],
+                    group_ids=options["group"],
+                )
                 self.stdout.write(f"Stored '{name}'." if options["secret"] else secret)
             case "remove", str(name):
                 shared_secrets.remove(operator, name)
