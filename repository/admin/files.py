@@ -49,7 +49,10 @@ class FileForm(StaffForm[Bitstream]):
         help_text="The file keeps its name, and links to it keep working.",
     )
     audience = AudienceField("Who downloads it", unnarrowed="Whoever may download from the item")
-    embargo = DayField(label="Embargo until", help_text="It opens on this day, at midnight UTC.")
+    embargo = DayField(
+        label="Embargo until",
+        help_text="It opens as this day starts, in the institution’s time zone.",
+    )
 
     class Meta:
         help_texts = {

@@ -9,8 +9,9 @@ from django.contrib import admin
 
 from repository.access.actors import Actor
 from repository.admin.entities import EntityAdmin, EntityForm
-from repository.admin.fields import LineField, TextField
+from repository.admin.fields import LineField, PairsField, TextField
 from repository.admin.vocabulary import element_named, full_name
+from repository.metadata.documents.nodes import steps_of
 from repository.metadata.vocabulary import schemas_of, vocabulary_of
 from repository.models import Schema
 from repository.services.metadata.schemas import schemas
@@ -35,6 +36,14 @@ class SchemaForm(EntityForm[Schema]):
         help_text=(
             "One on each line, such as /item/author = Dublin Core: Contributor [author]. MODS, and"
             " nodes named as Dublin Core elements, map by themselves."
+        ),
+    )
+    node_labels = PairsField(
+        label="Other nodes on the item’s page",
+        help_text=(
+            "The page shows the _indexed nodes that are mapped to no field. To show another or to"
+            " rename one, write /item/course/@code = Course. With no label, as in /item/admin =,"
+            " that node and those below it are left off the page. EQUELLA’s clients still see them."
         ),
     )
 
@@ -63,6 +72,13 @@ class SchemaForm(EntityForm[Schema]):
             raise forms.ValidationError('It must be an object, with the root node under "xml".')
         return definition
 
+    def clean_node_labels(self) -> dict[str, str]:
+        labels: dict[str, str] = self.cleaned_data["node_labels"]
+        for path in labels:
+            if not path.startswith("/") or steps_of(path)[:1] == ["xml"]:
+                raise forms.ValidationError(f"“{path}” is not a path such as /item/level.")
+        return labels
+
     def clean_mapped(self) -> dict[str, tuple[int, str]]:
         mappings = {}
         for line in filter(str.strip, self.cleaned_data["mapped"].splitlines()):
@@ -79,7 +95,15 @@ class SchemaAdmin(EntityAdmin[Schema]):
     section = "Description"
     service = schemas
     form = SchemaForm
-    fields = ["name", "description", "name_path", "description_path", "mapped", "definition"]
+    fields = [
+        "name",
+        "description",
+        "name_path",
+        "description_path",
+        "mapped",
+        "node_labels",
+        "definition",
+    ]
 
     @admin.display(description="Mapped nodes")
     def mapped(self, schema: Schema) -> str:

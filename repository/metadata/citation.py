@@ -1,12 +1,23 @@
-"""Finds an item's creators and date, whichever system's conventions its values follow.
+"""Finds an item's creators, date and identifiers, whichever system's conventions its values follow.
 
 `dc` is `Vocabulary.dc`.
 """
 
+import re
 from collections.abc import Sequence
 
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
+from repository.models import Item
+from repository.models.base import Series
+from repository.models.structure import Container
+
+WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
+_DOI = re.compile(
+    r"(?P<label>doi: ?|https?://(dx\.)?doi\.org/)?(?P<name>10\.[0-9.]+/\S+)", re.IGNORECASE
+)
+#: DSpace and Dragoman both start with this prefix, which no resolver knows.
+_PLACEHOLDER = "123456789/"
 
 
 def is_creator(text: Text, dc: dict[str, int]) -> bool:
@@ -23,3 +34,43 @@ def date(texts: Sequence[Text], dc: dict[str, int]) -> str:
     """Return the date of publication, ignoring others such as the date of accession."""
     dates = (t for t in texts if t.element_id == dc["date"] and t.qualifier in ("", "issued"))
     return next(map(plain, dates), "")
+
+
+def values(texts: Sequence[Text], dc: dict[str, int], field: str) -> list[Text]:
+    """Return the values of exactly this field, such as `title` or `title.alternative`."""
+    slug, _, qualifier = field.partition(".")
+    return [t for t in texts if t.element_id == dc[slug] and t.qualifier.lower() == qualifier]
+
+
+def first(texts: Sequence[Text], dc: dict[str, int], *fields: str) -> str:
+    """Return the first value of the first of these fields that has one, as plain text."""
+    return next((plain(text) for field in fields for text in values(texts, dc, field)), "")
+
+
+def abstracts(texts: Sequence[Text], dc: dict[str, int]) -> list[Text]:
+    """Return the abstracts, or the descriptions if there are none."""
+    return values(texts, dc, "description.abstract") or values(texts, dc, "description")
+
+
+def doi(texts: Sequence[Text], dc: dict[str, int]) -> str:
+    """Return the item's own DOI, from `10.` on, or a blank."""
+    identifiers = [text for text in texts if text.element_id == dc["identifier"]]
+    for text in sorted(identifiers, key=lambda text: text.qualifier != "doi"):
+        match = _DOI.fullmatch(plain(text).strip())
+        if match and (match["label"] or text.qualifier == "doi"):
+            return match["name"]
+    return ""
+
+
+def public_handle(record: Item | Container) -> str:
+    """Return the handle, unless an import only filled it in or its prefix is the placeholder."""
+    is_made_up = record.provisional & Series.handle or record.handle.startswith(_PLACEHOLDER)
+    return "" if is_made_up else record.handle
+
+
+def handle_url(item: Item, texts: Sequence[Text], dc: dict[str, int]) -> str:
+    """Return the stored web address of the item's handle, or a blank. None is ever made up."""
+    if not (handle := public_handle(item)):
+        return ""
+    urls = (text.text.strip() for text in values(texts, dc, "identifier.uri"))
+    return next((u for u in urls if WEB_ADDRESS.fullmatch(u) and u.endswith(f"/{handle}")), "")

@@ -143,6 +143,7 @@ class SchemaInfo:
     definition: dict[str, Any]
     #: These are staff's mappings, from a path without `/xml` to an element id and a qualifier.
     mappings: dict[str, tuple[int, str]]
+    node_labels: dict[str, str]
 
 
 @snapshot(Schema, SchemaMapping)
@@ -158,6 +159,7 @@ def schemas_of(institution_id: int) -> ById[SchemaInfo]:
                 description_path=schema.description_path,
                 definition=schema.definition,
                 mappings={m.path: (m.element_id, m.qualifier) for m in schema.mappings.all()},
+                node_labels=schema.node_labels,
             )
             for schema in schemas
         },

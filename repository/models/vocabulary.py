@@ -84,6 +84,8 @@ class Schema(Entity):
     name_path = models.TextField(blank=True)
     description_path = models.TextField(blank=True)
     definition = models.JSONField(default=dict, blank=True)
+    #: This maps a path to its label on the public page. A blank label hides the nodes below it.
+    node_labels = models.JSONField(default=dict, blank=True)
     built_in = models.BooleanField(default=False, editable=False)
 
 

@@ -1,25 +1,21 @@
-"""Builds the fields, files, links and meta tags that an item's page shows."""
+"""Arranges an item's values for its page: first for readers, and then as the full record."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from django.utils.html import format_html, linebreaks
 from django.utils.safestring import SafeString, mark_safe
 
-from repository.access.actors import Actor
-from repository.access.privileges import VIEW_RESTRICTED_ATTACHMENTS
-from repository.metadata import citation
-from repository.metadata.identifiers import isbn
+from repository.metadata import citation, documents
 from repository.metadata.markup import plain, sanitised
-from repository.metadata.texts import Text
-from repository.metadata.vocabulary import DUBLIN_CORE, Vocabulary
-from repository.models import Attachment, Item
-from repository.records import files
+from repository.metadata.texts import Text, main_value
+from repository.metadata.vocabulary import Vocabulary
+from repository.models import Item
+from repository.pages import labels
 
-_WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
-_LANGUAGE_TAG = re.compile(r"[a-z]{2}(-[A-Za-z]{2})?")
+#: These fields are a repository's own bookkeeping, so only the full record has them.
+_BOOKKEEPING = ("date.accessioned", "date.available", "date.updated", "format.mimetype")
 
 
 class Value(NamedTuple):
@@ -28,72 +24,89 @@ class Value(NamedTuple):
     language: str
 
 
-class File(NamedTuple):
-    record: files.FileRecord
-    is_open: bool
-    #: This tells the visitor why the file cannot be downloaded. It is blank if it can.
-    obstacle: str
+Fields = list[tuple[str, list[Value]]]
 
 
-def fields(texts: Sequence[Text], vocabulary: Vocabulary) -> list[tuple[str, list[Value]]]:
+class Description(NamedTuple):
+    """An item's values as readers see them. Each value is in one place only."""
+
+    title_language: str
+    authors: list[str]
+    date: str
+    kind: str
+    abstracts: list[Value]
+    subjects: list[str]
+    others: Fields
+
+
+def describe(
+    item: Item, texts: Sequence[Text], vocabulary: Vocabulary, hosts: Sequence[str]
+) -> Description:
+    """Sort the public values into the parts of the page. HTML may embed from `hosts`."""
+    dc = vocabulary.dc
+    title, abstracts = main_value(texts, dc["title"]), citation.abstracts(texts, dc)
+    date, kind = citation.date(texts, dc), citation.first(texts, dc, "type")
+    shown = {title, *abstracts}.union(*(citation.values(texts, dc, f) for f in _BOOKKEEPING))
+    in_header = {(dc["date"], date), (dc["type"], kind)}
+    others = [
+        (labels.field_label(vocabulary.elements[text.element_id], text.qualifier), text)
+        for text in texts
+        if text not in shown
+        and (text.element_id, text.text) not in in_header
+        and text.element_id != dc["subject"]
+        and not citation.is_creator(text, dc)
+    ]
+    others += [
+        (value.label, Text(0, value.text, html=value.html))
+        for value in documents.unmapped_values(item)
+        if value.label
+    ]
+    item_type = vocabulary.item_types[item.item_type_id].name if item.item_type_id else ""
+    return Description(
+        title_language=labels.language_tag(title.language) if title else "",
+        authors=_distinct(citation.creators(texts, dc)),
+        date=date,
+        kind=kind or item_type,
+        abstracts=[_value(text, hosts) for text in dict.fromkeys(abstracts)],
+        subjects=_distinct(plain(text) for text in texts if text.element_id == dc["subject"]),
+        others=_grouped(dict.fromkeys((name, _readable(t, dc)) for name, t in others), hosts),
+    )
+
+
+def fields(texts: Sequence[Text], vocabulary: Vocabulary, hosts: Sequence[str] = ()) -> Fields:
+    """Return every value as it is stored, under its element's own name."""
+
+    def name_of(text: Text) -> str:
+        name = vocabulary.elements[text.element_id].name
+        return f"{name} ({text.qualifier})" if text.qualifier else name
+
+    return _grouped(((name_of(text), text) for text in texts), hosts)
+
+
+def _grouped(labelled: Iterable[tuple[str, Text]], hosts: Sequence[str]) -> Fields:
     """Group the values by label, in the order in which each label first appears."""
     grouped = defaultdict(list)
-    for text in texts:
-        name = vocabulary.elements[text.element_id].name
-        tag = text.language.replace("_", "-")
-        value = Value(_as_html(text), tag if _LANGUAGE_TAG.fullmatch(tag) else "")
-        grouped[f"{name} ({text.qualifier})" if text.qualifier else name].append(value)
+    for label, text in labelled:
+        grouped[label].append(_value(text, hosts))
     return list(grouped.items())
 
 
-def _as_html(text: Text) -> SafeString:
+def _readable(text: Text, dc: dict[str, int]) -> Text:
+    """Put a date or a language code into the words of the page's language."""
+    reword = {dc["date"]: labels.readable_date, dc["language"]: labels.language_name}
+    words = reword.get(text.element_id, str)(text.text)
+    return text if words == text.text else Text(text.element_id, words)
+
+
+def _value(text: Text, hosts: Sequence[str]) -> Value:
     if text.html:
-        return sanitised(text.text)
-    if _WEB_ADDRESS.fullmatch(text.text):
-        return format_html('<a href="{0}" rel="nofollow">{0}</a>', text.text)
-    return mark_safe(linebreaks(text.text, autoescape=True))
+        html = sanitised(text.text, hosts)
+    elif citation.WEB_ADDRESS.fullmatch(text.text):
+        html = format_html('<a href="{0}" rel="nofollow">{0}</a>', text.text)
+    else:
+        html = mark_safe(linebreaks(text.text, autoescape=True))
+    return Value(html, labels.language_tag(text.language))
 
 
-def files_of(actor: Actor, item: Item) -> list[File]:
-    policy, shown = actor.policy, []
-    for record in files.of_items([item.pk])[item.pk]:
-        obstacle = ""
-        if not policy.may_download(item, record):
-            rule = policy.explain_download(item, record).entry
-            obstacle = (
-                "Restricted" if actor.is_authenticated else "Sign in to see if you may download it"
-            )
-            if rule and rule.until:
-                obstacle = f"Under embargo until {rule.until.day} {rule.until:%B %Y}"
-        elif record.blob_id is None:
-            obstacle = "The file itself is not held here"
-        shown.append(File(record, not obstacle, obstacle))
-    return shown
-
-
-def web_links(actor: Actor, item: Item) -> list[tuple[str, str]]:
-    """Return the URL and the label of each attachment that is a link."""
-    links = Attachment.objects.filter(item=item, type="url")
-    if not actor.policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item):
-        links = links.filter(restricted=False)
-    found = ((str(link.details.get("url")), link.description) for link in links)
-    return [(url, label or url) for url, label in found if _WEB_ADDRESS.fullmatch(url)]
-
-
-def meta_tags(
-    item: Item, texts: Sequence[Text], vocabulary: Vocabulary
-) -> Iterator[tuple[str, str]]:
-    """Yield the meta tags that reference managers and scholarly search engines read."""
-    dc, texts = vocabulary.dc, vocabulary.shown(texts)
-    yield "citation_title", item.title
-    yield from (("citation_author", name) for name in citation.creators(texts, dc))
-    yield "citation_publication_date", citation.date(texts, dc)
-    cited = {dc["publisher"]: "citation_publisher", dc["language"]: "citation_language"}
-    for text in texts:
-        element = vocabulary.elements[text.element_id]
-        if element.id in cited:
-            yield cited[element.id], plain(text)
-        if element.id == dc["identifier"]:
-            yield "citation_isbn", isbn(text.text) or ""
-        if element.set.slug == DUBLIN_CORE:
-            yield f"DC.{element.slug}", plain(text)
+def _distinct(texts: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(text.strip() for text in texts))

@@ -10,7 +10,7 @@ from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import polib
+from babel.messages import mofile, pofile
 from django.apps import apps
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
@@ -60,5 +60,7 @@ def catalogues(language: str) -> Iterator[Path]:
 def _load_catalogues(language: str) -> None:
     """Compile the catalogues in memory, so that no installation needs msgfmt or a `.mo` file."""
     for path in catalogues(language):
-        compiled = io.BytesIO(polib.pofile(str(path)).to_binary())
+        compiled = io.BytesIO()
+        mofile.write_mo(compiled, pofile.read_po(io.BytesIO(path.read_bytes())))
+        compiled.seek(0)
         trans_real.translation(language).merge(gettext.GNUTranslations(compiled))

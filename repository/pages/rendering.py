@@ -29,6 +29,11 @@ def render_page(
     return response
 
 
+def embeddable_hosts(request: HttpRequest) -> list[str]:
+    """Return the hosts from which stored HTML may show pictures and frames."""
+    return [request.get_host().lower(), *site_of(request).institution.embed_hosts]
+
+
 def _content_policy(embed_hosts: Iterable[str]) -> str:
     """Allow no script, so that none which slipped through sanitising could run."""
     embedded = " ".join(["'self'", *embed_hosts])

@@ -1,15 +1,21 @@
 """Defines the template tags of the public pages. A template gets them with `{% load pages %}`."""
 
+from urllib.parse import urlencode
+
 from django import template
 from django.conf import settings
 from django.template import RequestContext
+from django.urls import reverse
 from django.utils.safestring import SafeString
 
 from repository.metadata import markup
-from repository.mounts import site_of
+from repository.pages import labels
 from repository.pages.menu import MenuLink, menu_of
+from repository.pages.rendering import embeddable_hosts
 
 register = template.Library()
+register.filter(labels.readable_date)
+register.filter(labels.language_name)
 
 
 @register.simple_tag(takes_context=True)
@@ -26,12 +32,24 @@ def site_languages() -> list[tuple[str, str]]:
 @register.simple_tag(takes_context=True)
 def rich_text(context: RequestContext, html: str, headings: bool = False) -> SafeString:
     """Show stored HTML safely, with the pictures and frames of the hosts that staff allow."""
-    request = context.request
-    hosts = [request.get_host().lower(), *site_of(request).institution.embed_hosts]
-    return markup.sanitised(html, hosts, headings=headings)
+    return markup.sanitised(html, embeddable_hosts(context.request), headings=headings)
 
 
 @register.simple_tag(takes_context=True)
 def markdown(context: RequestContext, text: str) -> SafeString:
     """Show text that staff wrote in Markdown, in HTML, or in a mixture of them."""
     return rich_text(context, markup.from_markdown(text), headings=True)
+
+
+@register.simple_tag
+def search_url(field: str, value: str) -> str:
+    """Return the address of the items that have this `author`, `subject` or `tag`."""
+    query = {"tag": value} if field == "tag" else {"q": value}
+    return f"{reverse('pages:search')}?{urlencode(query)}"
+
+
+@register.filter
+def full_stop(text: str) -> str:
+    """End a part of a citation with a full stop, unless it has a closing mark already."""
+    text = text.rstrip(" ,;:/")
+    return text if text.endswith((".", "?", "!")) else f"{text}."

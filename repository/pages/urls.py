@@ -2,7 +2,7 @@
 
 from django.urls import path
 
-from repository.pages import appearance, files, sessions, views
+from repository.pages import appearance, files, items, sessions, views
 
 app_name = "pages"
 urlpatterns = [
@@ -10,7 +10,8 @@ urlpatterns = [
     path("search/", views.find, name="search"),
     path("community/<path:uuid>/", views.community, name="community"),
     path("collection/<path:uuid>/", views.collection, name="collection"),
-    path("item/<path:uuid>/", views.item, name="item"),
+    path("item/<path:uuid>/", items.item, name="item"),
+    path("cite/<path:uuid>.<extension>", items.export, name="export"),
     path("download/<int:number>/<path:name>", files.download, name="download"),
     path("picture/<int:number>/<size>.jpg", files.picture, name="picture"),
     path("sign-in/", sessions.sign_in, name="sign_in"),

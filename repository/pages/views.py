@@ -1,4 +1,4 @@
-"""Serves the home page, search, and the pages of communities, collections and items.
+"""Serves the home page, search, and the pages of communities and collections.
 
 The `*_page` functions check no rights. Dialects call them to answer their originals' public URLs.
 """
@@ -9,23 +9,18 @@ from typing import Any
 
 from django.db.models import F, QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
 
 from repository import search
 from repository.access.actors import Actor
-from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.metadata.markup import sanitised
-from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Collection, Community, Item, Tagging
 from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED
-from repository.pages import details
 from repository.pages.errors import page
 from repository.pages.languages import translated
 from repository.pages.listing import cards, listing
 from repository.pages.rendering import render_page
-from repository.records import items, texts
 from repository.services.containers.placeholders import placeholder_ids
 from repository.structure import CollectionInfo, CommunityInfo, structure_of
 from repository.text import caseless
@@ -74,11 +69,6 @@ def collection(request: HttpRequest, actor: Actor, uuid: str) -> HttpResponse:
     return collection_page(request, actor, Collection.objects.visible_to(actor).require(uuid=uuid))
 
 
-@page
-def item(request: HttpRequest, actor: Actor, uuid: str) -> HttpResponse:
-    return item_page(request, actor, Item.objects.shown_to(actor).require(uuid=uuid))
-
-
 @translated
 def community_page(request: HttpRequest, actor: Actor, community: Community) -> HttpResponse:
     structure = structure_of(actor.institution.pk)
@@ -102,36 +92,6 @@ def collection_page(request: HttpRequest, actor: Actor, collection: Collection) 
         "trail": structure.lineage(structure.collections[collection.pk].community_ids[:1])[::-1],
     }
     return render_page(request, "pages/collection.html", context, actor)
-
-
-@translated
-def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
-    policy, institution_id = actor.policy, actor.institution.pk
-    vocabulary, structure = vocabulary_of(institution_id), structure_of(institution_id)
-    may_edit = policy.allows(EDIT_ITEM, item)
-    values = texts.of_items([item.pk], with_hidden=may_edit)[item.pk]
-    parent_ids = [item.collection_id, *items.further_collections_of([item.pk])[item.pk]]
-    collections = [structure.collection(pk) for pk in parent_ids if pk in policy.collection_ids()]
-    shown = details.files_of(actor, item)
-    downloadable = [file.record for file in shown if file.is_open]
-    meta = list(details.meta_tags(item, values, vocabulary))
-    if pdf := next((file for file in downloadable if file.media_type == "application/pdf"), None):
-        path = reverse("pages:download", args=[pdf.dspace_id, pdf.name])
-        meta.append(("citation_pdf_url", request.build_absolute_uri(path)))
-    context = {
-        "item": item,
-        "is_public": actor.public.sees(item),
-        "may_edit": may_edit,
-        "fields": details.fields(values, vocabulary),
-        "meta": [(name, content) for name, content in meta if content],
-        "files": shown,
-        "picture": next((file for file in downloadable if file.has_thumbnails), None),
-        "links": details.web_links(actor, item),
-        "tags": items.tags_of([item.pk])[item.pk],
-        "collections": collections,
-        "trail": structure.lineage(collections[0].community_ids[:1])[::-1] if collections else [],
-    }
-    return render_page(request, "pages/item.html", context, actor)
 
 
 def _published(actor: Actor) -> ItemQuerySet:

@@ -13,6 +13,7 @@ from repository.errors import NotFound
 from repository.models import Bitstream, Collection, Community, Item
 from repository.pages import views as pages
 from repository.pages.errors import error_page
+from repository.pages.items import item_page
 from repository.services import downloads
 from repository.services.content import files
 
@@ -37,7 +38,7 @@ class Page(PermalinkView):
         batch, row = handles.resolve(self.context, handle)
         http_request, actor = request._request, self.actor
         if isinstance(batch, Items):
-            return pages.item_page(http_request, actor, Item.objects.get(pk=row.id))
+            return item_page(http_request, actor, Item.objects.get(pk=row.id))
         if isinstance(batch, Collections):
             return pages.collection_page(http_request, actor, Collection.objects.get(pk=row.id))
         return pages.community_page(http_request, actor, Community.objects.get(pk=row.id))

@@ -21,7 +21,7 @@ from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM, VIEW_RESTR
 from repository.errors import NotFound
 from repository.models import Attachment, Item, Status
 from repository.pages.errors import error_page
-from repository.pages.views import item_page
+from repository.pages.items import item_page
 from repository.services import downloads
 from repository.services.content import versions
 from repository.services.content.attachments import MISSING_FILE

@@ -13,6 +13,7 @@ from repository.models import Bitstream, Collection, Item
 from repository.mounts import site_of
 from repository.pages import details, views
 from repository.pages.errors import page
+from repository.pages.items import item_page
 from repository.pages.rendering import render_page
 from repository.records import texts
 from repository.services.downloads import may_download
@@ -26,7 +27,7 @@ def api_root(request: HttpRequest, visitor: Actor) -> HttpResponse:
 @page
 def item(request: HttpRequest, visitor: Actor, id: str) -> HttpResponse:
     found = Item.objects.shown_to(visitor).require(omeka_id=as_id(id))
-    return views.item_page(request, visitor, found)
+    return item_page(request, visitor, found)
 
 
 @page

@@ -43,7 +43,7 @@ class ItemForm(StaffForm[Item]):
         ItemType.objects.none(), required=False, empty_label="None", label="Type"
     )
     tags = TextField(help_text="One on each line.")
-    featured = forms.BooleanField(required=False, label="Featured in Omeka")
+    featured = forms.BooleanField(required=False, label="Featured on the home page")
     uploads = FilesField(required=False, allow_empty_file=True, label="Add files")
     hidden_until = DayField(label="Hide the item until")
     closed_until = DayField(label="Close its files until")

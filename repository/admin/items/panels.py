@@ -12,6 +12,7 @@ from repository.access import derived_files
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.admin import labels
+from repository.metadata import documents
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
 from repository.models.status import PUBLISHED
@@ -63,6 +64,7 @@ def record(actor: Actor, item: Item) -> dict[str, Any]:
     own, public = open_to(actor), open_to(actor.public)
     return {
         "values": details.fields(values, vocabulary_of(item.institution_id)),
+        "unmapped": documents.unmapped_values(item),
         "files": [
             (file, file.id in own, file.id in public)
             for file in item_files

@@ -21,6 +21,7 @@ from repository.metadata.documents.reading import (
     name_and_description,
 )
 from repository.metadata.documents.refreshing import write_document
+from repository.metadata.documents.unmapped import unmapped_values
 
 __all__ = [
     "Documented",
@@ -32,6 +33,7 @@ __all__ = [
     "indexed_text",
     "name_and_description",
     "root_for_rules",
+    "unmapped_values",
     "values_at",
     "without_nodes",
     "write_document",

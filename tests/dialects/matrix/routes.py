@@ -15,7 +15,8 @@ PAGES = """
     search/?(q|tag)={word}
     community/{community.uuid}/
     collection/{collection.uuid}/
-    item/{item.uuid}/
+    item/{item.uuid}/(|?file={file.dspace_id})
+    cite/{item.uuid}.(bib|ris)
     download/{file.dspace_id}/chart.png
     picture/{file.dspace_id}/thumbnail.jpg
     (sign-in/|sign-out/|language/fr/|site/logo|site/colours.css)

@@ -4,8 +4,8 @@ import ast
 import re
 from pathlib import Path
 
-import polib
 import pytest
+from babel.messages.pofile import escape, read_po
 from django.apps import apps
 from django.utils.translation.template import templatize
 from lxml import html
@@ -40,22 +40,29 @@ def marked_strings():
 
 
 def french_entries():
-    return [each for path in catalogues("fr") for each in polib.pofile(path).translated_entries()]
+    """Yield the context, the English forms and the French forms of each finished entry."""
+    for path in catalogues("fr"):
+        for entry in read_po(path.read_text().splitlines()):
+            forms = (entry.id, entry.string) if entry.pluralizable else ([entry.id], [entry.string])
+            if all(forms[1]) and not entry.fuzzy:
+                yield entry.context, *forms
 
 
 def test_every_public_string_has_french():
     marked = set(marked_strings())
     assert (None, "Skip to the content") in marked
-    missing = marked - {(entry.msgctxt, entry.msgid) for entry in french_entries()}
-    entries = sorted(str(polib.POEntry(msgctxt=context, msgid=text)) for context, text in missing)
-    assert not missing, "Add these to a .po file in locale/fr/:\n\n" + "\n".join(entries)
+    missing = marked - {(context, english[0]) for context, english, _ in french_entries()}
+    entries = sorted(
+        (f"msgctxt {escape(context)}\n" if context else "") + f'msgid {escape(text)}\nmsgstr ""\n'
+        for context, text in missing
+    )
+    assert not entries, "Add these to a .po file in locale/fr/:\n\n" + "\n".join(entries)
 
 
 def test_the_french_uses_only_the_placeholders_of_the_english():
-    for entry in french_entries():
-        offered = set(PLACEHOLDER.findall(entry.msgid + entry.msgid_plural))
-        for text in [entry.msgstr, *entry.msgstr_plural.values()]:
-            assert set(PLACEHOLDER.findall(text)) <= offered, entry.msgid
+    for _, english, french in french_entries():
+        offered, used = (set(PLACEHOLDER.findall(" ".join(each))) for each in (english, french))
+        assert used <= offered, english
 
 
 def language_and_heading(response):

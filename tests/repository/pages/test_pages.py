@@ -64,7 +64,7 @@ def test_markup_is_sanitised_or_shown_as_text(client, make):
     item = make.item(planted, make.text("description", f"<em>Fine</em>{planted}", html=True))
     page = read(client, f"/item/{item.uuid}/")
     assert page.xpath("//h1/text()") == [planted]
-    assert page.xpath("//dd/em/text()") == ["Fine"]
+    assert page.xpath("//*[contains(@class, 'abstract')]/em/text()") == ["Fine"]
     assert page.xpath("//script | //@onclick | //a[starts-with(@href, 'javascript')]") == []
 
 

@@ -1,0 +1,125 @@
+"""Words fields, dates and language codes for readers, in the language of the page."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import date
+
+from babel import Locale
+from babel.core import get_global
+from django.utils import translation
+from django.utils.formats import date_format
+from django.utils.text import camel_case_to_spaces, capfirst
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from repository.metadata.vocabulary import DUBLIN_CORE, ElementInfo
+
+#: These are the labels of Dublin Core's fields. Any other qualifier follows its element's label.
+_DUBLIN_CORE: dict[str, StrOrPromise] = {
+    "contributor": _("Contributor"),
+    "contributor.advisor": _("Advisor"),
+    "contributor.department": _("Department"),
+    "contributor.editor": _("Editor"),
+    "contributor.illustrator": _("Illustrator"),
+    "contributor.other": _("Contributor"),
+    "coverage": _("Coverage"),
+    "coverage.spatial": _("Place"),
+    "coverage.temporal": _("Period"),
+    "date": _("Date"),
+    "date.copyright": _("Copyright date"),
+    "date.created": _("Created"),
+    "date.issued": _("Published"),
+    "date.submitted": _("Submitted"),
+    "description": _("Notes"),
+    "description.sponsorship": _("Funding"),
+    "description.tableofcontents": _("Contents"),
+    "description.version": _("Version"),
+    "format": _("Format"),
+    "format.extent": _("Extent"),
+    "format.medium": _("Medium"),
+    "identifier": _("Identifier"),
+    "identifier.citation": _("Published as"),
+    "identifier.doi": "DOI",
+    "identifier.isbn": "ISBN",
+    "identifier.issn": "ISSN",
+    "identifier.other": _("Identifier"),
+    "identifier.uri": _("Link"),
+    "language": _("Language"),
+    "language.iso": _("Language"),
+    "publisher": _("Publisher"),
+    "relation": _("Related"),
+    "relation.haspart": _("Includes"),
+    "relation.ispartof": _("Part of"),
+    "relation.ispartofseries": _("Series"),
+    "relation.journal": _("Journal"),
+    "relation.uri": _("Related"),
+    "rights": _("Rights"),
+    "rights.holder": _("Rights holder"),
+    "rights.uri": _("Licence"),
+    "source": _("Source"),
+    "title": _("Other title"),
+    "title.alternative": _("Other title"),
+    "type": _("Type"),
+}
+#: These are the commonest elements of Omeka's item types, by name.
+_OTHERS: dict[str, StrOrPromise] = {
+    "Duration": _("Duration"),
+    "Interviewee": _("Interviewee"),
+    "Interviewer": _("Interviewer"),
+    "Location": _("Place"),
+    "Original Format": _("Original format"),
+    "Physical Dimensions": _("Dimensions"),
+    "Text": _("Text"),
+    "Transcription": _("Transcription"),
+}
+_DATE = re.compile(r"([0-9]{4})-([0-9]{1,2})(?:-([0-9]{1,2})(?:T[0-9:.+Z-]+)?)?")
+_LANGUAGE = re.compile(r"([a-z]{2,3})(?:[-_]([a-z]{2}))?", re.IGNORECASE)
+
+
+def field_label(element: ElementInfo, qualifier: str) -> str:
+    if element.set.slug != DUBLIN_CORE:
+        label = _OTHERS.get(element.name)
+    elif exact := _DUBLIN_CORE.get(f"{element.slug}.{qualifier.lower()}"):
+        return str(exact)
+    else:
+        label = _DUBLIN_CORE.get(element.slug)
+    name = str(label or _spaced(element.name))
+    return f"{name} ({qualifier})" if qualifier else name
+
+
+def _spaced(name: str) -> str:
+    """Turn a name such as `educationalLevel` into words. Any other keeps its capitals."""
+    is_camel_case = name.isalpha() and re.search("[a-z][A-Z]", name)
+    return str(capfirst(camel_case_to_spaces(name) if is_camel_case else name))
+
+
+def readable_date(text: str) -> str:
+    """Spell out an ISO date or month, without any time. Other text, such as `c. 1900`, stays."""
+    if match := _DATE.fullmatch(text.strip()):
+        with suppress(ValueError):
+            day = date(int(match[1]), int(match[2]), int(match[3] or 1))
+            return date_format(day, "DATE_FORMAT" if match[3] else "YEAR_MONTH_FORMAT")
+    return text
+
+
+def language_tag(code: str) -> str:
+    """Return the tag that HTML uses for a code such as `fre` or `en_US`, or a blank if unknown."""
+    if not (match := _LANGUAGE.fullmatch(code.strip())):
+        return ""
+    language = match[1].lower()
+    if language not in _language_names() or len(language) == 3:
+        language = get_global("language_aliases").get(language, language).partition("_")[0]
+    if language not in _language_names():
+        return ""
+    return f"{language}-{match[2].upper()}" if match[2] else language
+
+
+def language_name(code: str) -> str:
+    """Return the name of the language that a code stands for. Other text stays as it is."""
+    tag = language_tag(code)
+    return str(capfirst(_language_names()[tag.partition("-")[0]])) if tag else code
+
+
+def _language_names() -> Mapping[str, str]:
+    return Locale(translation.get_language().partition("-")[0]).languages
