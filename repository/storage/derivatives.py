@@ -33,6 +33,8 @@ IMAGE_FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "JPEG2000", "AVIF"
 MAX_PIXELS = 120_000_000
 IN_PROCESS_PIXELS = 2_000_000
 CHILD_SECONDS = 30
+#: Converting colours is slow, so an image is first reduced to this many pixels on its longest side.
+PROFILED_SIDE = 2400
 
 _CHECKSUM = re.compile(rb"dragoman-sha256:([0-9a-f]{64})")
 _BLANK_CHECKSUM = b"dragoman-sha256:" + b"0" * 64
@@ -96,7 +98,7 @@ def _draw(source: Path, media_type: str, folder: Path) -> None:
     with _first_page(source) if media_type == PDF else _open_image(source) as original:
         original.draft("RGB", (SIZES["fullsize"],) * 2)
         ImageOps.exif_transpose(original, in_place=True)
-        image = _opaque(original)
+        image = _opaque(_in_srgb(original))
         for name, side in SIZES.items():
             if name == "square":
                 result = ImageOps.fit(image, (side, side))
@@ -118,12 +120,38 @@ def _with_checksum(jpeg: bytes) -> bytes:
     return _CHECKSUM.sub(f"dragoman-sha256:{digest}".encode(), blank, count=1)
 
 
+def _in_srgb(image: "Image") -> "Image":
+    """Return the image with eight bits to a channel, converted from its colour profile if any.
+
+    Thumbnails carry no profile, so browsers take them for sRGB. A damaged profile is ignored.
+    """
+    from PIL import ImageCms
+
+    profile = image.info.get("icc_profile")
+    if image.mode.startswith("I"):  # Scanners make sixteen-bit greys.
+        image = image.convert("I").point(lambda level: level * (1 / 256)).convert("L")
+    if not profile:
+        return image
+    image.thumbnail((PROFILED_SIDE, PROFILED_SIDE))
+    mode = (
+        "L" if image.mode in ("1", "LA") else "RGB" if image.mode in ("P", "PA", "RGBA") else None
+    )
+    try:
+        srgb = ImageCms.createProfile("sRGB")
+        converted = ImageCms.profileToProfile(
+            image.convert(mode), io.BytesIO(profile), srgb, outputMode="RGB"
+        )
+    except (ImageCms.PyCMSError, TypeError):
+        return image
+    if converted and image.has_transparency_data:
+        converted.putalpha(image.convert("RGBA").getchannel("A"))
+    return converted or image
+
+
 def _opaque(image: "Image") -> "Image":
-    """Return the image in eight-bit colour, on white paper."""
+    """Return the image in RGB, on white paper."""
     from PIL import Image
 
-    if image.mode.startswith("I"):  # Scanners make sixteen-bit greys.
-        image = image.convert("I").point(lambda level: level * (1 / 256))
     if not image.has_transparency_data:
         return image if image.mode == "RGB" else image.convert("RGB")
     layer = image.convert("RGBA")

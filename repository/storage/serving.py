@@ -15,17 +15,26 @@ from django.utils.http import http_date
 from repository.errors import NotFound
 from repository.models import Blob
 from repository.storage import blobs, derivatives, sniffing
-from repository.storage.base import MissingBytes
+from repository.storage.base import MissingBytes, failing_on
 from repository.storage.stores import store
 
 #: This policy gives a document an origin of its own, and no scripts or forms.
 SANDBOX = "sandbox"
 #: A slow download from a bucket keeps this much in memory. The kernel itself sends local files.
 BLOCK_BYTES = 2**16
+#: A text's charset is judged from this many bytes at its start.
+CHARSET_BYTES = 2**16
+#: These let a page on any site read a file that is open to everyone, and seek in it.
+CORS = {
+    "Access-Control-Allow-Origin": "*",
+    "Access-Control-Expose-Headers": "Accept-Ranges, Content-Disposition, Content-Range, ETag",
+}
 
 _MEDIA_TYPE = re.compile(r"[\w.+-]+/[\w.+-]+(; ?[\w-]+=[\w.-]+)*", re.ASCII)
 #: Browsers will not show these in a sandbox, and with `nosniff` none can run as a page.
 _PLAYED = re.compile(r"application/pdf|(audio|video)/[\w.-]+")
+#: HTML, XML and CSS can name their own charset, which a header would override.
+_OWN_CHARSET = re.compile(rb"<meta[^<>]*charset|<\?xml[^<>]*encoding|^@charset", re.IGNORECASE)
 _RANGE = re.compile(r"bytes=([0-9]{0,30})-([0-9]{0,30})", re.IGNORECASE)
 
 
@@ -49,7 +58,10 @@ def send(
     modified: datetime | None = None,
     public: bool = False,
 ) -> HttpResponseBase:
-    """Respond to GET or HEAD, with ranges and conditions. `public` lets shared caches keep it."""
+    """Respond to GET or HEAD, with ranges and conditions.
+
+    `public` says that anyone may have the file, so shared caches and other sites' scripts may too.
+    """
     content = _Content(
         key=blobs.key_of(blob.sha256),
         size=blob.size,
@@ -95,6 +107,9 @@ def _respond(request: HttpRequest, content: _Content, public: bool) -> HttpRespo
     response["X-Content-Type-Options"] = "nosniff"
     if not _PLAYED.fullmatch(content.media_type):
         response["Content-Security-Policy"] = SANDBOX
+    if public:
+        for header, value in CORS.items():
+            response[header] = value
     # Course pages on other sites show files in frames.
     response.xframe_options_exempt = True  # type: ignore[attr-defined]
     return response
@@ -102,14 +117,14 @@ def _respond(request: HttpRequest, content: _Content, public: bool) -> HttpRespo
 
 def _body(request: HttpRequest, content: _Content) -> HttpResponseBase:
     is_head = request.method == "HEAD"
-    requested = (
-        None if is_head else _requested_range(request, content)
-    )  # HTTP has ranges only for GET.
+    # HTTP has ranges only for GET.
+    requested = None if is_head else _requested_range(request, content)
     if requested is not None and not requested:
         return HttpResponse(status=416, headers={"Content-Range": f"bytes */{content.size}"})
     span = requested or range(content.size)
+    content_type = _with_charset(content)
     body = io.BytesIO() if is_head else _Part(store().open(content.key, span.start), len(span))
-    response = FileResponse(body, content_type=content.media_type)
+    response = FileResponse(body, content_type=content_type)
     response.block_size = BLOCK_BYTES
     response["Content-Length"] = len(span)
     response["Content-Disposition"] = content.disposition
@@ -117,6 +132,19 @@ def _body(request: HttpRequest, content: _Content) -> HttpResponseBase:
         response.status_code = 206
         response["Content-Range"] = f"bytes {span.start}-{span.stop - 1}/{content.size}"
     return response
+
+
+def _with_charset(content: _Content) -> str:
+    """Return the media type, with the charset of a text that a browser could not read without."""
+    media_type = content.media_type
+    if not media_type.lower().startswith("text/") or "charset=" in media_type.lower():
+        return media_type
+    with store().open(content.key, 0) as stream, failing_on(OSError):
+        head = stream.read(CHARSET_BYTES)
+    is_ascii = head.isascii() and len(head) == content.size
+    if is_ascii or (media_type != "text/plain" and _OWN_CHARSET.search(head[:1024])):
+        return media_type
+    return f"{media_type}; charset={sniffing.charset_of(head)}"
 
 
 def _requested_range(request: HttpRequest, content: _Content) -> range | None:

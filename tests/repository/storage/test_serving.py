@@ -120,3 +120,33 @@ def test_lost_bytes_fail_before_the_answer_begins(store, rf):
     store.delete(blobs.key_of(blob.sha256))
     with pytest.raises(Unavailable):
         serving.send(rf.get("/"), blob, name="tides.txt", media_type="text/plain")
+
+
+@pytest.mark.parametrize(
+    ("content", "media_type", "charset"),
+    [
+        ("Grüße".encode(), "text/plain", "utf-8"),
+        ("Grüße".encode("cp1252"), "text/csv", "windows-1252"),
+        ("Grüße".encode("utf-16"), "text/plain", "utf-16"),
+        ("船は朝早く港に着き、乗客は岸に降りた。".encode("shift_jis"), "text/plain", "shift_jis"),
+        (b"a" * (serving.CHARSET_BYTES - 1) + "ü".encode(), "text/plain", "utf-8"),
+        ("<p>Grüße".encode(), "text/html", "utf-8"),
+        ("<meta charset=latin2><p>Łódź".encode("latin2"), "text/html", None),
+        ("Grüße".encode(), "text/plain; charset=latin1", None),
+        (b"Plain", "text/plain", None),
+    ],
+    ids=range(9),
+)
+def test_text_is_served_with_its_charset(store, db, rf, content, media_type, charset):
+    blob = blobs.receive_bytes(content)
+    expected = f"{media_type}; charset={charset}" if charset else media_type
+    for request in (rf.head("/"), rf.get("/", headers={"range": "bytes=0-0"})):
+        response = serving.send(request, blob, name="a", media_type=media_type)
+        assert response["Content-Type"] == expected
+        response.getvalue()
+
+
+def test_only_an_open_file_may_be_read_by_other_sites(fetch):
+    for headers in ({}, {"range": "bytes=2-4"}, {"if_none_match": ETAG}):
+        assert fetch(public=True, **headers)["Access-Control-Allow-Origin"] == "*"
+        assert "Access-Control-Allow-Origin" not in fetch(**headers)
