@@ -4,7 +4,6 @@ from typing import Any
 from django.apps import AppConfig
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
-from django.db.models import Q
 from django.db.models.signals import post_migrate
 
 #: Importing these modules registers their snapshots, which every process must keep current.
@@ -23,7 +22,6 @@ class RepositoryConfig(AppConfig):
         for module in SNAPSHOT_MODULES:
             import_module(module)
         post_migrate.connect(_ensure_default_institution, sender=self)
-        post_migrate.connect(_update_search_index, sender=self)
 
 
 def _ensure_default_institution(**details: Any) -> None:
@@ -31,16 +29,6 @@ def _ensure_default_institution(**details: Any) -> None:
 
     if _is_up_to_date():
         institutions.ensure_default()
-
-
-def _update_search_index(plan: Any = (), **details: Any) -> None:
-    """Reindex the items that the applied migrations select with a filter named `reindex`."""
-    from repository import search
-    from repository.models import Item
-
-    filters = [each.reindex for each, undone in plan if hasattr(each, "reindex") and not undone]
-    if filters and _is_up_to_date():
-        search.rebuild(Item.objects.filter(Q(*filters, _connector=Q.OR)).distinct())
 
 
 def _is_up_to_date() -> bool:

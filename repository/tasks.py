@@ -12,7 +12,12 @@ from repository.services.content import harvesting
 from repository.storage import cleanup
 
 # Importing these modules registers their jobs.
-for module in ("search.files", "services.metadata.vocabulary", "transfer.uploads"):
+for module in (
+    "search.files",
+    "search.upgrade",
+    "services.metadata.vocabulary",
+    "transfer.uploads",
+):
     import_module(f"repository.{module}")
 
 

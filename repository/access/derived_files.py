@@ -14,11 +14,8 @@ from repository.access.actors import Actor
 from repository.access.classes import gate_for
 from repository.access.rulebook import gates_of
 from repository.models import Bitstream, Item
-from repository.models.files import BitstreamQuerySet
+from repository.models.files import COPY_SUFFIXES, BitstreamQuerySet
 from repository.text import caseless
-
-#: For each bundle of copies, this is what DSpace's media filters add to the file's name.
-SUFFIXES = {"TEXT": ".txt", "THUMBNAIL": ".jpg", "BRANDED_PREVIEW": ".preview.jpg"}
 
 
 def closed_to(actor: Actor, item: Item) -> set[int]:
@@ -75,7 +72,7 @@ def _copies_among(siblings: Sequence[Bitstream], files: Iterable[Bitstream]) -> 
     return [
         copy
         for copy in siblings
-        if copy.bundle and (suffix := SUFFIXES.get(copy.bundle.name.upper()))
+        if copy.bundle and (suffix := COPY_SUFFIXES.get(copy.bundle.name.upper()))
         if caseless(copy.name).removesuffix(suffix) not in others
     ]
 

@@ -6,9 +6,6 @@ class Migration(migrations.Migration):
         ("repository", "0007_origin_source"),
     ]
 
-    #: These two fields can now be searched by name.
-    reindex = models.Q(texts__qualifier__in=["ispartofseries", "sponsorship"])
-
     operations = [
         migrations.AddIndex(
             model_name="bitstream",

@@ -3,6 +3,9 @@
 from typing import TYPE_CHECKING, Self
 
 from django.db import models
+from django.db.models import Exists, OuterRef, Q, Value
+from django.db.models.functions import Concat, Lower, Upper
+from django.db.models.lookups import Exact, In
 from django.utils import timezone
 
 from repository.models.base import (
@@ -21,6 +24,10 @@ if TYPE_CHECKING:
 #: The files in the bundle of this name are an item's content.
 ORIGINAL = "ORIGINAL"
 LICENSE = "LICENSE"
+#: DSpace keeps the text that it extracted from the content in the bundle of this name.
+TEXT = "TEXT"
+#: For each bundle of copies, this is what DSpace's media filters add to the file's name.
+COPY_SUFFIXES = {TEXT: ".txt", "THUMBNAIL": ".jpg", "BRANDED_PREVIEW": ".preview.jpg"}
 
 
 class Bundle(Numbered):
@@ -58,8 +65,26 @@ class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
         )
 
     def downloadable_by(self, actor: "Actor") -> Self:
-        """Keep the files that `actor` may download. A copy of a file also needs `derived_files`."""
-        return self.filter(actor.policy.downloads())
+        """Keep the files that `actor` may download.
+
+        This leaves out DSpace's copies of closed files, which `access.derived_files` describes.
+        """
+        allowed, name = actor.policy.downloads(), OuterRef("name")
+        content = Bitstream.objects.filter(item=OuterRef("item"), is_content=True)
+        sources = content.filter(_is_source_of(name))
+        closed = content.filter(Q(gate__isnull=False) | Q(restricted=True)).exclude(allowed)
+        is_copy = Q(In(Upper("bundle__name"), [*COPY_SUFFIXES]))
+        # A copy that names no file may be of any of them.
+        is_closed = Exists(closed.filter(_is_source_of(name))) | Exists(closed) & ~Exists(sources)
+        return self.filter(allowed, Q(is_content=True) | Q(bundle=None) | ~Q(is_copy, is_closed))
+
+
+def _is_source_of(copy_name: OuterRef) -> Q:
+    names = (
+        Concat("name", Value(suffix), output_field=models.TextField())
+        for suffix in ("", *COPY_SUFFIXES.values())
+    )
+    return Q(*(Exact(Lower(name), Lower(copy_name)) for name in names), _connector=Q.OR)
 
 
 class Bitstream(Numbered):

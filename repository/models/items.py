@@ -145,7 +145,9 @@ class Item(Numbered):
     went_live = models.DateTimeField(null=True)
 
     title = models.TextField(blank=True, help_text="A copy of its main title, for lists.")
+    #: The dialects sort by the first of these keys, and the pages by the second.
     title_key = KeyField(null=True)
+    title_order = KeyField(null=True)
     rating = models.FloatField(null=True)
     thumbnail = models.CharField(max_length=255, default="default")
     navigation = models.JSONField(default=dict)
@@ -178,6 +180,7 @@ class Item(Numbered):
                     ["dspace_id"],
                     ["nnels_id"],
                     ["title_key", "omeka_id"],
+                    ["title_order", "omeka_id"],
                     ["created", "omeka_id"],
                     ["edited", "id"],
                     ["modified", "id"],

@@ -26,7 +26,7 @@ from repository.structure import CollectionInfo, CommunityInfo, structure_of
 from repository.text import caseless
 
 RECENT = 8
-_BY_TITLE = (F("title_key").asc(nulls_last=True), "omeka_id")
+_BY_TITLE = (F("title_order").asc(nulls_last=True), "omeka_id")
 
 
 @page

@@ -32,6 +32,11 @@ class Sql(NamedTuple):
     def of(cls, rows: QuerySet[Any, Any]) -> "Sql":
         return cls(*rows.order_by().query.get_compiler(rows.db, elide_empty=False).as_sql())
 
+    @classmethod
+    def union(cls, selects: Sequence["Sql"]) -> "Sql":
+        text = " UNION ALL ".join(select.text for select in selects)
+        return cls(text, tuple(param for select in selects for param in select.params))
+
     def then(self, text: str, *params: object) -> "Sql":
         return Sql(f"{self.text} {text}", (*self.params, *params))
 

@@ -1,26 +1,20 @@
-"""Indexes the text of attached PDF, HTML and text files, in the background."""
+"""Indexes the text of attached files, in the background."""
 
-import codecs
-import logging
 from collections.abc import Iterable
+
+from django.db.models import Q
 
 from repository.background import jobs
 from repository.db import inserts
-from repository.models import Bitstream, Blob
+from repository.models import Bitstream, Bundle
+from repository.models.files import TEXT
 from repository.models.search import Passage
-from repository.search import pdf
-from repository.search.tokens import Field, passages, without_markup
-from repository.storage import blobs, children
+from repository.search import extraction
+from repository.search.tokens import Field, passages
 from repository.transactions import for_institution, writing
 
-logger = logging.getLogger(__name__)
-
-#: At most this many characters of a file are indexed: about a thousand printed pages.
-MAX_LENGTH = 2_000_000
-PDF_SECONDS = 120
-
-PDF = "application/pdf"
-HTML = ("text/html", "application/xhtml+xml")
+#: This filter keeps the files whose text can match a search.
+SEARCHED = Q(is_content=True) | Q(bundle__name__iexact=TEXT)
 
 
 def files_changed(files: Iterable[Bitstream]) -> None:
@@ -32,13 +26,16 @@ def files_changed(files: Iterable[Bitstream]) -> None:
 
 def queue_extraction(files: Iterable[Bitstream]) -> int:
     """Queue those of the files that can have searchable text, and return their number."""
-    ids = []
-    for file in files:
+    stored = [file for file in files if file.item_id and file.blob_id]
+    others = {file.bundle_id for file in stored if file.bundle_id and not file.is_content}
+    bundles = Bundle.objects.filter(pk__in=others, name__iexact=TEXT)
+    of_text = set(bundles.values_list("pk", flat=True)) if others else set()
+    ids = [
+        file.pk
+        for file in stored
         # A file without a bundle becomes content when it is attached, with the same bytes.
-        is_searchable = file.item_id and (file.is_content or file.bundle_id is None)
-        has_text = file.media_type.startswith("text/") or file.media_type in (PDF, *HTML)
-        if file.blob_id and is_searchable and has_text:
-            ids.append(file.pk)
+        if file.bundle_id in of_text or (file.bundle_id not in others and extraction.can_read(file))
+    ]
     extract_text.enqueue_each(ids)
     return len(ids)
 
@@ -48,43 +45,13 @@ def extract_text(file_id: int) -> None:
     file = Bitstream.objects.filter(pk=file_id).select_related("blob").first()
     if file is None or file.blob is None:
         return
-    found = passages([(Field.ANY, _text_of(file.blob, file.media_type))])
+    # DSpace's extracts often hold control characters, for which they are not recognised as text.
+    is_extract = file.bundle_id is not None and not file.is_content
+    text = extraction.plain_text(file.blob) if is_extract else extraction.text_of(file, file.blob)
+    found = passages([(Field.ANY, text)])
     with for_institution(file.institution_id), writing():
         # If the bytes were replaced meanwhile, another job has been queued for the new ones.
         if Bitstream.objects.filter(pk=file.pk, blob=file.blob).exists():
             Passage.objects.filter(bitstream=file).delete()
             rows = [(file.item_id, file.pk, Passage.Source.FILE.value, tokens) for tokens in found]
             inserts.insert(Passage, ("item_id", "bitstream_id", "source", "tokens"), rows)
-
-
-def _text_of(blob: Blob, named_type: str) -> str:
-    if blob.media_type == PDF:
-        return _pdf_text(blob)
-    if not blob.media_type.startswith(("text/", "application/xml")):
-        return ""
-    with blobs.open(blob.sha256) as stream:
-        text = _decoded(stream.read(MAX_LENGTH))
-    return without_markup(text) if named_type in HTML or blob.media_type in HTML else text
-
-
-def _decoded(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        # An incremental decoder forgives a last character that was cut in two.
-        return codecs.getincrementaldecoder("utf-8")().decode(content)
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
-
-
-def _pdf_text(blob: Blob) -> str:
-    """Extract a PDF's text in a child process.
-
-    If the child is killed, this raises Interrupted, so the job is retried.
-    """
-    with blobs.seekable(blob.sha256) as source:
-        output = children.run(pdf.__file__, MAX_LENGTH, seconds=PDF_SECONDS, stdin=source)
-    if output is None:  # The file is damaged or encrypted, so a retry is no use.
-        logger.info("No text was read from %s.", blob.sha256)
-        return ""
-    return output.decode(errors="replace")[:MAX_LENGTH]

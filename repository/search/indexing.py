@@ -8,7 +8,7 @@ from django.db.models import Model
 
 from repository.db import inserts
 from repository.metadata import documents
-from repository.metadata.identifiers import isbn
+from repository.metadata.identifiers import isbn_forms
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.models import Comment, Item
@@ -45,7 +45,7 @@ class IndexedItem:
         self.hidden = [*filter(vocabulary.is_hidden, texts)] if len(self.shown) < len(texts) else []
         identifier = vocabulary.dc["identifier"]
         identifiers = (text.text for text in self.shown if text.element_id == identifier)
-        self.isbns = [bare for text in identifiers if (bare := isbn(text))]
+        self.isbns = [form for text in identifiers for form in isbn_forms(text)]
 
     def haystack(self) -> list[Row]:
         return [(self.item.pk, Haystack.SEPARATOR.join([folded(t.text) for t in self.shown]))]

@@ -11,11 +11,15 @@ from repository.models import Bitstream, Item, Status
 from repository.models.search import Passage
 from repository.paging import batches
 from repository.records import texts as text_records
-from repository.search import files, indexing
+from repository.search import files, indexing, keys, old_index
 from repository.search.databases import database
 from repository.transactions import writing
 
 _NOT_FILES = [source for source in Passage.Source if source != Passage.Source.FILE]
+
+
+def indexed_items() -> QuerySet[Item]:
+    return Item.objects.exclude(status=Status.TEMPLATE)
 
 
 def rebuild(items: QuerySet[Item]) -> None:
@@ -27,10 +31,20 @@ def rebuild(items: QuerySet[Item]) -> None:
             indexing.index_comments(ids)
 
 
+def refresh(ids: Sequence[int]) -> None:
+    """Reindex those of the items whose rows are out of date. Finding them takes no lock."""
+    with snapshots.pinned():
+        stale = _misindexed(ids)
+    rebuild(Item.objects.filter(pk__in=stale))
+
+
 def rebuild_everything() -> None:
-    """Rebuild the whole index, and queue every file for text extraction."""
+    """Rebuild the whole index and the sort keys, and queue every file for text extraction."""
     with writing():
         database().rebuild_index()
+    for model in keys.KEYS:
+        for ids in batches(model._default_manager.order_by("pk"), keys.BATCH_SIZE):
+            keys.refresh(model, ids)
     for ids in batches(Item.objects.order_by("pk")):
         with writing():
             rebuild(Item.objects.filter(pk__in=ids))
@@ -38,11 +52,14 @@ def rebuild_everything() -> None:
 
 
 def check() -> list[str]:
-    """Return one message for each problem in the index."""
+    """Return one message for each problem in the index.
+
+    Items that an upgrade has yet to reach are out of date for a good reason, and are left out.
+    """
     problems = []
     if not database().index_is_valid():
         problems.append("The search index is damaged.")
-    for ids in batches(Item.objects.exclude(status=Status.TEMPLATE).order_by("pk")):
+    for ids in batches(old_index.without_waiting(indexed_items()).order_by("pk")):
         with snapshots.pinned():
             suspects = _misindexed(ids)
         if suspects:

@@ -1,15 +1,17 @@
 """Reads what people type into a search box, in four syntaxes, into one kind of tree."""
 
+import dataclasses
 import re
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from typing import TypeAlias
 
+import regex
+
 from repository.errors import Invalid
-from repository.metadata.identifiers import isbn
+from repository.metadata.identifiers import isbn, isbn_forms
 from repository.search.logic import (
     EVERYTHING,
     NOTHING,
@@ -51,7 +53,10 @@ _TOKEN = re.compile(r'[()]|"[^"]*"(?:[~^][\d.]*)?|"|[-+!](?=[^\s)])|[^\s()"]+')
 _LONE_SIGNS = re.compile(r'(?<![^\s()"])[-+!]++(?![^\s)])')
 _CURLY_QUOTES = re.compile("[“”„]")
 _SUFFIX = re.compile(r"[~^][\d.]{0,8}$")  # Fuzziness and boosts are accepted, without effect.
-_WILD_WORD = re.compile(r"(?:[^\W_]|[*?])+")
+_WILD_WORD = regex.compile(r"[\p{Letter}\p{Mark}\p{Number}*?]+")
+_SEPARATORS = regex.compile(r"[^\p{Letter}\p{Mark}\p{Number}\p{Format}]+")
+#: An apostrophe before a vowel is often typed for a letter that folding drops, as in Hawai'i.
+_GLOTTAL_STOP = re.compile(r"(?<=[a-z])['`](?=[aeiou])")
 _OPERATORS = {"AND": "AND", "&&": "AND", "OR": "OR", "||": "OR", "NOT": "-", "-": "-", "!": "-"}
 
 
@@ -61,6 +66,8 @@ class Phrase:
 
     stems: tuple[str, ...]
     field: Field = Field.ANY
+    #: This is the text as it was typed, which an index that is being upgraded may still need.
+    typed: str = dataclasses.field(default="", compare=False)
 
     @property
     def tokens(self) -> list[str]:
@@ -138,7 +145,7 @@ def parse_lenient(text: str) -> Query:
         return _parse(_LenientParser, text)
     except Invalid:
         words = [word for word in words_in(text[:MAX_LENGTH]) if word not in STOP_WORDS]
-        return any_of(_phrase([word]) for word in words[:MAX_TERMS])
+        return any_of(_phrase(word) for word in words[:MAX_TERMS])
 
 
 def parse_page(text: str) -> Query:
@@ -176,19 +183,26 @@ def _within_limits(query: Query) -> Query:
 def _plain_terms(text: str) -> list[Query]:
     terms = []
     for chunk in [text] if isbn(text) else text.split():
-        pieces = [chunk] if isbn(chunk) else re.split(r"[\W_]+", folded(chunk))
-        terms += [term for piece in pieces if (term := _quoted(piece))]
+        pieces = [chunk] if isbn(chunk) else _SEPARATORS.split(chunk)
+        if words := [_phrase(piece) for piece in pieces if words_in(piece)]:
+            terms.append(any_of([all_of(words), *map(_phrase, _other_spellings(chunk))]))
     return terms
 
 
-def _phrase(words: Iterable[str], field: Field = Field.ANY) -> Query:
-    return Leaf(Phrase(tuple(map(stem, words)), field))
+def _phrase(text: str, field: Field = Field.ANY) -> Query:
+    return Leaf(Phrase(tuple(map(stem, words_in(text))), field, text))
 
 
 def _quoted(text: str, field: Field = Field.ANY) -> Query | None:
-    """Match the words in order. An ISBN also matches other spellings of the same ISBN."""
-    spellings = [words for form in (text, isbn(text) or "") if (words := words_in(form))]
-    return any_of(_phrase(words, field) for words in spellings) if spellings else None
+    """Match the words in order, or another spelling of them."""
+    if not words_in(text):
+        return None
+    return any_of(_phrase(spelling, field) for spelling in (text, *_other_spellings(text)))
+
+
+def _other_spellings(text: str) -> list[str]:
+    joined, stops = _GLOTTAL_STOP.subn("", folded(text))
+    return [joined] if stops else isbn_forms(text)
 
 
 class _Parser(ABC):
@@ -276,7 +290,8 @@ class _Parser(ABC):
         parts: list[Query | None] = []
         for word in _WILD_WORD.findall(re.sub(r"\*+", "*", folded(text))):
             # Where the index splits a word, a wildcard at its edge adds nothing.
-            if word.isalnum() or len(words_in(re.sub(r"[*?]", "", word))) > 1:
+            bare = re.sub(r"[*?]", "", word)
+            if word == bare or len(words_in(bare)) > 1:
                 parts += [_quoted(piece, field) for piece in re.split(r"[*?]", word)]
             elif word.strip("*?"):
                 parts.append(Leaf(Wildcard(word, field)))
@@ -301,7 +316,12 @@ class _StrictParser(_Parser):
     def word(self, text: str, field: Field) -> Query | None:
         if set(text) == {"*"}:
             return EVERYTHING
-        return self.wild(text, field) if set(text) & set("*?") else self.literal(text, field)
+        if not set(text) & set("*?"):
+            return self.literal(text, field)
+        if text.endswith("?") and not set(text[:-1]) & set("*?"):  # It may end a pasted question.
+            readings = [self.wild(text, field), _quoted(text, field)]
+            return any_of(filter(None, readings)) if any(readings) else None
+        return self.wild(text, field)
 
 
 class _LenientParser(_Parser):

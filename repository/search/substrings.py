@@ -9,9 +9,11 @@ from django.db.models.functions import Right, StrIndex
 from django.db.models.lookups import Exact, GreaterThan
 
 from repository.errors import Invalid
+from repository.metadata.identifiers import isbn
 from repository.models import ElementText
-from repository.search import limits
+from repository.search import limits, old_index
 from repository.search.databases import MAX_PATTERN_LENGTH, Sql, database
+from repository.search.values import isbn_holders
 from repository.text import composed, folded, storable
 
 
@@ -32,11 +34,12 @@ def containing(text: str, or_among: QuerySet[Any, Any] | None = None) -> Q:
     `or_among` selects the ids of further items to include. Joining two filters with `|` instead
     would make the database scan every item.
     """
-    select = database().items_containing(folded(storable(text)))
+    selects = [*map(database().items_containing, _needles(storable(text)))]
+    if isbn(text):
+        selects.append(Sql.of(isbn_holders(text)))
     if or_among is not None:
-        others = Sql.of(or_among)
-        select = select.then(f"UNION ALL {others.text}", *others.params)
-    return Q(pk__in=RawSQL(*select))
+        selects.append(Sql.of(or_among))
+    return Q(pk__in=RawSQL(*Sql.union(selects)))
 
 
 def with_text(element_id: int, test: TextTest, value: str = "") -> Q:
@@ -50,7 +53,8 @@ def with_text(element_id: int, test: TextTest, value: str = "") -> Q:
         found = limits.scan(Sql.of(texts.values_list("item", "text")), composed(value))
         return Q(pk__in=RawSQL(*found))
     if test is not TextTest.PRESENT:
-        texts = texts.filter(_filter_for(test, folded(value)))
+        tests = (_filter_for(test, needle) for needle in _needles(value))
+        texts = texts.filter(Q(*tests, _connector=Q.OR))
     return Q(pk__in=texts.values("item"))
 
 
@@ -62,6 +66,12 @@ def like(column: F, pattern: str) -> Expression:
     if len(pattern) > MAX_PATTERN_LENGTH:
         raise Invalid(f"The pattern is longer than {MAX_PATTERN_LENGTH} characters.")
     return database().like(column, storable(pattern), single=False)
+
+
+def _needles(text: str) -> list[str]:
+    """Return the text as the index holds it, which during an upgrade may be in two ways."""
+    needle, earlier = folded(text), old_index.folded(text)
+    return [needle, earlier] if earlier != needle and old_index.is_in_use() else [needle]
 
 
 def _filter_for(test: TextTest, needle: str) -> Q:

@@ -16,14 +16,22 @@ from functools import lru_cache
 from itertools import compress
 from operator import ne
 
+import regex
 from lxml import etree
 from Stemmer import Stemmer
 
 from repository.text import folded
 
-#: Chinese and Japanese put no spaces between words, so each character counts as one.
-_UNSPACED = "\u3040-\u30fa\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"
-_WORD = re.compile(rf"[^\W_{_UNSPACED}]{{1,64}}|[{_UNSPACED}]")
+#: These scripts put no spaces between words or, in Korean, before a particle. So each of their
+#: characters counts as a word. "Complex context" covers Thai, Lao, Khmer and Burmese.
+_UNSPACED = (
+    r"[[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{Hangul}\p{Yi}\p{Line_Break=Complex_Context}]"
+    r"&&[\p{Letter}\p{Letter_Number}]--\p{Block=Spacing_Modifier_Letters}]"
+)
+_LETTER = rf"[\p{{Letter}}\p{{Number}}--{_UNSPACED}]"
+#: A word keeps these inside it. Folding has removed the invisible ones, except in `located_words`.
+_MARK = r"[\p{Mark}\p{Grapheme_Extend}\p{Default_Ignorable_Code_Point}]"
+_WORD = regex.compile(rf"(?V1){_LETTER}[{_LETTER}{_MARK}]{{0,63}}|{_UNSPACED}{_MARK}{{0,8}}")
 _ASCII_WORD = re.compile("[a-z0-9]{1,64}")  # This gives the same words for ASCII text, faster.
 _GAP = "  "
 # A tsvector holds one megabyte, so a long text is cut into runs, and those fill several passages.
@@ -49,7 +57,8 @@ class Field(StrEnum):
 
 def words_in(text: str) -> list[str]:
     """Split a text into words at punctuation and spaces, dropping case and accents."""
-    return (_ASCII_WORD if text.isascii() else _WORD).findall(folded(text))
+    text = folded(text)
+    return _ASCII_WORD.findall(text) if text.isascii() else _WORD.findall(text)
 
 
 def located_words(text: str) -> Iterator[tuple[str, int, int]]:

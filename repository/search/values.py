@@ -5,15 +5,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Any
 
 from django.db.models import Count, FilteredRelation, Q, QuerySet
 
 from repository.errors import Invalid
-from repository.metadata.identifiers import isbn
+from repository.metadata.identifiers import isbn_forms
 from repository.models import Item
 from repository.models.search import FieldValue
 from repository.search.limits import time_limit
-from repository.search.logic import constant
 from repository.text import composed, storable
 
 #: An item's normalised ISBNs are indexed under this path, which no XML node can have.
@@ -52,10 +52,12 @@ def equal_to_any(values: Iterable[str]) -> Q:
 
 def with_isbn(text: str) -> Q:
     """Return a filter for the items with this ISBN among their identifiers, in any spelling."""
-    bare = isbn(text)
-    if bare is None:
-        return constant(False)
-    return Q(pk__in=values_at(ISBN_PATH).filter(head=bare).values("item"))
+    return Q(pk__in=isbn_holders(text))
+
+
+def isbn_holders(text: str) -> QuerySet[FieldValue, Any]:
+    """Select the ids of the items with this ISBN, in ten digits or thirteen."""
+    return values_at(ISBN_PATH).filter(head__in=isbn_forms(text)).values("item")
 
 
 def facets(items: QuerySet[Item], paths: Sequence[str]) -> list[tuple[tuple[str, ...], int]]:

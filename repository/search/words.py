@@ -12,8 +12,9 @@ from django.db.models.sql.compiler import SQLCompiler
 from repository.models import Bitstream, Item
 from repository.models.search import Passage
 from repository.models.structure import Container
-from repository.search import limits
+from repository.search import limits, old_index
 from repository.search.databases import Sql, database
+from repository.search.files import SEARCHED
 from repository.search.logic import Group, Leaf, as_filter, constant, evaluate, leaves
 from repository.search.queries import Kind, Phrase, Query, Term, Wildcard
 from repository.search.tokens import Field, passages, without_markup
@@ -99,7 +100,7 @@ class _Relevance(Func):
                 (HEADING_WEIGHT / len(self.terms), [Field.AUTHOR, Field.SUBJECT]),
                 (RECORD_WEIGHT / len(self.terms), [Field.ANY]),
             ):
-                found = _union(
+                found = Sql.union(
                     [_items(_in_field(term, f)).then(f"AND {_IN_RECORD}") for f in fields]
                 )
                 share = f"CAST({weight} AS {_FLOAT})"
@@ -118,12 +119,19 @@ class _Finder:
     def having_any(self, *terms: Term) -> Q:
         if Kind("item") in terms:
             return constant(True)
-        found = [self._readable(term) for term in terms if not isinstance(term, Kind)]
-        return Q(pk__in=RawSQL(*_union(found))) if found else constant(False)
+        words = [term for term in terms if not isinstance(term, Kind)]
+        if (earlier := old_index.phrases(words)) and self._is_upgrading:
+            words += earlier
+        found = [self._readable(term) for term in words]
+        return Q(pk__in=RawSQL(*Sql.union(found))) if found else constant(False)
 
     def _readable(self, term: Phrase | Wildcard) -> Sql:
         guard = Sql(_IN_RECORD) if term.field else self._guard
         return _items(term).then(f"AND ({guard.text})", *guard.params)
+
+    @cached_property
+    def _is_upgrading(self) -> bool:
+        return old_index.is_in_use()
 
     @cached_property
     def _guard(self) -> Sql:
@@ -134,7 +142,7 @@ class _Finder:
         return known[self.notes]
 
     def _build_guard(self) -> Sql:
-        files = Bitstream.objects.downloadable_by(self.actor).filter(is_content=True)
+        files = Bitstream.objects.downloadable_by(self.actor).filter(SEARCHED)
         exceptions: list[tuple[str, str, QuerySet[Any]]] = [
             (f"p.source = {Source.FILE.value}", "p.bitstream_id", files)
         ]
@@ -144,9 +152,8 @@ class _Finder:
             exceptions.append((notes, "p.item_id", editable))
         guard = Sql(_IN_RECORD)
         for source, key, allowed in exceptions:
-            select = Sql.of(allowed.values("id"))
-            permitted = f"EXISTS (SELECT 1 FROM ({select.text}) a WHERE a.id = {key})"
-            guard = guard.then(f"OR {source} AND {permitted}", *select.params)
+            select = Sql.of(allowed.filter(pk=RawSQL(key, ())).values("id"))
+            guard = guard.then(f"OR {source} AND EXISTS ({select.text})", *select.params)
         return guard
 
 
@@ -169,11 +176,6 @@ def _ranked(query: Query) -> list[Phrase | Wildcard]:
 def _in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
     """Return the same term, searched for in another field."""
     return Phrase(term.stems, field) if isinstance(term, Phrase) else Wildcard(term.pattern, field)
-
-
-def _union(selects: Sequence[Sql]) -> Sql:
-    text = " UNION ALL ".join(select.text for select in selects)
-    return Sql(text, tuple(param for select in selects for param in select.params))
 
 
 def _items(term: Phrase | Wildcard) -> Sql:

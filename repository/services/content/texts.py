@@ -8,7 +8,7 @@ from repository.metadata.markup import plain
 from repository.metadata.texts import Text, main_value
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.models import Bitstream, Collection, ElementText, Item
-from repository.text import folded, sort_key, storable
+from repository.text import folded, natural_key, sort_key, storable
 
 Described = Item | Collection | Bitstream
 
@@ -66,3 +66,4 @@ def copy_title(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> Non
     title = main_value(vocabulary.shown(texts), vocabulary.dc["title"])
     item.title = plain(title) if title else ""
     item.title_key = sort_key(item.title) if title else None
+    item.title_order = natural_key(item.title) if title else None

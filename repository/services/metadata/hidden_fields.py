@@ -79,7 +79,7 @@ def _update_items(element: Element, was: Vocabulary) -> None:
             item.document = documents.follow_hiding(item, stored[item.pk], was)
             texts.copy_title(item, stored[item.pk], now)
             if (item.document, item.title_key, item.title) != before:
-                item.save(update_fields=["document", "title", "title_key"])
+                item.save(update_fields=["document", "title", "title_key", "title_order"])
         # Update the date, so that harvesters fetch the items again.
         Item.objects.filter(pk__in=batch).update(modified=timezone.now())
         search.index([(item, stored[item.pk]) for item in items if item.status != Status.TEMPLATE])

@@ -131,6 +131,15 @@ def _derive(items: QuerySet[Item], was: SchemaInfo, schema_id: int) -> None:
                 texts.replace_unchecked(item, after)
                 texts.copy_title(item, after, vocabulary)
                 item.modified = timezone.now()
-            item.save(update_fields=["schema", "document", "title", "title_key", "modified"])
+            item.save(
+                update_fields=[
+                    "schema",
+                    "document",
+                    "title",
+                    "title_key",
+                    "title_order",
+                    "modified",
+                ]
+            )
             described.append((item, after))
         search.index(described)

@@ -3,6 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from repository import search
+from repository.access.entries import only_for
+from repository.access.privileges import VIEW_ATTACHMENTS
 from repository.errors import Invalid
 from repository.metadata.texts import setting
 from repository.models import Collection, Comment, Community, Item
@@ -193,6 +195,8 @@ def test_collections_and_communities_match_the_same_queries(make, operator):
 
 def test_the_deepest_and_the_longest_queries_run(shelf, make, find):
     member, query = make.account().actor, "w?lking"
+    # With these, the filter for what the member may read takes its most deeply nested form.
+    make.file(make.item("Draft", public=False), rules=only_for(VIEW_ATTACHMENTS, ["$OWNER"]))
     for level in range(logic.MAX_DEPTH // 2):
         query = f'"no such{level}" OR (-none{level} ({query}))'
     assert find(query, member) == [WALKS]
