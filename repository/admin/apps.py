@@ -16,6 +16,7 @@ MODULES = (
     "people",
     "rules.wide",
     "schemas",
+    "site_settings",
     "taxonomies",
     "vocabulary",
 )

@@ -1,4 +1,4 @@
-"""Admin pages for site settings, institutions and mounts."""
+"""Admin pages for institutions and mounts."""
 
 from operator import itemgetter
 from typing import Any
@@ -6,50 +6,16 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.http import HttpRequest
 
 from repository.access.actors import Actor
-from repository.access.privileges import EDIT_SYSTEM_SETTINGS
 from repository.admin.base import PolicyAdmin, StaffForm, actor_of, errors_on_field
 from repository.admin.fields import PairsField
 from repository.models import AccountRole, Institution, Mount
-from repository.models.institutions import SiteSettings
 from repository.registry import dialects
 from repository.services.people import accounts
 from repository.services.site import institutions, mounts
 from repository.transactions import Shared, writing
-
-
-@admin.register(SiteSettings)
-class SettingsAdmin(PolicyAdmin[SiteSettings]):
-    sole_button = "Save"
-    section = "Site"
-    fieldsets = [
-        (None, {"fields": ["title", "description", "author", "copyright", "contact_email"]}),
-        ("Omeka", {"fields": ["omeka_api_enabled", "omeka_page_size"]}),
-        ("DSpace", {"fields": ["handle_prefix", "default_licence"]}),
-        ("EQUELLA", {"fields": ["quick_collection"]}),
-    ]
-
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return redirect("admin:repository_sitesettings_change", actor_of(request).institution.pk)
-
-    def visible(self, actor: Actor) -> QuerySet[SiteSettings]:
-        return self.model._default_manager.filter(pk=actor.institution.pk)
-
-    def may_manage(self, actor: Actor) -> bool:
-        return actor.policy.holds(EDIT_SYSTEM_SETTINGS)
-
-    def may_add(self, actor: Actor) -> bool:
-        return False
-
-    def may_delete(self, actor: Actor, record: SiteSettings) -> bool:
-        return False
-
-    def store(self, actor: Actor, form: StaffForm[SiteSettings]) -> SiteSettings:
-        institutions.update_settings(actor, form.changed(*form.fields))
-        return form.instance
 
 
 class TenantForm(StaffForm[Institution]):
@@ -65,7 +31,7 @@ class TenantForm(StaffForm[Institution]):
             "name": "Staff type it to sign in. Make the first account with: dragoman adduser"
             " --institution NAME",
             "filestore_id": "Up to 20 letters and digits, which EQUELLA clients see.",
-            "time_zone": "Such as Europe/Paris. EQUELLA shows dates in it.",
+            "time_zone": "Such as Europe/Paris. Embargoes end, and dates are shown, in it.",
         }
 
 

@@ -1,4 +1,4 @@
-"""A base form with a field for the logo of a community or a collection."""
+"""A field for a logo, and a base form for that of a community or a collection."""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,7 +16,7 @@ from repository.storage import blobs
 C = TypeVar("C", bound=Container)
 
 
-class _StoredLogo(NamedTuple):
+class StoredLogo(NamedTuple):
     """Stands in for a stored file. Django's widget accepts anything that has a `url`."""
 
     url: str
@@ -26,20 +26,22 @@ class _LogoInput(forms.ClearableFileInput):
     template_name = "admin/widgets/logo.html"
 
 
+class LogoField(forms.FileField):
+    widget = _LogoInput({"accept": "image/*"})
+    default_error_messages = {"contradiction": "Either choose a new logo or tick “Remove it”."}
+
+    def __init__(self, *, help_text: str) -> None:
+        super().__init__(required=False, label="Logo", help_text=help_text)
+
+
 class LogoForm(StaffForm[C]):
-    picture = forms.FileField(
-        required=False,
-        label="Logo",
-        help_text="Shown on its public page, and to DSpace’s clients.",
-        widget=_LogoInput({"accept": "image/*"}),
-        error_messages={"contradiction": "Either choose a new logo or tick “Remove it”."},
-    )
+    picture = LogoField(help_text="Shown on its public page, and to DSpace’s clients.")
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if logo_id := self.instance.logo_id:
             url = reverse("admin:repository_bitstream_download", args=[logo_id])
-            self.initial["picture"] = _StoredLogo(url)
+            self.initial["picture"] = StoredLogo(url)
 
     def logo_setter(self) -> Callable[[Container], object]:
         """Return a function that applies the change of logo to a container.

@@ -2,10 +2,12 @@
 
 import secrets
 import tomllib
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import datetime, time, timedelta
 from importlib.resources import files as package_files
 from itertools import count
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.utils import timezone
 from django.utils.text import slugify
@@ -15,23 +17,29 @@ from repository.access.actors import Actor
 from repository.access.credentials import find_user
 from repository.access.entries import only_for
 from repository.access.privileges import VIEW_ATTACHMENTS
-from repository.demo import documents, pictures
+from repository.demo import documents, pictures, sounds
 from repository.metadata.texts import Text, setting
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import AccountRole, Institution, Item, Schema
+from repository.models import AccountRole, Blob, Institution, Item, Schema
 from repository.services import rules
 from repository.services.containers import collections, communities
 from repository.services.content import files, items
 from repository.services.entities import EntityChanges
 from repository.services.metadata.schemas import schemas
 from repository.services.people import accounts
+from repository.services.site import institutions
 from repository.storage import blobs
 from repository.transactions import writing
 
 USERNAME = "demo"
 #: A later start knows that the demo is in place because this schema exists.
 SCHEMA_UUID = "00000000-0000-4000-8000-00000000de30"
-_ELEMENTS = ("title", "creator", "date", "description", "subject", "type", "language", "identifier")
+_ELEMENTS = (
+    *("title", "creator", "date", "description", "subject", "type", "language", "identifier"),
+    *("publisher", "format", "coverage", "rights"),
+)
+#: These values are marked with the item's language.
+_IN_WORDS = ("title", "description")
 
 Entry = dict[str, Any]
 
@@ -42,10 +50,13 @@ def install(institution: Institution) -> list[str]:
     installed = Schema.objects.filter(institution=institution, uuid=SCHEMA_UUID)
     lines = [f"The demo is in place. For a new key: dragoman apikey {USERNAME}"]
     if not installed.exists():
-        made = _make_files(holdings["items"])
+        made = _make_files(holdings["items"], institution.zone)
+        logo = blobs.receive_bytes(pictures.logo())
         with writing():
             if not installed.exists():
-                lines = _add_everything(Actor.administrator(institution), holdings, made)
+                operator = Actor.administrator(institution)
+                _set_up_site(operator, holdings["site"], logo)
+                lines = _add_everything(operator, holdings, made)
     shown = Item.objects.shown_to(Actor(institution)).order_by("pk")
     example = shown.filter(title=holdings["items"][0]["title"]).first()
     return [*lines, *(_examples(example) if example else ())]
@@ -62,34 +73,62 @@ def _examples(item: Item) -> list[str]:
     ]
 
 
-def _make_files(entries: list[Entry]) -> dict[str, files.NewFile]:
-    """Return the file of each item that has one, by title, with its bytes already stored."""
-    posters, charts, made = count(), count(), {}
-    next_year = timezone.now().replace(hour=0, minute=0, second=0) + timedelta(days=365)
-    for entry in entries:
-        words = entry["title"], entry["creator"], entry["description"]
-        match entry.get("file"):
-            case "picture":
-                extension, content = "jpg", pictures.poster(next(posters))
-            case "chart":
-                extension, content = "jpg", pictures.chart(next(charts))
-            case "pdf":
-                extension, content = "pdf", documents.pdf(*words)
-            case "book":
-                extension, content = "epub", documents.epub(*words)
-            case "text":
-                extension, content = "txt", "\n\n".join(words).encode()
-            case _:
-                continue
-        made[entry["title"]] = files.NewFile(
-            name=f"{slugify(entry['title'])}.{extension}",
-            blob=blobs.receive_bytes(content),
-            rules=only_for(VIEW_ATTACHMENTS, [], next_year) if entry.get("embargoed") else (),
-        )
-    return made
+def _make_files(entries: list[Entry], zone: ZoneInfo) -> dict[str, list[files.NewFile]]:
+    """Return each item's files, by its title, with their bytes already stored."""
+    numbers: dict[str, Iterator[int]] = {"picture": count(), "chart": count()}
+    next_year = datetime.combine(timezone.now().date() + timedelta(days=365), time.min, zone)
+    return {
+        entry["title"]: [
+            files.NewFile(
+                name=slugify(entry["title"]) + ending,
+                blob=blobs.receive_bytes(content),
+                description=description,
+                rules=only_for(VIEW_ATTACHMENTS, [], next_year) if entry.get("embargoed") else (),
+            )
+            for ending, content, description in _contents(entry, numbers)
+        ]
+        for entry in entries
+    }
 
 
-def _add_everything(operator: Actor, holdings: Entry, made: dict[str, files.NewFile]) -> list[str]:
+def _contents(entry: Entry, numbers: dict[str, Iterator[int]]) -> Iterator[tuple[str, bytes, str]]:
+    """Yield the end of the name, the bytes and the description of each file of an item."""
+    words = entry["title"], "; ".join(_listed(entry["creator"])), entry["description"]
+    match kind := entry.get("file"):
+        case "picture" | "chart":
+            draw = pictures.poster if kind == "picture" else pictures.chart
+            number = next(numbers[kind])
+            for place, caption in enumerate(entry.get("captions", [""])):
+                yield f"-{place + 1}.jpg" if place else ".jpg", draw(number + place), caption
+        case "sound":
+            yield ".wav", sounds.foghorn(), ""
+            for language, cues in entry["cues"].items():
+                yield f".{language}.vtt", sounds.captions(cues), ""
+        case "pdf":
+            yield ".pdf", documents.pdf(*words), ""
+        case "book":
+            yield ".epub", documents.epub(*words), ""
+        case "text":
+            yield ".txt", "\n\n".join(words).encode(), ""
+
+
+def _listed(value: str | list[str]) -> list[str]:
+    return value if isinstance(value, list) else [value]
+
+
+def _set_up_site(actor: Actor, settings: Entry, logo: Blob) -> None:
+    """Give the site a name and a look, unless it has a title or holdings of its own."""
+    institution = Institution.objects.get(pk=actor.institution.pk)
+    is_unnamed = institution.title == Institution._meta.get_field("title").default
+    if is_unnamed and not Item.objects.filter(institution=institution).exists():
+        wanted = settings | {"logo": logo}
+        unset = {name: value for name, value in wanted.items() if not getattr(institution, name)}
+        institutions.update_settings(actor, unset | {"title": settings["title"]})
+
+
+def _add_everything(
+    operator: Actor, holdings: Entry, made: dict[str, list[files.NewFile]]
+) -> list[str]:
     actor, lines = _add_account(operator)
     places: dict[str, int] = {}
     for entry in holdings["communities"]:
@@ -107,10 +146,10 @@ def _add_everything(operator: Actor, holdings: Entry, made: dict[str, files.NewF
             ),
             community_id=places[entry["community"]],
         ).pk
-    types = {entry["name"]: entry["type"] for entry in holdings["collections"]}
+    shared = {entry["name"]: entry["items"] for entry in holdings["collections"]}
     for entry in holdings["items"]:
-        described = {"type": types[entry["collection"]], "language": "en", **entry}
-        _add_item(actor, described, places[entry["collection"]], made.get(entry["title"]))
+        described = {"language": "en", **shared[entry["collection"]], **entry}
+        _add_item(actor, described, places[entry["collection"]], made[entry["title"]])
     _add_course(actor, holdings["course"], places[holdings["course"]["community"]])
     return lines
 
@@ -132,13 +171,12 @@ def _add_account(operator: Actor) -> tuple[Actor, list[str]]:
     ]
 
 
-def _add_item(actor: Actor, entry: Entry, collection_id: int, file: files.NewFile | None) -> None:
+def _add_item(actor: Actor, entry: Entry, collection_id: int, made: list[files.NewFile]) -> None:
     vocabulary = vocabulary_of(actor.institution.pk)
-    values = {name: entry[name] for name in _ELEMENTS if name in entry}
     texts = [
-        Text(vocabulary.dc[name], text)
-        for name, value in values.items()
-        for text in (value if isinstance(value, list) else [value])
+        Text(vocabulary.dc[name], text, language=entry["language"] if name in _IN_WORDS else "")
+        for name in _ELEMENTS
+        for text in _listed(entry.get(name, []))
     ]
     types = {each.name: each.id for each in vocabulary.item_types.values()}
     changes = items.ItemChanges(
@@ -146,15 +184,16 @@ def _add_item(actor: Actor, entry: Entry, collection_id: int, file: files.NewFil
         tags=entry.get("tags"),
         collection_id=collection_id,
         item_type_id=types.get(entry["type"]),
+        featured=entry.get("featured"),
         public=not entry.get("private"),
     )
     with items.creating(actor, changes) as edit:
-        if file:
+        for file in made:
             files.add(edit, file)
 
 
 def _add_course(actor: Actor, course: Entry, community_id: int) -> None:
-    """Add an item that is written as XML, with nodes that only EQUELLA shows."""
+    """Add an item that is written as XML, with nodes that are mapped to no field."""
     text = {"_type": "text", "_indexed": True, "_field": True}
     nodes = dict.fromkeys(("name", "description", "creator", "type"), text)
     details = {"@code": {**text, "_nested": True}, "week": text, "level": text}

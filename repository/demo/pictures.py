@@ -1,4 +1,4 @@
-"""Draws the demo's posters and charts. A number always gives the same picture."""
+"""Draws the demo's posters, charts and logo. A number always gives the same picture."""
 
 import io
 import math
@@ -86,6 +86,22 @@ def chart(number: int) -> bytes:
         draw.line((0, step, WIDTH, step), "#36474f30", 2)
     draw.rectangle((24, 24, WIDTH - 24, HEIGHT - 24), outline="#36474f", width=6)
     return _jpeg(image)
+
+
+def logo() -> bytes:
+    """Draw a lighthouse on a disc, with a transparent background."""
+    image = Image.new("RGBA", (384, 384))
+    draw = ImageDraw.Draw(image)
+    draw.circle((192, 192), 190, "#16404d")
+    draw.polygon([(192, 118), (48, 84), (30, 160)], "#f4c979")
+    draw.polygon([(192, 118), (336, 84), (354, 160)], "#f4c979")
+    draw.polygon([(148, 316), (168, 146), (216, 146), (236, 316)], "#f7f2e8")
+    draw.polygon([(161, 205), (223, 205), (228, 250), (156, 250)], "#c1402f")
+    draw.rectangle((172, 100, 212, 140), "#f7f2e8")
+    draw.polygon([(160, 96), (192, 60), (224, 96)], "#c1402f")
+    out = io.BytesIO()
+    image.reduce(3).save(out, "PNG")
+    return out.getvalue()
 
 
 def _jpeg(image: Image.Image) -> bytes:

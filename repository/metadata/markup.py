@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection
 from html import escape, unescape
-from urllib.parse import urljoin, urlsplit
 
 import nh3
 from django.utils.safestring import SafeString, mark_safe
@@ -33,6 +32,9 @@ _BLOCKS = {
 }
 _TAG = re.compile(r"<[^>]*>")
 _ATTRIBUTE = re.compile(r'([a-z]+)="([^"]*)"')
+_ABSOLUTE_URL = re.compile(r"(?:https?:)?//(?P<host>[^/?#]*)", re.IGNORECASE)
+#: Browsers read a backslash as a slash and skip tabs, so a path with those could name a host.
+_PATH = re.compile(r"(?! |[^/]*:)[^\\\x00-\x1f]+")
 _TO_MEND = re.compile(
     r'<(?P<end>/?)h(?P<level>[1-6])(?: [a-z]+="[^"]*")*>'
     r'|<(?P<tag>img|iframe)(?P<attributes>(?: [a-z]+="[^"]*")*)>(?:[^<]*</iframe>)?'
@@ -100,9 +102,7 @@ def _embedded(tag: str, attributes: dict[str, str], hosts: Collection[str]) -> s
 
 
 def _may_embed(tag: str, url: str, hosts: Collection[str]) -> bool:
-    """Return whether a URL is on one of these hosts. A picture's may also be relative."""
-    try:
-        host = urlsplit(urljoin("https://relative", url.strip().replace("\\", "/"))).netloc.lower()
-    except ValueError:
-        return False
-    return bool(url) and (host in hosts or (tag == "img" and host == "relative"))
+    """Return whether a URL is on one of these hosts. A picture's may also be a path."""
+    if absolute := _ABSOLUTE_URL.match(url):
+        return absolute["host"].lower() in hosts
+    return tag == "img" and bool(_PATH.fullmatch(url))

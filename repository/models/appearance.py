@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.core.exceptions import ValidationError
 
@@ -47,7 +48,15 @@ def validate_menu(menu: Any) -> None:
     for link in menu:
         match link:
             case {"label": str(label), "url": str(url)} if label and url:
-                if not _MENU_URL.fullmatch(url):
+                if not _is_link(url):
                     raise ValidationError(f"“{url}” is neither a web address nor a path.")
             case _:
                 raise ValidationError("Each link needs a label and an address.")
+
+
+def _is_link(url: str) -> bool:
+    try:
+        urlsplit(url)
+    except ValueError:
+        return False
+    return bool(_MENU_URL.fullmatch(url))

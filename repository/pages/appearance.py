@@ -18,6 +18,10 @@ _DAY = 86400
 def logo(request: HttpRequest, actor: Actor) -> HttpResponseBase:
     if not (blob := Blob.objects.filter(pk=actor.institution.logo_id or "").first()):
         raise NotFound
+    return send_logo(request, blob)
+
+
+def send_logo(request: HttpRequest, blob: Blob) -> HttpResponseBase:
     if blob.media_type in WEB_IMAGES:
         response = serving.send(request, blob, name="logo", media_type=blob.media_type)
     else:

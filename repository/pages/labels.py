@@ -1,12 +1,12 @@
 """Words fields, dates and language codes for readers, in the language of the page."""
 
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
 
 from babel import Locale
 from babel.core import get_global
+from babel.dates import format_date
 from django.utils import translation
 from django.utils.formats import date_format
 from django.utils.text import camel_case_to_spaces, capfirst
@@ -99,18 +99,22 @@ def readable_date(text: str) -> str:
     if match := _DATE.fullmatch(text.strip()):
         with suppress(ValueError):
             day = date(int(match[1]), int(match[2]), int(match[3] or 1))
-            return date_format(day, "DATE_FORMAT" if match[3] else "YEAR_MONTH_FORMAT")
+            return long_date(day) if match[3] else date_format(day, "YEAR_MONTH_FORMAT")
     return text
+
+
+def long_date(day: date) -> str:
+    return format_date(day, "long", _locale())
 
 
 def language_tag(code: str) -> str:
     """Return the tag that HTML uses for a code such as `fre` or `en_US`, or a blank if unknown."""
     if not (match := _LANGUAGE.fullmatch(code.strip())):
         return ""
-    language = match[1].lower()
-    if language not in _language_names() or len(language) == 3:
+    language, known = match[1].lower(), _locale().languages
+    if language not in known or len(language) == 3:
         language = get_global("language_aliases").get(language, language).partition("_")[0]
-    if language not in _language_names():
+    if language not in known:
         return ""
     return f"{language}-{match[2].upper()}" if match[2] else language
 
@@ -118,8 +122,8 @@ def language_tag(code: str) -> str:
 def language_name(code: str) -> str:
     """Return the name of the language that a code stands for. Other text stays as it is."""
     tag = language_tag(code)
-    return str(capfirst(_language_names()[tag.partition("-")[0]])) if tag else code
+    return str(capfirst(_locale().languages[tag.partition("-")[0]])) if tag else code
 
 
-def _language_names() -> Mapping[str, str]:
-    return Locale(translation.get_language().partition("-")[0]).languages
+def _locale() -> Locale:
+    return Locale.parse(translation.to_locale(translation.get_language()))

@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from django.urls import reverse
-from django.utils.formats import date_format
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from repository.access.actors import Actor
@@ -91,7 +91,7 @@ def _with_obstacle(actor: Actor, item: Item, record: files.FileRecord) -> File:
         return File(record, "" if record.blob_id else _("The file itself is not held here"))
     rule = actor.policy.explain_download(item, record).entry
     if rule and rule.until:
-        day = date_format(rule.until.astimezone(actor.institution.zone), "j F Y")
+        day = labels.long_date(rule.until.astimezone(actor.institution.zone).date())
         return File(record, _("Under embargo until %(day)s") % {"day": day})
     if actor.is_authenticated:
         return File(record, _("Restricted"))
@@ -142,7 +142,8 @@ def _captions_for(recording: File, listed: Sequence[File]) -> list[Captions]:
             language = labels.language_tag(PurePosixPath(name[:-4]).suffix[1:])
             label = labels.language_name(language) or file.record.description or _("Captions")
             found.append(Captions(file.url, language, label))
-    return found
+    # The player starts with the first, so that is the one in the language of the page.
+    return sorted(found, key=lambda captions: captions.language[:2] != get_language()[:2])
 
 
 def web_links(actor: Actor, item: Item) -> list[tuple[str, str]]:

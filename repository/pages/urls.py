@@ -2,11 +2,11 @@
 
 from django.urls import path
 
-from repository.pages import appearance, files, items, sessions, views
+from repository.pages import appearance, files, home, items, sessions, views
 
 app_name = "pages"
 urlpatterns = [
-    path("", views.home, name="home"),
+    path("", home.home, name="home"),
     path("search/", views.find, name="search"),
     path("community/<path:uuid>/", views.community, name="community"),
     path("collection/<path:uuid>/", views.collection, name="collection"),

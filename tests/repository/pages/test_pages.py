@@ -114,7 +114,7 @@ def test_another_institutions_session_counts_for_nothing(client, make):
 
 def test_the_demo_is_added_once_and_its_examples_answer(client, institution):
     first, second = demo.install(institution), demo.install(institution)
-    assert Item.objects.count() == 30
+    assert Item.objects.count() == 32
     assert any("Password" in line for line in first)
     assert not any("Password" in line for line in second)
     paths = [line.partition("{origin}")[2] for line in second if "curl" in line]
