@@ -57,6 +57,20 @@ class RuleEvaluator:
             defaults.on_item(self.caller, self.book, privilege, facts, owns)
         )
 
+    def lists(self, facts: AccessFacts, is_owner: bool) -> bool:
+        """Tell whether an item belongs in the caller's lists.
+
+        A rule that grants VIEW_ITEM is enough unless another revokes DISCOVER_ITEM. Under an
+        EQUELLA archive it is not, since there the lack of a grant keeps an item out of searches.
+        """
+        view = self.on_item(p.VIEW_ITEM, facts, is_owner)
+        if not view.granted:
+            return False
+        discover = self.on_item(p.DISCOVER_ITEM, facts, is_owner)
+        if discover.granted or discover.entry:
+            return discover.granted
+        return view.entry is not None and not self.book.is_under_archive(facts)
+
     def on_entity(self, privilege: str, entity: Securable | None) -> Decision:
         if entity and p.KIND_OF.get(privilege) != entity.kind:
             # Callers name privileges to list by, and one that all hold must not open every kind.

@@ -27,8 +27,6 @@ REMEMBERED_CALLERS = 64
 #: These are the ids that pass when the caller is not the owner, and those that pass when they are.
 Passing = tuple[Ids, Ids]
 
-_LISTING = (p.VIEW_ITEM, p.DISCOVER_ITEM)
-
 
 class ItemLike(Protocol):
     @property
@@ -61,6 +59,7 @@ class Policy:
         self.caller = caller
         self.evaluator = RuleEvaluator(book, caller, timezone.now())
         self._grants = cache(self._evaluate_class)
+        self._lists = cache(self._evaluate_listed_class)
         self._passing = cache(self._evaluate_classes)
         self._listed = cache(self._evaluate_listing)
         self._collection_ids = cache(self._evaluate_collections)
@@ -77,18 +76,17 @@ class Policy:
         return self._items_in(self._passing(privileges or (p.VIEW_ITEM,), statuses), through)
 
     def listed_items(self, statuses: frozenset[str], through: str = "") -> Q:
-        """Filter for the items that the caller may both view and discover."""
+        """Filter for the items that the caller may view, less those that are not discoverable."""
         return self._items_in(self._listed(statuses), through)
 
     def lists(self, item: ItemLike) -> bool:
         """Tell whether the item belongs in the caller's lists, searches, counts and harvests."""
-        return all(self.allows(each, item) for each in _LISTING)
+        return self._lists(item.access_class_id, self._is_owner(item))
 
     def would_list(self, item: ItemLike, status: str) -> bool:
         """Tell whether `lists` would hold if the item had that status."""
         facts = self.book.facts_by_class[item.access_class_id]._replace(status=status)
-        is_owner = self._is_owner(item)
-        return all(self.evaluator.on_item(each, facts, is_owner).granted for each in _LISTING)
+        return self.evaluator.lists(facts, self._is_owner(item))
 
     def _items_in(self, passing: Passing, through: str) -> Q:
         prefix = through and f"{through}__"
@@ -120,6 +118,11 @@ class Policy:
             return False
         return self.evaluator.on_item(privilege, facts, is_owner).granted
 
+    def _evaluate_listed_class(self, class_id: int, is_owner: bool) -> bool:
+        return self._grants(p.VIEW_ITEM, class_id, is_owner) and self.evaluator.lists(
+            self.book.facts_by_class[class_id], is_owner
+        )
+
     def _has_collection(self, facts: AccessFacts) -> bool:
         collection_id = facts.collection_id
         return collection_id is None or collection_id in self.book.structure.collections
@@ -131,10 +134,7 @@ class Policy:
         )
 
     def _evaluate_listing(self, statuses: frozenset[str]) -> Passing:
-        return self._sort(
-            self._classes(statuses),
-            lambda pk, is_owner: all(self._grants(each, pk, is_owner) for each in _LISTING),
-        )
+        return self._sort(self._classes(statuses), self._lists)
 
     def _classes(self, statuses: frozenset[str]) -> Iterable[int]:
         return (pk for pk, facts in self.book.facts_by_class.items() if facts.status in statuses)

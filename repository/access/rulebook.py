@@ -151,8 +151,10 @@ class Rulebook:
         )
         if facts.rules and exemption(privilege) in facts.rules:
             rules = (rule if rule.level is OWN else _exempting(rule) for rule in rules)
-        collection = self.structure.collection(facts.collection_id)
-        return _in_order(rules, _is_under_archive(facts, collection))
+        return _in_order(rules, self.is_under_archive(facts))
+
+    def is_under_archive(self, facts: AccessFacts) -> bool:
+        return _is_under_archive(facts, self.structure.collection(facts.collection_id))
 
     def _item_lists(self, facts: AccessFacts) -> Iterator[tuple[Level, Sequence[Entry]]]:
         everywhere = Scope(Collection.kind)

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from repository.access.entries import only_for
+from repository.access.entries import Entry, only_for
 from repository.models import Item, Status
 from repository.services.containers import communities
 from repository.services.content import harvesting, items
@@ -105,3 +105,18 @@ def test_any_source_can_say_that_a_public_item_was_withdrawn(
 
     oai = ask("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc")
     assert ('status="deleted"' in oai) == is_deleted_record
+
+
+@pytest.mark.parametrize(
+    ("more", "from_archive", "is_listed"),
+    [([], False, True), (UNLISTED, False, False), ([], True, False)],
+)
+def test_a_grant_to_view_lists_an_item_unless_it_is_undiscoverable(
+    more, from_archive, is_listed, make, operator, guest
+):
+    item = make.item("Draft", public=False)
+    with editing(operator, item.pk) as edit:
+        edit.item.rules = [entry.stored() for entry in (Entry("VIEW_ITEM", "*"), *more)]
+        edit.item.from_archive = from_archive
+
+    assert Item.objects.listed_to(guest).exists() == guest.policy.lists(edit.item) == is_listed
