@@ -90,7 +90,7 @@ def _convert(source: Source, folder: Path) -> Iterator[Worksheet]:
             yield Worksheet(
                 replace(source, name=name, path=path, is_worksheet=True),
                 about.visible != SheetVisibleEnum.Visible,
-                list(_notes(layout, name)),
+                list(_notes(layout, name)) if source.office_format else [_xls_notice(name)],
             )
 
 
@@ -113,6 +113,14 @@ def _notes(layout: Layout, place: str) -> Iterator[Record]:
         )
     if layout.hides_cells:
         yield Notice(place=place, message="It has hidden rows or columns. They were read too.")
+
+
+def _xls_notice(place: str) -> Notice:
+    return Notice(
+        place=place,
+        message="In an .xls file, a formula's error is read as a blank, a number loses the zeros "
+        "of its format, and hidden rows are read too. If it has any of these, save it as .xlsx.",
+    )
 
 
 def _shown(value: object, layout: Layout, cell: tuple[int, int]) -> str:

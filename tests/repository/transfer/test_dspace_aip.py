@@ -275,3 +275,8 @@ def test_a_withdrawn_item_is_a_deleted_record_though_its_policies_are_gone(bring
     bring(saved("item.zip", item_aip("", rights_accessRights="WITHDRAWN")))
 
     assert 'status="deleted"' in client.get("/oai?verb=ListIdentifiers&metadataPrefix=oai_dc").text
+
+
+def test_files_that_nobody_may_read_are_reported(bring, saved):
+    report = bring(saved("a.zip", item_aip(file_rights="")))
+    assert any("will not end by itself" in line for line in report.warnings)

@@ -63,7 +63,7 @@ def test_the_settings_are_applied_and_accounted_for(run, package, saved):
     }
     said = json.dumps(report)
     assert "handle.prefix was not read: ${build.prefix} is not set" in said
-    assert "add --hide dc.subject" in said
+    assert "dc.subject is hidden although" in said
     assert "mount add http://Harbour.example.org/ dspace" in said
     assert "hunter2" not in said
     assert "Without --config" not in said
@@ -109,3 +109,17 @@ def test_the_settings_are_not_applied_if_the_source_cannot_be_read(run, saved):
         run(saved("tree.xml", "<import_structure/>"), saved("dspace.cfg", CFG))
 
     assert Institution.objects.get().title == "Dragoman"
+
+
+def test_a_field_whose_hiding_is_false_is_hidden_as_dspace_4_hid_it(run, package, saved):
+    lines = "metadata.hide.dc.description.notes = false\nmetadata.hide.dc.title = false"
+    run(package(), saved("dspace.cfg", lines))
+    assert ElementText.objects.get(hidden=True).text == "Paid"
+
+
+@pytest.mark.parametrize(
+    ("text", "is_reported"), [("dspace.name = Архив", True), ("# Архив\ndspace.name = A", False)]
+)
+def test_a_guess_at_the_encoding_of_a_setting_is_reported(run, package, saved, text, is_reported):
+    report = run(package(), saved("dspace.cfg", text.encode("cp1251")))
+    assert any("--encoding" in line for line in report["warnings"]) == is_reported

@@ -122,11 +122,18 @@ class _Package:
         )
         yield item
         lift = fields.first_text(values, self.config.lift_field)
-        if lift and any(file.readers == [] for file in item.files or ()):
+        closed = [file for file in item.files or () if file.readers == []]
+        if lift and closed:
             yield Notice(
                 place=self.place,
                 message=f"Its files are under embargo until {lift[:40]}, and stay closed after "
                 "that: the package does not say who may read them then.",
+            )
+        elif not withdrawn and any(file.bundle == ORIGINAL for file in closed):
+            yield Notice(
+                place=self.place,
+                message="It has files that nobody may read. If that is an embargo, it will not "
+                "end by itself.",
             )
 
     def _file(self, node: Node, group: Node) -> FileRecord:

@@ -1,7 +1,7 @@
 """Reads the settings of `dspace.cfg`, which no export or database holds."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -24,25 +24,38 @@ _REFERENCE = re.compile(r"\$\{([^}]*)\}")
 #: DSpace ships with this in both embargo settings, and then has no embargoes of that kind.
 _NO_FIELD = "SCHEMA.ELEMENT.QUALIFIER"
 _PROVENANCE = Field("dc", "description", "provenance")
+_FALSE = ("false", "no", "off")
 _MOST_BYTES = 2**22
 
 
-def load(path: Path, encoding: str = "") -> dict[str, str]:
+class Settings(dict[str, str]):
+    """The settings by name, with any warnings about the encoding of their files."""
+
+    notices: Sequence[Notice] = ()
+
+
+def load(path: Path, encoding: str = "") -> Settings:
     """Read the file, what it includes, and the `local.cfg` beside it, which outranks them."""
     local = path.parent / "local.cfg"
     settings: dict[str, str] = {}
+    notices: list[Notice] = []
     pending, seen = [path, *([local] if local.is_file() else [])], set()
     while pending:
         if (file := pending.pop(0).resolve()) in seen:
             continue
         seen.add(file)
         pairs = _pairs(file, encoding)
+        # The encoding of comments does not matter.
+        if not all(value.isascii() for _, value in pairs):
+            notices += decoding.encoding_notices(file, file.name, encoding)
         settings |= {key: value.strip() for key, value in pairs if key != "include"}
         named = (_expanded(value.strip(), settings) for key, value in pairs if key == "include")
         pending[:0] = filter(Path.is_file, (file.parent / name for name in named))
     if not any(_is_used(key) or key.startswith("dspace.") for key in settings):
         raise Unreadable(f"{path} holds none of DSpace's settings, such as dspace.name.")
-    return {key: _expanded(value, settings) for key, value in settings.items()}
+    loaded = Settings({key: _expanded(value, settings) for key, value in settings.items()})
+    loaded.notices = notices
+    return loaded
 
 
 def _pairs(path: Path, encoding: str) -> list[tuple[str, str]]:
@@ -103,17 +116,23 @@ class Config:
 
     @property
     def hidden_fields(self) -> list[Field]:
-        return [field for field, hidden in self._hiding() if hidden and field != _PROVENANCE]
+        """Return each field that is named, even as false: DSpace 4 and earlier hid those too."""
+        return [field for field, _ in self._hiding()]
 
     def _hiding(self) -> Iterator[tuple[Field, bool]]:
         for key, value in self._settings.items():
             if match := _HIDE.fullmatch(key):
-                yield Field(*match.groups("")), value.lower() not in ("false", "no", "off")
+                field, hidden = Field(*match.groups("")), value.lower() not in _FALSE
+                # Here provenance is always hidden, and the title never is.
+                if field != _PROVENANCE and (hidden or field != Field("dc", "title")):
+                    yield field, hidden
 
     def records(self) -> Iterator[Record]:
         """Set the site's name, email and handle prefix, and account for every setting."""
         if not self._settings:
             return
+        if isinstance(self._settings, Settings):
+            yield from self._settings.notices
         site = {field: self.get(key) for key, field in _OF_SITE.items()}
         yield SiteRecord(place=PLACE, settings=site | {"handle_prefix": self.handle_prefix})
         yield Found(kind=SETTINGS, count=len(self._settings))
@@ -126,12 +145,12 @@ class Config:
             else:
                 yield Brought(kind=SETTINGS)
         for field, hidden in self._hiding():
-            if not hidden and field != _PROVENANCE:
+            if not hidden:
                 name = ".".join(filter(None, field))
                 yield Notice(
                     place=PLACE,
-                    message=f"{name} is shown, since its metadata.hide is false. DSpace 4 and "
-                    f"earlier hid it all the same: to keep that, add --hide {name}.",
+                    message=f"{name} is hidden although its metadata.hide is false, as it was in "
+                    "DSpace 4 and earlier. To show it, remove the line and unhide it in the admin.",
                 )
 
     def assumptions(self, institution: Institution, prefix: str = "") -> Iterator[Record]:
