@@ -63,9 +63,9 @@ def revise(run: Run, item: Item, record: ItemRecord, changed: Set[str], *, guard
     holder = Holder(item, record, list(item.bundles.order_by("id")), held)
     _add_bundles(run, [holder])
     unclaimed, new = list(held), []
-    for file in record.files or ():
-        if row := _counterpart(file, unclaimed):
-            unclaimed.remove(row)
+    may_rename = "file_list" in changed and not record.has_more_files
+    for file, row in _paired(record.files or (), unclaimed, may_rename=may_rename):
+        if row:
             if "file_readers" in changed:
                 _set_gate(run, row, file, record.place, guarded=guarded)
             _revise_file(run, holder, row, file, changed)
@@ -218,6 +218,29 @@ def _set_gate(
         entries = restrictions.on_file(run, file.readers, place)
         kept = restrictions.keeping_revokes(run, held, entries, place)
         row.gate_id = gate_for(row.institution_id, kept)
+
+
+def _paired(
+    listed: Sequence[FileRecord], unclaimed: list[Bitstream], *, may_rename: bool
+) -> list[tuple[FileRecord, Bitstream | None]]:
+    """Give each record its file, if it has one here, and take those out of `unclaimed`."""
+    rows: dict[int, Bitstream] = {}
+    for find in (_counterpart, _renamed) if may_rename else (_counterpart,):
+        for index, file in enumerate(listed):
+            if index not in rows and (row := find(file, unclaimed)):
+                rows[index] = row
+                unclaimed.remove(row)
+    return [(file, rows.get(index)) for index, file in enumerate(listed)]
+
+
+def _renamed(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
+    """Return the imported file with the same bytes, for a record that only a name identifies."""
+    if not file.blob or file.path or file.stored_name or ids.wishes_of(Bitstream, file):
+        return None
+    same = (
+        row for row in rows if row.blob_id == file.blob.pk and row.provisional & Series.nnels_id
+    )
+    return next((row for row in same if (row.bundle and row.bundle.name) == file.bundle), None)
 
 
 def _counterpart(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:

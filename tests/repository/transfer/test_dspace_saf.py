@@ -122,13 +122,36 @@ def test_a_registered_file_comes_from_the_assetstore(bring, saved):
     assert bytes_of(Bitstream.objects.get(name="a.txt")) == b"High water"
 
 
-def test_a_name_with_a_slash_keeps_its_beginning(bring, saved):
-    name = "Duet by Lind/Reed"
+@pytest.mark.parametrize(
+    ("name", "more", "shown"),
+    [
+        ("Duet by Lind/Reed", {}, "Duet by Lind_Reed"),
+        ("AC/DC.mp3", {}, "AC_DC.mp3"),
+        (
+            "either/or.pdf",
+            {"handle": "10/7", "contents": "either/or.pdf\tbundle:TEXT"},
+            "either_or.pdf",
+        ),
+        ("scans/1.tif", {}, "1.tif"),
+    ],
+)
+def test_a_name_with_a_slash_keeps_its_beginning(bring, saved, name, more, shown):
     package = {"dublin_core.xml": dublin_core("Flutes"), "contents": name, name: "Sound"}
 
-    bring(saved("a.zip", zipped(package)))
+    bring(saved("a.zip", zipped(package | more)))
 
-    assert Bitstream.objects.get().name == "Duet by Lind_Reed"
+    assert Bitstream.objects.get().name == shown
+
+
+def test_a_file_that_is_only_renamed_keeps_its_ids(bring, saved):
+    def ids_after(*names):
+        package = {"dublin_core.xml": dublin_core("Flutes"), "handle": "10/7"}
+        package |= {"contents": "\n".join(names)} | dict.fromkeys(names, "Sound")
+        bring(saved("a.zip", zipped(package)))
+        return dict(Bitstream.objects.values_list("name", "dspace_id"))
+
+    assert ids_after("copy.mp3", "DC.mp3") == {"copy.mp3": 1, "DC.mp3": 2}
+    assert ids_after("AC/DC.mp3", "copy.mp3") == {"copy.mp3": 1, "AC_DC.mp3": 2}
 
 
 def test_the_ledger_counts_what_packages_hold_and_what_they_fail_to_list(bring, saved):

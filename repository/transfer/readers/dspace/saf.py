@@ -207,7 +207,9 @@ class _Package:
             store = self.options.files or self.config.stores.get(int(registered[1]))
             path, folder = registered[2], store or folder
         self.used.add(_comparable(path))
-        name = _file_name(path, is_registered=bool(registered))
+        name = PurePosixPath(path.replace("\\", "/")).name
+        if not registered:
+            name = _file_name(path, is_exported="handle" in self.parts and "\tbundle:" in line)
         file = FileRecord(
             name=name,
             bundle=LICENSE if name == "license.txt" else ORIGINAL,
@@ -241,14 +243,16 @@ class _Package:
                 self.warn(f"{file.name}: The option {setting!r} was not read.")
 
 
-def _file_name(path: str, *, is_registered: bool) -> str:
+def _file_name(path: str, *, is_exported: bool) -> str:
     """Return a file's name, less its folders.
 
     DSpace's exporter makes a folder of whatever comes before a slash in a name, as in
-    `Duet by Lind/Reed`. So a folder that reads like words stays part of the name.
+    `Duet by Lind/Reed` or `AC/DC`. So the folder stays part of the name in a package that was
+    exported, and in any other if it reads like words or initials.
     """
     parts = PurePosixPath(path.replace("\\", "/"))
-    is_one_name = " " in str(parts.parent) and not is_registered
+    folder = str(parts.parent)
+    is_one_name = is_exported or " " in folder or folder.isupper()
     return "_".join(parts.parts) if is_one_name else parts.name
 
 
