@@ -6,6 +6,7 @@ from django.contrib.auth.hashers import is_password_usable
 
 from repository.access.credentials import digest_of
 from repository.access.hashers import LegacyHasher
+from repository.access.members import with_subgroups
 from repository.errors import Invalid
 from repository.models import AccountRole, ApiKey, Group, User
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
@@ -90,6 +91,8 @@ def _fill_group(run: Run, record: GroupRecord, pk: int, changed: set[str]) -> No
     # References come first: making a placeholder may renumber the row that is about to be read.
     parent_id = references.pk_for(run, Group, record.parent, place)
     included = [references.row_for(run, Group, each, place).pk for each in record.includes]
+    if "includes" in changed:
+        included = _without_cycles(run, pk, included, place)
     members = {references.user_id(run, each, place) for each in record.members} - {""}
     group = Group.objects.get(pk=pk)
     if record.name and "name" in changed:
@@ -101,6 +104,19 @@ def _fill_group(run: Run, record: GroupRecord, pk: int, changed: set[str]) -> No
         members=_merged_members(run, group, members) if "members" in changed else None,
     )
     groups.apply_unchecked(group, changes)
+
+
+def _without_cycles(run: Run, pk: int, included: list[int], place: str) -> list[int]:
+    """Leave out the groups that include this one, since the service would refuse the record."""
+    held = set(Group.objects.filter(included_in=pk).values_list("pk", flat=True))
+    circular = [each for each in included if each not in held and pk in with_subgroups([each])]
+    for group in Group.objects.filter(pk__in=circular).order_by("pk"):
+        run.warn(
+            place,
+            f"It and the group {group.name!r} include each other, which is not possible here. "
+            "That group's members do not count as its own: add those who should.",
+        )
+    return [each for each in included if each not in circular]
 
 
 def _merged_members(run: Run, group: Group, members: set[str]) -> list[str]:
