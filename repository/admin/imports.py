@@ -45,7 +45,7 @@ class UploadForm(StaffForm[UploadedImport]):
         " shift-jis.",
     )
     prune = forms.BooleanField(
-        label="Withdraw the items that this source brought before and no longer has",
+        label="Withdraw the items and accounts that this source brought and no longer has",
         required=False,
     )
 
@@ -104,13 +104,14 @@ class ImportAdmin(PolicyAdmin[UploadedImport]):
             )
             return self.response_add(request, real)
         counts = {name: upload.report.get(name, 0) for name in _COUNTS}
+        withdrawn = upload.report.get("withdrawn")
         lines = [line for name in _LINES for line in upload.report.get(name, ())]
         return self.page(
             request,
             "import_report",
             title=f"{self.kind(upload)} of {upload.name}",
             upload=upload,
-            counts=counts,
+            counts=counts | ({"withdrawn": withdrawn} if withdrawn else {}),
             ledger=_ledger_rows(upload.report.get("ledger", {})),
             done=sum(counts.values()),
             names_options=any(" --" in line for line in lines),

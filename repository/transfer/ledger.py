@@ -57,6 +57,8 @@ class Ledger:
         self._open: dict[int, tuple[Record, set[int]]] = {}
         #: A tag counts once, however many records name it. None stands for an imported one.
         self._tags: dict[str, str | None] = {}
+        #: These count, by kind and reason, what a reader brought inside records that were left.
+        self._taken_back: Counter[tuple[str, str]] = Counter()
         #: How many files were recorded without their bytes.
         self._without_bytes = 0
 
@@ -99,6 +101,8 @@ class Ledger:
                 self.leave(kind, reason, count)
             for name in _tags_of(record):
                 self._tags.setdefault(name, reason)
+            for kind, count in record.counted_inside().items():
+                self._taken_back[kind, reason] += count
 
     def is_short_of(self, kind: str, expected: int = 0) -> bool:
         """Tell whether the reader counted or expected more of this kind than it accounted for."""
@@ -114,6 +118,9 @@ class Ledger:
         """Return the rows, and the warnings that they call for."""
         for record, _ in list(self._open.values()):
             self.reject(record, STOPPED)
+        for (kind, left_for), count in self._taken_back.items():
+            # A reader that was stopped may not have reported them yet.
+            self.correct(kind, left_for, min(count, self.imported[kind]))
         for reason, count in Counter(self._tags.values()).items():
             if reason is None:
                 self.imported[TAGS] += count

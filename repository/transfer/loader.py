@@ -20,6 +20,7 @@ from repository.text import storable
 from repository.transfer import formats, ledger, tuning
 from repository.transfer.bags import restoring
 from repository.transfer.loading import contents, hidden_fields, validation
+from repository.transfer.loading.account_pruning import AccountPruner
 from repository.transfer.loading.batches import REFUSALS, Batches
 from repository.transfer.loading.placeholders import NamedCollections
 from repository.transfer.readers.dspace import fields as dspace_fields
@@ -149,6 +150,7 @@ class _Loader:
         self.run = run
         self.items = Batches(run)
         self.collections = NamedCollections(run)
+        self.accounts = AccountPruner(run)
         self.steps_taken = 0
         self.has_fields_to_hide = bool(run.options.hide) and not run.options.dry_run
 
@@ -183,6 +185,7 @@ class _Loader:
         run = self.run
         self._hide_fields()
         self.items.finish()
+        self.accounts.finish()
         self.collections.report()
         if not run.options.dry_run:
             run.report.warnings += hidden_fields.warnings(run.actor, run.options.hide)
@@ -208,6 +211,7 @@ class _Loader:
         record, digest = validation.scrubbed(record)
         self.run.ledger.open(record)
         self.collections.note(record)
+        self.accounts.note(record)
         try:
             if isinstance(record, ItemRecord):
                 self.items.add(record, digest)
@@ -229,6 +233,8 @@ class _Loader:
         if run.options.dry_run:
             if isinstance(record, FilesRecord) and not run.find(Item, record.item):
                 raise Invalid(f"Its item, {record.item.omeka_id}, has not been imported.")
+            if record.is_rehearsed:
+                step(record, run)
         else:
             # Vocabulary comes between items as they first use it, and must not cut batches short.
             if not isinstance(record, _TERMS):

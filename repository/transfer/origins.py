@@ -33,6 +33,10 @@ class Name(NamedTuple):
     keys: tuple[str, ...]
     site: str
 
+    def numbered(self, number: int) -> "Name":
+        """Return the name of a further object that has the same keys in another source."""
+        return Name(tuple(f"{key} no. {number}" for key in self.keys), "")
+
 
 class Match(NamedTuple):
     pk: int

@@ -110,9 +110,15 @@ class Record:
 
     #: The kind under which the ledger counts each record of this class. Blank: under none.
     ledger_kind: ClassVar[str] = ""
+    #: Whether a dry run takes the record's step too. The step must then write nothing.
+    is_rehearsed: ClassVar[bool] = False
 
     #: Where a person would find it, such as `items.csv, row 7`.
     place: str = field(default="", repr=False)
+
+    def counted_inside(self) -> dict[str, int]:
+        """Count the parts that the reader reports as `Brought`. A refusal takes them back."""
+        return {}
 
 
 @dataclass(kw_only=True, slots=True)
@@ -330,6 +336,12 @@ class CollectionRecord(ContainerRecord):
     #: EQUELLA keeps it for its own use, and does not list it.
     system: bool = False
 
+    def counted_inside(self) -> dict[str, int]:
+        # Dynamic rules are a part of the collection, and not among the archive's rules.
+        dynamic = {each.key for each in self.conditions if each.kind != "SCRIPT"}
+        rules = [rule for rule in self.rules or () if rule.condition not in dynamic]
+        return {"rules": len(rules)} if self.from_archive else {}
+
 
 @dataclass(kw_only=True, slots=True)
 class DefaultsRecord(Record):
@@ -423,11 +435,18 @@ class ItemRecord(Record):
     comments: list[CommentRecord] | None = None
     #: Further columns of `Item`, such as `collaborators`, `moderating`, `navigation` and `drm`.
     columns: dict[str, Any] = field(default_factory=dict)
+    #: Release 1.0.0 may have read other values from the very same source.
+    is_read_differently: bool = field(default=False, repr=False)
+
+    def counted_inside(self) -> dict[str, int]:
+        return {"rules": len(self.rules or ())} if self.from_archive else {}
 
 
 @dataclass(kw_only=True, slots=True)
 class Deletion(Record):
     """The source says that an item was deleted there. If it came before, it is withdrawn."""
+
+    is_rehearsed = True
 
     identity: Identity
     date: datetime | None = None

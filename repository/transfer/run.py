@@ -24,7 +24,7 @@ class Report:
     updated: int = 0
     unchanged: int = 0
     failed: int = 0
-    #: How many items `--prune` withdrew.
+    #: How many items were withdrawn by `--prune`, or because the source says that they are deleted.
     withdrawn: int = 0
     warnings: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
@@ -60,6 +60,8 @@ class Run:
         self.origins = Origins(options.institution, source_name)
         #: This caches what each reference has resolved to.
         self.resolved: dict[Hashable, Any] = {}
+        #: These are the items that this source says are deleted.
+        self.deleted: set[int] = set()
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
@@ -103,6 +105,7 @@ def step(record: Record, run: Run) -> None:
     """Load one record that is not an item. Register a function for each kind.
 
     A step runs in a transaction of its own, after the items before it are committed, and again
-    on every later run. A dry run skips it. Each app's `transfer` module is imported first.
+    on every later run. A dry run skips it, unless the record's class `is_rehearsed`.
+    Each app's `transfer` module is imported first.
     """
     raise TypeError(f"No step is registered for {type(record).__name__}.")

@@ -15,6 +15,7 @@ from repository.services.content.files import base_name
 from repository.transfer import fingerprints, ledger
 from repository.transfer.loading import (
     contents,
+    deletions,
     ids,
     known_items,
     new_items,
@@ -97,6 +98,7 @@ class Batches:
         self.matcher.report()
         if not self.run.options.dry_run:
             submissions.withdraw_ended(self.run, self.pruner.held - self.pruner.renamed)
+        deletions.report_returned(self.run, self.pruner.held)
         self.pruner.finish()
 
     def _distinct(self, record: ItemRecord, digest: str) -> Name | None:

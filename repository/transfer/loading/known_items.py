@@ -1,4 +1,4 @@
-"""Bringing an item that was imported before in line with its changed record."""
+"""Brings an item that was imported before in line with its changed record."""
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -49,11 +49,24 @@ class ItemUpdate:
 
     def __init__(self, run: Run, record: ItemRecord, match: Match) -> None:
         self.run, self.record, self.match = run, record, match
-        self.before = Item.objects.only("modified", "current").get(pk=match.pk)
+        self.before = Item.objects.only("modified", "edited", "current").get(pk=match.pk)
         self.changed = fingerprints.changed(record, match.digest)
         # A date that is still to come is the source's own.
         loaded, modified = match.loaded, self.before.modified
         self.was_changed_here = loaded is not None and loaded < modified <= timezone.now()
+        self.keeps_values = self._may_only_be_read_differently()
+        if self.keeps_values:
+            self.changed -= {"values", "covers"}
+
+    def _may_only_be_read_differently(self) -> bool:
+        """Tell whether values that staff edited would yield to a source that may be unchanged."""
+        loaded, edited = self.match.loaded, self.before.edited
+        if not (self.was_changed_here and loaded and edited and edited > loaded):
+            return False
+        return fingerprints.is_positional(self.match.digest) and (
+            "covers" in self.changed
+            or ("values" in self.changed and self.record.is_read_differently)
+        )
 
     def check(self) -> None:
         """Refuse and warn, in a dry run as in a real one."""
@@ -63,6 +76,11 @@ class ItemUpdate:
             self._warn(
                 "The item was changed both here and at its source. "
                 f"It takes the source's {', '.join(replaced)}."
+            )
+        if self.keeps_values:
+            self._warn(
+                "Its metadata was edited here, and stays so. The source's differs from what "
+                "release 1.0.0 read, perhaps only in the reading: compare the two."
             )
         if self._is_superseded_here():
             self._warn(
@@ -116,6 +134,8 @@ class ItemUpdate:
             edit.change_document(record.document)
         elif not record.document and changed & {"values", "covers"}:
             edit.change_texts(_replacing(run, record))
+        elif self.keeps_values:
+            edit.change_texts(_hiding(run, record))
         # Release 1.0.0 brought no stored names, so staff may have given the item a title.
         is_retitled_here = self.was_changed_here and item.title and "document" not in changed
         if record.document and "values" in changed and not is_retitled_here:
@@ -227,6 +247,14 @@ def _replacing(run: Run, record: ItemRecord) -> TextEdit:
         return [*result, *(text for rest in waiting.values() for text in rest)]
 
     return replace
+
+
+def _hiding(run: Run, record: ItemRecord) -> TextEdit:
+    """Move the values that the record has only in a hidden field, such as a nonpublic note."""
+    sent, known = vocabulary.texts_of(run, record.values), vocabulary_of(run.institution.pk)
+    shown = {each.text for each in sent if not known.is_hidden(each)}
+    hidden = {each.text: each for each in sent if each.text not in shown}
+    return lambda stored: [hidden.get(each.text, each) for each in stored]
 
 
 def _replace_stored_values(edit: Edit, sent: list[Text]) -> None:

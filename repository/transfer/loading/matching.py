@@ -102,13 +102,12 @@ class ItemMatcher:
 
     def _settled(self, entry: Entry, match: Match | None) -> tuple[Entry, Match | None]:
         """Match the first item with its key that the entry resembles, or give it a new key."""
-        identity, keys = entry.record.identity, entry.name.keys
+        identity, name, keys = entry.record.identity, entry.name, entry.name.keys
         if identity.uuid or identity.site:
             return entry, match
         numbers = count(2)
         while not self._accepts(entry, match):
-            number = next(numbers)
-            entry = entry._replace(name=Name(tuple(f"{key} no. {number}" for key in keys), ""))
+            entry = entry._replace(name=name.numbered(next(numbers)))
             (match,) = self.run.origins.match(Item, [entry.name])
         if _is_positional(entry):
             self._claim(entry.name.keys[0])
@@ -138,17 +137,28 @@ class ItemMatcher:
             self.run.warn(
                 record.place, f"It matches an item with another title: {likeness.title!r}."
             )
+        elif likeness.contradicted and not (self.is_familiar or self._has_its_name(match)):
+            message = (
+                "It has the id and title of an item from another file, and changes its values."
+            )
+            self.run.warn(record.place, message)
         return True
+
+    def _has_its_name(self, match: Match) -> bool:
+        """Tell whether the item came from a file of this name, or from one that was not noted."""
+        return not match.source or self.run.origins.has_its_name(match.source)
 
     def _resembles(self, record: ItemRecord, match: Match, likeness: "_Likeness") -> bool:
         is_foreign = likeness.values >= TELLING_VALUES and likeness.shared * 2 < likeness.values
-        if not match.source or self.run.origins.has_its_name(match.source):
+        if self._has_its_name(match):
             return likeness.has_its_title or not is_foreign
         # Another source brought the item, so a similar title alone is not enough.
         if not likeness.is_retitled:
             return not likeness.shared or likeness.contradicted <= likeness.shared
         has_id = not record.identity.key.startswith(scalars.IDENTIFIER)
-        is_correction = has_id and not likeness.contradicted and not is_foreign
+        # A control number or DSpace's `id` asks for an edit. Any sheet may number its rows.
+        may_retitle = likeness.is_respelled or record.identity.omeka_id is None
+        is_correction = has_id and may_retitle and not likeness.contradicted and not is_foreign
         return is_correction or likeness.shared - likeness.has_its_title > likeness.contradicted + 1
 
 
@@ -161,6 +171,8 @@ class _Likeness(NamedTuple):
     has_its_title: bool
     #: Whether the record has only other titles, similar or not.
     is_retitled: bool
+    #: Whether one of its titles has the same words, but for their spelling.
+    is_respelled: bool
     #: How many values the record has, and how many of them the item has too.
     values: int
     shared: int
@@ -180,6 +192,7 @@ class _Likeness(NamedTuple):
             title=title,
             has_its_title=bool(alike) or not titles,
             is_retitled=bool(titles) and held.isdisjoint(titles),
+            is_respelled=any(_have_same_words(each, title) for each in alike),
             values=len(values),
             shared=sum(text in held or text in alike for _, text in values),
             contradicted=sum(name in elements and text not in held for name, text in values),
@@ -193,6 +206,14 @@ def _are_alike(first: str, second: str) -> bool:
         return False
     is_extended = one.startswith(other) or other.startswith(one)
     return is_extended or SequenceMatcher(None, one, other).ratio() >= TITLE_LIKENESS
+
+
+def _have_same_words(first: str, second: str) -> bool:
+    one, other = (re.findall(r"\w+", caseless(each)) for each in (first, second))
+    return len(one) == len(other) and all(
+        SequenceMatcher(None, *pair).ratio() >= TITLE_LIKENESS
+        for pair in zip(one, other, strict=True)
+    )
 
 
 def _is_positional(entry: Entry) -> bool:

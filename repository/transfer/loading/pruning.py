@@ -1,4 +1,4 @@
-"""Telling which items came from the same source, and withdrawing those that it has deleted.
+"""Tells which items came from the same source, and withdraws those that it has deleted.
 
 A name proves little: many sheets are called `items.csv`, and an export may have a new name each
 time. So each run tags the items that it creates. A run that turns out to hold most of the items
@@ -29,6 +29,11 @@ LARGEST_SHARE = 0.25
 
 _ITEMS_PER_TRANSACTION = 25
 _ITEMS_PER_QUERY = 5000
+
+
+def is_too_many(missing: int, known: int) -> bool:
+    """Tell whether a source lacks so much that it may be only a part of what came before."""
+    return missing > max(FEW, known * LARGEST_SHARE)
 
 
 @dataclass
@@ -118,9 +123,9 @@ class Pruner:
         if doubt := self._doubt(same):
             run.refuse("", f"Nothing was pruned, because {doubt}.", is_item=False)
             return
-        gone = list(_shown(sorted(pk for each in same for pk in each.missing)))
+        gone = list(_shown(sorted(pk for each in same for pk in each.missing - run.deleted)))
         known = sum(len(each.held) + len(each.missing) for each in same)
-        if len(gone) > max(FEW, known * LARGEST_SHARE):
+        if is_too_many(len(gone), known):
             run.refuse(
                 "",
                 f"Nothing was pruned, because this source lacks {len(gone)} of its {known} items "

@@ -101,7 +101,10 @@ def item_from(record: MarcRecord, place: str) -> tuple[ItemRecord, list[str]]:
     identity = Identity(key=key_of(record) or scalars.identifier_key(values, place))
     # Koha keeps a record out of its public catalogue with 942 $n.
     status = Status.DRAFT if "1" in record.subfields("942", "n") else None
-    return ItemRecord(place=place, identity=identity, status=status, values=values), unmapped
+    item = ItemRecord(
+        place=place, identity=identity, status=status, values=values, is_read_differently=True
+    )
+    return item, unmapped
 
 
 def _control_number(record: MarcRecord) -> str:

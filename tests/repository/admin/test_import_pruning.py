@@ -20,6 +20,7 @@ def test_an_upload_prunes_only_once_its_dry_run_is_confirmed(staff):
     confirm(rehearse(["Tides", "Dues", "Buoys"]))
     report = rehearse(["Tides", "Buoys"], prune=True)
     assert "'Dues': It is no longer in the source" in boss.page(report).text_content()
+    assert "1 withdrawn" in boss.page(report).text_content()
     assert dues.get() == "live"
 
     confirm(report)

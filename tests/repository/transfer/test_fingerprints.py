@@ -8,9 +8,10 @@ import pytest
 
 from repository.access.entries import Entry
 from repository.models.transfer import Origin
+from repository.services.content.editing import editing
 from repository.transfer import fingerprints, records
 from repository.transfer.readers.equella import records as equella
-from tests.imports import counts, titled, titles
+from tests.imports import counts, items, titled, titles
 
 DAY = datetime(2011, 3, 4, tzinfo=UTC)
 
@@ -122,3 +123,25 @@ def test_rows_that_the_release_knew_by_position_are_found_when_they_move(load):
 
     assert counts(load(*rows("Weir", "Quay"))) == (0, 0, 2, 0)
     assert titles() == ["Quay", "Weir"]
+
+
+@pytest.mark.parametrize("is_edited", [True, False])
+def test_a_better_reading_of_the_same_source_does_not_undo_edits(load, operator, is_edited):
+    def book(qualifier):
+        title = records.Value(records.Field("dc", "title"), "Tides")
+        note = records.Value(records.Field("dc", "description", qualifier), "Paid 40")
+        identity = records.Identity(key="marc:1")
+        return records.ItemRecord(identity=identity, values=[title, note], is_read_differently=True)
+
+    load(book(""))
+    Origin.objects.filter(item__isnull=False).update(digest=fingerprints.positional(book("")))
+    if is_edited:
+        with editing(operator, items()[0].pk) as edit:
+            edit.change_texts(lambda texts: [texts[0]._replace(text="Tide tables"), texts[1]])
+
+    report = load(book("provenance"))
+
+    assert titles() == ["Tide tables" if is_edited else "Tides"]
+    assert any("compare the two" in line for line in report.warnings) == is_edited
+    assert items()[0].texts.get(text="Paid 40").qualifier == "provenance"
+    assert counts(load(book("provenance"))) == (0, 0, 1, 0)

@@ -3,12 +3,12 @@
 import pytest
 from django.core.management import call_command
 
-from repository.models import Item
+from repository.models import Item, User
 from repository.models.transfer import Origin
 from repository.services import locks
 from repository.services.content import lifecycle
 from repository.transfer import loader
-from repository.transfer.records import Found, Identity
+from repository.transfer.records import Deletion, Field, Found, Identity, UserRecord, Value
 from repository.transfer.sources import Options, Unreadable
 from tests.imports import counts, items, titled
 
@@ -144,3 +144,76 @@ def test_the_first_release_s_items_are_pruned_only_where_they_name_their_site(lo
 
     assert withdrawn() == ["No. 103"]
     assert any(line.endswith("which file they came from: 1.") for line in report.warnings)
+
+
+def accounts(*numbers, site="old.example"):
+    return [
+        UserRecord(identity=Identity(omeka_id=n, site=site), username=f"user{n}") for n in numbers
+    ]
+
+
+def inactive():
+    return list(User.objects.filter(is_active=False).values_list("username", flat=True))
+
+
+def test_an_account_that_its_source_deleted_is_deactivated_once(load):
+    load(*accounts(11, 12, 13), *accounts(14, site="other.example"), *from_site(1))
+    later = [*accounts(11, 12), *from_site(1)]
+
+    load(*later)
+    rehearsal = load(*later, prune=True, dry_run=True)
+    assert rehearsal.warnings == ["Account 'user13': It is no longer in the source: deactivated."]
+    assert inactive() == []
+
+    assert (load(*later, prune=True).warnings, inactive()) == (rehearsal.warnings, ["user13"])
+    User.objects.update(is_active=True)
+    assert (load(*later, prune=True).warnings, inactive()) == ([], [])
+
+
+def test_accounts_are_only_named_if_the_source_lacks_many(load):
+    load(*accounts(*range(11, 19)), *from_site(1))
+    report = load(*accounts(11), *from_site(1), prune=True)
+    assert (sum("can still sign in" in line for line in report.warnings), inactive()) == (7, [])
+
+
+def deletion(number):
+    return Deletion(identity=Identity(omeka_id=number, site="old.example"))
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_a_deleted_record_is_named_and_counted_once(load, dry_run):
+    load(*from_site(1, 2, 3))
+
+    report = load(*from_site(1, 2), deletion(3), deletion(3), prune=True, dry_run=dry_run)
+
+    assert report.warnings == ["'No. 3' was deleted at its source, and is withdrawn here."]
+    assert (report.withdrawn, withdrawn()) == (1, [] if dry_run else ["No. 3"])
+
+
+def test_the_same_deletion_does_not_overrule_staff(load, operator):
+    load(*from_site(1), deletion(1))
+    lifecycle.perform(operator, items()[0].pk, "resume")
+
+    (warning,) = load(*from_site(1), deletion(1)).warnings
+
+    assert ("was reinstated here" in warning, withdrawn()) == (True, [])
+
+
+def test_a_record_that_comes_after_its_deletion_is_reported_and_not_published(load):
+    load(*from_site(1), deletion(1))
+    (warning,) = load(*from_site(1)).warnings
+    assert ("stays withdrawn" in warning, withdrawn()) == (True, ["No. 1"])
+
+
+def test_a_deletion_that_fits_the_items_of_two_catalogues_is_refused(load):
+    number = Identity(key="marc:1")
+    for title in ("Tides", "Orchards"):
+        load(titled(title, number, values=described(title)))
+
+    (error,) = load(Deletion(identity=number)).errors
+
+    assert ("several items have its id" in error, withdrawn()) == (True, [])
+
+
+def described(title):
+    return [Value(Field("dc", name), title) for name in ("title", "creator", "subject")]

@@ -5,7 +5,7 @@ import pytest
 from repository.access import credentials
 from repository.access.entries import only_for
 from repository.metadata.texts import setting
-from repository.models import ApiKey, Bitstream, Collection, Group, Item, Status, User
+from repository.models import ApiKey, Bitstream, Collection, Group, Item, Membership, Status, User
 from repository.services import rules
 from repository.services.containers import collections
 from repository.services.content import files, lifecycle
@@ -201,6 +201,8 @@ def test_rows_without_ids_keep_their_items_when_they_move(bring, saved):
     ("header", "first", "second"),
     [
         ("Identifier,Title", "Black wool riding jacket", "Cream wool riding jacket"),
+        ("Item Id,Title", "Black wool riding jacket", "Cream wool riding jacket"),
+        ("Item Id,Title", "Tides", "Orchards"),
         ("Item Id,Title,Description", "Black wool jacket,Lined", "Cream wool jacket,Unlined"),
         ("Item Id,Title,Creator,Date", "Untitled,Lind,1921", "Untitled,Reed,1950"),
     ],
@@ -230,6 +232,26 @@ def test_a_sheet_of_corrections_updates_the_item(bring, saved, correction):
 
     assert counts(report) == (0, 1, 0, 0)
     assert any("'Tide tabels'" in line for line in report.warnings) == (titles() != ["Tide tabels"])
+
+
+def test_a_row_from_another_sheet_never_changes_a_value_in_silence(bring, saved):
+    bring(saved("a.csv", "Item Id,Title,Creator\n7,Untitled,Lind"))
+    report = bring(saved("b.csv", "Item Id,Title,Creator\n7,Untitled,Reed"), dry_run=True)
+    assert any("an item from another file" in line for line in report.warnings)
+
+
+def test_groups_that_include_each_other_keep_their_members(load):
+    day, night = Identity(name="Day"), Identity(name="Night")
+
+    report = load(
+        GroupRecord(identity=day, name="Day", includes=[night], members=[Identity(uuid="ann")]),
+        GroupRecord(identity=night, name="Night", includes=[day], members=[Identity(uuid="bo")]),
+    )
+
+    assert report.errors == []
+    assert "'Day' include each other" in report.warnings[0]
+    members = Membership.objects.values_list("group__name", "user_id")
+    assert sorted(members) == [("Day", "ann"), ("Night", "bo")]
 
 
 def test_an_item_whose_collection_cell_is_emptied_leaves_it(bring, saved):

@@ -41,6 +41,9 @@ class WideRulesRecord(Record):
     rules: list[Entry]
     statuses: dict[str, list[Entry]]
 
+    def counted_inside(self) -> dict[str, int]:
+        return {"rules": sum(map(len, (self.rules, *self.statuses.values())))}
+
 
 @dataclass(kw_only=True, slots=True)
 class EntityRecord(Record):
@@ -48,6 +51,9 @@ class EntityRecord(Record):
     rules: list[Entry]
     #: These are keyed by the names of the model's fields.
     columns: dict[str, Any]
+
+    def counted_inside(self) -> dict[str, int]:
+        return {"rules": len(self.rules)}
 
 
 class SchemaRecord(EntityRecord):
@@ -87,6 +93,9 @@ class TopicRecord(EntityRecord):
     parent: str
     position: int
 
+    def counted_inside(self) -> dict[str, int]:
+        return {"rules": len(self.rules), "key resources": len(self.columns["key_resources"])}
+
 
 class Term(NamedTuple):
     uuid: str
@@ -101,6 +110,9 @@ class TaxonomyRecord(EntityRecord):
     ledger_kind = "taxonomies"
 
     terms: list[Term]
+
+    def counted_inside(self) -> dict[str, int]:
+        return {"rules": len(self.rules), "taxonomy terms": len(self.terms)}
 
 
 @dataclass(kw_only=True, slots=True)

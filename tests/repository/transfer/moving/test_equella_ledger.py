@@ -56,3 +56,10 @@ def test_every_kind_is_counted_with_its_reasons(dry_run, export, bring):
 def test_what_a_refused_item_holds_is_left_with_it(export, bring):
     export.item(1, attachments=[bean("LinkAttachment", url="x")], thumb="x" * 300)
     assert bring(export).ledger["attachments"] == {"found": 1, "imported": 0, "left": {REFUSED: 1}}
+
+
+def test_the_rules_of_what_the_loader_refuses_are_left_with_it(export, bring):
+    export.item(1, thumb="x" * 300)
+    export.rule("I:1", "VIEW_ITEM", "*")
+    export.rule("*", "VIEW_ITEM", "*", INSTITUTION)
+    assert bring(export).ledger["rules"] == {"found": 2, "imported": 1, "left": {REFUSED: 1}}
