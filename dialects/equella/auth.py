@@ -106,7 +106,8 @@ class _Scheme(OpenApiAuthenticationExtension):
             "in": "header",
             "name": "X-Authorization",
             "description": "`access_token=TOKEN` (an OAuth token or an API key), "
-            "`admin_token=PASSWORD` or `system_token=PASSWORD`.",
+            "`admin_token=PASSWORD` or `system_token=PASSWORD`. Without one, a session's "
+            "cookie `JSESSIONID` counts.",
         }
 
 

@@ -1,17 +1,23 @@
 """These functions represent an item's attachments."""
 
+from collections.abc import Iterable
 from urllib.parse import quote
 
 from dialects.common.renderers import JsonObject
 from dialects.equella.attachment_types import SHARED, get_type, thumbnail_path
 from dialects.equella.context import Context
-from repository.models import Attachment
+from repository.access.privileges import VIEW_RESTRICTED_ATTACHMENTS
+from repository.models import Attachment, Item
 from repository.records.attachments import AttachmentRecord
 from repository.records.versions import VersionRecord
 
 
 def represent_attachment(
-    attachment: AttachmentRecord, item: VersionRecord, context: Context, *, sees_restricted: bool
+    attachment: AttachmentRecord,
+    item: VersionRecord | Item,
+    context: Context,
+    *,
+    sees_restricted: bool,
 ) -> JsonObject:
     shared = {name: attachment.details.get(name, default) for name, default in SHARED.items()}
     page_url = context.url("items", item.uuid, item.version, "")
@@ -28,6 +34,14 @@ def represent_attachment(
             "thumbnail": context.url("thumbs", item.uuid, item.version, attachment.uuid),
         },
     }
+
+
+def without_restricted(
+    attachments: Iterable[JsonObject], item: VersionRecord | Item, context: Context
+) -> list[JsonObject]:
+    """Leave out the restricted attachments, unless the caller may view them."""
+    sees_restricted = context.actor.policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item)
+    return [each for each in attachments if sees_restricted or not each["restricted"]]
 
 
 def _thumbnail_names(attachment: AttachmentRecord) -> JsonObject:

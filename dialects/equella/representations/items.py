@@ -10,6 +10,7 @@ from dialects.equella.representations.common import item_reference, user_referen
 from repository.access.privileges import VIEW_ITEM, VIEW_RESTRICTED_ATTACHMENTS
 from repository.metadata import documents
 from repository.metadata.texts import Text
+from repository.models import Item
 from repository.records import attachments as attachment_records
 from repository.records import texts as text_records
 from repository.records import versions
@@ -51,6 +52,15 @@ class Info(Flag):
 def represent_items(ids: Sequence[int], info: Info, context: Context) -> list[JsonObject]:
     """Represent items in the order of `ids`, which must come from `visible_to`."""
     return represent_versions(versions.load(ids), info, context)
+
+
+def represent_with_rows(
+    ids: Sequence[int], info: Info, context: Context
+) -> list[tuple[Item, JsonObject]]:
+    """Represent items, each with its row, for a format that shows more than REST does."""
+    rows, items = Item.objects.defer("document").in_bulk(ids), versions.load(ids)
+    data = represent_versions(items, info, context)
+    return [(rows[item.id], each) for item, each in zip(items, data, strict=True)]
 
 
 def represent_versions(

@@ -9,8 +9,9 @@ from django.db.models import Count
 from dialects.common.renderers import JsonObject
 from dialects.equella.attachment_types import custom_name, get_type
 from dialects.equella.context import Context
+from dialects.equella.representations.attachments import without_restricted
 from dialects.equella.representations.items import Info, represent_versions
-from repository.access.privileges import VIEW_ITEM, VIEW_RESTRICTED_ATTACHMENTS
+from repository.access.privileges import VIEW_ITEM
 from repository.models import Attachment, Comment, Event, Item, Status
 from repository.models.status import ITEM_STATUSES
 from repository.records import versions
@@ -55,12 +56,8 @@ def represent_results(
     facts = _Facts(items, rest, context)
 
     def represent(item: VersionRecord, data: JsonObject) -> JsonObject:
-        sees_restricted = policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item)
-        attachments = [
-            _attachment(each, item, facts)
-            for each in data.get("attachments", ())
-            if sees_restricted or not each["restricted"]
-        ]
+        shown = without_restricted(data.get("attachments", ()), item, context)
+        attachments = [_attachment(each, item, facts) for each in shown]
         sees_comments = policy.allows(comments.VIEW, item)
         return {
             **{name: data.get(name) for name in _AS_IN_REST},
@@ -114,8 +111,8 @@ class _Facts:
 def _attachment(data: JsonObject, item: VersionRecord, facts: _Facts) -> JsonObject:
     kind, file = data["type"], facts.files.get((item.id, data["uuid"]))
     if kind == "linked-resource":
-        found, wanted = facts.versions[data.get("itemUuid", "")], data.get("itemVersion")
-        is_broken = wanted not in found if wanted else not found
+        found, wanted = facts.versions[str(data.get("itemUuid"))], data.get("itemVersion")
+        is_broken = not any(not wanted or version == wanted for version in found)
     else:
         is_broken = bool(get_type(kind).path_field) and file is None
     result = {

@@ -8,8 +8,8 @@ from dialects.common.renderers import JsonObject
 from dialects.equella import dates
 from dialects.equella.attachment_types import file_of
 from dialects.equella.context import Context
-from dialects.equella.representations.items import Info, represent_items
-from repository.access.privileges import VIEW_RESTRICTED_ATTACHMENTS
+from dialects.equella.representations.attachments import without_restricted
+from dialects.equella.representations.items import Info, represent_with_rows
 from repository.metadata.documents import nodes
 from repository.metadata.documents.reading import Definition, root_definition
 from repository.metadata.vocabulary import schema_for
@@ -37,21 +37,14 @@ def export(
     paths = list(_leaves(root_definition(schema)))
     yield _written([[*COLUMNS, *EMPTY_COLUMNS, *paths]])
     for ids in batches:
-        items = Item.objects.filter(pk__in=ids).defer("document")
-        by_key = {(item.uuid, item.version): item for item in items}
-        yield _written(
-            _row(by_key[data["uuid"], data["version"]], data, collection, paths, context)
-            for data in represent_items(ids, _INFO, context)
-        )
+        items = represent_with_rows(ids, _INFO, context)
+        yield _written(_row(item, data, collection, paths, context) for item, data in items)
 
 
 def _row(
     item: Item, data: JsonObject, collection: CollectionInfo, paths: list[str], context: Context
 ) -> list[object]:
-    sees_restricted = context.actor.policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item)
-    shown = (
-        each for each in data.get("attachments", ()) if sees_restricted or not each["restricted"]
-    )
+    shown = without_restricted(data.get("attachments", ()), item, context)
     root = nodes.load(data["metadata"])
     return [
         *(item.uuid, item.status, collection.name, str(item.moderating).lower(), item.version),

@@ -22,6 +22,12 @@ def require_reachable(new_id: str, taken: str = "") -> str:
     return new_id
 
 
+def validated(serializer: type[serializers.BaseSerializer[Any]], data: Any, **context: Any) -> Any:
+    bound = serializer(data=data, context=context)
+    bound.is_valid(raise_exception=True)
+    return bound.validated_data
+
+
 class Input(serializers.Serializer[Any]):
     """In this object a null counts as absent, and unknown fields are ignored."""
 

@@ -32,7 +32,7 @@ from repository.services.content.contributions import (
     references_in,
 )
 from repository.services.content.items import KEEP
-from repository.structure import structure_of
+from repository.structure import CollectionInfo, structure_of
 from repository.validators import LONGEST_ID
 
 _OWN_THUMBNAIL = "custom:"
@@ -103,13 +103,16 @@ class ImportedItemInput(NewItemInput):
     _export = ExportInput(required=False)
 
 
-def placing_from(body: Mapping[str, Any], actor: Actor) -> Placing:
-    collection_uuid = body.get("collection", {}).get("uuid")
-    if not collection_uuid:
+def collection_named(uuid: str, actor: Actor) -> CollectionInfo:
+    if not uuid:
         raise Invalid("No collection specified")
-    collection = structure_of(actor.institution.pk).collections_by_uuid.get(collection_uuid)
-    if collection is None:
-        raise NotFound(f"There is no collection '{collection_uuid}'.")
+    if collection := structure_of(actor.institution.pk).collections_by_uuid.get(uuid):
+        return collection
+    raise NotFound(f"There is no collection '{uuid}'.")
+
+
+def placing_from(body: Mapping[str, Any], actor: Actor) -> Placing:
+    collection = collection_named(body.get("collection", {}).get("uuid", ""), actor)
     if (uuid := body["uuid"]) and not versions.of(actor, uuid).exists():
         require_uuid(uuid)
     return Placing(collection_id=collection.id, uuid=uuid or None, version=body["version"])
@@ -143,7 +146,7 @@ def contribution_from(
         listings = [_with_package_folder(each, files or {}) for each in listings]
     document, navigation, thumbnail = map(body.get, ("metadata", "navigation", "thumbnail"))
     if document is not None and placeholders.uuids:
-        document = placeholders.resolve_document(document, _document_of(item or previous))
+        document = placeholders.resolve_document(document, document_of(item or previous))
     for reference in references_in(navigation or {}):
         reference[REF] = placeholders.resolve(reference[REF])
     if thumbnail and thumbnail.startswith(_OWN_THUMBNAIL):
@@ -191,7 +194,7 @@ def _with_package_folder(listing: Listing, files: filesets.Fileset) -> Listing:
     return replace(listing, path=path) if path in files else listing
 
 
-def _document_of(item: Item | None) -> str:
+def document_of(item: Item | None) -> str:
     if item is None:
         return EMPTY_DOCUMENT
     return documents.document_of(item, text_records.of_items([item.pk])[item.pk])

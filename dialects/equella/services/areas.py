@@ -13,7 +13,8 @@ from django.utils import timezone
 
 from dialects.equella.models import AreaEntry, FileArea
 from repository.access.actors import Actor
-from repository.errors import Forbidden, Invalid, Locked, NotFound
+from repository.access.privileges import CREATE_ITEM, EDIT_ITEM
+from repository.errors import Forbidden, Invalid, Locked, MissingPrivilege, NotFound
 from repository.models import Blob
 from repository.services.content import filesets, versions
 from repository.services.content.filesets import clean_path
@@ -33,6 +34,13 @@ Entries = Mapping[str, Blob | None]
 def require_signed_in(actor: Actor) -> None:
     if not actor.is_authenticated:
         raise Forbidden("Guests cannot use file areas.")
+
+
+def require_contributor(actor: Actor) -> None:
+    """Raise unless the actor may create or edit some item."""
+    holds = actor.policy.holds_anywhere
+    if not (holds(EDIT_ITEM) or holds(CREATE_ITEM)):
+        raise MissingPrivilege(CREATE_ITEM)
 
 
 @writing()
@@ -110,6 +118,13 @@ def upload(
     return blob
 
 
+def unzip(area: FileArea, path: str, folder: str) -> None:
+    """Unpack an archive that is in the area, and keep it."""
+    unpacked = _unpack(blob_at(area, path), folder)
+    with _changing(area):
+        _add(area, unpacked)
+
+
 def put(area: FileArea, path: str, blob: Blob | None) -> None:
     """Add a stored blob under a path, or create a folder if the blob is None."""
     with _changing(area):
@@ -130,6 +145,11 @@ def remove(area: FileArea, entry: AreaEntry) -> None:
     with _changing(area):
         below(area, entry.path).delete()
         area.entries.filter(path=entry.path).delete()
+
+
+def empty(area: FileArea) -> None:
+    with _changing(area):
+        area.entries.all().delete()
 
 
 @writing()

@@ -4,11 +4,13 @@ from django.urls import include, path, re_path
 
 from dialects.equella.entities.oauth_clients import OAuthClientType
 from dialects.equella.routing import route
+from dialects.equella.soap.endpoints import ENDPOINTS
 from dialects.equella.urls import administration, browse, sessions
 from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import authorise, item_extras, items, oauth, public, reference, status
 from dialects.equella.views import file_areas as areas
 from dialects.equella.views.base import Unknown
+from dialects.equella.views.soap import Soap
 
 ITEM = "api/item/<str:uuid>/<int:version>"
 
@@ -52,6 +54,7 @@ urlpatterns = [
     route("thumbs/<str:uuid>/<int:version>", public.ItemThumbnail.as_view()),
     route(public.ICON, public.Icon.as_view()),
     *entity_routes(OAuthClientType()),
+    *(route(f"services/{each.path}", Soap.as_view(), endpoint=each) for each in ENDPOINTS),
     *sessions.urlpatterns,
     *browse.urlpatterns,
     *administration.urlpatterns,

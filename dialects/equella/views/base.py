@@ -14,6 +14,7 @@ from dialects.equella import cookies, errors
 from dialects.equella.auth import SYSTEM_TOKEN, EquellaAuthentication
 from dialects.equella.context import Context
 from dialects.equella.renderers import EquellaRenderer, jsonp_callback
+from dialects.equella.serializers.fields import validated
 from repository.errors import Invalid, NotFound
 from repository.models import Item
 from repository.services.content import versions
@@ -44,9 +45,7 @@ class EquellaView(DialectView):
     def validated_body(self, serializer: type[BaseSerializer[Any]], **extra: Any) -> Any:
         """Return the validated body. The serializer's context has `actor` and `extra`."""
         body = self.request.data if self.request.stream else {}
-        bound = serializer(data=body, context={"actor": self.actor, **extra})
-        bound.is_valid(raise_exception=True)
-        return bound.validated_data
+        return validated(serializer, body, actor=self.actor, **extra)
 
     def validated_required_body(self, serializer: type[BaseSerializer[Any]]) -> Any:
         """Validate a body that must be present, because an empty one would erase everything."""

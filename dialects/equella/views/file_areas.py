@@ -12,8 +12,7 @@ from dialects.equella.serializers.extras import FolderInput
 from dialects.equella.serializers.params import flag, number
 from dialects.equella.services import areas
 from dialects.equella.views.base import EquellaView, location_response
-from repository.access.privileges import CREATE_ITEM, EDIT_ITEM
-from repository.errors import Invalid, MissingPrivilege
+from repository.errors import Invalid
 from repository.models import Blob
 from repository.services.content.filesets import clean_path, media_type_at
 from repository.storage import serving
@@ -40,9 +39,8 @@ class AreaView(EquellaView):
 
 class FileView(AreaView):
     def check_permissions(self, request: Request) -> None:
-        holds = self.actor.policy.holds_anywhere
-        if request.method != "OPTIONS" and not (holds(EDIT_ITEM) or holds(CREATE_ITEM)):
-            raise MissingPrivilege(CREATE_ITEM)
+        if request.method != "OPTIONS":
+            areas.require_contributor(self.actor)
 
     def entry(self, area: FileArea, path: str, status: int = 200) -> Response:
         """Respond with a file or folder. A new one also gets a `Location` header."""

@@ -19,7 +19,7 @@ from dialects.equella.representations.history import (
 from dialects.equella.schema import item_extras as schema
 from dialects.equella.serializers.extras import CommentInput, RelationInput
 from dialects.equella.views.base import ItemView, location_response
-from repository.access.privileges import EDIT_ITEM, VIEW_ATTACHMENTS, VIEW_ITEM
+from repository.access.privileges import EDIT_ITEM, VIEW_ATTACHMENTS, VIEW_HISTORY_ITEM, VIEW_ITEM
 from repository.errors import NotFound
 from repository.services import downloads
 from repository.services.content import comments, filesets, relations, versions
@@ -31,7 +31,7 @@ _THUMBNAIL = re.compile(rf"{THUMBNAILS}(?P<source>.+?)(?P<size>_135|_500)?\.jpeg
 class History(ItemView):
     @schema.history
     def get(self, request: Request, uuid: str, version: int) -> Response:
-        events = self.item(uuid, version, "VIEW_HISTORY_ITEM").history.order_by("date", "id")
+        events = self.item(uuid, version, VIEW_HISTORY_ITEM).history.order_by("date", "id")
         return Response([represent_event(event, self.context) for event in events])
 
 

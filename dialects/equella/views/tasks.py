@@ -1,15 +1,15 @@
 """These views list a user's tasks and notifications, and moderate items."""
 
-from django.db.models import Count, Prefetch
+from django.db.models import Prefetch
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dialects.common.params import integer
 from dialects.common.renderers import JsonObject
+from dialects.equella.filters.counters import COUNTER_IDS, count_by_filter
 from dialects.equella.filters.tasks import (
     NotificationFilters,
     TaskFilters,
-    task_conditions,
     task_order,
 )
 from dialects.equella.pagination import page, page_range
@@ -26,28 +26,9 @@ from repository import search
 from repository.access.privileges import VIEW_ITEM
 from repository.errors import Invalid
 from repository.models import Item, Status
-from repository.models.workflow import Notification
 from repository.services.content import moderation, versions
 from repository.workflow import inbox
 from repository.workflow.steps import Step
-
-#: Each counter of tasks has a name, and a value of `filter` that lists its tasks.
-_TASK_COUNTERS = {
-    "taskme": ("Assigned to me", "assignedme"),
-    "taskothers": ("Assigned to others", "assignedothers"),
-    "tasknoone": ("Unassigned", "assignednone"),
-    "taskmust": ("Must be moderated by me", "mustmoderate"),
-}
-_NOTE_COUNTERS = {
-    "notewentlive": ("Resources that became live", Notification.Reason.WENT_LIVE),
-    "notewentlive2": ("Watched resources that became live", Notification.Reason.WATCHED_WENT_LIVE),
-    "notemylive": ("My resources that became live", Notification.Reason.MINE_WENT_LIVE),
-    "noterejected": ("Rejected resources", Notification.Reason.REJECTED),
-    "notebadurl": ("Resources with bad URLs", Notification.Reason.BAD_URL),
-    "noteoverdue": ("Overdue tasks", Notification.Reason.OVERDUE),
-    "noteerror": ("Script errors", Notification.Reason.SCRIPT_ERROR),
-    "noteexecuted": ("Scripts executed", Notification.Reason.SCRIPT_EXECUTED),
-}
 
 
 def _item_keys() -> Prefetch:  # type: ignore[type-arg]
@@ -57,11 +38,9 @@ def _item_keys() -> Prefetch:  # type: ignore[type-arg]
 class TaskList(EquellaView):
     @schema.list_tasks
     def get(self, request: Request) -> Response:
-        start, length = page_range(request.query_params, default_length=0)
         params = request.query_params
-        order = task_order(
-            params.get("order", ""), reverse=lenient_flag(request.query_params, "reverse")
-        )
+        start, length = page_range(params, default_length=0)
+        order = task_order(params.get("order", ""), reverse=lenient_flag(params, "reverse"))
         tasks = TaskFilters(params, inbox.tasks_of(self.actor), self.actor).qs.order_by(*order)
         with search.time_limit():
             available = tasks.count()
@@ -84,34 +63,8 @@ class TaskCounts(EquellaView):
     def get(self, request: Request) -> Response:
         ignore_zero = flag(request, "ignoreZero")
         if not ignore_zero and not flag(request, "includeCounts"):
-            ids = ["taskall", *_TASK_COUNTERS, "noteall", *_NOTE_COUNTERS]
-            return Response(page([{"id": each, "count": 0} for each in ids]))
-        counters = [*self._tasks(), *self._notifications()]
-        return Response(page([each for each in counters if each["count"] or not ignore_zero]))
-
-    def _tasks(self) -> list[JsonObject]:
-        conditions = task_conditions(self.actor)
-        counts = inbox.tasks_of(self.actor).aggregate(
-            all=Count("pk"), **{kind: Count("pk", filter=q) for kind, q in conditions.items()}
-        )
-        return [
-            {"id": "taskall", "name": "All tasks", "count": counts["all"]},
-            *(
-                {"id": key, "name": name, "parent": "taskall", "count": counts[kind]}
-                for key, (name, kind) in _TASK_COUNTERS.items()
-            ),
-        ]
-
-    def _notifications(self) -> list[JsonObject]:
-        reasons = inbox.notifications_of(self.actor).order_by().values_list("reason")
-        counts = dict(reasons.annotate(Count("pk")))
-        return [
-            {"id": "noteall", "name": "All notifications", "count": sum(counts.values())},
-            *(
-                {"id": key, "name": name, "parent": "noteall", "count": counts.get(reason, 0)}
-                for key, (name, reason) in _NOTE_COUNTERS.items()
-            ),
-        ]
+            return Response(page([{"id": each, "count": 0} for each in COUNTER_IDS]))
+        return Response(page(count_by_filter(self.actor, ignore_zero=ignore_zero)))
 
 
 class NotificationList(EquellaView):

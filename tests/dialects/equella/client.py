@@ -4,8 +4,10 @@ import json
 from urllib.parse import urlencode
 
 from django.test import Client
+from lxml import etree
 
 from repository.structure import UNFILED
+from tests.dialects.equella import envelopes
 
 ADMIN_PASSWORD = "institution secret=1"
 ORIGIN = "http://localhost"
@@ -69,6 +71,19 @@ class Equella:
     def save(self, path, body=None, **params):
         answer = self.put(path, body, **params)
         assert answer.status_code == 200, answer.content
+
+    def send(self, operation, *values, endpoint="SoapService41", headers=None):
+        """Calls a SOAP operation, and gives the HTTP response."""
+        url = f"{self.base}services/{endpoint}".removeprefix(ORIGIN)
+        return self.client.post(
+            url, envelopes.call(operation, *values), "text/xml", headers=headers
+        )
+
+    def soap(self, operation, *values, **options):
+        return envelopes.result(self.send(operation, *values, **options))
+
+    def xml(self, operation, *values):
+        return etree.fromstring(self.soap(operation, *values))
 
     def contribute(self, title="Tides", collection=None, files=None, query=None, **fields):
         """Adds an item, with an attachment for each file, and gives its URL."""

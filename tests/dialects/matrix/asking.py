@@ -4,7 +4,7 @@ import json
 import re
 from dataclasses import dataclass
 from functools import cache
-from urllib.parse import quote, urlencode
+from urllib.parse import parse_qs, quote, urlencode
 
 from django.test import Client
 
@@ -13,6 +13,7 @@ from repository.access import signing
 from repository.access.actors import Actor
 from repository.registry import dialects
 from repository.services.site import mounts
+from tests.dialects.equella import envelopes
 from tests.dialects.matrix import routes
 from tests.dialects.matrix.holdings import WITH_PLAIN_FILES
 
@@ -129,10 +130,14 @@ class Asker:
             url += f"{'&' if '?' in url else '?'}key={self.account.key}"
         self.client.cookies.pop("messages", None)  # The admin would show them on the next page.
         content = "" if body is None else json.dumps(body)
+        query = parse_qs(url.partition("?")[2], keep_blank_values=True)
+        if operation := query.get("read") or (method == "POST" and query.get("write")):
+            method, content = "POST", envelopes.call(*operation, *query.get("in", ()))
         response = self.client.generic(
             method, url, content, "application/json", headers=self.headers.get(dialect)
         )
         headers = (f"{k}: {v}" for k, v in response.items() if k not in _FLEETING_HEADERS)
         text = response.getvalue().decode(errors="replace")
-        assert response.status_code < 500, url
-        return Answer(url, response.status_code, "\n".join(headers), text)
+        status = 400 if "<soap:Fault>" in text else response.status_code
+        assert status < 500, url
+        return Answer(url, status, "\n".join(headers), text)

@@ -31,6 +31,9 @@ SITE = """
 """
 
 ITEM = "{item.uuid}/{item.version}"
+#: The query of these stands for a SOAP call. A `write` is called only when writes are tried.
+SOAP, TERMS = "services/SoapService41?", "services/taxonomyTerm.service?"
+KEY = "in={item.uuid}&in={item.version}"
 EQUELLA = f"""
     api/(item|item/quick/chart.txt|status|swagger.json|nothing)
     api/item/{{item.uuid}}(|/latest|/latestlive)?info=all
@@ -74,6 +77,19 @@ EQUELLA = f"""
     api/(user|group)/sample/action/changeid/other
     api/(auth/login|auth/logout|content/currentuser|userquery/search|userquery/lookup)
     (api/userquery/filtered|logon.do|signon.do|home.do|version.properties)
+    services/(SoapService41|SoapService50|SoapService51|taxonomyTerm.service)?wsdl
+    {SOAP}read=(getContributableCollections|getSearchableCollections|searchUsersByGroup)
+    {SOAP}read=(getItem&{KEY}|getUser&in=sample|getTaskFilterCounts)
+    {SOAP}read=searchItems&in=(|chart|{{word}})&in=&in=&in=0&in=2&in=0&in=0&in=50
+    {SOAP}write=(newVersionItem|editItem|cancelItemEdit|unlock|deleteItem)&{KEY}&in=true
+    {SOAP}write=(setOwner|addSharedOwner|removeSharedOwner)&{KEY}&in=x
+    {SOAP}write=saveItem&in=<xml><item id="{{item.uuid}}" version="{{item.version}}"/></xml>
+    {SOAP}write=(uploadFile|unzipFile|deleteFile)&in={{area}}&in=chart.txt&in=eA==
+    {SOAP}write=(newItem|editUser|deleteUser)&in=sample
+    {SOAP}write=addUser&in=&in=x&in=&in=x&in=x
+    {TERMS}read=listTerms&in=sample
+    {TERMS}write=(insertTerm|deleteTerm|setData)&in=sample&in=zqliveqz chart&in=x&in=0
+    {TERMS}write=(lockTaxonomyForEditing|unlockTaxonomy)&in=sample&in=true
     access/(search|tasklist|notifications|myresources).do
     (items/{ITEM}/viewdefault.jsp|thumbs/{ITEM}/|file/{ITEM}/_THUMBS/chart.png.jpeg)
 """

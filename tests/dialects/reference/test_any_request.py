@@ -105,8 +105,10 @@ def explore(client, operation, dialect, holdings, faults):
         for account in (holdings.account, None):
             response = send(client, case, dialect, account)
             statuses.add(response.status_code)
+            # SOAP refuses a call with the status 500, which its document must then allow.
+            is_fault = b"<soap:Fault>" in response.content
             try:
-                case.validate_response(response, checks=CHECKS)
+                case.validate_response(response, checks=CHECKS[1:] if is_fault else CHECKS)
             except FailureGroup as failure:
                 faults.setdefault(operation.label, failure.message)
 

@@ -172,6 +172,9 @@ ATTEMPTS = {
     "EXPORT_SEARCH_RESULT": lambda s: s.get(
         f"api/search2/export?collections={s.entity(collection_entities).uuid}"
     ),
+    "SEARCH_COLLECTION": lambda s: (
+        s.entity(collection_entities).uuid in Equella.of(s.account).soap("getSearchableCollections")
+    ),
     "LIST_USERS": lambda s: s.get("api/userquery/search"),
     "VIEW_SECURITY_TREE": lambda s: wide_security(s.actor, ""),
     "EDIT_SECURITY_TREE": lambda s: rules.set_wide(s.actor, "SCHEMA", rules.Security()),

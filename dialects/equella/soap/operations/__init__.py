@@ -1,0 +1,1 @@
+"""Each function here is one operation. Its annotations are its signature in the WSDL."""
