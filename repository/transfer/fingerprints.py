@@ -44,7 +44,7 @@ def parts_of(record: Record) -> dict[str, str]:
         if record.identity.key.startswith(scalars.POSITION):
             parts["identity"] = repr(record.identity.key.rstrip("0123456789"))
         if files := record.files:
-            parts["file_list"] = repr([(f.omeka_id, f.dspace_id, f.path or f.name) for f in files])
+            parts["file_list"] = repr(list(map(_file_key, files)))
             parts["file_readers"] = text_of([f.readers for f in files])
     if "columns" in parts or "files" in parts or "terms" in parts:
         parts.update(_subparts(record))
@@ -166,6 +166,11 @@ def _written_fields(value: object) -> Iterator[str]:
     shape = _shape(value)
     yield from shape.released
     yield from (name for name in shape.added if getattr(value, name) != shape.defaults[name])
+
+
+def _file_key(file: FileRecord) -> tuple[object, ...]:
+    key = (file.omeka_id, file.dspace_id, file.path or file.name)
+    return key if file.nnels_id is None else (*key, file.nnels_id)
 
 
 def _subparts(record: Record) -> Iterator[tuple[str, str]]:

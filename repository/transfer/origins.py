@@ -55,6 +55,7 @@ def name_for(model: type[Model], identity: Identity, version: int = 1) -> Name:
         "uuid": identity.uuid and f"{identity.uuid}/{version}",
         "omeka": identity.omeka_id,
         "dspace": identity.dspace_id,
+        "nnels": identity.nnels_id,
         "handle": identity.handle,
         "key": identity.key,
     }

@@ -35,6 +35,7 @@ class Identity(NamedTuple):
     site: str = ""
     #: It was written for this repository, so its uuid or handle may name anything already here.
     local: bool = False
+    nnels_id: int | None = None
 
 
 #: For a container's administrators or submitters: the source says that it has none.
@@ -259,6 +260,7 @@ class FileRecord:
     name: str
     omeka_id: int | None = None
     dspace_id: int | None = None
+    nnels_id: int | None = None
     uuid: str = ""
     #: None: the file is held unattached, as EQUELLA allows.
     bundle: str | None = ORIGINAL
@@ -279,6 +281,8 @@ class FileRecord:
     properties: dict[str, Any] = field(default_factory=dict)
     values: list[Value] = field(default_factory=list)
     restricted: bool = False
+    #: The source always gives `values` and `restricted`, so a later run may also clear them.
+    has_all_details: bool = False
     #: Only these, and administrators, may download it. None: whoever may view the item.
     readers: list[Audience] | None = None
     created: datetime | None = None
@@ -477,6 +481,7 @@ class SequenceRecord(Record):
     model: type[Numbered]
     omeka_id: int | None = None
     dspace_id: int | None = None
+    nnels_id: int | None = None
     handle: str = ""
 
 

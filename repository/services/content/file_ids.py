@@ -11,7 +11,7 @@ from typing import TypeVar
 from django.db.models import F
 
 from repository.db import updates
-from repository.models import Bitstream, Bundle, Series
+from repository.models import Bitstream, Bundle
 from repository.models.base import Numbered
 from repository.services import numbers
 from repository.text import composed
@@ -81,7 +81,7 @@ def _swap_ids(pairs: dict[Part, Part], *further: str) -> None:
     series = [*map(numbers.column, new_parts[0].series)]
     names = [*series, "provisional", *further]
     for new_part, former in pairs.items():
-        was_imported = former.provisional & Series.nnels_id
+        was_imported = bool(former.provisional)
         for name in names:
             kept, spare = getattr(former, name), getattr(new_part, name)
             setattr(new_part, name, kept)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
+from django.dispatch import Signal
 from django.utils import timezone
 
 from repository.access import privileges as p
@@ -279,6 +280,10 @@ _REMEMBERED = (
 )
 
 
+#: This is sent in the transaction that destroys an item's last version, with that `item`.
+last_version_purged = Signal()
+
+
 @writing()
 def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> None:
     """Remove the version and its files. The last version of a public item leaves a tombstone."""
@@ -293,7 +298,10 @@ def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> No
     further_collections = list(item.also_in.all())
     update_current_version(item, leaving=True)
     item.delete()
-    if item.was_public and not Item.objects.versions_of(item).exists():
+    if Item.objects.versions_of(item).exists():
+        return
+    last_version_purged.send(Item, item=item)
+    if item.was_public:
         classify(tombstone, list, actor)
         tombstone.save(force_insert=True)
         tombstone.also_in.set(further_collections)

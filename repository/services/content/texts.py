@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from django.dispatch import Signal
+
 from repository.db import inserts
 from repository.errors import Invalid
 from repository.metadata.markup import plain
@@ -11,6 +13,9 @@ from repository.models import Bitstream, Collection, ElementText, Item
 from repository.text import folded, natural_key, sort_key, storable
 
 Described = Item | Collection | Bitstream
+
+#: This is sent in the transaction that stores texts, with their records' model and the `entries`.
+stored = Signal()
 
 
 def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
@@ -54,6 +59,7 @@ def insert_unchecked(entries: Sequence[tuple[Described, Sequence[Text]]]) -> Non
             for position, text in enumerate(texts)
         ],
     )
+    stored.send(type(first), entries=entries)
 
 
 def replace_unchecked(record: Described, texts: Sequence[Text]) -> None:

@@ -12,7 +12,7 @@ from repository.access import derived_files
 from repository.access.classes import gate_for
 from repository.access.entries import Entry
 from repository.errors import Invalid
-from repository.models import Attachment, Bitstream, Bundle, Item, Series
+from repository.models import Attachment, Bitstream, Bundle, Item
 from repository.models.files import ORIGINAL
 from repository.services.content import files, texts
 from repository.services.content.editing import editing
@@ -29,6 +29,8 @@ from repository.transfer.records import (
     ItemRecord,
 )
 from repository.transfer.run import Run, step
+
+_ID_COLUMNS = ("omeka_id", "dspace_id", "nnels_id")
 
 
 class Holder(NamedTuple):
@@ -68,12 +70,12 @@ def revise(run: Run, item: Item, record: ItemRecord, changed: Set[str], *, guard
         if row:
             if "file_readers" in changed:
                 _set_gate(run, row, file, record.place, guarded=guarded)
-            _revise_file(run, holder, row, file, changed)
+            _revise_file(run, holder, row, file, changed, guarded=guarded)
         elif "file_list" in changed:  # Otherwise it was here, and someone removed it.
             new.append((holder, file))
     if record.files is not None and not record.has_more_files:
         # What was added here, and so has a fixed number in every series, is not the source's.
-        for row in (row for row in unclaimed if row.provisional & Series.nnels_id):
+        for row in (row for row in unclaimed if row.provisional):
             run.warn(record.place, f"The file {row.name!r} is no longer in the source: removed.")
             held.remove(row)
             derived_files.pass_on_rules([row])
@@ -269,7 +271,7 @@ def _counterpart(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
 def _less_passed_on(file: FileRecord, item: Item) -> FileRecord:
     """Return the record without the ids that have passed to a file of another version."""
     others = Bitstream.objects.filter(item__in=Item.objects.versions_of(item).exclude(pk=item.pk))
-    blanks: dict[str, Any] = {"omeka_id": None, "dspace_id": None, "stored_name": ""}
+    blanks: dict[str, Any] = {**dict.fromkeys(_ID_COLUMNS), "stored_name": ""}
     passed_on = {
         name: blank
         for name, blank in blanks.items()
@@ -279,7 +281,7 @@ def _less_passed_on(file: FileRecord, item: Item) -> FileRecord:
 
 
 def _revise_file(
-    run: Run, holder: Holder, row: Bitstream, file: FileRecord, changed: Set[str]
+    run: Run, holder: Holder, row: Bitstream, file: FileRecord, changed: Set[str], *, guarded: bool
 ) -> None:
     """Follow the file's bytes and its details, each only if it has changed at the source."""
     has_new_bytes = fingerprints.bytes_part(file) in changed or not row.blob_id
@@ -287,7 +289,7 @@ def _revise_file(
     if not holder.item.current:
         file = _less_passed_on(file, holder.item)
     # Adopting an id may have renumbered this file since it was read.
-    row.refresh_from_db(fields=["omeka_id", "dspace_id"])
+    row.refresh_from_db(fields=_ID_COLUMNS)
     ids.adopt(run, ids.Claim(row, file, holder.record.place))
     _keep_uuids(run, [(row, file)])
     if has_new_bytes and file.blob and file.blob.pk != row.blob_id:
@@ -301,10 +303,20 @@ def _revise_file(
             row.attachments.update(description=file.description)
         if file.restricted:
             row.attachments.update(restricted=True)
-        if file.values:
+        elif file.has_all_details and row.restricted:
+            _lift_restriction(run, row, holder.record.place, guarded=guarded)
+        if file.values or file.has_all_details:
             texts.replace_unchecked(row, vocabulary.texts_of(run, file.values))
         _mark_primary(row, file)
     row.save()
+
+
+def _lift_restriction(run: Run, row: Bitstream, place: str, *, guarded: bool) -> None:
+    if guarded:
+        run.warn(place, f"The file {row.name!r} stays restricted, as its item was changed here.")
+    else:
+        row.restricted = False
+        row.attachments.update(restricted=False)
 
 
 def _mark_primary(row: Bitstream, file: FileRecord) -> None:

@@ -10,7 +10,12 @@ from repository.models.base import Numbered
 from repository.services import numbers
 from repository.transfer.run import Run
 
-_LABELS = {Series.omeka_id: "Omeka id", Series.dspace_id: "DSpace id", Series.handle: "handle"}
+_LABELS = {
+    Series.omeka_id: "Omeka id",
+    Series.dspace_id: "DSpace id",
+    Series.nnels_id: "NNELS id",
+    Series.handle: "handle",
+}
 
 
 class Claim(NamedTuple):

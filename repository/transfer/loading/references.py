@@ -42,7 +42,7 @@ def find(run: Run, model: type[Named], identity: Identity) -> Named | None:
 
 def label_for(model: type[Named], identity: Identity) -> str:
     """Return the name that a placeholder gets."""
-    number = identity.omeka_id or identity.dspace_id or identity.uuid
+    number = identity.omeka_id or identity.dspace_id or identity.nnels_id or identity.uuid
     return identity.name.strip() or identity.handle or f"{model._meta.verbose_name}-{number}"
 
 

@@ -59,6 +59,12 @@ class Address:
         return site_of("//" + (named or re.sub(r"[^\w.-]", "-", f"{self.name}.{self.host}")))
 
     @property
+    def root(self) -> str:
+        """Return the old site's URL without a final slash, or a blank if `site` is not given."""
+        site = self.settings.get("site", "").rstrip("/")
+        return f"https://{site}" if site and "://" not in site else site
+
+    @property
     def zone(self) -> tzinfo:
         """Return the time zone of the times that the database holds without one."""
         return zone_named(self.settings.get("timezone", "UTC"))
@@ -107,6 +113,15 @@ class Database:
 
     def count(self, table: str) -> int:
         return int(self.rows(f"SELECT count(*) AS n FROM {self.quoted(table)}")[0]["n"])
+
+    def highest_id(self, table: str, key: str) -> int:
+        """Return the highest id that a MySQL table ever gave out, though its row may be deleted."""
+        name = self.quoted(table)
+        (row,) = self.rows(f"SELECT COALESCE(MAX({self.quoted(key)}), 0) AS highest FROM {name}")
+        # MySQL 8 answers from a day-old cache in information_schema, but not here.
+        (created,) = self.rows(f"SHOW CREATE TABLE {name}")
+        counter = re.search(r"^\).*? AUTO_INCREMENT=(\d+)", created.get("Create Table", ""), re.M)
+        return max(int(row["highest"]), int(counter[1]) - 1 if counter else 0)
 
     def batches(self, table: str, key: str) -> Iterator[list[Row]]:
         """Yield a table of any size in batches, in the order of its integer key."""

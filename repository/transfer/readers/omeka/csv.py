@@ -63,7 +63,8 @@ def read(source: Source, options: Options) -> Iterator[Record]:
     yield from sheet.notices()
 
 
-def _field(header: str, index: int) -> Field:
+def field_named(header: str) -> Field:
+    """Return the field that a header, or the target of `--map`, stands for."""
     if match := _SET_AND_ELEMENT.fullmatch(header):
         element_set, element = match[1].strip(), match[2].strip()
         name, elements = _STOCK_SETS.get(plain(element_set), (element_set, {}))
@@ -72,7 +73,7 @@ def _field(header: str, index: int) -> Field:
         return Field("Dublin Core", _CORE[plain(header)])
     if (dotted := dotted_field(header)) and dotted.element_set in ("dc", "dcterms"):
         return dotted
-    return Field(OTHER_COLUMNS, header[:255] or f"Column {index + 1}")
+    return Field(OTHER_COLUMNS, header[:255])
 
 
 class _Sheet:
@@ -86,7 +87,7 @@ class _Sheet:
             if role := _SPECIAL.get(plain(header)):
                 self.special.setdefault(role, []).append(index)
             elif index not in self.columns.indexes and not table.is_left_out(index):
-                self.fields[index] = _field(header, index)
+                self.fields[index] = field_named(header or f"Column {index + 1}")
         self.covers = tuple(field for index, field in self.fields.items() if table.headers[index])
         self.used: set[int] = set()
         self.cells_with_bars = 0

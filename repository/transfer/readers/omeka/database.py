@@ -1,7 +1,6 @@
 """Reads Omeka Classic's MySQL database, by putting its rows into the shapes of the API."""
 
 import json
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -72,11 +71,6 @@ def _tables(tables: set[str], prefix: str) -> set[str]:
     return {table for table in ours if not table.startswith(tuple(others))}
 
 
-def _root(address: Address) -> str:
-    site = address.settings.get("site", "").rstrip("/")
-    return site if "://" in site else f"https://{site}" if site else settings.UNKNOWN_ROOT
-
-
 class _Site:
     def __init__(self, database: Database, address: Address, name: str, options: Options) -> None:
         self.database = database
@@ -85,7 +79,7 @@ class _Site:
         self.columns = database.columns()
         self.prefix = _prefix(set(self.columns), address, name)
         self.tables = _tables(set(self.columns), self.prefix)
-        self.root = _root(address)
+        self.root = address.root or settings.UNKNOWN_ROOT
         self.translator = Translator(options)
         self.sets = self._by_id("element_sets")
         self.elements = self._by_id("elements")
@@ -100,7 +94,8 @@ class _Site:
         yield from self._vocabulary()
         yield from self._settings()
         for table, model in (_VOCABULARY | MODELS).items():
-            yield SequenceRecord(model=model, omeka_id=self._highest_id(table))
+            highest = self.database.highest_id(self.prefix + table, "id")
+            yield SequenceRecord(model=model, omeka_id=highest)
         yield from self._users()
         texts = self._texts("Collection", set(self.collections))
         for row in self.collections.values():
@@ -118,15 +113,6 @@ class _Site:
         if namespace := found.get(settings.OAI_NAMESPACE):
             yield settings.harvest_step(self.root, self.options, namespace)
         yield from settings.records(found, self.options, f"{self.prefix}options")
-
-    def _highest_id(self, table: str) -> int:
-        """Return the highest id that the table ever gave out, though its row may be deleted."""
-        name = self.database.quoted(self.prefix + table)
-        (row,) = self.database.rows(f"SELECT COALESCE(MAX(id), 0) AS highest FROM {name}")
-        # MySQL 8 answers from a day-old cache in information_schema, but not here.
-        (created,) = self.database.rows(f"SHOW CREATE TABLE {name}")
-        counter = re.search(r"^\).*? AUTO_INCREMENT=(\d+)", created.get("Create Table", ""), re.M)
-        return max(int(row["highest"]), int(counter[1]) - 1 if counter else 0)
 
     def _vocabulary(self) -> Iterator[Record]:
         for row in self.sets.values():

@@ -104,8 +104,8 @@ def _hidden_elements(option: object, place: str) -> Iterator[Record]:
         yield HiddenFieldsRecord(place=place, fields=fields)
 
 
-def mount_step(root: str, options: Options) -> NextStep:
-    command = _mount_command(options, f"{root}/", "omeka")
+def mount_step(root: str, options: Options, dialect: str = "omeka") -> NextStep:
+    command = _mount_command(options, f"{root}/", dialect)
     return NextStep(message=f"Answer under the old address: {command}")
 
 
