@@ -1,3 +1,4 @@
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from repository import registry
@@ -10,7 +11,11 @@ if TYPE_CHECKING:
 class NnelsConfig(registry.DialectConfig):
     name = "dialects.nnels"
     verbose_name = "NNELS"
-    summary = "A read-only catalogue of public titles, with signed links to their files."
+    summary = "A catalogue of public titles, with signed links to files, and readers' bookshelves."
+
+    def ready(self) -> None:
+        import_module("dialects.nnels.receivers")
+
     default_mounts = {"/nnels/": "shipped", "/guide/nnels/": "guide"}
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:

@@ -1,13 +1,22 @@
 """This module maps Dublin Core values to NNELS's fields."""
 
+import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from hashlib import blake2b
 from pathlib import PurePosixPath
+from typing import NamedTuple
 
 from repository.metadata import citation
 from repository.metadata.identifiers import isbn
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
+from repository.text import composed
+
+GENRE, SUBJECT = "genre", "subject"
+#: Each vocabulary takes the values of one element. A blank qualifier stands for any.
+VOCABULARIES = {GENRE: ("type", "genre"), SUBJECT: ("subject", "")}
+PRODUCED = "Produced (available)"
 
 #: Each code has two other spellings. A regional form such as `en-CA` also matches.
 LANGUAGES = {"eng": ("en", "english"), "fre": ("fr", "french")}
@@ -28,6 +37,39 @@ _FORMAT_LABELS = {
     )
 }
 _BY_EXTENSION = {"EPUB": "EPUB 3", "DOCX": "DOC", "BRF": "BRF - Electronic Braille", "": "Other"}
+_RUNNING_TIME = re.compile("[0-9]{2,}:[0-9]{2}:[0-9]{2}")
+
+
+class TermName(NamedTuple):
+    """This is a genre or a subject as an item stores it."""
+
+    vocabulary: str
+    text: str
+    html: bool = False
+
+    @property
+    def label(self) -> str:
+        return composed(plain(Text(0, self.text, html=self.html)))
+
+    @property
+    def key(self) -> str:
+        return blake2b(f"{self.vocabulary} {self.label}".encode(), digest_size=16).hexdigest()
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """Return the columns of the `Term` that stands for this name."""
+        return {name: getattr(self, name) for name in ("vocabulary", "text", "label", "key")}
+
+
+def term_names(
+    texts: Iterable[Text], dc: dict[str, int], vocabularies: Iterable[str] = VOCABULARIES
+) -> Iterator[TermName]:
+    """Yield the genres and subjects among these values, in their order."""
+    by_element = {dc.get(VOCABULARIES[name][0]): name for name in vocabularies}
+    for text in texts:
+        name = by_element.get(text.element_id)
+        if name and VOCABULARIES[name][1] in ("", text.qualifier):
+            yield TermName(name, text.text, text.html)
 
 
 class Metadata:
@@ -68,8 +110,18 @@ class Metadata:
             if text.qualifier in _DATE_QUALIFIERS
         ]
 
+    @property
+    def availability(self) -> str:
+        return first(self.values("rights", "availability")) or PRODUCED
+
+    @property
+    def running_time(self) -> str | None:
+        return first(filter(_RUNNING_TIME.fullmatch, self.values("format", "extent")))
+
     def format_label(self, file_name: str) -> str:
-        """Return a Format value that is an NNELS label, or else a label for the extension."""
+        """Return `format.label`, or a Format that is an NNELS label, or one for the extension."""
+        if label := first(self.values("format", "label")):
+            return label
         declared = (_FORMAT_LABELS.get(each.strip().lower()) for each in self.values("format"))
         extension = PurePosixPath(file_name).suffix.removeprefix(".").upper()
         return first(filter(None, declared)) or _BY_EXTENSION.get(extension, extension)

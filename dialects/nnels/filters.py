@@ -11,6 +11,7 @@ from django.db.models.functions import Cast, Coalesce, Lower
 from django.http import QueryDict
 
 from dialects.common.params import integer
+from dialects.nnels import aliases
 from dialects.nnels.crosswalk import LANGUAGES
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
@@ -139,6 +140,14 @@ def _by_isbn(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
     return items.filter(pk__in=numbers.values("item_id"))
 
 
+def _by_path(items: Items, query: QueryDict, institution_id: int) -> Items:
+    if any(operator != "=" for operator in _array(query, "filter[path_alias][operator]")):
+        raise Invalid('The filter "path_alias" takes only the operator "=".')
+    for comparison in ComparisonWidget().value_from_datadict(query, None, "path_alias"):
+        items = items.filter(aliases.at_path(institution_id, comparison.values[0]))
+    return items
+
+
 class CatalogueFilter(django_filters.FilterSet):
     id = ComparisonFilter(_by_id)
     uuid = ComparisonFilter(_by_uuid)
@@ -158,7 +167,7 @@ def filtered(items: Items, query: QueryDict, institution_id: int) -> Items:
     if not any(name.startswith("filter[") for name in query):
         return items
     found: Items = CatalogueFilter(query, items, institution_id).qs
-    return found
+    return _by_path(found, query, institution_id)
 
 
 def ordered(items: Items, query: Mapping[str, Any]) -> Items:

@@ -4,8 +4,8 @@ from html import escape
 
 from dialects.common.renderers import JsonObject
 from dialects.nnels import resources
-from dialects.nnels.catalogue import Title, TitleFile
-from dialects.nnels.crosswalk import first
+from dialects.nnels.catalogue import Title, TitleFile, TitleTerm
+from dialects.nnels.crosswalk import GENRE, SUBJECT, first
 from dialects.nnels.links import Links
 from repository.models import User
 
@@ -31,6 +31,7 @@ def repo_item(title: Title, links: Links) -> JsonObject:
         "id": title.item.nnels_id,
         "label": title.item.title,
         **_metadata_fields(title),
+        "genre": [str(each.id) for each in title.terms_of(GENRE)] or None,
         "collections": [
             {
                 "item_id": str(each.nnels_id),
@@ -62,23 +63,22 @@ def repository_item(title: Title, version: str) -> JsonObject:
             {"term_id": str(each.nnels_id), "label": each.name} for each in collections
         ],
         "published_date": [{"qualifier": q, "dc_date": date} for date, q in title.metadata.dates],
-        "subject": None,
         "cover_art": _NO_COVER,
     }
     if version == "1.1":
-        return {**fields, "human_readable_path": _NO_ALIAS}
+        return {**fields, "human_readable_path": title.alias or _NO_ALIAS}
     return {
         **fields,
-        "path_alias": _NO_ALIAS,
+        "path_alias": title.alias or _NO_ALIAS,
         "original_publisher": title.metadata.values("publisher"),
         "file_resource_hint": [
             {
                 "type": resources.FILE_RESOURCES.name,
                 "format_long": title_file.format,
-                "format_short": title_file.format.lower().replace(" ", ""),
+                "format_short": title_file.short_format,
                 "id": str(title_file.file.nnels_id),
             }
-            for title_file in title.files
+            for title_file in title.produced_files
         ],
     }
 
@@ -90,22 +90,23 @@ def file_resource(title_file: TitleFile, links: Links, version: str) -> JsonObje
         "id": title_file.file.nnels_id,
         "s3_info": {"s3_path_signed": links.signed(title_file), "filesize": size},
         "format" if is_first else "formats": title_file.format,
-        "availability": "Produced (available)",
+        "availability": title_file.metadata.availability,
         "narration": title_file.metadata.values("contributor"),
         "public_note": first(title_file.metadata.values("description")),
-        "running_time": None,
+        "running_time": title_file.metadata.running_time,
     }
 
 
 def hit(title: Title, relevance: float, links: Links) -> JsonObject:
     creators = title.metadata.creators
+    genres = [{"tid": str(each.id)} for each in title.terms_of(GENRE)]
     return {
         **_hit_fields(title, relevance, links, resources.REPO_ITEMS),
         "author": _drupal_field(creators) if creators else [],
         "body": title.metadata.abstract,
-        "field_genre": [],
+        "field_genre": {"und": genres} if genres else [],
         "field_file_resource": None,
-        "human_readable_path": _NO_ALIAS,
+        "human_readable_path": title.alias or _NO_ALIAS,
     }
 
 
@@ -115,19 +116,63 @@ def later_hit(title: Title, relevance: float, links: Links) -> JsonObject:
         "author": first(title.metadata.creators),
         "format_short": [title_file.format for title_file in title.files],
         "cover_art": _NO_COVER,
-        "path_alias": _NO_ALIAS,
-        "genre": [],
-        "subjects": [],
+        "path_alias": title.alias or _NO_ALIAS,
+        "genre": _first_term(title, GENRE, links),
+        "subjects": _first_term(title, SUBJECT, links),
+    }
+
+
+def bookshelf_entry(entry_id: int, title: Title, links: Links) -> JsonObject:
+    return {
+        "id": entry_id,
+        "repositoryItem": {
+            "title": title.item.title,
+            "author": title.metadata.creators,
+            "formats": [title_file.format for title_file in title.files],
+            "self": _title_links(title, links, resources.REPOSITORY_ITEMS),
+        },
+    }
+
+
+def term(record: TitleTerm, links: Links) -> JsonObject:
+    return {"id": record.id, "label": record.label, "path": [{"self": _term_url(record, links)}]}
+
+
+def title_of_term(title: Title, links: Links) -> JsonObject:
+    return {
+        "nid": title.item.nnels_id,
+        "title": title.item.title,
+        "author": title.metadata.creators,
+        "cover_art": _NO_COVER,
+        "format_short": [title_file.short_format for title_file in title.produced_files],
+        "self": _title_links(title, links, resources.REPOSITORY_ITEMS),
+    }
+
+
+def _first_term(title: Title, vocabulary: str, links: Links) -> list[JsonObject]:
+    return [
+        {"tid": str(each.id), "label": each.label, "self": _term_url(each, links)}
+        for each in title.terms_of(vocabulary)[:1]
+    ]
+
+
+def _term_url(record: TitleTerm, links: Links) -> str:
+    """Return the URL with the major version alone, as the original writes it."""
+    return links.of(resources.BY_NAME[record.vocabulary], "1", record.id)
+
+
+def _title_links(title: Title, links: Links, at: resources.Resource) -> JsonObject:
+    item, version = title.item, at.versions[-1]
+    return {
+        "nid_link": links.of(at, version, item.nnels_id),
+        "uuid_link": f"{links.of(at, version, item.uuid)}?loadByFieldName=uuid",
     }
 
 
 def _hit_fields(title: Title, relevance: float, links: Links, at: resources.Resource) -> JsonObject:
-    item, version = title.item, at.versions[-1]
+    item = title.item
     return {
-        "self": {
-            "nid_link": links.of(at, version, item.nnels_id),
-            "uuid_link": f"{links.of(at, version, item.uuid)}?loadByFieldName=uuid",
-        },
+        "self": _title_links(title, links, at),
         "entity_id": item.nnels_id,
         "relevance": relevance,
         "title": item.title,
@@ -142,7 +187,6 @@ def _metadata_fields(title: Title) -> JsonObject:
         "languages": title.metadata.languages,
         "isbn": title.metadata.isbns,
         "uuid": title.item.uuid,
-        "genre": None,
     }
 
 

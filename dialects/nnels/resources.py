@@ -33,7 +33,19 @@ FILE_RESOURCES = Resource(
 BASIC_SEARCH = Resource("basic_search", "Basic search", "Full-text search.", ("1.1",))
 LATER_SEARCH = Resource("basicSearch", "Basic search", "Full-text search, as resources.", ("1.2",))
 REFRESH_TOKEN = Resource("refresh_token", "Refresh token", "Trades a refresh token for a new pair.")
+BOOKSHELF = Resource("bookshelf", "Bookshelf", "The titles that the caller has saved.")
+GENRE = Resource("genre", "Genre", "The genres of the catalogue, with their titles.")
+SUBJECT = Resource("subject", "Subject", "The subjects of the catalogue, with their titles.")
+COLLECTION = Resource("collection", "Collection", "The public collections, with their titles.")
 
-VERSIONED = (USERS, REPO_ITEMS, REPOSITORY_ITEMS, FILE_RESOURCES, BASIC_SEARCH, LATER_SEARCH)
-#: The published guide spells the catalogue with a hyphen.
-BY_NAME = {each.name: each for each in (*VERSIONED, DISCOVERY)} | {"repo-items": REPO_ITEMS}
+TAXONOMIES = (GENRE, SUBJECT, COLLECTION)
+VERSIONED = (
+    *(USERS, REPO_ITEMS, REPOSITORY_ITEMS, FILE_RESOURCES, BASIC_SEARCH, LATER_SEARCH),
+    *(BOOKSHELF, *TAXONOMIES),
+)
+BY_NAME = {
+    **{each.name: each for each in (*VERSIONED, DISCOVERY)},
+    # NNELS's own documents spell the catalogue with a hyphen, and the taxonomies in the plural.
+    "repo-items": REPO_ITEMS,
+    **{f"{each.name}s": each for each in TAXONOMIES},
+}

@@ -42,6 +42,8 @@ class PasswordScheme(OpenApiAuthenticationExtension):
 
 
 _STRINGS, _TEXT, _ID = list_of(STRING), nullable(STRING), either(INTEGER, STRING)
+_ALIAS = either(STRING, BOOLEAN)
+_TITLE_LINKS = record({"nid_link": URL, "uuid_link": URL})
 _LINK = record({"title": STRING, "href": URL})
 _DRUPAL_FIELD = record({"und": list_of(record({"value": STRING}, safe_value=STRING))})
 
@@ -84,8 +86,8 @@ REPOSITORY_ITEM = record(
     published_date=list_of(record({"qualifier": STRING, "dc_date": STRING})),
     subject=nullable(_STRINGS),
     cover_art=list_of(_STRINGS),
-    human_readable_path=BOOLEAN,
-    path_alias=BOOLEAN,
+    human_readable_path=_ALIAS,
+    path_alias=_ALIAS,
     original_publisher=_STRINGS,
     file_resource_hint=list_of(map_of(STRING)),
 )
@@ -100,14 +102,37 @@ FILE_RESOURCE = record(
     running_time=_TEXT,
 )
 _FOUND = {
-    "self": record({"nid_link": URL, "uuid_link": URL}),
+    "self": _TITLE_LINKS,
     "entity_id": INTEGER,
     "relevance": NUMBER,
     "title": STRING,
     "abstract": _TEXT,
 }
 HIT = record(**_FOUND, author=either(_DRUPAL_FIELD, _STRINGS), body=_TEXT)
-LATER_HIT = record(**_FOUND, author=_TEXT, format_short=_STRINGS, path_alias=BOOLEAN)
+_FIRST_TERM = list_of(record({"tid": STRING, "label": STRING, "self": URL}))
+LATER_HIT = record(
+    **_FOUND,
+    author=_TEXT,
+    format_short=_STRINGS,
+    path_alias=_ALIAS,
+    genre=_FIRST_TERM,
+    subjects=_FIRST_TERM,
+)
+_TITLE = {"title": STRING, "author": _STRINGS, "self": _TITLE_LINKS}
+BOOKSHELF_ENTRY = record(id=_ID, repositoryItem=record({**_TITLE, "formats": _STRINGS}))
+_COUNT = record({"count": INTEGER})
+TERM = record(
+    id=_ID,
+    label=STRING,
+    path=list_of(record({"self": URL})),
+    items=list_of(
+        either(
+            record({**_TITLE, "nid": INTEGER, "format_short": _STRINGS}),
+            record({"meta": _COUNT}),
+            record({"links": map_of(URL)}),
+        )
+    ),
+)
 
 
 def _plain(shape: Shape) -> dict[tuple[int, str], Shape]:
@@ -129,10 +154,19 @@ def _json_api(attributes: Shape) -> dict[tuple[int, str], Shape]:
     resource = _resource(attributes)
     body = record(
         {"data": either(resource, list_of(resource)), "links": map_of(URL)},
-        meta=record({"count": INTEGER}),
-        included=list_of(_resource(FILE_RESOURCE)),
+        meta=_COUNT,
+        included=list_of(_resource(record(**TERM["properties"] | FILE_RESOURCE["properties"]))),
     )
     return {(200, JSON_API): body}
+
+
+def _stepped_list(attributes: Shape) -> dict[tuple[int, str], Shape]:
+    required = {"data": list_of(_resource(attributes)), "meta": _COUNT}
+    return {(200, JSON_API): record(required, previous=_LINK, next=_LINK)}
+
+
+def _single(attributes: Shape) -> dict[tuple[int, str], Shape]:
+    return {(200, JSON_API): record({"data": _resource(attributes)})}
 
 
 def _in_path(name: str, about: str) -> OpenApiParameter:
@@ -140,7 +174,9 @@ def _in_path(name: str, about: str) -> OpenApiParameter:
 
 
 _FIELDS = OpenApiParameter("fields", description="The fields to show, with commas between.")
-_INCLUDE = OpenApiParameter("include", enum=["file"], description="Adds the items' files.")
+_INCLUDE = OpenApiParameter(
+    "include", description="Adds file; in repositoryItems also genre and subject, with commas."
+)
 _IDS = _in_path("ids", "An id, or several with commas between.")
 _WORDS = _in_path("words", "All of them must match.")
 _PAGING = [
@@ -152,6 +188,7 @@ _LISTING = [
     *_PAGING,
     _INCLUDE,
     OpenApiParameter("sort", description="id or label; a leading minus makes it fall."),
+    OpenApiParameter("filter[path_alias]", description="One of a title's aliases, or node/N."),
     *(
         parameter
         for field in CatalogueFilter.declared_filters
@@ -206,4 +243,28 @@ later_search = _operation(
     {(200, JSON_API): record({"data": list_of(_resource(LATER_HIT)), "count": INTEGER})},
     _WORDS,
     *_PAGING,
+)
+_ENTRY_ID = _in_path("id", "The id of the entry, not of its title.")
+bookshelf_list = _operation(
+    "Bookshelf", "List the caller's saved titles", _stepped_list(BOOKSHELF_ENTRY), *_PAGING
+)
+bookshelf_add = extend_schema(
+    tags=["Bookshelf"],
+    summary="Save a title",
+    request=dict.fromkeys((PLAIN, "application/x-www-form-urlencoded"), record({"entity_id": _ID})),
+    responses=_stepped_list(BOOKSHELF_ENTRY),
+)
+bookshelf_detail = _operation(
+    "Bookshelf", "Read an entry", _single(BOOKSHELF_ENTRY), _ENTRY_ID, _FIELDS
+)
+bookshelf_remove = _operation("Bookshelf", "Remove an entry", {204: None}, _ENTRY_ID)
+term_list = _operation("Terms", "List terms, at most 10 to a page", _stepped_list(TERM), *_PAGING)
+term_detail = _operation(
+    "Terms",
+    "Read a term, with its titles",
+    _single(TERM),
+    _in_path("id", "The term's id."),
+    OpenApiParameter("item_range", int, description="Titles to a page: 10, and at most 50."),
+    OpenApiParameter("item_page", int, description="From 1."),
+    _FIELDS,
 )

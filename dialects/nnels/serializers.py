@@ -1,7 +1,8 @@
-"""The API takes no request bodies, so its only input is the list of ids in a path."""
+"""These functions read the ids in a path, and the body of a request to the bookshelf."""
 
 from dialects.common.params import integer
 from dialects.nnels import errors
+from repository.errors import Invalid
 
 
 def parse_ids(ids: str) -> list[int]:
@@ -11,3 +12,12 @@ def parse_ids(ids: str) -> list[int]:
         if nnels_id is None:
             raise errors.unknown_id(raw_id)
     return list(dict.fromkeys(nnels_id for nnels_id in nnels_ids.values() if nnels_id is not None))
+
+
+def parse_entity_id(body: object) -> str:
+    """Return the title's id as it was written, from a plain body or a JSON:API document."""
+    match body:
+        case {"entity_id": value} | {"data": {"attributes": {"entity_id": value}}}:
+            if isinstance(value, str | int | float) and not isinstance(value, bool) and value != "":
+                return str(value)
+    raise Invalid('The body must give a title\'s id as "entity_id".')

@@ -4,7 +4,18 @@ from django.urls import URLPattern, include, path, re_path, register_converter
 from django.urls.converters import StringConverter
 
 from dialects.common.views import undocumented
-from dialects.nnels.views import discovery, files, items, search, tokens, users
+from dialects.nnels import resources
+from dialects.nnels.views import (
+    bookshelves,
+    discovery,
+    files,
+    items,
+    pages,
+    search,
+    terms,
+    tokens,
+    users,
+)
 from dialects.nnels.views.base import ResourceView
 
 
@@ -23,6 +34,13 @@ def versions_of(view: type[ResourceView], tail: str = "") -> Iterator[URLPattern
         yield path(route, view.as_view(api_version=version))
 
 
+def taxonomy_routes() -> Iterator[URLPattern]:
+    for resource in resources.TAXONOMIES:
+        route = f"api/v1.0/{resource.name}"
+        yield path(route, terms.TermList.as_view(resource=resource))
+        yield path(f"{route}/<id>", terms.TermDetail.as_view(resource=resource))
+
+
 urlpatterns = [
     path("api/login-token", tokens.Login.as_view()),
     path("api/refresh-token/<token>", tokens.Refresh.as_view()),
@@ -37,6 +55,9 @@ urlpatterns = [
     *versions_of(files.FileDetail, "/<ids>"),
     *versions_of(search.BasicSearch, "/<path:words>"),
     *versions_of(search.LaterSearch, "/<path:words>"),
+    *versions_of(bookshelves.Bookshelf),
+    *versions_of(bookshelves.BookshelfEntryDetail, "/<id>"),
+    *taxonomy_routes(),
     # A label, for `loadByFieldName`, may hold a slash.
     *versions_of(undocumented(items.ItemDetail), "/<nnels_slashed:ids>"),
     *versions_of(undocumented(items.LaterItemDetail), "/<nnels_slashed:ids>"),
@@ -47,4 +68,6 @@ urlpatterns = [
     re_path(r"^api(?:/(?P<path>[\s\S]*))?$", discovery.resolve_alias),
     path("files/<number>/<path:name>", files.SignedDownload.as_view()),
     path("", include("repository.pages.urls")),
+    # This comes last, so that an alias hides no other route.
+    path("<path:path>", pages.title),
 ]

@@ -1,1 +1,1 @@
-"""The catalogue is read-only, so tokens are all that this dialect writes."""
+"""These services write what only this dialect holds: tokens, terms, bookshelves and aliases."""

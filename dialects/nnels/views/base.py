@@ -10,14 +10,13 @@ from rest_framework.response import Response
 from dialects.common.errors import Problem
 from dialects.common.renderers import JsonObject
 from dialects.common.views import DialectView
-from dialects.nnels import envelopes, errors, pagination, schema
+from dialects.nnels import envelopes, errors, schema
 from dialects.nnels.auth import PasswordAuthentication, TokenAuthentication
 from dialects.nnels.links import Links
+from dialects.nnels.pagination import MAX_PAGE_SIZE, Pagination
 from dialects.nnels.resources import Resource
 
 T = TypeVar("T")
-
-READ_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 class NnelsView(DialectView):
@@ -44,8 +43,8 @@ class NnelsView(DialectView):
         """Defer authentication until `actor` is needed, which for OPTIONS is never."""
 
     def check_permissions(self, request: Request) -> None:
-        if request.method not in READ_METHODS:
-            raise Problem(405, "This API is read-only.")
+        if request.method not in self.allowed_methods:
+            raise Problem(405, f"This URL takes only {', '.join(self.allowed_methods)}.")
         closed = request.method != "OPTIONS" and self.api_version in self.members_only
         if closed and not self.actor.is_authenticated:
             raise errors.anonymous()
@@ -56,7 +55,7 @@ class NnelsView(DialectView):
         response = envelopes.respond(
             envelopes.plain([self.field_descriptions], url), envelopes.PLAIN
         )
-        response["Access-Control-Allow-Methods"] = ", ".join(READ_METHODS)
+        response["Access-Control-Allow-Methods"] = ", ".join(self.allowed_methods)
         return response
 
     def answer_problem(self, problem: Problem) -> HttpResponseBase:
@@ -66,19 +65,19 @@ class NnelsView(DialectView):
         if "links" in vars(self) and self.links.has_signed:
             response["Cache-Control"] = "no-store"
         response = super().finalize_response(request, response, *args, **kwargs)
-        response["Allow"] = ", ".join(READ_METHODS)
         response["X-API-Version"] = f"v{self.api_version}"
         return response
 
 
 class ResourceView(NnelsView):
-    resource: ClassVar[Resource]
+    resource: Resource
+    max_page_size: ClassVar[int] = MAX_PAGE_SIZE
 
     def url(self, *segments: object) -> str:
         return self.links.of(self.resource, self.api_version, *segments)
 
-    def pagination(self, *segments: object) -> pagination.Pagination:
-        return pagination.Pagination.of(self.url(*segments), self.request.query_params)
+    def pagination(self, *segments: object) -> Pagination:
+        return Pagination.of(self.url(*segments), self.request.query_params, self.max_page_size)
 
     @cached_property
     def requested_fields(self) -> set[str]:
@@ -98,11 +97,11 @@ class ResourceView(NnelsView):
 
 
 def as_resource(
-    kind: Resource, nnels_id: int, url: str, attributes: JsonObject, **relationships: JsonObject
+    kind: str, nnels_id: int, url: str, attributes: JsonObject, **relationships: JsonObject
 ) -> JsonObject:
     parts = {"attributes": attributes, "relationships": relationships}
     filled = {name: part for name, part in parts.items() if part}
-    return {"type": kind.name, "id": str(nnels_id), **filled, "links": {"self": url}}
+    return {"type": kind, "id": str(nnels_id), **filled, "links": {"self": url}}
 
 
 def select_visible(

@@ -23,7 +23,7 @@ def file_as_resource(
     if attributes is None:
         attributes = representations.file_resource(title_file, links, version)
     kind, number = resources.FILE_RESOURCES, title_file.file.nnels_id
-    return as_resource(kind, number, links.of(kind, version, number), attributes)
+    return as_resource(kind.name, number, links.of(kind, version, number), attributes)
 
 
 class FileView(ResourceView):

@@ -1,5 +1,7 @@
 """These views serve `repo_items`, and `repositoryItems`, which is its later name."""
 
+from typing import ClassVar
+
 from django.db.models import Q
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,9 +19,11 @@ from dialects.nnels import (
     schema,
 )
 from dialects.nnels.catalogue import Title
+from dialects.nnels.crosswalk import VOCABULARIES
 from dialects.nnels.serializers import parse_ids
 from dialects.nnels.views.base import ResourceView, as_resource, select_visible
 from dialects.nnels.views.files import file_as_resource
+from dialects.nnels.views.terms import term_as_resource
 from repository import search
 from repository.errors import Invalid
 from repository.models import Item
@@ -32,6 +36,11 @@ class ItemView(ResourceView):
     resource = resources.REPO_ITEMS
     field_descriptions = descriptions.REPO_ITEM
     files_version = "1.0"
+    #: The terms of these vocabularies are relationships, as files are.
+    vocabularies: ClassVar[tuple[str, ...]] = ()
+
+    def titles(self, ids: list[int]) -> list[Title]:
+        return catalogue.titles(self.actor, ids)
 
     def fields_of(self, title: Title) -> JsonObject:
         return representations.repo_item(title, self.links)
@@ -42,25 +51,33 @@ class ItemView(ResourceView):
 
     def as_resource(self, title: Title, id_from_path: bool) -> JsonObject:
         nnels_id, fields = title.item.nnels_id, self.fields_of(title)
-        related = [
-            {"type": resources.FILE_RESOURCES.name, "id": str(title_file.file.nnels_id)}
-            for title_file in title.files
-        ]
-        attributes = self.select_fields(
-            fields if related else {**fields, "file": None}, id_from_path=id_from_path
-        )
-        relationships = (
-            {"file": {"data": related}} if related and self.includes_field("file") else {}
-        )
-        return as_resource(self.resource, nnels_id, self.url(nnels_id), attributes, **relationships)
+        files = [(resources.FILE_RESOURCES.name, each.file.nnels_id) for each in title.files]
+        related = {"file": files} | {
+            name: [(name, term.id) for term in title.terms_of(name)] for name in self.vocabularies
+        }
+        # A relationship with no members is an attribute instead.
+        fields |= {name: None for name, members in related.items() if not members}
+        attributes = self.select_fields(fields, id_from_path=id_from_path)
+        relationships = {
+            name: {"data": [{"type": kind, "id": str(number)} for kind, number in members]}
+            for name, members in related.items()
+            if members and self.includes_field(name)
+        }
+        url = self.url(nnels_id)
+        return as_resource(self.resource.name, nnels_id, url, attributes, **relationships)
 
-    def respond_with_files(self, body: JsonObject, titles: list[Title]) -> Response:
-        if "file" in self.request.query_params.get("include", "").split(","):
-            title_files = [title_file for title in titles for title_file in title.files]
-            if included := [
-                file_as_resource(each, self.links, self.files_version) for each in title_files
-            ]:
-                body["included"] = included
+    def respond_with_included(self, body: JsonObject, titles: list[Title]) -> Response:
+        wanted = {name.strip() for name in self.request.query_params.get("include", "").split(",")}
+        files = [each for title in titles for each in title.files] if "file" in wanted else []
+        vocabularies = wanted.intersection(self.vocabularies)
+        terms = (
+            term for title in titles for term in title.terms if term.vocabulary in vocabularies
+        )
+        if included := [
+            *(file_as_resource(each, self.links, self.files_version) for each in files),
+            *(term_as_resource(term, self.links) for term in dict.fromkeys(terms)),
+        ]:
+            body["included"] = included
         return envelopes.respond(body, envelopes.JSON_API)
 
 
@@ -72,7 +89,7 @@ class ItemList(ItemView):
             catalogue.listed_items(self.actor), query, self.site.institution.pk
         )
         page = page_of(filters.ordered(items, query), pagination.start, pagination.size)
-        titles = catalogue.titles(self.actor, page.ids)
+        titles = self.titles(page.ids)
         if self.uses_guide_profile:
             body = pagination.plain_list(
                 [self.as_record(each, False) for each in titles], page.total
@@ -83,7 +100,7 @@ class ItemList(ItemView):
         body = pagination.resource_list(
             [self.as_resource(each, False) for each in titles], page.total
         )
-        return self.respond_with_files(body, titles)
+        return self.respond_with_included(body, titles)
 
 
 class ItemDetail(ItemView):
@@ -93,7 +110,7 @@ class ItemDetail(ItemView):
         if "/" in ids and not field:
             raise errors.unknown_path()
         found = self.by_field(field, ids) if field else self.by_id(parse_ids(ids))
-        titles, id_from_path = catalogue.titles(self.actor, found), not field
+        titles, id_from_path = self.titles(found), not field
         if not titles and (field or "," not in ids):
             raise errors.hidden()
         url = self.url(titles[0].item.nnels_id if field else ids)
@@ -102,9 +119,9 @@ class ItemDetail(ItemView):
             return envelopes.respond(envelopes.plain(records, url), envelopes.PLAIN)
         data = [self.as_resource(title, id_from_path) for title in titles]
         if field or "," not in ids:
-            return self.respond_with_files({"data": data[0], "links": {"self": url}}, titles)
+            return self.respond_with_included({"data": data[0], "links": {"self": url}}, titles)
         body = {"data": data, "meta": {"count": len(data)}, "links": {"self": url}}
-        return self.respond_with_files(body, titles)
+        return self.respond_with_included(body, titles)
 
     def by_id(self, nnels_ids: list[int]) -> list[int]:
         visible = catalogue.items_for(self.actor).filter(nnels_id__in=nnels_ids)
@@ -143,7 +160,11 @@ class LaterItemView(ItemView):
     field_descriptions = descriptions.generic(schema.REPOSITORY_ITEM["properties"])
     members_only = resource.versions
     files_version = "1.1"
+    vocabularies = tuple(VOCABULARIES)
     uses_guide_profile = False
+
+    def titles(self, ids: list[int]) -> list[Title]:
+        return catalogue.titles(self.actor, ids, in_full=True)
 
     def fields_of(self, title: Title) -> JsonObject:
         return representations.repository_item(title, self.api_version)

@@ -33,7 +33,7 @@ class SearchView(ResourceView):
                 else ranked.none()
             )
             scores = dict(page.values_list("pk", "relevance"))
-        titles = catalogue.titles(self.actor, list(scores))
+        titles = catalogue.titles(self.actor, list(scores), in_full=True)
         return [(title, scores[title.item.id]) for title in titles], total
 
 
@@ -59,7 +59,7 @@ class LaterSearch(SearchView):
         found, total = self.find(words, pagination)
         hits = [
             as_resource(
-                self.resource,
+                self.resource.name,
                 title.item.nnels_id,
                 self.links.of(resources.REPOSITORY_ITEMS, "1.2", title.item.nnels_id),
                 self.select_fields(representations.later_hit(title, relevance, self.links)),

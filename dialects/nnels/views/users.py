@@ -29,12 +29,8 @@ class UserView(ResourceView):
 class UserList(UserView):
     @schema.user_list
     def get(self, request: Request) -> Response:
-        pagination, total = self.pagination(), self.visible().count()
-        page = (
-            self.visible()[pagination.start :][: pagination.size]
-            if pagination.start < total
-            else []
-        )
+        pagination = self.pagination()
+        page, total = pagination.page_of(self.visible())
         records = [self.represent(user) for user in page]
         return envelopes.respond(pagination.plain_list(records, total), envelopes.PLAIN)
 

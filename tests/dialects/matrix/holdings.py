@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from django.apps import apps
 from PIL import Image, PngImagePlugin
 
+from dialects.nnels.models import BookshelfEntry, PathAlias, Term
 from repository.access import who
 from repository.access.entries import only_for
 from repository.access.privileges import DISCOVER_ITEM, VIEW_ATTACHMENTS, VIEW_ITEM
@@ -15,6 +16,7 @@ from repository.background import jobs
 from repository.metadata.texts import appending, setting
 from repository.models import Bitstream, Collection, Item, Status
 from repository.models.base import InstitutionModel
+from repository.services import numbers
 from repository.services.containers import communities
 from repository.services.content import comments, files, items, lifecycle, moderation, relations
 from repository.services.content.editing import editing
@@ -101,6 +103,8 @@ class Case:
     state: str
     item: Item
     file: Bitstream
+    #: The id of the item's entry on the super's bookshelf.
+    entry: int
 
     def __post_init__(self):
         self.word, self.collection = word_of(self.state), self.item.collection
@@ -111,6 +115,8 @@ class Case:
         self.comment = self.item.comments.get().uuid
         self.relation = self.item.relations_out.get().pk
         self.bundle = self.file.bundle
+        terms = Term.objects.filter(text=self.item.texts.get(element__slug="subject").text)
+        self.genre, self.subject = (terms.get(vocabulary=v).nnels_id for v in ("genre", "subject"))
 
 
 class Holdings:
@@ -145,12 +151,20 @@ class Holdings:
         self._restrict(state, item)
         self._move_along(state, item)
         file.refresh_from_db()  # It trades its ids with its counterpart in a later version.
-        self.cases[state] = Case(state, Item.objects.get(pk=item.pk), file)
+        self.cases[state] = Case(state, Item.objects.get(pk=item.pk), file, self._shelve(item))
         if state == "purged":
             lifecycle.purge(self.operator, item.pk)
             # A tag is vocabulary, which outlives its items until staff delete it.
             vocabulary.delete_tag(self.operator, self.cases[state].tag.pk)
         jobs.run_pending()
+
+    def _shelve(self, item):
+        """Gives the item an alias and two bookshelf entries in any state, as an import may."""
+        at, path = {"institution": self.institution, "item_uuid": item.uuid}, f"items/{item.uuid}"
+        PathAlias.objects.create(**at, path=path, key=path, position=item.pk)
+        entries = [BookshelfEntry(**at, user=self.accounts[r].user) for r in ("super", "moderator")]
+        numbers.assign(self.institution, entries)
+        return BookshelfEntry.objects.bulk_create(entries)[0].nnels_id
 
     def _home_of(self, state):
         if state == "private collection":
@@ -191,7 +205,8 @@ class Holdings:
     def _draft(self, home, word, file_word, earlier=None):
         """With the word wherever an item can hold one, and a link to it from a public item."""
         make, operator = self.make, self.operator
-        texts = [make.text("title", f"{word} chart"), make.text("subject", word)]
+        terms = [make.text(field, word) for field in ("type.genre", "subject")]
+        texts = [make.text("title", f"{word} chart"), *terms]
         changes = ItemChanges(collection_id=home.pk, texts=setting(texts), tags=["chart", word])
         with items.creating(self.owner, changes, uuid=earlier and earlier.uuid) as edit:
             item = edit.item

@@ -145,7 +145,11 @@ NNELS = """
     api/(v1.0/repo_items|v1.1/repositoryItems|v1.2/repositoryItems)(|/{item.nnels_id})
     api/(v1.0/repo_items|v1.1/repositoryItems|v1.2/repositoryItems)/a/b?loadByFieldName=label
     api/(v1.1/basic_search|v1.2/basicSearch)(|/chart|/{word})
+    api/v1.0/(bookshelf|genre|subject|collection)
+    api/v1.0/(bookshelf/{entry}|genre/{genre}|subject/{subject}|collection/{collection.nnels_id})
+    api/v1.2/repositoryItems?(include=file,genre,subject|filter[path_alias]=items/{item.uuid})
     files/{file.nnels_id}/chart.png?{signature}
+    (node/{item.nnels_id}|items/{item.uuid})
 """
 
 OAI = """

@@ -18,7 +18,7 @@ def test_the_version_is_the_urls_or_the_headers_or_the_highest(client, path, hea
 
 
 @pytest.mark.parametrize(
-    "path", ["v1.1/repo_items", "v2.0/users", "v1.0/genre", "v1.0/users/1/2", "%0A"]
+    "path", ["v1.1/repo_items", "v2.0/users", "v1.1/genre", "v1.0/users/1/2", "%0A"]
 )
 def test_unknown_resources_and_versions(nnels, path):
     answer = nnels(path)
@@ -34,9 +34,13 @@ def test_discovery_lists_the_highest_versions_or_all(nnels):
         "fileResources:1.1",
         "basic_search:1.1",
         "basicSearch:1.2",
+        "bookshelf:1.0",
+        "genre:1.0",
+        "subject:1.0",
+        "collection:1.0",
         "refresh_token:1.0",
     ]
-    assert nnels("v1.0/discovery?all=true").json()["count"] == 10
+    assert nnels("v1.0/discovery?all=true").json()["count"] == 14
 
 
 def test_options_needs_no_token_and_no_record(client):
@@ -46,6 +50,6 @@ def test_options_needs_no_token_and_no_record(client):
 
 
 @pytest.mark.parametrize("method", ["POST", "PUT", "PATCH", "DELETE"])
-def test_nothing_can_be_written(client, method):
+def test_the_catalogue_cannot_be_written(client, method):
     answer = client.generic(method, "/nnels/api/repositoryItems/1")
     assert (answer.status_code, answer["Allow"]) == (405, "GET, HEAD, OPTIONS")

@@ -1,0 +1,35 @@
+"""This service numbers genres and subjects as their values are stored."""
+
+from collections.abc import Sequence
+
+from dialects.nnels.crosswalk import TermName, term_names
+from dialects.nnels.models import Term
+from repository.metadata.texts import Text
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Institution, Item
+from repository.services import numbers
+
+_KEYS_PER_QUERY = 5000
+
+
+def number_new_unchecked(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None:
+    """Give a term to each genre and subject of these items that has none yet."""
+    item = entries[0][0]
+    dc = vocabulary_of(item.institution_id).dc
+    names = dict.fromkeys(name for _, texts in entries for name in term_names(texts, dc))
+    keys, known = [name.key for name in names], set[tuple[str, str]]()
+    terms = Term.objects.filter(institution=item.institution_id).values_list("key", "text")
+    for start in range(0, len(keys), _KEYS_PER_QUERY):
+        known.update(terms.filter(key__in=keys[start : start + _KEYS_PER_QUERY]))
+    if new := [name for name in names if (name.key, name.text) not in known]:
+        # An imported item's terms must not stand in the way of the ids that Drupal gave out.
+        create_unchecked(item.institution, new, provisional=bool(item.provisional))
+
+
+def create_unchecked(
+    institution: Institution, names: Sequence[TermName], *, provisional: bool
+) -> None:
+    series = Term.series.value if provisional else 0
+    terms = [Term(institution=institution, provisional=series, **name.columns) for name in names]
+    numbers.assign(institution, terms)
+    Term.objects.bulk_create(terms)
