@@ -10,7 +10,7 @@ from typing import Protocol
 import filetype
 
 from repository.transfer.parsing import decoding, workbooks, xmlfiles
-from repository.transfer.readers import equella, marc, mods, oai, own_csv
+from repository.transfer.readers import drupal, equella, marc, mods, oai, own_csv
 from repository.transfer.readers.dspace import aip as dspace_aip
 from repository.transfer.readers.dspace import csv as dspace_csv
 from repository.transfer.readers.dspace import database as dspace_database
@@ -53,6 +53,7 @@ class UnknownFormat(Unreadable):
 #: The first reader that recognises a source reads it. Loose formats, such as CSV, come last.
 READERS: list[Reader] = [
     omeka_api,
+    drupal,
     omeka_database,
     dspace_database,
     equella,
