@@ -115,7 +115,8 @@ class Case:
         self.comment = self.item.comments.get().uuid
         self.relation = self.item.relations_out.get().pk
         self.bundle = self.file.bundle
-        terms = Term.objects.filter(text=self.item.texts.get(element__slug="subject").text)
+        has_word = self.item.texts.filter(element__slug="subject", text=self.word).exists()
+        terms = Term.objects.filter(text=self.word if has_word else "plain")
         self.genre, self.subject = (terms.get(vocabulary=v).nnels_id for v in ("genre", "subject"))
 
 
