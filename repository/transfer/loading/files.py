@@ -239,9 +239,7 @@ def _renamed(file: FileRecord, rows: list[Bitstream]) -> Bitstream | None:
     """Return the imported file with the same bytes, for a record that only a name identifies."""
     if not file.blob or file.path or file.stored_name or ids.wishes_of(Bitstream, file):
         return None
-    same = (
-        row for row in rows if row.blob_id == file.blob.pk and row.provisional & Series.nnels_id
-    )
+    same = (row for row in rows if row.blob_id == file.blob.pk and row.provisional)
     return next((row for row in same if (row.bundle and row.bundle.name) == file.bundle), None)
 
 
