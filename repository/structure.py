@@ -19,6 +19,11 @@ class CommunityInfo(NamedTuple):
     #: This is the uuid of the administrators' group.
     administrators: str | None
 
+    @property
+    def is_placeholder(self) -> bool:
+        """Return whether an import made it from a handle alone, which then stands as its name."""
+        return self.name == self.handle
+
 
 class CollectionInfo(NamedTuple):
     id: int | None

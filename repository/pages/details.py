@@ -1,10 +1,11 @@
 """Arranges an item's values for its page: first for readers, and then as the full record."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from django.utils.html import format_html, linebreaks
+from django.utils.html import escape, format_html, linebreaks
 from django.utils.safestring import SafeString, mark_safe
 
 from repository.metadata import citation, documents
@@ -16,6 +17,10 @@ from repository.pages import labels
 
 #: These fields are a repository's own bookkeeping, so only the full record has them.
 _BOOKKEEPING = ("date.accessioned", "date.available", "date.updated", "format.mimetype")
+#: Old versions of DSpace recorded each file's size as an extent.
+_FILE_SIZE = re.compile(r"[0-9]+ bytes")
+#: An address in a sentence ends before any closing mark.
+_ADDRESS_IN_TEXT = re.compile(r"""(https?://[^\s<>"]*[^\s<>".,;:!?'’”)\]])""", re.IGNORECASE)
 
 
 class Value(NamedTuple):
@@ -47,12 +52,14 @@ def describe(
     title, abstracts = main_value(texts, dc["title"]), citation.abstracts(texts, dc)
     date, kind = citation.date(texts, dc), citation.first(texts, dc, "type")
     shown = {title, *abstracts}.union(*(citation.values(texts, dc, f) for f in _BOOKKEEPING))
-    in_header = {(dc["date"], date), (dc["type"], kind)}
+    permalink = citation.handle_url(item, texts, dc)
+    elsewhere = {(dc["date"], date), (dc["type"], kind), (dc["identifier"], permalink)}
     others = [
         (labels.field_label(vocabulary.elements[text.element_id], text.qualifier), text)
         for text in texts
         if text not in shown
-        and (text.element_id, text.text) not in in_header
+        and (text.element_id, text.text) not in elsewhere
+        and not (text.element_id == dc["format"] and _FILE_SIZE.fullmatch(text.text))
         and text.element_id != dc["subject"]
         and not citation.is_creator(text, dc)
     ]
@@ -102,10 +109,15 @@ def _value(text: Text, hosts: Sequence[str]) -> Value:
     if text.html:
         html = sanitised(text.text, hosts)
     elif citation.WEB_ADDRESS.fullmatch(text.text):
-        html = format_html('<a href="{0}" rel="nofollow">{0}</a>', text.text)
+        html = _link(text.text)
     else:
-        html = mark_safe(linebreaks(text.text, autoescape=True))
+        parts = enumerate(_ADDRESS_IN_TEXT.split(text.text))
+        html = mark_safe(linebreaks("".join(_link(p) if n % 2 else escape(p) for n, p in parts)))
     return Value(html, labels.language_tag(text.language))
+
+
+def _link(url: str) -> SafeString:
+    return format_html('<a href="{0}" rel="nofollow">{0}</a>', url)
 
 
 def _distinct(texts: Iterable[str]) -> list[str]:

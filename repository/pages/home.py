@@ -1,13 +1,15 @@
 """Serves the home page."""
 
+from collections import defaultdict
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from repository.access.actors import Actor
+from repository.db.sql import Ids
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
 from repository.models import Collection, Community, Item
@@ -20,6 +22,7 @@ from repository.structure import CollectionInfo, CommunityInfo, structure_of
 
 FEATURED = 8
 RECENT = 6
+_BY_NAME = attrgetter("name_key", "id")
 
 
 class Link(NamedTuple):
@@ -56,33 +59,40 @@ def _newest(items: QuerySet[Item], limit: int) -> list[int]:
 
 
 def _shelves(actor: Actor) -> list[Shelf]:
-    """Return the top communities, and then the collections that are in none, featured first."""
+    """Return the top communities, and then the collections that are in none.
+
+    Placeholders are left out, so what is in one counts as being at the top.
+    """
     structure = structure_of(actor.institution.pk)
-    listed = set(actor.policy.collection_ids()) - placeholder_ids(actor.institution.pk)
-    by_name = attrgetter("name_key", "id")
-    communities = sorted(structure.communities.values(), key=by_name)
-    collections = sorted((c for c in structure.collections.values() if c.id in listed), key=by_name)
-    top = Community.objects.filter(institution=actor.institution, parent=None)
-    loose = Collection.objects.visible_to(actor).filter(communities=None)
-    shelves = [
-        _shelf(
-            structure.communities[pk],
-            about,
-            *(each for each in communities if each.parent_id == pk),
-            *(each for each in collections if pk in each.community_ids),
-        )
-        for pk, about in top.order_by("name_key", "id").values_list("pk", "short_description")
+    listed = actor.policy.collection_ids() - placeholder_ids(actor.institution.pk)
+    communities = {c.id: c for c in structure.communities.values() if not c.is_placeholder}
+    collections = {pk: each for pk, each in structure.collections.items() if pk in listed}
+    contents = defaultdict(list)
+    for community in sorted(communities.values(), key=_BY_NAME):
+        contents[community.parent_id].append(_link("pages:community", community))
+    for collection in sorted(collections.values(), key=_BY_NAME):
+        for parent_id in collection.community_ids:
+            contents[parent_id].append(_link("pages:collection", collection))
+    top = [pk for pk, each in communities.items() if each.parent_id not in communities]
+    loose = [pk for pk, c in collections.items() if communities.keys().isdisjoint(c.community_ids)]
+    return [
+        *(
+            Shelf(_link("pages:community", communities[pk]), about, contents[pk])
+            for pk, about in _descriptions(Community.objects.all(), top)
+        ),
+        *(
+            Shelf(_link("pages:collection", collections[pk]), about, [])
+            for pk, about in _descriptions(Collection.objects.all(), loose)
+        ),
     ]
-    rows = loose.order_by("-featured", "name_key", "id").values_list("pk", "short_description")
-    return shelves + [_shelf(structure.collections[pk], text) for pk, text in rows if pk in listed]
 
 
-def _shelf(
-    container: CommunityInfo | CollectionInfo, about: str, *contents: CommunityInfo | CollectionInfo
-) -> Shelf:
-    return Shelf(_link(container), plain(Text(0, about, html=True)), list(map(_link, contents)))
+def _descriptions(containers: QuerySet[Any], ids: list[int]) -> list[tuple[int, str]]:
+    """Return each id with its short description as plain text, in order of name."""
+    rows = containers.filter(pk__among=Ids(ids)).order_by("name_key", "id")
+    described = rows.values_list("pk", "short_description")
+    return [(pk, plain(Text(0, html, html=True))) for pk, html in described]
 
 
-def _link(container: CommunityInfo | CollectionInfo) -> Link:
-    route = "pages:community" if isinstance(container, CommunityInfo) else "pages:collection"
+def _link(route: str, container: CommunityInfo | CollectionInfo) -> Link:
     return Link(container.name, reverse(route, args=[container.uuid]))

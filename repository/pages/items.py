@@ -18,6 +18,7 @@ from repository.pages.errors import page
 from repository.pages.languages import translated
 from repository.pages.rendering import embeddable_hosts, render_page
 from repository.records import items, texts
+from repository.services.containers.placeholders import placeholder_ids
 from repository.structure import structure_of
 
 #: Each file extension has a writer and a media type.
@@ -55,7 +56,9 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
     values = texts.of_items([item.pk], with_hidden=may_edit)[item.pk]
     public_values = vocabulary.shown(values)
     parent_ids = [item.collection_id, *items.further_collections_of([item.pk])[item.pk]]
-    collections = [structure.collection(pk) for pk in parent_ids if pk in policy.collection_ids()]
+    named = policy.collection_ids() - placeholder_ids(institution_id)
+    collections = [structure.collection(pk) for pk in parent_ids if pk in named]
+    lineage = structure.lineage(collections[0].community_ids[:1]) if collections else []
     files = media.files_of(actor, item)
     meta = list(head.meta_tags(item, values, vocabulary))
     if pdf := next((file for file in files if file.player == "pdf"), None):
@@ -74,7 +77,7 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
         "handle": citation.public_handle(item),
         "tags": items.tags_of([item.pk])[item.pk],
         "collections": collections,
-        "trail": structure.lineage(collections[0].community_ids[:1])[::-1] if collections else [],
+        "trail": [each for each in reversed(lineage) if not each.is_placeholder],
     }
     return render_page(request, "pages/item.html", context, actor)
 

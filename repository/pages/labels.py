@@ -53,6 +53,8 @@ _DUBLIN_CORE: dict[str, StrOrPromise] = {
     "relation.ispartof": _("Part of"),
     "relation.ispartofseries": _("Series"),
     "relation.journal": _("Journal"),
+    "relation.references": _("References"),
+    "relation.requires": _("Requires"),
     "relation.uri": _("Related"),
     "rights": _("Rights"),
     "rights.holder": _("Rights holder"),
@@ -84,14 +86,14 @@ def field_label(element: ElementInfo, qualifier: str) -> str:
         return str(exact)
     else:
         label = _DUBLIN_CORE.get(element.slug)
-    name = str(label or _spaced(element.name))
-    return f"{name} ({qualifier})" if qualifier else name
+    name = str(label or capfirst(_spaced(element.name)))
+    return f"{name} ({_spaced(qualifier)})" if qualifier else name
 
 
 def _spaced(name: str) -> str:
-    """Turn a name such as `educationalLevel` into words. Any other keeps its capitals."""
+    """Turn a name such as `educationalLevel` or `call_number` into words."""
     is_camel_case = name.isalpha() and re.search("[a-z][A-Z]", name)
-    return str(capfirst(camel_case_to_spaces(name) if is_camel_case else name))
+    return camel_case_to_spaces(name) if is_camel_case else name.replace("_", " ")
 
 
 def readable_date(text: str) -> str:

@@ -88,6 +88,14 @@ def test_a_date_that_is_no_iso_day_or_month_stays_as_written(text):
     assert labels.readable_date(text) == text
 
 
+def test_an_address_in_a_sentence_is_a_link_and_the_rest_stays_text(client, make):
+    note = 'See (https://a.example/?b=1&c=<i>), or https://b.example/x"onclick="x().'
+    [abstract] = read(client, make.item("A", make.text("description", note))).find_class("abstract")
+    assert abstract.text_content() == note
+    assert abstract.xpath(".//@href") == ["https://a.example/?b=1&c=", "https://b.example/x"]
+    assert not abstract.xpath(".//i | .//@onclick")
+
+
 def test_only_a_real_handle_is_shown_and_no_resolver_is_made_up(client, make):
     address = "http://hdl.handle.net/5555/7"
     plain, cited = make.item(), make.item("Cited", make.text("identifier.uri", address))

@@ -88,6 +88,7 @@ def test_the_home_page_features_only_public_items_at_a_fixed_cost(client, make, 
 
     make.item("Star", featured=True, collection=make.collection())
     make.item("Draft star", featured=True, public=False)
+    communities.create(operator, communities.CommunityChanges(name="First"))
     _, before = cost()
     for name in "ABC":
         community = communities.create(operator, communities.CommunityChanges(name=name))
@@ -97,6 +98,15 @@ def test_the_home_page_features_only_public_items_at_a_fixed_cost(client, make, 
     assert page.xpath("//*[@class='featured']//h3/a/text()") == ["Star"]
     assert "Closed" not in page.text_content()
     assert before == after
+
+
+def test_a_community_that_has_only_a_handle_for_a_name_is_passed_over(client, make, operator):
+    community = communities.create(operator, communities.CommunityChanges(name="Unknown"))
+    item = make.item(collection=make.collection("Theses", community=community))
+    communities.update(operator, community.pk, communities.CommunityChanges(name=community.handle))
+    for path in ("/", f"/item/{item.uuid}/"):
+        assert "Theses" in client.get(path).text
+        assert community.handle not in client.get(path).text
 
 
 def test_a_reader_signs_in_returns_to_their_page_and_signs_out(client, make):
