@@ -7,7 +7,7 @@ from dialects.nnels import aliases
 from repository.access.actors import Actor
 from repository.models import Item
 from repository.pages.errors import page
-from repository.pages.views import item_page
+from repository.pages.items import item_page
 
 
 @csrf_exempt
