@@ -20,6 +20,7 @@ OWNER = "$OWNER"
 #: This matches everyone on an item that has an `entries.exemption`, and otherwise nobody.
 EXEMPT = "$EXEMPT"
 SIGNED_IN = f"R:{SIGNED_IN_ROLE}"
+GUESTS = f"R:{GUEST_ROLE}"
 ADMINISTRATORS = f"G:{ADMINISTRATORS_GROUP}"
 
 _OPERANDS = {"AND": 2, "OR": 2, "NOT": 1}

@@ -1,6 +1,10 @@
 import pytest
+from django.db import connection
 
+from repository import snapshots
+from repository.services.site import institutions
 from repository.transfer import loader
+from repository.transfer.bags import layout
 from repository.transfer.sources import Options
 
 
@@ -35,3 +39,20 @@ def saved(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture
+def start_afresh(settings, tmp_path):
+    """Turns the installation into a new, empty one with a key of its own."""
+
+    def start_afresh():
+        with connection.cursor() as cursor:
+            for model in layout.all_tables():
+                cursor.execute(f'DELETE FROM "{model._meta.db_table}"')
+        snapshots.touch(*layout.all_tables())
+        institutions.ensure_default()
+        settings.DRAGOMAN_HOME = tmp_path / "second-home"
+        settings.DRAGOMAN_HOME.mkdir()
+        settings.SECRET_KEY = "the key of another installation"
+
+    return start_afresh

@@ -15,7 +15,7 @@ from repository.storage import blobs, cleanup
 from repository.transfer.bags import backups, restoring
 from repository.transfer.bags.backups import back_up
 from tests import samples
-from tests.repository.transfer.test_bags import rows, start_afresh  # noqa: F401
+from tests.repository.transfer.test_bags import rows
 
 pytestmark = pytest.mark.usefixtures("db", "own_store")
 

@@ -7,10 +7,9 @@ from importlib import import_module
 import bagit as reference
 import pytest
 from django.core.management import CommandError, call_command
-from django.db import connection
 from django.db.models import F
 
-from repository import search, snapshots
+from repository import search
 from repository.access import credentials
 from repository.errors import Invalid
 from repository.models import Blob, Institution, Item, Rule, User
@@ -18,7 +17,6 @@ from repository.models.operations import Job
 from repository.operations.verification import verify
 from repository.services.content import files
 from repository.services.metadata import hidden_fields
-from repository.services.site import institutions
 from repository.storage import base, blobs, cleanup, fixity, stores
 from repository.transfer.bags import bagit, layout, restoring, tables
 from repository.transfer.bags.exporting import export
@@ -32,23 +30,6 @@ pytestmark = pytest.mark.usefixtures("db", "own_store")
 @pytest.fixture
 def bag(tmp_path):
     return tmp_path / "bag"
-
-
-@pytest.fixture
-def start_afresh(settings, tmp_path):
-    """Turns the installation into a new, empty one with a key of its own."""
-
-    def start_afresh():
-        with connection.cursor() as cursor:
-            for model in layout.all_tables():
-                cursor.execute(f'DELETE FROM "{model._meta.db_table}"')
-        snapshots.touch(*layout.all_tables())
-        institutions.ensure_default()
-        settings.DRAGOMAN_HOME = tmp_path / "second-home"
-        settings.DRAGOMAN_HOME.mkdir()
-        settings.SECRET_KEY = "the key of another installation"
-
-    return start_afresh
 
 
 def rows():

@@ -3,6 +3,9 @@
 import pytest
 from django.core.management import CommandError, call_command
 
+from repository.access import who
+from repository.access.entries import Entry
+from repository.access.privileges import VIEW_ATTACHMENTS
 from repository.transfer.sources import Unreadable
 from tests.imports import bytes_of, counts, described, items, titles
 from tests.samples import zipped
@@ -158,3 +161,16 @@ def test_a_zipped_folder_of_a_sheet_and_its_files(bring, saved, header):
         [],
     ]
     assert report.ledger["bytes of files"]["left"] == {"missing or unreadable": 1}
+
+
+@pytest.mark.parametrize("title", ["Title", "dc.title"])
+def test_a_sheet_warns_of_the_files_that_guests_could_download(title, saved, bring, make):
+    make.collection("Closed", Entry(VIEW_ATTACHMENTS, who.GUESTS, granted=False))
+    rows = "A,1,Closed,a.zip\nB,1,New,b.zip\nC,1,,c.zip\nD,0,,d.zip\n"
+    sheet = saved("titles.csv", f"{title},public,collection,file\n{rows}")
+
+    def warnings(**options):
+        return [w for w in bring(sheet, dry_run=True, **options).warnings if "open to guests" in w]
+
+    assert "open to guests: 2." in warnings()[0]
+    assert "open to guests: 1." in warnings(collection="Closed")[0]

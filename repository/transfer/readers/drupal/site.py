@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from repository.access.privileges import VIEW_ATTACHMENTS
+from repository.access.who import GUESTS
 from repository.models import Bitstream, Collection, Item, User
 from repository.transfer import ledger
 from repository.transfer.readers.databases import Address, Row, ids
@@ -17,7 +18,7 @@ from repository.transfer.readers.drupal.records import (
     SequencesRecord,
 )
 from repository.transfer.readers.drupal.tables import Tables, text_of
-from repository.transfer.readers.drupal.titles import GUESTS, Titles
+from repository.transfer.readers.drupal.titles import Titles
 from repository.transfer.readers.omeka.settings import UNKNOWN_ROOT, mount_step
 from repository.transfer.records import Brought, Left, NextStep, Notice, Record, SequenceRecord
 from repository.transfer.sources import Options, Unreadable

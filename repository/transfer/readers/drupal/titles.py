@@ -26,7 +26,6 @@ from repository.transfer.records import (
 )
 from repository.transfer.sources import Options, local_content
 
-GUESTS = f"R:{who.GUEST_ROLE}"
 OTHER_LANGUAGE = "in another language than its title"
 FURTHER_UPLOADS = "further uploads of a file resource"
 
@@ -108,7 +107,7 @@ class Titles:
         self.closed += bool(node["status"]) and not is_open
         is_marked = entity.first(c.RESTRICTIONS) == _ALWAYS_AVAILABLE
         self.always_available += is_marked
-        closing = RuleRecord(VIEW_ATTACHMENTS, GUESTS, granted=False)
+        closing = RuleRecord(VIEW_ATTACHMENTS, who.GUESTS, granted=False)
         return ItemRecord(
             place=self.tables.place("node", node, "nid"),
             identity=self._identity(node, "nid", self.node_uuids),

@@ -71,7 +71,7 @@ class _Sheet:
         ]
         stated = self.columns.status(row) if self.columns.public else None
         is_closed = stated == Status.DRAFT and action != "withdraw"
-        return ItemRecord(
+        record = ItemRecord(
             place=row.place,
             identity=identity,
             status=stated if is_closed else _ACTIONS[action] or stated,
@@ -81,6 +81,7 @@ class _Sheet:
             covers=tuple(self.fields.values()),
             files=self.columns.files(row),
         )
+        return self.columns.noted(record)
 
     def _identity(self, written: str, values: list[Value], row: Row) -> Identity:
         handle = fields.handle_among(values)

@@ -1,15 +1,30 @@
 """Reads what Omeka's and DSpace's sheets borrow from each other: `public`, `file`, `dc.title`."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
+from repository.access.actors import Actor
+from repository.access.facts import AccessFacts
+from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM
+from repository.access.who import GUESTS
 from repository.models import Status
+from repository.text import caseless
 from repository.transfer.parsing import scalars
 from repository.transfer.parsing.tables import Row, Table, find_table, plain
 from repository.transfer.readers.omeka.files import content_for, is_url
-from repository.transfer.records import Content, Field, FileRecord, NextStep, Notice, Record, Value
+from repository.transfer.records import (
+    Content,
+    Field,
+    FileRecord,
+    ItemRecord,
+    NextStep,
+    Notice,
+    Record,
+    Value,
+)
 from repository.transfer.sources import Options, Source, is_inside, local_content
 
 _PUBLIC = re.compile(r"(?:(?:o|omeka|item)[:.])?(?:is)?public\??")
@@ -62,6 +77,8 @@ class SheetColumns:
         self.default_status = Status.LIVE if options.public else Status.DRAFT
         self.silent_rows = 0
         self.lacks_bytes = False
+        #: This counts the files of public rows, by the name or handle of their collection.
+        self.public_files: Counter[str] = Counter()
 
     def status(self, row: Row) -> Status | None:
         """Return the status that the row states. Where two columns disagree, it is private."""
@@ -113,7 +130,30 @@ class SheetColumns:
         values = [Value(Field("Dublin Core", "Source"), address)] if url and not content else []
         return FileRecord(name=name, content=content, values=values)
 
+    def noted(self, record: ItemRecord) -> ItemRecord:
+        """Count the record's files if it will be public, and return it."""
+        if record.files and (record.status or record.default_status) == Status.LIVE:
+            names = (each.name or each.handle for each in record.collections or ())
+            self.public_files[next(names, self.options.collection)] += len(record.files)
+        return record
+
+    def _is_open(self, collection: str) -> bool:
+        """Tell whether a guest may download the files of a new live item in this collection."""
+        policy, wanted = Actor(self.options.institution).policy, caseless(collection.strip())
+        known = policy.book.structure.collections.values()
+        named = (each.id for each in known if wanted in (caseless(each.name), each.handle))
+        facts = AccessFacts(next(named, None) if wanted else None, Status.LIVE)
+        needed = (VIEW_ITEM, VIEW_ATTACHMENTS)
+        return all(policy.evaluator.on_item(each, facts, is_owner=False).granted for each in needed)
+
     def notices(self) -> Iterator[Record]:
+        if count := sum(n for name, n in self.public_files.items() if self._is_open(name)):
+            yield Notice(
+                place=self.source.name,
+                message=f"Files that are open to guests: {count}. If they are for signed-in "
+                f"readers only, give the institution a rule that revokes {VIEW_ATTACHMENTS} from "
+                f"{GUESTS}.",
+            )
         if self.silent_rows and not self.options.public:
             yield Notice(
                 place=self.source.name,

@@ -106,7 +106,7 @@ class _Sheet:
             identity = Identity(omeka_id=number, site=site_of(said.get("itemuri", "")))
         # An empty cell takes the item out of its collection. An absent column leaves it there.
         named = [Identity(name=said["collection"])] if said.get("collection") else []
-        return ItemRecord(
+        record = ItemRecord(
             place=row.place,
             identity=identity,
             status=self.columns.status(row),
@@ -119,6 +119,7 @@ class _Sheet:
             tags=said["tags"].split(",") if "tags" in said else None,
             files=self.columns.files(row),
         )
+        return self.columns.noted(record)
 
     def _values(self, row: Row) -> list[Value]:
         separator, html = self.options.separator, self.options.html

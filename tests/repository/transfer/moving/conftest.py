@@ -1,5 +1,5 @@
 import os
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 from uuid import uuid4
 
 import psycopg
@@ -48,6 +48,22 @@ def dspace(tmp_path):
         with psycopg.connect(url, autocommit=True) as connection:
             yield DSpace(connection, url, tmp_path)
         server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def mysql():
+    """A cursor on an empty MySQL database, and its URL."""
+    import pymysql
+
+    url, name = urlsplit(os.environ["DRAGOMAN_TEST_MYSQL_URL"]), f"source_{uuid4().hex}"
+    account = {"user": unquote(url.username), "password": unquote(url.password or "")}
+    with pymysql.connect(host=url.hostname, port=url.port, autocommit=True, **account) as server:
+        cursor = server.cursor()
+        cursor.execute(f"CREATE DATABASE {name} CHARACTER SET utf8mb4")
+        cursor.execute(f"USE {name}")
+        cursor.execute("SET sql_mode = ''")
+        yield cursor, url._replace(path=f"/{name}", query="").geturl()
+        cursor.execute(f"DROP DATABASE {name}")
 
 
 @pytest.fixture

@@ -1,8 +1,5 @@
 import hashlib
-import os
 from datetime import UTC, datetime
-from urllib.parse import unquote, urlsplit
-from uuid import uuid4
 
 import bcrypt
 import pytest
@@ -104,20 +101,10 @@ class Omeka:
 
 
 @pytest.fixture
-def omeka():
-    import pymysql
-
-    url, name = urlsplit(os.environ["DRAGOMAN_TEST_MYSQL_URL"]), f"omeka_{uuid4().hex}"
-    account = {"user": unquote(url.username), "password": unquote(url.password or "")}
-    with pymysql.connect(host=url.hostname, port=url.port, autocommit=True, **account) as server:
-        cursor = server.cursor()
-        cursor.execute(f"CREATE DATABASE {name} CHARACTER SET utf8mb4")
-        cursor.execute(f"USE {name}")
-        cursor.execute("SET sql_mode = ''")
-        site = Omeka(cursor, url._replace(path=f"/{name}", query="").geturl())
-        site.install("harbour_")
-        yield site
-        cursor.execute(f"DROP DATABASE {name}")
+def omeka(mysql):
+    site = Omeka(*mysql)
+    site.install("harbour_")
+    return site
 
 
 @pytest.fixture
