@@ -11,10 +11,12 @@ from repository.models import Institution
 from repository.services.content import harvesting
 from repository.storage import cleanup
 
-# Importing these modules registers their jobs.
+# Importing these modules registers their jobs, and their steps of rewrites.
 for module in (
     "search.files",
     "search.upgrade",
+    "services.containers.removal",
+    "services.metadata.hidden_fields",
     "services.metadata.vocabulary",
     "transfer.uploads",
 ):

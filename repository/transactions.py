@@ -3,16 +3,13 @@
 import sqlite3
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 from enum import IntEnum
-from itertools import islice
-from typing import TypeVar
 
 from django.db import OperationalError, connection, transaction
-from django.db.models import Model, QuerySet
 
 from repository import slots, snapshots
 from repository.errors import Unavailable
@@ -23,12 +20,9 @@ COMMAND_WAIT_SECONDS = 30
 #: A request that has waited this long is dropped if its client has gone. It is not dropped
 #: sooner, since a client that closes only its sending side looks the same as one that has gone.
 DROP_AFTER_SECONDS = 0.25
-#: `write_each` keeps the lock this long at a time, and then pauses for other writers.
+#: `take_turns` keeps the lock this long at a time, and then pauses for other writers.
 TURN_SECONDS = 0.5
-ROWS_PER_TURN = 500
 PAUSE_SECONDS = 0.06
-
-M = TypeVar("M", bound=Model)
 
 _WRITE_LOCK = 0x4452_4147  # Any constant will do: it names PostgreSQL's advisory locks.
 _LOCK_NOT_AVAILABLE = "55P03"
@@ -54,8 +48,15 @@ class Busy(Unavailable, OperationalError):
     default_message = "The repository is busy with another change. Try again shortly."
 
 
+@dataclass
+class _Write:
+    began: float = field(default_factory=time.monotonic)
+    deferred: list[Callable[[], object]] = field(default_factory=list)
+
+
 _default_lock: ContextVar[int] = ContextVar("default_lock", default=Shared.EVERYTHING)
 _held: ContextVar[frozenset[int]] = ContextVar("held_locks", default=frozenset())
+_current: ContextVar[_Write] = ContextVar("write")
 _queues: dict[int, threading.RLock] = {}
 
 
@@ -86,30 +87,31 @@ def writing(lock: Shared | None = None) -> Iterator[None]:
             _held.reset(token)
 
 
-def write_each(rows: QuerySet[M], change: Callable[[M], object]) -> None:
-    """Change any number of rows, in short transactions between which other writers get a turn.
+def after_commit(action: Callable[[], object]) -> None:
+    """Run the action when the outermost `writing` has committed and given up its lock."""
+    deferred().append(action)
 
-    If it is interrupted, some rows stay changed. So check first whatever could refuse the work,
-    and use it only for work that is finished by asking again. Within `writing` it is all one.
-    """
-    ids = rows.values_list("pk", flat=True)
-    left = deque(ids)
-    while left:
+
+def deferred() -> list[Callable[[], object]]:
+    """Return the actions that wait for the current write to commit."""
+    return _current.get().deferred
+
+
+def turn_is_over() -> bool:
+    """Tell whether the current write has kept the lock for as long as one should."""
+    return time.monotonic() >= _current.get().began + TURN_SECONDS
+
+
+def take_turns(work: Callable[[], bool]) -> None:
+    """Call `work` until it returns False, in short transactions with pauses for other writers."""
+    while True:
         with writing():
-            until = time.monotonic() + TURN_SECONDS
-            batch = list(islice(left, ROWS_PER_TURN))
-            still_wanted = set(ids.filter(pk__in=batch))  # Other writers may have come between.
-            for pk in batch:
-                left.popleft()
-                if pk in still_wanted:
-                    change(rows.model._default_manager.get(pk=pk))
-                if time.monotonic() > until:
-                    break
-        if ticket := slots.current():  # Having begun, it goes on even if its client gives up.
-            ticket.client_has_gone = lambda: False
-        if left and not _held.get():
-            with slots.released():
-                time.sleep(PAUSE_SECONDS)
+            while (has_more := work()) and not turn_is_over():
+                pass
+        if not has_more:
+            return
+        with slots.released():
+            time.sleep(PAUSE_SECONDS)
 
 
 @contextmanager
@@ -129,8 +131,14 @@ def _outermost(lock: int) -> Iterator[None]:
             with slots.released():
                 time.sleep(0.001)
         require_client()
+        stack.callback(_current.reset, _current.set(_Write()))
         with snapshots.pinned(), snapshots.deferring_stamps():
             yield
+        actions = [] if transaction.get_rollback() else deferred()
+    if ticket and actions:  # Having begun, the work goes on even if its client gives up.
+        ticket.client_has_gone = lambda: False
+    for action in actions:
+        action()
 
 
 @contextmanager
@@ -202,7 +210,7 @@ def _lock_postgresql(lock: int, milliseconds: int) -> None:
 
 @contextmanager
 def _nested(lock: int, held: frozenset[int]) -> Iterator[None]:
-    is_kept = False
+    is_kept, earlier = False, len(deferred())
     try:
         with transaction.atomic():
             if connection.vendor == "postgresql" and held.isdisjoint({lock, Shared.EVERYTHING}):
@@ -212,3 +220,4 @@ def _nested(lock: int, held: frozenset[int]) -> Iterator[None]:
     finally:
         if not is_kept:
             snapshots.rolled_back()
+            del deferred()[earlier:]

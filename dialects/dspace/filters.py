@@ -10,6 +10,7 @@ from django_filters import Filter, FilterSet
 
 from repository.errors import Invalid
 from repository.models import Item, User
+from repository.models.items import DATESTAMP
 from repository.text import caseless
 
 #: Each value of `detail` sets how many levels of links are expanded to whole objects.
@@ -58,12 +59,12 @@ class _Until(Filter):
 
 
 class PeriodFilter(FilterSet):
-    startdate = _From("modified", "gte")
-    enddate = _Until("modified", "lte")
+    startdate = _From("datestamp", "gte")
+    enddate = _Until("datestamp", "lte")
 
 
 def within_period(items: QuerySet[Item], query: QueryDict) -> QuerySet[Item]:
-    period = PeriodFilter(query, items)
+    period = PeriodFilter(query, items.alias(datestamp=DATESTAMP))
     if not period.is_valid():
         raise Invalid(
             " ".join(f"{name}: {messages[0]}" for name, messages in period.errors.items())

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
 
 from dialects.oai.naming import Naming, set_spec
 from dialects.oai.pagination import Harvest
 from repository.access.actors import Actor
 from repository.metadata.texts import Text
 from repository.models import HandleAlias
-from repository.models.items import ItemQuerySet
+from repository.models.items import DATESTAMP, ItemQuerySet
 from repository.models.status import PUBLISHED
 from repository.records import items, texts
 from repository.services.content import harvesting
@@ -26,6 +28,7 @@ class Set(NamedTuple):
 class Record(NamedTuple):
     item: items.ItemRecord
     identifier: str
+    datestamp: datetime
     set_specs: list[str]
     #: This is None if the item is deleted, or no longer listed.
     texts: list[Text] | None
@@ -56,17 +59,18 @@ class Catalogue:
                 above[community.id].collection_ids.append(pk)
         return [*above.values(), *collections]
 
-    def selected(self, harvest: Harvest) -> ItemQuerySet:
+    def selected(self, harvest: Harvest) -> QuerySet[Any]:
         found = self.harvestable
-        if harvest.start:
-            found = found.filter(modified__gte=harvest.start)
-        if harvest.end:
-            found = found.filter(modified__lte=harvest.end)
         if harvest.set:
             sets = {each.spec: each.collection_ids for each in self.sets}
             spec = harvest.set if harvest.set in sets else self._own_spec(harvest.set)
             found = found.listed_in(sets.get(spec, []))
-        return found
+        dated = found.annotate(datestamp=DATESTAMP)
+        if harvest.start:
+            dated = dated.filter(datestamp__gte=harvest.start)
+        if harvest.end:
+            dated = dated.filter(datestamp__lte=harvest.end)
+        return dated
 
     def _own_spec(self, spec: str) -> str:
         """Translate the name that a set has by a further handle of its container."""
@@ -85,14 +89,16 @@ class Catalogue:
 
         Each query starts at a place in an index, so a deep page costs what the first does.
         """
-        rows = self.selected(harvest).order_by("modified", "id").values_list("modified", "id")
+        rows = self.selected(harvest).order_by("datestamp", "id").values_list("datestamp", "id")
         if harvest.after is None:
             return list(rows[:limit])
         when, last_id = harvest.after
-        tied = list(rows.filter(modified=when, id__gt=last_id)[:limit])
-        return [*tied, *rows.filter(modified__gt=when)[: limit - len(tied)]]
+        tied = list(rows.filter(datestamp=when, id__gt=last_id)[:limit])
+        return [*tied, *rows.filter(datestamp__gt=when)[: limit - len(tied)]]
 
-    def records(self, ids: Sequence[int]) -> list[Record]:
+    def records(self, keys: Sequence[tuple[datetime, int]]) -> list[Record]:
+        datestamps = {pk: when for when, pk in keys}
+        ids = list(datestamps)
         loaded, other_collections = items.load(ids), items.further_collections_of(ids)
         policy = self.guest.policy
         public = {each.id for each in loaded if each.status in PUBLISHED and policy.lists(each)}
@@ -105,6 +111,7 @@ class Catalogue:
             Record(
                 item,
                 self.naming.identifier(item),
+                datestamps[item.id],
                 sorted(
                     {
                         s

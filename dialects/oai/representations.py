@@ -77,7 +77,7 @@ def resumption(token: str, cursor: int, size: int) -> Node:
 def header(record: Record) -> Node:
     parts = [
         node("identifier", record.identifier),
-        node("datestamp", _datestamp(record.item.modified)),
+        node("datestamp", _datestamp(record.datestamp)),
         *(node("setSpec", spec) for spec in record.set_specs),
     ]
     return node("header", parts, **({"status": "deleted"} if record.texts is None else {}))

@@ -18,6 +18,7 @@ from dialects.oai.naming import Naming
 from dialects.oai.pagination import Harvest
 from repository.metadata.vocabulary import vocabulary_of
 from repository.metadata.xml import Node
+from repository.models.items import DATESTAMP
 
 PAGE_SIZE = 100
 
@@ -70,7 +71,7 @@ class Provider(DialectView):
 
     def find(self, identifier: str) -> Record:
         matching = self.catalogue.harvestable.filter(self.catalogue.naming.look_up(identifier))
-        for record in self.catalogue.records(list(matching.values_list("id", flat=True))):
+        for record in self.catalogue.records(list(matching.values_list(DATESTAMP, "id"))):
             return record
         raise ProtocolError("idDoesNotExist", "No public item has that identifier.")
 
@@ -92,7 +93,7 @@ class Provider(DialectView):
         if harvest.set and not self.catalogue.sets:
             raise ProtocolError("noSetHierarchy", "There are no sets.")
         keys = self.catalogue.next_keys(harvest, PAGE_SIZE + 1)
-        records = self.catalogue.records([pk for _, pk in keys[:PAGE_SIZE]])
+        records = self.catalogue.records(keys[:PAGE_SIZE])
         if not records:
             raise ProtocolError("noRecordsMatch", "No record matches.")
         counted = harvest.size or self.catalogue.selected(harvest).count()

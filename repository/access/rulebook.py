@@ -7,11 +7,15 @@ from typing import NamedTuple, Protocol
 from repository.access import privileges, who
 from repository.access.entries import Entry, Scope, exemption
 from repository.access.facts import AccessFacts
+from repository.background import rewrites
 from repository.db.sql import Ids
 from repository.models import AccessClass, Collection, FileGate, Role, Rule, RuleCondition
 from repository.mounts import mount_table
 from repository.snapshots import snapshot
 from repository.structure import Structure, structure_of
+
+#: This names the step that judges a collection's items by its new conditions.
+NEW_CONDITIONS = "rules.new_conditions"
 
 
 class Level(NamedTuple):
@@ -72,6 +76,15 @@ def _is_under_archive(*subjects: Securable | AccessFacts) -> bool:
     return any(each.from_archive or each.after_archive for each in subjects)
 
 
+def _at_worst(facts: AccessFacts, conditions: list[RuleCondition]) -> AccessFacts:
+    """Assume that every condition holds, for an item that only their revokes are to cover."""
+    scripts = [each.pk for each in conditions if each.kind == RuleCondition.Kind.SCRIPT]
+    return facts._replace(
+        scripts=tuple((pk, False) for pk in scripts),
+        named=tuple((each.pk, who.EVERYONE) for each in conditions if each.pk not in scripts),
+    )
+
+
 def _in_order(rules: Iterable[Ranked], under_archive: bool) -> list[Ranked]:
     covering = (rule for rule in rules if under_archive or not rule.entry.archive_only)
     return sorted(covering, key=lambda rule: rule.rank, reverse=True)
@@ -129,6 +142,12 @@ class Rulebook:
         self.gates = gates_of(institution_id)
         self.structure: Structure = structure_of(institution_id)
         self.lists = lists_of(institution_id)
+        #: These collections have conditions by which some of their items have not been judged yet.
+        self.unjudged = {
+            each.arguments[0]: conditions_of(institution_id).get(each.arguments[0], [])
+            for each in rewrites.unfinished(institution_id)
+            if each.step == NEW_CONDITIONS
+        }
         roles = Role.objects.filter(institution_id=institution_id)
         self.roles = dict(roles.values_list("uuid", "expression"))
 
@@ -167,11 +186,15 @@ class Rulebook:
             (STATUS_IN_COLLECTION, here._replace(status=facts.status)),
         ):
             yield level, self.lists.get(scope, ())
+        if facts.collection_id in self.unjudged:
+            facts = _at_worst(facts, self.unjudged[facts.collection_id])
         for condition_id, readable in facts.scripts:
             entries = self.lists.get(here._replace(condition_id=condition_id), ())
             yield METADATA, [entry for entry in entries if readable or not entry.granted]
         for condition_id, named in facts.named:
             entries = self.lists.get(here._replace(condition_id=condition_id), ())
+            if facts.collection_id in self.unjudged:
+                entries = [entry for entry in entries if not entry.granted]
             yield DYNAMIC, [entry._replace(who=named, override=False) for entry in entries]
         yield OWN, facts.rules
 
@@ -191,7 +214,12 @@ class Rulebook:
 
 
 @snapshot(
-    *lists_of.sources, *access_facts_of.sources, *gates_of.sources, *structure_of.sources, Role
+    *lists_of.sources,
+    *access_facts_of.sources,
+    *gates_of.sources,
+    *structure_of.sources,
+    *rewrites.unfinished.sources,
+    Role,
 )
 def rulebook_of(institution_id: int) -> Rulebook:
     return Rulebook(institution_id)

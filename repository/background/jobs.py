@@ -53,6 +53,11 @@ class Task(Generic[P]):
         """Queue one run. The arguments must be JSON values."""
         Job.objects.create(name=self.name, arguments=[args, kwargs])
 
+    def reserve(self, *args: P.args, **kwargs: P.kwargs) -> Job:
+        """Queue one run for the caller to pass to `run`. A server takes it if the caller dies."""
+        due = timezone.now() + LEASE
+        return Job.objects.create(name=self.name, arguments=[args, kwargs], due=due, attempts=1)
+
     def enqueue_each(self, arguments: Iterable[object]) -> None:
         """Queue one run for each of these, which is that run's only argument."""
         runs = [Job(name=self.name, arguments=[[each], {}]) for each in arguments]
@@ -98,8 +103,13 @@ def run_pending() -> None:
 def run_next() -> bool:
     """Run the job that has been due longest. Return False if there is none."""
     taken = _take()
-    if taken is None:
-        return False
+    if taken is not None:
+        run(taken)
+    return taken is not None
+
+
+def run(taken: Job) -> Exception | None:
+    """Run a job that was taken or reserved. If it fails, plan a retry and return the error."""
     task, row = _tasks[taken.name], Job.objects.filter(pk=taken.pk)
     args, kwargs = taken.arguments
     try:
@@ -109,13 +119,14 @@ def run_next() -> bool:
         if not outages.is_outage(error):
             logger.exception("The job %s failed.", taken.name)
         wait = _wait_before_retry(task, taken.attempts)
-        row.update(due=wait and timezone.now() + wait, error=storable(repr(error)))
+        with suppress(DatabaseError):  # Then the lease runs out, which has the same effect.
+            row.update(due=wait and timezone.now() + wait, error=storable(repr(error)))
+        return error
+    if task.period:
+        row.update(due=timezone.now() + task.period, attempts=0, error="")
     else:
-        if task.period:
-            row.update(due=timezone.now() + task.period, attempts=0, error="")
-        else:
-            row.delete()
-    return True
+        row.delete()
+    return None
 
 
 def _take() -> Job | None:

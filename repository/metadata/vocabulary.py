@@ -90,7 +90,7 @@ class Vocabulary:
 
         oldest_last = list(reversed(self.elements.values()))
         self.by_omeka_id = {element.omeka_id: element for element in oldest_last}
-        self._by_name = {(caseless(e.set.name), caseless(e.name)): e for e in oldest_last}
+        self._index_names()
         self._by_slug = {(caseless(e.set.slug), caseless(e.slug)): e for e in oldest_last}
         #: This maps each Dublin Core slug to its element's id: `vocabulary.dc["title"]`.
         self.dc = {e.slug: e.id for e in oldest_last if e.set.slug == DUBLIN_CORE}
@@ -117,9 +117,31 @@ class Vocabulary:
     @cached_property
     def unhidden(self) -> "Vocabulary":
         """Return this vocabulary as if staff had hidden nothing. Provenance stays hidden."""
-        twin = copy(self)
-        twin._hide({})
+        twin = self.with_hidden({})
         return self if twin.hidden == self.hidden else twin
+
+    def with_hidden(self, by_staff: dict[int, list[str]]) -> "Vocabulary":
+        """Return this vocabulary as if staff had hidden just these qualifiers of these elements."""
+        twin = copy(self)
+        vars(twin).pop("unhidden", None)
+        twin._hide(by_staff)
+        return twin
+
+    def with_names(self, names: dict[int, tuple[str, str]]) -> "Vocabulary":
+        """Return this vocabulary as if these elements had these names of a set and an element."""
+        twin = copy(self)
+        vars(twin).pop("unhidden", None)
+        twin.elements = ById(dict(self.elements), self.elements.latest)
+        for pk in names.keys() & self.elements.keys():
+            set_name, name = names[pk]
+            now = self.elements[pk]
+            twin.elements[pk] = now._replace(name=name, set=now.set._replace(name=set_name))
+        twin._index_names()
+        return twin
+
+    def _index_names(self) -> None:
+        oldest_last = reversed(self.elements.values())
+        self._by_name = {(caseless(e.set.name), caseless(e.name)): e for e in oldest_last}
 
     def _hide(self, by_staff: dict[int, list[str]]) -> None:
         #: This maps each element that has hidden fields to their qualifiers.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Self
 
 from django.db import models
 from django.db.models import Count, Q, Sum
+from django.db.models.functions import Coalesce, Greatest
 from django.utils import timezone
 
 from repository.db.sql import Ids
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from repository.access.actors import Actor
 
 CURRENT = Q(current=True)
+#: Harvesters go by this date, so that they also get an old record that has only just arrived.
+DATESTAMP = Greatest("modified", Coalesce("imported", "modified"))
 
 
 def _covering(name: str, *order: str) -> models.Index:
@@ -142,6 +145,7 @@ class Item(Numbered):
     created = models.DateTimeField(default=timezone.now)
     modified = models.DateTimeField(default=timezone.now, help_text="Any change at all.")
     edited = models.DateTimeField(default=timezone.now, help_text="Not status or files.")
+    imported = models.DateTimeField(null=True, help_text="When a later import dated it back.")
     went_live = models.DateTimeField(null=True)
 
     title = models.TextField(blank=True, help_text="A copy of its main title, for lists.")
@@ -171,6 +175,7 @@ class Item(Numbered):
         indexes = [
             models.Index(fields=["access_class", "current", "owner"], name="item_access"),
             models.Index(fields=["owner"], name="item_owner"),
+            models.Index("institution", DATESTAMP, "id", name="item_by_datestamp"),
             _covering("item_by_collection", "collection", "created", "dspace_id"),
             _covering("item_in_collection", "collection", "omeka_id"),
             *(

@@ -42,6 +42,20 @@ class Job(models.Model):
         return self.name
 
 
+class Rewrite(models.Model):
+    """A change that has not reached all its items yet; see `repository.background.rewrites`."""
+
+    institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
+    step = models.CharField(max_length=255)
+    arguments = models.JSONField(default=list)
+    items = models.ManyToManyField(
+        "repository.Item", related_name="rewrites", help_text="Those that still wait."
+    )
+
+    def __str__(self) -> str:
+        return self.step
+
+
 class Verification(models.Model):
     """The outcome of one check of the stored files and the search index."""
 

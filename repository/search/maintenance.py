@@ -54,12 +54,14 @@ def rebuild_everything() -> None:
 def check() -> list[str]:
     """Return one message for each problem in the index.
 
-    Items that an upgrade has yet to reach are out of date for a good reason, and are left out.
+    Items that an upgrade or a rewrite has yet to reach are out of date for now, and are left out.
     """
     problems = []
     if not database().index_is_valid():
         problems.append("The search index is damaged.")
-    for ids in batches(old_index.without_waiting(indexed_items()).order_by("pk")):
+    for ids in batches(
+        old_index.without_waiting(indexed_items().filter(rewrites=None)).order_by("pk")
+    ):
         with snapshots.pinned():
             suspects = _misindexed(ids)
         if suspects:

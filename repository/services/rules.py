@@ -11,7 +11,8 @@ from repository.access import scripts, who
 from repository.access.actors import Actor
 from repository.access.classes import classify_all
 from repository.access.entries import Entry, Scope
-from repository.access.rulebook import Securable, conditions_of, lists_of
+from repository.access.rulebook import NEW_CONDITIONS, Securable, conditions_of, lists_of
+from repository.background import rewrites
 from repository.errors import Invalid
 from repository.models import Collection, Item, Rule, RuleCondition
 from repository.models.status import ITEM_STATUSES
@@ -162,9 +163,12 @@ def check_expression(expression: str) -> None:
 def reclassify(items: QuerySet[Item]) -> None:
     """Recompute the access classes of these items. Nothing else about them changes."""
     for batch in batches(items):
+        rows = Item.objects.filter(pk__in=batch)
+        if rows and rewrites.catch_up(rows[0].institution_id, rows):
+            rows = rows.all()
         texts = text_records.of_items(batch, with_hidden=True)
         moves: dict[int, list[int]] = {}
-        before = {item: item.access_class_id for item in Item.objects.filter(pk__in=batch)}
+        before = {item: item.access_class_id for item in rows}
         classify_all([(item, texts[item.pk].copy) for item in before])
         for item, class_id in before.items():
             if item.access_class_id != class_id:
@@ -211,7 +215,13 @@ def _store_conditionals(
         scope = Scope(collection.kind, collection.uuid, condition_id=condition.pk)
         _store_list(collection.institution_id, scope, wanted.entries, trusted, named=is_script)
     if not same_tests:
-        reclassify(collection.items.all())
+        _apply_conditions.start(collection.institution_id, collection.items.all(), collection.pk)
+
+
+@rewrites.step(NEW_CONDITIONS)
+def _apply_conditions(items: QuerySet[Item], collection_id: int) -> None:
+    """Judge items by new conditions. Until all are judged, the rulebook assumes the worst."""
+    reclassify(items)
 
 
 moved.forward(__name__)

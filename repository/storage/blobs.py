@@ -84,7 +84,7 @@ def make_thumbnails(sha256: str) -> None:
             original = folder / "original"
             is_intact = _spool(chunks(sha256), original, blob.size).sha256 == sha256
             if is_intact and _store_thumbnails(blob, original):
-                with writing():
+                with writing(Shared.BLOBS):
                     Blob.objects.filter(pk=sha256).update(has_thumbnails=True)
 
 

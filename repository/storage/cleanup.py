@@ -10,13 +10,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from repository.models import Blob
 from repository.storage import blobs
 from repository.storage.base import scratch_folder
 from repository.storage.stores import store
-from repository.transactions import write_each, writing
+from repository.transactions import Shared, take_turns, writing
 
 GRACE = timedelta(days=1)
 
@@ -31,13 +32,17 @@ def clear_unused() -> None:
     if expired.exists():
         store().check()  # If the bucket hangs, find that out before taking the lock.
         # The lock keeps `blobs.receive` from counting on bytes that are about to go.
-        write_each(expired, _remove)
+        left = list(expired.values_list("pk", flat=True))
+        take_turns(lambda: _remove_next(expired, left))
 
 
-def _remove(blob: Blob) -> None:
-    for key in blobs.keys_of(blob.sha256, blob.has_thumbnails):
-        store().delete(key)
-    blob.delete()
+def _remove_next(expired: QuerySet[Blob], left: list[str]) -> bool:
+    """Remove one blob, unless it has come into use again. Return whether any are left."""
+    for blob in expired.filter(pk=left.pop()) if left else ():
+        for key in blobs.keys_of(blob.sha256, blob.has_thumbnails):
+            store().delete(key)
+        blob.delete()
+    return bool(left)
 
 
 def postpone(needed: Iterable[str]) -> None:
@@ -47,7 +52,7 @@ def postpone(needed: Iterable[str]) -> None:
     """
     marked = set(Blob.objects.filter(unused_since__isnull=False).values_list("pk", flat=True))
     for sha256 in marked and marked.intersection(needed):
-        with writing():
+        with writing(Shared.BLOBS):
             Blob.objects.filter(pk=sha256).update(unused_since=None)
 
 

@@ -3,10 +3,14 @@
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import singledispatch
 from typing import Any
 
+from django.utils import timezone
+
 from repository.access.actors import Actor
+from repository.models import Item, Status
 from repository.text import storable
 from repository.transactions import for_institution, writing
 from repository.transfer.ledger import Ledger, Row
@@ -58,6 +62,8 @@ class Run:
         self.ledger = Ledger(options.institution)
         self.pacer = WritePacer()
         self.origins = Origins(options.institution, source_name)
+        items = Item.objects.filter(institution=options.institution)
+        self.is_first = not items.exclude(status=Status.TEMPLATE).exists()
         #: This caches what each reference has resolved to.
         self.resolved: dict[Hashable, Any] = {}
         #: These are the items that this source says are deleted.
@@ -78,6 +84,10 @@ class Run:
             del self.report.warnings[reported:]
             self.resolved.clear()
             raise
+
+    def arrival(self) -> datetime | None:
+        """Return the value for `Item.imported`. A site's first import keeps the source's dates."""
+        return None if self.is_first else timezone.now()
 
     def warn(self, place: str, message: str) -> None:
         self.report.warnings.append(_line(place, message))

@@ -74,8 +74,6 @@ class RecordResource(Resource, Generic[M]):
     #: `sort_field` accepts these values, besides `id` and `random`.
     sort_fields: ClassVar[Mapping[str, SortKey]] = {}
     _saved: Sequence[M] = ()
-    #: `destroy` makes its own transactions, since it may change many items.
-    destroys_in_batches: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -154,12 +152,9 @@ class RecordResource(Resource, Generic[M]):
         return Response(self.serialize_saved(record))
 
     def delete(self, id: str) -> Response:
-        record = self.for_update("delete", id)  # A denied request does not queue with the writers.
-        if self.destroys_in_batches:
-            self.destroy(record)
-        else:
-            with writing():
-                self.destroy(self.for_update("delete", id))
+        self.for_update("delete", id)  # A denied request does not queue with the writers.
+        with writing():
+            self.destroy(self.for_update("delete", id))
         return Response(status=204)
 
     def created(self, record: M) -> Response:

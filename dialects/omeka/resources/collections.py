@@ -23,7 +23,6 @@ class Collections(BuiltInResource[Collection]):
     roles = dict.fromkeys(WRITES)
     filterset = CollectionFilters
     sort_fields = sorting.SORT_FIELDS
-    destroys_in_batches = True
 
     def records(self) -> QuerySet[Collection]:
         return Collection.objects.visible_to(self.actor)

@@ -53,7 +53,6 @@ class ItemTypes(BuiltInResource[ItemType]):
 
 class ElementSets(BuiltInResource[ElementSet]):
     record_type = "ElementSet"
-    destroys_in_batches = True
     actions = ("index", "get", "post", "delete")
     roles = dict.fromkeys(("post", "delete"), AccountRole.SUPER)
     filterset = filters.ElementSetFilters
@@ -87,7 +86,6 @@ class ElementSets(BuiltInResource[ElementSet]):
 
 class Elements(BuiltInResource[Element]):
     record_type = "Element"
-    destroys_in_batches = True
     filterset = filters.ElementFilters
     sort_fields = {
         "order": "order",

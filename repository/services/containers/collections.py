@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from functools import partial
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from repository import snapshots, validators
@@ -12,6 +12,7 @@ from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.access.rulebook import ALL_OF_KIND, INSTITUTION, OWN, STATUS_EVERYWHERE, has_archive
+from repository.background import rewrites
 from repository.errors import Duplicate, Invalid, MissingPrivilege
 from repository.metadata.texts import Text, TextEdit, main_value
 from repository.metadata.vocabulary import built_in_schema, schemas_of, vocabulary_of
@@ -21,12 +22,12 @@ from repository.records import texts as text_records
 from repository.services import locks, numbers, rules
 from repository.services.containers.generated_groups import delete_groups_unchecked
 from repository.services.content import items, lifecycle, moderation, texts
-from repository.services.content.editing import editing_unchecked
+from repository.services.content.editing import Edit, edit_each, editing_unchecked
 from repository.services.content.items import KEEP, Keep
 from repository.services.metadata import schemas
 from repository.structure import structure_of
 from repository.text import sort_key, storable
-from repository.transactions import write_each, writing
+from repository.transactions import writing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,22 +177,37 @@ def delete(actor: Actor, collection_id: int, claim: locks.Claim = locks.NO_CLAIM
     """Destroy a collection. Its items stay: in another collection of theirs, or in none."""
     with for_update(actor, collection_id, p.DELETE_COLLECTION, claim) as collection:
         locks.require_none(actor, collection.items.exclude(status=Status.TEMPLATE))
-    delete_unchecked(actor, collection)
+        delete_unchecked(actor, collection)
 
 
 def delete_unchecked(actor: Actor, collection: Collection) -> None:
-    """Do as `delete` does, for a caller that has checked the actor's rights and the locks."""
-    write_each(
-        collection.items.exclude(status=Status.TEMPLATE), partial(detach_item_unchecked, actor)
-    )
-    with writing():
-        _destroy_now(actor, Collection.objects.require(pk=collection.pk))
+    """Do as `delete` does, within a write that has checked the actor's rights and the locks."""
+    _delete.start(actor.institution.pk, owned_by([collection.pk]), actor.user_id, [collection.pk])
 
 
-def _destroy_now(actor: Actor, collection: Collection) -> None:
+def owned_by(collection_ids: list[int]) -> QuerySet[Item]:
+    return Item.objects.filter(collection__in=collection_ids).exclude(status=Status.TEMPLATE)
+
+
+def detach_all_unchecked(items: QuerySet[Item], user_id: str, collection_ids: list[int]) -> None:
+    """Take the items out of these collections. One may pass through several on its way."""
+    while (inside := items & owned_by(collection_ids)).exists():
+        for edit in edit_each(inside, user_id):
+            _detach(edit)
+
+
+def destroy_all_unchecked(user_id: str, collection_ids: list[int]) -> None:
+    """Destroy emptied collections. An item that has arrived since is taken out first."""
+    detach_all_unchecked(Item.objects.all(), user_id, collection_ids)
+    for collection in Collection.objects.filter(pk__in=collection_ids):
+        _destroy(collection)
+
+
+_delete = rewrites.Step("collections.delete", detach_all_unchecked, destroy_all_unchecked)
+
+
+def _destroy(collection: Collection) -> None:
     Item.objects.filter(collection=collection, status=Status.TEMPLATE).delete()
-    for item_id in list(collection.items.values_list("id", flat=True)):
-        detach_item_unchecked(actor, Item.objects.get(pk=item_id))
     rules.delete_unchecked(collection.institution_id, collection)
     delete_groups_unchecked(collection)
     locks.release_unchecked(collection)
@@ -210,21 +226,26 @@ def detach_item_unchecked(actor: Actor, item: Item) -> None:
     that closed its files. If nobody is left to approve it, it is a draft again.
     """
     locks.check(actor, item)
+    with editing_unchecked(actor, item) as edit:
+        _detach(edit)
+
+
+def _detach(edit: Edit) -> None:
+    actor, item = edit.actor, edit.item
     structure = structure_of(item.institution_id)
     hidden = not _would_be_public(actor, item)
     closing = [rule for each in p.ON_DOWNLOADS for rule in _rules_closing_files(actor, item, each)]
     next_collection_id = item.also_in.order_by("id").values_list("id", flat=True).first()
-    with editing_unchecked(actor, item) as edit:
-        item.rules = [*(entry.stored() for entry in closing), *item.rules]
-        item.from_archive |= structure.collection(item.collection_id).from_archive
-        if hidden and (item.status in PUBLISHED or item.moderating):
-            lifecycle.suspend(edit)
-        if hidden and item.status_before_deletion in (*PUBLISHED, Status.MODERATING):
-            item.status_before_suspension = item.status_before_deletion
-            item.status_before_deletion = Status.SUSPENDED
-        if structure.collection(next_collection_id).workflow_id is None:
-            lifecycle.withdraw_submission(edit)
-        items.move_unchecked(edit, next_collection_id)
+    item.rules = [*(entry.stored() for entry in closing), *item.rules]
+    item.from_archive |= structure.collection(item.collection_id).from_archive
+    if hidden and (item.status in PUBLISHED or item.moderating):
+        lifecycle.suspend(edit)
+    if hidden and item.status_before_deletion in (*PUBLISHED, Status.MODERATING):
+        item.status_before_suspension = item.status_before_deletion
+        item.status_before_deletion = Status.SUSPENDED
+    if structure.collection(next_collection_id).workflow_id is None:
+        lifecycle.withdraw_submission(edit)
+    items.move_unchecked(edit, next_collection_id)
 
 
 def _would_be_public(actor: Actor, item: Item) -> bool:

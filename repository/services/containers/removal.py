@@ -4,45 +4,37 @@ Whatever leaves its last parent is deleted; with another parent it is only unlin
 container removes each child by the same rule. Containers are destroyed, while items are only
 marked as deleted and can be restored. A lock or a missing right anywhere refuses it all.
 
-Those are checked first. The items then go in short transactions, so that other writers are not
-held up, and a deletion that was interrupted is finished by repeating it.
+Those are checked first. The rest is a rewrite, which nothing refuses and which finishes by itself.
 """
 
 from collections.abc import Sequence
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
+from repository.background import rewrites
 from repository.errors import InUse, NotFound
 from repository.models import Collection, Community, Item
 from repository.models.items import ItemQuerySet
-from repository.models.status import UNDELETED
+from repository.models.status import ITEM_STATUSES, UNDELETED
 from repository.services import locks
 from repository.services.containers import collections, communities, logos, placement
 from repository.services.containers.generated_groups import delete_groups_unchecked
 from repository.services.content import lifecycle
-from repository.transactions import write_each, writing
+from repository.services.content.editing import edit_each
+from repository.transactions import writing
 
 
 def delete_community(actor: Actor, community_id: int) -> None:
     with communities.for_update(actor, community_id) as top:
         subtree = _with_descendants(top)
-    others = Community.objects.exclude(pk__in=[community.pk for community in subtree])
-    inside = Collection.objects.filter(communities__in=subtree).exclude(communities__in=others)
-    _delete_collections(actor, list(inside.distinct().order_by("pk")))
-    with communities.for_update(actor, community_id) as top:
-        subtree = _with_descendants(top)
-        # Delete from the leaves up, since the actor's rights may come from the top community.
-        for community in reversed(subtree):
-            for collection in community.collections.all():
-                if not _unlink(community, collection):
-                    delete_collection(actor, collection.pk)
-            delete_groups_unchecked(community)
-            logos.remove_unchecked(community)
-            community.delete()
+        others = Community.objects.exclude(pk__in=[community.pk for community in subtree])
+        inside = Collection.objects.filter(communities__in=subtree).exclude(communities__in=others)
+        _delete_collections(actor, list(inside.distinct().order_by("pk")), top.pk)
 
 
+@writing()
 def remove_community(actor: Actor, parent_id: int, community_id: int) -> None:
     """Delete a subcommunity. A community has one parent, so it cannot be merely unlinked."""
     with communities.for_update(actor, parent_id) as parent:
@@ -51,21 +43,23 @@ def remove_community(actor: Actor, parent_id: int, community_id: int) -> None:
     delete_community(actor, community_id)
 
 
+@writing()
 def delete_collection(actor: Actor, collection_id: int) -> None:
     """Delete a collection and, unlike `collections.delete`, the items that are in no other."""
     collection = Collection.objects.require(institution=actor.institution, pk=collection_id)
     _delete_collections(actor, [collection])
 
 
+@writing()
 def remove_collection(actor: Actor, community_id: int, collection_id: int) -> None:
-    with writing():
-        community = Community.objects.require(institution=actor.institution, pk=community_id)
-        collection = Collection.objects.require(pk=collection_id, communities=community)
-        actor.policy.require_on(p.EDIT_COLLECTION, collection)
-        locks.check(actor, collection)
-        if _unlink(community, collection):
-            return
-    delete_collection(actor, collection_id)
+    community = Community.objects.require(institution=actor.institution, pk=community_id)
+    collection = Collection.objects.require(pk=collection_id, communities=community)
+    actor.policy.require_on(p.EDIT_COLLECTION, collection)
+    locks.check(actor, collection)
+    if collection.communities.exclude(pk=community.pk).exists():
+        collection.communities.remove(community)
+    else:
+        delete_collection(actor, collection_id)
 
 
 @writing()
@@ -97,18 +91,46 @@ def _only_in(subtree: Sequence[Collection]) -> ItemQuerySet:
     )
 
 
-def _delete_collections(actor: Actor, subtree: Sequence[Collection]) -> None:
+def _delete_collections(
+    actor: Actor, subtree: Sequence[Collection], community_id: int | None = None
+) -> None:
+    policy, ids = actor.policy, [collection.pk for collection in subtree]
     for collection in subtree:
-        actor.policy.require_on(p.DELETE_COLLECTION, collection)
+        policy.require_on(p.DELETE_COLLECTION, collection)
         locks.check(actor, collection)
     leaving = _only_in(subtree)
-    for item in leaving.iterator():
-        actor.policy.require(p.DELETE_ITEM, item)
-    changing = Q(uuid__in=leaving.values("uuid")) | Q(collection__in=subtree)
-    locks.require_none(actor, Item.objects.filter(changing, institution=actor.institution))
-    write_each(leaving, lambda item: lifecycle.delete_every_version(actor, item.pk))
-    for collection in subtree:
-        collections.delete_unchecked(actor, collection)
+    for item in leaving.exclude(policy.items(p.DELETE_ITEM))[:1]:
+        policy.require(p.DELETE_ITEM, item)
+    versions = Item.objects.filter(
+        institution=actor.institution, uuid__in=leaving.values("uuid"), status__in=ITEM_STATUSES
+    )
+    owned = collections.owned_by(ids)
+    locks.require_none(actor, versions | owned)
+    _mark_deleted.start(actor.institution.pk, versions, actor.user_id)
+    _detach.start(actor.institution.pk, owned, actor.user_id, ids, community_id)
+
+
+@rewrites.step("removal.mark_deleted")
+def _mark_deleted(items: QuerySet[Item], user_id: str) -> None:
+    # The current version goes last, so that no other takes its place.
+    for edit in edit_each(items.order_by("current"), user_id):
+        lifecycle.mark_deleted(edit)
+
+
+def _destroy(user_id: str, collection_ids: list[int], community_id: int | None) -> None:
+    collections.destroy_all_unchecked(user_id, collection_ids)
+    for top in Community.objects.filter(pk=community_id) if community_id else ():
+        for community in reversed(_with_descendants(top)):
+            delete_groups_unchecked(community)
+            logos.remove_unchecked(community)
+            community.delete()
+
+
+@rewrites.step("removal.detach", finish=_destroy)
+def _detach(
+    items: QuerySet[Item], user_id: str, collection_ids: list[int], community_id: int | None
+) -> None:
+    collections.detach_all_unchecked(items, user_id, collection_ids)
 
 
 def _with_descendants(top: Community) -> list[Community]:
@@ -116,13 +138,6 @@ def _with_descendants(top: Community) -> list[Community]:
     for community in found:
         found += community.children.all()
     return found
-
-
-def _unlink(community: Community, collection: Collection) -> bool:
-    """Take the collection out of the community if it has another, and tell whether it has."""
-    if has_another := collection.communities.exclude(pk=community.pk).exists():
-        collection.communities.remove(community)
-    return has_another
 
 
 def delete_empty_community(actor: Actor, community_id: int) -> None:

@@ -10,17 +10,20 @@ from contextlib import contextmanager
 from copy import copy, deepcopy
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from repository import search
 from repository.access.actors import Actor
 from repository.access.classes import classify
 from repository.access.privileges import EDIT_ITEM
+from repository.background import rewrites
 from repository.db import inserts
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import Event, Item, Status
+from repository.models import Event, Institution, Item, Status
+from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.status import PUBLISHED
 from repository.records import texts as text_records
 from repository.services import locks
@@ -165,6 +168,7 @@ def editing(
     with writing():
         items = Item.objects.filter(institution=actor.institution).exclude(status=Status.PURGED)
         item = items.require(pk=item_id)
+        rewrites.refresh(item)
         actor.policy.require(privilege, item)
         if claim is not None:
             locks.check(actor, item, claim)
@@ -175,9 +179,27 @@ def editing(
 @contextmanager
 def editing_unchecked(actor: Actor, item: Item) -> Iterator[Edit]:
     """Open an item without checking rights or locks, inside a write that has been checked."""
+    rewrites.refresh(item)
     edit = Edit(actor, item)
     yield edit
     edit.save()
+
+
+def edit_each(items: QuerySet[Item], user_id: str = ADMINISTRATOR_ID) -> Iterator[Edit]:
+    """Open each item in turn without checks, for a step of a rewrite that this user began."""
+    actor = None
+    for pk in list(items.values_list("pk", flat=True)):
+        # Load one at a time, since a change to one version may change the next.
+        for item in items.filter(pk=pk):
+            actor = actor or _actor(item.institution, user_id)
+            with editing_unchecked(actor, item) as edit:
+                yield edit
+
+
+def _actor(institution: Institution, user_id: str) -> Actor:
+    if user_id == ADMINISTRATOR_ID:
+        return Actor.administrator(institution)
+    return Actor.known_as(institution, user_id)
 
 
 def update_current_version(item: Item, *, leaving: bool = False) -> None:

@@ -9,6 +9,7 @@ from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry, Scope
 from repository.access.rulebook import has_archive
+from repository.background import rewrites
 from repository.errors import Duplicate, Invalid
 from repository.metadata import documents
 from repository.metadata.texts import TextEdit
@@ -219,6 +220,7 @@ def _identify(edit: Edit, uuid: str | None, version: int | None, model: Item | N
 
 def _inherit(edit: Edit, previous: Item) -> None:
     """Carry over what a client that makes versions cannot see, and so could not send."""
+    rewrites.refresh(previous)
     for name in ("featured", "item_type_id", "rules", "from_archive", "after_archive"):
         setattr(edit.item, name, getattr(previous, name))
     edit.tags = [tag.name for tag in item_records.tags_of([previous.pk])[previous.pk]]

@@ -7,17 +7,24 @@ from uuid import NAMESPACE_URL, uuid5
 from django.db.models import Q, QuerySet
 
 from repository.access.actors import Actor
+from repository.background import rewrites
 from repository.errors import Forbidden, Invalid, NotFound, WrongStatus
 from repository.models import Collection, Item, Status
 from repository.models.workflow import OPEN_TASK, Notification, StepState, Workflow
-from repository.paging import batches
 from repository.services import locks, rules
 from repository.services.content import lifecycle
-from repository.services.content.editing import Edit, editing_unchecked
+from repository.services.content.editing import edit_each, editing_unchecked
 from repository.text import storable
 from repository.transactions import writing
 from repository.workflow import engine
 from repository.workflow.steps import Step
+
+_SET_ASIDE = Q(
+    Q(status_before_suspension=Status.MODERATING) | Q(status_before_deletion=Status.MODERATING),
+    status__in=(Status.SUSPENDED, Status.DELETED),
+)
+#: This matches the items that await approval, or will when they are resumed or restored.
+_SUBMITTED = Q(moderating=True) | _SET_ASIDE
 
 
 def accept(actor: Actor, item_id: int, task: str, message: str = "") -> None:
@@ -56,17 +63,31 @@ def comment(actor: Actor, item_id: int, task: str, message: str) -> None:
 
 def advance_all_unchecked(workflow: Workflow) -> None:
     """Bring the items in a workflow in line with it, within the write that changed it."""
-    items = Item.objects.filter(pk__in=workflow.states.values("item_id"))
-    for edit in _edit_each(
-        Actor.administrator(workflow.institution), items.filter(moderating=True)
-    ):
-        _advance(engine.Run(edit, workflow))
+    _advance_all.start(
+        workflow.institution_id, _in_workflow(Item.objects.all(), workflow.pk), workflow.pk
+    )
+
+
+@rewrites.step("moderation.advance")
+def _advance_all(items: QuerySet[Item], workflow_id: int) -> None:
+    for workflow in Workflow.objects.filter(pk=workflow_id):
+        for edit in edit_each(_in_workflow(items, workflow_id)):
+            _advance(engine.Run(edit, workflow))
+
+
+def _in_workflow(items: QuerySet[Item], workflow_id: int) -> QuerySet[Item]:
+    states = StepState.objects.filter(workflow=workflow_id)
+    return items.filter(pk__in=states.values("item_id"), moderating=True)
 
 
 def restart_all_unchecked(collection: Collection) -> None:
     """Start moderation afresh, within the write that gave a collection another workflow."""
-    items = collection.items.filter(moderating=True)
-    for edit in _edit_each(Actor.administrator(collection.institution), items):
+    _restart_all.start(collection.institution_id, collection.items.filter(moderating=True))
+
+
+@rewrites.step("moderation.restart")
+def _restart_all(items: QuerySet[Item]) -> None:
+    for edit in edit_each(items.filter(moderating=True)):
         lifecycle.reset(edit)
 
 
@@ -75,12 +96,12 @@ def end_all_unchecked(collection: Collection) -> None:
 
     That approves nothing: what awaited approval is a draft again, and what was live stays so.
     """
-    waited = Q(status_before_suspension=Status.MODERATING) | Q(
-        status_before_deletion=Status.MODERATING
-    )
-    set_aside = Q(waited, status__in=(Status.SUSPENDED, Status.DELETED))
-    items = collection.items.filter(Q(moderating=True) | set_aside)
-    for edit in _edit_each(Actor.administrator(collection.institution), items):
+    _end_all.start(collection.institution_id, collection.items.filter(_SUBMITTED))
+
+
+@rewrites.step("moderation.end")
+def _end_all(items: QuerySet[Item]) -> None:
+    for edit in edit_each(items.filter(_SUBMITTED)):
         edit.log("workflowremoved")
         lifecycle.withdraw_submission(edit)
         if edit.item.moderating:
@@ -103,19 +124,11 @@ def delete_review_workflow_unchecked(collection: Collection) -> None:
         workflow.delete()
 
 
-def _edit_each(actor: Actor, items: QuerySet[Item]) -> Iterator[Edit]:
-    for batch in batches(items):
-        # Load one at a time, since a version that goes live may archive the next.
-        for pk in batch:
-            for item in items.filter(pk=pk):
-                with editing_unchecked(actor, item) as edit:
-                    yield edit
-
-
 @contextmanager
 def _open_task(actor: Actor, item_id: int, task: str) -> Iterator[tuple[engine.Run, StepState]]:
     with writing():
         item = Item.objects.require(institution=actor.institution, pk=item_id)
+        rewrites.refresh(item)
         if not item.moderating:
             raise WrongStatus("The item is not in moderation.")
         state = item.steps.filter(OPEN_TASK, step=storable(task)).select_related("workflow").first()

@@ -7,6 +7,7 @@ from typing import TypeVar
 from repository import search
 from repository.access.actors import Actor
 from repository.access.privileges import DISCOVER_ITEM, EDIT_ITEM, VIEW_ITEM
+from repository.background import rewrites
 from repository.db import inserts
 from repository.errors import Forbidden, NotFound, WrongStatus
 from repository.models import Attachment, Bitstream, Bundle, Item, Lock, Status
@@ -52,6 +53,7 @@ def for_update(actor: Actor, item_id: int, privilege: str) -> Iterator[Item]:
     with writing():
         own = Item.objects.filter(institution=actor.institution, status__in=ITEM_STATUSES)
         item = own.require(pk=item_id)
+        rewrites.refresh(item)
         actor.policy.require(privilege, item)
         yield item
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from repository import search, validators
 from repository.access.actors import Actor
+from repository.background import rewrites
+from repository.db.sql import Ids
 from repository.errors import Invalid
 from repository.metadata import documents
 from repository.metadata.texts import Text
@@ -68,18 +70,33 @@ def _update_items(element: Element, was: Vocabulary) -> None:
     now = vocabulary_of(element.institution_id)
     values = element.texts.filter(item__isnull=False)
     used = [Text(element.pk, "", q) for q in values.values_list("qualifier", flat=True).distinct()]
-    changed = [text for text in used if now.is_hidden(text) != was.is_hidden(text)]
-    for text in changed:
-        values.filter(qualifier=text.qualifier).update(hidden=now.is_hidden(text))
-    for batch in batches(_items(values.filter(qualifier__in=[t.qualifier for t in changed]))):
-        stored = text_records.of_items(batch, with_hidden=True)
-        items = list(Item.objects.filter(pk__in=batch))
-        for item in items:
-            before = (item.document, item.title_key, item.title)
-            item.document = documents.follow_hiding(item, stored[item.pk], was)
-            texts.copy_title(item, stored[item.pk], now)
-            if (item.document, item.title_key, item.title) != before:
-                item.save(update_fields=["document", "title", "title_key", "title_order"])
-        # Update the date, so that harvesters fetch the items again.
-        Item.objects.filter(pk__in=batch).update(modified=timezone.now())
-        search.index([(item, stored[item.pk]) for item in items if item.status != Status.TEMPLATE])
+    changed = [text.qualifier for text in used if now.is_hidden(text) != was.is_hidden(text)]
+    hidden_before = [(pk, sorted(qualifiers)) for pk, qualifiers in was.hidden.items()]
+    items = _items(values.filter(qualifier__in=changed))
+    _follow_hiding.start(element.institution_id, items, element.institution_id, hidden_before)
+
+
+@rewrites.step("fields.hide")
+def _follow_hiding(
+    batch: QuerySet[Item], institution_id: int, hidden_before: list[tuple[int, list[str]]]
+) -> None:
+    now, items = vocabulary_of(institution_id), list(batch)
+    was = now.with_hidden(dict(hidden_before))
+    stored = text_records.of_items([item.pk for item in items], with_hidden=True)
+    values = ElementText.objects.filter(item__in=items)
+    flips = [
+        pk
+        for pk, element_id, qualifier, hidden in values.values_list(
+            "pk", "element", "qualifier", "hidden"
+        )
+        if now.is_hidden(Text(element_id, "", qualifier)) != hidden
+    ]
+    ElementText.objects.filter(pk__among=Ids(flips)).update(hidden=~F("hidden"))
+    for item in items:
+        before = (item.document, item.title_key, item.title)
+        item.document = documents.follow_hiding(item, stored[item.pk], was)
+        texts.copy_title(item, stored[item.pk], now)
+        if (item.document, item.title_key, item.title) != before:
+            item.save(update_fields=["document", "title", "title_key", "title_order"])
+    batch.update(modified=timezone.now())  # So harvesters fetch the items again.
+    search.index([(item, stored[item.pk]) for item in items if item.status != Status.TEMPLATE])

@@ -1,5 +1,6 @@
 """Changes schemas, and updates the values and the index entries of their items."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.conf import settings
@@ -8,12 +9,12 @@ from django.utils import timezone
 
 from repository import search
 from repository.access.actors import Actor
+from repository.background import rewrites
 from repository.errors import Invalid
 from repository.metadata import documents
 from repository.metadata.documents.mapping import Field, Mapping
 from repository.metadata.vocabulary import SchemaInfo, built_in_schema, schemas_of, vocabulary_of
 from repository.models import Collection, Item, Schema, SchemaMapping, Status
-from repository.paging import batches
 from repository.records import texts as text_records
 from repository.services import locks
 from repository.services.content import texts
@@ -78,6 +79,7 @@ def remap_items_unchecked(collection: Collection, former_schema_id: int) -> None
 
     A collection that is left with no schema of its own keeps its items on the one they had.
     """
+    rewrites.require_none(collection.institution_id, collection.items.all())
     known = schemas_of(collection.institution_id)
     if known[collection.schema_id].built_in:
         return
@@ -86,7 +88,7 @@ def remap_items_unchecked(collection: Collection, former_schema_id: int) -> None
     if was.built_in:
         # These really are Dublin Core: they came through another dialect.
         items = items.exclude(document__contains="<dc>")
-    _derive(items, was, collection.schema_id)
+    _derive.start(collection.institution_id, items, collection.schema_id, *_paths(was))
 
 
 def _check_definition(definition: dict[str, Any]) -> None:
@@ -106,40 +108,54 @@ def _update_items(schema: Schema, was: SchemaInfo) -> None:
     now = schemas_of(schema.institution_id)[schema.pk]
     items = schema.items.exclude(document="")
     if _paths(now) != _paths(was):
-        _derive(items, was, schema.pk)
+        _derive.start(schema.institution_id, items, schema.pk, *_paths(was))
     elif now.definition != was.definition:
-        search.rebuild(items)
+        _reindex.start(schema.institution_id, items)
 
 
-def _paths(schema: SchemaInfo) -> tuple[object, ...]:
+def _paths(schema: SchemaInfo) -> tuple[str, str, dict[str, Field]]:
     return schema.name_path, schema.description_path, schema.mappings
 
 
-def _derive(items: QuerySet[Item], was: SchemaInfo, schema_id: int) -> None:
-    """Read the items' values from their documents again, under that schema as it is now."""
-    for batch in batches(items):
-        stored = text_records.of_items(batch, with_hidden=True)
-        described = []
-        for item in Item.objects.filter(pk__in=batch):
-            vocabulary, before = vocabulary_of(item.institution_id), stored[item.pk]
-            item.schema_id = schema_id
-            item.document, derived = documents.write_document(
-                item, item.document, before, was=Mapping(was, vocabulary)
-            )
-            after = texts.cleaned(derived, vocabulary)
-            if after != before:
-                texts.replace_unchecked(item, after)
-                texts.copy_title(item, after, vocabulary)
-                item.modified = timezone.now()
-            item.save(
-                update_fields=[
-                    "schema",
-                    "document",
-                    "title",
-                    "title_key",
-                    "title_order",
-                    "modified",
-                ]
-            )
-            described.append((item, after))
-        search.index(described)
+@rewrites.step("schemas.reindex")
+def _reindex(items: QuerySet[Item]) -> None:
+    search.rebuild(items)
+
+
+@rewrites.step("schemas.derive")
+def _derive(
+    batch: QuerySet[Item],
+    schema_id: int,
+    name_path: str,
+    description_path: str,
+    mappings: dict[str, Field],
+) -> None:
+    """Read the items' values from their documents again, under that schema as it is now.
+
+    The paths and mappings are those by which the values were read before.
+    """
+    items = list(batch)
+    stored = text_records.of_items([item.pk for item in items], with_hidden=True)
+    described = []
+    for item in items:
+        vocabulary, before = vocabulary_of(item.institution_id), stored[item.pk]
+        was = replace(
+            schemas_of(item.institution_id)[item.schema_id],
+            name_path=name_path,
+            description_path=description_path,
+            mappings={p: (pk, q) for p, (pk, q) in mappings.items() if pk in vocabulary.elements},
+        )
+        item.schema_id = schema_id
+        item.document, derived = documents.write_document(
+            item, item.document, before, was=Mapping(was, vocabulary)
+        )
+        after = texts.cleaned(derived, vocabulary)
+        if after != before:
+            texts.replace_unchecked(item, after)
+            texts.copy_title(item, after, vocabulary)
+            item.modified = timezone.now()
+        item.save(
+            update_fields=["schema", "document", "title", "title_key", "title_order", "modified"]
+        )
+        described.append((item, after))
+    search.index(described)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import chain, count
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from repository import paging, search, validators
+from repository import search, validators
 from repository.access.actors import Actor
-from repository.background import jobs
+from repository.background import jobs, rewrites
 from repository.errors import InUse, Invalid
 from repository.metadata import documents
 from repository.metadata.texts import removing
@@ -36,11 +36,11 @@ from repository.models import (
 from repository.models.base import RepositoryQuerySet
 from repository.models.vocabulary import Term
 from repository.services import locks, numbers
-from repository.services.content import tags
-from repository.services.content.editing import editing_unchecked
+from repository.services.content import harvesting, tags
+from repository.services.content.editing import edit_each
 from repository.services.content.items import KEEP, Keep
 from repository.text import caseless, sort_key, storable
-from repository.transactions import write_each, writing
+from repository.transactions import writing
 
 T = TypeVar("T", bound=Term)
 
@@ -86,12 +86,15 @@ def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
         return _save_set(element_set, changes)
 
 
+@writing()
 def delete_set(actor: Actor, set_id: int) -> None:
     """Delete a set with its elements and every value of theirs."""
     element_set = _for_update(actor, ElementSet, set_id)
     if element_set.stock:
         raise InUse(f'The "{element_set.name}" element set cannot be deleted.')
-    _delete_with_values(actor, element_set, element_set.elements.all())
+    _delete_with_values(
+        actor, list(element_set.elements.values_list("pk", flat=True)), element_set.pk
+    )
 
 
 def _save_set(element_set: ElementSet, changes: SetChanges) -> ElementSet:
@@ -132,12 +135,13 @@ def update_element_unchecked(actor: Actor, element: Element, changes: ElementCha
         return _save_element(element, changes)
 
 
+@writing()
 def delete_element(actor: Actor, element_id: int) -> None:
     """Delete an element with its values and its places in item types."""
     element = _for_update(actor, Element, element_id)
     if is_core(element):
         raise InUse("The elements of Dublin Core cannot be deleted.")
-    _delete_with_values(actor, element, Element.objects.filter(pk=element.pk))
+    _delete_with_values(actor, [element.pk], None)
 
 
 def is_core(element: Element) -> bool:
@@ -167,37 +171,44 @@ def _save_element(element: Element, changes: ElementChanges) -> Element:
     return _save(element, description=changes.description, comment=changes.comment)
 
 
-def _delete_with_values(
-    actor: Actor, term: ElementSet | Element, elements: QuerySet[Element]
+def _delete_with_values(actor: Actor, element_ids: list[int], set_id: int | None) -> None:
+    items = _using(element_ids)
+    locks.require_none(actor, _described(Collection, element_ids))
+    locks.require_none(actor, items)
+    _delete_elements.start(actor.institution.pk, items, actor.user_id, element_ids, set_id)
+
+
+def _remove_values(
+    items: QuerySet[Item], user_id: str, element_ids: list[int], set_id: int | None
 ) -> None:
-    """Remove the values in short transactions, and last any that were added meanwhile."""
-    _remove_values(actor, set(elements.values_list("pk", flat=True)))
-    with writing():
-        element_ids = set(elements.values_list("pk", flat=True))
-        _remove_values(actor, element_ids)
-        for model in (Collection, Bitstream):
-            _described(model, element_ids).update(modified=timezone.now())
-        term.delete()
-
-
-def _remove_values(actor: Actor, element_ids: set[int]) -> None:
     """Take values off items by editing them, so that their documents and the index follow."""
-
-    def remove_from(item: Item) -> None:
-        locks.check(actor, item)
-        with editing_unchecked(actor, item) as edit:
-            edit.change_texts(removing(lambda text: text.element_id in element_ids))
-        on_files = ElementText.objects.filter(bitstream__item=item, element__in=element_ids)
+    for edit in edit_each(items, user_id):
+        edit.change_texts(removing(lambda text: text.element_id in element_ids))
+        on_files = ElementText.objects.filter(bitstream__item=edit.item, element__in=element_ids)
         if file_ids := list(on_files.values_list("bitstream", flat=True)):
             Bitstream.objects.filter(pk__in=file_ids).update(modified=timezone.now())
             on_files.delete()
 
-    # A change to an item's files is a change to the item.
+
+def _destroy_elements(user_id: str, element_ids: list[int], set_id: int | None) -> None:
+    """Delete the elements and their set, with whatever has been added to them meanwhile."""
+    elements = Element.objects.filter(Q(pk__in=element_ids) | Q(element_set__in=[set_id]))
+    element_ids = list(elements.values_list("pk", flat=True))
+    _remove_values(_using(element_ids), user_id, element_ids, set_id)
+    for model in (Collection, Bitstream):
+        _described(model, element_ids).update(modified=timezone.now())
+    elements.delete()
+    if set_id:
+        ElementSet.objects.filter(pk=set_id).delete()
+
+
+_delete_elements = rewrites.Step("fields.delete", _remove_values, _destroy_elements)
+
+
+def _using(element_ids: list[int]) -> QuerySet[Item]:
+    """Return the items that have values of these elements, or whose files have."""
     with_files = Item.objects.filter(pk__in=_described(Bitstream, element_ids).values("item"))
-    items = (_described(Item, element_ids) | with_files).order_by("pk")
-    locks.require_none(actor, _described(Collection, element_ids))
-    locks.require_none(actor, items)
-    write_each(items, remove_from)
+    return _described(Item, element_ids) | with_files
 
 
 def _described(model: type[Item | Collection | Bitstream], ids: Iterable[int]) -> QuerySet[Any]:
@@ -213,11 +224,21 @@ def _renaming(actor: Actor, element_ids: list[int]) -> Iterator[None]:
     """
     was = vocabulary_of(actor.institution.pk)
     yield
-    for batch in paging.batches(_described(Item, element_ids).exclude(document="").order_by("pk")):
-        for item in Item.objects.filter(pk__in=batch):
-            if (document := documents.follow_renaming(item, was)) != item.document:
-                Item.objects.filter(pk=item.pk).update(document=document)
+    names = [(pk, was.elements[pk].set.name, was.elements[pk].name) for pk in was.elements]
+    documented = _described(Item, element_ids).exclude(document="")
+    _follow_renaming.start(actor.institution.pk, documented, actor.institution.pk, names)
     reindex_values.enqueue(element_ids)
+
+
+@rewrites.step("fields.rename")
+def _follow_renaming(
+    items: QuerySet[Item], institution_id: int, former_names: list[tuple[int, str, str]]
+) -> None:
+    was = vocabulary_of(institution_id).with_names({pk: (s, e) for pk, s, e in former_names})
+    for item in items:
+        if (document := documents.follow_renaming(item, was)) != item.document:
+            Item.objects.filter(pk=item.pk).update(document=document)
+    search.rebuild(items)
 
 
 @jobs.job("repository.services.vocabulary.reindex_values")
@@ -248,8 +269,12 @@ def update_item_type_unchecked(item_type: ItemType, changes: ItemTypeChanges) ->
 def delete_item_type(actor: Actor, item_type_id: int) -> None:
     """Delete an item type. Its items keep their values, and have no type."""
     item_type = _for_update(actor, ItemType, item_type_id)
-    item_type.items.update(item_type=None, modified=timezone.now())
-    item_type.delete()
+    _remove_item_type.start(actor.institution.pk, item_type.items.all(), item_type.pk)
+
+
+@rewrites.step("item_types.delete", finish=lambda pk: ItemType.objects.filter(pk=pk).delete())
+def _remove_item_type(items: QuerySet[Item], item_type_id: int) -> None:
+    items.update(item_type=None, modified=timezone.now())
 
 
 def _save_item_type(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
@@ -288,7 +313,7 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
     tag.folded = sort_key(tag.name)
     if _others(tag).filter(name_key=tag.name_key).exists():
         raise Invalid(fields={"name": "The tag name must be unique."})
-    Item.objects.filter(taggings__tag=tag).update(modified=timezone.now())
+    harvesting.mark_modified.start(actor.institution.pk, Item.objects.filter(taggings__tag=tag))
     return _save(tag)
 
 
@@ -296,7 +321,7 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
 def delete_tag(actor: Actor, tag_id: int) -> None:
     """Take a tag off every item."""
     tag = _for_update(actor, Tag, tag_id)
-    Item.objects.filter(taggings__tag=tag).update(modified=timezone.now())
+    harvesting.mark_modified.start(actor.institution.pk, Item.objects.filter(taggings__tag=tag))
     tag.delete()
 
 

@@ -77,6 +77,7 @@ def _leave_tombstone(record: Deletion, run: Run) -> None:
         status=Status.PURGED,
         was_public=True,
         modified=record.date or timezone.now(),
+        imported=run.arrival(),
     )
     if not numbers.assign_imported(run.institution, [(tombstone, {Series.handle: handle})]):
         # A fuller source may yet bring the withdrawn item itself, which then takes the handle.

@@ -117,7 +117,9 @@ class ItemUpdate:
             _add_history(item, record)
         if record.modified and record.modified > self.before.modified:
             edited = record.columns.get("edited", record.modified)
-            Item.objects.filter(pk=item.pk).update(modified=record.modified, edited=edited)
+            Item.objects.filter(pk=item.pk).update(
+                modified=record.modified, edited=edited, imported=self.run.arrival()
+            )
 
     def _is_superseded_here(self) -> bool:
         if self.before.current or self.record.identity.local:

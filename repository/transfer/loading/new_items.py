@@ -54,6 +54,9 @@ def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
         update_current_version(item)
     for item, record, _, _ in batch:
         item_parts.add_comments(item, record.comments or [], known=[])
+    # This comes last, or a harvest might pass between that moment and the commit.
+    if arrival := run.arrival():
+        Item.objects.filter(pk__in=[item.pk for item in items]).update(imported=arrival)
     return items
 
 
