@@ -50,6 +50,8 @@ class _PlainForms(dict[int, str]):
             plain = ""
         elif _HAS_ASCII_FORM.match(character):
             plain = anyascii(character).lower() or character
+            if character.isalpha():  # A glottal stop must not become a mark that splits its word.
+                plain = "".join(filter(str.isalnum, plain))
         else:
             plain = _ARABIC_VARIANTS.get(character, character)
         if code <= 0xFFFF:  # The rest are rare, and would let the table grow large.

@@ -4,7 +4,6 @@ The `*_page` functions check no rights. Dialects call them to answer their origi
 """
 
 from collections.abc import Iterable
-from operator import attrgetter
 from typing import Any
 
 from django.db.models import F, QuerySet
@@ -23,7 +22,7 @@ from repository.pages.listing import cards, listing
 from repository.pages.rendering import render_page
 from repository.services.containers.placeholders import placeholder_ids
 from repository.structure import CollectionInfo, CommunityInfo, structure_of
-from repository.text import caseless
+from repository.text import caseless, natural_key
 
 RECENT = 8
 _BY_TITLE = (F("title_order").asc(nulls_last=True), "omeka_id")
@@ -130,7 +129,7 @@ def _contents(actor: Actor, community_id: int | None) -> dict[str, Any]:
 
 
 def _by_name(containers: Iterable[Any]) -> list[Any]:
-    return sorted(containers, key=attrgetter("name_key", "id"))
+    return sorted(containers, key=lambda each: (natural_key(each.name), each.id))
 
 
 def _container(container: Community | Collection) -> dict[str, Any]:

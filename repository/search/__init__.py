@@ -12,8 +12,9 @@ from repository.search.indexing import comments_changed, index
 from repository.search.limits import time_limit
 from repository.search.logic import EVERYTHING, NOTHING
 from repository.search.maintenance import check, rebuild, rebuild_everything
-from repository.search.queries import Query, parse_lenient, parse_page, parse_plain, parse_strict
+from repository.search.queries import parse_lenient, parse_page, parse_plain, parse_strict
 from repository.search.substrings import TextTest, containing, like, with_text
+from repository.search.terms import Query
 from repository.search.values import facets, with_isbn
 from repository.search.words import matching, rank_containers, relevance
 

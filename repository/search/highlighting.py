@@ -8,8 +8,7 @@ from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Item
 from repository.records import texts as text_records
 from repository.search.indexing import by_field
-from repository.search.logic import leaves
-from repository.search.queries import Kind, Phrase, Query, Wildcard
+from repository.search.terms import Phrase, Query, Wildcard, wanted_terms
 from repository.search.tokens import Field, located_words, stem
 from repository.text import composed
 
@@ -39,7 +38,7 @@ class _Match(NamedTuple):
 
 def highlighted(query: Query, text: str, field: Field = Field.TITLE) -> list[Segment]:
     """Split the whole of a plain text at the query's matches."""
-    return _segments(text, _matches(_terms(query), text[:MAX_EXAMINED], field), 0, len(text))
+    return _segments(text, _matches(wanted_terms(query), text[:MAX_EXAMINED], field), 0, len(text))
 
 
 def snippets(query: Query, actor: "Actor", item_ids: Sequence[int]) -> dict[int, list[Segment]]:
@@ -47,7 +46,7 @@ def snippets(query: Query, actor: "Actor", item_ids: Sequence[int]) -> dict[int,
 
     Hidden fields are never quoted, and neither are items that `actor` may not view.
     """
-    terms = _terms(query)
+    terms = wanted_terms(query)
     if not (terms and item_ids):
         return {}
     visible = Item.objects.visible_to(actor).filter(pk__in=item_ids).values_list("pk", flat=True)
@@ -57,11 +56,6 @@ def snippets(query: Query, actor: "Actor", item_ids: Sequence[int]) -> dict[int,
         for pk, texts in text_records.of_items(list(visible)).items()
         if (snippet := _snippet(terms, by_field(texts, vocabulary)))
     }
-
-
-def _terms(query: Query) -> list[Phrase | Wildcard]:
-    wanted = [leaf.test for leaf in leaves(query) if leaf.wanted]
-    return [term for term in wanted if not isinstance(term, Kind)]
 
 
 def _snippet(

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from repository import snapshots
 from repository.metadata.texts import Text
 from repository.models import Bitstream, Item, Status
+from repository.models.operations import Job
 from repository.models.search import Passage
 from repository.paging import batches
 from repository.records import texts as text_records
@@ -49,6 +50,8 @@ def rebuild_everything() -> None:
         with writing():
             rebuild(Item.objects.filter(pk__in=ids))
             files.queue_extraction(Bitstream.objects.filter(item__in=ids))
+    with writing():  # An unfinished upgrade has nothing left to do.
+        Job.objects.filter(name=old_index.UPGRADE_JOB).delete()
 
 
 def check() -> list[str]:

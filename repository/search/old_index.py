@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from repository.models import Item
 from repository.models.operations import Job
 from repository.search import keys
-from repository.search.queries import Phrase, Term
+from repository.search.terms import Phrase, Term
 from repository.search.tokens import stem
 from repository.text import composed
 

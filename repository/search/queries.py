@@ -1,12 +1,9 @@
 """Reads what people type into a search box, in four syntaxes, into one kind of tree."""
 
-import dataclasses
 import re
 from abc import ABC, abstractmethod
 from collections import deque
-from dataclasses import dataclass
 from itertools import islice
-from typing import TypeAlias
 
 import regex
 
@@ -16,13 +13,13 @@ from repository.search.logic import (
     EVERYTHING,
     NOTHING,
     Leaf,
-    Tree,
     all_of,
     any_of,
     check_nesting,
     leaves,
     negated,
 )
+from repository.search.terms import Kind, Phrase, Query, Wildcard
 from repository.search.tokens import Field, stem, words_in
 from repository.text import folded, storable
 
@@ -58,63 +55,6 @@ _SEPARATORS = regex.compile(r"[^\p{Letter}\p{Mark}\p{Number}\p{Format}]+")
 #: An apostrophe before a vowel is often typed for a letter that folding drops, as in Hawai'i.
 _GLOTTAL_STOP = re.compile(r"(?<=[a-z])['`](?=[aeiou])")
 _OPERATORS = {"AND": "AND", "&&": "AND", "OR": "OR", "||": "OR", "NOT": "-", "-": "-", "!": "-"}
-
-
-@dataclass(frozen=True)
-class Phrase:
-    """A search term of one word, or of several adjacent words."""
-
-    stems: tuple[str, ...]
-    field: Field = Field.ANY
-    #: This is the text as it was typed, which an index that is being upgraded may still need.
-    typed: str = dataclasses.field(default="", compare=False)
-
-    @property
-    def tokens(self) -> list[str]:
-        return [self.field + word for word in self.stems]
-
-    @property
-    def text(self) -> str:
-        """Return the phrase as it appears in a passage."""
-        return f" {' '.join(self.tokens)} "
-
-
-@dataclass(frozen=True)
-class Wildcard:
-    """A search term in which `*` matches any run of characters and `?` matches one."""
-
-    pattern: str
-    field: Field = Field.ANY
-
-    @property
-    def pieces(self) -> list[str]:
-        return re.split(r"[*?]", self.pattern)
-
-    @property
-    def start(self) -> str:
-        return self.pieces[0]
-
-    @property
-    def is_prefix(self) -> bool:
-        return self.pattern == f"{self.start}*"
-
-    @property
-    def expression(self) -> str:
-        """Return the regular expression that finds this word in a passage."""
-        letter = f"[^ {''.join(Field)}]"
-        word = self.pattern.replace("?", letter).replace("*", f"{letter}*")
-        return f" {re.escape(self.field)}{word} "
-
-
-@dataclass(frozen=True)
-class Kind:
-    """A search term that matches every record of the model with this name."""
-
-    name: str
-
-
-Term: TypeAlias = Phrase | Wildcard | Kind
-Query: TypeAlias = Tree[Term]
 
 
 def parse_plain(text: str) -> Query:

@@ -15,8 +15,8 @@ from repository.models.structure import Container
 from repository.search import limits, old_index
 from repository.search.databases import Sql, database
 from repository.search.files import SEARCHED
-from repository.search.logic import Group, Leaf, as_filter, constant, evaluate, leaves
-from repository.search.queries import Kind, Phrase, Query, Term, Wildcard
+from repository.search.logic import Group, Leaf, as_filter, constant, evaluate
+from repository.search.terms import Kind, Phrase, Query, Term, Wildcard, wanted_terms
 from repository.search.tokens import Field, passages, without_markup
 
 if TYPE_CHECKING:
@@ -169,8 +169,7 @@ def _alternatives(query: Query) -> list[Term]:
 
 
 def _ranked(query: Query) -> list[Phrase | Wildcard]:
-    wanted = [leaf.test for leaf in leaves(query) if leaf.wanted]
-    return [term for term in wanted if not isinstance(term, Kind)][:RANKED_TERMS]
+    return wanted_terms(query)[:RANKED_TERMS]
 
 
 def _in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:

@@ -20,6 +20,7 @@ TYPED = {
     "Diyarbakır": "DİYARBAKIR",
     "Seabirds of Hawaiʻi": "Hawaii",
     "Light\N{SOFT HYPHEN}houses": "lighthouses",
+    "Ktunaxa ʔakʔam": "akam",
     "Ἀθῆναι": "ΑΘΗΝΑΙ",
     "שִׁירֵי הַיָּם": "שירי",
     "أَخْبَار الميناء": "اخبار",

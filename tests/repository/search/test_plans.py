@@ -2,6 +2,7 @@ import re
 
 import pytest
 from django.db import connection
+from django.db.models import F
 
 from repository import search
 from repository.models import Item
@@ -29,3 +30,14 @@ def test_a_search_starts_from_its_index_and_not_from_every_item(make, guest, kin
             cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")
             cursor.execute("SET LOCAL enable_nestloop = off")
         assert postgresql_index in found.explain()
+
+
+def test_the_natural_order_of_titles_comes_from_an_index(make, guest):
+    make.item()
+    ordered = Item.objects.listed_to(guest).order_by(
+        F("title_order").asc(nulls_last=True), "omeka_id"
+    )
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SET LOCAL enable_sort = off")
+    assert "item_by_title_order" in ordered.values("pk")[:20].explain()

@@ -69,5 +69,6 @@ def test_verify_reports_an_upgrade_that_was_given_up_and_reindex_does_its_work(r
 
     search.rebuild_everything()
 
+    assert not old_index.is_in_use()
     assert search.check() == []
     assert Item.objects.filter(title_key="lodz 2").exists()
