@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Self
 
 from django.db import models
-from django.db.models import Exists, OuterRef, Q, Value
-from django.db.models.functions import Concat, Lower, Upper
+from django.db.models import Exists, Func, OuterRef, Q, TextField, Value
+from django.db.models.functions import Lower, Upper
 from django.db.models.lookups import Exact, In
 from django.utils import timezone
 
@@ -69,22 +69,23 @@ class BitstreamQuerySet(RepositoryQuerySet["Bitstream"]):
 
         This leaves out DSpace's copies of closed files, which `access.derived_files` describes.
         """
-        allowed, name = actor.policy.downloads(), OuterRef("name")
+        allowed = actor.policy.downloads()
         content = Bitstream.objects.filter(item=OuterRef("item"), is_content=True)
-        sources = content.filter(_is_source_of(name))
-        closed = content.filter(Q(gate__isnull=False) | Q(restricted=True)).exclude(allowed)
-        is_copy = Q(In(Upper("bundle__name"), [*COPY_SUFFIXES]))
+        named = content.filter(_is_source_of(OuterRef(OuterRef("name"))))
         # A copy that names no file may be of any of them.
-        is_closed = Exists(closed.filter(_is_source_of(name))) | Exists(closed) & ~Exists(sources)
-        return self.filter(allowed, Q(is_content=True) | Q(bundle=None) | ~Q(is_copy, is_closed))
+        sources = content.filter(_is_source_of(OuterRef("name")) | ~Exists(named))
+        in_bundle_of_copies = Q(In(Upper("bundle__name"), [*COPY_SUFFIXES]))
+        is_no_copy = Q(is_content=True) | Q(bundle=None) | ~in_bundle_of_copies
+        return self.filter(allowed, is_no_copy | ~Exists(sources.exclude(allowed)))
 
 
 def _is_source_of(copy_name: OuterRef) -> Q:
-    names = (
-        Concat("name", Value(suffix), output_field=models.TextField())
+    # `Concat` would nest more deeply than SQLite can parse inside the most complex search.
+    names = [
+        Func("name", Value(suffix), function="LOWER", arg_joiner=" || ", output_field=TextField())
         for suffix in ("", *COPY_SUFFIXES.values())
-    )
-    return Q(*(Exact(Lower(name), Lower(copy_name)) for name in names), _connector=Q.OR)
+    ]
+    return Q(*(Exact(name, Lower(copy_name)) for name in names), _connector=Q.OR)
 
 
 class Bitstream(Numbered):

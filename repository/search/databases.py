@@ -123,6 +123,8 @@ class SQLite:
         except OperationalError as error:
             if getattr(error.__cause__, "sqlite_errorname", "") == "SQLITE_INTERRUPT":
                 raise TooCostly from None
+            if "parser stack overflow" in str(error):
+                raise Invalid("The query has too many brackets. Make it simpler.") from None
             raise
 
     def index_is_valid(self) -> bool:

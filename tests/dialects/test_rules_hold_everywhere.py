@@ -119,6 +119,20 @@ def test_files_can_be_closed_while_their_item_stays_open(make, boss, collection,
     assert member.finding(CONTENT, downloads) == downloads
 
 
+def test_other_sites_may_read_a_file_only_while_it_is_open(make, boss, collection, downloads):
+    insider = Caller(make.account())
+    make.group("staff", insider.account)
+
+    def shared():
+        responses = {path: insider.call("GET", path) for path in downloads}
+        return {path for path, each in responses.items() if "Access-Control-Allow-Origin" in each}
+
+    assert shared() == downloads
+    set_rules(boss, collection, rule("VIEW_ATTACHMENTS", "G:staff NOT", False))
+    # Every response of EQUELLA's API has the header, as its clients in browsers expect.
+    assert shared() == {path for path in downloads if path.startswith("/equella/api/")}
+
+
 OMEKA, DSPACE = "/omeka/api/items/{item.omeka_id}", "/dspace/rest/items/{item.dspace_id}"
 EQUELLA = "/equella/api/item/{item.uuid}/1/action"
 

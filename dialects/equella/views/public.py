@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from dialects.common.errors import Problem
 from dialects.equella import cookies
 from dialects.equella.auth import QUERY_CREDENTIALS, SHARED_SECRET
-from dialects.equella.views.base import ItemView
+from dialects.equella.views.base import CORS, ItemView
 from dialects.equella.views.item_extras import File
 from repository.access.actors import Actor
 from repository.access.backend import session_actor
@@ -45,6 +45,12 @@ class PublicView(ItemView):
         """A browser has no token to send, but may be signed in to the pages."""
         user: object = self.request.user
         return user if isinstance(user, Actor) else session_actor(self.request._request)
+
+    @property
+    def default_response_headers(self) -> dict[str, str]:
+        """Leave out the API's CORS headers, so that other sites can read only the open files."""
+        headers = super().default_response_headers
+        return {name: value for name, value in headers.items() if name not in CORS}
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         """A token from a course system starts a session, for the links that the page leads to."""

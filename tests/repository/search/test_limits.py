@@ -1,4 +1,5 @@
 import time
+from contextlib import suppress
 
 import pytest
 from django.db import connection
@@ -33,3 +34,9 @@ def test_a_query_that_starts_after_the_deadline_is_ended_too(db, monkeypatch):
     with pytest.raises(Invalid, match="takes too long"), search.time_limit():
         time.sleep(0.05)
         count_to(2**31 - 1)
+
+
+def test_sql_that_is_too_deep_for_the_database_is_refused(db):
+    with suppress(Invalid), search.time_limit(), connection.cursor() as cursor:
+        cursor.execute(f"SELECT {'(' * 200}1{')' * 200}")  # Only an older SQLite refuses this.
+        assert cursor.fetchone() == (1,)
