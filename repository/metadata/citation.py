@@ -16,6 +16,10 @@ WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
 _DOI = re.compile(
     r"(?P<label>doi: ?|https?://(dx\.)?doi\.org/)?(?P<name>10\.[0-9.]+/\S+)", re.IGNORECASE
 )
+_DATE = re.compile(
+    r"(?<![0-9])(?!0000)([0-2][0-9]{3})"
+    r"(?:[-/]?(0[1-9]|1[0-2])(?:[-/]?([0-2][0-9]|3[01]))?)?(?![0-9])"
+)
 #: DSpace and Dragoman both start with this prefix, which no resolver knows.
 _PLACEHOLDER = "123456789/"
 
@@ -34,6 +38,14 @@ def date(texts: Sequence[Text], dc: dict[str, int]) -> str:
     """Return the date of publication, ignoring others such as the date of accession."""
     dates = (t for t in texts if t.element_id == dc["date"] and t.qualifier in ("", "issued"))
     return next(map(plain, dates), "")
+
+
+def date_key(texts: Sequence[Text], dc: dict[str, int]) -> tuple[int, int] | tuple[None, None]:
+    """Return `Item.year` and `Item.month_day`, from the first year that the date mentions."""
+    if not (match := _DATE.search(date(texts, dc))):
+        return None, None
+    year, month, day = map(int, match.groups("0"))
+    return year, 100 * month + day
 
 
 def values(texts: Sequence[Text], dc: dict[str, int], field: str) -> list[Text]:

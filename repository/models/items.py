@@ -152,6 +152,9 @@ class Item(Numbered):
     #: The dialects sort by the first of these keys, and the pages by the second.
     title_key = KeyField(null=True)
     title_order = KeyField(null=True)
+    #: These copy its date of publication. An unknown month or day counts as 0, so March is 300.
+    year = models.SmallIntegerField(null=True)
+    month_day = models.SmallIntegerField(null=True)
     rating = models.FloatField(null=True)
     thumbnail = models.CharField(max_length=255, default="default")
     navigation = models.JSONField(default=dict)
@@ -186,6 +189,7 @@ class Item(Numbered):
                     ["nnels_id"],
                     ["title_key", "omeka_id"],
                     ["title_order", "omeka_id"],
+                    ["year", "month_day", "omeka_id"],
                     ["created", "omeka_id"],
                     ["edited", "id"],
                     ["modified", "id"],

@@ -79,3 +79,22 @@ class FieldValue(models.Model):
 
     def __str__(self) -> str:
         return self.head + self.tail
+
+
+class Heading(models.Model):
+    """One author, subject, type or language of an item, for facets and browse lists."""
+
+    class Kind(models.IntegerChoices):
+        AUTHOR = 1
+        SUBJECT = 2
+        TYPE = 3
+        LANGUAGE = 4
+
+    pk = models.CompositePrimaryKey("kind", "key", "item")
+    item = models.ForeignKey("repository.Item", models.CASCADE, related_name="+")
+    kind = models.PositiveSmallIntegerField(choices=Kind)
+    key = KeyField(help_text="It sorts the heading, and is the same for all its spellings.")
+    label = KeyField()
+
+    def __str__(self) -> str:
+        return self.label

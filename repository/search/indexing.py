@@ -12,7 +12,8 @@ from repository.metadata.identifiers import isbn_forms
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.models import Comment, Item
-from repository.models.search import FieldValue, Haystack, Passage
+from repository.models.search import FieldValue, Haystack, Heading, Passage
+from repository.search import headings
 from repository.search.databases import Row
 from repository.search.tokens import Field, passages, without_markup
 from repository.search.values import ISBN_PATH, NUMBER, path_digest, split
@@ -57,6 +58,9 @@ class IndexedItem:
             (pk, path_digest(path), *split(value), _number(value)) for path, value in values
         )
 
+    def headings(self) -> list[Row]:
+        return headings.rows(self.item.pk, self.shown, self.vocabulary.dc)
+
     def passages(self) -> list[Row]:
         others = [(Field.ANY, text) for text in (*self.isbns, *documents.indexed_text(self.item))]
         record = [*by_field(self.shown, self.vocabulary), *others]
@@ -69,6 +73,7 @@ class IndexedItem:
 #: The quickest to build come first, so that an import's database is busy while the rest are built.
 TABLES: list[tuple[type[Model], tuple[str, ...], Callable[[IndexedItem], Iterable[Row]]]] = [
     (Haystack, ("item_id", "text"), IndexedItem.haystack),
+    (Heading, headings.COLUMNS, IndexedItem.headings),
     (FieldValue, ("item_id", "path", "head", "tail", "number"), IndexedItem.values),
     (Passage, PASSAGE_COLUMNS, IndexedItem.passages),
 ]
@@ -112,6 +117,7 @@ def comment_passages(item_ids: Sequence[int]) -> list[Row]:
 def remove(item_ids: Sequence[int], sources: Sequence[Source]) -> None:
     Passage.objects.filter(item__in=item_ids, source__in=sources).delete()
     Haystack.objects.filter(item__in=item_ids).delete()
+    Heading.objects.filter(item__in=item_ids).delete()
     FieldValue.objects.filter(item__in=item_ids).delete()
 
 

@@ -6,13 +6,16 @@ from collections.abc import Sequence
 from django.db.models import QuerySet
 
 from repository import snapshots
+from repository.db import inserts, updates
+from repository.metadata import citation
 from repository.metadata.texts import Text
+from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Bitstream, Item, Status
 from repository.models.operations import Job
-from repository.models.search import Passage
+from repository.models.search import Heading, Passage
 from repository.paging import batches
 from repository.records import texts as text_records
-from repository.search import files, indexing, keys, old_index
+from repository.search import files, headings, indexing, keys, old_index
 from repository.search.databases import database
 from repository.transactions import writing
 
@@ -28,7 +31,8 @@ def rebuild(items: QuerySet[Item]) -> None:
     for ids in batches(items.order_by("pk")):
         with writing():
             indexing.remove(ids, _NOT_FILES)
-            indexing.index(_entries(ids), new=True)
+            indexing.index(entries := _entries(ids), new=True)
+            _correct_dates(entries)
             indexing.index_comments(ids)
 
 
@@ -37,6 +41,16 @@ def refresh(ids: Sequence[int]) -> None:
     with snapshots.pinned():
         stale = _misindexed(ids)
     rebuild(Item.objects.filter(pk__in=stale))
+
+
+def refresh_facets(ids: Sequence[int]) -> None:
+    """Store the headings and dates of these items again, and leave the rest of the index."""
+    with writing():
+        entries = _entries(ids)
+        rows = [row for item in indexing.indexed_items(entries) for row in item.headings()]
+        Heading.objects.filter(item__in=ids).delete()
+        inserts.insert(Heading, headings.COLUMNS, rows)
+        _correct_dates(entries)
 
 
 def rebuild_everything() -> None:
@@ -80,6 +94,17 @@ def _entries(ids: Sequence[int]) -> list[tuple[Item, Sequence[Text]]]:
     texts = text_records.of_items(ids, with_hidden=True)
     items = Item.objects.filter(pk__in=ids).exclude(status=Status.PURGED)
     return [(item, texts[item.pk]) for item in items]
+
+
+def _correct_dates(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None:
+    corrected = []
+    for item, texts in entries:
+        vocabulary = vocabulary_of(item.institution_id)
+        date = citation.date_key(vocabulary.shown(texts), vocabulary.dc)
+        if date != (item.year, item.month_day):
+            item.year, item.month_day = date
+            corrected.append(item)
+    updates.update_instances(corrected, ["year", "month_day"])
 
 
 def _misindexed(ids: Sequence[int]) -> list[int]:

@@ -17,7 +17,7 @@ from repository.text import composed
 #: step and the last primary key that the step has dealt with.
 UPGRADE_JOB = "repository.search.upgrade"
 #: This is the place, in `upgrade.STEPS`, of the step that reindexes items.
-INDEX_STEP = len(keys.KEYS)
+INDEX_STEP = 1 + len(keys.KEYS)
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _UNSPACED = "\u3040-\u30fa\u3400-\u4dbf\u4e00-\u9fff\U00020000-\U0003134f"
@@ -27,6 +27,11 @@ _WORD = re.compile(rf"[^\W_{_UNSPACED}]{{1,64}}|[{_UNSPACED}]")
 def is_in_use() -> bool:
     """Return whether an upgrade is unfinished."""
     return Job.objects.filter(name=UPGRADE_JOB).exists()
+
+
+def lacks_facets() -> bool:
+    """Return whether an upgrade is still at its first step, which stores headings and dates."""
+    return Job.objects.filter(name=UPGRADE_JOB, arguments__0__0=0).exists()
 
 
 def without_waiting(items: QuerySet[Item]) -> QuerySet[Item]:

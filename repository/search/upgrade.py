@@ -37,6 +37,7 @@ def _queue_files(ids: Sequence[int]) -> None:
 
 #: A queued job names a step by its place in this list.
 STEPS = [
+    Step(maintenance.indexed_items, maintenance.refresh_facets),
     *(
         Step(model._default_manager.all, partial(keys.refresh, model), keys.BATCH_SIZE)
         for model in keys.KEYS

@@ -90,7 +90,7 @@ class Edit:
         """Set a document and cleaned values that already agree with each other."""
         self.item.document, self._texts = document, values
         self._texts_changed = self.reindex = True
-        texts.copy_title(self.item, values, vocabulary_of(self.item.institution_id))
+        texts.copy_for_lists(self.item, values, vocabulary_of(self.item.institution_id))
         self.mark_edited()
 
     def mark_edited(self) -> None:

@@ -6,6 +6,7 @@ from django.dispatch import Signal
 
 from repository.db import inserts
 from repository.errors import Invalid
+from repository.metadata import citation
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text, main_value
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
@@ -16,6 +17,9 @@ Described = Item | Collection | Bitstream
 
 #: This is sent in the transaction that stores texts, with their records' model and the `entries`.
 stored = Signal()
+
+#: `copy_for_lists` sets these columns of an item.
+LIST_COLUMNS = ("title", "title_key", "title_order", "year", "month_day")
 
 
 def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
@@ -67,9 +71,11 @@ def replace_unchecked(record: Described, texts: Sequence[Text]) -> None:
     insert_unchecked([(record, texts)])
 
 
-def copy_title(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
+def copy_for_lists(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) -> None:
     """Set the columns by which lists show and sort the item."""
-    title = main_value(vocabulary.shown(texts), vocabulary.dc["title"])
+    shown = vocabulary.shown(texts)
+    title = main_value(shown, vocabulary.dc["title"])
     item.title = plain(title) if title else ""
     item.title_key = sort_key(item.title) if title else None
     item.title_order = natural_key(item.title) if title else None
+    item.year, item.month_day = citation.date_key(shown, vocabulary.dc)

@@ -1,6 +1,7 @@
 """Hides fields from all but an item's editors, and updates the items that use them."""
 
 from collections.abc import Iterable
+from operator import attrgetter
 
 from django.db.models import F, QuerySet
 from django.utils import timezone
@@ -92,11 +93,13 @@ def _follow_hiding(
         if now.is_hidden(Text(element_id, "", qualifier)) != hidden
     ]
     ElementText.objects.filter(pk__among=Ids(flips)).update(hidden=~F("hidden"))
+    columns = ("document", *texts.LIST_COLUMNS)
+    state_of = attrgetter(*columns)
     for item in items:
-        before = (item.document, item.title_key, item.title)
+        before = state_of(item)
         item.document = documents.follow_hiding(item, stored[item.pk], was)
-        texts.copy_title(item, stored[item.pk], now)
-        if (item.document, item.title_key, item.title) != before:
-            item.save(update_fields=["document", "title", "title_key", "title_order"])
+        texts.copy_for_lists(item, stored[item.pk], now)
+        if state_of(item) != before:
+            item.save(update_fields=columns)
     batch.update(modified=timezone.now())  # So harvesters fetch the items again.
     search.index([(item, stored[item.pk]) for item in items if item.status != Status.TEMPLATE])

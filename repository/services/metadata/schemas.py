@@ -152,10 +152,8 @@ def _derive(
         after = texts.cleaned(derived, vocabulary)
         if after != before:
             texts.replace_unchecked(item, after)
-            texts.copy_title(item, after, vocabulary)
+            texts.copy_for_lists(item, after, vocabulary)
             item.modified = timezone.now()
-        item.save(
-            update_fields=["schema", "document", "title", "title_key", "title_order", "modified"]
-        )
+        item.save(update_fields=["schema", "document", "modified", *texts.LIST_COLUMNS])
         described.append((item, after))
     search.index(described)

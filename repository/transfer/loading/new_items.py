@@ -115,7 +115,7 @@ def _build(run: Run, factory: bulk.InstanceFactory[Item], record: ItemRecord) ->
         item.schema_id = structure_of(institution_id).collection(owning).schema_id or item.schema_id
         item.document, mapped = documents.write_document(item, record.document, [])
         values += [text for text in texts.cleaned(mapped, known) if text not in values]
-    texts.copy_title(item, values, known)
+    texts.copy_for_lists(item, values, known)
     return _New(item, record, values, [pk for pk in further if pk is not None])
 
 
