@@ -93,6 +93,7 @@ MOVED = {
     "services.templates:ensure": "services.containers.templates:ensure_unchecked",
     "services.templates:remove": "services.containers.templates:remove_unchecked",
     "services.texts": "services.content.texts",
+    "services.texts:copy_title": "services.content.texts:copy_for_lists",
     "services.texts:insert": "services.content.texts:insert_unchecked",
     "services.texts:replace": "services.content.texts:replace_unchecked",
     "services.uploads": "transfer.uploads",

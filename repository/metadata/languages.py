@@ -23,7 +23,7 @@ def language_tag(code: str) -> str:
 
 
 def language_code(text: str) -> str:
-    """Return `fr` for `fre`, `fr_CA` or `French`, and likewise for any language. Other text stays."""
+    """Return a language's short code, such as `fr` for `fre` or `French`. Other text stays."""
     tag = language_tag(text) or _codes_by_name().get(text.strip().lower(), "")
     return re.split("[-_]", tag)[0] or text
 

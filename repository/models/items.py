@@ -28,6 +28,15 @@ def _covering(name: str, *order: str) -> models.Index:
     return models.Index(fields=list(columns), name=name)
 
 
+def listed_in(collection_ids: Iterable[int]) -> Q:
+    """Return a filter for the items that any of these collections owns or also lists."""
+    ids = Ids(collection_ids)
+    listed = Item.also_in.through.objects.filter(collection__among=ids).values("item_id")
+    owned = Item.objects.filter(collection__among=ids).values("pk")
+    # With `|`, PostgreSQL would look at every item.
+    return Q(pk__in=owned.union(listed, all=True))
+
+
 class ItemQuerySet(RepositoryQuerySet["Item"]):
     def visible_to(
         self, actor: "Actor", *privileges: str, statuses: frozenset[str] = ITEM_STATUSES
@@ -45,11 +54,7 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
 
     def listed_in(self, collection_ids: Iterable[int]) -> Self:
         """Keep the items that any of these collections owns or also lists."""
-        ids = Ids(collection_ids)
-        listed = Item.also_in.through.objects.filter(collection__among=ids).values("item_id")
-        owned = Item.objects.filter(collection__among=ids).values("pk")
-        # With `|`, PostgreSQL would look at every item.
-        return self.filter(pk__in=owned.union(listed, all=True))
+        return self.filter(listed_in(collection_ids))
 
     def versions_of(self, item: "Item") -> Self:
         return self.filter(

@@ -22,7 +22,11 @@ def menu_of(request: HttpRequest) -> list[MenuLink]:
     link, their label and their order are used.
     """
     home = reverse("pages:home")
-    standard = [MenuLink(_("Home"), home), MenuLink(_("All items"), reverse("pages:search"))]
+    standard = [
+        MenuLink(_("Home"), home),
+        MenuLink(_("All items"), reverse("pages:search")),
+        MenuLink(_("Browse"), reverse("pages:browse", args=["collections"])),
+    ]
     own = [
         MenuLink(link["label"], urljoin(home, link["url"]))
         for link in site_of(request).institution.menu

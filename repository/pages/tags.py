@@ -1,17 +1,19 @@
 """Defines the template tags of the public pages. A template gets them with `{% load pages %}`."""
 
-from urllib.parse import urlencode
+from collections.abc import Iterable
 
 from django import template
 from django.conf import settings
 from django.template import RequestContext
-from django.urls import reverse
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from repository.metadata import markup
 from repository.pages import labels
 from repository.pages.menu import MenuLink, menu_of
 from repository.pages.rendering import embeddable_hosts
+from repository.pages.searches import results_url
+from repository.search import Segment
 
 register = template.Library()
 register.filter(labels.readable_date)
@@ -44,8 +46,14 @@ def markdown(context: RequestContext, text: str) -> SafeString:
 @register.simple_tag
 def search_url(field: str, value: str) -> str:
     """Return the address of the items that have this `author`, `subject` or `tag`."""
-    query = {"tag": value} if field == "tag" else {"q": value}
-    return f"{reverse('pages:search')}?{urlencode(query)}"
+    return results_url(**{field: value})
+
+
+@register.filter
+def marked(segments: Iterable[Segment]) -> SafeString:
+    """Join the pieces of a text, with the search's matches highlighted."""
+    pieces = (format_html("<mark>{}</mark>", s.text) if s.is_match else s.text for s in segments)
+    return format_html_join("", "{}", ((piece,) for piece in pieces))
 
 
 @register.filter

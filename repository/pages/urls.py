@@ -2,12 +2,23 @@
 
 from django.urls import path
 
-from repository.pages import appearance, files, home, items, sessions, views
+from repository.pages import (
+    advanced_search,
+    appearance,
+    browse,
+    files,
+    home,
+    items,
+    sessions,
+    views,
+)
 
 app_name = "pages"
 urlpatterns = [
     path("", home.home, name="home"),
     path("search/", views.find, name="search"),
+    path("search/advanced/", advanced_search.advanced_search, name="advanced_search"),
+    path("browse/<name>/", browse.browse, name="browse"),
     path("community/<path:uuid>/", views.community, name="community"),
     path("collection/<path:uuid>/", views.collection, name="collection"),
     path("item/<path:uuid>/", items.item, name="item"),

@@ -28,15 +28,15 @@ class Stretch(NamedTuple):
     next_start: str
 
 
-def headings(items: QuerySet[Item], kind: int, place: str, *, backwards: bool) -> Stretch:
+def headings(kind: int, items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
     """Return the headings from `place` onwards, or with `backwards` those just before it."""
     rows = Heading.objects.filter(_of(items), kind=kind)
-    return _stretch(rows, "key", "label", key_of(kind, place), backwards)
+    return _stretch(rows, ["key"], "label", key_of(kind, place), backwards)
 
 
-def tags(items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
-    rows = Tagging.objects.filter(_of(items))
-    return _stretch(rows, "tag__folded", "tag__name", sort_key(place), backwards)
+def tags(institution_id: int, items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
+    rows = Tagging.objects.filter(_of(items), tag__institution=institution_id)
+    return _stretch(rows, ["tag__folded", "tag__id"], "tag__name", sort_key(place), backwards)
 
 
 def years(items: QuerySet[Item]) -> Counter[int]:
@@ -63,19 +63,24 @@ def _of(items: QuerySet[Item]) -> Q:
     return Q(Exists(items.filter(pk=OuterRef("item"))))
 
 
-def _stretch(rows: QuerySet[Any], key: str, label: str, place: str, backwards: bool) -> Stretch:
+def _stretch(
+    rows: QuerySet[Any], keys: list[str], label: str, place: str, backwards: bool
+) -> Stretch:
+    """Group the rows by `keys`, of which `place` is a value of the first."""
+    key = keys[0]
     before, after = rows.filter(**{f"{key}__lt": place}), rows.filter(**{f"{key}__gte": place})
 
-    def read(side: QuerySet[Any], order: str) -> list[Entry]:
-        groups = side.values(key).annotate(name=Min(label), number=Count("*")).order_by(order)
+    def read(side: QuerySet[Any], sign: str = "") -> list[Entry]:
+        groups = side.values(*keys).annotate(name=Min(label), number=Count("*"))
+        groups = groups.order_by(*(sign + each for each in keys))
         return list(map(Entry._make, groups.values_list("name", "number")[: PAGE_SIZE + 1]))
 
-    if backwards and len(entries := read(before, f"-{key}")) > PAGE_SIZE:
+    if backwards and len(entries := read(before, "-")) > PAGE_SIZE:
         entries = entries[PAGE_SIZE - 1 :: -1]
-        following = after.order_by(key).values_list(label, flat=True).first()
+        following = after.order_by(*keys).values_list(label, flat=True).first()
         return Stretch(entries, entries[0].label, following or "")
     # Going back to less than a full page leads to the start of the list.
-    entries = read(rows if backwards else after, key)
+    entries = read(rows if backwards else after)
     following = entries.pop().label if len(entries) > PAGE_SIZE else ""
     is_first = backwards or not place or not before.exists()
     return Stretch(entries, "" if is_first or not entries else entries[0].label, following)

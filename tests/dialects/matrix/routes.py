@@ -12,9 +12,13 @@ PAGES = """
     /
     search/
     search/?(q=chart|tag=chart)
-    search/?(q|tag)={word}
-    community/{community.uuid}/
-    collection/{collection.uuid}/
+    search/?(q|tag|author|subject|type|language)={word}
+    search/?(sort=-date&view=grid|files=yes|not_tag=chart|field=dc.title:chart)
+    search/advanced/
+    browse/(collections|authors|subjects|tags|years)/
+    browse/(collections|tags)/?q={word}
+    community/{community.uuid}/(|?q=chart)
+    collection/{collection.uuid}/(|?q=chart)
     item/{item.uuid}/(|?file={file.dspace_id})
     cite/{item.uuid}.(bib|ris)
     download/{file.dspace_id}/chart.png

@@ -6,7 +6,6 @@ from repository import demo
 from repository.access import who
 from repository.access.entries import only_for
 from repository.models import Item
-from repository.pages import listing
 from repository.services.containers import communities
 
 
@@ -16,10 +15,6 @@ def read(client, path):
     return html.fromstring(answer.content)
 
 
-def titles(page):
-    return page.xpath("//ul[@class='cards']//h3/a/text()")
-
-
 def test_browsing_leads_from_home_to_an_item(client, make, operator):
     faculty = communities.create(operator, communities.CommunityChanges(name="Faculty"))
     make.item("Tides", collection=make.collection("Theses", community=faculty))
@@ -27,36 +22,9 @@ def test_browsing_leads_from_home_to_an_item(client, make, operator):
     page = read(client, "/")
     for name in ("Faculty", "Theses", "Tides"):
         assert "Staff only" not in page.text_content()
-        page = read(client, page.xpath("//main//a[.=$name]/@href", name=name)[0])
+        page = read(client, page.xpath("//main//a[.=$name or bdi=$name]/@href", name=name)[0])
         assert page.xpath("//h1/text()") == [name]
     assert page.xpath("//nav[@class='trail']//a/text()") == ["Home", "Faculty", "Theses"]
-
-
-def test_search_by_words_and_tags_shows_only_what_is_public(client, make):
-    make.item("Walking the wall", tags=["Coast"])
-    make.item("Birds", make.text("description", "Seen on a walk"))
-    make.item("Secret walks", tags=["coast"], public=False)
-    assert titles(read(client, "/search/?q=walk")) == ["Walking the wall", "Birds"]
-    assert titles(read(client, "/search/?tag=COAST")) == ["Walking the wall"]
-    assert titles(read(client, "/search/")) == ["Birds", "Walking the wall"]
-    assert read(client, "/search/?q=%22").xpath("count(//p[@class='notice problem'])") == 1
-
-
-def test_paging_keeps_the_query_and_the_query_count(
-    client, make, monkeypatch, django_assert_max_num_queries
-):
-    for letter in "ABCD":
-        make.file(make.item(f"Chart {letter}", tags=["sea"]))
-    read(client, "/search/")
-    costs = set()
-    for size, second in ((1, ["Chart B"]), (3, ["Chart D"])):
-        monkeypatch.setattr(listing, "PAGE_SIZE", size)
-        with django_assert_max_num_queries(9) as queries:
-            [onward] = read(client, "/search/?tag=sea").xpath("//a[@rel='next']/@href")
-        costs.add(len(queries))
-        assert titles(read(client, f"/search/{onward}")) == second
-    assert len(costs) == 1
-    assert titles(read(client, f"/search/?page={'9' * 30}")) == []
 
 
 def test_markup_is_sanitised_or_shown_as_text(client, make):

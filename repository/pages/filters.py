@@ -1,0 +1,170 @@
+"""Applies the words and filters of a search to the items that the visitor may list."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
+
+from repository import search
+from repository.access.actors import Actor
+from repository.errors import Invalid
+from repository.metadata.languages import language_code
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Bitstream, ElementText, Item, Tagging
+from repository.models.items import ItemQuerySet, listed_in
+from repository.models.status import PUBLISHED
+from repository.pages import labels
+from repository.pages.searches import NOT, Filter, Search, one_of
+from repository.search.headings import Kind, key_of, with_heading
+from repository.structure import structure_of
+from repository.text import caseless, folded, natural_key
+
+_YEARS = re.compile(r"([0-9]{1,4})|([0-9]{0,4})\.\.([0-9]{0,4})")
+_FIELD_AND_VALUE = re.compile(r"([^.:]+)\.([^.:]+)(?:\.([^:]+))?:(.+)", re.DOTALL)
+
+
+class Condition(NamedTuple):
+    test: Q
+    #: This is the filter's value as readers see it.
+    text: str
+
+
+class Chip(NamedTuple):
+    """A filter in force, with the URL that removes it."""
+
+    label: str
+    text: str
+    url: str
+
+
+class Selection(NamedTuple):
+    items: ItemQuerySet
+    query: search.Query
+    chips: list[Chip]
+
+
+def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selection:
+    """Find the items of a search, within `scope`. Raises Invalid with a message for the visitor."""
+    items, chips = Item.objects.listed_to(actor, PUBLISHED), []
+    if scope:
+        items = items.filter(_KINDS[scope.name][1](actor, scope.value).test)
+    for each in asked.filters:
+        label, build = _KINDS[each.name.removeprefix(NOT)]
+        test, text = build(actor, each.value)
+        if each.name.startswith(NOT):
+            test, text = ~test, _("not %(value)s") % {"value": text}
+        items = items.filter(test)
+        chips.append(Chip(str(label), text, asked.toggled(each)))
+    query = search.parse_page(asked.words)
+    if asked.words:
+        items = items.filter(search.matching(query, actor))
+    return Selection(items, query, chips)
+
+
+def _collection(actor: Actor, uuid: str) -> Condition:
+    found = structure_of(actor.institution.pk).collections_by_uuid.get(uuid)
+    if not found or found.id is None or found.id not in actor.policy.collection_ids():
+        raise Invalid(_("There is no such collection, or it is not public."))
+    return Condition(listed_in([found.id]), found.name)
+
+
+def _community(actor: Actor, uuid: str) -> Condition:
+    structure, visible = structure_of(actor.institution.pk), actor.policy.collection_ids()
+    for community in structure.communities.values():
+        if community.uuid == uuid:
+            below = [pk for pk in structure.collections_below(community.id) if pk in visible]
+            return Condition(listed_in(below), community.name)
+    raise Invalid(_("There is no such community."))
+
+
+def _heading(kind: Kind, actor: Actor, value: str) -> Condition:
+    return Condition(with_heading(kind, value), value)
+
+
+def _language(actor: Actor, value: str) -> Condition:
+    return Condition(with_heading(Kind.LANGUAGE, value), labels.language_name(language_code(value)))
+
+
+def _type(actor: Actor, value: str) -> Condition:
+    return Condition(with_heading(Kind.TYPE, value) | _item_type(actor, value).test, value)
+
+
+def _item_type(actor: Actor, name: str) -> Condition:
+    types, key = vocabulary_of(actor.institution.pk).item_types, key_of(Kind.TYPE, name)
+    ids = [pk for pk, each in types.items() if key_of(Kind.TYPE, each.name) == key]
+    return Condition(Q(pk__in=Item.objects.filter(item_type__in=ids).values("pk")), name)
+
+
+def _tag(actor: Actor, name: str) -> Condition:
+    tagged = Tagging.objects.filter(
+        tag__institution=actor.institution, tag__name_key=caseless(name)
+    )
+    return Condition(Q(pk__in=tagged.values("item")), name)
+
+
+def _year(actor: Actor, value: str) -> Condition:
+    """Take one year, or a range such as `1990..1999`, from which either end may be missing."""
+    if not (match := _YEARS.fullmatch(value)) or value == "..":
+        raise Invalid(_("Give each year in up to four digits, such as 1984."))
+    first, last = match[1] or match[2], match[1] or match[3]
+    years = int(first or 0), int(last or 9999)
+    if years[0] > years[1]:
+        raise Invalid(_("The first year must not be after the last."))
+    if not (first and last):
+        text = (_("from %(year)s") if first else _("up to %(year)s")) % {"year": first or last}
+    else:
+        text = first if first == last else f"{first}\N{EN DASH}{last}"
+    return Condition(Q(year__range=years), text)
+
+
+def _yes_or_no(name: str, test: Q, actor: Actor, value: str) -> Condition:
+    is_wanted = one_of(("yes", "no"), name, value) == "yes"
+    return Condition(test, _("Yes")) if is_wanted else Condition(~test, _("No"))
+
+
+def _value(column: str, form: Callable[[str], str], actor: Actor, value: str) -> Condition:
+    """Take a field and its whole value, as in `dc.publisher:Tide Press`.
+
+    A field without a qualifier stands for all of its qualifiers. Hidden values never match.
+    """
+    match = _FIELD_AND_VALUE.fullmatch(value)
+    if not match or not (element := vocabulary_of(actor.institution.pk).field(match[1], match[2])):
+        raise Invalid(_("Name a field and then its value, as in dc.publisher:Tide Press."))
+    texts = ElementText.objects.filter(
+        Q((column, form(match[4]))), element=element.id, hidden=False, item__isnull=False
+    )
+    if match[3]:
+        texts = texts.filter(qualifier__iexact=match[3])
+    return Condition(Q(pk__in=texts.values("item")), f"{match[4]} ({element.name})")
+
+
+def _title_from(actor: Actor, start: str) -> Condition:
+    return Condition(Q(title_order__gte=natural_key(start)), start)
+
+
+_HAS_FILES = Q(Exists(Bitstream.objects.filter(item=OuterRef("pk"), is_content=True)))
+_KINDS: dict[str, tuple[StrOrPromise, Callable[[Actor, str], Condition]]] = {
+    "collection": (gettext_lazy("Collection"), _collection),
+    "community": (gettext_lazy("Community"), _community),
+    "author": (gettext_lazy("Author"), partial(_heading, Kind.AUTHOR)),
+    "subject": (gettext_lazy("Subject"), partial(_heading, Kind.SUBJECT)),
+    "type": (gettext_lazy("Type"), _type),
+    "language": (gettext_lazy("Language"), _language),
+    "tag": (gettext_lazy("Tag"), _tag),
+    "year": (gettext_lazy("Year"), _year),
+    "files": (gettext_lazy("Files"), partial(_yes_or_no, "files", _HAS_FILES)),
+    "featured": (gettext_lazy("Featured"), partial(_yes_or_no, "featured", Q(featured=True))),
+    "item_type": (gettext_lazy("Type"), _item_type),
+    "field": (gettext_lazy("Field"), partial(_value, "folded", folded)),
+    "authority": (gettext_lazy("Authority"), partial(_value, "authority", str)),
+    "title_from": (gettext_lazy("Titles from"), _title_from),
+}
+
+
+def label_of(name: str) -> str:
+    return str(_KINDS[name][0])

@@ -1,0 +1,154 @@
+"""Builds a page of results with its facets, for the search page and for containers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from math import ceil
+from typing import Any, NamedTuple
+
+from django.core.paginator import Paginator
+from django.db.models import F, QuerySet
+from django.http import QueryDict
+from django.utils.text import Truncator
+from django.utils.translation import gettext, gettext_lazy
+
+from repository import paging, search
+from repository.access.actors import Actor
+from repository.errors import Invalid
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Item
+from repository.pages.facets import facets_of
+from repository.pages.filters import Selection, select
+from repository.pages.listing import Card, cards
+from repository.pages.searches import Filter, Search
+from repository.search import counting, old_index
+
+PAGE_SIZE = 24
+TITLE_LENGTH = 200
+
+#: Items without the value come last in either direction.
+_ORDERS: dict[str, tuple[Any, ...]] = {
+    "title": (F("title_order").asc(nulls_last=True), "omeka_id"),
+    "-title": (F("title_order").desc(nulls_last=True), "-omeka_id"),
+    "-date": (F("year").desc(nulls_last=True), "-month_day", "-omeka_id"),
+    "date": (F("year").asc(nulls_last=True), "month_day", "omeka_id"),
+    "-added": ("-created", "-omeka_id"),
+    "added": ("created", "omeka_id"),
+}
+_SORT_LABELS = {
+    "relevance": gettext_lazy("Best match"),
+    "title": gettext_lazy("Title, A to Z"),
+    "-title": gettext_lazy("Title, Z to A"),
+    "-date": gettext_lazy("Newest"),
+    "date": gettext_lazy("Oldest"),
+    "-added": gettext_lazy("Recently added"),
+    "added": gettext_lazy("First added"),
+}
+
+
+class Link(NamedTuple):
+    text: str
+    url: str
+    is_current: bool = False
+
+
+class Hit(NamedTuple):
+    card: Card
+    title: list[search.Segment]
+    snippet: list[search.Segment]
+
+
+class Outcome(NamedTuple):
+    """The context for `pages/find/_results.html`, and the status of the page that includes it."""
+
+    context: dict[str, Any]
+    status: int
+
+
+def results(
+    actor: Actor, path: str, parameters: QueryDict, scope: Filter | None = None, sort: str = "title"
+) -> Outcome:
+    """Run the search that the parameters give. `sort` is the order when there are no words."""
+    asked = Search(path, parameters.get("q", "").replace("\0", ""))
+    try:
+        asked = Search.parse(path, parameters)
+        with search.time_limit():
+            context = _context(actor, asked, scope, sort)
+    except Invalid as error:
+        # The parser's messages are in English, and the catalogue has their translations.
+        return Outcome({"asked": Search(path, asked.words), "problem": gettext(error.message)}, 400)
+    return Outcome(context, 200 if context["hits"] or asked.page == 1 else 404)
+
+
+def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str) -> dict[str, Any]:
+    found = select(actor, asked, scope)
+    sort = asked.sort or "relevance"
+    if sort == "relevance" and not asked.words:
+        sort = usual_sort
+    ids = _ordered(found, sort).values_list("pk", flat=True)
+    first = list(ids[: counting.MAX_COUNTED])
+    total = len(first) if len(first) < counting.MAX_COUNTED else found.items.count()
+    start, stop = (asked.page - 1) * PAGE_SIZE, min(asked.page * PAGE_SIZE, total)
+    shown = first[start:stop] if stop <= len(first) else paging.cut(ids, start, stop)
+    counts = counting.count_values(first, vocabulary_of(actor.institution.pk))
+    view = asked.view or ("grid" if 2 * counts.with_pictures > counts.total else "list")
+    return {
+        "asked": asked,
+        "chips": found.chips,
+        "unfiltered_url": asked.url(filters=()),
+        "total": total,
+        "counted": counts.total,
+        "facets": facets_of(actor, asked, scope, counts),
+        "without_years": replace(
+            asked, filters=tuple(f for f in asked.filters if f.name != "year")
+        ),
+        "hits": _hits(actor, found.query, shown),
+        "view": view,
+        "views": [
+            Link(label, asked.url(view=name, page=asked.page), name == view)
+            for name, label in (("list", gettext("List")), ("grid", gettext("Grid")))
+        ],
+        "sorts": [
+            Link(str(label), asked.url(sort=name), name == sort)
+            for name, label in _SORT_LABELS.items()
+            if asked.words or name != "relevance"
+        ],
+        "is_incomplete": old_index.lacks_facets(),
+        **_pages(asked, ceil(total / PAGE_SIZE)),
+    }
+
+
+def _ordered(found: Selection, sort: str) -> QuerySet[Item]:
+    if sort == "relevance":
+        return found.items.alias(rank=search.relevance(found.query)).order_by("-rank", "omeka_id")
+    return found.items.order_by(*_ORDERS[sort])
+
+
+def _hits(actor: Actor, query: search.Query, ids: Sequence[int]) -> list[Hit]:
+    snippets = search.snippets(query, actor, ids)
+    return [
+        Hit(card, _title(query, card.item.title), snippets.get(card.item.id, []))
+        for card in cards(actor, ids)
+    ]
+
+
+def _title(query: search.Query, title: str) -> list[search.Segment]:
+    if not title:
+        return [search.Segment(gettext("Untitled"))]
+    short = title if len(title) <= TITLE_LENGTH else Truncator(title).chars(TITLE_LENGTH)
+    return search.highlighted(query, short)
+
+
+def _pages(asked: Search, last: int) -> dict[str, Any]:
+    """Return links to the pages at both ends and around this one. A gap has no URL."""
+    page = asked.page
+    numbers = Paginator(range(last), 1).get_elided_page_range(
+        min(page, last) or 1, on_each_side=2, on_ends=1
+    )
+    return {
+        "pages": [
+            Link(str(each), asked.url(page=each) if isinstance(each, int) else "", each == page)
+            for each in numbers
+        ],
+        "previous_url": asked.url(page=min(page - 1, last)) if page > 1 else "",
+        "next_url": asked.url(page=page + 1) if page < last else "",
+    }

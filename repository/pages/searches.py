@@ -1,0 +1,122 @@
+"""Reads a search from a URL and writes it back. Every state of a list of results has a URL."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+from urllib.parse import urlencode
+
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from repository.errors import Invalid
+from repository.text import caseless, storable
+
+#: Each of these may be repeated, and an item must pass them all. `filters.py` applies them.
+FILTERS = (
+    *("collection", "community", "author", "subject", "type", "language", "tag", "year"),
+    *("files", "featured", "item_type", "field", "authority", "title_from"),
+)
+#: With this before its name, a filter leaves out the items that it would keep.
+NOT = "not_"
+SORTS = ("relevance", "title", "-title", "-date", "date", "-added", "added")
+VIEWS = ("list", "grid")
+MAX_FILTERS = 30
+
+#: Other sites add these to the links that people share.
+_TRACKING = re.compile(r"utm_\w+|mc_[ce]id|\w+clid")
+
+
+class Filter(NamedTuple):
+    name: str
+    value: str
+
+
+def results_url(**parameters: str | int | Iterable[str]) -> str:
+    """Return the URL of a list of results, as in `results_url(q="tide", tag=["a", "b"], page=2)`.
+
+    The parameters are `q`, `sort`, `view`, `page` and the FILTERS. Blank ones are left out.
+    """
+    return _url(reverse("pages:search"), parameters.items())
+
+
+@dataclass(frozen=True)
+class Search:
+    """What a visitor asked for on the page at `path`."""
+
+    path: str
+    words: str = ""
+    filters: tuple[Filter, ...] = ()
+    sort: str = ""
+    view: str = ""
+    page: int = 1
+
+    @classmethod
+    def parse(cls, path: str, parameters: QueryDict) -> Self:
+        """Raise Invalid for a parameter that is unknown or malformed. A blank one is no filter."""
+        filters, options = [], {}
+        for name, values in parameters.lists():
+            for value in filter(None, (storable(value).strip() for value in values)):
+                if name.removeprefix(NOT) in FILTERS:
+                    filters.append(Filter(name, value))
+                elif name in options:
+                    raise Invalid(_("The address gives “%(name)s” twice.") % {"name": name})
+                elif name in ("q", "sort", "view", "page", "year_from", "year_to"):
+                    options[name] = value
+                elif not _TRACKING.fullmatch(name):
+                    raise Invalid(_("There is no filter called “%(name)s”.") % {"name": name})
+        if "year_from" in options or "year_to" in options:  # A form needs a field for each end.
+            years = f"{options.get('year_from', '')}..{options.get('year_to', '')}"
+            filters.append(Filter("year", years))
+        if len(filters) > MAX_FILTERS:
+            raise Invalid(_("A search can have %(most)s filters at most.") % {"most": MAX_FILTERS})
+        if not re.fullmatch("0*[1-9][0-9]{0,8}", page := options.get("page", "1")[:20]):
+            raise Invalid(_("“%(value)s” is not a page number.") % {"value": page})
+        return cls(
+            path,
+            options.get("q", ""),
+            tuple(dict.fromkeys(filters)),
+            one_of(SORTS, "sort", options.get("sort", "")),
+            one_of(VIEWS, "view", options.get("view", "")),
+            int(page),
+        )
+
+    @property
+    def settings(self) -> list[tuple[str, str]]:
+        """Return what a form must repeat in hidden fields, apart from the words."""
+        pairs = [*self.filters, ("sort", self.sort), ("view", self.view)]
+        return [(name, value) for name, value in pairs if value]
+
+    def url(self, extra: Mapping[str, str] | None = None, **changes: Any) -> str:
+        """Return the URL of this search with some changes, by default at its first page."""
+        new = replace(self, **{"page": 1, **changes})
+        page = new.page if new.page > 1 else ""
+        pairs = [("q", new.words), *new.settings, ("page", page), *(extra or {}).items()]
+        return _url(new.path, pairs)
+
+    def has(self, wanted: Filter) -> bool:
+        return self.without(wanted) != self.filters
+
+    def without(self, unwanted: Filter) -> tuple[Filter, ...]:
+        name, value = unwanted.name, caseless(unwanted.value)
+        return tuple(f for f in self.filters if (f.name, caseless(f.value)) != (name, value))
+
+    def toggled(self, choice: Filter) -> str:
+        """Return the URL of this search with the filter added, or removed if it is there."""
+        return self.url(
+            filters=self.without(choice) if self.has(choice) else (*self.filters, choice)
+        )
+
+
+def one_of(allowed: tuple[str, ...], name: str, value: str) -> str:
+    """Return the value of a parameter, or raise Invalid unless it is allowed or blank."""
+    if value and value not in allowed:
+        details = {"name": name, "value": value, "allowed": ", ".join(allowed)}
+        raise Invalid(_("“%(name)s” cannot be “%(value)s”. Use one of: %(allowed)s.") % details)
+    return value
+
+
+def _url(path: str, pairs: Iterable[tuple[str, object]]) -> str:
+    query = urlencode([(name, value) for name, value in pairs if value], doseq=True)
+    return f"{path}?{query}" if query else path
