@@ -9,6 +9,7 @@ from django.utils.html import escape, format_html, linebreaks
 from django.utils.safestring import SafeString, mark_safe
 
 from repository.metadata import citation, documents
+from repository.metadata.languages import language_tag
 from repository.metadata.markup import plain, sanitised
 from repository.metadata.texts import Text, main_value
 from repository.metadata.vocabulary import Vocabulary
@@ -70,7 +71,7 @@ def describe(
     ]
     item_type = vocabulary.item_types[item.item_type_id].name if item.item_type_id else ""
     return Description(
-        title_language=labels.language_tag(title.language) if title else "",
+        title_language=language_tag(title.language) if title else "",
         authors=_distinct(citation.creators(texts, dc)),
         date=date,
         kind=kind or item_type,
@@ -113,7 +114,7 @@ def _value(text: Text, hosts: Sequence[str]) -> Value:
     else:
         parts = enumerate(_ADDRESS_IN_TEXT.split(text.text))
         html = mark_safe(linebreaks("".join(_link(p) if n % 2 else escape(p) for n, p in parts)))
-    return Value(html, labels.language_tag(text.language))
+    return Value(html, language_tag(text.language))
 
 
 def _link(url: str) -> SafeString:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from datetime import date
 
 from babel import Locale
-from babel.core import get_global
 from babel.dates import format_date
 from django.utils import translation
 from django.utils.formats import date_format
@@ -13,6 +12,7 @@ from django.utils.text import camel_case_to_spaces, capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from repository.metadata.languages import language_tag
 from repository.metadata.vocabulary import DUBLIN_CORE, ElementInfo
 
 #: These are the labels of Dublin Core's fields. Any other qualifier follows its element's label.
@@ -76,7 +76,6 @@ _OTHERS: dict[str, StrOrPromise] = {
     "Transcription": _("Transcription"),
 }
 _DATE = re.compile(r"([0-9]{4})-([0-9]{1,2})(?:-([0-9]{1,2})(?:T[0-9:.+Z-]+)?)?")
-_LANGUAGE = re.compile(r"([a-z]{2,3})(?:[-_]([a-z]{2}))?", re.IGNORECASE)
 
 
 def field_label(element: ElementInfo, qualifier: str) -> str:
@@ -107,18 +106,6 @@ def readable_date(text: str) -> str:
 
 def long_date(day: date) -> str:
     return format_date(day, "long", _locale())
-
-
-def language_tag(code: str) -> str:
-    """Return the tag that HTML uses for a code such as `fre` or `en_US`, or a blank if unknown."""
-    if not (match := _LANGUAGE.fullmatch(code.strip())):
-        return ""
-    language, known = match[1].lower(), _locale().languages
-    if language not in known or len(language) == 3:
-        language = get_global("language_aliases").get(language, language).partition("_")[0]
-    if language not in known:
-        return ""
-    return f"{language}-{match[2].upper()}" if match[2] else language
 
 
 def language_name(code: str) -> str:

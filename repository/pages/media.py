@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from repository.access.actors import Actor
 from repository.access.privileges import VIEW_RESTRICTED_ATTACHMENTS
 from repository.metadata import citation
+from repository.metadata.languages import language_tag
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Attachment, Item
 from repository.pages import labels
@@ -139,7 +140,7 @@ def _captions_for(recording: File, listed: Sequence[File]) -> list[Captions]:
         name = file.record.name
         is_its_own = len(recordings) == 1 or name.startswith(f"{stem}.")
         if file.extension == "VTT" and is_its_own and not file.obstacle:
-            language = labels.language_tag(PurePosixPath(name[:-4]).suffix[1:])
+            language = language_tag(PurePosixPath(name[:-4]).suffix[1:])
             label = labels.language_name(language) or file.record.description or _("Captions")
             found.append(Captions(file.url, language, label))
     # The player starts with the first, so that is the one in the language of the page.

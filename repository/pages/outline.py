@@ -32,12 +32,20 @@ def listed_collections(actor: Actor) -> dict[int, CollectionInfo]:
 
 
 def tree(actor: Actor, counts: Mapping[int, int], root_id: int | None = None) -> list[Branch]:
-    """Return all that is below a community, or the whole tree, with each line after its parent."""
+    """Return all that is below a community, or the whole tree, with each line after its parent.
+
+    Placeholders are left out, so what is in one counts as being at the top.
+    """
+    communities = structure_of(actor.institution.pk).communities.values()
+    named = [each for each in communities if not each.is_placeholder or each.id == root_id]
+    parent_ids = {each.id for each in named}
     children: defaultdict[int | None, list[CommunityInfo | CollectionInfo]] = defaultdict(list)
-    for community in sorted(structure_of(actor.institution.pk).communities.values(), key=_order):
-        children[community.parent_id].append(community)
+    for community in sorted(named, key=_order):
+        children[community.parent_id if community.parent_id in parent_ids else None].append(
+            community
+        )
     for collection in listed_collections(actor).values():
-        for parent_id in collection.community_ids or [None]:
+        for parent_id in parent_ids.intersection(collection.community_ids) or {None}:
             children[parent_id].append(collection)
     branches, waiting = [], [(0, each) for each in reversed(children[root_id])]
     while waiting:

@@ -92,6 +92,10 @@ def public_page(client, draw):
     return [f"/search/?page={_page(client, draw)}"]
 
 
+def browse(name):
+    return lambda client, draw: [f"/browse/{name}/?start={draw.choice(corpus.WORDS)[:2]}"]
+
+
 def fixed(path):
     return lambda client, draw: [path]
 
@@ -125,4 +129,14 @@ READS = {
     "Public pages: home": fixed("/"),
     "Public pages: any page": public_page,
     "Public pages: search": public_search,
+}
+PAGES = {
+    "Results for an ordinary word": public_search,
+    "Results for a word in 5,000 items": fixed(f"/search/?q={corpus.WORDS[100]}"),
+    "Results for the commonest word": fixed(f"/search/?q={corpus.WORDS[0]}"),
+    "All items, any page": public_page,
+    "All items, newest first": fixed("/search/?sort=-date"),
+    "One type in one language": fixed("/search/?type=Sound&language=fr"),
+    **{f"Browse {name}": browse(name) for name in ("authors", "subjects", "tags")},
+    **{f"Browse {name}": fixed(f"/browse/{name}/") for name in ("years", "collections")},
 }

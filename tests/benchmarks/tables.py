@@ -81,6 +81,13 @@ def growth(bench):
         yield name, _ms(small), _beside(full, small)
 
 
+def pages(bench):
+    yield "Page", *(library.database for library in bench.full)
+    for name, case in cases.PAGES.items():
+        trials = [(library.client(), case) for library in bench.full]
+        yield name, *map(_ms, medians(trials, bench.seconds))
+
+
 def rules(bench):
     yield "EQUELLA request", "Administrator", "Member"
     for library in bench.full:
@@ -167,5 +174,5 @@ def _ask_for_everything(library, seed):
 #: In the order of running: streaming needs fresh workers, and memory ones that have done the rest.
 TABLES = {
     table.__name__: table
-    for table in (imports, streaming, omeka, dialects, growth, rules, admin, memory, slow)
+    for table in (imports, streaming, omeka, dialects, growth, pages, rules, admin, memory, slow)
 }

@@ -14,7 +14,8 @@ from repository.access.entries import only_for
 from repository.background import jobs
 from repository.metadata import citation
 from repository.metadata.texts import Text
-from repository.models import Element, Item, ItemType
+from repository.metadata.vocabulary import vocabulary_of
+from repository.models import Item, ItemType
 from repository.models.search import Heading
 from repository.pages import results
 from repository.pages.searches import results_url
@@ -178,12 +179,12 @@ def test_what_is_malformed_is_explained(read, make, holdings):
 
 
 def test_hidden_fields_and_unlisted_items_are_in_no_facet_or_list(read, make, operator):
+    dc = vocabulary_of(operator.institution.pk).dc
     add(make, "Open", subject_other="Cipher", date="1914")
     make.item("Shy", make.text("subject", "Cipher"), rules=only_for("DISCOVER_ITEM", []))
     assert facet(read("/search/"), "subject") == {"Cipher": "1"}
-    for slug, qualifier in (("subject", "other"), ("date", "")):
-        element = Element.objects.get(institution=operator.institution, slug=slug)
-        hidden_fields.HIDE(operator, element, [qualifier])
+    hidden_fields.set_hidden(operator, dc["subject"], ["other"])
+    hidden_fields.set_hidden(operator, dc["date"], [""])
     for path in ("/search/", "/browse/subjects/", "/browse/years/"):
         assert not {"Cipher", "1914"} & set(read(path).xpath("//bdi/text()"))
     for query in ("subject=Cipher", "field=dc.subject:Cipher", "year=1914"):
@@ -208,6 +209,25 @@ def test_counts_say_when_they_are_bounded_and_pages_go_past_them(read, holdings,
     assert facet(page, "author") == {"Moss, Bo": "1+"}
     assert "cover the first 2 items" in page.text_content()
     assert titles(read(link(page, "Next"))) == ["Tides 10"]
+
+
+def test_a_common_word_keeps_its_order_when_only_titles_are_ranked(read, make, monkeypatch):
+    for title in ("Tide tables", "Tide", "Old tide tables"):
+        add(make, title)
+    add(make, "The longest tide of all", subject="Tides")
+    add(make, "Birds", description="At low tide")
+    expected = ["The longest tide of all", "Tide", "Tide tables", "Old tide tables", "Birds"]
+    assert titles(read("/search/?q=tide")) == expected
+    monkeypatch.setattr(counting, "MAX_COUNTED", 3)
+    monkeypatch.setattr(results, "PAGE_SIZE", 3)
+    assert titles(read("/search/?q=tide")) + titles(read("/search/?q=tide&page=2")) == expected
+    assert titles(read("/search/?q=subject:tide")) == expected[:1]
+
+
+def test_a_tags_count_says_when_it_is_bounded(read, holdings, monkeypatch):
+    monkeypatch.setattr(browsing, "MAX_COUNTED", 0)
+    monkeypatch.setattr(browsing, "MAX_TAGGED", 1)
+    assert counted(read("/browse/tags/"), "//main") == [("Coast", "1"), ("Sea", "1+")]
 
 
 @pytest.mark.parametrize("path", ["/search/?q=chart", "/browse/authors/", "/browse/tags/"])
