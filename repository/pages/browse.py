@@ -20,6 +20,7 @@ from repository.pages.rendering import render_page
 from repository.pages.results import Link
 from repository.pages.searches import Filter, Search
 from repository.search import browsing, old_index
+from repository.search.counting import Entry
 from repository.search.headings import Kind
 from repository.text import storable
 
@@ -90,7 +91,7 @@ def _alphabetical(
     start, end = place.get("start", ""), place.get("end", "")
     entries, previous_end, next_start = read(items, start or end, backwards=bool(end))
     return {
-        "entries": [(*entry, _narrowed(asked, name, entry.label)) for entry in entries],
+        "entries": [(entry, _narrowed(asked, name, entry.label)) for entry in entries],
         "start": start,
         "letters": [Link(c, asked.url({"start": c}), c == start) for c in ascii_uppercase],
         "previous_url": previous_end and asked.url({"end": previous_end}),
@@ -105,7 +106,7 @@ def _decades(items: ItemQuerySet, asked: Search) -> list[tuple[Link, list[Any]]]
             Link(
                 f"{start}\N{EN DASH}{start + 9}", _narrowed(asked, "year", f"{start}..{start + 9}")
             ),
-            [(str(year), number, _narrowed(asked, "year", str(year))) for year, number in group],
+            [(Entry(str(year), n), _narrowed(asked, "year", str(year))) for year, n in group],
         )
         for start, group in groupby(years, lambda each: each[0] - each[0] % 10)
     ]

@@ -1,7 +1,7 @@
 """Turns the counts of a list's values into the links that narrow it."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -12,13 +12,13 @@ from repository.pages import labels
 from repository.pages.filters import label_of
 from repository.pages.outline import listed_collections
 from repository.pages.searches import Filter, Search
-from repository.search.counting import MAX_VALUES, Counts
+from repository.search.counting import MAX_VALUES, Counts, Entry
 from repository.search.headings import Kind
 
 #: With more different years than this, the facet offers decades.
 MAX_YEARS = 10
-#: These facets have a browse list, which holds the values that they have no room for.
-_BROWSE_LISTS = {"author": "authors", "subject": "subjects", "tag": "tags", "year": "years"}
+#: These facets have a browse list, named in the plural, with the values that they have no room for.
+_BROWSABLE = ("collection", "author", "subject", "tag", "year")
 
 #: This is the value of a filter, its text for readers, and its number of items.
 _Value = tuple[str, str, int]
@@ -41,14 +41,14 @@ class Facet(NamedTuple):
 def facets_of(actor: Actor, asked: Search, scope: Filter | None, counts: Counts) -> list[Facet]:
     """Return the facets that have anything to offer. Each lists its chosen values first."""
     headings = counts.headings
-    values: dict[str, Iterable[_Value]] = {
+    values: dict[str, list[_Value]] = {
         "collection": _collections(actor, counts.collections),
-        "type": ((label, label, n) for label, n in headings[Kind.TYPE]),
+        "type": _named(headings[Kind.TYPE]),
         "year": _years(counts.years),
-        "author": ((label, label, n) for label, n in headings[Kind.AUTHOR]),
-        "subject": ((label, label, n) for label, n in headings[Kind.SUBJECT]),
-        "tag": ((label, label, n) for label, n in counts.tags),
-        "language": ((code, labels.language_name(code), n) for code, n in headings[Kind.LANGUAGE]),
+        "author": _named(headings[Kind.AUTHOR]),
+        "subject": _named(headings[Kind.SUBJECT]),
+        "tag": _named(counts.tags),
+        "language": _named(headings[Kind.LANGUAGE], labels.language_name),
         "files": [
             ("yes", _("With files"), counts.with_files),
             ("no", _("Without files"), counts.total - counts.with_files),
@@ -65,6 +65,10 @@ def facets_of(actor: Actor, asked: Search, scope: Filter | None, counts: Counts)
             choices.sort(key=lambda choice: not choice.is_chosen)
             facets.append(Facet(name, label_of(name), choices, _browse_url(name, asked, scope)))
     return facets
+
+
+def _named(entries: list[Entry], reword: Callable[[str], str] = str) -> list[_Value]:
+    return [(entry.label, reword(entry.label), entry.number) for entry in entries]
 
 
 def _collections(actor: Actor, counts: Counter[int]) -> list[_Value]:
@@ -86,7 +90,7 @@ def _years(counts: Counter[int]) -> list[_Value]:
 
 
 def _browse_url(name: str, asked: Search, scope: Filter | None) -> str:
-    if name not in _BROWSE_LISTS:
+    if name not in _BROWSABLE:
         return ""
     filters = (scope, *asked.filters) if scope else asked.filters
-    return Search(reverse("pages:browse", args=[_BROWSE_LISTS[name]]), asked.words, filters).url()
+    return Search(reverse("pages:browse", args=[f"{name}s"]), asked.words, filters).url()

@@ -44,6 +44,8 @@ class Chip(NamedTuple):
 
 class Selection(NamedTuple):
     items: ItemQuerySet
+    #: These are the items that pass the filters, whatever their words.
+    filtered: ItemQuerySet
     query: search.Query
     chips: list[Chip]
 
@@ -61,9 +63,8 @@ def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selectio
         items = items.filter(test)
         chips.append(Chip(str(label), text, asked.toggled(each)))
     query = search.parse_page(asked.words)
-    if asked.words:
-        items = items.filter(search.matching(query, actor))
-    return Selection(items, query, chips)
+    matching = items.filter(search.matching(query, actor)) if asked.words else items
+    return Selection(matching, items, query, chips)
 
 
 def _collection(actor: Actor, uuid: str) -> Condition:

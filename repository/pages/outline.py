@@ -38,12 +38,11 @@ def tree(actor: Actor, counts: Mapping[int, int], root_id: int | None = None) ->
     """
     communities = structure_of(actor.institution.pk).communities.values()
     named = [each for each in communities if not each.is_placeholder or each.id == root_id]
-    parent_ids = {each.id for each in named}
+    parent_ids: set[int | None] = {each.id for each in named}
     children: defaultdict[int | None, list[CommunityInfo | CollectionInfo]] = defaultdict(list)
     for community in sorted(named, key=_order):
-        children[community.parent_id if community.parent_id in parent_ids else None].append(
-            community
-        )
+        parent_id = community.parent_id
+        children[parent_id if parent_id in parent_ids else None].append(community)
     for collection in listed_collections(actor).values():
         for parent_id in parent_ids.intersection(collection.community_ids) or {None}:
             children[parent_id].append(collection)

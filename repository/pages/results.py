@@ -21,6 +21,7 @@ from repository.pages.filters import Selection, select
 from repository.pages.listing import Card, cards
 from repository.pages.searches import Filter, Search
 from repository.search import counting, old_index
+from repository.search.words import best_by_title
 
 PAGE_SIZE = 24
 TITLE_LENGTH = 200
@@ -85,8 +86,10 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
     if sort == "relevance" and not asked.words:
         sort = usual_sort
     ids = _ordered(found, sort).values_list("pk", flat=True)
-    first = list(ids[: counting.MAX_COUNTED])
-    total = len(first) if len(first) < counting.MAX_COUNTED else found.items.count()
+    most = counting.MAX_COUNTED
+    best = best_by_title(found.filtered, found.query, most) if sort == "relevance" else None
+    first = best or list(ids[:most])
+    total = len(first) if len(first) < most else found.items.count()
     start, stop = (asked.page - 1) * PAGE_SIZE, min(asked.page * PAGE_SIZE, total)
     shown = first[start:stop] if stop <= len(first) else paging.cut(ids, start, stop)
     counts = counting.count_values(first, vocabulary_of(actor.institution.pk))

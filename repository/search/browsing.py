@@ -7,10 +7,10 @@ more to reach than another.
 from collections import Counter
 from typing import Any, NamedTuple
 
-from django.db.models import Count, Exists, Min, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, F, IntegerField, Min, OuterRef, Q, QuerySet, Subquery
 
 from repository.db.sql import Ids
-from repository.models import Item, Tagging
+from repository.models import Item, Tag, Tagging
 from repository.models.items import ItemQuerySet
 from repository.models.search import Heading
 from repository.search.counting import MAX_COUNTED, Entry
@@ -18,6 +18,8 @@ from repository.search.headings import key_of
 from repository.text import sort_key
 
 PAGE_SIZE = 48
+#: In a long list of items, the count for one tag stops here.
+MAX_TAGGED = 1000
 
 
 class Stretch(NamedTuple):
@@ -28,15 +30,34 @@ class Stretch(NamedTuple):
     next_start: str
 
 
+class _BoundedCount(Subquery):
+    """Counts the rows of a sliced queryset, which stops reading at the end of its slice."""
+
+    template = "(SELECT count(*) FROM (%(subquery)s) counted)"
+    output_field = IntegerField()
+
+
 def headings(kind: int, items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
     """Return the headings from `place` onwards, or with `backwards` those just before it."""
-    rows = Heading.objects.filter(_of(items), kind=kind)
-    return _stretch(rows, ["key"], "label", key_of(kind, place), backwards)
+    rows = Heading.objects.filter(_among_few(items) or _among_many(items), kind=kind)
+    groups = rows.values("key").annotate(text=Min("label"), number=Count("*"))
+    return _stretch(groups, ["key"], key_of(kind, place), backwards)
 
 
 def tags(institution_id: int, items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
-    rows = Tagging.objects.filter(_of(items), tag__institution=institution_id)
-    return _stretch(rows, ["tag__folded", "tag__id"], "tag__name", sort_key(place), backwards)
+    """Do as `headings` does. One tag may be on most items, so its count can be bounded."""
+    if few := _among_few(items):
+        keys = ["tag__folded", "tag__id"]
+        rows = Tagging.objects.filter(few).values(*keys)
+        groups = rows.annotate(text=Min("tag__name"), number=Count("*"))
+        return _stretch(groups, keys, sort_key(place), backwards)
+    taggings = Tagging.objects.filter(_among_many(items), tag=OuterRef("pk")).values("item")
+    used = Tag.objects.filter(Exists(taggings), institution=institution_id).annotate(
+        text=F("name"), number=_BoundedCount(taggings[: MAX_TAGGED + 1])
+    )
+    found = _stretch(used, ["folded", "id"], sort_key(place), backwards)
+    entries = [Entry(name, min(n, MAX_TAGGED), n > MAX_TAGGED) for name, n, _ in found.entries]
+    return found._replace(entries=entries)
 
 
 def years(items: QuerySet[Item]) -> Counter[int]:
@@ -51,36 +72,27 @@ def collections(items: ItemQuerySet) -> Counter[int]:
     return items.counts_by("collection_id") + Counter(dict(listings.annotate(number=Count("*"))))
 
 
-def _of(items: QuerySet[Item]) -> Q:
-    """Return a filter for the rows that belong to these items.
-
-    The rows of a few items are read by item. Those of many are met in the list's own order, so
-    that reading stops at the end of the page.
-    """
+def _among_few(items: QuerySet[Item]) -> Q | None:
+    """Return a filter that reads the rows of these items by item, unless there are too many."""
     ids = list(items.order_by().values_list("pk", flat=True)[: MAX_COUNTED + 1])
-    if len(ids) <= MAX_COUNTED:
-        return Q(item__among=Ids(ids))
+    return Q(item__among=Ids(ids)) if len(ids) <= MAX_COUNTED else None
+
+
+def _among_many(items: QuerySet[Item]) -> Q:
+    """Return a filter that tests rows in the list's order, so reading stops with the page."""
     return Q(Exists(items.filter(pk=OuterRef("item"))))
 
 
-def _stretch(
-    rows: QuerySet[Any], keys: list[str], label: str, place: str, backwards: bool
-) -> Stretch:
-    """Group the rows by `keys`, of which `place` is a value of the first."""
-    key = keys[0]
-    before, after = rows.filter(**{f"{key}__lt": place}), rows.filter(**{f"{key}__gte": place})
-
-    def read(side: QuerySet[Any], sign: str = "") -> list[Entry]:
-        groups = side.values(*keys).annotate(name=Min(label), number=Count("*"))
-        groups = groups.order_by(*(sign + each for each in keys))
-        return list(map(Entry._make, groups.values_list("name", "number")[: PAGE_SIZE + 1]))
-
-    if backwards and len(entries := read(before, "-")) > PAGE_SIZE:
-        entries = entries[PAGE_SIZE - 1 :: -1]
-        following = after.order_by(*keys).values_list(label, flat=True).first()
-        return Stretch(entries, entries[0].label, following or "")
-    # Going back to less than a full page leads to the start of the list.
-    entries = read(rows if backwards else after)
-    following = entries.pop().label if len(entries) > PAGE_SIZE else ""
-    is_first = backwards or not place or not before.exists()
-    return Stretch(entries, "" if is_first or not entries else entries[0].label, following)
+def _stretch(groups: QuerySet[Any, Any], keys: list[str], place: str, backwards: bool) -> Stretch:
+    """Cut a page from rows with a `text` and a `number`. `place` is a value of the first key."""
+    ordered = groups.order_by(*keys).values_list("text", "number")
+    before = ordered.filter(Q((f"{keys[0]}__lt", place))).reverse()
+    after = ordered.filter(Q((f"{keys[0]}__gte", place)))
+    if backwards and len(rows := list(before[: PAGE_SIZE + 1])) > PAGE_SIZE:
+        rows, has_previous = [*rows[PAGE_SIZE - 1 :: -1], *after[:1]], True
+    else:  # Going back by less than a page leads to the start of the list.
+        rows = list((ordered if backwards else after)[: PAGE_SIZE + 1])
+        has_previous = bool(rows and place and not backwards and before[:1])
+    entries = [Entry(*row) for row in rows]
+    next_start = entries.pop().label if len(entries) > PAGE_SIZE else ""
+    return Stretch(entries, entries[0].label if has_previous else "", next_start)

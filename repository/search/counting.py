@@ -17,7 +17,7 @@ from repository.models.search import Heading
 from repository.search.headings import COLUMNS, Kind, key_and_label
 
 #: Callers count at most this many items, and must say so if their list is longer.
-MAX_COUNTED = 5000
+MAX_COUNTED = 2000
 #: Only this many of the commonest headings of each kind, and of the tags, are returned.
 MAX_VALUES = 20
 
@@ -36,6 +36,8 @@ class Entry(NamedTuple):
 
     label: str
     number: int
+    #: The counting stopped at `number`, and there are more.
+    is_bounded: bool = False
 
 
 class Counts(NamedTuple):

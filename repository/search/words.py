@@ -59,7 +59,22 @@ def matching(query: Query, actor: "Actor", *, notes: bool = True) -> Q:
 
 def relevance(query: Query) -> Expression:
     """Return an expression that scores a matching item: 1 or more, on every database alike."""
-    return _Relevance([t for t in _ranked(query) if isinstance(t, Phrase) or t.is_prefix])
+    return _Relevance([term for term in _ranked(query) if _is_scored(term)])
+
+
+def best_by_title(items: QuerySet[Item], query: Query, number: int) -> list[int] | None:
+    """Return the ids of the most relevant items, if the query is one term in that many titles.
+
+    A match in the title outranks all others. So for a common word, only those need to be scored.
+    """
+    if not (isinstance(query, Leaf) and query.wanted) or isinstance(term := query.test, Kind):
+        return None
+    if term.field not in (Field.ANY, Field.TITLE) or not _is_scored(term):
+        return None
+    titled = _items(_in_field(term, Field.TITLE)).then(f"AND {_IN_RECORD}")
+    scored = items.filter(pk__in=RawSQL(*titled)).alias(rank=_Relevance([term], in_title=True))
+    ids = list(scored.order_by("-rank", "omeka_id").values_list("pk", flat=True)[:number])
+    return ids if len(ids) == number else None
 
 
 def rank_containers(containers: QuerySet[C], query: Query) -> list[int]:
@@ -86,9 +101,11 @@ class _Relevance(Func):
 
     output_field = FloatField()
 
-    def __init__(self, terms: Sequence[Phrase | Wildcard]) -> None:
+    def __init__(self, terms: Sequence[Phrase | Wildcard], *, in_title: bool = False) -> None:
+        """Pass `in_title` if every item is known to have the terms in its title."""
         super().__init__("pk", "title")
         self.terms = terms
+        self.known = [[Field.TITLE], [Field.ANY]] if in_title else []
 
     def as_sql(self, compiler: SQLCompiler, *args: Any, **kwargs: Any) -> Any:
         pk, title = (compiler.compile(column)[0] for column in self.get_source_expressions())
@@ -100,10 +117,13 @@ class _Relevance(Func):
                 (HEADING_WEIGHT / len(self.terms), [Field.AUTHOR, Field.SUBJECT]),
                 (RECORD_WEIGHT / len(self.terms), [Field.ANY]),
             ):
+                share = f"CAST({weight} AS {_FLOAT})"
+                if fields in self.known:
+                    score = score.then(f"+ {share}")
+                    continue
                 found = Sql.union(
                     [_items(_in_field(term, f)).then(f"AND {_IN_RECORD}") for f in fields]
                 )
-                share = f"CAST({weight} AS {_FLOAT})"
                 case = f"+ CASE WHEN {pk} IN ({found.text}) THEN {share} ELSE 0 END"
                 score = score.then(case, *found.params)
         return f"{score.text} AS {_FLOAT})", list(score.params)
@@ -170,6 +190,10 @@ def _alternatives(query: Query) -> list[Term]:
 
 def _ranked(query: Query) -> list[Phrase | Wildcard]:
     return wanted_terms(query)[:RANKED_TERMS]
+
+
+def _is_scored(term: Phrase | Wildcard) -> bool:
+    return isinstance(term, Phrase) or term.is_prefix
 
 
 def _in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:

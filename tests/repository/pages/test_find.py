@@ -21,6 +21,7 @@ from repository.pages import results
 from repository.pages.searches import results_url
 from repository.search import browsing, counting
 from repository.services.containers import communities
+from repository.services.content.editing import editing
 from repository.services.metadata import hidden_fields
 
 
@@ -181,7 +182,8 @@ def test_what_is_malformed_is_explained(read, make, holdings):
 def test_hidden_fields_and_unlisted_items_are_in_no_facet_or_list(read, make, operator):
     dc = vocabulary_of(operator.institution.pk).dc
     add(make, "Open", subject_other="Cipher", date="1914")
-    make.item("Shy", make.text("subject", "Cipher"), rules=only_for("DISCOVER_ITEM", []))
+    with editing(operator, add(make, "Unlisted", subject="Cipher").pk) as edit:
+        edit.item.rules = [entry.stored() for entry in only_for("DISCOVER_ITEM", [])]
     assert facet(read("/search/"), "subject") == {"Cipher": "1"}
     hidden_fields.set_hidden(operator, dc["subject"], ["other"])
     hidden_fields.set_hidden(operator, dc["date"], [""])
@@ -284,7 +286,7 @@ def test_the_advanced_form_leads_to_an_ordinary_search(client, read, holdings):
 def test_an_upgrade_fills_in_the_facets_and_says_so_meanwhile(read, holdings):
     Heading.objects.all().delete()
     Item.objects.update(year=None, month_day=None)
-    import_module("repository.migrations.0012_headings_and_dates").restart_upgrade(apps, None)
+    import_module("repository.migrations.0013_headings_and_dates").restart_upgrade(apps, None)
     assert "being indexed" in read("/search/").text_content()
     jobs.run_pending()
     page = read("/search/?year=1999")
