@@ -19,7 +19,7 @@ from repository.text import sort_key
 
 PAGE_SIZE = 48
 #: In a long list of items, the count for one tag stops here.
-MAX_TAGGED = 1000
+MAX_TAGGED = 500
 
 
 class Stretch(NamedTuple):

@@ -45,7 +45,7 @@ def test_a_community_or_collection_and_its_first_item(visit, name):
     page = visit()
     page.get_by_role("link", name=name).click()
     assert_accessible(page)
-    page.locator(".cards a").first.click()
+    page.locator("#results h3 a").first.click()
     assert_accessible(page)
 
 
