@@ -10,7 +10,7 @@ import pytest
 from django.core.management import call_command
 from django.db.models import F
 
-from dialects.equella.models import Session
+from dialects.equella.models import Session, SharedSecret
 from dialects.equella.services import sessions, shared_secrets
 from repository.errors import Invalid
 from repository.models import User
@@ -196,3 +196,15 @@ def test_no_account_is_made_for_a_reserved_or_taken_name(visitor, mara, operator
     for name in ("", " ", "Guest", "tle_administrator", mara.user.uuid, "mara", "x" * 256):
         assert fault(visitor.send("loginWithToken", token(name)))
     assert User.objects.count() == 1
+
+
+def test_staff_add_a_secret_that_creates_accounts(client, mara, make, visitor):
+    tutors = make.group("Tutors")
+    client.force_login(mara.user)
+    form = {"name": "moodle", "secret": SECRET, "create_accounts": "on", "groups": tutors.pk}
+    response = client.post("/admin/equella/sharedsecret/add/", form, follow=True)
+    assert response.redirect_chain
+    assert whoami(visitor, token=token("Ann")) == "Ann"
+    assert tutors.memberships.get().user_id == "Ann"
+    page = client.get(f"/admin/equella/sharedsecret/{SharedSecret.objects.get().pk}/change/")
+    assert b"Tutors" in page.content
