@@ -51,7 +51,7 @@ def insert_instances(model: type[models.Model], rows: Sequence[models.Model]) ->
     """Insert instances like `bulk_create`, but without setting their keys. See `give_keys`."""
     have_keys = bool(rows) and rows[0].pk is not None
     fields = [field for field in model._meta.concrete_fields if have_keys or not field.primary_key]
-    columns = [_for_database(field, map(attrgetter(field.attname), rows)) for field in fields]
+    columns = [for_database(field, map(attrgetter(field.attname), rows)) for field in fields]
     insert(model, [field.attname for field in fields], list(zip(*columns, strict=True)))
 
 
@@ -71,7 +71,8 @@ def give_keys(model: type[models.Model], rows: Sequence[models.Model]) -> None:
         row.pk = key
 
 
-def _for_database(field: "models.Field[Any, Any]", column: Iterable[Any]) -> Iterable[Any]:
+def for_database(field: "models.Field[Any, Any]", column: Iterable[Any]) -> Iterable[Any]:
+    """Convert one field's values to what the driver takes."""
     prepare: Callable[[Any], Any] = partial(field.get_db_prep_save, connection=connection)
     if isinstance(field, models.DateTimeField):
         return map(lru_cache(prepare), column)

@@ -1,8 +1,11 @@
 """Updates many rows in one call to the driver."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
+
+from repository.db.inserts import for_database
 
 
 def update_instances(rows: Sequence[models.Model], names: Sequence[str]) -> None:
@@ -17,12 +20,7 @@ def update_instances(rows: Sequence[models.Model], names: Sequence[str]) -> None
     fields = [field for field in options.concrete_fields if field.name in names]
     changes = ", ".join(f"{quote(field.attname)} = %s" for field in fields)
     table, key = quote(options.db_table), quote(options.pk.attname)
-    values = [
-        [
-            *(field.get_db_prep_save(getattr(row, field.attname), database) for field in fields),
-            row.pk,
-        ]
-        for row in rows
-    ]
+    columns = [for_database(field, map(attrgetter(field.attname), rows)) for field in fields]
+    values = list(zip(*columns, (row.pk for row in rows), strict=True))
     with database.cursor() as cursor:
         cursor.executemany(f"UPDATE {table} SET {changes} WHERE {key} = %s", values)

@@ -93,14 +93,18 @@ def import_from(
 def _restore(actor: Actor, bag: Path, options: Options) -> Report:
     if not actor.unrestricted:
         raise Forbidden("An export of a whole installation is restored from the command line.")
-    warnings: list[str] = []
+
+    def administrators() -> Iterable[Actor]:
+        return map(Actor.administrator, Institution.objects.order_by("pk"))
 
     def hide_fields() -> None:
-        for administrator in map(Actor.administrator, Institution.objects.order_by("pk")):
+        for administrator in administrators():
             hidden_fields.hide(administrator, options.hide)
-            warnings.extend(hidden_fields.warnings(administrator, options.hide))
 
     restored = restoring.restore(bag, dry_run=options.dry_run, before_commit=hide_fields)
+    warnings: list[str] = []
+    for administrator in () if options.dry_run else administrators():
+        warnings += hidden_fields.warnings(administrator, options.hide)
     errors = list(map(str, restored.damaged))
     rows, gaps = restored.ledger.close()
     warnings += restored.warnings + gaps

@@ -1,5 +1,6 @@
 """Writers wait for the lock only so long, and hold up neither readers nor other institutions."""
 
+import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from subprocess import PIPE
@@ -105,3 +106,31 @@ def test_writers_see_each_others_work_whatever_the_databases_default_isolation(o
         items = list(pool.map(server.add_item, ["Tides"] * 40))
 
     assert sorted(item["id"] for item in items) == list(range(1, 41))
+
+
+KILLED_WHILE_HIDING = """
+import os
+from repository.access.actors import Actor
+from repository.background import rewrites
+from repository.services.metadata import hidden_fields
+rewrites.MOST_AT_ONCE = 0
+rewrites._next_batch = lambda pk, kill=os.kill, pid=os.getpid(): kill(pid, 9)
+source = Element.objects.get(name="Source")
+hidden_fields.set_hidden(Actor.administrator(source.institution), source.pk, [""])
+"""
+
+
+@pytest.mark.slow
+def test_a_server_finishes_a_change_whose_process_was_killed(installation, tmp_path):
+    sheet = tmp_path / "items.csv"
+    rows = "".join(f"Chart {number},Gift of the pilots,1\n" for number in range(60))
+    sheet.write_text(f"Dublin Core:Title,Dublin Core:Source,public\n{rows}")
+    installation.run("import", sheet)
+    installation.run("shell", "-c", KILLED_WHILE_HIDING, status=-signal.SIGKILL)
+    server = installation.serve()
+
+    def shown():
+        return server.call("GET", "oai?verb=ListRecords&metadataPrefix=oai_dc").text.count("pilots")
+
+    wait_until(lambda: shown() == 0, 60)
+    assert installation.evaluate("ElementText.objects.filter(hidden=True).count()") == 60

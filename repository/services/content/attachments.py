@@ -57,7 +57,8 @@ def validate_unique(listings: Sequence[Listing]) -> None:
 def replace(edit: Edit, listings: Sequence[Listing]) -> None:
     """Replace the item's attachments. A file that no `file` attachment names is unattached."""
     item = edit.item
-    tree = list(filesets.in_tree(item))
+    read = ("item", "path", "position", "is_content", "bundle", "restricted", "description")
+    tree = list(filesets.in_tree(item).only(*read))
     by_path = {path: file for file in tree for path in filesets.spellings(file.path)}
     by_path |= {file.path: file for file in tree}
     attachments = [

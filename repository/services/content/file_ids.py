@@ -11,12 +11,19 @@ from typing import TypeVar
 from django.db.models import F
 
 from repository.db import updates
+from repository.db.sql import Ids
 from repository.models import Bitstream, Bundle
 from repository.models.base import Numbered
 from repository.services import numbers
 from repository.text import composed
 
 Part = TypeVar("Part", bound=Numbered)
+
+#: Only these columns are loaded, since thousands of files may be read under the write lock.
+_READ = (
+    *("bundle", "path", "name", "blob", "sequence", "stored_name", "uuid", "provisional"),
+    *map(numbers.column, Bitstream.series),
+)
 
 
 def carry_over(former_id: int, new_id: int, earlier_ids: Sequence[int]) -> None:
@@ -25,25 +32,23 @@ def carry_over(former_id: int, new_id: int, earlier_ids: Sequence[int]) -> None:
     Files match by path, or else by content. An unmatched file may not keep a sequence number that
     the former version or one of `earlier_ids` used.
     """
-    files = Bitstream.objects.select_related("bundle").order_by("sequence", "id")
+    files = Bitstream.objects.only(*_READ).order_by("sequence", "id")
     new = list(files.filter(item=new_id))
     if not new:
         return
-    pairs = _match(list(files.filter(item=former_id)), new, _place, _bytes)
+    bundles = Bundle.objects.order_by("id")
+    before, after = (list(bundles.filter(item=pk)) for pk in (former_id, new_id))
+    names: dict[int | None, str] = {bundle.pk: bundle.name for bundle in (*before, *after)}
+    pairs = _match(
+        list(files.filter(item=former_id)),
+        new,
+        lambda file: composed(file.path) or (names.get(file.bundle_id), file.name),
+        lambda file: file.blob_id and (names.get(file.bundle_id), file.blob_id),
+    )
     cited = files.filter(item__in=[former_id, *earlier_ids]).values_list("sequence", flat=True)
     _carry_over_sequences(set(cited), new, pairs)
     _swap_ids(pairs, "stored_name", "uuid")
-    bundles = Bundle.objects.order_by("id")
-    before, after = (list(bundles.filter(item=pk)) for pk in (former_id, new_id))
     _swap_ids(_match(before, after, lambda bundle: bundle.name))
-
-
-def _place(file: Bitstream) -> Hashable:
-    return composed(file.path) or (file.bundle and file.bundle.name, file.name)
-
-
-def _bytes(file: Bitstream) -> Hashable:
-    return file.blob_id and (file.bundle and file.bundle.name, file.blob_id)
 
 
 def _match(old: list[Part], new: list[Part], *keys: Callable[[Part], Hashable]) -> dict[Part, Part]:
@@ -66,12 +71,14 @@ def _carry_over_sequences(
 ) -> None:
     """Keep each sequence number pointing at the same file, since DSpace's links use it."""
     highest = max(cited.union(file.sequence for file in new))
+    before = [file.sequence for file in new]
     for file in new:
         if file in pairs:
             file.sequence = pairs[file].sequence
         elif file.sequence in cited:
             file.sequence = highest = highest + 1
-    updates.update_instances(new, ["sequence"])
+    moved = [file for file, was in zip(new, before, strict=True) if file.sequence != was]
+    updates.update_instances(moved, ["sequence"])
 
 
 def _swap_ids(pairs: dict[Part, Part], *further: str) -> None:
@@ -89,6 +96,6 @@ def _swap_ids(pairs: dict[Part, Part], *further: str) -> None:
         if was_imported:  # With no fixed number, a further import knows it by its name.
             former.provisional = int(former.series)
     # Move the former rows out of the way first, since ids must be unique after every row.
-    rows = type(formers[0])._default_manager.filter(pk__in=[former.pk for former in formers])
+    rows = type(formers[0])._default_manager.filter(pk__among=Ids(former.pk for former in formers))
     rows.update(**dict.fromkeys(series, -F("pk")))
     updates.update_instances([*new_parts, *formers], names)

@@ -114,7 +114,8 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
     item.attachments.filter(bitstream__in=gone).update(bitstream=None)
     item.files.filter(pk__in=gone).delete()
     if incoming:
-        _add(edit, incoming, list(in_tree(previous)) if previous else [])
+        earlier = in_tree(previous).only("item", "path", "blob", *_UNSEEN) if previous else ()
+        _add(edit, incoming, list(earlier))
 
 
 def _save_places(changed: Sequence[Bitstream]) -> None:
@@ -143,4 +144,4 @@ def _add(edit: Edit, incoming: Fileset, previous_files: Sequence[Bitstream]) -> 
     numbers.assign(institution, added)
     files.insert_unchecked(added)
     texts.insert_unchecked(described)
-    search.files_changed(added)
+    search.queue_extraction(added)

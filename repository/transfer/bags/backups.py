@@ -63,7 +63,16 @@ def back_up(folder: Path, *, keep: int = KEEP, check: bool = False) -> exporting
 
 
 def is_backup(folder: Path) -> bool:
-    return (folder / MARKER).is_file()
+    """Tell whether the folder is a backup, even one that has lost its marker."""
+    keys = folder.glob(f"[0-9]*/{layout.SECRET_KEY}")
+    return (folder / MARKER).is_file() or any(_BAG_NAME.fullmatch(k.parents[1].name) for k in keys)
+
+
+def advice_on(bag: Path) -> str:
+    """Return a sentence that names the run before a damaged one, if the bag has such a run."""
+    runs = bags_in(bag.parent) if is_backup(bag.parent) else []
+    earlier = [run for run in runs if run.name < bag.name]
+    return f" To restore the backup before it, import {earlier[-1]}." if earlier else ""
 
 
 def bags_in(folder: Path) -> list[Path]:
@@ -142,8 +151,9 @@ def _remove_old(folder: Path, keep: int) -> None:
     needed: set[str] = set()
     for bag in bags_in(folder):
         try:
+            bagit.validate(bag, lambda path: path == layout.path_of(Blob))
             needed.update(row["sha256"] for row in tables.read(bag / layout.path_of(Blob)))
-        except (OSError, ValueError, KeyError):
+        except (OSError, Invalid, ValueError, KeyError, TypeError):
             return  # Nobody can tell which files a damaged bag needs.
     for path in (folder / "files").glob("*/??/*"):
         sha256 = path.name.partition(".")[0]

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from repository import disk
@@ -52,13 +52,13 @@ class Writer:
         write(self.folder / name, [text.encode()])
 
 
-def validate(folder: Path, *, except_under: str) -> None:
-    """Raises Invalid unless the files that the manifests list are there and unaltered."""
+def validate(folder: Path, is_wanted: Callable[[str], bool]) -> None:
+    """Raises Invalid unless the wanted files that the manifests list are there and unaltered."""
     for manifest in (TAG_MANIFEST, MANIFEST):
         if not (folder / manifest).is_file():
             raise Invalid(f"The bag has no {manifest}. The export or its copy did not finish.")
         for path, digest in listed(folder, manifest):
-            if path.startswith(except_under):
+            if not is_wanted(path):
                 continue
             if not (folder / path).is_file():
                 raise Invalid(f"The bag is incomplete: {path} is missing.")

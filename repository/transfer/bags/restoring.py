@@ -56,7 +56,10 @@ def restore(
 ) -> Restored:
     """Replace all that the installation holds. If this raises, nothing has changed."""
     _require_empty()
-    bagit.validate(folder, except_under=layout.FILES)
+    try:
+        bagit.validate(folder, lambda path: not path.startswith(layout.FILES))
+    except Invalid as error:
+        raise Invalid(error.message + backups.advice_on(folder)) from None
     description = layout.Description.of_bag(folder)
     history, files = History(description.migrations), Files(folder)
     # SQLite can turn its checks off only outside a transaction.

@@ -162,3 +162,49 @@ def test_only_one_backup_to_a_folder_runs_at_a_time(institution, folder):
     with (folder / backups.MARKER).open() as marker, pytest.raises(Unavailable, match="running"):
         fcntl.flock(marker, fcntl.LOCK_EX)
         back_up(folder)
+
+
+DAMAGE = {
+    "lost": lambda path: path.unlink(),
+    "emptied": lambda path: path.write_bytes(b""),
+    "cut": lambda path: path.write_bytes(path.read_bytes()[:-20]),
+    "zeroed": lambda path: path.write_bytes(bytes(path.stat().st_size)),
+    "utf-16": lambda path: path.write_bytes(path.read_text().encode("utf-16")),
+    "replaced": lambda path: path.write_text("7\n"),
+}
+VITAL = (
+    *("bagit.txt", "bag-info.txt", "manifest-sha256.txt", "data/dragoman.json", "data/secret-key"),
+    *("data/tables/repository.blob.jsonl", "data/tables/repository.item.jsonl"),
+)
+
+
+def test_a_damaged_backup_is_refused_by_name_and_the_one_before_is_offered(
+    make, folder, start_afresh
+):
+    make.file(make.item())
+    earlier, newest = back_up(folder).bag, back_up(folder).bag
+    (folder / backups.MARKER).unlink()
+    start_afresh()
+
+    for name in VITAL:
+        intact = (newest / name).read_bytes()
+        for damage in DAMAGE.values():
+            damage(newest / name)
+            with pytest.raises(Invalid) as raised:
+                restoring.restore(restoring.export_in(folder))
+            assert name in raised.value.message
+            assert raised.value.message.endswith(f"import {earlier}.")
+            (newest / name).write_bytes(intact)
+
+    assert restoring.restore(earlier).items == 1
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_list_of_files_costs_the_backup_none(make, operator, folder, damage):
+    file = make.file(make.item())
+    DAMAGE[damage](back_up(folder).bag / "data/tables/repository.blob.jsonl")
+    files.delete(operator, file.pk)
+
+    back_up(folder)
+
+    assert copy_of(folder, file).exists()
