@@ -82,7 +82,7 @@ def _shelves(actor: Actor) -> list[Shelf]:
         ),
         *(
             Shelf(_link("pages:collection", collections[pk]), about, [])
-            for pk, about in _descriptions(Collection.objects.all(), loose)
+            for pk, about in _descriptions(Collection.objects.filter(system=False), loose)
         ),
     ]
 

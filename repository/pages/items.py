@@ -72,7 +72,7 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
         "full_record": details.fields(values, vocabulary, hosts),
         "files": files,
         "gallery": media.gallery_of(item, files, request.GET.get("file", "")),
-        "links": media.web_links(actor, item),
+        "links": media.links_of(actor, item),
         "reference": _reference_to(request, item, public_values),
         "handle": citation.public_handle(item),
         "tags": items.tags_of([item.pk])[item.pk],

@@ -43,6 +43,11 @@ class File:
         return reverse("pages:download", args=[self.record.dspace_id, self.record.name or "file"])
 
     @property
+    def description(self) -> str:
+        """Return its description, unless that only repeats its name, as EQUELLA's often do."""
+        return "" if self.record.description == self.record.name else self.record.description
+
+    @property
     def extension(self) -> str:
         suffix = PurePosixPath(self.record.name).suffix[1:].upper()
         return suffix if len(suffix) <= 4 else ""
@@ -121,7 +126,7 @@ def gallery_of(item: Item, listed: Sequence[File], chosen: str) -> Gallery | Non
         strip=shown[start : start + STRIP],
         earlier=at(start - STRIP),
         later=at(start + STRIP),
-        alt=file.record.description or _own_description(item, file),
+        alt=file.description or _own_description(item, file),
         captions=_captions_for(file, listed),
     )
 
@@ -141,20 +146,26 @@ def _captions_for(recording: File, listed: Sequence[File]) -> list[Captions]:
         is_its_own = len(recordings) == 1 or name.startswith(f"{stem}.")
         if file.extension == "VTT" and is_its_own and not file.obstacle:
             language = language_tag(PurePosixPath(name[:-4]).suffix[1:])
-            label = labels.language_name(language) or file.record.description or _("Captions")
+            label = labels.language_name(language) or file.description or _("Captions")
             found.append(Captions(file.url, language, label))
     # The player starts with the first, so that is the one in the language of the page.
     return sorted(found, key=lambda captions: captions.language[:2] != get_language()[:2])
 
 
-def web_links(actor: Actor, item: Item) -> list[tuple[str, str]]:
-    """Return the URL and the label of each attachment that is a link."""
+def links_of(actor: Actor, item: Item) -> list[tuple[str, str]]:
+    """Return the URL and the label of each attachment that is not a content file."""
     attachments = Attachment.objects.filter(item=item).exclude(type=Attachment.FILE)
     if not actor.policy.allows(VIEW_RESTRICTED_ATTACHMENTS, item):
         attachments = attachments.filter(restricted=False)
-    links = []
-    for attachment in attachments:
-        urls = (str(attachment.details.get(name)) for name in _URL_FIELDS)
-        if url := next(filter(citation.WEB_ADDRESS.fullmatch, urls), None):
-            links.append((url, attachment.description or url))
-    return links
+    found = ((_target_of(each), each) for each in attachments.select_related("bitstream"))
+    return [(url, attachment.description or url) for url, attachment in found if url]
+
+
+def _target_of(attachment: Attachment) -> str:
+    """Return the address of a stored web page or package, of another item, or of another site."""
+    if file := attachment.bitstream:
+        return reverse("pages:download", args=[file.dspace_id, file.name or "file"])
+    if uuid := str(attachment.details.get("itemUuid") or "").strip():
+        return reverse("pages:item", args=[uuid]) if uuid.isprintable() else ""
+    urls = (str(attachment.details.get(name)) for name in _URL_FIELDS)
+    return next(filter(citation.WEB_ADDRESS.fullmatch, urls), "")

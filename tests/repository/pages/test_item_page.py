@@ -176,6 +176,24 @@ def test_a_pdf_is_fetched_only_when_the_reader_asks(client, make):
     assert read(client, item, query).xpath("//iframe/@src") == ["/download/1/tides.pdf"]
 
 
+def test_attachments_that_are_not_files_are_links_unless_restricted_or_unsafe(client, make):
+    item, other = make.item(), make.item()
+    attachments = [
+        {"type": "youtube", "details": {"viewUrl": "https://video.example/1"}},
+        {"type": "linked-resource", "details": {"itemUuid": other.uuid}},
+        {"type": "htmlpage", "bitstream": make.file(item, "page.html", bundle=None)},
+        {"type": "url", "details": {"url": "javascript:x()"}},
+        {"type": "url", "details": {"url": "https://closed.example/"}, "restricted": True},
+    ]
+    for position, values in enumerate(attachments):
+        item.attachments.create(position=position, **values)
+    assert read(client, item).xpath("//*[@class='downloads']//@href") == [
+        "https://video.example/1",
+        f"/item/{other.uuid}/",
+        "/download/1/page.html",
+    ]
+
+
 def test_stored_html_embeds_only_from_the_hosts_that_staff_allow(client, make, operator):
     stored = '<img src="/a.png" alt="Quay"><iframe src="https://video.example/1"></iframe>'
     item = make.item("Film", make.text("description", stored, html=True))
