@@ -183,6 +183,7 @@ class Item(Numbered):
         indexes = [
             models.Index(fields=["access_class", "current", "owner"], name="item_access"),
             models.Index(fields=["owner"], name="item_owner"),
+            models.Index(fields=["featured"], condition=Q(featured=True), name="item_featured"),
             models.Index("institution", DATESTAMP, "id", name="item_by_datestamp"),
             _covering("item_by_collection", "collection", "created", "dspace_id"),
             _covering("item_in_collection", "collection", "omeka_id"),
