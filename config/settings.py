@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "dialects.common",
     "dialects.equella",
     "dialects.dspace",
+    "dialects.dspace_rest",
     "dialects.omeka",
     "dialects.nnels",
     "dialects.oai",

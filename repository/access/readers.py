@@ -76,7 +76,7 @@ def replace_on_file(
 
     The `staff` can always read, and `of_file` does not list them.
     """
-    new = rules_for(VIEW_ATTACHMENTS, readers, [who.OWNER, *staff])
+    new = rules_for(VIEW_ATTACHMENTS, readers, [who.OWNER, *staff] if staff else [])
     kept = [entry for entry in entries if _named_by(entry) is None]
     # The new rules neither overrule a leading revoke, nor fall behind a grant that came later.
     former = next((at for at, entry in enumerate(entries) if entry not in kept), 0)

@@ -71,8 +71,11 @@ class ItemTypeChanges:
 
 
 @writing()
-def create_set(actor: Actor, changes: SetChanges) -> ElementSet:
-    return _save_set(_new(actor, ElementSet), changes)
+def create_set(actor: Actor, changes: SetChanges, *, slug: str = "") -> ElementSet:
+    """Create a set. Its slug, which the caller knows to be free, by default follows its name."""
+    element_set = _new(actor, ElementSet)
+    element_set.slug = slug
+    return _save_set(element_set, changes)
 
 
 @writing()
@@ -114,9 +117,11 @@ def _save_set(element_set: ElementSet, changes: SetChanges) -> ElementSet:
 
 
 @writing()
-def create_element(actor: Actor, set_id: int, changes: ElementChanges) -> Element:
+def create_element(
+    actor: Actor, set_id: int, changes: ElementChanges, *, slug: str = ""
+) -> Element:
     element = _new(actor, Element)
-    element.element_set_id = set_id
+    element.element_set_id, element.slug = set_id, slug
     return _save_element(element, changes)
 
 
