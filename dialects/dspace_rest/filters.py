@@ -20,7 +20,7 @@ from repository.models.files import BitstreamQuerySet
 from repository.models.items import ItemQuerySet
 from repository.models.status import PUBLISHED
 from repository.records import items as item_records
-from repository.search import fields
+from repository.search.fields import FieldSelector, ValueTest, with_field
 
 ANY = "*"
 MOST_CONDITIONS = 100
@@ -28,11 +28,11 @@ MOST_CONDITIONS = 100
 _LISTED = PUBLISHED | {Status.SUSPENDED}
 
 #: Each test of a value has an operator for "some value passes", and one for "none does".
-_TESTS: dict[tuple[str, str], Callable[[str], Q]] = {
-    ("exists", "doesnt_exist"): lambda text: Q(),
-    ("equals", "not_equals"): fields.equal_to,
-    ("contains", "doesnt_contain"): fields.including,
-    ("like", "not_like"): fields.fitting,
+_TESTS = {
+    ("exists", "doesnt_exist"): ValueTest.EXISTS,
+    ("equals", "not_equals"): ValueTest.EQUALS,
+    ("contains", "doesnt_contain"): ValueTest.CONTAINS,
+    ("like", "not_like"): ValueTest.LIKE,
 }
 OPERATORS = {name: (test, name == pair[0]) for pair, test in _TESTS.items() for name in pair}
 
@@ -92,12 +92,10 @@ def with_value(actor: Actor, profile: Profile, key: str, value: str, language: s
     field = _field_named(actor, key)
     if field is None:
         return Item.objects.none()
-    values = fields.values_seen_by(
-        actor, field._replace(language=None if profile.is_six else language)
-    )
-    if not (profile.is_six and value == ANY):
-        values = values.filter(fields.equal_to(value))
-    return archived_items(actor).filter(pk__in=values.values("item"))
+    if not profile.is_six:
+        field = field._replace(language=language)
+    test = ValueTest.EXISTS if profile.is_six and value == ANY else ValueTest.EQUALS
+    return archived_items(actor).filter(with_field(actor, field, test, value))
 
 
 def conditions_of(query: QueryDict) -> list[Condition]:
@@ -116,10 +114,11 @@ def matching(actor: Actor, conditions: Sequence[Condition], owners: Sequence[str
     items = listed_items(actor)
     for name, operator, text in conditions:
         test, is_positive = OPERATORS[operator]
-        field = _field_pattern(actor, name)
-        values = fields.values_seen_by(actor, field or fields.FieldSelector()).filter(test(text))
-        passes = Q(pk__in=(values if field else values.none()).values("item"))
-        items = items.filter(passes if is_positive else ~passes)
+        if field := _field_pattern(actor, name):
+            passes = with_field(actor, field, test, text)
+            items = items.filter(passes if is_positive else ~passes)
+        elif is_positive:
+            items = items.none()
     if wanted := {each.lower() for each in owners if ids.is_uuid(each)}:
         visible = Collection.objects.visible_to(actor).values_list("pk", "uuid")
         chosen = Ids(pk for pk, uuid in visible if ids.public_uuid(uuid).lower() in wanted)
@@ -147,9 +146,9 @@ def thinned(actor: Actor, keys: list[int], names: str) -> list[int]:
 
 def _is_discoverable(guest: Policy, item: item_records.ItemRecord) -> bool:
     """Tell whether the item is listed for its readers, whatever its state and whoever they are."""
-    facts = guest.book.situations[item.access_class_id]._replace(status=Status.LIVE)
+    facts = guest.book.facts_by_class[item.access_class_id]._replace(status=Status.LIVE)
     finding, viewing = (
-        guest.judge.on_item(each, facts, False) for each in (DISCOVER_ITEM, VIEW_ITEM)
+        guest.evaluator.on_item(each, facts, False) for each in (DISCOVER_ITEM, VIEW_ITEM)
     )
     if finding.granted or viewing.granted:
         return finding.granted
@@ -161,14 +160,14 @@ def _is_discoverable(guest: Policy, item: item_records.ItemRecord) -> bool:
     return hiding <= closing
 
 
-def _field_named(actor: Actor, key: str) -> fields.FieldSelector | None:
+def _field_named(actor: Actor, key: str) -> FieldSelector | None:
     schema, element, qualifier = (*key.split(".", 2), "", "")[:3]
     known = vocabulary_of(actor.institution.pk).field(schema, element)
-    return fields.FieldSelector(known.id, qualifier) if known else None
+    return FieldSelector(known.id, qualifier) if known else None
 
 
-def _field_pattern(actor: Actor, pattern: str) -> fields.FieldSelector | None:
+def _field_pattern(actor: Actor, pattern: str) -> FieldSelector | None:
     if pattern == ANY:
-        return fields.FieldSelector()
+        return FieldSelector()
     field = _field_named(actor, pattern)
     return field._replace(qualifier=None) if field and field.qualifier == ANY else field

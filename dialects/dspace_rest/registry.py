@@ -63,9 +63,10 @@ def schema_named(actor: Actor, prefix: str) -> Schema:
 def fields(actor: Actor, element: ElementInfo | None = None) -> list[Field]:
     """Return the fields of one element or of all: unqualified, registered, or seen in use."""
     elements = {element.id: element} if element else vocabulary_of(actor.institution.pk).elements
-    values = values_seen_by(actor, FieldSelector(element.id if element else None))
-    in_use = values.filter(actor.policy.listed_items(UNDELETED, "item")).exclude(qualifier="")
-    keys = [*((pk, "") for pk in elements), *in_use.values_list("element", "qualifier").distinct()]
+    keys = [(pk, "") for pk in elements]
+    for values in values_seen_by(actor, FieldSelector(element.id if element else None)):
+        in_use = values.filter(actor.policy.listed_items(UNDELETED, "item")).exclude(qualifier="")
+        keys += in_use.values_list("element", "qualifier").distinct()
     found = {(pk, qualifier): Field(elements[pk], qualifier) for pk, qualifier in keys}
     for row in RegisteredField.objects.filter(element__in=list(elements)):
         field = Field(elements[row.element_id], row.qualifier, row.note, row.number)

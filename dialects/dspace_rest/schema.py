@@ -1,8 +1,9 @@
 """This module describes the profile 6 for the API reference."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from django.http import HttpResponseBase
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
@@ -21,6 +22,9 @@ from dialects.common.reference.shapes import (
 from dialects.dspace_rest import auth, filters
 from dialects.dspace_rest.pagination import USUAL_LIMIT
 from dialects.dspace_rest.representations import beans
+
+Handler = Callable[..., HttpResponseBase]
+Decorator = Callable[[Handler], Handler]
 
 
 class SessionScheme(OpenApiAuthenticationExtension):
@@ -118,7 +122,7 @@ QUERY = [
 
 def operation(
     summary: str, response: Any = None, *, body: Any = None, parameters: Sequence[Any] = ()
-) -> Any:
+) -> Decorator:
     """Describe a route. A `body` that is not keyed by media type may be JSON or XML."""
     if body is not None and not isinstance(body, dict):
         body = dict.fromkeys((JSON, XML_TYPES[0]), body)
@@ -126,10 +130,10 @@ def operation(
     return extend_schema(summary=summary, request=body, responses=responses, parameters=parameters)
 
 
-def reading(summary: str, kind: str, *more: OpenApiParameter) -> Any:
+def reading(summary: str, kind: str, *more: OpenApiParameter) -> Decorator:
     return operation(summary, OBJECTS[kind], parameters=[expand(*beans.EXPANSIONS[kind]), *more])
 
 
-def listing(summary: str, kind: str, limit: int = USUAL_LIMIT) -> Any:
+def listing(summary: str, kind: str, limit: int = USUAL_LIMIT) -> Decorator:
     parameters = [expand(*beans.EXPANSIONS[kind]), *paging(limit)]
     return operation(summary, list_of(OBJECTS[kind]), parameters=parameters)

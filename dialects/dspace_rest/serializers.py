@@ -25,9 +25,9 @@ class Input(serializers.Serializer[Any]):
         if isinstance(data, dict):
             data = {name: value for name, value in data.items() if value is not None}
             for name, field in self.fields.items():
-                if self.context["is_xml"] and isinstance(field, serializers.ListSerializer):
-                    if not isinstance(value := data.get(name, []), list):
-                        data[name] = [value] if value else []
+                is_list, value = isinstance(field, serializers.ListSerializer), data.get(name, [])
+                if is_list and self.context["is_xml"] and not isinstance(value, list):
+                    data[name] = [value] if value else []
         return super().to_internal_value(data)
 
 

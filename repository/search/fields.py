@@ -1,9 +1,11 @@
-"""Finds items by the exact characters of the values in one metadata field."""
+"""Finds items by the exact characters of the values in one metadata field, case included."""
 
 import unicodedata
-from typing import NamedTuple
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Value
+from django.db.models.expressions import RawSQL
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan
 
@@ -12,7 +14,7 @@ from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.models import ElementText
 from repository.search.databases import MAX_PATTERN_LENGTH, database
-from repository.text import storable
+from repository.text import folded, storable
 
 
 class FieldSelector(NamedTuple):
@@ -23,36 +25,43 @@ class FieldSelector(NamedTuple):
     language: str | None = None
 
 
-def values_seen_by(actor: Actor, field: FieldSelector) -> QuerySet[ElementText]:
-    """Return the items' values in a field. A hidden one counts only for its item's editors."""
+class ValueTest(Enum):
+    EXISTS = auto()
+    EQUALS = auto()
+    CONTAINS = auto()
+    #: The text is a pattern of SQL's `LIKE`.
+    LIKE = auto()
+
+
+def values_seen_by(actor: Actor, field: FieldSelector) -> list[QuerySet[ElementText]]:
+    """Return the items' shown values in a field, and then any hidden ones that the actor sees."""
     wanted = {name: part for name, part in field._asdict().items() if part is not None}
-    values = ElementText.objects.filter(item__isnull=False, **wanted)
-    if not actor.policy.holds_anywhere(EDIT_ITEM):
-        return values.filter(hidden=False)
-    return values.filter(Q(hidden=False) | actor.policy.items(EDIT_ITEM, through="item"))
+    values, policy = ElementText.objects.filter(item__isnull=False, **wanted), actor.policy
+    if not policy.holds_anywhere(EDIT_ITEM):
+        return [values.filter(hidden=False)]
+    editable = policy.items(EDIT_ITEM, through="item")
+    return [values.filter(hidden=False), values.filter(editable, hidden=True)]
 
 
-def equal_to(text: str) -> Q:
-    """Return a filter for the values that are this text, case included."""
-    return Q(text__in=_spellings(text))
-
-
-def including(text: str) -> Q:
-    """Return a filter for the values that have this text in them, case included."""
-    found = (GreaterThan(StrIndex("text", Value(each)), 0) for each in _spellings(text))
-    return Q(*found, _connector=Q.OR) if text else Q()
-
-
-def fitting(pattern: str) -> Q:
-    """Return a filter for the values that match a pattern of SQL's `LIKE`, case included."""
-    if len(pattern) > MAX_PATTERN_LENGTH:
-        raise Invalid(f"The pattern is longer than {MAX_PATTERN_LENGTH} characters.")
-    return Q(
-        *(database().sql_like(F("text"), each) for each in _spellings(pattern)), _connector=Q.OR
-    )
-
-
-def _spellings(text: str) -> list[str]:
-    """Return the text as it was sent, and with its accents composed and decomposed."""
+def with_field(actor: Actor, field: FieldSelector, test: ValueTest, text: str = "") -> Q:
+    """Return a filter for the items that have a value in the field that passes the test."""
     text = storable(text)
-    return sorted({text, unicodedata.normalize("NFC", text), unicodedata.normalize("NFD", text)})
+    shown, *hidden = (each.filter(_passing(test, text)) for each in values_seen_by(actor, field))
+    if test in (ValueTest.EQUALS, ValueTest.CONTAINS) and folded(text):
+        # The index of substrings finds the candidates. It holds no hidden value.
+        shown = shown.filter(item__in=RawSQL(*database().items_containing(folded(text))))
+    return Q(pk__in=shown.values("item").union(*(each.values("item") for each in hidden), all=True))
+
+
+def _passing(test: ValueTest, text: str) -> Q:
+    spellings = sorted({text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))})
+    tests: list[Any] = []
+    if test is ValueTest.EQUALS:
+        tests = [Q(text__in=spellings)]
+    elif test is ValueTest.CONTAINS and text:
+        tests = [GreaterThan(StrIndex("text", Value(each)), 0) for each in spellings]
+    elif test is ValueTest.LIKE:
+        if len(text) > MAX_PATTERN_LENGTH:
+            raise Invalid(f"The pattern is longer than {MAX_PATTERN_LENGTH} characters.")
+        tests = [database().sql_like(F("text"), each) for each in spellings]
+    return Q(*tests, _connector=Q.OR)

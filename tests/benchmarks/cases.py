@@ -58,6 +58,15 @@ def dspace_search(client, draw):
     return [f"/dspace/rest/search.json?detail=minimum&_perpage={PAGE}&query={_word(draw)}"]
 
 
+def dspace_rest_page(client, draw):
+    return [f"/dspace6/rest/items?expand=metadata&limit={PAGE}&offset={_page(client, draw) * PAGE}"]
+
+
+def dspace_rest_search(client, draw):
+    condition = f"query_field[]=*&query_op[]=contains&query_val[]={_word(draw)}"
+    return [f"/dspace6/rest/filtered-items?expand=metadata&limit={PAGE}&{condition}"]
+
+
 def equella_page(client, draw):
     return [f"/equella/api/search/?length={PAGE}&start={_page(client, draw) * PAGE}"]
 
@@ -113,6 +122,7 @@ OMEKA = {**OMEKA_READS, "Create an item": omeka_create}
 DIALECTS = {
     "Omeka": (omeka_page, omeka_search),
     "DSpace": (dspace_page, dspace_search),
+    "DSpace REST": (dspace_rest_page, dspace_rest_search),
     "EQUELLA": (equella_page, equella_search),
     "NNELS": (nnels_page, nnels_search),
 }

@@ -267,8 +267,8 @@ class Objects:
 
     def _policy(self, file: FileRow, policy: policies.Policy, holder: Group | User) -> Bean:
         is_six, institution = self.profile.is_six, self.actor.institution
-        public_id = is_six and self._built_in_uuids.get(holder.uuid)
-        public_id = public_id or ids.public_id(self.profile, holder)
+        imported = self._built_in_uuids.get(holder.uuid) if is_six else None
+        public_id = imported or ids.public_id(self.profile, holder)
         nobody, is_group = None if is_six else -1, isinstance(holder, Group)
         start, end = policies.days_of(policy.reader, institution)
         return Bean(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, tzinfo
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlsplit
+from uuid import UUID
 from zoneinfo import ZoneInfo
 
 import psycopg
@@ -15,6 +16,8 @@ import psycopg
 from repository.transfer.sources import Source, Unreadable, site_of
 
 Row = dict[str, Any]
+#: A key is an integer, or in DSpace 6 a UUID. All the keys of one table have the same type.
+Key = Any
 
 BATCH = 500
 CONNECT_SECONDS = 15
@@ -124,28 +127,34 @@ class Database:
         return max(int(row["highest"]), int(counter[1]) - 1 if counter else 0)
 
     def batches(self, table: str, key: str) -> Iterator[list[Row]]:
-        """Yield a table of any size in batches, in the order of its integer key."""
-        column, last = self.quoted(key), -(2**31)
-        query = f"SELECT * FROM {self.quoted(table)} WHERE {column} > %s ORDER BY {column}"
-        while batch := self.rows(f"{query} LIMIT {BATCH}", [last]):
-            yield batch
+        """Yield a table of any size, in the order of its key."""
+        query, column = f"SELECT * FROM {self.quoted(table)}", self.quoted(key)
+        ending = f"ORDER BY {column} LIMIT {BATCH}"
+        batch = self.rows(f"{query} WHERE {column} IS NOT NULL {ending}")
+        while batch:
             last = batch[-1][key]
+            yield batch
+            batch = self.rows(f"{query} WHERE {column} > %s {ending}", [last])
 
     def each(self, table: str, key: str) -> Iterator[Row]:
         for batch in self.batches(table, key):
             yield from batch
 
     def related(
-        self, table: str, column: str, keys: Collection[int], order: str, **equal: object
+        self, table: str, column: str, keys: Collection[Key], order: str, **equal: object
     ) -> defaultdict[Any, list[Row]]:
         """Return, for each key, the rows that hold it in `column`."""
         if not keys:
             return defaultdict(list)
         tests = [f"{self.quoted(name)} = %s" for name in equal]
-        tests.append(f"{self.quoted(column)} IN ({', '.join(str(int(key)) for key in keys)})")
+        tests.append(f"{self.quoted(column)} IN ({', '.join(map(literal, keys))})")
         query = f"SELECT * FROM {self.quoted(table)} WHERE {' AND '.join(tests)}"
         found = self.rows(f"{query} ORDER BY {self.quoted(order)}", list(equal.values()))
         return grouped(found, column)
+
+
+def literal(key: Key) -> str:
+    return f"'{key}'" if isinstance(key, UUID) else str(int(key))
 
 
 def grouped(rows: Iterable[Row], column: str) -> defaultdict[Any, list[Row]]:
@@ -155,7 +164,7 @@ def grouped(rows: Iterable[Row], column: str) -> defaultdict[Any, list[Row]]:
     return groups
 
 
-def ids(rows: Iterable[Row], column: str) -> set[int]:
+def ids(rows: Iterable[Row], column: str) -> set[Key]:
     return {row[column] for row in rows} - {None}
 
 

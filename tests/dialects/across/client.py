@@ -2,6 +2,8 @@ import json
 
 from django.test import Client
 
+from dialects.dspace_rest.profiles import PROFILES
+from dialects.dspace_rest.services import sessions
 from tests.dialects.equella.client import Equella
 
 
@@ -11,6 +13,7 @@ class Dialects:
     def __init__(self, account):
         self.account, self.equella = account, Equella.of(account)
         signed_in = {"user": account.user.email, "pass": account.password}
+        signed_in["Cookie"] = f"JSESSIONID={sessions.begin(account.user, PROFILES['6'])}"
         self.client = Client(
             headers={"Host": "localhost", "access-token": account.key, **signed_in}
         )
@@ -32,6 +35,9 @@ class Dialects:
 
     def dspace(self, method, path, body=None):
         return self.call(method, f"/dspace/rest/{path}.json", body)
+
+    def rest(self, method, path, body=None):
+        return self.call(method, f"/dspace6/rest/{path}", body)
 
     def upload(self, url, **form):
         return self.checked(self.client.post(url, form))

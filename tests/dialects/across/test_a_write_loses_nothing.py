@@ -1,4 +1,4 @@
-"""Generated histories of edits through three dialects, read back through four.
+"""Generated histories of edits through four dialects, read back through five.
 
 After each step every dialect must agree with a plain model of the item. Whatever the writing
 dialect could not see is in the model too, so losing it fails the comparison.
@@ -54,7 +54,7 @@ class Histories(RuleBasedStateMachine):
         super().__init__()
         self.api, self.collection = api, collection
         self.model, self.serial = Model(), count(1)
-        self.file_ids = {}
+        self.file_ids, self.file_uuids = {}, {}
         #: What its source says, if the item was imported.
         self.record = None
 
@@ -243,6 +243,32 @@ class Histories(RuleBasedStateMachine):
         else:
             self.model.licences += 1
 
+    # Through the REST API of DSpace 6, which sees no HTML flag, tag, link or local node either.
+
+    @rule()
+    def rest_writes_back(self):
+        item = self.api.rest("GET", f"items/{self.item.uuid}?expand=metadata,bitstreams")
+        self.api.rest("PUT", f"items/{self.item.uuid}/metadata", item["metadata"])
+        for file in item["bitstreams"]:
+            path = f"bitstreams/{file['uuid']}"
+            self.api.rest("PUT", path, self.api.rest("GET", f"{path}?expand=policies"))
+
+    @rule(element=elements, language=st.sampled_from(["", "de"]), oddity=oddities)
+    def rest_adds(self, element, language, oddity):
+        """It replaces the field with its values and one more."""
+        path, key = f"items/{self.item.uuid}/metadata", f"dc.{element}"
+        value = Value(self.fresh(oddity), language=language)
+        held = [each for each in self.api.rest("GET", path) if each["key"] == key]
+        self.api.rest("PUT", path, [*held, {"key": key, "value": value.text, "language": language}])
+        self.model.values[element].append(value)
+
+    @rule()
+    def rest_uploads(self):
+        name, content = self.new_file()
+        url = f"/dspace6/rest/items/{self.item.uuid}/bitstreams?name={name}"
+        self.api.checked(self.api.client.post(url, content, "text/plain"))
+        self.model.files[name] = content
+
     # Through EQUELLA, which sees no HTML flag, tag, hidden value or licence.
 
     def equella_put(self, change):
@@ -362,6 +388,19 @@ class Histories(RuleBasedStateMachine):
         assert len(bundles.get("ORIGINAL", [])) == len(self.model.files)
 
     @invariant()
+    def rest_agrees(self):
+        item = self.api.rest("GET", f"items/{self.item.uuid}?expand=metadata,bitstreams")
+        shown = [(m["value"], m["qualifier"] or "", m["language"] or "") for m in item["metadata"]]
+        values = [value for each in self.model.values.values() for value in each]
+        expected = [(v.text, v.qualifier, v.language) for v in values + self.model.hidden]
+        expected += [(note, "provenance", "") for note in self.model.provenance]
+        assert sorted(shown) == sorted(expected)
+        files = [each for each in item["bitstreams"] if each["bundleName"] == "ORIGINAL"]
+        assert {f["name"]: f["checkSum"]["value"] for f in files} == self.model.checksums()
+        for file in files:
+            assert self.file_uuids.setdefault(file["name"], file["uuid"]) == file["uuid"]
+
+    @invariant()
     def equella_agrees(self):
         item = self.api.equella.read(self.url)
         root = etree.fromstring(item["metadata"])
@@ -404,7 +443,7 @@ def entry_with(item, text):
     return next(entry for entry in item["element_texts"] if entry["text"] == text)
 
 
-def test_any_history_of_edits_leaves_all_four_dialects_in_agreement(make, institution):
+def test_any_history_of_edits_leaves_all_dialects_in_agreement(make, institution):
     nodes = {path.removeprefix("item/"): {"_type": "text"} for path in OWN_PATHS.values()}
     schema = Schema.objects.create(
         institution=institution,

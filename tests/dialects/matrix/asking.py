@@ -8,6 +8,8 @@ from urllib.parse import parse_qs, quote, urlencode
 
 from django.test import Client
 
+from dialects.dspace_rest.profiles import PROFILES
+from dialects.dspace_rest.services import sessions
 from dialects.oai.naming import STYLES
 from repository.access import signing
 from repository.access.actors import Actor
@@ -104,9 +106,11 @@ class Asker:
         self.client, self.headers = Client(), {}
         if account:
             self.client.force_login(account.user)
+            token = sessions.begin(account.user, PROFILES["6"])
             self.headers = {
                 "equella": {"X-Authorization": f"access_token={account.key}"},
                 "dspace": {"user": account.user.email, "pass": account.password},
+                "dspace_rest": {"Cookie": f"JSESSIONID={token}", "rest-dspace-token": token},
                 "nnels": {"access-token": account.key},
             }
 

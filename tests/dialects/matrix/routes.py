@@ -129,6 +129,21 @@ DSPACE = """
     bitstream/(handle/{item.handle}|{item.handle}/1|{item.handle})/chart.png
 """
 
+DSPACE_REST = """
+    (/|test|login|logout|status|hierarchy|items/|nothing)
+    (communities|communities/top-communities|collections|items|bitstreams)?expand=all
+    (handle/{item.handle}|handle/{collection.handle}|items/{item.dspace_id})?expand=all
+    communities/1(|/communities|/communities/1|/collections|/collections/1)?expand=all
+    collections/{collection.dspace_id}(|/items|/items/{item.dspace_id})?expand=all
+    (collections/find-collection|items/find-by-metadata-field)
+    items/{item.dspace_id}/(metadata|bitstreams|bitstreams/{file.dspace_id})?expand=all
+    bitstreams/{file.dspace_id}(|/retrieve|/data|/policy|/policy/1)?expand=all
+    filtered-items?expand=all&filters=(is_item|has_one_original)
+    filtered-items?query_field[]=*&query_op[]=(contains|doesnt_contain)&query_val[]={word}
+    registries/(schema|schema/dc|schema/dc/metadata-fields|metadata-fields/1)
+    registries/schema/dc/metadata-fields/(title|description/provenance)
+"""
+
 OMEKA = """
     api/(site|resources|collections|items|files|item_types|elements|element_sets|users)(|/)
     api/(tags|element_texts|plugins)(|/)
@@ -205,10 +220,12 @@ def addresses(dialect):
         "site": SITE,
         "equella": EQUELLA,
         "dspace": DSPACE,
+        "dspace_rest": DSPACE_REST,
         "omeka": OMEKA,
         "nnels": NNELS,
         "oai": OAI,
     }
-    lines = [line for line in (table[dialect] + PAGES).splitlines() if line.strip()]
+    pages = "" if dialect == "dspace_rest" else PAGES
+    lines = [line for line in (table[dialect] + pages).splitlines() if line.strip()]
     found = [address for line in lines for address in _expanded(line)]
     return list(dict.fromkeys([*found, *(_admin() if dialect == "site" else ())]))

@@ -122,8 +122,9 @@ def test_a_search_for_a_hidden_word_is_answered_like_one_for_no_word(world, dial
             blanks[key] = asker.ask(question, case, turn, word=unused).gist(unused)
         return asker.ask(question, case, turn).gist(case.word) != blanks[key]
 
-    # Only the text of its file holds this word.
-    assert any(finds("member", world.cases["file for members"], each) for each in searches)
+    # Only the text of its file holds this word. The REST API of DSpace 6 searches only metadata.
+    findable = world.cases["live" if dialect == "dspace_rest" else "file for members"]
+    assert any(finds("member", findable, each) for each in searches)
     found = [
         (question.address, case.state, role)
         for question, case, role, turn in outsiders(world, searches)
@@ -214,7 +215,7 @@ def test_the_writes_of_a_super_change_nothing_at_another_institution(world, dial
     assert list(effects(world, dialect, "neighbour")) == []
 
 
-@pytest.mark.parametrize("dialect", ["equella", "dspace", "omeka"])
+@pytest.mark.parametrize("dialect", ["equella", "dspace", "dspace_rest", "omeka"])
 def test_the_same_writes_take_effect_for_an_insider(world, dialect):
     with closing(effects(world, dialect, "super")) as done:
         assert next(done, None) is not None

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 
 from repository.models import Community
+from repository.registry import dialects
 from tests import samples
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import GROUPS, ROLES, USERS, key, node, ref, task
@@ -13,6 +14,10 @@ from tests.dialects.test_rules_hold_everywhere import Caller
 #: Wherever a name is needed.
 WORD = "chart"
 _UNIQUE = ("name", "code", "clientId", "username", "term")
+
+
+def default_root(dialect):
+    return next(iter(dialects()[dialect].default_mounts)).removesuffix("/")
 
 
 class Holdings:
@@ -34,6 +39,8 @@ class Holdings:
 
     def parameters(self, dialect, route):
         """By name, the values that lead a route to a record."""
+        if route.startswith("/registries/schema"):
+            return {"prefix": "dc", "element": "date", "qualifier": "issued"}
         if dialect != "equella":
             prefix, suffix = self.item.handle.split("/")
             return defaultdict(lambda: "1", words=WORD, name=WORD, prefix=prefix, suffix=suffix)

@@ -23,8 +23,10 @@ from schemathesis import GenerationMode, checks
 from schemathesis.errors import FailureGroup
 
 from dialects.common.reference.documents import document_of
+from dialects.dspace_rest.profiles import PROFILES
+from dialects.dspace_rest.services import sessions
 from repository.registry import dialects
-from tests.dialects.reference.holdings import Holdings
+from tests.dialects.reference.holdings import Holdings, default_root
 from tests.settings import DRAGOMAN_SYSTEM_PASSWORD
 
 EXAMPLES = int(os.environ.get("DRAGOMAN_TEST_EXAMPLES", 2))
@@ -68,7 +70,7 @@ def cases(draw, operation, real, good_body):
 
 def send(client, case, dialect, account):
     """The answer, as schemathesis takes it. `requests` only encodes the request."""
-    parts = case.as_transport_kwargs(base_url=f"http://testserver/{dialect}")
+    parts = case.as_transport_kwargs(base_url=f"http://testserver{default_root(dialect)}")
     headers = {name: value for name, value in parts["headers"].items() if name == "Content-Type"}
     if account:
         basic = b64encode(f"{account.user.email}:{account.password}".encode()).decode()
@@ -76,6 +78,8 @@ def send(client, case, dialect, account):
         headers["X-Authorization"] = f"access_token={account.key}"
         if case.path.startswith("/api/institution"):
             headers["X-Authorization"] = f"system_token={DRAGOMAN_SYSTEM_PASSWORD}"
+        if dialect == "dspace_rest":
+            headers["Cookie"] = f"JSESSIONID={sessions.begin(account.user, PROFILES['6'])}"
         if dialect == "omeka":
             parts["params"] = {**(parts["params"] or {}), "key": account.key}
     request = requests.Request(**parts | {"headers": headers}).prepare()

@@ -9,6 +9,7 @@ from drf_spectacular.drainage import GENERATOR_STATS
 
 from dialects.common.reference.documents import document_of
 from repository.registry import dialects
+from tests.dialects.reference.holdings import default_root
 
 pytestmark = pytest.mark.parametrize("dialect", dialects())
 
@@ -50,7 +51,7 @@ def test_it_tells_how_to_sign_in(dialect):
 
 def test_it_is_served_with_a_page_that_needs_no_other_host(client, institution, dialect):
     document = client.get(f"/docs/{dialect}/openapi.json").json()
-    assert document["servers"] == [{"url": f"http://testserver/{dialect}"}]
+    assert document["servers"] == [{"url": f"http://testserver{default_root(dialect)}"}]
     assert f'href="/docs/{dialect}/"' in client.get("/docs/").text
     page = client.get(f"/docs/{dialect}/").text
     assert f"/docs/{dialect}/openapi.json" in page

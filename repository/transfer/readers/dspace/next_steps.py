@@ -7,10 +7,15 @@ from repository.transfer.readers.dspace.config import Config
 from repository.transfer.records import NextStep, Record
 
 
-def after_any_import(config: Config, host: str = "", oai_profile: str = "") -> Iterator[Record]:
+def after_any_import(
+    config: Config, host: str = "", oai_profile: str = "", rest_profile: str = ""
+) -> Iterator[Record]:
     root = _root(config, host)
     oai = f"--profile {oai_profile or 'dspace'}"
     later = "" if oai_profile else " (for DSpace 3 and later, --profile dspace4)"
+    if rest_profile:
+        mount = f"dragoman mount add {root}rest/ dspace_rest --profile {rest_profile}"
+        yield NextStep(message=f"Serve the REST API of DSpace 4 to 6: {mount}")
     for message in (
         f"Serve the old pages and API: dragoman mount add {root} dspace",
         f"Serve harvesters: dragoman mount add {root}oai/ oai {oai}{later}",

@@ -210,7 +210,7 @@ def test_registered_files_and_further_stores_are_found_but_nothing_outside_them(
 @pytest.mark.parametrize(
     ("change", "settings", "message"),
     [
-        ("ALTER TABLE metadatavalue RENAME item_id TO resource_id", "", "DSpace 5 or later"),
+        ("CREATE TABLE entity_type (id int); CREATE TABLE relationship (id int)", "", "DSpace 7"),
         ("DROP TABLE item, handle, metadatavalue, resourcepolicy", "", "not a DSpace database"),
         ("DROP TABLE bundle2bitstream", "", "tables are missing: bundle2bitstream"),
         ("ALTER TABLE bitstream DROP internal_id", "", "table bitstream lacks internal_id"),

@@ -1,4 +1,4 @@
-"""Reads the PostgreSQL database and the assetstore of DSpace 1.5 to 4."""
+"""Reads the PostgreSQL database and the assetstore of DSpace 1.5 to 6."""
 
 from collections.abc import Iterator
 
@@ -11,6 +11,7 @@ from repository.transfer.readers.dspace.database import (
     identifiers,
     items,
     people,
+    registry,
 )
 from repository.transfer.readers.dspace.database.collection_context import CollectionContext
 from repository.transfer.readers.dspace.database.site import Site
@@ -30,6 +31,7 @@ def read(source: Source, options: Options) -> Iterator[Record]:
         # These are all read before any is loaded, so that an error in them changes nothing.
         yield from [*counts.records(site), *identifiers.sequences(site)]
         yield SiteRecord(place=site.name, settings={"handle_prefix": site.handle_prefix})
+        yield from registry.records(site)
         yield from people.records(site)
         yield from containers.records(site, context)
         yield from containers.defaults(site, context)
@@ -38,5 +40,9 @@ def read(source: Source, options: Options) -> Iterator[Record]:
         yield from site.notices()
         yield from site.config.assumptions(options.institution, site.handle_prefix)
         host = address.site if "site" in address.settings else ""
-        profile = "dspace4" if "discoverable" in site.columns["item"] else "dspace"
-        yield from next_steps.after_any_import(site.config, host, profile)
+        is_later = "discoverable" in site.columns["item"]
+        # DSpace 3 looks like 4 here. The later API is what a site of 4 would have had.
+        rest_profile = str(max(site.version, 5)) if is_later else ""
+        yield from next_steps.after_any_import(
+            site.config, host, "dspace4" if is_later else "dspace", rest_profile
+        )

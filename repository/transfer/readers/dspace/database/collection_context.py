@@ -1,6 +1,6 @@
 """Collects what each collection implies for the items in it."""
 
-from repository.transfer.readers.databases import Row, grouped, ids
+from repository.transfer.readers.databases import Key, Row, grouped, ids
 from repository.transfer.readers.dspace.database.schema import Action, Kind
 from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import Audience, Identity
@@ -19,7 +19,7 @@ class CollectionContext:
         rows = site.database.rows(f"SELECT collection_id, {steps} FROM collection")
         numbers = ids(rows, "collection_id")
         self.named = site.identities(Kind.COLLECTION, numbers)
-        self.identities: dict[int, Identity] = self.named.own
+        self.identities: dict[Key, Identity] = self.named.own
         self.policies = site.policies(Kind.COLLECTION, numbers)
         self.links = grouped(each("community2collection", "id"), "collection_id")
         #: This one is keyed by community id.
@@ -36,7 +36,7 @@ class CollectionContext:
         }
         self.administrators = {number: self._administrators(number) for number in numbers}
 
-    def _administrators(self, collection: int) -> list[Audience]:
+    def _administrators(self, collection: Key) -> list[Audience]:
         """Return a collection's and its communities' administrators, who read all from 1.6 on."""
         if "admin" not in self._site.columns["community"]:
             return []
@@ -47,7 +47,7 @@ class CollectionContext:
         return self._site.audiences([*self.policies[collection], *inherited], Action.ADMIN)
 
 
-def _reviewers(collection: Row, roles: list[Row]) -> dict[int, int]:
+def _reviewers(collection: Row, roles: list[Row]) -> dict[int, Key]:
     """Map steps to groups. A site's own role takes a free step, so deposits are still reviewed."""
     groups = {step: collection[f"workflow_step_{step}"] for step in _STEPS}
     groups |= {_ROLES[r["role_id"]]: r["group_id"] for r in roles if r["role_id"] in _ROLES}

@@ -5,7 +5,7 @@ from typing import Any
 
 from repository.access import privileges as p
 from repository.models import Collection, Community
-from repository.transfer.readers.databases import Row, ids
+from repository.transfer.readers.databases import Key, Row, ids
 from repository.transfer.readers.dspace import fields
 from repository.transfer.readers.dspace.database.collection_context import CollectionContext
 from repository.transfer.readers.dspace.database.schema import Action, Kind
@@ -50,7 +50,7 @@ def defaults(site: Site, context: CollectionContext) -> Iterator[Record]:
 
 
 def _communities(
-    site: Site, context: CollectionContext, rows: list[Row], identities: dict[int, Identity]
+    site: Site, context: CollectionContext, rows: list[Row], identities: dict[Key, Identity]
 ) -> Iterator[Record]:
     for row in rows:
         number = row["community_id"]
@@ -71,7 +71,7 @@ def _communities(
 
 
 def _collections(
-    site: Site, context: CollectionContext, communities: dict[int, Identity]
+    site: Site, context: CollectionContext, communities: dict[Key, Identity]
 ) -> Iterator[Record]:
     for batch in site.database.batches("collection", "collection_id"):
         templates = site.values(ids(batch, "template_item_id"))
@@ -111,7 +111,7 @@ def _collection(site: Site, context: CollectionContext, row: Row) -> CollectionR
     )
 
 
-def _on_duty(site: Site, group: int | None, policies: list[Row], action: Action) -> int | None:
+def _on_duty(site: Site, group: Key, policies: list[Row], action: Action) -> Key:
     """Return a staff group, unless the policies do not give it its right."""
     if group is None:
         return None
@@ -122,13 +122,13 @@ def _on_duty(site: Site, group: int | None, policies: list[Row], action: Action)
     return None
 
 
-def _unless_of(policies: list[Row], groups: set[int | None], *actions: Action) -> list[Row]:
+def _unless_of(policies: list[Row], groups: set[Key], *actions: Action) -> list[Row]:
     """Keep the policies for these actions that are for anyone but these groups."""
     named = groups - {None}
     return [r for r in policies if r["action_id"] in actions and r["epersongroup_id"] not in named]
 
 
-def _logo(site: Site, number: int | None) -> FileRecord | None:
+def _logo(site: Site, number: Key) -> FileRecord | None:
     if number is None:
         return None
     for row in site.database.related("bitstream", "bitstream_id", [number], "bitstream_id")[number]:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 
 from repository.transfer import ledger
+from repository.transfer.readers.databases import literal
 from repository.transfer.readers.dspace import fields
-from repository.transfer.readers.dspace.database import schema
+from repository.transfer.readers.dspace.database import registry, schema
+from repository.transfer.readers.dspace.database.layouts import DESCRIBED, LaterLayout
 from repository.transfer.readers.dspace.database.schema import Action, Kind
-from repository.transfer.readers.dspace.database.site import ADMINISTRATOR, ANONYMOUS, Site
+from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import Brought, Expected, Found, Left, Record
 
 _TEMPLATES = "SELECT item_id FROM item JOIN collection ON template_item_id = item_id"
@@ -24,7 +26,7 @@ _GONE = "its object was deleted"
 #: These tables and views only repeat others, or describe the software and not the site.
 _DERIVED = re.compile(
     r"bi_.*|itemsby.*|.*_item_count|communit(y|ies)2item|group2groupcache|dcvalue|dctyperegistry"
-    r"|checksum_results|most_recent_checksum|fileextension|webapp|schema_version"
+    r"|checksum_results|most_recent_checksum|fileextension|webapp|dspaceobject|schema_version"
 )
 _REVIEWED_ANEW = "items in review are submitted anew"
 _NO_COUNTERPART = "it has no counterpart here"
@@ -48,7 +50,7 @@ _LEFT_BEHIND = {
 
 def records(site: Site) -> list[Record]:
     """Count everything at once, so that a table that cannot be read stops the import early."""
-    parts = (_objects, _values, _files, _handles, _policies, _other_tables)
+    parts = (_objects, _values, _fields, _details, _files, _handles, _policies, _other_tables)
     return [record for part in parts for record in part(site)]
 
 
@@ -67,7 +69,8 @@ def _objects(site: Site) -> Iterator[Record]:
         ("groups", "epersongroup"),
     ):
         yield Found(kind=kind, count=_count(site, table))
-    built_in = f"epersongroup WHERE eperson_group_id IN ({ANONYMOUS}, {ADMINISTRATOR})"
+    keys = ", ".join(map(literal, site.built_in_groups))
+    built_in = f"epersongroup WHERE eperson_group_id IN ({keys})"
     yield Brought(kind="groups", count=_count(site, built_in))
 
 
@@ -84,12 +87,41 @@ def _values(site: Site) -> Iterator[Record]:
             yield Left(kind=ledger.VALUES, reason=reason, count=row["n"])
         elif row["of_template"]:
             yield Brought(kind=ledger.VALUES, count=row["n"])
-    registry = "metadatafieldregistry"
-    in_use = _count(site, f"{registry} WHERE metadata_field_id IN ({known}) AND {_IS_USED}")
-    total, kind = _count(site, registry), "metadata fields"
+
+
+def _fields(site: Site) -> Iterator[Record]:
+    known = ", ".join(map(str, site.fields)) or "NULL"
+    unused = ", ".join(map(str, registry.field_ids(site))) or "NULL"
+    comes = f"metadata_field_id IN ({known}) AND {_IS_USED} OR metadata_field_id IN ({unused})"
+    total, kind = _count(site, "metadatafieldregistry"), "metadata fields"
+    brought = _count(site, f"metadatafieldregistry WHERE {comes}")
     yield Found(kind=kind, count=total)
-    yield Brought(kind=kind, count=in_use)
-    yield Left(kind=kind, reason="no item uses it", count=total - in_use)
+    yield Brought(kind=kind, count=brought)
+    yield Left(kind=kind, reason="no item uses it", count=total - brought)
+
+
+def _details(site: Site) -> Iterator[Record]:
+    """Count the values that describe objects other than items, from DSpace 5 on."""
+    if not isinstance(layout := site.database, LaterLayout):
+        return
+    kind, stored = "names and texts of other objects", layout.stored
+    total = stored.count("metadatavalue") - _count(site, "metadatavalue")
+    yield Found(kind=kind, count=total)
+    for table in DESCRIBED:
+        key = "uuid" if site.version == 6 else schema.KEYS[table]
+        read = [layout.field_ids.get(name, "NULL") for name in layout.described(table).values()]
+        is_deleted = "deleted IS TRUE" if table == "bitstream" else "false"
+        for row in stored.rows(
+            f"SELECT {is_deleted} AS gone, count(*) AS n, count(DISTINCT CASE WHEN "
+            f"metadata_field_id IN ({', '.join(map(str, read)) or 'NULL'}) "
+            f"THEN concat_ws(' ', t.{key}, metadata_field_id) END) "
+            f"AS read FROM metadatavalue v JOIN {table} t ON {layout.describes(table)} GROUP BY 1"
+        ):
+            if not row["gone"]:
+                total -= row["n"]
+                yield Brought(kind=kind, count=row["read"])
+                yield Left(kind=kind, reason=_NO_COUNTERPART, count=row["n"] - row["read"])
+    yield Left(kind=kind, reason="its object was deleted, or is the site", count=total)
 
 
 def _files(site: Site) -> Iterator[Record]:
@@ -154,7 +186,7 @@ def _is_kept(site: Site, kind: Kind) -> str:
     match kind:
         case Kind.COMMUNITY:
             admin = "admin" if "admin" in site.columns["community"] else "NULL"
-            public = f"{among(Action.READ)} AND epersongroup_id = {ANONYMOUS}"
+            public = f"{among(Action.READ)} AND epersongroup_id = {literal(site.anonymous)}"
             return f"({public} OR {among(Action.ADMIN)} AND epersongroup_id = {admin})"
         case Kind.COLLECTION:
             reading = among(Action.READ, Action.DEFAULT_FILE_READ, Action.DEFAULT_ITEM_READ)

@@ -10,15 +10,15 @@ from repository.transfer.readers.dspace.database.schema import Kind
 from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import EarlierVersionsRecord, Notice, Record, SequenceRecord
 
-#: For each model, these are its table and that table's key. The sequence is `TABLE_seq`.
-_NUMBERED: dict[type[Numbered], tuple[str, str]] = {
-    Community: ("community", "community_id"),
-    Collection: ("collection", "collection_id"),
-    Item: ("item", "item_id"),
-    Bundle: ("bundle", "bundle_id"),
-    Bitstream: ("bitstream", "bitstream_id"),
-    User: ("eperson", "eperson_id"),
-    Group: ("epersongroup", "eperson_group_id"),
+#: This is each model's table. The table's sequence is `TABLE_seq`.
+_NUMBERED: dict[type[Numbered], str] = {
+    Community: "community",
+    Collection: "collection",
+    Item: "item",
+    Bundle: "bundle",
+    Bitstream: "bitstream",
+    User: "eperson",
+    Group: "epersongroup",
 }
 
 
@@ -26,15 +26,17 @@ def sequences(site: Site) -> Iterator[Record]:
     """Keep every number and handle that DSpace ever gave out, those of deleted objects too."""
     rows = site.database.rows
     given = _last_values(site)
-    wanted = {f"{table}_seq" for table, _ in _NUMBERED.values()} | {"handle_seq"}
+    wanted = {f"{table}_seq" for table in _NUMBERED.values()} | {"handle_seq"}
     if forbidden := sorted(name for name in wanted & given.keys() if given[name] is None):
         yield Notice(
             place=site.name,
             message=f"This account may not read {', '.join(forbidden)}, so the number of a deleted "
             "object may be given out again. Grant it SELECT ON ALL SEQUENCES, and import again.",
         )
-    for model, (table, key) in _NUMBERED.items():
-        in_use = rows(f"SELECT max({key}) AS highest FROM {table}")[0]["highest"]
+    for model, table in _NUMBERED.items():
+        in_use = rows(f"SELECT max({site.number_column(table)}) AS highest FROM {table}")[0][
+            "highest"
+        ]
         highest = max(in_use or 0, given.get(f"{table}_seq") or 0)
         yield SequenceRecord(place=site.name, model=model, dspace_id=highest)
     # DSpace keeps the row of a handle whose object it deletes.
@@ -69,6 +71,8 @@ def _last_values(site: Site) -> dict[str, int | None]:
 
 def earlier_versions(site: Site) -> Iterator[Record]:
     """Yield earlier versions. DSpace 3 to 5 pass a handle on to each new one, even between runs."""
+    if site.version == 6:
+        return  # Each version keeps its handle, and is known by its UUID.
     versioned = site.database.rows(
         "SELECT resource_id FROM handle WHERE resource_type_id = %s AND handle ~ %s",
         [int(Kind.ITEM), fields.VERSIONED.pattern],

@@ -5,7 +5,7 @@ from operator import itemgetter
 
 from repository.models import Item, Status
 from repository.models.files import ORIGINAL
-from repository.transfer.readers.databases import Row, ids
+from repository.transfer.readers.databases import Key, Row, ids
 from repository.transfer.readers.dspace import fields
 from repository.transfer.readers.dspace.database.access import Access
 from repository.transfer.readers.dspace.database.collection_context import CollectionContext
@@ -21,7 +21,7 @@ from repository.transfer.records import (
 )
 
 
-def _templates(site: Site) -> set[int]:
+def _templates(site: Site) -> set[Key]:
     return ids(site.database.rows("SELECT template_item_id FROM collection"), "template_item_id")
 
 
@@ -39,7 +39,7 @@ def records(site: Site, context: CollectionContext) -> Iterator[Record]:
 class _Batch:
     """Reads all that belongs to some hundreds of items, in one query for each table."""
 
-    def __init__(self, site: Site, context: CollectionContext, numbers: set[int]) -> None:
+    def __init__(self, site: Site, context: CollectionContext, numbers: set[Key]) -> None:
         related = site.database.related
         self.site, self.context = site, context
         self.named = site.identities(Kind.ITEM, numbers)
@@ -89,7 +89,10 @@ class _Batch:
             created=fields.date(fields.first_text(values, "dc.date.accessioned")),
             modified=site.moment(row["last_modified"]),
             values=values,
-            bundles=[BundleRecord(each["name"] or ORIGINAL, each["bundle_id"]) for each in bundles],
+            bundles=[
+                BundleRecord(each["name"] or ORIGINAL, each[site.number_column("bundle")])
+                for each in bundles
+            ],
             files=files,
             readers=access.item_readers(),
             rules=access.rules(listed=listed),
@@ -97,7 +100,7 @@ class _Batch:
         )
 
     def _note_widenings(
-        self, number: int, access: Access, bundles: list[Row], files: list[FileRecord]
+        self, number: Key, access: Access, bundles: list[Row], files: list[FileRecord]
     ) -> None:
         originals = (self.bundle_policies[b["bundle_id"]] for b in bundles if b["name"] == ORIGINAL)
         remarks = list(access.widenings(next(originals, None), files))
@@ -117,7 +120,7 @@ class _Batch:
         was_archived = (self.identities[number].handle or self.versions[number]) and not is_pending
         return Status.ARCHIVED if was_archived else Status.DRAFT
 
-    def _access(self, number: int, status: str, collection_number: int) -> Access:
+    def _access(self, number: Key, status: str, collection_number: int) -> Access:
         site, context, values = self.site, self.context, self.values[number]
         staff = [
             *context.administrators.get(collection_number, ()),
@@ -158,5 +161,5 @@ def _columns(status: str, *, listed: bool) -> dict[str, bool]:
     return {"was_public": True} if status == Status.SUSPENDED and listed else {}
 
 
-def _linked(links: dict[int, list[Row]], column: str) -> set[int]:
+def _linked(links: dict[Key, list[Row]], column: str) -> set[Key]:
     return {number for rows in links.values() for number in ids(rows, column)}

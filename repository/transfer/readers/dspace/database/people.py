@@ -4,23 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from repository.models import AccountRole
-from repository.transfer.readers.databases import Row, ids
+from repository.transfer.readers.databases import Key, Row, ids
 from repository.transfer.readers.dspace import fields
-from repository.transfer.readers.dspace.database.site import ADMINISTRATOR, BUILT_IN_GROUPS, Site
+from repository.transfer.readers.dspace.database.site import Site
 from repository.transfer.records import GroupRecord, Record, UserRecord
 
 
 def records(site: Site) -> Iterator[Record]:
     database = site.database
     nested = site.nested
-    administrators = _members(site, site.with_subgroups(ADMINISTRATOR))
+    administrators = _members(site, site.with_subgroups(site.administrators))
     privileged = {row["eperson_id"] for rows in administrators.values() for row in rows}
     for row in database.each("eperson", "eperson_id"):
         yield _user(site, row, is_administrator=row["eperson_id"] in privileged)
     for batch in database.batches("epersongroup", "eperson_group_id"):
         members = _members(site, ids(batch, "eperson_group_id"))
         for row in batch:
-            if (number := row["eperson_group_id"]) in BUILT_IN_GROUPS:
+            if (number := row["eperson_group_id"]) in site.built_in_groups:
                 continue
             name = row["name"] or f"Group {number}"
             yield GroupRecord(
@@ -32,11 +32,11 @@ def records(site: Site) -> Iterator[Record]:
             )
 
 
-def _sorted(rows: list[Row], column: str) -> list[int]:
+def _sorted(rows: list[Row], column: str) -> list[Key]:
     return sorted(ids(rows, column))
 
 
-def _members(site: Site, groups: set[int]) -> defaultdict[int, list[Row]]:
+def _members(site: Site, groups: set[Key]) -> defaultdict[Key, list[Row]]:
     return site.database.related("epersongroup2eperson", "eperson_group_id", groups, "id")
 
 

@@ -32,6 +32,13 @@ class Action(IntEnum):
     WITHDRAWN_READ = 12
 
 
+#: These are the tables of objects, with their keys and their values of `resource_type_id`.
+KEYS = {kind.table: f"{kind.table}_id" for kind in Kind} | {
+    "epersongroup": "eperson_group_id",
+    "eperson": "eperson_id",
+}
+TYPES = {kind.table: int(kind) for kind in Kind} | {"epersongroup": 6, "eperson": 7}
+
 _TEXTS = "name short_description introductory_text copyright_text side_bar_text logo_bitstream_id"
 #: These are the tables and columns that every supported version has, and that an import needs.
 REQUIRED = {
@@ -62,22 +69,27 @@ REQUIRED = {
     "epersongroup_id start_date end_date",
 }
 #: An import reads these where a site has them.
-OPTIONAL = {"cwf_workflowitem", "cwf_collectionrole"}
+OPTIONAL = {"cwf_workflowitem", "cwf_collectionrole", "site"}
 
 
-def validate(columns: dict[str, set[str]], name: str) -> None:
-    """Raise Unreadable now for whatever would otherwise stop the import halfway."""
+def version_of(columns: dict[str, set[str]], name: str) -> int:
+    """Return 6, 5, or 4 for any earlier version. Raises Unreadable if tables are missing."""
     if not {"item", "metadatavalue", "resourcepolicy", "handle"} & columns.keys():
         raise Unreadable(f"{name} is not a DSpace database, or this account may not read it.")
+    if {"entity_type", "relationship"} <= columns.keys():
+        raise Unreadable(f"{name} is of DSpace 7 or later. Import its AIPs instead.")
     if missing := sorted(REQUIRED.keys() - columns.keys()):
         raise Unreadable(
             f"{name} is not a whole DSpace database, or this account may not read all of it. "
             f"These tables are missing: {', '.join(missing)}."
         )
-    if "item_id" not in columns["metadatavalue"]:
-        raise Unreadable(
-            f"{name} is of DSpace 5 or later, whose tables differ. Import its AIPs instead."
-        )
+    if "dspace_object_id" in columns["metadatavalue"]:
+        return 6
+    return 5 if "resource_id" in columns["metadatavalue"] else 4
+
+
+def validate(columns: dict[str, set[str]], name: str) -> None:
+    """Raise Unreadable now for a missing column, which would stop the import halfway."""
     for table, needed in REQUIRED.items():
         if missing := sorted(set(needed.split()) - columns[table]):
             raise Unreadable(f"{name} cannot be read: its table {table} lacks {missing[0]}.")

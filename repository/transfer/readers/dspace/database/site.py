@@ -11,10 +11,11 @@ from repository.access import who
 from repository.models.accounts import ADMINISTRATORS_GROUP, EVERYONE_GROUP
 from repository.models.base import Numbered
 from repository.transfer.readers import databases
-from repository.transfer.readers.databases import Address, Database, Row, grouped, ids
+from repository.transfer.readers.databases import Address, Database, Key, Row, grouped, ids
 from repository.transfer.readers.dspace import fields
 from repository.transfer.readers.dspace.config import Config
 from repository.transfer.readers.dspace.database import schema
+from repository.transfer.readers.dspace.database.layouts import LaterLayout
 from repository.transfer.readers.dspace.database.schema import Action, Kind
 from repository.transfer.records import (
     AliasesRecord,
@@ -29,13 +30,10 @@ from repository.transfer.records import (
 )
 from repository.transfer.sources import Options, Unreadable, local_content
 
-ANONYMOUS, ADMINISTRATOR = 0, 1
-BUILT_IN_GROUPS = {ANONYMOUS: EVERYONE_GROUP, ADMINISTRATOR: ADMINISTRATORS_GROUP}
-
 
 class Identities(NamedTuple):
     #: Each object has one, by its number.
-    own: dict[int, Identity]
+    own: dict[Key, Identity]
     #: For each further handle, this is the object that it names.
     aliases: dict[str, Identity]
 
@@ -46,6 +44,9 @@ class Identities(NamedTuple):
 
 class Site:
     def __init__(self, database: Database, address: Address, name: str, options: Options) -> None:
+        self.version = schema.version_of(database.columns(), name)
+        if self.version > 4:
+            database = LaterLayout(database, self.version)
         self.columns = database.columns()
         schema.validate(self.columns, name)
         self.database = database
@@ -74,11 +75,45 @@ class Site:
         self.formats = self._by_id("bitstreamformatregistry", "bitstream_format_id")
         #: These are the links to each group's subgroups.
         self.nested = grouped(database.each("group2group", "id"), "parent_id")
+        #: In DSpace 6 these are the former ids of the accounts and the groups, by UUID.
+        self._numbers = {table: self._all_numbers(table) for table in ("eperson", "epersongroup")}
+        self.anonymous, self.administrators = self._built_in_keys()
+        self.built_in_groups = {
+            self.anonymous: EVERYONE_GROUP,
+            self.administrators: ADMINISTRATORS_GROUP,
+        }
+        #: These are the ids here of the groups that have Anonymous in them, and so hold everyone.
+        self._open_groups = {
+            self.member("group", key).uuid
+            for key in list(self.nested)
+            if self.anonymous in self.with_subgroups(key)
+        }
         names = {".".join(filter(None, field)) for field in self.fields.values()}
         if unknown := set(named) - names - {""}:
             raise Unreadable(f"{name} has no metadata field {min(unknown)}.")
         if unknown := {self.lift_field, self.terms_field} - names - {""}:
             self.remarks["Embargo fields of dspace.cfg that the database lacks"] = len(unknown)
+
+    def _built_in_keys(self) -> tuple[Key, Key]:
+        """Return the keys of Anonymous and Administrator. In DSpace 6 only their names are sure."""
+        if self.version < 6:
+            return 0, 1
+        rows = self.database.each("epersongroup", "eperson_group_id")
+        keys = {row["name"]: row["eperson_group_id"] for row in rows}
+        if missing := {"Anonymous", "Administrator"} - keys.keys():
+            raise Unreadable(
+                f"{self.name} has no group {min(missing)}. DSpace cannot run without it."
+            )
+        return keys["Anonymous"], keys["Administrator"]
+
+    def _all_numbers(self, table: str) -> dict[Key, int | None]:
+        query = f"SELECT uuid, number FROM {table}"
+        rows = self.database.rows(query) if self.version == 6 else []
+        return {row["uuid"]: row["number"] for row in rows}
+
+    def number_column(self, table: str) -> str:
+        """Name the column with the ids that REST clients know. In DSpace 6 it may be NULL."""
+        return "number" if self.version == 6 else schema.KEYS[table]
 
     def _newest_prefix(self) -> str:
         query = "SELECT handle FROM handle WHERE handle LIKE '_%%/%%' ORDER BY handle_id DESC"
@@ -89,8 +124,8 @@ class Site:
         return {row[key]: row for row in self.database.each(table, key)}
 
     def related_if_any(
-        self, table: str, column: str, keys: set[int]
-    ) -> defaultdict[int, list[Row]]:
+        self, table: str, column: str, keys: set[Key]
+    ) -> defaultdict[Key, list[Row]]:
         """Do as `Database.related` does, for a table that only some sites have."""
         return self.database.related(table, column, keys if table in self.columns else (), column)
 
@@ -102,19 +137,22 @@ class Site:
 
     # Users and groups get uuids here, so that rules can name them before they are loaded.
 
-    def user(self, number: int | None) -> Identity | None:
+    def user(self, number: Key) -> Identity | None:
         return None if number is None else self.member("eperson", number)
 
-    def group(self, number: int | None) -> Identity | None:
+    def group(self, number: Key) -> Identity | None:
         return None if number is None else self.member("group", number)
 
-    def member(self, kind: str, number: int) -> Identity:
-        if kind == "group" and number in BUILT_IN_GROUPS:
-            return Identity(uuid=BUILT_IN_GROUPS[number])
+    def member(self, kind: str, number: Key) -> Identity:
+        if kind == "group" and number in self.built_in_groups:
+            return Identity(uuid=self.built_in_groups[number])
+        if self.version == 6:
+            former = self._numbers["epersongroup" if kind == "group" else kind].get(number)
+            return Identity(uuid=str(number), dspace_id=former, site=self.host)
         uuid = uuid5(NAMESPACE_URL, f"//{self.host}/{kind}/{number}")
         return Identity(uuid=str(uuid), dspace_id=number, site=self.host)
 
-    def with_subgroups(self, group: int) -> set[int]:
+    def with_subgroups(self, group: Key) -> set[Key]:
         found, pending = set(), {group}
         while pending:
             found |= pending
@@ -123,21 +161,27 @@ class Site:
             )
         return found
 
-    def identities(self, kind: Kind, numbers: Collection[int]) -> Identities:
+    def identities(self, kind: Kind, numbers: Collection[Key]) -> Identities:
         """Identify objects by their first handle, preferring a plain one to a version's."""
         rows = self.database.related(
             "handle", "resource_id", numbers, "handle_id", resource_type_id=int(kind)
         )
-        found = Identities({}, {})
+        found, key_column = Identities({}, {}), schema.KEYS[kind.table]
+        objects = self.database.related(
+            kind.table, key_column, numbers if self.version == 6 else (), key_column
+        )
         for number in numbers:
             handles = [row["handle"] for row in rows[number] if row["handle"]]
             handles.sort(key=lambda handle: bool(fields.VERSIONED.search(handle)))
             first, *others = handles or [""]
-            found.own[number] = Identity(dspace_id=number, handle=first, site=self.host)
+            own = Identity(dspace_id=number, handle=first, site=self.host)
+            for row in objects[number]:
+                own = own._replace(uuid=str(number), dspace_id=row["number"])
+            found.own[number] = own
             found.aliases.update(dict.fromkeys(others, found.own[number]))
         return found
 
-    def values(self, items: Collection[int]) -> defaultdict[int, list[Value]]:
+    def values(self, items: Collection[Key]) -> defaultdict[Key, list[Value]]:
         found = defaultdict(list)
         related = self.database.related("metadatavalue", "item_id", items, "metadata_value_id")
         for item, rows in related.items():
@@ -156,7 +200,7 @@ class Site:
             confidence=row.get("confidence") if authority else None,
         )
 
-    def policies(self, kind: Kind, numbers: Collection[int]) -> defaultdict[int, list[Row]]:
+    def policies(self, kind: Kind, numbers: Collection[Key]) -> defaultdict[Key, list[Row]]:
         return self.database.related(
             "resourcepolicy", "resource_id", numbers, "policy_id", resource_type_id=int(kind)
         )
@@ -169,7 +213,7 @@ class Site:
             start, end = self.moment(row["start_date"]), self.moment(row["end_date"])
             if user := self.user(row["eperson_id"]):
                 found.append(Audience(user=user, start=start, end=end))
-            if row["epersongroup_id"] == ANONYMOUS:
+            if row["epersongroup_id"] == self.anonymous:
                 found.append(Audience(start=start, end=end))
             elif group := self.group(row["epersongroup_id"]):
                 found.append(Audience(group=group, start=start, end=end))
@@ -195,7 +239,7 @@ class Site:
         if audience.user:
             return who.user(audience.user.uuid)
         group = audience.group
-        if not group or ANONYMOUS in self.with_subgroups(group.dspace_id or ADMINISTRATOR):
+        if not group or group.uuid in self._open_groups:
             return who.SIGNED_IN
         return who.group(group.uuid)
 
@@ -210,14 +254,16 @@ class Site:
         is_md5 = (row["checksum_algorithm"] or "").upper() == "MD5"
         return FileRecord(
             name=row["name"] or f"bitstream-{row['bitstream_id']}",
-            dspace_id=row["bitstream_id"],
+            dspace_id=row[self.number_column("bitstream")],
+            uuid=str(row["bitstream_id"]) if self.version == 6 else "",
             sequence=row["sequence_id"] if (row["sequence_id"] or 0) > 0 else None,
             description=row["description"] or "",
             format_description=description,
             media_type=known_as.get("mimetype") or "",
-            size=row["size_bytes"],
+            # DSpace 6 writes -1 for a number that is not set.
+            size=None if row["size_bytes"] == -1 else row["size_bytes"],
             md5=(row["checksum"] or "") if is_md5 else "",
-            content=self._content(row["store_number"] or 0, row["internal_id"] or ""),
+            content=self._content(max(row["store_number"] or 0, 0), row["internal_id"] or ""),
         )
 
     def _content(self, number: int, name: str) -> Content | None:
