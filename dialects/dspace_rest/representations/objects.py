@@ -26,6 +26,7 @@ from repository.access.privileges import EDIT_ITEM, VIEW_ITEM
 from repository.db.sql import Ids
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Bitstream, Collection, Community, Group, Status, User
+from repository.models.files import COPY_SUFFIXES
 from repository.models.status import PUBLISHED
 from repository.records import items as item_records
 from repository.records.items import ItemRecord
@@ -222,9 +223,7 @@ class Objects:
     def _downloadable(self, rows: list[FileRow], items: dict[int, ItemRecord]) -> list[FileRow]:
         """Keep the files that the caller may download. A logo's container was checked already."""
         with_copies = Ids(
-            row.item_id or 0
-            for row in rows
-            if (row.bundle__name or "").upper() in derived_files.SUFFIXES
+            row.item_id or 0 for row in rows if (row.bundle__name or "").upper() in COPY_SUFFIXES
         )
         closed = derived_files.closed_among(
             self.actor, Bitstream.objects.filter(item__among=with_copies)
