@@ -5,9 +5,9 @@ from django.shortcuts import render
 from rest_framework.request import Request
 
 from dialects.common.dspace.handles import holder_of
+from dialects.common.errors import Problem
 from dialects.common.reference.documents import document_of
 from dialects.common.reference.shapes import either
-from dialects.common.views import empty_response
 from dialects.dspace_rest import ids, schema
 from dialects.dspace_rest.representations import beans
 from dialects.dspace_rest.views.base import PlainView, RestView
@@ -46,7 +46,7 @@ class Handle(RestView):
             kind, number = holder_of(self.site.institution, f"{prefix}/{suffix}")
         except NotFound:
             # Clients parse whatever body comes, and know an unknown handle by there being none.
-            return empty_response(404)
+            return Problem(404, "").as_text()
         objects, expand = self.objects, self.expand()
         if kind == "item":
             return self.one(objects.items([self.find.item(number).pk], expand))

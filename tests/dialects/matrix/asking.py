@@ -137,8 +137,10 @@ class Asker:
         query = parse_qs(url.partition("?")[2], keep_blank_values=True)
         if operation := query.get("read") or (method == "POST" and query.get("write")):
             method, content = "POST", envelopes.call(*operation, *query.get("in", ()))
+        # Signing out would end the session that the later questions need.
+        credentials = None if question.address == "logout" else self.headers.get(dialect)
         response = self.client.generic(
-            method, url, content, "application/json", headers=self.headers.get(dialect)
+            method, url, content, "application/json", headers=credentials
         )
         headers = (f"{k}: {v}" for k, v in response.items() if k not in _FLEETING_HEADERS)
         text = response.getvalue().decode(errors="replace")
