@@ -3,6 +3,7 @@
 import django_stubs_ext
 
 from config import environment as env
+from dragoman_plugins import BUNDLED
 from repository import plugins
 
 django_stubs_ext.monkeypatch()
@@ -33,7 +34,7 @@ ALLOWED_HOSTS = ["*"]
 ROOT_URLCONF = "config.urls"
 WSGI_APPLICATION = "config.wsgi.application"
 
-PLUGINS = plugins.find(DRAGOMAN_PLUGINS)
+PLUGINS = [*plugins.bundled(BUNDLED), *plugins.find(DRAGOMAN_PLUGINS)]
 INSTALLED_APPS = [
     "repository",
     "dialects.common",
@@ -54,6 +55,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "oauth2_provider",
+    "tinymce",
     *(plugin.app for plugin in PLUGINS),
 ]
 

@@ -1,17 +1,20 @@
-"""Finds plugins: Django apps that a package offers by entry point, or DRAGOMAN_PLUGINS names.
+"""Finds plugins: Django apps that are bundled, offered by entry point, or in DRAGOMAN_PLUGINS.
 
 The settings import this module, so it imports no model.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
-from importlib.metadata import entry_points
+from importlib.metadata import distributions, entry_points
 from pathlib import Path
 from traceback import walk_tb
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.core.exceptions import ImproperlyConfigured
+
+if TYPE_CHECKING:
+    from repository.models import Institution
 
 GROUP = "dragoman.plugins"
 
@@ -21,6 +24,11 @@ class Installed(NamedTuple):
     #: This is the package that is the plugin's Django app.
     app: str
     version: str = ""
+    bundled: bool = False
+
+    def is_on(self, institution: "Institution") -> bool:
+        """A bundled plugin starts switched off, and any other starts switched on."""
+        return bool(institution.plugins.get(self.name, not self.bundled))
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -60,8 +68,13 @@ def blaming(plugins: Iterable[Installed]) -> Iterator[None]:
         raise
 
 
+def bundled(apps: Mapping[str, str]) -> list[Installed]:
+    version = next((each.version for each in distributions(name="dragoman")), "")
+    return [Installed(name, app, version, bundled=True) for name, app in apps.items()]
+
+
 def find(named_apps: Iterable[str]) -> list[Installed]:
-    """Return every plugin, sorted by name. Raises ImproperlyConfigured if an import fails."""
+    """Return the other plugins, sorted by name. Raises ImproperlyConfigured if an import fails."""
     found = {app: Installed(app, app) for app in named_apps}
     for point in entry_points(group=GROUP):
         version = point.dist.version if point.dist else ""

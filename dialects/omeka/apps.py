@@ -16,11 +16,13 @@ class OmekaConfig(registry.DialectConfig):
     default_mounts = {"/omeka/": "shipped", "/guide/omeka/": "guide"}
 
     def ready(self) -> None:
-        if settings.PLUGINS:
+        if not all(plugin.bundled for plugin in settings.PLUGINS):
             from dialects.omeka.registry import registry
+            from repository.pages.plugins import routes
 
             # A bad registration should stop start-up, rather than fail each request.
             registry()
+            routes()
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         return {"record": f"api/items/{item.omeka_id}", "page": f"items/show/{item.omeka_id}"}

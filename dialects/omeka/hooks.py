@@ -1,12 +1,12 @@
-"""A plugin changes the API through two kinds of filter: `api_resources` and `api_extend`."""
+"""`Plugin` adds the API's two kinds of filter to the repository's hooks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from inspect import signature
 from typing import Any, TypeVar
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka.context import Context
 from dialects.omeka.resources.base import Resource
+from repository.hooks import Hooks, require_arguments
 
 Resources = dict[str, type[Resource]]
 ResourceFilter = Callable[[Resources], Resources]
@@ -19,16 +19,17 @@ R = TypeVar("R", bound=RecordFilter)
 P = TypeVar("P", bound=PageFilter)
 
 
-class Plugin:
-    """This object collects one plugin's filters. Each method is a decorator."""
+class Plugin(Hooks):
+    """This object collects one plugin's functions. Each method is a decorator."""
 
     def __init__(self) -> None:
+        super().__init__()
         self.resource_filters: list[ResourceFilter] = []
         self.extensions: list[tuple[str, PageFilter]] = []
 
     def api_resources(self, function: ResourceFilter) -> ResourceFilter:
         """Register a function that takes the resources by name, and returns them."""
-        _require_arguments(function, "resources")
+        require_arguments(function, "resources")
         self.resource_filters.append(function)
         return function
 
@@ -37,7 +38,7 @@ class Plugin:
         _require_name(resource)
 
         def register(function: R) -> R:
-            _require_arguments(function, "extend", "record", "context")
+            require_arguments(function, "extend", "record", "context")
 
             def for_each(
                 extend: dict[int, JsonObject], records: Sequence[Any], context: Context
@@ -54,7 +55,7 @@ class Plugin:
         _require_name(resource)
 
         def register(function: P) -> P:
-            _require_arguments(function, "extend", "records", "context")
+            require_arguments(function, "extend", "records", "context")
             self.extensions.append((resource, function))
             return function
 
@@ -65,13 +66,3 @@ def _require_name(resource: object) -> None:
     """Reject a bare `@api_extend`, which would silently register nothing."""
     if not isinstance(resource, str):
         raise TypeError('an extension must name its resource, as in api_extend("items")')
-
-
-def _require_arguments(function: Callable[..., object], *names: str) -> None:
-    if isinstance(function, type) or not callable(function):
-        raise TypeError(f"a filter must be a function that takes ({', '.join(names)})")
-    try:
-        signature(function).bind(*names)
-    except TypeError:
-        name = getattr(function, "__name__", "a filter")
-        raise TypeError(f"{name} must take ({', '.join(names)})") from None

@@ -18,6 +18,9 @@ from repository.mounts import Site
 
 
 class Shipped:
+    #: `/resources` leaves these out, since archivers walk it and expect ids that a guest can read.
+    unlisted: tuple[str, ...] = ("element_texts", "plugins")
+
     def __init__(self, site: Site, actor: Actor) -> None:
         self.actor = actor
         self.links = Links(f"{site.url}/api")
@@ -49,6 +52,8 @@ class RelativeLinks(Links):
 
 
 class Guide(Shipped):
+    unlisted = ()
+
     def __init__(self, site: Site, actor: Actor) -> None:
         self.actor = actor
         self.links = RelativeLinks("")

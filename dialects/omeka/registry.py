@@ -4,8 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from django.conf import settings
@@ -17,7 +15,8 @@ from dialects.omeka.hooks import PageFilter, Plugin, Resources
 from dialects.omeka.resources import collections, element_texts, files, items, site, users
 from dialects.omeka.resources import vocabulary as terms
 from dialects.omeka.resources.base import ACTIONS, RecordResource, Resource
-from repository.models import AccountRole
+from repository.hooks import of_plugin
+from repository.models import AccountRole, Institution
 from repository.plugins import Installed
 
 BUILT_IN: Resources = {
@@ -41,20 +40,40 @@ class Registry:
 
     def __init__(self, plugins: Sequence[Installed]) -> None:
         self.plugins = plugins
+        #: These are the resources when every plugin is on.
         self.resources = dict(BUILT_IN)
-        self.extensions: dict[str, list[PageFilter]] = defaultdict(list)
-        hooks = {}
-        for plugin in plugins:
+        #: These are the resources that each plugin adds, replaces or, with None, removes.
+        self.changes: dict[Installed, dict[str, type[Resource] | None]] = {}
+        self.extensions: dict[str, list[tuple[Installed, PageFilter]]] = defaultdict(list)
+        hooks = {each: found for each in plugins if isinstance(found := of_plugin(each), Plugin)}
+        for plugin, registered in hooks.items():
+            before = self.resources
             with plugin.blamed():
-                hooks[plugin] = _hooks_of(plugin)
-                for change in hooks[plugin].resource_filters:
+                for change in registered.resource_filters:
                     self.resources = _validated(change(dict(self.resources)))
+            self.changes[plugin] = {
+                name: self.resources.get(name)
+                for name in before | self.resources
+                if self.resources.get(name) is not before.get(name)
+            }
         # One plugin may extend the resource of another that comes later.
-        for plugin in plugins:
+        for plugin, registered in hooks.items():
             with plugin.blamed():
-                for name, extension in hooks[plugin].extensions:
+                for name, extension in registered.extensions:
                     self._require_extensible(name)
-                    self.extensions[name].append(extension)
+                    self.extensions[name].append((plugin, extension))
+
+    def routed(self) -> Resources:
+        """Return every resource that some institution may have."""
+        layers: list[Mapping[str, type[Resource] | None]] = [BUILT_IN, *self.changes.values()]
+        return {name: each for layer in layers for name, each in layer.items() if each}
+
+    def resources_of(self, institution: Institution) -> Resources:
+        found: dict[str, type[Resource] | None] = dict(BUILT_IN)
+        for plugin, changes in self.changes.items():
+            if plugin.is_on(institution):
+                found |= changes
+        return {name: resource for name, resource in found.items() if resource}
 
     def additions(
         self, resource: str, load: Callable[[], Sequence[Any]], context: Context
@@ -63,24 +82,19 @@ class Registry:
 
         `load` is called only if there is an extension.
         """
-        if resource not in self.extensions:
+        institution, registered = context.actor.institution, self.extensions.get(resource, ())
+        extensions = [each for plugin, each in registered if plugin.is_on(institution)]
+        if not extensions:
             return {}
         records = load()
         found: dict[int, JsonObject] = {record.pk: {} for record in records}
-        for extension in self.extensions[resource]:
+        for extension in extensions:
             found.update(extension(found, records, context))
+        names = self.resources_of(institution)
         return {
-            pk: {name: link for name, link in added.items() if self._is_link(name, link)}
+            pk: {name: link for name, link in added.items() if name in names and _is_link(link)}
             for pk, added in found.items()
         }
-
-    def _is_link(self, name: str, link: object) -> bool:
-        return (
-            name in self.resources
-            and isinstance(link, dict)
-            and "url" in link
-            and ("id" in link or "count" in link)
-        )
 
     def _require_extensible(self, name: str) -> None:
         resource = self.resources.get(name, Resource)
@@ -93,15 +107,8 @@ def registry() -> Registry:
     return Registry(settings.PLUGINS)
 
 
-def _hooks_of(plugin: Installed) -> Plugin:
-    """Return what the plugin's module `omeka` registers. A plugin need not have that module."""
-    name = f"{plugin.app}.omeka"
-    if find_spec(name) is None:
-        return Plugin()
-    hooks = getattr(import_module(name), "plugin", None)
-    if not isinstance(hooks, Plugin):
-        raise ImproperlyConfigured(f"{name} must define `plugin = Plugin()`")
-    return hooks
+def _is_link(link: object) -> bool:
+    return isinstance(link, dict) and "url" in link and ("id" in link or "count" in link)
 
 
 def _validated(resources: object) -> Resources:

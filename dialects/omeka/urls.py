@@ -10,7 +10,7 @@ _ListWithSlash = undocumented(api.ListView)
 urlpatterns = [
     *(
         route
-        for name in registry().resources
+        for name in registry().routed()
         for route in (
             path(f"api/{name}", api.ListView.for_resource(name)),
             path(f"api/{name}/", _ListWithSlash.for_resource(name)),

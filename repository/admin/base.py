@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, ClassVar, TypeVar, cast
 
 from django import forms
@@ -34,6 +34,14 @@ def actor_of(request: HttpRequest) -> Actor:
         attributes["staff_actor"] = Actor(user.institution, user, address_of(request))
     actor: Actor = attributes["staff_actor"]
     return actor
+
+
+def within_institution(field: Any, actor: Actor) -> Any:
+    """Limit a field's choices to the actor's institution, if their model has one."""
+    with suppress(FieldDoesNotExist):
+        field.queryset.model._meta.get_field("institution")
+        field.queryset = field.queryset.filter(institution=actor.institution)
+    return field
 
 
 def show_error(form: forms.BaseForm, error: RepositoryError) -> None:
@@ -229,10 +237,15 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         field = db_field.formfield(**kwargs) if db_field.is_relation else None
         if field is None:
             return super().formfield_for_dbfield(db_field, request, **kwargs)
-        with suppress(FieldDoesNotExist):
-            db_field.related_model._meta.get_field("institution")
-            field.queryset = field.queryset.filter(institution=actor_of(request).institution)
-        return field
+        return within_institution(field, actor_of(request))
+
+    def form_transaction(self, request: HttpRequest) -> AbstractContextManager[None]:
+        """Bypass the transaction that Django puts around the form's view.
+
+        The services have their own, and receiving a file or hashing a password must not hold up
+        other writers.
+        """
+        return nullcontext()
 
     def changeform_view(
         self,
@@ -241,11 +254,10 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         form_url: str = "",
         extra_context: dict[str, Any] | None = None,
     ) -> HttpResponse:
-        # Bypass the transaction that Django puts around the view. The services have their own, and
-        # receiving a file or hashing a password must not hold up other writers.
         view: Any = vars(admin.ModelAdmin)["_changeform_view"]
         try:
-            response: HttpResponse = view(self, request, object_id, form_url, extra_context)
+            with self.form_transaction(request):
+                response: HttpResponse = view(self, request, object_id, form_url, extra_context)
         except RepositoryError as error:
             vars(request)["service_error"] = error
             response = view(self, request, object_id, form_url, extra_context)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.apps import apps
 from django.conf import settings
 from django.contrib import admin
 from django.db.models import QuerySet
@@ -78,6 +79,18 @@ class SettingsForm(StaffForm[SiteSettings]):
         help_text="One on each line, such as video.example.org. Pictures and frames from any other"
         " host are shown as links. Visitors’ browsers will call the hosts that you list.",
     )
+    active_plugins = forms.MultipleChoiceField(
+        label="Switched on",
+        required=False,
+        choices=lambda: [
+            (each.name, config.verbose_name)
+            for each in settings.PLUGINS
+            for config in apps.get_app_configs()
+            if config.name == each.app
+        ],
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Switching a plugin off hides its pages and its records. It deletes nothing.",
+    )
 
     class Meta:
         widgets = {"colour": forms.ColorInput}
@@ -90,6 +103,9 @@ class SettingsForm(StaffForm[SiteSettings]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.initial["active_plugins"] = [
+            p.name for p in settings.PLUGINS if p.is_on(self.instance)
+        ]
         if self.instance.logo_id:
             url = reverse("admin:repository_sitesettings_logo", args=[self.instance.pk])
             self.initial["picture"] = StoredLogo(f"{url}?v={self.instance.logo_id}")
@@ -99,6 +115,10 @@ class SettingsForm(StaffForm[SiteSettings]):
         if "picture" in values:
             upload = values.pop("picture")
             values["logo"] = _received_logo(upload) if upload else None
+        if "active_plugins" in values:
+            wanted = set(values.pop("active_plugins"))
+            switched = wanted.symmetric_difference(self.initial["active_plugins"])
+            values["plugins"] = self.instance.plugins | {name: name in wanted for name in switched}
         return values
 
 
@@ -120,6 +140,7 @@ class SettingsAdmin(PolicyAdmin[SiteSettings]):
         (None, {"fields": ["title", "description", "author", "copyright", "contact_email"]}),
         ("Appearance", {"fields": ["picture", "colour", "language", "menu"]}),
         ("Text on the public pages", {"fields": ["home_text", "footer", "contact", "embed_hosts"]}),
+        ("Plugins", {"fields": ["active_plugins"]}),
         ("Omeka", {"fields": ["omeka_api_enabled", "omeka_page_size"]}),
         ("DSpace", {"fields": ["handle_prefix", "default_licence"]}),
         ("EQUELLA", {"fields": ["quick_collection"]}),

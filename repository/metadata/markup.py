@@ -47,9 +47,11 @@ _MARKDOWN = MarkdownIt("commonmark", {"breaks": True}).disable("code")
 
 def plain(text: Text) -> str:
     """Return a value as plain text. HTML loses its tags and entities; other text is unchanged."""
-    if not text.html:
-        return text.text
-    blocks = _TAG.split(nh3.clean(text.text, tags=_BLOCKS, attributes={"*": set()}))
+    return without_tags(text.text) if text.html else text.text
+
+
+def without_tags(html: str) -> str:
+    blocks = _TAG.split(nh3.clean(html, tags=_BLOCKS, attributes={"*": set()}))
     return unescape(" ".join(filter(None, map(str.strip, blocks))))
 
 

@@ -68,6 +68,8 @@ class Institution(models.Model):
     contact = models.TextField(blank=True)
     #: Stored HTML may show pictures and frames from these hosts.
     embed_hosts = models.JSONField(default=list, blank=True, validators=[validate_hosts])
+    #: This says of each plugin, by name, whether it is on. See `repository.plugins.Installed`.
+    plugins = models.JSONField(default=dict, blank=True, editable=False)
 
     objects = RepositoryQuerySet.as_manager()
 

@@ -1,6 +1,7 @@
 """Renders errors as HTML pages."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
@@ -11,9 +12,12 @@ from django.utils.translation import gettext_lazy as _
 from django.views import defaults
 from django.views.decorators.http import require_safe
 
+from repository import hooks
+from repository.access.actors import Actor
 from repository.access.backend import session_actor
 from repository.background import outages
 from repository.errors import Forbidden, Hidden, NotFound, RepositoryError, Unavailable
+from repository.mounts import site_of
 from repository.pages.languages import translated
 from repository.pages.rendering import render_page
 
@@ -48,7 +52,22 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return error_page(request, 400, advice)
 
 
-def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponseBase:
+    return error_page(request, 404) if request.resolver_match else unrouted(request)
+
+
+def unrouted(request: HttpRequest) -> HttpResponseBase:
+    """Offer a path that has no route to the plugins. So none of their pages can hide a route."""
+    views = [hook.function for hook in hooks.active("fallback", site_of(request).institution)]
+
+    def first_found(request: HttpRequest, actor: Actor) -> Any:
+        for view in views:
+            with suppress(NotFound):
+                return view(request, actor, request.path_info.strip("/"))
+        raise NotFound
+
+    if views and request.method in ("GET", "HEAD"):
+        return page(first_found)(request)
     return error_page(request, 404)
 
 

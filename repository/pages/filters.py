@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
-from repository import search
+from repository import hooks, search
 from repository.access.actors import Actor
 from repository.errors import Invalid
 from repository.metadata.languages import language_code
@@ -53,10 +53,11 @@ class Selection(NamedTuple):
 def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selection:
     """Find the items of a search, within `scope`. Raises Invalid with a message for the visitor."""
     items, chips = Item.objects.listed_to(actor, PUBLISHED), []
+    kinds = plugin_filters(actor) | _KINDS
     if scope:
         items = items.filter(_KINDS[scope.name][1](actor, scope.value).test)
     for each in asked.filters:
-        label, build = _KINDS[each.name.removeprefix(NOT)]
+        label, build = kinds[each.name.removeprefix(NOT)]
         test, text = build(actor, each.value)
         if each.name.startswith(NOT):
             test, text = ~test, _("not %(value)s") % {"value": text}
@@ -65,6 +66,12 @@ def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selectio
     query = search.parse_page(asked.words)
     matching = items.filter(search.matching(query, actor)) if asked.words else items
     return Selection(matching, items, query, chips)
+
+
+def plugin_filters(actor: Actor) -> dict[str, tuple[StrOrPromise, Callable[..., Condition]]]:
+    """Return the label and the function of each filter that plugins add, by its parameter."""
+    added = hooks.active("browse_filter", actor.institution)
+    return {parameter: (label, function) for function, parameter, label in added}
 
 
 def _collection(actor: Actor, uuid: str) -> Condition:

@@ -1,6 +1,6 @@
 """Renders a public page, with the headers that every one of them has."""
 
-from collections.abc import Iterable
+import re
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -9,6 +9,8 @@ from django.utils.cache import patch_cache_control, patch_vary_headers
 
 from repository.access.actors import Actor
 from repository.mounts import site_of
+
+_SOURCE = re.compile(r"[!-+\--:<-~]+")
 
 
 def render_page(
@@ -20,7 +22,7 @@ def render_page(
 ) -> HttpResponse:
     """Render a public page. Without an `actor` it runs no query, so it works in an outage."""
     response = render(request, template, {"actor": actor, **context}, status=status)
-    response["Content-Security-Policy"] = _content_policy(site_of(request).institution.embed_hosts)
+    response["Content-Security-Policy"] = _content_policy(request)
     if hasattr(request, "LANGUAGE_CODE"):
         response["Content-Language"] = request.LANGUAGE_CODE
         patch_vary_headers(response, ["Accept-Language", "Cookie"])
@@ -34,10 +36,23 @@ def embeddable_hosts(request: HttpRequest) -> list[str]:
     return [request.get_host().lower(), *site_of(request).institution.embed_hosts]
 
 
-def _content_policy(embed_hosts: Iterable[str]) -> str:
-    """Allow no script, so that none which slipped through sanitising could run."""
-    embedded = " ".join(["'self'", *embed_hosts])
-    return (
-        "default-src 'none'; style-src 'self'; font-src 'self'; media-src 'self'; "
-        f"form-action 'self'; base-uri 'none'; img-src {embedded}; frame-src {embedded}"
-    )
+def allow_sources(request: HttpRequest, directive: str, *sources: str) -> None:
+    """Widen the content policy of the page being built, as in `("script-src", "'self'")`."""
+    if not all(map(_SOURCE.fullmatch, (directive, *sources))):
+        raise ValueError("A source has no spaces, commas or semicolons.")
+    vars(request).setdefault("allowed_sources", []).append((directive, sources))
+
+
+def _content_policy(request: HttpRequest) -> str:
+    """By default allow no script, so that none which slipped through sanitising could run."""
+    own = ("'self'",)
+    embedded = (*own, *site_of(request).institution.embed_hosts)
+    policy: dict[str, tuple[str, ...]] = {
+        "default-src": (),
+        **dict.fromkeys(("style-src", "font-src", "media-src", "form-action"), own),
+        "base-uri": (),
+        **dict.fromkeys(("img-src", "frame-src"), embedded),
+    }
+    for directive, sources in vars(request).get("allowed_sources", ()):
+        policy[directive] = tuple(dict.fromkeys((*policy.get(directive, ()), *sources)))
+    return "; ".join(" ".join((name, *(sources or ["'none'"]))) for name, sources in policy.items())

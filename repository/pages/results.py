@@ -17,7 +17,7 @@ from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Item
 from repository.pages.facets import facets_of
-from repository.pages.filters import Selection, select
+from repository.pages.filters import Selection, plugin_filters, select
 from repository.pages.listing import Card, cards
 from repository.pages.searches import Filter, Search
 from repository.search import counting, old_index
@@ -71,7 +71,7 @@ def results(
     """Run the search that the parameters give. `sort` is the order when there are no words."""
     asked = Search(path, parameters.get("q", "").replace("\0", ""))
     try:
-        asked = Search.parse(path, parameters)
+        asked = Search.parse(path, parameters, plugin_filters(actor))
         with search.time_limit():
             context = _context(actor, asked, scope, sort)
     except Invalid as error:

@@ -53,12 +53,12 @@ class Search:
     page: int = 1
 
     @classmethod
-    def parse(cls, path: str, parameters: QueryDict) -> Self:
+    def parse(cls, path: str, parameters: QueryDict, of_plugins: Iterable[str] = ()) -> Self:
         """Raise Invalid for a parameter that is unknown or malformed. A blank one is no filter."""
-        filters, options = [], {}
+        filters, options, known = [], {}, {*FILTERS, *of_plugins}
         for name, values in parameters.lists():
             for value in filter(None, (storable(value).strip() for value in values)):
-                if name.removeprefix(NOT) in FILTERS:
+                if name.removeprefix(NOT) in known:
                     filters.append(Filter(name, value))
                 elif name in options:
                     raise Invalid(_("The address gives “%(name)s” twice.") % {"name": name})

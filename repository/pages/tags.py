@@ -8,8 +8,10 @@ from django.template import RequestContext
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from repository.hooks import SearchResult
 from repository.metadata import markup
-from repository.pages import labels
+from repository.models import Item
+from repository.pages import labels, plugins, shortcodes
 from repository.pages.menu import MenuLink, menu_of
 from repository.pages.rendering import embeddable_hosts
 from repository.pages.searches import results_url
@@ -22,7 +24,17 @@ register.filter(labels.language_name)
 
 @register.simple_tag(takes_context=True)
 def site_menu(context: RequestContext) -> list[MenuLink]:
-    return menu_of(context.request)
+    return menu_of(context.request, context.get("actor"))
+
+
+@register.simple_tag(takes_context=True)
+def item_panels(context: RequestContext, item: Item) -> SafeString:
+    return plugins.item_panels(context.request, context["actor"], item)
+
+
+@register.simple_tag(takes_context=True)
+def plugin_results(context: RequestContext, words: str) -> list[SearchResult]:
+    return plugins.search_results(context["actor"], words)
 
 
 @register.simple_tag
@@ -35,6 +47,12 @@ def site_languages() -> list[tuple[str, str]]:
 def rich_text(context: RequestContext, html: str, headings: bool = False) -> SafeString:
     """Show stored HTML safely, with the pictures and frames of the hosts that staff allow."""
     return markup.sanitised(html, embeddable_hosts(context.request), headings=headings)
+
+
+@register.simple_tag(takes_context=True)
+def with_shortcodes(context: RequestContext, html: str) -> SafeString:
+    """Show stored HTML safely, with its headings, and expand its shortcodes."""
+    return shortcodes.with_shortcodes(context.request, context["actor"], html)
 
 
 @register.simple_tag(takes_context=True)

@@ -9,6 +9,7 @@ from repository.pages import (
     files,
     home,
     items,
+    plugins,
     sessions,
     views,
 )
@@ -30,4 +31,5 @@ urlpatterns = [
     path("language/<code>/", sessions.choose_language, name="language"),
     path("site/logo", appearance.logo, name="logo"),
     path("site/colours.css", appearance.colours, name="colours"),
+    *plugins.routes(),
 ]

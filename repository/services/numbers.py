@@ -8,7 +8,7 @@ an import only filled in is *provisional*, and yields when a legacy record claim
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, cast
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Model, Q, QuerySet
 
 from repository import snapshots
 from repository.db import inserts, sql
@@ -34,6 +34,15 @@ def assign(institution: Institution, objects: Sequence[Numbered]) -> None:
     for series in objects[0].series if objects else ():
         counters.number(objects, series)
     counters.save()
+
+
+def for_plugin(institution: Institution, model: type[Model], wanted: int | None = None) -> int:
+    """Return a fresh id for a plugin's record, or reserve the one that is wanted."""
+    counters, name = _Counters(institution), model._meta.label_lower
+    number = wanted or counters.highest.get(name, 0) + 1
+    counters.raise_to(name, number)
+    counters.save()
+    return number
 
 
 def assign_imported(
@@ -207,7 +216,7 @@ class _Counters:
         prefix = self.institution.handle_prefix
         name = self._name(model, series, prefix)
         last = self.highest.get(name, 0) + count
-        self._raise(name, last)
+        self.raise_to(name, last)
         fresh = range(last - count + 1, last + 1)
         return [f"{prefix}/{number}" for number in fresh] if series is Series.handle else fresh
 
@@ -221,14 +230,14 @@ class _Counters:
     def reserve(self, model: type[Numbered], series: Series, value: Id) -> None:
         """Make fresh ids continue above this one."""
         prefix, number = _parts(value)
-        self._raise(self._name(model, series, prefix), number)
+        self.raise_to(self._name(model, series, prefix), number)
 
     def save(self) -> None:
         rows = [(self.institution.pk, name, self.highest[name]) for name in self.changed]
         key = ("institution_id", "name")
         inserts.insert(Counter, (*key, "highest"), rows, replacing=key)
 
-    def _raise(self, name: str, number: int) -> None:
+    def raise_to(self, name: str, number: int) -> None:
         if number > self.highest.get(name, 0):
             self.highest[name] = number
             self.changed.add(name)

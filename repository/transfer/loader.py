@@ -47,7 +47,7 @@ from repository.transfer.records import (
     TagRecord,
     Unchanged,
 )
-from repository.transfer.run import Report, Run, step
+from repository.transfer.run import LeftBehind, Report, Run, step
 from repository.transfer.sources import Options, source_at, unpacked
 
 Progress = Callable[[Report], None]
@@ -57,7 +57,7 @@ MANY_ITEMS = 500
 
 _STEP_MODULES = (
     *("containers", "deletions", "equella", "files", "handles", "people", "sequences", "site"),
-    *("submissions", "vocabulary"),
+    *("plugin_rows", "submissions", "vocabulary"),
 )
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
 #: The role admin may import these records. Accounts, rules and the rest need the role super.
@@ -223,6 +223,8 @@ class _Loader:
                 self._step(record)
         except Unavailable:
             raise
+        except LeftBehind as reason:
+            self.run.ledger.reject(record, str(reason))
         except REFUSALS as error:
             self.run.reject(record, str(error))
 

@@ -20,6 +20,10 @@ from repository.transfer.sources import Options
 from repository.transfer.tuning import WritePacer
 
 
+class LeftBehind(Exception):
+    """A step raises this to leave its record behind, with the reason for the ledger."""
+
+
 @dataclass
 class Report:
     """The outcome of an import. The counts are of items, and each version counts as one."""

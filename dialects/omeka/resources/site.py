@@ -1,5 +1,7 @@
 """These resources describe the installation."""
 
+from functools import cached_property
+
 from rest_framework.response import Response
 
 from dialects.common.renderers import JsonObject
@@ -22,16 +24,21 @@ class Resources(Resource):
     controller = "resources"
     actions = ("index", "get")
 
+    @cached_property
+    def _all(self) -> dict[str, type[Resource]]:
+        return self.context.registry.resources_of(self.actor.institution)
+
     def index(self) -> Response:
-        return Response({name: self._entry(name) for name in self.context.registry.resources})
+        unlisted = self.context.profile.unlisted
+        return Response({name: self._entry(name) for name in self._all if name not in unlisted})
 
     def get(self, id: str) -> Response:
-        if id not in self.context.registry.resources:
+        if id not in self._all:
             raise NotFound
         return Response(self._entry(id))
 
     def _entry(self, name: str) -> JsonObject:
-        resource = self.context.registry.resources[name]
+        resource = self._all[name]
         entry = {
             "module": resource.module,
             "controller": resource.controller,
@@ -60,13 +67,17 @@ class Plugins(Resource):
         raise NotFound
 
     def _installed(self) -> list[JsonObject]:
+        """List the installed plugins, and then those of the bundled ones that are on."""
+        institution = self.actor.institution
+        plugins = sorted(self.context.registry.plugins, key=lambda plugin: plugin.bundled)
         return [
             {
                 "id": number,
                 "url": self.links.url(self.name, plugin.name),
                 "name": plugin.name,
-                "active": True,
+                "active": plugin.is_on(institution),
                 "version": plugin.version,
             }
-            for number, plugin in enumerate(self.context.registry.plugins, 1)
+            for number, plugin in enumerate(plugins, 1)
+            if not plugin.bundled or plugin.is_on(institution)
         ]

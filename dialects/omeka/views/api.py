@@ -59,6 +59,8 @@ class ResourceView(OmekaView):
     """This view serves the resource that is registered under `resource_name`."""
 
     resource_name = ""
+    #: This is false if the resource's plugin is switched off for the institution.
+    is_on = True
     schema = ResourceSchema()
     #: These give the action for a GET at this kind of URL, and the errors for unsuitable methods.
     read_action: ClassVar[str]
@@ -66,9 +68,12 @@ class ResourceView(OmekaView):
 
     @classmethod
     def for_resource(cls, name: str) -> Callable[..., HttpResponse]:
-        actions = registry().resources[name].actions
-        methods = [each for each in cls.http_method_names if cls.action_for(each) in actions]
+        methods = cls.methods_of(registry().routed()[name])
         return cls.as_view(resource_name=name, http_method_names=methods)
+
+    @classmethod
+    def methods_of(cls, resource: type[Resource]) -> list[str]:
+        return [each for each in cls.http_method_names if cls.action_for(each) in resource.actions]
 
     @classmethod
     def action_for(cls, method: str) -> str:
@@ -81,11 +86,16 @@ class ResourceView(OmekaView):
 
     @cached_property
     def resource(self) -> type[Resource]:
-        return registry().resources[self.resource_name]
+        return registry().routed()[self.resource_name]
 
     def initialize_request(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Request:
         wrapped = super().initialize_request(request, *args, **kwargs)
         method = request.method or ""
+        if site := getattr(request, "site", None):  # The API reference asks with no site.
+            resources = registry().resources_of(site.institution)
+            self.is_on = self.resource_name in resources
+            self.resource = resources.get(self.resource_name, self.resource)
+            self.http_method_names = self.methods_of(self.resource)
         # Only a POST may be overridden, since a GET must stay safe to follow.
         if method == "POST" and (override := header(wrapped, "X-HTTP-Method-Override")):
             method = wrapped.method = override.strip().upper()
@@ -101,6 +111,8 @@ class ResourceView(OmekaView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
+        if not self.is_on:
+            raise errors.unknown_resource(self.resource_name)
         if self.action in self.method_errors:
             raise Problem(405, self.method_errors[self.action])
         if request.method not in self.allowed_methods:

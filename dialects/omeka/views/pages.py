@@ -13,6 +13,7 @@ from repository.models import Bitstream, Collection, Item
 from repository.mounts import site_of
 from repository.pages import details, views
 from repository.pages.errors import page
+from repository.pages.filters import plugin_filters
 from repository.pages.items import item_page
 from repository.pages.rendering import render_page
 from repository.records import texts
@@ -59,6 +60,7 @@ def browse(request: HttpRequest, visitor: Actor) -> HttpResponse:
     params = {
         "q": query.get("search") or query.get("query"),
         "tag": query.get("tags") or query.get("tag"),
+        **{name: query.get(name) for name in plugin_filters(visitor)},
     }
     query_string = urlencode({name: value for name, value in params.items() if value})
     return redirect(reverse("pages:search") + (query_string and f"?{query_string}"))

@@ -13,7 +13,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from repository import search
+from repository import hooks, search
 from repository.access.actors import Actor
 from repository.access.classes import classify
 from repository.access.privileges import EDIT_ITEM
@@ -24,10 +24,10 @@ from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Institution, Item, Status
 from repository.models.accounts import ADMINISTRATOR_ID
-from repository.models.status import PUBLISHED
+from repository.models.status import PUBLISHED, UNDELETED
 from repository.records import texts as text_records
 from repository.services import locks
-from repository.services.content import file_ids, tags, texts
+from repository.services.content import file_ids, plugin_references, tags, texts
 from repository.text import storable
 from repository.transactions import writing
 
@@ -144,6 +144,11 @@ class Edit:
         for event in self.events:
             event.item = item
         inserts.insert_instances(Event, self.events)
+        if item.status in UNDELETED:
+            for hook in hooks.active("after_save_item", self.actor.institution):
+                hook.function(item, self.actor, self.is_new)
+        elif self._saved["status"] in UNDELETED:
+            announce_deletion(self.actor, item)
 
     def _note_if_public(self) -> None:
         if self.actor.public.policy.lists(self.item):
@@ -202,6 +207,14 @@ def _actor(institution: Institution, user_id: str) -> Actor:
     return Actor.known_as(institution, user_id)
 
 
+def announce_deletion(actor: Actor, item: Item) -> None:
+    """Tell the plugins, if this version was the item's last undeleted one."""
+    listeners = list(hooks.active("after_delete_item", actor.institution))
+    if listeners and not Item.objects.versions_of(item).filter(status__in=UNDELETED).exists():
+        for hook in listeners:
+            hook.function(item, actor)
+
+
 def update_current_version(item: Item, *, leaving: bool = False) -> None:
     """Mark as current the highest live version of the item, or else the highest.
 
@@ -222,5 +235,6 @@ def update_current_version(item: Item, *, leaving: bool = False) -> None:
         earlier = [row[0] for row in rows if row[1] < version]
         for former_id, former_version, *_ in (row for row in rows if row[3]):
             # A version that returns takes back the numbers that it shared with earlier ones.
-            file_ids.carry_over(former_id, pk, earlier if former_version < version else [])
+            with plugin_references.following(former_id, pk):
+                file_ids.carry_over(former_id, pk, earlier if former_version < version else [])
     item.current = pk == item.pk

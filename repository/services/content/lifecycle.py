@@ -16,6 +16,7 @@ from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.services import locks
 from repository.services.content.editing import (
     Edit,
+    announce_deletion,
     editing,
     editing_unchecked,
     update_current_version,
@@ -298,6 +299,8 @@ def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> No
     further_collections = list(item.also_in.all())
     update_current_version(item, leaving=True)
     item.delete()
+    if item.status != Status.DELETED:
+        announce_deletion(actor, item)
     if Item.objects.versions_of(item).exists():
         return
     last_version_purged.send(Item, item=item)

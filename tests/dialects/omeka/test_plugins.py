@@ -74,17 +74,18 @@ def reload_routes():
 def install(settings, tmp_path, monkeypatch):
     """Installs a plugin named `trial`, whose module `omeka` has that source."""
     monkeypatch.syspath_prepend(tmp_path)
+    bundled = settings.PLUGINS
 
     def install(source):
         app = f"trial_{next(_numbers)}"
         (tmp_path / app).mkdir()
         (tmp_path / app / "omeka.py").write_text(PREAMBLE + dedent(source))
         importlib.invalidate_caches()
-        settings.PLUGINS = [plugins.Installed("trial", app, "0.3")]
+        settings.PLUGINS = [*bundled, plugins.Installed("trial", app, "0.3")]
         reload_routes()
 
     yield install
-    settings.PLUGINS = []
+    settings.PLUGINS = bundled
     reload_routes()
 
 

@@ -175,7 +175,8 @@ class _Site:
         sizes = {name: self.api.size(name) for name in LEDGER_KINDS if name != "users"}
         plugin_counts, uncounted = self._plugin_counts()
         yield from self._counts(sizes)
-        yield from plugins.account(plugins.RESOURCES, plugin_counts)
+        of_plugins = plugins.OldSite(plugins.RESOURCES, plugin_counts, self.api.listing)
+        yield from of_plugins.account()
         for name, error in uncounted.items():
             yield Left(kind="resources of plugins", reason=f"{name} cannot be listed")
             yield Notice(message=f"{error} What it holds is left behind, uncounted.")
@@ -189,7 +190,7 @@ class _Site:
             if resource != "users":
                 yield from self._resource(resource)
         yield from self._owners()
-        yield from plugins.read(plugins.RESOURCES, plugin_counts, self.api.listing)
+        yield from of_plugins.read()
         if self.api.size("items").total != sizes["items"].total:
             yield self._notice("The site changed while it was being read. Import it again.")
 

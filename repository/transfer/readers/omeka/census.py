@@ -36,7 +36,6 @@ _LEFT = (
     ("files", f"NOT {_OF_AN_ITEM}", ledger.FILES, "its item is deleted"),
     ("keys", "user_id NOT IN (SELECT id FROM {users})", API_KEYS, "its account is deleted"),
     ("records_tags", "record_type <> 'Item'", "tags on plugins' records", NOT_READ),
-    ("plugins", "active", "active plugins", "Omeka's plugins do not run here"),
     ("users_activations", "TRUE", "activation links", "they work only on the old site"),
 )
 

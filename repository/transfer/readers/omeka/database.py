@@ -88,9 +88,10 @@ class _Site:
 
     def records(self) -> Iterator[Record]:
         plugin_counts = {name: self._count(name) for name in self.tables - _READ - _OTHERS}
+        of_plugins = plugins.OldSite(plugins.TABLES, plugin_counts, self._rows, self.url, self.zone)
         yield Expected(items=self._count("items"))
         yield from Census(self.database, self.prefix, self.columns).records()
-        yield from plugins.account(plugins.TABLES, plugin_counts)
+        yield from of_plugins.account()
         yield from self._vocabulary()
         yield from self._settings()
         for table, model in (_VOCABULARY | MODELS).items():
@@ -102,11 +103,10 @@ class _Site:
             yield from self._translate("collections", self._described(row, texts))
         for batch in self.database.batches(f"{self.prefix}items", "id"):
             yield from self._items(batch)
-        yield from plugins.read(plugins.TABLES, plugin_counts, self._rows)
+        yield from of_plugins.read([row["name"] for row in self._rows("plugins") if row["active"]])
 
     def _settings(self) -> Iterator[Record]:
-        rows = self._rows("options") if "options" in self.tables else ()
-        found = {row["name"]: row["value"] for row in rows}
+        found = {row["name"]: row["value"] for row in self._rows("options")}
         if not self.options.files and self._count("files"):
             yield NextStep(message="For files that lack bytes, import again with --files DIR.")
         yield settings.mount_step(self.root, self.options)
@@ -194,7 +194,7 @@ class _Site:
         return {row["id"]: row for row in self._rows(table)}
 
     def _rows(self, table: str) -> Iterator[Row]:
-        return self.database.each(self.prefix + table, "id")
+        return self.database.each(self.prefix + table, "id") if table in self.tables else iter(())
 
     def _count(self, table: str) -> int:
         return self.database.count(self.prefix + table)

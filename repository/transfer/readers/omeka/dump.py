@@ -113,9 +113,10 @@ class _Spool:
     def records(self, options: Options) -> Iterator[Record]:
         self.execute("CREATE INDEX by_item ON objects (resource, item)")
         counts = dict(self.execute("SELECT resource, COUNT(*) FROM objects GROUP BY resource"))
-        of_plugins = {name: n for name, n in counts.items() if name not in _CORE}
+        plugin_counts = {name: n for name, n in counts.items() if name not in _CORE}
+        of_plugins = plugins.OldSite(plugins.RESOURCES, plugin_counts, self._rows)
         yield from self._counts(counts)
-        yield from plugins.account(plugins.RESOURCES, of_plugins)
+        yield from of_plugins.account()
         if "files" in counts and not (options.files or options.download):
             yield NextStep(message=BRING_BYTES)
         yield settings.mount_step(self.root, options)
@@ -125,7 +126,7 @@ class _Spool:
                 yield SequenceRecord(model=model, omeka_id=highest)
         yield from self._translated(Translator(options))
         yield from self._absent(counts)
-        yield from plugins.read(plugins.RESOURCES, of_plugins, self._rows)
+        yield from of_plugins.read()
 
     def _counts(self, counts: dict[str, int]) -> Iterator[Record]:
         # A file comes once with each copy of its item.
@@ -182,7 +183,7 @@ class _Spool:
         query = "SELECT json FROM objects WHERE resource = 'files' AND item = ? ORDER BY rowid"
         return [json.loads(text) for (text,) in self.execute(query, [item])]
 
-    def _rows(self, resource: str) -> plugins.Rows:
+    def _rows(self, resource: str) -> Iterator[Any]:
         query = "SELECT json FROM objects WHERE +resource = ? ORDER BY rowid"
         return (json.loads(text) for (text,) in self.execute(query, [resource]))
 

@@ -7,8 +7,6 @@ from repository.models import Bitstream, Institution, Item, User
 from repository.storage import blobs
 from repository.transfer import ledger
 from repository.transfer.readers.omeka import api, plugins
-from repository.transfer.records import Record
-from repository.transfer.run import step
 from repository.transfer.sources import Unreadable
 from tests.imports import tally
 from tests.stub_server import Reply, StubServer
@@ -229,19 +227,6 @@ def test_the_ledger_counts_the_resources_of_plugins(site, bring):
     }
     assert report.warnings[0] == "The data of plugins is left behind: exhibits."
     assert report.next_steps[0].endswith(f"dragoman mount add {site.url}/ omeka")
-
-
-def test_a_resource_that_an_app_reads_is_no_longer_left(site, bring, monkeypatch):
-    class ExhibitRecord(Record):
-        ledger_kind = "exhibits"
-
-    step.register(ExhibitRecord, lambda record, run: None)
-    monkeypatch.setitem(plugins.RESOURCES, "exhibits", lambda rows: (ExhibitRecord() for _ in rows))
-    site.answer.resources["exhibits"] = [thing("exhibits", number) for number in (1, 2, 3)]
-
-    report = bring(site.url, key=KEY, download=True)
-
-    assert (tally(report, "exhibits"), report.warnings) == ((3, {}), [])
 
 
 def test_the_ids_of_items_that_an_import_never_reached_are_kept_for_them(site, bring, make):
