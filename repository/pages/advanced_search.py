@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -48,12 +48,17 @@ class SearchForm(forms.Form):
     year_to = _year(_("To year"))
     files = forms.BooleanField(label=_("Only items with files"), required=False)
 
-    def __init__(self, data: Any, actor: Actor) -> None:
-        super().__init__(data, label_suffix="")
+    def __init__(self, parameters: QueryDict, actor: Actor) -> None:
+        # A collection's page links here with that collection alone, which is not yet a search.
+        data = parameters if parameters.keys() - {"collection"} else None
+        super().__init__(data, initial=parameters.dict(), label_suffix="")
         choices = [(each.uuid, each.name) for each in listed_collections(actor).values()]
         self.fields["collection"].choices = [("", _("All collections")), *choices]  # type: ignore[attr-defined]
 
     def clean(self) -> None:
+        for name in self.data:
+            if name not in self.fields:
+                self.add_error(None, _("There is no filter called “%(name)s”.") % {"name": name})
         first, last = self.cleaned_data.get("year_from"), self.cleaned_data.get("year_to")
         if first and last and first > last:
             self.add_error("year_to", _("The first year must not be after the last."))
@@ -98,7 +103,7 @@ def _grouped(text: str) -> str:
 
 @page
 def advanced_search(request: HttpRequest, actor: Actor) -> HttpResponse:
-    form = SearchForm(request.GET or None, actor)
+    form = SearchForm(request.GET, actor)
     if form.is_valid():
         return redirect(form.url())
     status = 400 if form.is_bound else 200

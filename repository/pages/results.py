@@ -58,6 +58,15 @@ class Hit(NamedTuple):
     snippet: list[search.Segment]
 
 
+class _Ids(NamedTuple):
+    #: The facets count these items.
+    first: list[int]
+    on_page: list[int]
+    total: int
+    #: If this is false, the list has at least `total` items.
+    is_exact: bool
+
+
 class Outcome(NamedTuple):
     """The context for `pages/find/_results.html`, and the status of the page that includes it."""
 
@@ -85,13 +94,7 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
     sort = asked.sort or "relevance"
     if sort == "relevance" and not asked.words:
         sort = usual_sort
-    ids = _ordered(found, sort).values_list("pk", flat=True)
-    most = counting.MAX_COUNTED
-    best = best_by_title(found.filtered, found.query, most) if sort == "relevance" else None
-    first = best or list(ids[:most])
-    total = len(first) if len(first) < most else found.items.count()
-    start, stop = (asked.page - 1) * PAGE_SIZE, min(asked.page * PAGE_SIZE, total)
-    shown = first[start:stop] if stop <= len(first) else paging.cut(ids, start, stop)
+    first, shown, total, is_exact = _read(found, sort, asked.page)
     counts = counting.count_values(first, vocabulary_of(actor.institution.pk))
     view = asked.view or ("grid" if 2 * counts.with_pictures > counts.total else "list")
     return {
@@ -99,7 +102,9 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
         "chips": found.chips,
         "unfiltered_url": asked.url(filters=()),
         "total": total,
+        "is_exact": is_exact,
         "counted": counts.total,
+        "is_bounded": counts.total < total or not is_exact,
         "facets": facets_of(actor, asked, scope, counts),
         "without_years": replace(
             asked, filters=tuple(f for f in asked.filters if f.name != "year")
@@ -118,6 +123,20 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
         "is_incomplete": old_index.lacks_facets(),
         **_pages(asked, ceil(total / PAGE_SIZE)),
     }
+
+
+def _read(found: Selection, sort: str, page: int) -> _Ids:
+    """Find the page's items. A very common word's are counted only when a late page needs it."""
+    start, stop, most = (page - 1) * PAGE_SIZE, page * PAGE_SIZE, counting.MAX_COUNTED
+    may_suffice = sort == "relevance" and stop < most
+    if may_suffice and (best := best_by_title(found.filtered, found.query, most)):
+        return _Ids(best, best[start:stop], most, is_exact=False)
+    ids = _ordered(found, sort).values_list("pk", flat=True)
+    head = list(ids[: paging.SHORT_LIST])
+    total = len(head) if len(head) < paging.SHORT_LIST else found.items.count()
+    stop = min(stop, total)
+    shown = head[start:stop] if stop <= len(head) else paging.cut(ids, start, stop)
+    return _Ids(head[:most], shown, total, is_exact=True)
 
 
 def _ordered(found: Selection, sort: str) -> QuerySet[Item]:

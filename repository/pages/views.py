@@ -3,8 +3,6 @@
 The `*_page` functions check no rights. Dialects call them to answer their originals' public URLs.
 """
 
-from typing import Any
-
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.urls import reverse
 
@@ -16,9 +14,9 @@ from repository.pages.errors import page
 from repository.pages.languages import translated
 from repository.pages.rendering import render_page
 from repository.pages.results import results
-from repository.pages.searches import Filter
+from repository.pages.searches import Filter, Search
 from repository.search import browsing
-from repository.structure import structure_of
+from repository.structure import CommunityInfo, structure_of
 
 #: An old URL's own parameters are for its dialect to read, so by default none is passed on.
 _NO_PARAMETERS = QueryDict()
@@ -47,11 +45,7 @@ def community_page(
     request: HttpRequest, actor: Actor, community: Community, parameters: QueryDict = _NO_PARAMETERS
 ) -> HttpResponse:
     trail = structure_of(actor.institution.pk).lineage([community.pk])[:0:-1]
-    context: dict[str, Any] = {"trail": trail}
-    if not parameters:
-        counts = browsing.collections(Item.objects.listed_to(actor, PUBLISHED))
-        context["tree"] = outline.tree(actor, counts, community.pk)
-    return _container_page(request, actor, community, parameters, "-added", context)
+    return _container_page(request, actor, community, parameters, "-added", trail)
 
 
 @translated
@@ -63,7 +57,7 @@ def collection_page(
 ) -> HttpResponse:
     structure = structure_of(actor.institution.pk)
     trail = structure.lineage(structure.collections[collection.pk].community_ids[:1])[::-1]
-    return _container_page(request, actor, collection, parameters, "title", {"trail": trail})
+    return _container_page(request, actor, collection, parameters, "title", trail)
 
 
 def _container_page(
@@ -72,11 +66,15 @@ def _container_page(
     container: Community | Collection,
     parameters: QueryDict,
     sort: str,
-    context: dict[str, Any],
+    trail: list[CommunityInfo],
 ) -> HttpResponse:
     """Render the container's items. Its introduction gives way once the visitor starts looking."""
     scope = Filter(str(container._meta.model_name), container.uuid)
     path = reverse(f"pages:{scope.name}", args=[container.uuid])
-    found, status = results(actor, path, parameters, scope, sort)
-    context |= {**found, "container": container, "scope": scope, "is_front": not parameters}
+    context, status = results(actor, path, parameters, scope, sort)
+    is_front = context["asked"] == Search(path)
+    context |= {"container": container, "scope": scope, "trail": trail, "is_front": is_front}
+    if is_front and isinstance(container, Community):
+        counts = browsing.collections(Item.objects.listed_to(actor, PUBLISHED))
+        context["tree"] = outline.tree(actor, counts, container.pk)
     return render_page(request, f"pages/{scope.name}.html", context, actor, status)

@@ -9,7 +9,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from lxml import html
 
-from repository import search
+from repository import paging, search
 from repository.access.entries import only_for
 from repository.background import jobs
 from repository.metadata import citation
@@ -205,6 +205,7 @@ def test_an_item_type_counts_once_as_a_type(read, make):
 
 def test_counts_say_when_they_are_bounded_and_pages_go_past_them(read, holdings, monkeypatch):
     monkeypatch.setattr(counting, "MAX_COUNTED", 2)
+    monkeypatch.setattr(paging, "SHORT_LIST", 2)
     monkeypatch.setattr(results, "PAGE_SIZE", 3)
     page = read("/search/")
     assert page.get_element_by_id("total").text == "4 items"
@@ -220,9 +221,13 @@ def test_a_common_word_keeps_its_order_when_only_titles_are_ranked(read, make, m
     add(make, "Birds", description="At low tide")
     expected = ["The longest tide of all", "Tide", "Tide tables", "Old tide tables", "Birds"]
     assert titles(read("/search/?q=tide")) == expected
-    monkeypatch.setattr(counting, "MAX_COUNTED", 3)
+    monkeypatch.setattr(counting, "MAX_COUNTED", 4)
     monkeypatch.setattr(results, "PAGE_SIZE", 3)
-    assert titles(read("/search/?q=tide")) + titles(read("/search/?q=tide&page=2")) == expected
+    first = read("/search/?q=tide")
+    second = read(link(first, "Next"))
+    assert titles(first) + titles(second) == expected
+    totals = [page.get_element_by_id("total").text for page in (first, second)]
+    assert totals == ["At least 4 items", "5 items"]
     assert titles(read("/search/?q=subject:tide")) == expected[:1]
 
 
@@ -281,6 +286,9 @@ def test_the_advanced_form_leads_to_an_ordinary_search(client, read, holdings):
     assert titles(read(client.get("/search/advanced/?title=tides+10").url)) == ["Tides 10"]
     page = read("/search/advanced/?title=(tides&year_from=x", 400)
     assert page.xpath("//*[@aria-invalid]/@name") == ["title", "year_from"]
+    assert "no filter called" in read("/search/advanced/?colour=red", 400).text_content()
+    page = read(link(read(f"/collection/{holdings['maps']}/"), "Advanced search"))
+    assert page.xpath("//option[@selected]/text()") == ["Maps"]
 
 
 def test_an_upgrade_fills_in_the_facets_and_says_so_meanwhile(read, holdings):
