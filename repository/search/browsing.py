@@ -17,7 +17,7 @@ from repository.search.counting import MAX_COUNTED, Entry
 from repository.search.headings import key_of
 from repository.text import sort_key
 
-PAGE_SIZE = 48
+PAGE_SIZE = 36
 #: In a long list of items, the count for one tag stops here.
 MAX_TAGGED = 500
 

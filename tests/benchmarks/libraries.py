@@ -3,9 +3,12 @@
 import json
 import os
 import random
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 from time import perf_counter
 from urllib.parse import urlsplit
+
+import psycopg
 
 from tests.benchmarks import cases, corpus
 from tests.benchmarks.clients import Client
@@ -17,6 +20,7 @@ class Library(Installation):
 
     def __init__(self, folder, items, database_url=""):
         self.database = "PostgreSQL" if database_url else "SQLite"
+        self.database_url = database_url
         self.items, self.name = items, f"{self.database}, {items:,}"
         home = folder / f"{self.database.lower()}-{items}"
         super().__init__(home, DRAGOMAN_PLUGINS="", DATABASE_URL=database_url)
@@ -53,6 +57,21 @@ class Library(Installation):
 
     def client(self, headers=None):
         return Client(self.server.url, self.items, key=self.key, headers=headers)
+
+    def processor_seconds(self):
+        """Return the processor time that the workers and their PostgreSQL sessions have used."""
+        pids = self.server.workers()
+        if self.database_url:
+            others = "datname = current_database() AND pid <> pg_backend_pid()"
+            with psycopg.connect(self.database_url) as database:
+                rows = database.execute(f"SELECT pid FROM pg_stat_activity WHERE {others}")
+                pids += [pid for (pid,) in rows]
+        ticks = 0
+        for pid in pids:
+            with suppress(FileNotFoundError):  # PostgreSQL may be in a container.
+                fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+                ticks += int(fields[11]) + int(fields[12])
+        return ticks / os.sysconf("SC_CLK_TCK")
 
     @contextmanager
     def with_rules(self):

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
 from itertools import repeat
+from statistics import median
 from time import perf_counter
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ MB = 2**20
 SLOWEST_ADMIN_LISTS = 5
 #: Enough clients to keep every thread of two workers busy.
 CROWD = 16
+PAGE_SAMPLES = 10
 
 
 class Bench(NamedTuple):
@@ -82,10 +84,19 @@ def growth(bench):
 
 
 def pages(bench):
-    yield "Page", *(library.database for library in bench.full)
+    yield "Page", *(f"{each.database}{kind}" for each in bench.full for kind in (", CPU", ", wall"))
     for name, case in cases.PAGES.items():
-        trials = [(library.client(), case) for library in bench.full]
-        yield name, *map(_ms, medians(trials, bench.seconds))
+        yield name, *(_ms(time) for library in bench.full for time in _cpu_and_wall(library, case))
+
+
+def _cpu_and_wall(library, case):
+    """Return the mean processor time and the median response time, in milliseconds."""
+    draw = random.Random(0)
+    with closing(library.client()) as client:
+        client.call(*case(client, draw))
+        before = library.processor_seconds()
+        times = [client.call(*case(client, draw)).milliseconds for _ in range(PAGE_SAMPLES)]
+        return 1000 * (library.processor_seconds() - before) / PAGE_SAMPLES, median(times)
 
 
 def rules(bench):
