@@ -46,7 +46,7 @@ class SearchForm(forms.Form):
     collection = forms.ChoiceField(label=_("Collection"), required=False)
     year_from = _year(_("From year"))
     year_to = _year(_("To year"))
-    files = forms.BooleanField(label=_("Only items with files"), required=False)
+    with_files = forms.BooleanField(label=_("Only items with files"), required=False)
 
     def __init__(self, parameters: QueryDict, actor: Actor) -> None:
         # A collection's page links here with that collection alone, which is not yet a search.
@@ -70,7 +70,7 @@ class SearchForm(forms.Form):
             q=self._query(),
             collection=data["collection"],
             year="" if years == ".." else years,
-            files="yes" if data["files"] else "",
+            files="yes" if data["with_files"] else "",
         )
 
     def _query(self) -> str:

@@ -87,7 +87,7 @@ def _alphabetical(
     if name == "tag":
         read = partial(browsing.tags, actor.institution.pk)
     else:
-        read = partial(browsing.headings, Kind[name.upper()])
+        read = partial(browsing.headings, Kind.AUTHOR if name == "author" else Kind.SUBJECT)
     start, end = place.get("start", ""), place.get("end", "")
     entries, previous_end, next_start = read(items, start or end, backwards=bool(end))
     return {

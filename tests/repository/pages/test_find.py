@@ -277,7 +277,7 @@ def test_the_tree_nests_collections_in_their_communities(read, holdings, make):
 
 def test_the_advanced_form_leads_to_an_ordinary_search(client, read, holdings):
     form = {"every": "a OR b", "phrase": 'low "tide"', "some": "gull, tern", "none": '-x "y z"'}
-    form |= {"title": "tides 10", "author": "Łuk", "year_from": 1900, "files": "on"}
+    form |= {"title": "tides 10", "author": "Łuk", "year_from": 1900, "with_files": "on"}
     assert parse_qs(urlsplit(client.get("/search/advanced/", form).url).query) == {
         "q": ['(a OR b) "low tide" (gull, OR tern) -x -"y z" title:(tides 10) author:Łuk'],
         "year": ["1900.."],
