@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
 from repository.plugins import Installed
 
 if TYPE_CHECKING:
     from repository.access.actors import Actor
-    from repository.models import Institution, Item
+    from repository.models import Institution, Item, Tag
     from repository.pages.filters import Condition
     from repository.pages.menu import MenuLink
     from repository.transfer.loading.plugin_rows import Importer, Row
@@ -41,6 +42,7 @@ Menu = TypeVar("Menu", bound=Callable[[list["MenuLink"], "Actor"], list["MenuLin
 Browse = TypeVar("Browse", bound=Callable[["Actor", str], "Condition"])
 Shortcode = TypeVar("Shortcode", bound=Callable[[HttpRequest, "Actor", Mapping[str, str]], str])
 Search = TypeVar("Search", bound=Callable[["Actor", str], Iterable[SearchResult]])
+Tags = TypeVar("Tags", bound=Callable[["Actor"], QuerySet["Tag"]])
 Saved = TypeVar("Saved", bound=Callable[["Item", "Actor", bool], None])
 Deleted = TypeVar("Deleted", bound=Callable[["Item", "Actor"], None])
 Import = TypeVar("Import", bound=Callable[["Row", "Importer"], None])
@@ -88,6 +90,10 @@ class Hooks:
     def search(self, function: Search) -> Search:
         """List the plugin's records that match a visitor's words, best first."""
         return self._add("search", function, "actor", "words")
+
+    def tags_in_use(self, function: Tags) -> Tags:
+        """Return the tags of the plugin's records that the actor sees, for `/api/tags` to show."""
+        return self._add("tags_in_use", function, "actor")
 
     def after_save_item(self, function: Saved) -> Saved:
         """Run in the transaction that creates or changes an item."""

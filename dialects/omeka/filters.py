@@ -14,8 +14,9 @@ from django_filters.widgets import SuffixedMultiWidget
 from dialects.common.params import integer
 from dialects.omeka import advanced, errors
 from dialects.omeka.context import Context
-from dialects.omeka.query import MAX_TERMS, as_id, is_true
+from dialects.omeka.query import as_id, in_range, is_true
 from repository import search
+from repository.errors import Invalid
 from repository.models import Bitstream, ItemTypeElement, Tagging, User
 from repository.structure import structure_of
 from repository.text import caseless, sort_key
@@ -226,16 +227,10 @@ class ItemFilters(OwnedFilters):
         return rows.filter(Exists(files))
 
     def by_range(self, rows: Rows, name: str, values: list[str]) -> Rows:
-        ids, spans = [], []
-        for part in ",".join(values).split(","):
-            match [integer(bound) for bound in part.split("-")]:
-                case [int(number)]:
-                    ids.append(number)
-                case [int(first), int(last)]:
-                    spans.append(Q(omeka_id__range=(first, last)))
-        if len(spans) > MAX_TERMS:
-            raise errors.invalid_parameter(name)
-        return rows.filter(Q(Q(omeka_id__in=ids), *spans, _connector=Q.OR))
+        try:
+            return rows.filter(in_range("omeka_id", ",".join(values)))
+        except Invalid:
+            raise errors.invalid_parameter(name) from None
 
     def by_search(self, rows: Rows, name: str, value: str) -> Rows:
         if not value.strip():

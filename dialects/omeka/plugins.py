@@ -4,6 +4,7 @@ from dialects.common.renderers import JsonObject
 from dialects.omeka.context import Context
 from dialects.omeka.filters import Filters, Flag, Id, Since
 from dialects.omeka.hooks import Plugin, Resources
+from dialects.omeka.query import as_id, in_range
 from dialects.omeka.resources.base import RecordResource, Resource
 
 __all__ = [
@@ -17,4 +18,6 @@ __all__ = [
     "Resource",
     "Resources",
     "Since",
+    "as_id",
+    "in_range",
 ]

@@ -3,10 +3,12 @@
 import re
 from urllib.parse import parse_qsl, urlencode
 
+from django.db.models import Q
 from django.http import HttpRequest
 from django.utils.datastructures import MultiValueDict
 
 from dialects.common.params import integer
+from repository.errors import Invalid
 from repository.text import storable
 
 #: One parameter may hold this many spans or rows. SQLite rejects a thousand.
@@ -23,6 +25,20 @@ def is_true(value: object) -> bool:
 def as_id(value: object) -> int:
     """Parse an id, or else return 0, which no record has."""
     return integer(value) or 0
+
+
+def in_range(column: str, text: str) -> Q:
+    """Return a filter for ids and spans, such as `3-8,15`. Nonsense matches nothing."""
+    ids, spans = [], []
+    for part in text.split(","):
+        match [integer(bound) for bound in part.split("-")]:
+            case [int(number)]:
+                ids.append(number)
+            case [int(first), int(last)]:
+                spans.append(Q((f"{column}__range", (first, last))))
+    if len(spans) > MAX_TERMS:
+        raise Invalid(f"A range may have at most {MAX_TERMS} spans.")
+    return Q(Q((f"{column}__in", ids)), *spans, _connector=Q.OR)
 
 
 class Query(MultiValueDict[str, str]):

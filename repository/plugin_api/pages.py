@@ -1,6 +1,7 @@
 """What plugins use to build public pages."""
 
 from repository.hooks import SearchResult
+from repository.metadata.xml import writable as xml_safe
 from repository.pages.filters import Condition
 from repository.pages.items import item_page
 from repository.pages.listing import Card, cards
@@ -20,4 +21,5 @@ __all__ = [
     "may_download",
     "render_page",
     "with_shortcodes",
+    "xml_safe",
 ]

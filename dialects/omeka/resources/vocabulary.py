@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Aggregate, Count, Exists, Max, OuterRef, QuerySet, Subquery
+from django.db.models import Aggregate, Count, Exists, Max, OuterRef, Q, QuerySet, Subquery
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka import filters, representations, rows, serializers
 from dialects.omeka.resources.base import BuiltInResource, SortKey
+from repository import hooks
 from repository.db.functions import Folded
 from repository.errors import Invalid
 from repository.models import AccountRole, Element, ElementSet, ItemType, ItemTypeElement, Tag
@@ -119,12 +120,11 @@ class Tags(BuiltInResource[Tag]):
     sort_fields = {"name": "folded"}
 
     def records(self) -> QuerySet[Tag]:
-        """Return only the tags of visible items, since a tag can reveal something private."""
-        uses = rows.taggings_shown_to(self.actor).filter(tag=OuterRef("pk"))
-        return Tag.objects.filter(Exists(uses), institution=self.actor.institution)
+        """Return only the tags of visible records, since a tag can reveal something private."""
+        return self._in_use(rows.taggings_shown_to(self.actor).filter(tag=OuterRef("pk")))
 
     def index_records(self) -> QuerySet[Tag]:
-        return Tag.objects.filter(Exists(self._uses()), institution=self.actor.institution)
+        return self._in_use(self._uses())
 
     def sort_key(self, field: str) -> SortKey | None:
         of_uses: dict[str, Aggregate] = {"count": Count("id"), "time": Max("created")}
@@ -137,6 +137,12 @@ class Tags(BuiltInResource[Tag]):
 
     def destroy(self, record: Tag) -> None:
         vocabulary.delete_tag(self.actor, record.pk)
+
+    def _in_use(self, on_items: QuerySet[Any]) -> QuerySet[Tag]:
+        used = Q(Exists(on_items))
+        for hook in hooks.active("tags_in_use", self.actor.institution):
+            used |= Q(pk__in=hook.function(self.actor))
+        return Tag.objects.filter(used, institution=self.actor.institution)
 
     def _uses(self) -> QuerySet[Any]:
         return rows.taggings_listed_to(self.actor).filter(tag=OuterRef("pk"))

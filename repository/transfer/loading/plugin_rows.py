@@ -71,18 +71,22 @@ class Importer:
             )
             record = self._new(model, id)
         if values or record.pk is None:
-            for name, value in values.items():
-                setattr(record, name, value)
+            many = {field.name for field in model._meta.many_to_many} & values.keys()
+            for name in values.keys() - many:
+                setattr(record, name, values[name])
             _validate(record)
             record.save()
+            for name in many:
+                getattr(record, name).set(values[name])
             origin.digest = json.dumps({"pk": record.pk, "marks": marks})
             origin.save()
         return record  # type: ignore[no-any-return]
 
-    def rows(self, name: str) -> list[Row]:
-        """Return all of another table, such as `options`. It is read only once."""
+    def rows(self, name: str, **equal: object) -> list[Row]:
+        """Return the rows of another table that have these values. It is read only once."""
         source = self._record.source
-        return [Row(each, source.zone) for each in source.listed(name)]
+        found = (r for r in source.listed(name) if all(r.get(k) == equal[k] for k in equal))
+        return [Row(each, source.zone) for each in found]
 
     def warn(self, message: str) -> None:
         self._run.warn(self._record.place, message)
