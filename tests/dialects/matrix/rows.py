@@ -25,7 +25,8 @@ def everything():
                 names = [column[0] for column in cursor.description]
                 for values in cursor.fetchall():
                     row = dict(zip(names, values, strict=True))
-                    found[model, row[meta.pk.column]] = row
+                    key = tuple(row[field.column] for field in meta.pk_fields)
+                    found[model, key if meta.is_composite_pk else key[0]] = row
     return found
 
 
