@@ -36,3 +36,13 @@ class AreaEntry(models.Model):
 
     def __str__(self) -> str:
         return self.path
+
+
+class AreaPiece(models.Model):
+    """A piece was appended to a file, and waits to be joined to it in the order of the ids."""
+
+    entry = models.ForeignKey(AreaEntry, models.CASCADE, related_name="pieces")
+    blob = models.ForeignKey("repository.Blob", models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"Piece of {self.entry}"

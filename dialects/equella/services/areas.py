@@ -8,13 +8,14 @@ from contextlib import contextmanager
 from datetime import timedelta
 from itertools import chain
 
-from django.db.models import Q, QuerySet
+from django.conf import settings
+from django.db.models import Q, QuerySet, Sum
 from django.utils import timezone
 
-from dialects.equella.models import AreaEntry, FileArea
+from dialects.equella.models import AreaEntry, AreaPiece, FileArea
 from repository.access.actors import Actor
 from repository.access.privileges import CREATE_ITEM, EDIT_ITEM
-from repository.errors import Forbidden, Invalid, Locked, MissingPrivilege, NotFound
+from repository.errors import Forbidden, Invalid, Locked, MissingPrivilege, NotFound, TooLarge
 from repository.models import Blob
 from repository.services.content import filesets, versions
 from repository.services.content.filesets import clean_path
@@ -61,7 +62,17 @@ def copy_of(actor: Actor, uuid: str, version: int) -> FileArea:
 
 
 def require(actor: Actor, uuid: str) -> FileArea:
-    """Return the actor's own area. Anyone else's raises NotFound."""
+    """Return the actor's own area, with every file whole. Anyone else's raises NotFound.
+
+    Joining a file's pieces may take long, so call this before a `writing()` that needs it.
+    """
+    area = _require_own(actor, uuid)
+    while entry := area.entries.filter(pieces__isnull=False).first():
+        _join(area, entry)
+    return area
+
+
+def _require_own(actor: Actor, uuid: str) -> FileArea:
     require_signed_in(actor)
     own = FileArea.objects.filter(institution=actor.institution, owner=actor.user_id)
     if area := own.filter(uuid=uuid).first():
@@ -116,6 +127,33 @@ def upload(
             raise Locked(f"'{path}' changed while this part was being appended.")
         _add(area, {path: blob, **unpacked})
     return blob
+
+
+def append_piece(actor: Actor, uuid: str, path: str, content: bytes) -> None:
+    """Append to a file without rewriting it, since a large one comes in hundreds of pieces."""
+    area, limit = _require_own(actor, uuid), settings.DRAGOMAN_MAX_UPLOAD_BYTES
+    blob = blobs.receive_bytes(content)
+    with _changing(area):
+        entry = find(area, path)
+        if entry is None or entry.blob is None:
+            _add(area, {path: blob})
+            return
+        entry.pieces.create(blob=blob)
+        if entry.blob.size + entry.pieces.aggregate(size=Sum("blob__size"))["size"] > limit:
+            raise TooLarge(f"The file is larger than the limit of {limit:,} bytes.")
+
+
+def _join(area: FileArea, entry: AreaEntry) -> None:
+    pieces = dict(entry.pieces.order_by("pk").values_list("pk", "blob"))
+    parts = (str(entry.blob_id), *pieces.values())
+    whole = blobs.receive(chain.from_iterable(map(blobs.chunks, parts)))
+    with _changing(area):
+        # A parallel request may have joined these pieces or replaced the file meanwhile.
+        unchanged = area.entries.filter(pk=entry.pk, blob=entry.blob_id)
+        joined = AreaPiece.objects.filter(entry__in=unchanged, pk__in=pieces)
+        if joined.count() == len(pieces):
+            joined.delete()
+            unchanged.update(blob=whole)
 
 
 def unzip(area: FileArea, path: str, folder: str) -> None:
@@ -187,6 +225,7 @@ def _add(area: FileArea, entries: Entries) -> None:
             entry.blob = blob
             if entry.pk:
                 entry.save()
+                entry.pieces.all().delete()
         return entry.path
 
     for path, blob in entries.items():

@@ -12,6 +12,7 @@ from urllib.parse import unquote
 from dialects.common.renderers import JsonObject
 from dialects.equella.attachment_types import file_of
 from dialects.equella.context import Context
+from dialects.equella.models import FileArea
 from dialects.equella.representations.attachments import represent_attachment, without_restricted
 from dialects.equella.serializers.fields import validated
 from dialects.equella.serializers.items import (
@@ -25,9 +26,10 @@ from dialects.equella.services import areas
 from dialects.equella.soap import attachments, system_nodes
 from dialects.equella.soap.attachments import PACKAGE, WEB_PAGE
 from dialects.equella.soap.elements import is_true
+from repository.access.actors import Actor
 from repository.access.privileges import VIEW_ITEM, VIEW_RESTRICTED_ATTACHMENTS
 from repository.errors import Invalid
-from repository.metadata.documents.nodes import elements_at, values_at
+from repository.metadata.documents.nodes import elements_at, text_of, values_at
 from repository.metadata.vocabulary import schema_for
 from repository.metadata.xml import Node
 from repository.models import Item, Status
@@ -35,6 +37,12 @@ from repository.records import attachments as attachment_records
 from repository.services import locks
 from repository.services.content import contributions, filesets, lifecycle, versions
 from repository.structure import structure_of
+
+
+def area_named_in(root: Node, actor: Actor) -> FileArea | None:
+    node = system_nodes.find(root, "staging")
+    uuid = "" if node is None else text_of(node).strip()
+    return areas.require(actor, uuid) if uuid else None
 
 
 class SentItem:
@@ -46,8 +54,7 @@ class SentItem:
         self.root, self.node, self.context, self.actor = root, node, context, context.actor
         self.uuid, self.version = self.text("@id"), self.text("@version")
         self.is_new = is_true(self.text("newitem"))
-        staging = self.text("staging")
-        self.area = areas.require(self.actor, staging) if staging else None
+        self.area = area_named_in(root, self.actor)
         self.files = areas.files_in(self.area) if self.area else None
 
     def text(self, path: str) -> str:

@@ -11,12 +11,15 @@ from repository.services.content.filesets import clean_path
 
 def upload(context: Context, staging: str, path: str, encoded: str, overwrite: bool) -> None:
     """Without `overwrite` the bytes are appended, which is how clients send a large file."""
-    area = _require(context, staging)
+    areas.require_contributor(context.actor)
     try:
         content = b64decode("".join(encoded.split()), validate=True)
     except ValueError:
         raise Invalid("The file's content is not valid base64.") from None
-    areas.upload(area, clean_path(path), [content], append=not overwrite)
+    if overwrite:
+        areas.upload(areas.require(context.actor, staging), clean_path(path), [content])
+    else:
+        areas.append_piece(context.actor, staging, clean_path(path), content)
 
 
 def unzip(context: Context, staging: str, path: str, folder: str) -> None:

@@ -16,7 +16,7 @@ from dialects.equella.serializers.items import collection_named
 from dialects.equella.services import areas
 from dialects.equella.soap import item_xml, system_nodes
 from dialects.equella.soap.elements import element, elements
-from dialects.equella.soap.saving import SentItem
+from dialects.equella.soap.saving import SentItem, area_named_in
 from repository import search
 from repository.access import privileges as p
 from repository.errors import Invalid, Locked, NotFound
@@ -134,6 +134,8 @@ def edit_item(context: Context, uuid: str, version: int, copy_files: bool) -> No
 
 def save_item(context: Context, document: str, submit: bool) -> Node:
     root = xml.parse(document)
+    # This joins the last file's pieces, which would hold up other writers in the transaction.
+    area_named_in(root, context.actor)
     with writing():
         sent = SentItem(root, context)
         if sent.is_new:

@@ -10,7 +10,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from lxml import etree
 
-from repository.models import Item
+from repository.models import Blob, Item
 from tests.dialects.equella.administration.bodies import rule
 from tests.dialects.equella.envelopes import fault
 from tests.dialects.matrix import rows
@@ -187,6 +187,37 @@ def test_a_package_is_uploaded_in_pieces_and_unpacked(boss, maps):
     assert [(a["packageFile"], a["size"]) for a in item["attachments"]] == [("p.zip", len(content))]
     assert boss.download(f"file/{uuid}/1/p.zip/index.html") == b"Lesson"
     assert boss.get(f"api/staging/{staging}").status_code == 404
+
+
+def upload_pieces(caller, staging, path, pieces):
+    for position, piece in enumerate(pieces):
+        caller.soap("uploadFile", staging, path, b64encode(piece).decode(), position == 0)
+
+
+def test_pieces_are_joined_once_whatever_uses_the_area(boss, maps):
+    pieces = [b"%02d" % (number % 7) for number in range(20)]
+    document = boss.xml("newItem", maps)
+    upload_pieces(boss, document.findtext("item/staging"), "a.bin", pieces)
+    assert not Blob.objects.unused().exists()
+    uuid = boss.xml("saveItem", document, False).find("item").get("id")
+    assert boss.download(f"file/{uuid}/1/a.bin") == b"".join(pieces)
+    assert sorted(Blob.objects.values_list("size", flat=True)) == [*[2] * 7, 40]
+
+    area = boss.area()
+    upload_pieces(boss, area, "b.bin", [b"ab", b"cd"])
+    assert boss.download(f"api/file/{area}/content/b.bin") == b"abcd"
+    boss.soap("uploadFile", area, "b.bin", b64encode(b"ef").decode(), False)
+    boss.save(f"api/item/{uuid}/1", {}, file=area)
+    assert boss.download(f"file/{uuid}/1/b.bin") == b"abcdef"
+
+
+def test_a_piece_that_is_refused_leaves_the_file_as_it_was(boss, editor, settings):
+    settings.DRAGOMAN_MAX_UPLOAD_BYTES, area = 5, boss.area()
+    upload_pieces(boss, area, "in/a.bin", [b"ab", b"cd"])
+    assert "limit" in fault(boss.send("uploadFile", area, "in/a.bin", "ZWY=", False), status=413)
+    assert "folder" in fault(boss.send("uploadFile", area, "in", "ZQ==", False))
+    assert "exist" in fault(editor.send("uploadFile", area, "in/a.bin", "ZQ==", False))
+    assert boss.download(f"api/file/{area}/content/in/a.bin") == b"abcd"
 
 
 @pytest.mark.parametrize(
