@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property
+from typing import Any
 
 from django.db.models import F, OrderBy, Q, QuerySet
+from django.forms import TextInput
 from django.http import QueryDict
 from django_filters import CharFilter, DateFilter, FilterSet
 
@@ -143,17 +145,24 @@ class SearchFilter(DatedFilter):
         raise NotFound(f"There is no advanced search '{uuid}'.")
 
 
-class FacetFilter(DatedFilter):
-    mimeTypes = CharFilter(method="by_media_types")
-    musts = CharFilter(method="by_musts")
+class _AllValues(TextInput):
+    """Django reads a parameter's last value, so a blank one would switch the whole filter off."""
 
-    def by_media_types(self, items: Items, name: str, last: str) -> Items:
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> str:
+        return "".join(data.getlist(name))
+
+
+class FacetFilter(DatedFilter):
+    mimeTypes = CharFilter(method="by_media_types", widget=_AllValues)
+    musts = CharFilter(method="by_musts", widget=_AllValues)
+
+    def by_media_types(self, items: Items, name: str, joined: str) -> Items:
         files = Bitstream.objects.filter(
             is_content=True, media_type__in=list_param(self.data, name)
         )
         return items.filter(pk__in=files.values("item"))
 
-    def by_musts(self, items: Items, name: str, last: str) -> Items:
+    def by_musts(self, items: Items, name: str, joined: str) -> Items:
         """Every key must have one of the values that are given for it."""
         for key, values in _by_key(self.data.getlist(name)).items():
             items = items.filter(self.with_value(key, values))

@@ -53,6 +53,8 @@ def test_filters(admin, maps):
     assert names(admin, musts="realthumb:true") == ["Coast"]
     assert names(admin, musts=["videothumb:true", "moderating:false"]) == ["=Film"]
     assert names(admin, musts="realthumb:maybe") == names(admin, musts="colour:red") == []
+    for name, value in (("musts", "realthumb:true"), ("mimeTypes", "image/png")):
+        assert names(admin, **{name: [value, ""]}) == ["Coast"]
     topic = key(admin.create("api/hierarchy", {"name": "Coasts", "freetext": "coast"}))
     assert names(admin, hierarchy=topic) == ["Coast"]
     body = {"query": "film", "status": ["DRAFT"], "length": 1, "reverseOrder": True, "owner": None}
