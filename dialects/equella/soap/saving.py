@@ -88,7 +88,8 @@ class SentItem:
         shown_uuids = {each["uuid"] for each in shown}
         unshown = [each for each in stored if each["uuid"] not in shown_uuids]
         if not elements_at(self.node, ["attachments"]):
-            unshown += [each for each in shown if each["type"] != PACKAGE]
+            has_package = bool(elements_at(self.node, ["itembody", "packagefile"]))
+            unshown += [each for each in shown if each["type"] != PACKAGE or not has_package]
         body = {"attachments": self._attachments(stored, shown, unshown)}
         body |= self._body(item.schema_id, item)
         files = self.files

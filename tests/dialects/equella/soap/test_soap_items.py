@@ -141,6 +141,13 @@ def test_removing_everything_shown_keeps_what_was_not(boss, editor, full):
     assert files == {"secret.txt", f"_mypages/{PAGE}/page.html"}
 
 
+def test_xml_that_lists_no_attachments_keeps_them_and_the_package(boss, full):
+    before = rest(boss, full)["attachments"]
+    document = f'<xml><item id="{full}" version="1"><name>Ebb</name></item></xml>'
+    boss.soap("saveItem", document, False)
+    assert (rest(boss, full)["name"], rest(boss, full)["attachments"]) == ("Ebb", before)
+
+
 def test_a_changed_attachment_keeps_the_fields_that_the_xml_lacks(boss, full):
     document = boss.xml("getItem", full, 1)
     document.find("item/attachments/attachment/description").text = "Chart"
