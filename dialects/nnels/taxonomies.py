@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from dialects.nnels import catalogue
 from dialects.nnels.crosswalk import VOCABULARIES
@@ -10,6 +10,8 @@ from dialects.nnels.models import Term
 from repository.access.actors import Actor
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Collection, ElementText, Item
+from repository.models.search import Heading
+from repository.search import headings
 
 #: Each row is a term's NNELS id and its label.
 Labels = QuerySet[Term | Collection, tuple[int, str]]
@@ -31,6 +33,7 @@ class Vocabulary:
     def __init__(self, actor: Actor, name: str) -> None:
         element, qualifier = VOCABULARIES[name]
         element_id = vocabulary_of(actor.institution.pk).dc[element]
+        self.kind = Heading.Kind[element.upper()]
         self.terms = Term.objects.filter(institution=actor.institution, vocabulary=name)
         self.items = catalogue.listed_items(actor)
         self.texts = ElementText.objects.filter(element=element_id, hidden=False)
@@ -47,7 +50,14 @@ class Vocabulary:
         if (term := self.terms.filter(nnels_id=nnels_id).first()) is None:
             return None
         spellings = list(self.terms.filter(key=term.key).values_list("text", flat=True))
-        items = self.items.filter(pk__in=self.texts.filter(text__in=spellings).values("item"))
+        texts = self.texts.filter(text__in=spellings)
+        # Values have no index. Headings do, but unite more spellings and leave out punctuation.
+        if all(keys := {headings.key_of(self.kind, each) for each in (term.label, *spellings)}):
+            filed = Heading.objects.filter(kind=self.kind, key__in=keys).values("item")
+            having = Q(Exists(texts.filter(item=OuterRef("pk"))), pk__in=filed)
+        else:
+            having = Q(pk__in=texts.values("item"))
+        items = self.items.filter(having)
         return (term.label, items) if items.exists() else None
 
     def exists(self, nnels_id: int) -> bool:

@@ -44,6 +44,15 @@ def test_the_spellings_of_one_text_are_one_term(make, read, labels):
     assert related == {"subject": {"data": [{"type": "subject", "id": "1"}]}}
 
 
+def test_a_term_has_only_the_titles_with_its_exact_text(make, read):
+    texts = ("Tides", "tides", "Tides.", "?", "!", "e\u0301" * 400)
+    for number, text in enumerate(texts, 1):
+        make.item(f"Title {number}", make.text("subject", text))
+    for number in range(1, len(texts) + 1):
+        *titles, _ = read(f"subject/{number}")["data"]["attributes"]["items"]
+        assert [each["title"] for each in titles] == [f"Title {number}"]
+
+
 def test_a_hidden_field_gives_no_terms(make, operator, read, labels):
     text = make.text("subject.staff", "Disputed")
     make.item("Tides", text)
