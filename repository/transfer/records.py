@@ -227,6 +227,7 @@ class KeyRecord(NamedTuple):
 @dataclass(kw_only=True, slots=True)
 class UserRecord(Record):
     ledger_kind = "accounts"
+    is_rehearsed = True
 
     identity: Identity
     username: str

@@ -215,7 +215,7 @@ class Batches:
         for entry, match in known:
             known_items.ItemUpdate(self.run, entry.record, match).check()
         self._closed_if_purged(new)
-        ids.foresee(self.run, [(entry.record.identity, entry.record.place) for entry in new])
+        ids.foresee(self.run, Item, [(entry.record.identity, entry.record.place) for entry in new])
         return new, known
 
 

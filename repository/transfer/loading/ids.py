@@ -70,17 +70,20 @@ def _free(run: Run, model: type[Numbered], series: Series, wanted: numbers.Id) -
     return not numbers.assign_imported(run.institution, [(model(), {series: wanted})])
 
 
-def foresee(run: Run, sources: Sequence[tuple[object, str]]) -> None:
-    """Report the clashes that new items would meet, and write nothing."""
-    wishes = [(wishes_of(Item, source), place) for source, place in sources]
+def foresee(run: Run, model: type[Numbered], sources: Sequence[tuple[object, str]]) -> None:
+    """Report the clashes that new objects would meet, and write nothing."""
+    wishes = [(wishes_of(model, source), place) for source, place in sources]
+    kind = model._meta.verbose_name
     for series, label in _LABELS.items():
         column = numbers.column(series)
         places = {wished[series]: place for wished, place in wishes if series in wished}
-        for rival in (Community, Collection, Item) if series is Series.handle else (Item,):
+        if not places:
+            continue
+        for rival in (Community, Collection, Item) if series is Series.handle else (model,):
             holders = numbers.holders(rival, run.institution).filter(**{f"{column}__in": places})
             for held, provisional in holders.values_list(column, "provisional"):
                 if not provisional & series:
-                    run.warn(places[held], f"The {label} {held} is taken: the item gets another.")
+                    run.warn(places[held], f"The {label} {held} is taken: the {kind} gets another.")
 
 
 def _report(run: Run, place: str, row: Numbered, series: Series, wanted: numbers.Id) -> None:

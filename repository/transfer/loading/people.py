@@ -14,7 +14,7 @@ from repository.models.transfer import Origin
 from repository.services.content.items import KEEP
 from repository.services.people import groups
 from repository.transfer import fingerprints
-from repository.transfer.loading import references, validation
+from repository.transfer.loading import ids, references, validation
 from repository.transfer.origins import Match, Name
 from repository.transfer.records import GroupRecord, KeyRecord, UserRecord
 from repository.transfer.run import Run, step
@@ -35,7 +35,11 @@ def load_user(record: UserRecord, run: Run) -> None:
     identity = record.identity
     if identity.dspace_id is not None:
         identity = identity._replace(name=identity.name or record.email)
-    references.load(run, User, identity, record, partial(_fill_user, run, record))
+    if not run.options.dry_run:
+        references.load(run, User, identity, record, partial(_fill_user, run, record))
+    elif not identity.name and not run.find(User, identity):
+        # An identity with a name may turn out to be the very account that holds its id.
+        ids.foresee(run, User, [(identity, record.place)])
 
 
 def _fill_user(run: Run, record: UserRecord, pk: int, changed: set[str]) -> None:

@@ -266,6 +266,21 @@ def test_ids_that_an_earlier_import_filled_in_yield_and_new_ones_continue(
     assert (make.item().nnels_id, make.collection().nnels_id) == (901, 73)
 
 
+def test_ids_that_were_given_out_here_stay_and_the_report_names_each(drupal, move, make):
+    keeper, own = make.account("super").user, make.item("Made here")
+    drupal.user(1, "webmaster")
+    drupal.title(1, "First")
+
+    rehearsal, report = move(dry_run=True), move()
+
+    for kind, table in (("user", "users, uid 1"), ("item", "node, nid 1")):
+        assert f"NNELS id 1 is taken: the {kind}" in warning_about(rehearsal, table)
+    assert "NNELS id 1, and has 58 here" in warning_about(report, "users, uid 1")
+    assert "NNELS id 1, and has 416 here" in warning_about(report, "node, nid 1")
+    assert (User.objects.get(nnels_id=1), Item.objects.get(nnels_id=1)) == (keeper, own)
+    assert [w for w in move(dry_run=True).warnings if "is taken" in w] == []
+
+
 def test_aliases_lead_to_the_title_and_follow_the_source(drupal, move, read, client):
     for pid, nid, alias in ((1, 412, "items/Marée"), (2, 412, "items/salt"), (3, 415, "search/")):
         drupal.add("url_alias", pid, f"node/{nid}", alias)
