@@ -174,3 +174,10 @@ def test_a_sheet_warns_of_the_files_that_guests_could_download(title, saved, bri
 
     assert "open to guests: 2." in warnings()[0]
     assert "open to guests: 1." in warnings(collection="Closed")[0]
+
+
+def test_files_that_were_public_in_omeka_need_no_warning(saved, bring):
+    row = "7,https://archive.example.org/items/show/7,A,1,a.zip"
+    sheet = saved("items.csv", f"Item Id,Item URI,Dublin Core:Title,public,file\n{row}\n")
+    report = bring(sheet, dry_run=True)
+    assert (report.created, [w for w in report.warnings if "open to guests" in w]) == (1, [])

@@ -131,8 +131,12 @@ class SheetColumns:
         return FileRecord(name=name, content=content, values=values)
 
     def noted(self, record: ItemRecord) -> ItemRecord:
-        """Count the record's files if it will be public, and return it."""
-        if record.files and (record.status or record.default_status) == Status.LIVE:
+        """Count the record's files if it will be public, and return it.
+
+        A row with its address in Omeka or its handle was published there, so it needs no warning.
+        """
+        is_public = (record.status or record.default_status) == Status.LIVE
+        if record.files and is_public and not (record.identity.site or record.identity.handle):
             names = (each.name or each.handle for each in record.collections or ())
             self.public_files[next(names, self.options.collection)] += len(record.files)
         return record
