@@ -128,7 +128,9 @@ class Settings:
         if ways := self._other_ways_to_sign_in():
             messages.append(
                 f"People signed in through {' or '.join(ways)}, which they cannot do here. "
-                "Make accounts under their old user ids, and put them in their groups."
+                "Make accounts under their old user ids, and put them in their groups. For those "
+                "who come from a course system, this makes them at first use: "
+                f"dragoman sharedsecret add ID --create-accounts{tenant}"
             )
         return (NextStep(message=each) for each in messages)
 
