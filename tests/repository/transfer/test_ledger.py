@@ -85,7 +85,7 @@ def test_a_dry_run_a_real_run_and_a_second_run_give_the_same_ledger(load):
     assert first.ledger == second.ledger == expected
     assert list(first.ledger) == list(expected)
     assert counts(second) == (0, 0, 2, 2)
-    assert rehearsal.ledger == expected | {"accounts": row(2)}  # Only writing finds that fault.
+    assert rehearsal.ledger == expected
     assert first.warnings[-1].startswith("Files recorded without their bytes: 2.")
 
 
