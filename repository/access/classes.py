@@ -48,7 +48,7 @@ def classify_all(items: Sequence[tuple[Item, Texts]], saver: Actor | None = None
     for item, texts in items:
         facts = _facts_of(item, texts, saver)
         if (class_id := known.get(facts)) is None:
-            class_id = known[facts] = _intern(AccessClass, institution_id, facts.stored())
+            class_id = known[facts] = class_for(institution_id, facts)
         item.access_class_id = class_id
 
 
@@ -71,6 +71,11 @@ def _facts_of(item: Item, texts: Texts, saver: Actor | None) -> AccessFacts:
             named=_named_people(conditions, root),
         )
     return facts
+
+
+def class_for(institution_id: int, facts: AccessFacts) -> int:
+    """Return the value of `Item.access_class_id` that stands for these facts."""
+    return _intern(AccessClass, institution_id, facts.stored())
 
 
 def gate_for(institution_id: int, entries: Sequence[Entry]) -> int | None:

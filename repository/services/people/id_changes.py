@@ -8,7 +8,7 @@ from django.db.models import Q
 from repository import snapshots
 from repository.access import who
 from repository.access.actors import Actor
-from repository.access.classes import gate_for
+from repository.access.classes import class_for, gate_for
 from repository.access.entries import Entry
 from repository.access.facts import AccessFacts
 from repository.access.privileges import EDIT_USER_MANAGEMENT
@@ -25,8 +25,6 @@ from repository.models import (
 from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.base import InstitutionModel
 from repository.models.workflow import Acceptance, Notification, StepState, Workflow
-from repository.paging import batches
-from repository.services import rules
 from repository.services.people import accounts, groups
 from repository.transactions import writing
 from repository.workflow.steps import Step
@@ -54,13 +52,12 @@ class _Change:
             return ids
         return list(dict.fromkeys(self.new if each == self.old else each for each in ids))
 
-    def in_item(self, facts: AccessFacts) -> dict[str, object]:
-        """Return the new values of the columns that name people, for items with these facts."""
-        return {
-            "rules": [entry.stored() for entry in self.in_entries(list(facts.rules))],
-            "collaborators": self.in_ids("U", list(facts.collaborators)),
-            "moderators": [[self.in_expression(w), edits] for w, edits in facts.moderators],
-        }
+    def in_facts(self, facts: AccessFacts) -> AccessFacts:
+        return facts._replace(
+            rules=tuple(self.in_entries(list(facts.rules))),
+            collaborators=tuple(sorted(self.in_ids("U", list(facts.collaborators)))),
+            moderators=tuple((self.in_expression(w), edits) for w, edits in facts.moderators),
+        )
 
 
 @writing()
@@ -141,12 +138,15 @@ def _rewrite_workflow(workflow: Workflow, change: _Change) -> None:
 
 
 def _rewrite_items(institution_id: int, change: _Change) -> None:
-    """Update the items that name the id. Their access classes show which items those are."""
-    unchanged = _Change(change.kind, change.old, change.old)
-    for class_id, facts in access_facts_of(institution_id).items():
-        columns = change.in_item(facts)
-        if columns != unchanged.in_item(facts):
-            for batch in batches(Item.objects.filter(access_class_id=class_id)):
-                items = Item.objects.filter(pk__in=batch)
-                items.update(**columns)
-                rules.reclassify(items)
+    """Update the items that name the id, a whole access class in one statement.
+
+    It is not done in turns, because a revoke that still named the old id would not hold meanwhile.
+    """
+    for class_id, before in access_facts_of(institution_id).items():
+        if (after := change.in_facts(before)) != before:
+            Item.objects.filter(access_class_id=class_id).update(
+                rules=[entry.stored() for entry in after.rules],
+                collaborators=list(after.collaborators),
+                moderators=[list(each) for each in after.moderators],
+                access_class_id=class_for(institution_id, after),
+            )
