@@ -50,15 +50,12 @@ class SearchForm(forms.Form):
 
     def __init__(self, parameters: QueryDict, actor: Actor) -> None:
         # A collection's page links here with that collection alone, which is not yet a search.
-        data = parameters if parameters.keys() - {"collection"} else None
+        data = parameters if (parameters.keys() & self.base_fields) - {"collection"} else None
         super().__init__(data, initial=parameters.dict(), label_suffix="")
         choices = [(each.uuid, each.name) for each in listed_collections(actor).values()]
         self.fields["collection"].choices = [("", _("All collections")), *choices]  # type: ignore[attr-defined]
 
     def clean(self) -> None:
-        for name in self.data:
-            if name not in self.fields:
-                self.add_error(None, _("There is no filter called “%(name)s”.") % {"name": name})
         first, last = self.cleaned_data.get("year_from"), self.cleaned_data.get("year_to")
         if first and last and first > last:
             self.add_error("year_to", _("The first year must not be after the last."))

@@ -15,7 +15,7 @@ from repository.errors import Invalid, NotFound
 from repository.models.items import ItemQuerySet
 from repository.pages import outline
 from repository.pages.errors import page
-from repository.pages.filters import select
+from repository.pages.filters import plugin_filters, select
 from repository.pages.rendering import render_page
 from repository.pages.results import Link
 from repository.pages.searches import Filter, Search
@@ -42,7 +42,7 @@ def browse(request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
     asked = Search(reverse("pages:browse", args=[name]))
     try:
         with search.time_limit():
-            context = _context(actor, name, asked.path, request.GET.copy())
+            context = _context(actor, name, asked.path, request.GET)
     except Invalid as error:
         context = {"asked": asked, "problem": gettext(error.message)}
     context["title"] = _TITLES[name]
@@ -57,19 +57,13 @@ def browse(request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
 
 
 def _context(actor: Actor, name: str, path: str, parameters: QueryDict) -> dict[str, Any]:
-    places = [
-        (side, place)
-        for side in (("start", "end") if name in _ALPHABETICAL else ())
-        for text in parameters.pop(side, [])
-        if (place := storable(text).strip())
-    ]
-    asked = Search.parse(path, parameters)
-    if len(places) > 1 or asked != Search(path, asked.words, asked.filters):
-        raise Invalid(gettext("A browse list has one order, and starts from one place."))
+    parsed = Search.parse(path, parameters, plugin_filters(actor))
+    asked = Search(path, parsed.words, parsed.filters)
     found = select(actor, asked)
     context = {
         "asked": asked,
         "chips": found.chips,
+        "mistake": found.mistake,
         "results_url": asked.url(path=reverse("pages:search")),
         "unfiltered_url": asked.url(filters=()),
         "is_incomplete": old_index.lacks_facets(),
@@ -78,18 +72,18 @@ def _context(actor: Actor, name: str, path: str, parameters: QueryDict) -> dict[
         return context | {"tree": outline.tree(actor, browsing.collections(found.items))}
     if name == "years":
         return context | {"decades": _decades(found.items, asked)}
-    return context | _alphabetical(actor, _ALPHABETICAL[name], found.items, asked, dict(places))
+    return context | _alphabetical(actor, _ALPHABETICAL[name], found.items, asked, parameters)
 
 
 def _alphabetical(
-    actor: Actor, name: str, items: ItemQuerySet, asked: Search, place: dict[str, str]
+    actor: Actor, name: str, items: ItemQuerySet, asked: Search, parameters: QueryDict
 ) -> dict[str, Any]:
     if name == "tag":
         read = partial(browsing.tags, actor.institution.pk)
     else:
         read = partial(browsing.headings, Kind.AUTHOR if name == "author" else Kind.SUBJECT)
-    start, end = place.get("start", ""), place.get("end", "")
-    entries, previous_end, next_start = read(items, start or end, backwards=bool(end))
+    start, end = (storable(parameters.get(side, "")).strip() for side in ("start", "end"))
+    entries, previous_end, next_start = read(items, end or start, backwards=bool(end))
     return {
         "entries": [(entry, _narrowed(asked, name, entry.label)) for entry in entries],
         "start": start,

@@ -19,7 +19,7 @@ from repository.models import Bitstream, ElementText, Item, Tagging
 from repository.models.items import ItemQuerySet, listed_in
 from repository.models.status import PUBLISHED
 from repository.pages import labels
-from repository.pages.searches import NOT, Filter, Search, one_of
+from repository.pages.searches import NOT, Filter, Search
 from repository.search.headings import Kind, key_of, with_heading
 from repository.structure import structure_of
 from repository.text import caseless, folded, natural_key
@@ -48,6 +48,8 @@ class Selection(NamedTuple):
     filtered: ItemQuerySet
     query: search.Query
     chips: list[Chip]
+    #: This says what is wrong with the query, if it had to be read as plain words.
+    mistake: str
 
 
 def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selection:
@@ -63,9 +65,17 @@ def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selectio
             test, text = ~test, _("not %(value)s") % {"value": text}
         items = items.filter(test)
         chips.append(Chip(str(label), text, asked.toggled(each)))
-    query = search.parse_page(asked.words)
+    query, mistake = _parse(asked.words)
     matching = items.filter(search.matching(query, actor)) if asked.words else items
-    return Selection(matching, items, query, chips)
+    return Selection(matching, items, query, chips, mistake)
+
+
+def _parse(words: str) -> tuple[search.Query, str]:
+    """Fall back on plain words, since a stray quote or bracket is often part of a pasted title."""
+    try:
+        return search.parse_page(words), ""
+    except Invalid as error:
+        return search.parse_plain(words), _(error.message)
 
 
 def plugin_filters(actor: Actor) -> dict[str, tuple[StrOrPromise, Callable[..., Condition]]]:
@@ -131,8 +141,10 @@ def _year(actor: Actor, value: str) -> Condition:
 
 
 def _yes_or_no(name: str, test: Q, actor: Actor, value: str) -> Condition:
-    is_wanted = one_of(("yes", "no"), name, value) == "yes"
-    return Condition(test, _("Yes")) if is_wanted else Condition(~test, _("No"))
+    if value not in ("yes", "no"):
+        details = {"name": name, "value": value, "allowed": "yes, no"}
+        raise Invalid(_("“%(name)s” cannot be “%(value)s”. Use one of: %(allowed)s.") % details)
+    return Condition(test, _("Yes")) if value == "yes" else Condition(~test, _("No"))
 
 
 def _value(column: str, form: Callable[[str], str], actor: Actor, value: str) -> Condition:

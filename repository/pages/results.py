@@ -100,6 +100,7 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
     return {
         "asked": asked,
         "chips": found.chips,
+        "mistake": found.mistake,
         "unfiltered_url": asked.url(filters=()),
         "total": total,
         "is_exact": is_exact,

@@ -1,6 +1,5 @@
 """Reads a search from a URL and writes it back. Every state of a list of results has a URL."""
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
@@ -23,9 +22,6 @@ NOT = "not_"
 SORTS = ("relevance", "title", "-title", "-date", "date", "-added", "added")
 VIEWS = ("list", "grid")
 MAX_FILTERS = 30
-
-#: Other sites add these to the links that people share.
-_TRACKING = re.compile(r"utm_\w+|mc_[ce]id|\w+clid")
 
 
 class Filter(NamedTuple):
@@ -54,32 +50,33 @@ class Search:
 
     @classmethod
     def parse(cls, path: str, parameters: QueryDict, of_plugins: Iterable[str] = ()) -> Self:
-        """Raise Invalid for a parameter that is unknown or malformed. A blank one is no filter."""
+        """Read the parameters. Only a filter is ever refused, since the list would mislead.
+
+        Links carry other parameters for all sorts of reasons, so those are ignored. An order, a
+        layout or a page that makes no sense gives the usual one. A blank filter is no filter.
+        """
         filters, options, known = [], {}, {*FILTERS, *of_plugins}
         for name, values in parameters.lists():
             for value in filter(None, (storable(value).strip() for value in values)):
                 if name.removeprefix(NOT) in known:
                     filters.append(Filter(name, value))
-                elif name in options:
-                    raise Invalid(_("The address gives “%(name)s” twice.") % {"name": name})
-                elif name in ("q", "sort", "view", "page", "year_from", "year_to"):
-                    options[name] = value
-                elif not _TRACKING.fullmatch(name):
+                elif name.startswith(NOT):
                     raise Invalid(_("There is no filter called “%(name)s”.") % {"name": name})
+                else:
+                    options[name] = value
         if "year_from" in options or "year_to" in options:  # A form needs a field for each end.
             years = f"{options.get('year_from', '')}..{options.get('year_to', '')}"
             filters.append(Filter("year", years))
         if len(filters) > MAX_FILTERS:
             raise Invalid(_("A search can have %(most)s filters at most.") % {"most": MAX_FILTERS})
-        if not re.fullmatch("0*[1-9][0-9]{0,8}", page := options.get("page", "1")[:20]):
-            raise Invalid(_("“%(value)s” is not a page number.") % {"value": page})
+        sort, view, page = (options.get(name, "") for name in ("sort", "view", "page"))
         return cls(
             path,
             options.get("q", ""),
             tuple(dict.fromkeys(filters)),
-            one_of(SORTS, "sort", options.get("sort", "")),
-            one_of(VIEWS, "view", options.get("view", "")),
-            int(page),
+            sort if sort in SORTS else "",
+            view if view in VIEWS else "",
+            max(int(page[:9]), 1) if page.isascii() and page.isdigit() else 1,
         )
 
     @property
@@ -107,14 +104,6 @@ class Search:
         return self.url(
             filters=self.without(choice) if self.has(choice) else (*self.filters, choice)
         )
-
-
-def one_of(allowed: tuple[str, ...], name: str, value: str) -> str:
-    """Return the value of a parameter, or raise Invalid unless it is allowed or blank."""
-    if value and value not in allowed:
-        details = {"name": name, "value": value, "allowed": ", ".join(allowed)}
-        raise Invalid(_("“%(name)s” cannot be “%(value)s”. Use one of: %(allowed)s.") % details)
-    return value
 
 
 def _url(path: str, pairs: Iterable[tuple[str, object]]) -> str:

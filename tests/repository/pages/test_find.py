@@ -157,13 +157,9 @@ def test_a_search_in_a_collection_stays_there_and_marks_its_matches(read, holdin
 def test_what_is_malformed_is_explained(read, make, holdings):
     private = make.collection("Staff only", private=True)
     for query, explanation in {
-        "q=%22tide": "quotation mark",
-        "q=a&q=b": "twice",
-        "colour=red": "no filter called “colour”",
-        "sort=size": "Use one of",
+        "q=%22": "no word",
+        "not_colour=red": "no filter called “not_colour”",
         "files=maybe": "yes, no",
-        "page=0": "not a page number",
-        f"page={'9' * 30}": "not a page number",
         "year=soon": "four digits",
         "year_from=2000&year_to=1990": "first year",
         "field=dc.nothing:x": "Name a field",
@@ -173,10 +169,29 @@ def test_what_is_malformed_is_explained(read, make, holdings):
     }.items():
         for path in ("/search/", "/browse/authors/", f"/collection/{holdings['maps']}/"):
             assert explanation in read(f"{path}?{query}", 400).get_element_by_id("problem").text
-    assert "guillemet" in read("/search/?q=%22", 400, accept_language="fr").text_content()
+    assert "quatre chiffres" in read("/search/?year=x", 400, accept_language="fr").text_content()
     assert link(read("/search/?page=7", 404), "Previous") == "/search/"
-    read("/browse/years/?start=1900", 400)
+    read(f"/search/?page={'9' * 30}", 404)
     read("/browse/colours/", 404)
+
+
+def test_a_parameter_that_is_no_filter_changes_nothing(read, holdings):
+    junk = "_=17&utm_source=a&fbclid=b&rpp=20&sort_dir=d&sort=size&view=%00&page=0&page=x"
+    for path in ("/search/", "/browse/authors/", f"/collection/{holdings['maps']}/"):
+        plain, linked = (read(url).xpath("//main//a/@href") for url in (path, f"{path}?{junk}"))
+        assert linked == plain
+    assert titles(read("/search/?q=birds&q=almanac")) == ["Almanac"]
+    assert not read("/search/advanced/?utm_source=a").find_class("problem")
+    assert read("/browse/years/?start=1900&sort=date").find_class("decade")
+
+
+@pytest.mark.parametrize("words", ['tides 10"', "(tides 10", "10) tides", "tides (10"])
+def test_a_malformed_query_is_read_as_plain_words_and_the_page_says_why(read, holdings, words):
+    page = read(results_url(q=words))
+    assert titles(page) == ["Tides 10"]
+    assert page.get_element_by_id("mistake").text.startswith("The query ")
+    french = read(results_url(q=words), accept_language="fr")
+    assert french.get_element_by_id("mistake").text.startswith("La requête ")
 
 
 def test_hidden_fields_and_unlisted_items_are_in_no_facet_or_list(read, make, operator):
@@ -286,7 +301,6 @@ def test_the_advanced_form_leads_to_an_ordinary_search(client, read, holdings):
     assert titles(read(client.get("/search/advanced/?title=tides+10").url)) == ["Tides 10"]
     page = read("/search/advanced/?title=(tides&year_from=x", 400)
     assert page.xpath("//*[@aria-invalid]/@name") == ["title", "year_from"]
-    assert "no filter called" in read("/search/advanced/?colour=red", 400).text_content()
     page = read(link(read(f"/collection/{holdings['maps']}/"), "Advanced search"))
     assert page.xpath("//option[@selected]/text()") == ["Maps"]
 
