@@ -41,9 +41,10 @@ class SchemaForm(EntityForm[Schema]):
     node_labels = PairsField(
         label="Other nodes on the item’s page",
         help_text=(
-            "The page shows the _indexed nodes that are mapped to no field. To show another or to"
-            " rename one, write /item/course/@code = Course. With no label, as in /item/admin =,"
-            " that node and those below it are left off the page. EQUELLA’s clients still see them."
+            "The page shows the _indexed nodes that are mapped to no field, unless the schema was"
+            " imported. To show another or to rename one, write /item/course/@code = Course. With"
+            " no label, as in /item/admin =, that node and those below it are left off the page."
+            " EQUELLA’s clients still see them."
         ),
     )
 

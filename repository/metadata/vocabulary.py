@@ -166,6 +166,7 @@ class SchemaInfo:
     #: These are staff's mappings, from a path without `/xml` to an element id and a qualifier.
     mappings: dict[str, tuple[int, str]]
     node_labels: dict[str, str]
+    from_archive: bool
 
 
 @snapshot(Schema, SchemaMapping)
@@ -182,6 +183,7 @@ def schemas_of(institution_id: int) -> ById[SchemaInfo]:
                 definition=schema.definition,
                 mappings={m.path: (m.element_id, m.qualifier) for m in schema.mappings.all()},
                 node_labels=schema.node_labels,
+                from_archive=schema.from_archive,
             )
             for schema in schemas
         },

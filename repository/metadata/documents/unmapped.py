@@ -24,7 +24,8 @@ def unmapped_values(item: Documented) -> list[UnmappedValue]:
     """Return the unmapped values that are not blank, in document order.
 
     A value has a label if staff gave its path one. Otherwise it has one if the schema marks it
-    `_indexed`, since readers can already find the item by its words.
+    `_indexed`, since readers can already find the item by its words. That does not hold for an
+    imported schema, because EQUELLA indexed nodes that it showed to nobody.
     """
     if not item.document:
         return []
@@ -32,6 +33,8 @@ def unmapped_values(item: Documented) -> list[UnmappedValue]:
     slots = mapping.slots(root)
     mapped = {(node, s.attribute) for s in slots for node in (s.node, *s.further_parts)}
     labels = {tuple(steps_of(path)): label for path, label in mapping.schema.node_labels.items()}
+    if mapping.schema.from_archive:
+        labels[()] = ""
 
     def within(node: Node, path: str, defined: Definition) -> Iterator[UnmappedValue]:
         is_mapped = (node, "") in mapped

@@ -146,6 +146,8 @@ def load_schema(record: SchemaRecord, run: Run) -> None:
         # The service reads its items' values anew.
         changes = EntityChanges(values=columns_for(record, schema, changed))
         schema = schemas.update(run.actor, record.uuid, changes)
+    if "node_labels" in changed:
+        schema.node_labels = record.node_labels
     store(run, record, schema, changed)
 
 

@@ -13,7 +13,7 @@ from repository.metadata.xml import Node
 from repository.models import RuleCondition
 from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.base import in_default_language
-from repository.transfer.readers.equella import workflows
+from repository.transfer.readers.equella import display, workflows
 from repository.transfer.readers.equella.archive import Archive
 from repository.transfer.readers.equella.records import (
     ConnectorRecord,
@@ -49,7 +49,7 @@ _LONGEST_TOKEN_DAYS = 20_000
 def records(archive: Archive, security: Security, secrets: Secrets) -> Iterator[Record]:
     schemas = {path.stem for path in archive.paths("schema/*/*.xml")}
     for folder, translate, kind in (
-        ("schema", _schema, "schemas"),
+        ("schema", partial(_schema, display.labels_by_schema(archive)), "schemas"),
         ("workflow", _workflow, "workflows"),
         ("itemdefinition", partial(_collection, schemas), "collections"),
         ("courseinfo", _course, "courses"),
@@ -77,17 +77,27 @@ def common(security: Security, entity: Bean, **columns: Any) -> dict[str, Any]:
     }
 
 
-def _schema(security: Security, schema: Bean) -> Iterator[Record]:
+def _schema(
+    shown: dict[str, list[display.Labels]], security: Security, schema: Bean
+) -> Iterator[Record]:
     root = xml.parse(schema.text("serialisedDefinition").strip() or "<xml/>")
+    collections = shown.get(schema.uuid, [])
+    labels = display.shared(collections)
     yield SchemaRecord(
+        node_labels=labels,
         **common(
             security,
             schema,
             name_path=schema.text("itemNamePath"),
             description_path=schema.text("itemDescriptionPath"),
             definition={str(root.tag): _definition(root)},
-        )
+        ),
     )
+    if left := sorted({path for each in collections for path in each} - labels.keys()):
+        yield Notice(
+            message=f"Only some of this schema's collections showed {', '.join(left)}, so the "
+            "pages show them for none. To show them for all, list them on the schema's form."
+        )
 
 
 def _definition(node: Node) -> dict[str, Any]:

@@ -56,8 +56,12 @@ class EntityRecord(Record):
         return {"rules": len(self.rules)}
 
 
+@dataclass(kw_only=True, slots=True)
 class SchemaRecord(EntityRecord):
     ledger_kind = "schemas"
+
+    #: These are the nodes that the old site showed to readers, with their labels.
+    node_labels: dict[str, str] = field(default_factory=dict)
 
 
 class WorkflowRecord(EntityRecord):
