@@ -16,6 +16,7 @@ from repository.models.operations import Job
 from repository.models.search import Passage
 from repository.search import extraction, files, keys, maintenance
 from repository.search.old_index import UPGRADE_JOB
+from repository.storage import blobs, sniffing
 from repository.transactions import Shared, writing
 
 
@@ -35,6 +36,15 @@ def _queue_files(ids: Sequence[int]) -> None:
         files.queue_extraction(wanted)
 
 
+def _queue_bigtiffs(ids: Sequence[int]) -> None:
+    """Queue the pictures that release 1.0 stored without knowing their format."""
+    named = Q(name__iregex=r"\.(tiff?|btf|tf8)$") | Q(media_type="image/tiff")
+    unknown = Bitstream.objects.filter(named, pk__in=ids, blob__media_type=sniffing.UNKNOWN)
+    with writing(Shared.JOBS):
+        for sha256 in set(unknown.values_list("blob", flat=True)):
+            blobs.make_thumbnails.enqueue(sha256)
+
+
 #: A queued job names a step by its place in this list.
 STEPS = [
     Step(maintenance.indexed_items, maintenance.refresh_facets),
@@ -44,6 +54,7 @@ STEPS = [
     ),
     Step(maintenance.indexed_items, maintenance.refresh),
     Step(Bitstream.objects.all, _queue_files),
+    Step(Bitstream.objects.all, _queue_bigtiffs),
 ]
 
 

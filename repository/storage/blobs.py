@@ -12,7 +12,7 @@ from django.conf import settings
 
 from repository.background import jobs
 from repository.errors import TooLarge
-from repository.models import Blob
+from repository.models import Bitstream, Blob
 from repository.storage import children, derivatives, sniffing
 from repository.storage.base import MissingBytes, StoreFailed, failing_on, scratch_folder
 from repository.storage.stores import store
@@ -54,9 +54,7 @@ def receive(chunks: Iterable[bytes]) -> Blob:
         if known := _renew(blob.sha256):
             _restore(known, original)
             return known
-        with original.open("rb") as file:
-            blob.media_type = sniffing.media_type_of(file.read(sniffing.HEAD_BYTES))
-        blob.width, blob.height = derivatives.dimensions(original, blob.media_type) or (None, None)
+        _identify(blob, original)
         draw_later = False
         try:
             blob.has_thumbnails = _store_thumbnails(blob, original)
@@ -83,9 +81,20 @@ def make_thumbnails(sha256: str) -> None:
         with workspace() as folder:
             original = folder / "original"
             is_intact = _spool(chunks(sha256), original, blob.size).sha256 == sha256
+            if is_intact and blob.media_type == sniffing.UNKNOWN:
+                _identify(blob, original)  # An earlier release may not have known its format.
             if is_intact and _store_thumbnails(blob, original):
                 with writing(Shared.BLOBS):
-                    Blob.objects.filter(pk=sha256).update(has_thumbnails=True)
+                    known = {"width": blob.width, "height": blob.height, "has_thumbnails": True}
+                    Blob.objects.filter(pk=sha256).update(media_type=blob.media_type, **known)
+                    untyped = Bitstream.objects.filter(blob=sha256, media_type=sniffing.UNKNOWN)
+                    untyped.update(media_type=blob.media_type)
+
+
+def _identify(blob: Blob, original: Path) -> None:
+    with original.open("rb") as file:
+        blob.media_type = sniffing.media_type_of(file.read(sniffing.HEAD_BYTES))
+    blob.width, blob.height = derivatives.dimensions(original, blob.media_type) or (None, None)
 
 
 def stored_digest(sha256: str) -> str:

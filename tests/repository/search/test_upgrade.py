@@ -1,12 +1,14 @@
+import io
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 from django.apps import apps
+from PIL import Image
 
 from repository import migrations, search, text
 from repository.background import jobs
-from repository.models import Collection, ElementText, Item
+from repository.models import Bitstream, Blob, Collection, ElementText, Item
 from repository.models.operations import Job
 from repository.models.search import Haystack, Passage
 from repository.search import old_index, upgrade
@@ -53,6 +55,20 @@ def test_search_works_and_verify_is_quiet_at_every_step(released, find, titles):
     assert ElementText.objects.get(text="Łódź 2").folded == "lodz 2"
     assert Collection.objects.get(name="Øst").name_key == "ost"
     assert list(Item.objects.order_by("pk").values_list("modified")) == modified
+
+
+def test_a_bigtiff_that_was_stored_as_unknown_bytes_becomes_a_picture(released, make):
+    Image.new("RGB", (30, 20)).save(scan := io.BytesIO(), "TIFF", big_tiff=True)
+    file = make.file(make.item("Scan"), "scan.TIF", scan.getvalue())
+    unknown = {"media_type": "application/octet-stream"}
+    Blob.objects.filter(pk=file.blob_id).update(has_thumbnails=False, width=None, **unknown)
+    Bitstream.objects.filter(pk=file.pk).update(**unknown)
+
+    jobs.run_pending()
+
+    file = Bitstream.objects.get(pk=file.pk)
+    assert (file.media_type, file.blob.width, file.blob.has_thumbnails) == ("image/tiff", 30, True)
+    assert search.check() == []
 
 
 def test_a_run_that_is_repeated_after_a_kill_leaves_one_job(released, find):
