@@ -38,7 +38,9 @@ def key_and_label(kind: int, text: str) -> tuple[str, str]:
     label = " ".join(text.split())[:MAX_LABEL_LENGTH]
     if kind == Kind.LANGUAGE:
         label = language_code(label)
-    return natural_key(label) + "".join(_SYMBOLS.findall(label)), label
+    # Dublin Core's `StillImage` is Omeka's `Still Image`.
+    name = label.replace(" ", "") if kind == Kind.TYPE else label
+    return natural_key(name) + "".join(_SYMBOLS.findall(label)), label
 
 
 def key_of(kind: int, text: str) -> str:

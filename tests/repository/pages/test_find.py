@@ -136,6 +136,13 @@ def test_filters_combine_and_can_be_undone(read, holdings):
     assert page.xpath("//a[@class='chip']/@href") == ["/search/?q=tides&sort=date"]
 
 
+def test_a_type_is_one_whether_or_not_its_words_are_run_together(read, make):
+    add(make, "Quay", type="StillImage")
+    add(make, "Pier", type="Still Image")
+    assert facet(read("/search/"), "type") == {"Still Image": "2"}
+    assert titles(read(results_url(type="still image"))) == ["Pier", "Quay"]
+
+
 def test_each_order_puts_items_without_the_value_last(read, holdings):
     for sort, expected in {
         "-title": ["Tides 10", "Tides 2", "Birds", "Almanac"],
@@ -225,7 +232,7 @@ def test_counts_say_when_they_are_bounded_and_pages_go_past_them(read, holdings,
     page = read("/search/")
     assert page.get_element_by_id("total").text == "4 items"
     assert facet(page, "author") == {"Moss, Bo": "1+"}
-    assert "cover the first 2 items" in page.text_content()
+    assert "from the first 2 items only" in page.text_content()
     assert titles(read(link(page, "Next"))) == ["Tides 10"]
 
 
