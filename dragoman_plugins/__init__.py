@@ -1,4 +1,6 @@
 """The plugins that ship with Dragoman. They use only what docs/plugins.md names."""
 
 #: This maps the name of each of Omeka's plugins to the app that stands for it.
-BUNDLED: dict[str, str] = {}
+BUNDLED: dict[str, str] = {
+    "SimplePages": "dragoman_plugins.pages",
+}

@@ -46,6 +46,7 @@ Tags = TypeVar("Tags", bound=Callable[["Actor"], QuerySet["Tag"]])
 Saved = TypeVar("Saved", bound=Callable[["Item", "Actor", bool], None])
 Deleted = TypeVar("Deleted", bound=Callable[["Item", "Actor"], None])
 Import = TypeVar("Import", bound=Callable[["Row", "Importer"], None])
+Demo = TypeVar("Demo", bound=Callable[["Actor"], None])
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -110,6 +111,10 @@ class Hooks:
     def import_resource(self, resource: str, parent: str = "") -> Callable[[Import], Import]:
         """Import each record of a resource in Omeka's API. A record follows its `parent`."""
         return self._keyed("import_resource", resource, parent, "row", "importer")
+
+    def demo(self, function: Demo) -> Demo:
+        """Add sample records when `serve --demo` has added its items."""
+        return self._add("demo", function, "actor")
 
     def _keyed(self, kind: str, key: str, detail: str, *arguments: str) -> Callable[[F], F]:
         if not isinstance(key, str):

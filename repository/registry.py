@@ -1,6 +1,6 @@
 """Lets the repository find the installed dialects without importing any."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
@@ -36,6 +36,10 @@ class DialectConfig(AppConfig):
     def session_actor(self, request: "HttpRequest") -> "Actor | None":
         """Return whoever the dialect's own cookie signs in, for the pages of its mounts."""
         return None
+
+    def shortcodes(self) -> Mapping[str, Callable[..., str]]:
+        """Return the shortcodes that the original's stored HTML may hold, by name."""
+        return {}
 
     @property
     def urlconf(self) -> str:

@@ -1,3 +1,4 @@
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from django.conf import settings
@@ -26,3 +27,8 @@ class OmekaConfig(registry.DialectConfig):
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         return {"record": f"api/items/{item.omeka_id}", "page": f"items/show/{item.omeka_id}"}
+
+    def shortcodes(self) -> Mapping[str, Callable[..., str]]:
+        from dialects.omeka.shortcodes import STOCK
+
+        return STOCK

@@ -25,11 +25,17 @@ def file_urls(file: Bitstream, root: str, actor: Actor) -> dict[str, str | None]
     """
     query = ""
     if not may_download(actor.public, file) and may_download(actor, file):
-        query = f"?{urlencode(signing.sign(actor, file.pk, SIGNED_SECONDS))}"
+        # Archivers name a file after the URL's last dot, so the signature's own is escaped.
+        query = f"?{urlencode(signing.sign(actor, file.pk, SIGNED_SECONDS))}".replace(".", "%2E")
     name = quote(file.stored_name)
-    urls: dict[str, str | None] = {"original": f"{root}/files/original/{name}{query}"}
+    suffix = PurePosixPath(name).suffix
+
+    def url(folder: str, extension: str) -> str:
+        ending = query and f"{query}&ext={extension}"
+        return f"{root}/files/{folder}/{name.removesuffix(suffix)}{extension}{ending}"
+
+    urls: dict[str, str | None] = {"original": url("original", suffix)}
     has_derivatives = file.blob is not None and file.blob.has_thumbnails
-    stem = name.removesuffix(PurePosixPath(name).suffix)
     for key, (folder, _) in DERIVATIVES.items():
-        urls[key] = f"{root}/files/{folder}/{stem}.jpg{query}" if has_derivatives else None
+        urls[key] = url(folder, ".jpg") if has_derivatives else None
     return urls

@@ -20,6 +20,7 @@ urlpatterns = [
     re_path(r"^api/?$", pages.api_root),
     path("api/<path:rest>", api.UnknownResource.as_view()),
     path("files/original/<path:name>", downloads.original),
+    path("files/theme_uploads/<path:name>", downloads.theme_upload),
     *(
         path(f"files/{folder}/<path:stem>.jpg", downloads.derivative, {"size": size})
         for folder, size in DERIVATIVES.values()

@@ -6,10 +6,12 @@ from functools import wraps
 from typing import Any
 
 from django import forms
+from django.apps import apps
 from django.contrib import admin
 from django.contrib.admin.forms import AdminAuthenticationForm
 from django.contrib.auth import authenticate
-from django.http import HttpRequest
+from django.contrib.contenttypes.models import ContentType
+from django.http import Http404, HttpRequest, HttpResponseRedirect
 
 from repository.admin import overview
 from repository.admin.base import actor_of
@@ -72,6 +74,23 @@ class StaffSite(admin.AdminSite):
                 return view(request, *args, **kwargs)
 
         return super().admin_view(in_own_institution, cacheable)
+
+    def get_urls(self) -> list[Any]:
+        urls: list[Any] = super().get_urls()
+        for url in urls:
+            if getattr(url, "name", "") == "view_on_site":
+                url.callback = self.admin_view(self._view_on_site)
+        return urls
+
+    def _view_on_site(self, request: HttpRequest, content_type_id: str, object_id: str) -> Any:
+        """Redirect only to a record that the caller sees, since its address may be private."""
+        for model in apps.get_models():
+            if self.is_registered(model) and hasattr(model, "get_absolute_url"):
+                page, kind = self.get_model_admin(model), ContentType.objects.get_for_model(model)
+                is_open = str(kind.pk) == str(content_type_id) and page.has_view_permission(request)
+                if is_open and (record := page.get_object(request, object_id)):
+                    return HttpResponseRedirect(record.get_absolute_url())
+        raise Http404
 
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         response = super().login(request, extra_context)

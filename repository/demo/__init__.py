@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 from django.utils.text import slugify
 
+from repository import hooks
 from repository.access import who
 from repository.access.actors import Actor
 from repository.access.credentials import find_user
@@ -27,7 +28,7 @@ from repository.services.content import files, items
 from repository.services.entities import EntityChanges
 from repository.services.metadata.schemas import schemas
 from repository.services.people import accounts
-from repository.services.site import institutions
+from repository.services.site import institutions, plugins
 from repository.storage import blobs
 from repository.transactions import writing
 
@@ -151,6 +152,9 @@ def _add_everything(
         described = {"language": "en", **shared[entry["collection"]], **entry}
         _add_item(actor, described, places[entry["collection"]], made[entry["title"]])
     _add_course(actor, holdings["course"], places[holdings["course"]["community"]])
+    for plugin, hook in hooks.installed("demo"):
+        if plugins.switch_on_unchecked(actor.institution, plugin):
+            hook.function(actor)
     return lines
 
 

@@ -33,3 +33,21 @@ class UploadedImport(models.Model):
     @property
     def is_over(self) -> bool:
         return self.state in (self.State.FINISHED, self.State.REFUSED)
+
+
+class ThemeUpload(models.Model):
+    """A file from Omeka's folder `theme_uploads`, to which pages and other sites may link."""
+
+    institution = models.ForeignKey(
+        "repository.Institution", models.CASCADE, related_name="+", db_index=False
+    )
+    name = models.CharField(max_length=255)
+    blob = models.ForeignKey("repository.Blob", models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["institution", "name"], name="theme_upload_name")
+        ]
+
+    def __str__(self) -> str:
+        return self.name

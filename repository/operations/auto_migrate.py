@@ -15,7 +15,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from repository.errors import Invalid, NotFound
 from repository.models import Blob, Institution, Item
-from repository.operations import data_folder
+from repository.operations import data_folder, removed_plugins
 from repository.services.site import institutions
 from repository.storage.stores import store
 
@@ -38,6 +38,7 @@ def prepare() -> Institution:
             with _database_lock():
                 _create_library_tables()
                 call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+    removed_plugins.watch(MigrationRecorder(connection).applied_migrations())
     return institutions.ensure_default()
 
 
@@ -49,6 +50,7 @@ def prepare_existing() -> Institution:
     if not any(label == "repository" for label, _ in applied):
         raise NoInstallation(f"There is no Dragoman database at {name}. {_ADVICE}")
     default = prepare() if _is_behind() else institutions.ensure_default()
+    removed_plugins.watch(applied)
     if not (Blob.objects.exists() or Item.objects.exists()) and store().has_files():
         raise NoInstallation(f"The database {name} is empty, but there are stored files. {_ADVICE}")
     return default

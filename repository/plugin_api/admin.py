@@ -14,6 +14,7 @@ from repository.access.actors import Actor
 from repository.admin.base import PolicyAdmin, StaffForm, actor_of, within_institution
 from repository.admin.fields import TextField
 from repository.models import AccountRole, Bitstream, Item
+from repository.mounts import mount_table, site_of
 from repository.plugins import Installed
 from repository.services.site.plugins import switch_on_unchecked
 from repository.transactions import writing
@@ -105,6 +106,21 @@ class PluginAdmin(_OwnChoices, PolicyAdmin[M]):
     def may_manage(self, actor: Actor) -> bool:
         is_wanted = actor.institution.plugins.get(self.plugin.name, True)
         return bool(is_wanted) and actor.is_at_least(self.role)
+
+    def render_change_form(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        """Lead "View on site" to the institution's own site, if this host serves another's."""
+        response: Any = super().render_change_form(request, *args, **kwargs)
+        context, institution = response.context_data, actor_of(request).institution
+        if context["absolute_url"] and site_of(request).institution != institution:
+            mounts = (m for m in mount_table().mounts if m.institution_id == institution.pk)
+            root = next((f"//{m.host or request.get_host()}{m.path[:-1]}" for m in mounts), "")
+            context.update(has_absolute_url=bool(root), absolute_url=root + context["absolute_url"])
+        return response
+
+    def get_view_on_site_url(self, obj: M | None = None) -> str | None:
+        if self.view_on_site is True and hasattr(obj, "get_absolute_url"):
+            return str(obj.get_absolute_url())  # type: ignore[union-attr]
+        return super().get_view_on_site_url(obj)
 
     def form_transaction(self, request: HttpRequest) -> AbstractContextManager[None]:
         return writing() if request.POST else nullcontext()

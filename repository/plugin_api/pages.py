@@ -2,6 +2,7 @@
 
 from repository.hooks import SearchResult
 from repository.metadata.xml import writable as xml_safe
+from repository.pages.addresses import is_reserved
 from repository.pages.filters import Condition
 from repository.pages.items import item_page
 from repository.pages.listing import Card, cards
@@ -17,6 +18,7 @@ __all__ = [
     "SearchResult",
     "allow_sources",
     "cards",
+    "is_reserved",
     "item_page",
     "may_download",
     "render_page",

@@ -13,8 +13,10 @@ from repository.access.actors import Actor
 from repository.errors import Forbidden, NotFound
 from repository.models import Bitstream
 from repository.models.status import UNDELETED
+from repository.models.uploads import ThemeUpload
 from repository.pages.errors import page
 from repository.services import downloads
+from repository.storage import serving
 
 
 @page
@@ -28,6 +30,15 @@ def derivative(request: HttpRequest, visitor: Actor, stem: str, size: str) -> Ht
     # A slash sorts right after a dot, so this finds any extension through the index.
     file = _find(visitor, Q(stored_name=stem) | Q(stored_name__range=(f"{stem}.", f"{stem}/")))
     return downloads.send_thumbnail(request, _downloader(request, visitor, file), file, size)
+
+
+@page
+def theme_upload(request: HttpRequest, visitor: Actor, name: str) -> HttpResponseBase:
+    uploads = ThemeUpload.objects.filter(institution=visitor.institution).select_related("blob")
+    if (upload := uploads.filter(name=name).first()) is None:
+        raise NotFound
+    blob = upload.blob
+    return serving.send(request, blob, name=name, media_type=blob.media_type, public=True)
 
 
 def _find(visitor: Actor, named: Q) -> Bitstream:

@@ -1,8 +1,13 @@
-"""Loads a site's own title and settings."""
+"""Loads a site's own title, settings and logo."""
 
 from django.core.exceptions import ValidationError
 
+from repository.errors import Invalid
 from repository.models import Collection, Institution
+from repository.models.uploads import ThemeUpload
+from repository.storage import blobs
+from repository.transfer.loading.validation import check_name
+from repository.transfer.readers.omeka.appearance import ThemeUploadRecord
 from repository.transfer.records import Identity, SiteRecord
 from repository.transfer.run import Run, step
 
@@ -21,3 +26,22 @@ def load_site(record: SiteRecord, run: Run) -> None:
             except ValidationError:
                 run.warn(record.place, f"The site's {field.verbose_name} cannot be kept.")
     institution.save()
+
+
+@step.register
+def load_theme_upload(record: ThemeUploadRecord, run: Run) -> None:
+    check_name(record.name, "Its name")
+    try:
+        with record.content.open() as stream:
+            blob = blobs.receive_file(stream)
+    except OSError as error:
+        raise Invalid(f"It cannot be read: {error.strerror}.") from None
+    ThemeUpload.objects.update_or_create(
+        institution=run.institution, name=record.name, defaults={"blob": blob}
+    )
+    # A later import leaves the logo as staff have set it, even if they have removed it.
+    institution = Institution.objects.get(pk=run.institution.pk)
+    is_picture = blob.media_type.startswith("image/")
+    if record.is_logo and is_picture and not run.origins.exchange("site logo", blob.pk):
+        institution.logo_id = institution.logo_id or blob.pk
+        institution.save()

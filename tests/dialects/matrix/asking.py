@@ -22,7 +22,7 @@ from tests.dialects.matrix.holdings import WITH_PLAIN_FILES
 DIALECTS = ("site", *dialects())
 #: What differs between two answers that say the same: clocks, signatures and form tokens.
 _FLEETING = re.compile(
-    r"<responseDate>[^<]*|Expires=\d+|Signature=[\w.]+|csrfmiddlewaretoken\" value=\"\w+"
+    r"<responseDate>[^<]*|Expires=\d+|Signature=[\w.%]+|csrfmiddlewaretoken\" value=\"\w+"
     r"|\w{3} \d{1,2}, \d{4}"
 )
 _FLEETING_HEADERS = {"Content-Length", "ETag", "Expires"}

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from django.apps import apps
+from django.conf import settings
 from PIL import Image, PngImagePlugin
 
 from dialects.nnels.models import BookshelfEntry, PathAlias, Term
+from dragoman_plugins.pages.models import Page
 from repository.access import who
 from repository.access.entries import only_for
 from repository.access.privileges import DISCOVER_ITEM, VIEW_ATTACHMENTS, VIEW_ITEM
@@ -22,6 +24,7 @@ from repository.services.content import comments, files, items, lifecycle, moder
 from repository.services.content.editing import editing
 from repository.services.content.items import ItemChanges
 from repository.services.metadata import hidden_fields, vocabulary
+from repository.services.site.plugins import switch_on_unchecked
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.client import Equella
 
@@ -135,6 +138,7 @@ class Holdings:
         self.hidden = self._collection("Staff", *_hiding())
         self.index = make.item("Index of charts", collection=self.maps)
         self.institution, self.area = make.institution, self.boss.area({"chart.txt": name.encode()})
+        self._add_pages()
         #: By model, the primary key of the record that holds the name, or else of its first.
         self.keys = defaultdict(lambda: 1) | {
             model._meta.model_name: row.pk
@@ -158,6 +162,15 @@ class Holdings:
             # A tag is vocabulary, which outlives its items until staff delete it.
             vocabulary.delete_tag(self.operator, self.cases[state].tag.pk)
         jobs.run_pending()
+
+    def _add_pages(self):
+        """One page shows every item, collection and file, and a draft holds a hidden word."""
+        for plugin in settings.PLUGINS:
+            switch_on_unchecked(self.institution, plugin)
+        text = "[items num=0] [collections num=0]" + "".join(f"[file id={n}]" for n in range(60))
+        at, word = {"institution": self.institution}, word_of("deleted")
+        Page.objects.create(**at, title="About", slug="about", text=text, is_published=True)
+        Page.objects.create(**at, title=word, slug="plans", text=word)
 
     def _shelve(self, item):
         """Gives the item an alias and two bookshelf entries in any state, as an import may."""

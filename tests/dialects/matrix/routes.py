@@ -15,6 +15,7 @@ PAGES = """
     search/?(q|tag|author|subject|type|language)={word}
     search/?(sort=-date&view=grid|files=yes|not_tag=chart|field=dc.title:chart)
     search/advanced/
+    (about|plans)
     browse/(collections|authors|subjects|tags|years)/
     browse/(collections|tags)/?q={word}
     community/{community.uuid}/(|?q=chart)
@@ -153,6 +154,8 @@ OMEKA = """
     api/items?(search|tags)=(chart|{word})
     api(|/nothing)
     files/original/{file.stored_name}
+    files/theme_uploads/logo.png
+    api/simple_pages(|/|/1|/2)
     files/(fullsize|thumbnails|square_thumbnails)/{stem}.jpg
     (items/show/{item.omeka_id}|files/show/{file.omeka_id}|collections/show/{collection.omeka_id})
     (items/browse|search|collections)

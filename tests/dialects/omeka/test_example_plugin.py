@@ -8,6 +8,7 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 from pathlib import Path
+from textwrap import dedent
 
 import pytest
 import requests
@@ -35,6 +36,17 @@ with open(key_file, "w") as file:
     call_command("apikey", "boss", stdout=file)
 call_command("serve", port=int(port), workers=1)
 """
+SCRIPT = """
+import django
+django.setup()
+from repository.access.actors import Actor
+from repository.operations import auto_migrate
+from repository.services.content import lifecycle, versions
+from tests.factories import Maker
+
+make = Maker(operator := Actor.administrator(auto_migrate.prepare()))
+"""
+LOCATIONS = "from dragoman_locations.models import Location\n"
 
 
 class Installation:
@@ -55,6 +67,12 @@ class Installation:
         command = [sys.executable, PROJECT / "manage.py", *arguments]
         environment = self.environment | variables
         return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+
+    def script(self, source, folder, **variables):
+        home = folder / "data"
+        variables["DRAGOMAN_HOME"] = str(home if home.exists() else migrated_folder(home))
+        command = [sys.executable, "-c", SCRIPT + source]
+        subprocess.run(command, env=self.environment | variables, cwd=PROJECT, check=True)
 
     @contextmanager
     def serving(self):
@@ -144,6 +162,27 @@ def test_its_model_is_in_the_admin(call, origin):
         listing = f"{origin}/admin/dragoman_locations/location/"
         assert "Lifeboat Slip" in browser.get(listing, timeout=60).text
         assert 'name="latitude"' in browser.get(f"{listing}add/", timeout=60).text
+
+
+def test_a_location_follows_its_item_to_a_new_version(installation, tmp_path):
+    script = """
+        first = make.item()
+        Location.objects.create(item=first, latitude=50, longitude=-5)
+        second = versions.start_revision(operator, first.pk)
+        assert Location.objects.get().item == first
+        lifecycle.perform(operator, second.pk, "submit")
+        assert Location.objects.get().item == second
+        lifecycle.purge(operator, second.pk)
+        assert Location.objects.get().item == first
+    """
+    installation.script(LOCATIONS + dedent(script), tmp_path)
+
+
+def test_items_can_be_deleted_after_it_is_removed_with_its_tables_left(installation, tmp_path):
+    locate = "for _ in 'ab': Location.objects.create(item=make.item(), latitude=50, longitude=-5)"
+    installation.script(LOCATIONS + locate, tmp_path)
+    installation.script("lifecycle.purge(operator, 1)", tmp_path, PYTHONPATH="")
+    installation.script(f"{LOCATIONS}assert Location.objects.get().item_id == 2", tmp_path)
 
 
 def test_a_faulty_plugin_stops_start_up_with_one_line(installation, tmp_path):

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from repository.transfer.parsing import php
 from repository.transfer.readers.databases import Row, grouped
-from repository.transfer.readers.drupal import php
 from repository.transfer.readers.drupal.tables import Tables, text_of
 
 NODE, PART = "node", "field_collection_item"

@@ -112,7 +112,8 @@ class _Site:
         yield settings.mount_step(self.root, self.options)
         if namespace := found.get(settings.OAI_NAMESPACE):
             yield settings.harvest_step(self.root, self.options, namespace)
-        yield from settings.records(found, self.options, f"{self.prefix}options")
+        slugs = {row["slug"] for row in self._rows("simple_pages_pages") if row["is_published"]}
+        yield from settings.records(found, self.options, f"{self.prefix}options", slugs)
 
     def _vocabulary(self) -> Iterator[Record]:
         for row in self.sets.values():

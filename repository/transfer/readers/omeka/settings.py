@@ -2,12 +2,14 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
 
 from repository.models import Institution
+from repository.transfer.readers.omeka import appearance
 from repository.transfer.records import (
     Brought,
     Field,
@@ -26,6 +28,8 @@ UNKNOWN_ROOT = "https://OLD-HOST"
 OAI_NAMESPACE = "oaipmh_repository_namespace_id"
 
 _HIDDEN = "hide_elements_settings"
+_MENU = "public_navigation_main"
+_LOGO = "the theme's logo"
 _TITLE = Field("Dublin Core", "Title")
 #: These options are settings of an institution here.
 _FIELDS = {
@@ -35,6 +39,9 @@ _FIELDS = {
     "copyright": "copyright",
     "administrator_email": "contact_email",
     "api_per_page": "omeka_page_size",
+    _MENU: "menu",
+    "the theme's footer_text": "footer",
+    "the theme's homepage_text": "home_text",
 }
 #: These options are Omeka's notes about its own installation, and change nothing that users see.
 _BOOKKEEPING = {
@@ -49,9 +56,21 @@ class HiddenFieldsRecord(Record):
     fields: list[Field]
 
 
-def records(found: Mapping[str, object], options: Options, place: str) -> Iterator[Record]:
-    """Bring the options that have a counterpart here, and name the others."""
+def records(
+    found: Mapping[str, object], options: Options, place: str, slugs: Container[str] = ()
+) -> Iterator[Record]:
+    """Bring the options that have a counterpart here, and name the others.
+
+    `slugs` are those of the site's published pages, to which its menu may link.
+    """
     given = {n: v for n, v in found.items() if v not in (None, "") and n not in _BOOKKEEPING}
+    theme_option, theme = appearance.theme_settings(given)
+    given.pop(theme_option, None)
+    given |= {f"the theme's {name}": value for name, value in theme.items()}
+    if _MENU in given:
+        with suppress(ValueError):  # It is then reported as not valid.
+            given[_MENU] = appearance.menu(given[_MENU], slugs)
+    logo = str(given.pop(_LOGO, ""))
     yield Found(kind=KIND, count=len(given))
     left = []
     for name, value in sorted(given.items()):
@@ -70,6 +89,7 @@ def records(found: Mapping[str, object], options: Options, place: str) -> Iterat
     if _HIDDEN in given:
         yield from _hidden_elements(given[_HIDDEN], place)
     yield SiteRecord(place=place, settings={_FIELDS[n]: given[n] for n in given if n in _FIELDS})
+    yield from appearance.uploads(options, logo)
 
 
 def _obstacle(name: str, value: object, institution: Institution) -> str:

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from repository.access.hashers import drupal_hash
-from repository.transfer.readers.drupal.php import unserialize
+from repository.transfer.parsing.php import unserialize
 from tests.repository.transfer.moving.drupal import HASH
 
 PHPASS = "$P$984478476IagS59wHZvyQMArzfx58u."
