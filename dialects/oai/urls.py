@@ -9,3 +9,5 @@ urlpatterns = [
     path("request", undocumented(Provider).as_view()),
     path("", include("repository.pages.urls")),
 ]
+
+handler404 = "repository.pages.errors.not_found"

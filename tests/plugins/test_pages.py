@@ -89,7 +89,7 @@ def test_a_draft_shows_only_to_administrators(write, client, visitor, signed_in,
         assert client.get("/plans").status_code == 404
         for path in ("/", "/child", "/about", "/search/?q=wing"):
             assert {"Plans", "Secret"}.isdisjoint(shown(client, path).xpath("//a/text()"))
-    assert visitor.ids("simple_pages") == signed_in("contributor").ids("simple_pages") == [2, 3]
+    assert visitor.ids("simple_pages") == signed_in("researcher").ids("simple_pages") == [2, 3]
     assert refusal(visitor.get("simple_pages/1")) == NOT_FOUND
 
     client.force_login(make.account("admin", "editor").user)

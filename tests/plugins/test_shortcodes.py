@@ -7,6 +7,8 @@ from lxml import html
 from PIL import Image
 
 from dragoman_plugins.pages.models import Page
+from repository.access.entries import only_for
+from repository.access.privileges import VIEW_ATTACHMENTS
 
 
 @pytest.fixture
@@ -46,7 +48,7 @@ def test_a_file_is_shown_only_to_those_who_may_download_it(expand, make):
     Image.new("RGB", (4, 4)).save(picture, "PNG")
     item = make.item("Tides")
     shown = make.file(item, "chart.png", picture.getvalue())
-    closed = make.file(item, restricted=True)
+    closed = make.file(item, rules=only_for(VIEW_ATTACHMENTS, []))
     private = make.file(make.item("Minutes", public=False))
     [image] = expand(f"[file id={shown.omeka_id} size=square_thumbnail]").xpath(".//a/img")
     assert image.get("src") == f"/picture/{shown.dspace_id}/square.jpg"

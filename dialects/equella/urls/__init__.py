@@ -61,3 +61,5 @@ urlpatterns = [
     re_path("^api(/|$)", Unknown.as_view()),
     path("", include("repository.pages.urls")),
 ]
+
+handler404 = "repository.pages.errors.not_found"

@@ -275,7 +275,7 @@ def test_a_plugin_that_cannot_be_imported_is_named():
 def test_a_fault_in_a_module_that_django_imports_names_its_plugin(
     tmp_path, monkeypatch, source, fault
 ):
-    app = f"trial_{next(_numbers)}"
+    app = f"trial_{tmp_path.name}"
     (tmp_path / app).mkdir()
     (tmp_path / app / "models.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
