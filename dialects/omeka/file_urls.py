@@ -22,16 +22,17 @@ def file_urls(file: Bitstream, root: str, actor: Actor) -> dict[str, str | None]
     """Build a file's URLs.
 
     Importers fetch them with no key, so they are signed if a guest may not download the file.
+    Archivers name a file by what follows the URL's last dot. So the signature's own dot is escaped,
+    and the file's extension follows it.
     """
     query = ""
     if not may_download(actor.public, file) and may_download(actor, file):
-        # Archivers name a file after the URL's last dot, so the signature's own is escaped.
         query = f"?{urlencode(signing.sign(actor, file.pk, SIGNED_SECONDS))}".replace(".", "%2E")
     name = quote(file.stored_name)
     suffix = PurePosixPath(name).suffix
 
     def url(folder: str, extension: str) -> str:
-        ending = query and f"{query}&ext={extension}"
+        ending = query and query + extension
         return f"{root}/files/{folder}/{name.removesuffix(suffix)}{extension}{ending}"
 
     urls: dict[str, str | None] = {"original": url("original", suffix)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import PurePosixPath
 
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
@@ -58,7 +59,8 @@ def _candidate_actors(request: HttpRequest, visitor: Actor, file: Bitstream) -> 
     """Yield each actor that the request could be, so a stale link to a public file still works."""
     yield visitor
     query = Query(request)
+    signature = query.get("Signature", "").removesuffix(PurePosixPath(request.path_info).suffix)
     with suppress(Forbidden):
-        yield signing.signer(visitor, file.pk, query.get("Expires", ""), query.get("Signature", ""))
+        yield signing.signer(visitor, file.pk, query.get("Expires", ""), signature)
     if holder := actor_for_key(request, query.get("key", "")):
         yield holder

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import time
+from pathlib import PurePosixPath
 
 import pytest
 from PIL import Image
@@ -149,6 +150,17 @@ def test_a_private_file_has_signed_urls_that_stand_for_the_caller(boss, signed_i
     reader.account.user.role = "member"
     reader.account.user.save()
     assert download(urls["original"])[0] == 404
+
+
+@pytest.mark.parametrize("name", ["chart.png", "notes.txt", "README"])
+def test_a_signed_url_ends_with_the_files_extension(boss, name):
+    content = samples.picture((20, 20)) if name == "chart.png" else b"Six fathoms."
+    urls = boss.upload(boss.item(public=False), name, content)["file_urls"]
+    for url in filter(None, urls.values()):
+        extension = PurePosixPath(url.partition("?")[0]).suffix
+        assert PurePosixPath(url).suffix == extension
+        as_released = url.removesuffix(extension).replace("%2E", ".")
+        assert download(url)[0] == download(as_released)[0] == 200
 
 
 def test_a_signature_lasts_a_day_but_is_not_needed_once_the_file_is_open(boss, monkeypatch):

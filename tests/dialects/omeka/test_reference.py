@@ -1,5 +1,7 @@
 """The API reference and the manual say what the dialect does."""
 
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import jsonschema
@@ -7,7 +9,9 @@ import jsonschema
 from dialects.common.reference.documents import document_of
 from dialects.omeka import advanced, plugins
 from dialects.omeka.hooks import Plugin
-from dialects.omeka.registry import BUILT_IN
+from dialects.omeka.registry import BUILT_IN, registry
+from repository import plugin_api
+from repository.hooks import Hooks
 from tests import samples
 from tests.dialects.omeka.client import TITLE, tags, texts
 
@@ -20,7 +24,7 @@ def test_every_read_fits_its_description(boss):
     boss.upload(item, "chart.png", samples.picture((20, 20)))
     boss.upload(boss.item())
     paths = document_of("omeka")["paths"]
-    assert {path.split("/")[2] for path in paths} == set(BUILT_IN)
+    assert {path.split("/")[2] for path in paths} == set(registry().resources)
     assert set(paths["/api/element_sets/{id}"]) == {"get", "delete"}
     for path, operations in paths.items():
         response = boss.get(path.removeprefix("/api/").replace("{id}", "1"))
@@ -38,5 +42,16 @@ def test_the_manual_names_every_resource_filter_and_order():
 
 def test_the_manual_names_all_of_the_plugin_api():
     page = (DOCS / "plugins.md").read_text()
-    hooks = [name for name in vars(Plugin) if name.startswith("api_")]
-    assert [name for name in (*plugins.__all__, *hooks) if f"`{name}" not in page] == []
+    found = pkgutil.iter_modules(plugin_api.__path__, "repository.plugin_api.")
+    modules = [plugins, *(import_module(each.name) for each in found)]
+    hooks = [f"@plugin.{name}" for name in vars(Hooks) | vars(Plugin) if not name.startswith("_")]
+    names = [name for module in modules for name in module.__all__]
+    assert [name for name in (*names, *hooks) if f"`{name}" not in page] == []
+
+
+def test_a_guest_can_walk_every_resource_that_is_listed(visitor, configure, make, settings):
+    configure(plugins={plugin.name: True for plugin in settings.PLUGINS})
+    make.item()
+    for name in visitor.read("resources").keys() - {"site", "resources", "users"}:
+        assert all("id" in record for record in visitor.read(name))
+    assert {"element_texts", "plugins"} <= visitor.guide.read("resources").keys()
