@@ -27,6 +27,9 @@ PAGES = """
     (sign-in/|sign-out/|language/fr/|site/logo|site/colours.css)
 """
 
+#: These are pages that staff wrote, which have no route.
+SLUGS = ("about", "plans")
+
 SITE = """
     docs/(|omeka/|oai/openapi.json)
     admin/(|login/|logout/|password_change/|password_change/done/|jsi18n/|repository/|nothing/)

@@ -9,11 +9,12 @@ from itertools import cycle, product
 import pytest
 from django.db import transaction
 from django.test import Client
-from django.urls import resolve
+from django.urls import ResolverMatch, resolve
 
 from dialects.equella.models import OAuthClient
 from dialects.equella.services.oauth import tokens as oauth_tokens
 from dialects.nnels.services import tokens as nnels_tokens
+from repository.pages.errors import unrouted
 from repository.registry import dialects
 from tests.dialects.matrix import routes, rows
 from tests.dialects.matrix.asking import DIALECTS, Question
@@ -38,6 +39,8 @@ def urlconf_of(dialect):
 
 
 def match_of(world, question):
+    if question.address in routes.SLUGS:
+        return ResolverMatch(unrouted, (), {})
     path = world.askers["guest"].path(question, world.cases["live"], question.profile(0))
     return resolve(f"/{path.partition('?')[0]}", urlconf_of(question.dialect))
 
