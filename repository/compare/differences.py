@@ -78,17 +78,18 @@ def _equal(old: Any, new: Any) -> bool:
 def _difference_at(
     path: FieldPath, values: tuple[Any, Any], secrets: Collection[str]
 ) -> Difference:
-    name = _printable(fields.format_path(path), ())[1:-1]
+    name = printable(fields.format_path(path))[1:-1]
     if any(_SECRET_FIELD.search(str(step)) for step in path):
         return Difference(name, HIDDEN, HIDDEN)
-    old, new = (_printable(value, secrets) for value in values)
+    old, new = (printable(value, secrets) for value in values)
     # For two long texts, show the part where they begin to differ.
     first_mismatch = next((n for n, (a, b) in enumerate(zip_longest(old, new)) if a != b), 0)
     start = max(0, first_mismatch - SHOWN_LENGTH // 2)
     return Difference(name, _excerpt(old, start), _excerpt(new, start))
 
 
-def _printable(value: Any, secrets: Collection[str]) -> str:
+def printable(value: Any, secrets: Collection[str] = ()) -> str:
+    """Format a value as one line of JSON, without secrets."""
     if value is _ABSENT:
         return "absent"
     if isinstance(value, str):

@@ -51,7 +51,7 @@ def _filename(message: Message) -> str | None:
 
 
 def body_fields(response: Response) -> Fields:
-    # HTML pages have the new repository's own design, so their bodies are not compared.
+    # HTML pages have the new repository's own design, so `lists` compares only their links.
     if response.media_type != "text/html":
         form, found = _parsed(response)
         yield ("form of body",), form

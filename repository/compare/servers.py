@@ -5,11 +5,12 @@ import logging
 import re
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from urllib.parse import urljoin
 
 import urllib3
 from django.conf import settings
+from django.utils.encoding import iri_to_uri
 from urllib3 import exceptions
 from urllib3.exceptions import HTTPError, LocationParseError, ProtocolError
 
@@ -26,7 +27,7 @@ TIMEOUT_SECONDS = 60
 #: A body may take longer than the timeout only if it arrives at least this fast.
 MIN_BYTES_PER_SECOND = 10_000
 
-_PARSED_TYPE = re.compile(r"json|xml|javascript")
+_PARSED_TYPE = re.compile(r"json|xml|javascript|html")
 #: The first matching class gives the reason. An error's own message is not used, because it repeats
 #: the URL, whose query may hold a key.
 _REASONS = {
@@ -49,8 +50,10 @@ class Response:
     headers: Mapping[str, str]
     size: int
     sha256: str
-    #: The body is kept only if it may be JSON or XML.
+    #: The body is kept only if it may be JSON, XML or HTML.
     body: bytes = field(repr=False)
+    #: This is where the redirects ended, relative to the server's URL.
+    target: str = ""
 
     @property
     def media_type(self) -> str:
@@ -92,19 +95,26 @@ class Server:
             if not (next_target := self._redirect(target, response)):
                 break
             target = next_target
-        return response
+        return replace(response, target=target.removeprefix(self.path))
+
+    def own_target(self, page: str, link: str) -> str:
+        """Return the target of a page's link, or a blank if it leads outside the server's URL."""
+        path = self._path_of(self.path + page, link.strip()).partition("#")[0]
+        return iri_to_uri(path.removeprefix(self.path)) if path.startswith(f"{self.path}/") else ""
 
     def _redirect(self, target: str, response: Response) -> str:
         if not (300 <= response.status < 400 and "location" in response.headers):
             return ""
+        next_target = self._path_of(target, response.headers["location"])
+        return next_target if is_harmless(next_target) else ""
+
+    def _path_of(self, base: str, link: str) -> str:
         try:
-            url = urljoin(self.origin + target, response.headers["location"])
+            url = urljoin(self.origin + base, link)
         except ValueError:
             return ""
-        if not (own := self._own_origin.match(url)):
-            return ""
-        next_target = "/" + url[own.end() :].removeprefix("/")
-        return next_target if is_harmless(next_target) else ""
+        own = self._own_origin.match(url)
+        return "/" + url[own.end() :].removeprefix("/") if own else ""
 
     def _request(self, target: str) -> Response:
         time.sleep(max(0, self._next_request_at - time.monotonic()))

@@ -32,6 +32,7 @@ class Command(RepositoryCommand):
         add("new_url", metavar="NEW_URL")
         add("--log", required=True, type=Path, help="An access log, or one path to a line.")
         add("--json", action="store_true", help="Print one JSON object.")
+        add("--report", type=Path, metavar="FILE", help="Also write a page of HTML to sign off.")
         add("--rate", type=float, default=5, help="Requests a second to each server (default 5).")
         add("--per-route", type=int, metavar="N", help="Replay at most N requests of a route.")
         add("--only", default="", metavar="PATH", help="Replay only what begins with this.")
@@ -42,7 +43,9 @@ class Command(RepositoryCommand):
     def run(self, institution: Institution, **options: Any) -> None:
         replay = _replay(options)
         targets = replay.choose(logs.calls_in(options["log"]))
-        comparison = replay.comparison
+        comparison, report = replay.comparison, options["report"]
+        if report:
+            _check_writable(report, options["log"])
         try:
             for target in _with_progress_bar(targets):
                 replay.send(target)
@@ -51,6 +54,9 @@ class Command(RepositoryCommand):
                 comparison.skipped["after the run was cut short"] = unsent
             if comparison.requests:
                 self._print(comparison, options["json"])
+            if comparison.requests and report:
+                urls = options["old_url"], options["new_url"]
+                report.write_text(reports.as_html(comparison, *urls, options["ignore"]), "utf-8")
         if comparison.equal < comparison.requests:
             sys.exit(1)
 
@@ -59,6 +65,16 @@ class Command(RepositoryCommand):
             self.stdout.write(json.dumps(reports.as_json(comparison)))
         else:
             self.stdout.write("\n".join(reports.as_lines(comparison)))
+
+
+def _check_writable(report: Path, log: Path) -> None:
+    """Fail now, rather than after a run of hours."""
+    existed = report.exists()
+    if existed and report.samefile(log):
+        raise Invalid("--report would overwrite the log.")
+    report.open("a").close()
+    if not existed:
+        report.unlink()
 
 
 def _with_progress_bar(targets: list[str]) -> Iterable[str]:

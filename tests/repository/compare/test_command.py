@@ -1,6 +1,3 @@
-import json
-from contextlib import ExitStack
-from io import StringIO
 from itertools import count
 from types import SimpleNamespace
 
@@ -9,43 +6,9 @@ from django.core.management import CommandError, call_command
 
 from repository.compare import servers
 from repository.errors import Unavailable
-from tests.stub_server import Reply, StubServer
+from tests.stub_server import Reply
 
 KEY = "5f1c0a9be7d24c3b"
-
-
-@pytest.fixture
-def serve():
-    with ExitStack() as stack:
-        yield lambda answer: stack.enter_context(StubServer(answer))
-
-
-@pytest.fixture
-def compare(db, tmp_path):
-    def run(old_url, new_url, lines, *options):
-        (tmp_path / "log").write_text("\n".join(lines))
-        out, status = StringIO(), 0
-        arguments = (old_url, new_url, "--log", tmp_path / "log", "--rate", "9000", *options)
-        try:
-            call_command("compare", *arguments, stdout=out)
-        except SystemExit as ending:
-            status = ending.code
-        report = json.loads(out.getvalue()) if "--json" in options else None
-        return SimpleNamespace(status=status, text=out.getvalue(), report=report)
-
-    return run
-
-
-@pytest.fixture
-def difference(serve, compare):
-    """The field, old value and new value where two replies differ, or None."""
-
-    def find(old, new, *options, target="/api/items"):
-        urls = serve(lambda _: old).url, serve(lambda _: new).url
-        (route,) = compare(*urls, [target], "--json", *options).report["routes"]
-        return next(((d["field"], d["old"], d["new"]) for d in route["differences"]), None)
-
-    return find
 
 
 def xml(text):

@@ -1,7 +1,9 @@
 import gzip
+import json
 
 import pytest
 
+from repository.compare.clients import client_of
 from repository.compare.logs import Call, calls_in
 from repository.compare.routes import is_harmless, route_of
 from repository.errors import Invalid
@@ -37,6 +39,69 @@ def test_a_line_gives_its_method_and_a_target_without_a_host(line, call, tmp_pat
 def test_rotated_logs_and_lists_saved_on_windows_are_read(content, tmp_path):
     (tmp_path / "log").write_bytes(content)
     assert list(calls_in(tmp_path / "log")) == [Call("GET", "/a")]
+
+
+IIS = """#Software: Microsoft Internet Information Services 10.0
+#Fields: date cs-method cs-uri-stem cs-uri-query cs(User-Agent) sc-status
+2024-03-05 GET /files/tide+table.pdf - Sickle/0.7+(harvest) 200
+2024-03-05 GET /cut
+#Fields: cs-uri-query cs-uri-stem cs-method
+q=salt+marsh /search POST
+"""
+
+
+def test_an_iis_log_is_read_by_the_columns_that_it_last_named(tmp_path):
+    (tmp_path / "log").write_text(IIS)
+    calls = list(calls_in(tmp_path / "log"))
+    assert calls == [
+        Call("GET", "/files/tide%20table.pdf"),
+        None,
+        Call("POST", "/search?q=salt+marsh"),
+    ]
+    assert calls[0].agent == "Sickle/0.7 (harvest)"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        LINE.format("GET /a?b=1 HTTP/1.1"),
+        '{"request": "GET /a?b=1 HTTP/1.1", "uri": "/index.php", "http_user_agent": "curl/8.5"}',
+        '{"request_method": "GET", "uri": "/a", "args": "b=1", "http_user_agent": "curl/8.5"}',
+        '{"method": "GET", "request": "/a", "query": "?b=1", "userAgent": "curl/8.5"}',
+        '{"request": {"method": "GET", "uri": "/a?b=1", "headers": {"User-Agent": ["curl/8.5"]}}}',
+        '{"RequestMethod": "GET", "RequestPath": "/a?b=1", "request_User-Agent": "curl/8.5"}',
+        json.dumps({"log": LINE.format("GET /a?b=1 HTTP/1.1") + "\n"}),
+    ],
+)
+def test_combined_and_json_lines_name_their_client(line, tmp_path):
+    (tmp_path / "log").write_text(line)
+    (call,) = calls_in(tmp_path / "log")
+    assert (call, call.agent) == (Call("GET", "/a?b=1"), "curl/8.5")
+
+
+@pytest.mark.parametrize("line", ['{"uri": "/a"}', '{"request": "/a"}', '{"method": 1}', '{"cut'])
+def test_a_json_line_without_a_method_is_never_taken_for_a_get(line, tmp_path):
+    (tmp_path / "log").write_text(line)
+    assert list(calls_in(tmp_path / "log")) == [None]
+
+
+def test_the_format_of_iis_itself_is_read(tmp_path):
+    start = "192.0.2.7, -, 3/5/24, 9:30:00, W3SVC1, WEB, 192.0.2.1, 45, 163, 3223, 200, 0"
+    (tmp_path / "log").write_text(f"{start}, GET, /items, tags=quay,")
+    assert list(calls_in(tmp_path / "log")) == [Call("GET", "/items?tags=quay")]
+
+
+@pytest.mark.parametrize(
+    ("agent", "client"),
+    [
+        ("python-requests/2.31", "python-requests"),
+        ("Mozilla/5.0 (compatible; Googlebot/2.1; +http://example.org/bot.html)", "Googlebot"),
+        ("Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0", "Web browsers"),
+        ("-", "Not named in the log"),
+    ],
+)
+def test_the_versions_of_a_program_are_one_client(agent, client):
+    assert client_of(agent) == client
 
 
 def test_a_cut_gzip_file_is_named(tmp_path):
