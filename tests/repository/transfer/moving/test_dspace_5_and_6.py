@@ -2,7 +2,7 @@
 
 import pytest
 
-from repository.models import Bitstream, Group, Item, User
+from repository.models import Bitstream, Group, Item, Status, User
 from repository.transfer.readers import databases
 from tests.dialects.dspace.client import content, names
 from tests.dialects.dspace_rest.client import Rest, entry
@@ -125,3 +125,20 @@ def test_what_was_made_under_6_is_known_by_its_uuid(site, bring):
     assert [each.status("/items/6") for each in (guest, signed_in("clerk"))] == [401, 200]
     [(uuid,)] = site.sql("SELECT uuid::text FROM site")
     assert guest.get("/hierarchy")["id"] == uuid
+
+
+@pytest.mark.parametrize("table", ["workflowitem", "cwf_workflowitem"])
+def test_an_item_in_either_workflow_of_6_waits_for_review(site, bring, table):
+    site.sql("UPDATE collection SET workflow_step_1 = %s", [STAFF])
+    site.item(9, in_archive=False, owning_collection=None)
+    site.add("workflowitem", item_id=9, collection_id=5)
+    upgrade(site, 6)
+    if table == "cwf_workflowitem":
+        # DSpace converts only the table that is in use.
+        site.sql(f"ALTER TABLE workflowitem RENAME TO {table}")
+        site.sql("CREATE TABLE workflowitem (item_id int, collection_id int)")
+
+    report = bring(site.url, files=site.store)
+
+    assert (report.created, report.errors) == (5, [])
+    assert Item.objects.get(dspace_id=9).status == Status.MODERATING

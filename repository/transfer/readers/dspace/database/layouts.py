@@ -117,6 +117,9 @@ class LaterLayout(Database):
         )
         of_type = f"CASE {by_table} ELSE resource_type_id END"
         self._add("resourcepolicy", {"resource_id": "dspace_object", "resource_type_id": of_type})
+        # The upgrade of a site with the configurable workflow leaves numbers in this unused table.
+        if_uuid = "CASE WHEN length(item_id::text) = 36 THEN item_id::text::uuid END"
+        self._add("workflowitem", {"item_id": if_uuid})
         for table, order in _SMALL_LINKS.items():
             self._add(table, {"id": f"row_number() OVER (ORDER BY {order})"})
         for table, column in _LARGE_LINKS.items():
