@@ -1,6 +1,5 @@
 """A file's policies are the readers that its rules name, each with a number."""
 
-from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime, time
 from typing import NamedTuple
@@ -26,18 +25,28 @@ def rules_of(actor: Actor, gate_id: int | None) -> list[Entry]:
     return [] if gate_id is None else list(actor.policy.book.gates.get(gate_id, ()))
 
 
+def readers_of(actor: Actor, gate_id: int | None) -> list[Reader]:
+    """Return a file's readers. If its rules name none but let guests in, that is everyone."""
+    rules = rules_of(actor, gate_id)
+    if named := readers.of_file(rules):
+        return named
+    is_open = actor.public.policy.evaluator.on_gate(rules, owns=False).granted
+    return [readers.EVERYONE] if is_open else []
+
+
 def of_gates(actor: Actor, gate_ids: Iterable[int | None]) -> dict[int | None, list[Policy]]:
     """Return the policies of the files that have each of these gates."""
-    found = {pk: readers.of_file(rules_of(actor, pk)) for pk in set(gate_ids)}
+    found = {pk: readers_of(actor, pk) for pk in set(gate_ids)}
     holders = _holders(actor.institution, {each.who for named in found.values() for each in named})
-    policies: dict[int | None, list[Policy]] = {pk: [] for pk in found}
-    for pk, named in found.items():
-        seen: Counter[str] = Counter()
-        for reader in named:
-            seen[reader.who] += 1
-            number = ids.number_for(f"{reader.who} {seen[reader.who]}")
-            policies[pk].append(Policy(number, reader, holders.get(reader.who)))
-    return policies
+    return {
+        pk: [Policy(_number_of(each), each, holders.get(each.who)) for each in named]
+        for pk, named in found.items()
+    }
+
+
+def _number_of(reader: Reader) -> int:
+    """Derive a number that stays when other policies come and go, even those of the same group."""
+    return ids.number_for(f"{reader.who} {reader.start and reader.start.timestamp()}")
 
 
 def reader_for(finder: ids.Finder, sent: Data) -> Reader:

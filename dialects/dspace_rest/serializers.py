@@ -55,7 +55,7 @@ class CollectionTexts(CommunityTexts):
 
 
 class MetadataQuery(Input):
-    key = serializers.CharField(help_text="Such as dc.contributor.author.")
+    key = serializers.CharField(allow_blank=True, help_text="Such as dc.contributor.author.")
     value = _text(required=True)
     language = _text(default="")
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from repository.access import who
 from repository.access.entries import Entry, only_for
 from repository.access.privileges import VIEW_ATTACHMENTS
+from repository.errors import Invalid
 
 #: A reader is everyone, a group or a user.
 _READER_KINDS = (who.EVERYONE, "G", "U")
@@ -56,7 +57,7 @@ def without_idle_rules(entries: Sequence[Entry]) -> list[Entry]:
 def of_file(entries: Sequence[Entry]) -> list[Reader]:
     """Return the readers that a file's rules name. Rules of any other shape are ignored."""
     named = [(entry, names) for entry in entries if (names := _named_by(entry)) is not None]
-    if not named and any(not entry.granted for entry in entries):
+    if all(entry.granted for entry, _ in named) and not all(entry.granted for entry in entries):
         return []
     candidates = dict.fromkeys([who.EVERYONE, *(name for _, names in named for name in names)])
     periods = _periods({entry.until for entry, _ in named if entry.until})
@@ -74,7 +75,8 @@ def replace_on_file(
 ) -> list[Entry]:
     """Return a file's rules with other readers. Rules of any other shape are kept.
 
-    The `staff` can always read, and `of_file` does not list them.
+    The `staff` can always read, and `of_file` does not list them. Raises Invalid if a reader
+    would get past a revoke that is kept.
     """
     new = rules_for(VIEW_ATTACHMENTS, readers, [who.OWNER, *staff] if staff else [])
     kept = [entry for entry in entries if _named_by(entry) is None]
@@ -82,6 +84,8 @@ def replace_on_file(
     former = next((at for at, entry in enumerate(entries) if entry not in kept), 0)
     first_grant = next((at for at, entry in enumerate(kept) if entry.granted), len(kept))
     at = max(former, first_grant)
+    if any(entry.granted for entry in new) and not all(entry.granted for entry in kept[at:]):
+        raise Invalid("A reader with an end date would overrule this file's other rules.")
     return [*kept[:at], *([] if set(readers) == {EVERYONE} else new), *kept[at:]]
 
 

@@ -12,6 +12,7 @@ from repository.access.actors import Actor
 from repository.access.readers import Reader
 from repository.errors import Invalid, NotFound
 from repository.models import Bitstream, Collection, Community, Item
+from repository.models.accounts import EVERYONE_GROUP
 from repository.models.structure import Container
 from repository.services import downloads
 from repository.services.containers import collections, communities, logos
@@ -109,15 +110,15 @@ def _policies(actor: Actor, file: Bitstream) -> list[policies.Policy]:
 
 
 def _as_shown(actor: Actor, reader: Reader) -> object:
-    return reader.who, policies.days_of(reader, actor.institution)
+    name = who.EVERYONE if reader.who == who.group(EVERYONE_GROUP) else reader.who
+    return name, policies.days_of(reader, actor.institution)
 
 
 def _rule_changes(actor: Actor, file: Bitstream, wanted: Sequence[Reader]) -> Data:
-    rules = policies.rules_of(actor, file.gate_id)
-    if set(wanted) == set(readers.of_file(rules)):
+    if set(wanted) == set(policies.readers_of(actor, file.gate_id)):
         return {}
     assert file.item is not None
-    unique = list(dict.fromkeys(wanted))
+    rules, unique = policies.rules_of(actor, file.gate_id), list(dict.fromkeys(wanted))
     return {"rules": readers.replace_on_file(rules, unique, _staff(actor, file.item))}
 
 

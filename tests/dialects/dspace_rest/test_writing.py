@@ -100,6 +100,8 @@ def test_a_file_keeps_its_ids_through_new_bytes_and_a_new_name(tree, boss):
         (404, "DELETE", "/items/2/bitstreams/1", b""),
         (404, "DELETE", "/communities/1/collections/1", b""),
         (404, "DELETE", "/communities/2/communities/1", b""),
+        (400, "POST", "/items/1/metadata", [entry("", "x")]),
+        (404, "POST", "/items/find-by-metadata-field", entry("", "x")),
         (405, "PUT", "/items/1", {}),
         (405, "DELETE", "/registries/schema/dc", b""),
         (400, "POST", "/registries/schema", {"prefix": "DC"}),
