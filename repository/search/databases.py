@@ -44,10 +44,11 @@ class Sql(NamedTuple):
 class Database(Protocol):
     """The operations that search needs from each database."""
 
-    def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
+    def passages(self, tokens: Sequence[str], *, prefix: bool = False, either: bool = False) -> Sql:
         """Return `FROM … WHERE …` for the passages `p` that contain every token.
 
-        With `prefix`, a token also matches the tokens that start with it.
+        With `prefix`, a token also matches the tokens that start with it. With `either`, one
+        of the tokens is enough.
         """
 
     def position(self, column: str) -> str:
@@ -82,11 +83,11 @@ class SQLite:
     #: A few trigrams narrow the candidates as well as all would.
     TRIGRAMS = 8
 
-    def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
+    def passages(self, tokens: Sequence[str], *, prefix: bool = False, either: bool = False) -> Sql:
         return Sql(
             "FROM repository_passage_fts(%s) hit"
             " CROSS JOIN repository_passage p INDEXED BY passage_owner WHERE p.id = hit.rowid",
-            (self._all_of(tokens, "*" if prefix else ""),),
+            (self._query(tokens, "*" if prefix else "", " OR " if either else " AND "),),
         )
 
     def position(self, column: str) -> str:
@@ -99,7 +100,7 @@ class SQLite:
             return select
         spread = trigrams[:: 1 + len(trigrams) // self.TRIGRAMS]
         return select.then(
-            "AND id IN (SELECT rowid FROM repository_haystack_fts(%s))", self._all_of(spread)
+            "AND id IN (SELECT rowid FROM repository_haystack_fts(%s))", self._query(spread)
         )
 
     def numbers(self, values: Sequence[int]) -> Sql:
@@ -146,17 +147,18 @@ class SQLite:
                 cursor.execute(f"INSERT INTO {index} ({index}, rank) VALUES (%s, 1)", [name])
 
     @staticmethod
-    def _all_of(tokens: Sequence[str], suffix: str = "") -> str:
+    def _query(tokens: Sequence[str], suffix: str = "", operator: str = " AND ") -> str:
         escaped = (token.replace('"', '""') for token in tokens)
-        return " AND ".join(f'"{token}"{suffix}' for token in escaped)
+        return operator.join(f'"{token}"{suffix}' for token in escaped)
 
 
 class PostgreSQL:
     QUERY_CANCELED = "57014"
 
-    def passages(self, tokens: Sequence[str], *, prefix: bool = False) -> Sql:
+    def passages(self, tokens: Sequence[str], *, prefix: bool = False, either: bool = False) -> Sql:
         # Tokens hold neither quotes nor backslashes.
-        query = " & ".join(f"'{token}'{':*' if prefix else ''}" for token in tokens)
+        operator = " | " if either else " & "
+        query = operator.join(f"'{token}'{':*' if prefix else ''}" for token in tokens)
         return Sql("FROM repository_passage p WHERE p.vector @@ %s::tsquery", (query,))
 
     def position(self, column: str) -> str:

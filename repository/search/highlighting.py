@@ -9,7 +9,7 @@ from repository.models import Item
 from repository.records import texts as text_records
 from repository.search.indexing import by_field
 from repository.search.terms import Phrase, Query, Wildcard, wanted_terms
-from repository.search.tokens import Field, located_words, stem
+from repository.search.tokens import Field, located_words, stem, words_in
 from repository.text import composed
 
 if TYPE_CHECKING:
@@ -78,6 +78,10 @@ def _snippet(
 
 def _matches(terms: Sequence[Phrase | Wildcard], text: str, field: Field) -> list[_Match]:
     """Return every match of the terms in the text, in order."""
+    # Locating words is slow, and most values have none of the terms.
+    present = set(map(stem, words_in(text)))
+    if all(isinstance(term, Phrase) and term.stems[0] not in present for term in terms):
+        return []
     words = list(located_words(text))
     stems = tuple(stem(word) for word, _, _ in words)
     found = []

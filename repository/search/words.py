@@ -71,7 +71,7 @@ def best_by_title(items: QuerySet[Item], query: Query, number: int) -> list[int]
         return None
     if term.field not in (Field.ANY, Field.TITLE) or not _is_scored(term):
         return None
-    titled = _items(_in_field(term, Field.TITLE)).then(f"AND {_IN_RECORD}")
+    titled = _in_records(term, [Field.TITLE])
     scored = items.filter(pk__in=RawSQL(*titled)).alias(rank=_Relevance([term], in_title=True))
     ids = list(scored.order_by("-rank", "omeka_id").values_list("pk", flat=True)[:number])
     return ids if len(ids) == number else None
@@ -121,9 +121,7 @@ class _Relevance(Func):
                 if fields in self.known:
                     score = score.then(f"+ {share}")
                     continue
-                found = Sql.union(
-                    [_items(_in_field(term, f)).then(f"AND {_IN_RECORD}") for f in fields]
-                )
+                found = _in_records(term, fields)
                 case = f"+ CASE WHEN {pk} IN ({found.text}) THEN {share} ELSE 0 END"
                 score = score.then(case, *found.params)
         return f"{score.text} AS {_FLOAT})", list(score.params)
@@ -199,6 +197,17 @@ def _is_scored(term: Phrase | Wildcard) -> bool:
 def _in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
     """Return the same term, searched for in another field."""
     return Phrase(term.stems, field) if isinstance(term, Phrase) else Wildcard(term.pattern, field)
+
+
+def _in_records(term: Phrase | Wildcard, fields: Sequence[Field]) -> Sql:
+    """Select the items that have a scored term in any of these fields of their record."""
+    if isinstance(term, Phrase) and len(term.stems) > 1:
+        return Sql.union([_items(_in_field(term, f)).then(f"AND {_IN_RECORD}") for f in fields])
+    # One lookup for all the fields reads each passage only once.
+    word = term.stems[0] if isinstance(term, Phrase) else term.start
+    tokens = [field + word for field in fields]
+    source = database().passages(tokens, prefix=isinstance(term, Wildcard), either=True)
+    return Sql("SELECT p.item_id").then(f"{source.text} AND {_IN_RECORD}", *source.params)
 
 
 def _items(term: Phrase | Wildcard) -> Sql:

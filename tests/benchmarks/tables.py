@@ -93,7 +93,8 @@ def _cpu_and_wall(library, case):
     """Return the mean processor time and the median response time, in milliseconds."""
     draw = random.Random(0)
     with closing(library.client()) as client:
-        client.call(*case(client, draw))
+        for _ in range(PAGE_SAMPLES):  # Each of the server's connections has caches to fill.
+            client.call(*case(client, draw))
         before = library.processor_seconds()
         times = [client.call(*case(client, draw)).milliseconds for _ in range(PAGE_SAMPLES)]
         return 1000 * (library.processor_seconds() - before) / PAGE_SAMPLES, median(times)
