@@ -59,7 +59,7 @@ def test_nothing_of_a_plugin_applies_where_it_is_off(install, client, make, conf
     assert client.get("/notes/7").status_code == 404
     assert "Note" not in client.get("/search/?q=gulls").text
     assert "<aside>" not in client.get("/omeka/items/show/1").text
-    assert client.get("/search/?number=2").status_code == 400
+    assert "Tides" in client.get("/search/?number=2").text
     assert boss.ids("items") == [1]
     assert boss.read("plugins/trial")["active"] is False
 

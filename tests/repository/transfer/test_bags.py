@@ -9,6 +9,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db.models import F
 
+from dragoman_plugins.pages.models import Page
 from repository import search
 from repository.access import credentials
 from repository.errors import Invalid
@@ -61,6 +62,8 @@ def test_a_restore_brings_back_every_row_file_and_key(make, bag, start_afresh, i
     item = make.item("Marée\u2028haute 🌊", collection=make.collection("Charts"))
     make.file(item, "map.png", samples.picture())
     make.tenant().item("Sealed", public=False)
+    about = Page.objects.create(institution=institution, slug="about", created_by=reader.user)
+    Page.objects.create(institution=institution, slug="staff", parent=about)
     before = rows()
     export(bag)
     start_afresh()
@@ -73,6 +76,7 @@ def test_a_restore_brings_back_every_row_file_and_key(make, bag, start_afresh, i
     assert [fixity.inspect(blob) for blob in Blob.objects.all()] == [None]
     assert credentials.user_with_key(institution, reader.key, "127.0.0.1") == reader.user
     assert make.item("Next").omeka_id == item.omeka_id + 1
+    assert Page.objects.create(institution=institution, slug="next").omeka_id == 3
 
 
 @pytest.mark.parametrize("packing", ["zip", "gztar"])
