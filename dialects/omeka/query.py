@@ -1,6 +1,7 @@
 """This module parses a query string as PHP does."""
 
 import re
+from collections.abc import Iterable
 from urllib.parse import parse_qsl, urlencode
 
 from django.db.models import Q
@@ -44,13 +45,14 @@ def in_range(column: str, text: str) -> Q:
 class Query(MultiValueDict[str, str]):
     """`name[]` and `name[0]` add to `name`. Of a repeated plain name, the last wins."""
 
-    def __init__(self, request: HttpRequest) -> None:
+    def __init__(self, request: HttpRequest, further: Iterable[tuple[str, str]] = ()) -> None:
+        """`further` parameters count as if they ended the query string."""
         super().__init__()
         # WSGI hands over unescaped UTF-8 as Latin-1.
         raw = request.META.get("QUERY_STRING", "").encode("latin-1").decode(errors="replace")
         self._pairs = [
             (storable(key), storable(value))
-            for key, value in parse_qsl(raw, keep_blank_values=True)
+            for key, value in (*parse_qsl(raw, keep_blank_values=True), *further)
             if key
         ]
         for key, value in self._pairs:
@@ -63,6 +65,10 @@ class Query(MultiValueDict[str, str]):
         keys = [key for key, _ in self._pairs if _name_in(key) == name]
         return bool(keys) and keys[-1] != name
 
+    def filled(self, name: str) -> list[str]:
+        """Return a parameter's values, stripped. Omeka's forms send blank ones for no filter."""
+        return [each.strip() for each in self.getlist(name) if each.strip()]
+
     def rows(self, name: str) -> list[dict[str, str]]:
         """Return the rows of a table that was sent as `name[row][column]=value`."""
         rows: dict[str, dict[str, str]] = {}
@@ -70,6 +76,10 @@ class Query(MultiValueDict[str, str]):
             if (cell := _CELL.fullmatch(key)) and cell[1] == name:
                 rows.setdefault(cell[2], {})[cell[3]] = value
         return list(rows.values())
+
+    def without(self, *names: str) -> str:
+        """Return the query string without these parameters."""
+        return urlencode([pair for pair in self._pairs if _name_in(pair[0]) not in names])
 
     def template(self, dropped: str, *blanks: str) -> str:
         """Return the query string without `dropped`, with a format field for each of `blanks`.

@@ -25,12 +25,7 @@ urlpatterns = [
         path(f"files/{folder}/<path:stem>.jpg", downloads.derivative, {"size": size})
         for folder, size in DERIVATIVES.values()
     ),
-    re_path(r"^items/show/(?:id/)?(?P<id>[0-9]+)/?$", pages.item),
-    re_path(r"^collections/show/(?:id/)?(?P<id>[0-9]+)/?$", pages.collection),
-    re_path(r"^files/show/(?:id/)?(?P<id>[0-9]+)/?$", pages.file),
-    re_path(r"^items(?:/browse(?:/[0-9]+)?|/tags|/search)?/?$", pages.browse),
-    path("search", pages.browse),
-    re_path(r"^collections(?:/browse(?:/[0-9]+)?)?/?$", pages.collections),
+    *pages.urlpatterns,
     path("", include("repository.pages.urls")),
 ]
 

@@ -161,7 +161,11 @@ OMEKA = """
     api/simple_pages(|/|/1|/2)
     files/(fullsize|thumbnails|square_thumbnails)/{stem}.jpg
     (items/show/{item.omeka_id}|files/show/{file.omeka_id}|collections/show/{collection.omeka_id})
-    (items/browse|search|collections)
+    items/show/{item.omeka_id}?output=(omeka-xml|omeka-json|dcmes-xml|dc-rdf|json|atom)
+    (files/show/{file.omeka_id}|collections/show/{collection.omeka_id})?output=omeka-xml
+    items/browse?output=(omeka-xml|omeka-json|dcmes-xml|dc-rdf|json|atom|rss2)
+    items/browse?search=(chart|{word})(|&output=json)
+    (items/browse|items/tags|items/search|search|collections|index.php)
 """
 
 NNELS = """
