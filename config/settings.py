@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "oauth2_provider",
+    "js_lib_leaflet",
     "tinymce",
     *(plugin.app for plugin in PLUGINS),
 ]

@@ -3,4 +3,6 @@
 #: This maps the name of each of Omeka's plugins to the app that stands for it.
 BUNDLED: dict[str, str] = {
     "SimplePages": "dragoman_plugins.pages",
+    "ExhibitBuilder": "dragoman_plugins.exhibits",
+    "Geolocation": "dragoman_plugins.locations",
 }

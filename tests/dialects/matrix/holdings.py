@@ -10,6 +10,7 @@ from django.conf import settings
 from PIL import Image, PngImagePlugin
 
 from dialects.nnels.models import BookshelfEntry, PathAlias, Term
+from dragoman_plugins.locations.models import Location
 from dragoman_plugins.pages.models import Page
 from repository.access import who
 from repository.access.entries import only_for
@@ -27,6 +28,7 @@ from repository.services.metadata import hidden_fields, vocabulary
 from repository.services.site.plugins import switch_on_unchecked
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.client import Equella
+from tests.plugins import exhibits
 
 #: Each holds by default all that the ones before it hold, as far as reading items goes.
 RANKS = ("guest", "member", "moderator", "researcher", "contributor", "owner", "admin", "super")
@@ -139,6 +141,7 @@ class Holdings:
         self.index = make.item("Index of charts", collection=self.maps)
         self.institution, self.area = make.institution, self.boss.area({"chart.txt": name.encode()})
         self._add_pages()
+        self._add_exhibits()
         #: By model, the primary key of the record that holds the name, or else of its first.
         self.keys = defaultdict(lambda: 1) | {
             model._meta.model_name: row.pk
@@ -157,6 +160,7 @@ class Holdings:
         self._move_along(state, item)
         file.refresh_from_db()  # It trades its ids with its counterpart in a later version.
         self.cases[state] = Case(state, Item.objects.get(pk=item.pk), file, self._shelve(item))
+        self._exhibit_and_place(self.cases[state])
         if state == "purged":
             lifecycle.purge(self.operator, item.pk)
             # A tag is vocabulary, which outlives its items until staff delete it.
@@ -171,6 +175,22 @@ class Holdings:
         at, word = {"institution": self.institution}, word_of("deleted")
         Page.objects.create(**at, title="About", slug="about", text=text, is_published=True)
         Page.objects.create(**at, title=word, slug="plans", text=word)
+
+    def _add_exhibits(self):
+        """A public exhibit will show every item, and a private one holds a hidden word."""
+        page = exhibits.page_of(exhibits.exhibit_of(self.institution, SAMPLE), "charts")
+        self.block, word = exhibits.block_of(page, layout="gallery"), word_of("deleted")
+        private = exhibits.exhibit_of(self.institution, "plans", title=word, public=False)
+        exhibits.block_of(exhibits.page_of(private, "charts"), self.index, text=word)
+
+    def _exhibit_and_place(self, case):
+        """The caption and the address hold the word, if the item as a whole is hidden."""
+        is_hidden = case.state in (*WHOLLY_HIDDEN, "withdrawn", "deleted", "purged")
+        word = case.word if is_hidden else "plain"
+        exhibits.attach(self.block, case.item, file=case.file, caption=word)
+        Location.objects.create(
+            institution=self.institution, item=case.item, latitude=1, longitude=1, address=word
+        )
 
     def _shelve(self, item):
         """Gives the item an alias and two bookshelf entries in any state, as an import may."""

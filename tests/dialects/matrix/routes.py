@@ -16,6 +16,11 @@ PAGES = """
     search/?(sort=-date&view=grid|files=yes|not_tag=chart|field=dc.title:chart)
     search/advanced/
     (about|plans)
+    exhibits(|/browse|/browse/1|/tags)(|/)
+    exhibits/show/(sample|sample/charts|plans|plans/charts|sample/item/{item.omeka_id})(|/)
+    (items/map|geolocation/map|geolocation/map/browse|geolocation/map/browse/1)(|/)
+    geolocation/map.kml(|/|?tags={word})
+    search/?(exhibit=1|exhibit=2|geolocation-mapped=1)
     browse/(collections|authors|subjects|tags|years)/
     browse/(collections|tags)/?q={word}
     community/{community.uuid}/(|?q=chart)
@@ -158,7 +163,8 @@ OMEKA = """
     api(|/nothing)
     files/original/{file.stored_name}
     files/theme_uploads/logo.png
-    api/simple_pages(|/|/1|/2)
+    api/(simple_pages|exhibits|exhibit_pages|geolocations)(|/|/1|/2)
+    api/(exhibit_pages?item={item.omeka_id}|exhibits?tag={word})
     files/(fullsize|thumbnails|square_thumbnails)/{stem}.jpg
     (items/show/{item.omeka_id}|files/show/{file.omeka_id}|collections/show/{collection.omeka_id})
     items/show/{item.omeka_id}?output=(omeka-xml|omeka-json|dcmes-xml|dc-rdf|json|atom)

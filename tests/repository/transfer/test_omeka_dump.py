@@ -146,14 +146,14 @@ def test_the_ledger_accounts_for_all_that_an_archiving_client_saved(bring, saved
     saved("dump/page 1.json", json.dumps([tides, file(7, 12), item(13, "Bad", public="maybe")]))
     saved("dump/page 2.json", json.dumps([tides, file(7, 12), file(8, 13)]))
     saved("dump/site.json", json.dumps({"omeka_url": "https://old.example"}))
-    folder = saved("dump/more.json", json.dumps([api("exhibits", 1), relation])).parent
+    folder = saved("dump/more.json", json.dumps([api("posters", 1), relation])).parent
 
     report = bring(folder)
 
     passed_over = {ledger.REFUSED: 1, ledger.REPEATED: 1}
     assert tally(report, "items") == tally(report, "values") == (1, passed_over)
     assert tally(report, "files") == (1, passed_over | {"named by an item, but in no dump": 2})
-    assert tally(report, "exhibits") == (0, {plugins.NOT_READ: 1})
+    assert tally(report, "posters") == (0, {plugins.NOT_READ: 1})
     assert tally(report, "item_relations") == (0, {plugins.NOT_READ: 1})
     assert tally(report, "links to geolocations") == (0, {"named by an item, but in no dump": 1})
     assert not [line for line in report.warnings if "accounted" in line or "counted" in line]

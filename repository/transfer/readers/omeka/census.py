@@ -35,7 +35,12 @@ _LEFT = (
     ),
     ("files", f"NOT {_OF_AN_ITEM}", ledger.FILES, "its item is deleted"),
     ("keys", "user_id NOT IN (SELECT id FROM {users})", API_KEYS, "its account is deleted"),
-    ("records_tags", "record_type <> 'Item'", "tags on plugins' records", NOT_READ),
+    (
+        "records_tags",
+        "record_type NOT IN ('Item', 'Exhibit')",
+        "tags on plugins' records",
+        NOT_READ,
+    ),
     ("users_activations", "TRUE", "activation links", "they work only on the old site"),
 )
 

@@ -202,7 +202,7 @@ def test_a_cache_that_ignores_the_page_does_not_keep_the_import_going_for_ever(s
 
 def test_the_ledger_counts_the_resources_of_plugins(site, bring):
     site.answer.resources |= {
-        "exhibits": [thing("exhibits", number) for number in (1, 2, 3)],
+        "posters": [thing("posters", number) for number in (1, 2, 3)],
         "comments": [],
         "guest_books": [],
     }
@@ -221,11 +221,11 @@ def test_the_ledger_counts_the_resources_of_plugins(site, bring):
         "accounts": (1, {}),
         "element sets": (1, {}),
         "elements": (1, {}),
-        "exhibits": (0, {plugins.NOT_READ: 3}),
+        "posters": (0, {plugins.NOT_READ: 3}),
         "resources of plugins": (0, {"guest_books cannot be listed": 1}),
         "settings": (1, {}),
     }
-    assert report.warnings[0] == "The data of plugins is left behind: exhibits."
+    assert report.warnings[0] == "The data of plugins is left behind: posters."
     assert report.next_steps[0].endswith(f"dragoman mount add {site.url}/ omeka")
 
 

@@ -34,7 +34,7 @@ TABLES = {
     "salt text",
     "keys": "user_id int, label text, `key` text",
     "options": "name text, value text",
-    "exhibits": "title text",
+    "posters": "title text",
 }
 THEN = ("2019-07-01 12:00:00", "2020-01-15 12:00:00")
 NOTES = b"Six fathoms."
@@ -75,7 +75,7 @@ def rows():
             (8, 7, 1, "lost.pdf", "plan.pdf", 900, None, "application/pdf", '{"cut', *THEN),
         ],
         "tags": [(3, "ketch"), (6, "unused")],
-        "records_tags": [(1, "Item", 7, 3), (2, "Exhibit", 9, 3)],
+        "records_tags": [(1, "Item", 7, 3), (2, "Poster", 9, 3)],
         "users": [
             (1, "keeper", "Harbour Keeper", "k@example.org", "super", 1, php_hash, "bcrypt"),
             (2, "desk", "Desk", "d@example.org", "contributor", 1, sha1("f00dflood"), "f00d"),
@@ -83,7 +83,7 @@ def rows():
         ],
         "keys": [(1, 2, "scanner", KEY)],
         "options": [(1, "site_title", "Harbour"), (2, "api_per_page", "20"), (3, "author", "Port")],
-        "exhibits": [(1, "Sail and steam")],
+        "posters": [(1, "Sail and steam")],
     }  # fmt: skip
 
 
@@ -141,7 +141,7 @@ def test_a_site_arrives_with_its_ids_vocabulary_and_files(omeka, files, bring, g
     stray = Item.objects.get(omeka_id=12)
     assert (stray.collection, stray.item_type) == (None, None)
     for words in (
-        "left behind: exhibits",
+        "left behind: posters",
         "'plan.pdf' is recorded without its bytes",
         "role 'guest'",
     ):
@@ -194,7 +194,7 @@ def test_one_of_several_sites_in_a_database_is_chosen_by_its_prefix(omeka, bring
         bring(f"{omeka.url}?prefix=other_")
     report = bring(f"{omeka.url}?prefix=")
     assert report.created == 3
-    assert "The data of plugins is left behind: exhibits." in report.warnings
+    assert "The data of plugins is left behind: posters." in report.warnings
 
 
 def test_a_refused_sign_in_does_not_repeat_the_password(omeka, bring):
@@ -240,7 +240,7 @@ def test_the_ledger_accounts_for_every_row(omeka, files, bring, institution, dry
         "API keys": (1, {"its account is deleted": 1}),
         "element sets": (2, {}),
         "elements": (3, {}),
-        "exhibits": (0, {plugins.NOT_READ: 1}),
+        "posters": (0, {plugins.NOT_READ: 1}),
         "item types": (1, {}),
         "settings": (2, {"set differently here": 2, "no such setting here": 1}),
         "tags": (2, {}),

@@ -1,0 +1,1 @@
+"""A place on the map for each item, as in Omeka's Geolocation."""
