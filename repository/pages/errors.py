@@ -41,6 +41,8 @@ _STATUSES = {Hidden: 404, NotFound: 404, Forbidden: 403, Unavailable: 503, Repos
 def error_page(request: HttpRequest, status: int, explanation: str = "") -> HttpResponse:
     heading, usual_explanation = _MESSAGES.get(status, _OTHER_MESSAGE)
     context = {"heading": heading, "explanation": explanation or usual_explanation}
+    if status in (403, 404):  # Plugins may query for the menu, so not in an outage.
+        vars(request)["menu_actor"] = Actor(site_of(request).institution)
     return render_page(request, "pages/error.html", context, status=status)
 
 

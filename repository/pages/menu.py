@@ -35,6 +35,7 @@ def menu_of(request: HttpRequest, actor: Actor | None = None) -> list[MenuLink]:
     ]
     listed = {link.url for link in own}
     links = [*(link for link in standard if link.url not in listed), *own]
+    actor = actor or vars(request).get("menu_actor")  # An error page has no actor of its own.
     for hook in hooks.active("menu", actor.institution) if actor else ():
         links = hook.function(links, actor)
     # A plugin's link gives way to one that staff have listed.

@@ -86,7 +86,8 @@ def test_a_draft_shows_only_to_administrators(write, client, visitor, signed_in,
     for role in (None, "contributor"):
         if role:
             client.force_login(make.account(role).user)
-        assert client.get("/plans").status_code == 404
+        missing = client.get("/plans")
+        assert (missing.status_code, "Plans" in missing.text) == (404, False)
         for path in ("/", "/child", "/about", "/search/?q=wing"):
             assert {"Plans", "Secret"}.isdisjoint(shown(client, path).xpath("//a/text()"))
     assert visitor.ids("simple_pages") == signed_in("researcher").ids("simple_pages") == [2, 3]
