@@ -21,10 +21,12 @@ from repository.pages.filters import Selection, plugin_filters, select
 from repository.pages.listing import Card, cards
 from repository.pages.searches import Filter, Search
 from repository.search import counting, old_index
+from repository.search.tokens import Field
 from repository.search.words import best_by_title
 
 PAGE_SIZE = 24
 TITLE_LENGTH = 200
+MAX_CREATORS = 5
 
 #: Items without the value come last in either direction.
 _ORDERS: dict[str, tuple[Any, ...]] = {
@@ -55,6 +57,7 @@ class Link(NamedTuple):
 class Hit(NamedTuple):
     card: Card
     title: list[search.Segment]
+    creators: list[search.Segment]
     snippet: list[search.Segment]
 
 
@@ -148,10 +151,16 @@ def _ordered(found: Selection, sort: str) -> QuerySet[Item]:
 
 def _hits(actor: Actor, query: search.Query, ids: Sequence[int]) -> list[Hit]:
     snippets = search.snippets(query, actor, ids)
-    return [
-        Hit(card, _title(query, card.item.title), snippets.get(card.item.id, []))
-        for card in cards(actor, ids)
-    ]
+    return [_hit(query, card, snippets.get(card.item.id, [])) for card in cards(actor, ids)]
+
+
+def _hit(query: search.Query, card: Card, snippet: list[search.Segment]) -> Hit:
+    """Mark the matches in a row. A snippet that only repeats one of its authors is left out."""
+    named = card.creators[:MAX_CREATORS]
+    byline = "; ".join(named) + ("; …" if len(card.creators) > MAX_CREATORS else "")
+    is_repeated = "".join(segment.text for segment in snippet) in named
+    creators = search.highlighted(query, byline, Field.AUTHOR)
+    return Hit(card, _title(query, card.item.title), creators, [] if is_repeated else snippet)
 
 
 def _title(query: search.Query, title: str) -> list[search.Segment]:

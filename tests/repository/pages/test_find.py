@@ -161,6 +161,13 @@ def test_a_search_in_a_collection_stays_there_and_marks_its_matches(read, holdin
     assert link(page, "1850") == f"/omeka/collection/{holdings['maps']}/?q=tide&year=1850"
 
 
+def test_a_matching_author_is_marked_and_not_repeated(read, make):
+    add(make, "Logbook", creator="<b>Harbour Trust", description="Kept daily")
+    page = read("/search/?q=harbour")
+    assert page.xpath("//*[@class='creators']//text()") == ["<b>", "Harbour", " Trust"]
+    assert page.xpath("//*[@class='excerpt']/text()") == ["Kept daily"]
+
+
 def test_what_is_malformed_is_explained(read, make, holdings):
     private = make.collection("Staff only", private=True)
     for query, explanation in {
