@@ -62,7 +62,7 @@ class Hit(NamedTuple):
 
 
 class _Ids(NamedTuple):
-    #: The facets count these items.
+    #: These are the items at the start of the list, for the facets to count.
     first: list[int]
     on_page: list[int]
     total: int
@@ -98,7 +98,9 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
     if sort == "relevance" and not asked.words:
         sort = usual_sort
     first, shown, total, is_exact = _read(found, sort, asked.page)
-    counts = counting.count_values(first, vocabulary_of(actor.institution.pk))
+    is_bounded = len(first) < total or not is_exact
+    counted = first[: counting.SAMPLE_SIZE] if is_bounded else first
+    counts = counting.count_values(counted, vocabulary_of(actor.institution.pk))
     view = asked.view or ("grid" if 2 * counts.with_pictures > counts.total else "list")
     return {
         "asked": asked,
@@ -108,7 +110,7 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
         "total": total,
         "is_exact": is_exact,
         "counted": counts.total,
-        "is_bounded": counts.total < total or not is_exact,
+        "is_bounded": is_bounded,
         "facets": facets_of(actor, asked, scope, counts),
         "without_years": replace(
             asked, filters=tuple(f for f in asked.filters if f.name != "year")

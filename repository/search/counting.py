@@ -18,6 +18,8 @@ from repository.search.headings import COLUMNS, Kind, key_and_label
 
 #: Callers count at most this many items, and must say so if their list is longer.
 MAX_COUNTED = 2000
+#: The counts of a longer list are partial in any case, so its facets read only this many items.
+SAMPLE_SIZE = 1000
 #: Only this many of the commonest headings of each kind, and of the tags, are returned.
 MAX_VALUES = 20
 

@@ -232,6 +232,13 @@ def test_an_item_type_counts_once_as_a_type(read, make):
     assert titles(read("/search/?item_type=Sound")) == ["Gull", "Horn"]
 
 
+def test_only_a_list_too_long_to_count_is_sampled(read, holdings, monkeypatch):
+    monkeypatch.setattr(counting, "SAMPLE_SIZE", 2)
+    assert facet(read("/search/"), "files") == {"Without files": "3", "With files": "1"}
+    monkeypatch.setattr(counting, "MAX_COUNTED", 3)
+    assert "from the first 2 items only" in read("/search/").text_content()
+
+
 def test_counts_say_when_they_are_bounded_and_pages_go_past_them(read, holdings, monkeypatch):
     monkeypatch.setattr(counting, "MAX_COUNTED", 2)
     monkeypatch.setattr(paging, "SHORT_LIST", 2)
