@@ -57,7 +57,7 @@ def test_resources_tell_their_actions_and_parameters(visitor):
 
 @pytest.mark.parametrize("path", ["/omeka/api", "/omeka/api/"])
 def test_the_root_is_a_short_page(visitor, path):
-    assert b"<h1>Omeka API</h1>" in visitor.client.get(path).content
+    assert b">Omeka API</h1>" in visitor.client.get(path).content
 
 
 def test_a_trailing_slash_and_a_bare_question_mark_change_nothing(visitor):
