@@ -28,7 +28,7 @@ def translated(view: View) -> View:
     @wraps(view)
     def in_visitors_language(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         request.LANGUAGE_CODE = language = _language_of(request)
-        _load_catalogues(language)
+        _load_catalogues(trans_real.translation(language), language)
         with translation.override(language):
             return view(request, *args, **kwargs)
 
@@ -57,10 +57,13 @@ def catalogues(language: str) -> Iterator[Path]:
 
 
 @cache
-def _load_catalogues(language: str) -> None:
-    """Compile the catalogues in memory, so that no installation needs msgfmt or a `.mo` file."""
+def _load_catalogues(target: trans_real.DjangoTranslation, language: str) -> None:
+    """Compile the catalogues in memory, so that no installation needs msgfmt or a `.mo` file.
+
+    The cache is by `target`, because Django makes its translations anew when settings change.
+    """
     for path in catalogues(language):
         compiled = io.BytesIO()
         mofile.write_mo(compiled, pofile.read_po(io.BytesIO(path.read_bytes())))
         compiled.seek(0)
-        trans_real.translation(language).merge(gettext.GNUTranslations(compiled))
+        target.merge(gettext.GNUTranslations(compiled))

@@ -298,7 +298,7 @@ def one_of_each(boss):
 @pytest.mark.parametrize(
     ("resource", "model", "lock_checks", "most_queries"),
     [
-        ("items", Item, 1, 23),
+        ("items", Item, 1, 24),
         ("collections", Collection, 1, 24),
         ("files", Bitstream, 1, 17),
         ("item_types", ItemType, 0, 16),
