@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from types import ModuleType
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from django.apps import AppConfig, apps
 
@@ -11,8 +11,18 @@ if TYPE_CHECKING:
     from django.http import HttpRequest
 
     from repository.access.actors import Actor
-    from repository.models import Item
+    from repository.models import Bitstream, Collection, Community, Item
     from repository.mounts import Site
+
+
+class Companion(NamedTuple):
+    """A further service of an old site, such as its OAI-PMH, at a path below the site's address."""
+
+    path: str
+    dialect: str
+    profile: str
+    #: This is the namespace of its OAI-PMH identifiers, if that is not the host name.
+    domain: str = ""
 
 
 class DialectConfig(AppConfig):
@@ -28,10 +38,24 @@ class DialectConfig(AppConfig):
     options: ClassVar[tuple[str, ...]] = ()
     #: This is true if the dialect serves every version of an item, not just the current one.
     has_versions: ClassVar[bool] = False
+    #: The original usually had these. They are mounted if no import has said what the site had.
+    companions: ClassVar[tuple[Companion, ...]] = ()
+    #: This is true if its mounts also serve the site's own pages.
+    has_pages: ClassVar[bool] = True
+    #: The original's search addresses begin with these paths, which robots.txt disallows.
+    search_paths: ClassVar[tuple[str, ...]] = ()
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         """Return the paths at which a mount serves the item, by label, for the admin's links."""
         return {}
+
+    def old_path(self, record: "Item | Collection | Community", options: Mapping[str, str]) -> str:
+        """Return the path of the record's page, if it was imported from this dialect's original."""
+        return ""
+
+    def file_path(self, item: "Item", file: "Bitstream", options: Mapping[str, str]) -> str:
+        """Return the path at which search engines know the file, or a blank for the usual one."""
+        return ""
 
     def session_actor(self, request: "HttpRequest") -> "Actor | None":
         """Return whoever the dialect's own cookie signs in, for the pages of its mounts."""

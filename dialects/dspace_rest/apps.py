@@ -14,6 +14,7 @@ class DSpaceRestConfig(registry.DialectConfig):
     summary = "Communities, collections, items and bitstreams, as the REST API of DSpace 4 to 6."
     profiles = tuple(PROFILES)
     default_mounts = {"/dspace6/rest/": "6", "/dspace5/rest/": "5"}
+    has_pages = False
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         from dialects.dspace_rest.ids import public_id

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
@@ -7,7 +8,7 @@ if TYPE_CHECKING:
     from django.http import HttpRequest
 
     from repository.access.actors import Actor
-    from repository.models import Item
+    from repository.models import Collection, Community, Item
     from repository.mounts import Site
 
 
@@ -17,6 +18,14 @@ class EquellaConfig(registry.DialectConfig):
     summary = "Items with XML metadata, attachments and versions, and their administration."
     default_mounts = {"/equella/": "shipped", "/guide/equella/": "guide"}
     has_versions = True
+    search_paths = ("searching.do", "access/searching.do", "access/search.do", "page/search")
+
+    def old_path(self, record: "Item | Collection | Community", options: Mapping[str, str]) -> str:
+        from repository.models import Item
+
+        if isinstance(record, Item) and record.from_archive:
+            return f"items/{quote(record.uuid)}/{record.version}/"
+        return ""
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         version = f"{quote(item.uuid)}/{item.version}"

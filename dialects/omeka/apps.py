@@ -6,7 +6,7 @@ from django.conf import settings
 from repository import registry
 
 if TYPE_CHECKING:
-    from repository.models import Item
+    from repository.models import Collection, Community, Item
     from repository.mounts import Site
 
 
@@ -15,6 +15,8 @@ class OmekaConfig(registry.DialectConfig):
     verbose_name = "Omeka"
     summary = "The REST API of Omeka Classic: items, collections, files and their vocabulary."
     default_mounts = {"/omeka/": "shipped", "/guide/omeka/": "guide"}
+    companions = (registry.Companion("oai-pmh-repository/", "oai", "omeka"),)
+    search_paths = ("items/search",)
 
     def ready(self) -> None:
         if not all(plugin.bundled for plugin in settings.PLUGINS):
@@ -24,6 +26,11 @@ class OmekaConfig(registry.DialectConfig):
             # A bad registration should stop start-up, rather than fail each request.
             registry()
             routes()
+
+    def old_path(self, record: "Item | Collection | Community", options: Mapping[str, str]) -> str:
+        if not record.was_imported_with("omeka_id"):
+            return ""
+        return f"{record._meta.model_name}s/show/{record.serializable_value('omeka_id')}"
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         return {"record": f"api/items/{item.omeka_id}", "page": f"items/show/{item.omeka_id}"}

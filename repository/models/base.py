@@ -76,6 +76,14 @@ class Numbered(InstitutionModel):
     class Meta:
         abstract = True
 
+    def is_fixed(self, series: str) -> bool:
+        """Return whether it has an id in the series of this name, and will keep it."""
+        return bool(Series[series] & self.series & ~Series(self.provisional))
+
+    def was_imported_with(self, series: str) -> bool:
+        """Return whether an import brought this id. Only an import leaves others provisional."""
+        return bool(self.provisional) and self.is_fixed(series)
+
 
 class Entity(InstitutionModel):
     """A named piece of configuration with an owner and rules of its own."""

@@ -10,11 +10,12 @@ from django.utils.safestring import SafeString
 
 from repository.hooks import SearchResult
 from repository.metadata import markup
-from repository.models import Item
+from repository.models import Collection, Community, Item
 from repository.pages import labels, plugins, shortcodes
 from repository.pages.menu import MenuLink, menu_of
 from repository.pages.rendering import embeddable_hosts
 from repository.pages.searches import results_url
+from repository.records import permalinks
 from repository.search import Segment
 
 register = template.Library()
@@ -35,6 +36,11 @@ def item_panels(context: RequestContext, item: Item) -> SafeString:
 @register.simple_tag(takes_context=True)
 def plugin_results(context: RequestContext, words: str) -> list[SearchResult]:
     return plugins.search_results(context["actor"], words)
+
+
+@register.simple_tag(takes_context=True)
+def canonical_url(context: RequestContext, container: Collection | Community) -> str:
+    return permalinks.canonical_url(context.request, container)
 
 
 @register.simple_tag

@@ -8,6 +8,7 @@ from repository.access.actors import Actor
 from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM
 from repository.errors import MissingPrivilege, NotFound
 from repository.models import Bitstream, Blob, Collection, Community
+from repository.records.permalinks import canonical_url
 from repository.storage import serving
 
 
@@ -40,7 +41,7 @@ def may_download(actor: Actor, file: Bitstream) -> bool:
 def send(
     request: HttpRequest, actor: Actor, file: Bitstream, *, attachment: bool = False
 ) -> HttpResponseBase:
-    return serving.send(
+    response = serving.send(
         request,
         _bytes_for(actor, file),
         name=file.name,
@@ -49,6 +50,11 @@ def send(
         modified=file.modified,
         public=may_download(actor.public, file),
     )
+    if file.item and file.is_content:
+        # This signpost leads a crawler from the file back to its item.
+        page = canonical_url(request, file.item)
+        response["Link"] = f'<{page}>; rel="collection"; type="text/html"'
+    return response
 
 
 def send_thumbnail(

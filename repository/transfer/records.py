@@ -13,6 +13,7 @@ from typing import IO, Any, ClassVar, NamedTuple
 from repository.models import AccountRole, Blob, Status
 from repository.models.base import Numbered
 from repository.models.files import ORIGINAL
+from repository.registry import Companion
 
 
 class Identity(NamedTuple):
@@ -469,6 +470,18 @@ class FilesRecord(Record):
 class SiteRecord(Record):
     #: By the names of `Institution`'s fields.
     settings: Mapping[str, object]
+
+
+@dataclass(kw_only=True, slots=True)
+class CompanionsRecord(Record):
+    """The services that the source had beside its pages, which `mount add --whole-site` mounts."""
+
+    dialect: str
+    #: This is the source's host name, or a blank if it is not known.
+    host: str
+    companions: list[Companion]
+    #: A source that does not know its system's version yields to one that did.
+    is_guess: bool = False
 
 
 @dataclass(kw_only=True, slots=True)

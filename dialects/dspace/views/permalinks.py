@@ -9,12 +9,13 @@ from dialects.common.params import integer
 from dialects.dspace import auth, handles
 from dialects.dspace.representations import Bitstreams, Collections, Items
 from dialects.dspace.views.base import SignedInView
-from repository.errors import NotFound
+from repository.errors import Forbidden, NotFound
 from repository.models import Bitstream, Collection, Community, Item
 from repository.pages import views as pages
 from repository.pages.errors import error_page
 from repository.pages.items import item_page
-from repository.services import downloads
+from repository.pages.tombstones import tombstone_page
+from repository.services import downloads, numbers
 from repository.services.content import files
 
 
@@ -35,8 +36,14 @@ class PermalinkView(SignedInView):
 
 class Page(PermalinkView):
     def get(self, request: Request, handle: str) -> HttpResponseBase:
-        batch, row = handles.resolve(self.context, handle)
         http_request, actor = request._request, self.actor
+        try:
+            batch, row = handles.resolve(self.context, handle)
+        except (NotFound, Forbidden):
+            named = numbers.with_handle(actor.institution, Item, handle)
+            if tombstone := tombstone_page(http_request, actor, named, handle):
+                return tombstone
+            raise
         if isinstance(batch, Items):
             return item_page(http_request, actor, Item.objects.get(pk=row.id))
         if isinstance(batch, Collections):

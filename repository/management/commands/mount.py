@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from repository.access.actors import Actor
 from repository.errors import Invalid
 from repository.management.base import RepositoryCommand
-from repository.models import Institution
+from repository.models import Institution, Mount
 from repository.registry import dialects
 from repository.services.site import mounts
 
@@ -24,12 +24,20 @@ class Command(RepositoryCommand):
         parser.add_argument(
             "--option", action="append", default=[], metavar="NAME=VALUE", help="For the dialect."
         )
+        parser.add_argument(
+            "--whole-site",
+            action="store_true",
+            help="Also add the OAI-PMH and REST mounts that the imported site had.",
+        )
 
     def run(self, institution: Institution, **options: Any) -> None:
         operator = Actor.administrator(institution)
+        settings = dict(each.partition("=")[::2] for each in options["option"])
         match options["action"], options["url"], options["dialect"]:
+            case "add", str(url), str(dialect) if options["whole_site"]:
+                site = mounts.add_whole_site(operator, url, dialect, options["profile"], settings)
+                self._print_site(site)
             case "add", str(url), str(dialect):
-                settings = dict(each.partition("=")[::2] for each in options["option"])
                 mount = mounts.add(operator, url, dialect, options["profile"], settings)
                 self.stdout.write(f"{url} answers as {dialect}, profile {mount.profile}.")
             case "remove", str(url), None:
@@ -37,8 +45,21 @@ class Command(RepositoryCommand):
                 self.stdout.write(f"Removed {url}.")
             case "list", None, None:
                 for mount in institution.mounts.order_by("host", "path"):
-                    extras = (f"{name}={value}" for name, value in mount.options.items())
-                    columns = (f"{mount!s:32}", f"{mount.dialect:8}", mount.profile, *extras)
-                    self.stdout.write(" ".join(columns))
+                    self.stdout.write(_line(mount))
             case _:
                 raise Invalid(USAGE)
+
+    def _print_site(self, site: mounts.WholeSite) -> None:
+        for word, listed in (("Added", site.added), ("Kept ", site.kept)):
+            for mount in listed:
+                self.stdout.write(f"{word} {_line(mount)}")
+        if site.is_assumed and len(site.added + site.kept) > 1:
+            self.stdout.write(
+                "No import said what the old site had, so these are the usual mounts. Check that "
+                "their OAI-PMH identifiers and sets are those that harvesters know."
+            )
+
+
+def _line(mount: Mount) -> str:
+    extras = (f"{name}={value}" for name, value in mount.options.items())
+    return " ".join((f"{mount!s:32}", f"{mount.dialect:8}", mount.profile, *extras))

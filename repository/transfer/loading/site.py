@@ -5,10 +5,11 @@ from django.core.exceptions import ValidationError
 from repository.errors import Invalid
 from repository.models import Collection, Institution
 from repository.models.uploads import ThemeUpload
+from repository.services.site import mounts
 from repository.storage import blobs
 from repository.transfer.loading.validation import check_name
 from repository.transfer.readers.omeka.appearance import ThemeUploadRecord
-from repository.transfer.records import Identity, SiteRecord
+from repository.transfer.records import CompanionsRecord, Identity, SiteRecord
 from repository.transfer.run import Run, step
 
 
@@ -45,3 +46,10 @@ def load_theme_upload(record: ThemeUploadRecord, run: Run) -> None:
     if record.is_logo and is_picture and not run.origins.exchange("site logo", blob.pk):
         institution.logo_id = institution.logo_id or blob.pk
         institution.save()
+
+
+@step.register
+def load_companions(record: CompanionsRecord, run: Run) -> None:
+    mounts.note_companions_unchecked(
+        run.institution, record.dialect, record.host, record.companions, replace=not record.is_guess
+    )

@@ -28,7 +28,8 @@ def test_every_address_of_a_file_has_the_same_access_check(client, boss, anyone,
     client.force_login(boss.account.user)
     for path in [*FILES, "/handle/123456789/4"]:
         answers = anyone.follow(path), boss.follow(path), client.get(f"/dspace{path}")
-        assert [each.status_code for each in answers] == [403, 200, 200]
+        refusal = 403 if path in FILES else 410  # The item's page is a tombstone.
+        assert [each.status_code for each in answers] == [refusal, 200, 200]
 
 
 def test_a_session_id_that_was_cited_with_an_address_is_ignored(anyone, tree):

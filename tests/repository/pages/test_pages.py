@@ -33,7 +33,8 @@ def test_markup_is_sanitised_or_shown_as_text(client, make):
     page = read(client, f"/item/{item.uuid}/")
     assert page.xpath("//h1/text()") == [planted]
     assert page.xpath("//*[contains(@class, 'abstract')]/em/text()") == ["Fine"]
-    assert page.xpath("//script | //@onclick | //a[starts-with(@href, 'javascript')]") == []
+    assert page.xpath("//script/@type") == ["application/ld+json"]
+    assert page.xpath("//script[not(@type)] | //@onclick | //a[starts-with(@href, 'java')]") == []
 
 
 def test_an_item_page_has_citation_tags(client, make):
@@ -46,6 +47,7 @@ def test_an_item_page_has_citation_tags(client, make):
         "citation_title": "Tides",
         "citation_author": "Survey Office",
         "citation_publication_date": "1911",
+        "citation_abstract_html_url": f"http://testserver/item/{item.uuid}/",
         "citation_pdf_url": "http://testserver/omeka/download/1/tides.pdf",
     }
 

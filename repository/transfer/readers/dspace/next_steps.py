@@ -3,22 +3,33 @@
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
+from repository.registry import Companion
 from repository.transfer.readers.dspace.config import Config
-from repository.transfer.records import NextStep, Record
+from repository.transfer.records import CompanionsRecord, NextStep, Record
 
 
 def after_any_import(
     config: Config, host: str = "", oai_profile: str = "", rest_profile: str = ""
 ) -> Iterator[Record]:
     root = _root(config, host)
-    oai = f"--profile {oai_profile or 'dspace'}"
-    later = "" if oai_profile else " (for DSpace 3 and later, --profile dspace4)"
-    if rest_profile:
-        mount = f"dragoman mount add {root}rest/ dspace_rest --profile {rest_profile}"
-        yield NextStep(message=f"Serve the REST API of DSpace 4 to 6: {mount}")
+    domain = config.get("oai.identifier.prefix") or config.get("dspace.hostname")
+    if oai_profile or domain:
+        companions = [Companion("oai/", "oai", oai_profile or "dspace", domain)]
+        if rest_profile:
+            companions.append(Companion("rest/", "dspace_rest", rest_profile))
+        yield CompanionsRecord(
+            dialect="dspace",
+            host=root.split("/")[2],
+            companions=companions,
+            is_guess=not oai_profile,
+        )
+    if not oai_profile:
+        yield NextStep(
+            message="Packages do not say which DSpace made them. If it was 3 or later, first "
+            f"mount {root}oai/ as oai with --profile dspace4, and {root}rest/ as dspace_rest."
+        )
     for message in (
-        f"Serve the old pages and API: dragoman mount add {root} dspace",
-        f"Serve harvesters: dragoman mount add {root}oai/ oai {oai}{later}",
+        f"Serve the old pages, API and OAI-PMH: dragoman mount add {root} dspace --whole-site",
         f"Keep your handle prefix redirecting to {root}handle/, since no Handle server runs here.",
         "No imported account has the role super. If you have none, make one with dragoman adduser.",
     ):

@@ -112,6 +112,7 @@ class _Site:
         yield settings.mount_step(self.root, self.options)
         if namespace := found.get(settings.OAI_NAMESPACE):
             yield settings.harvest_step(self.root, self.options, namespace)
+        yield settings.companions(self.root, namespace or "")
         slugs = {row["slug"] for row in self._rows("simple_pages_pages") if row["is_published"]}
         yield from settings.records(found, self.options, f"{self.prefix}options", slugs)
 

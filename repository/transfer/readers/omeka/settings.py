@@ -5,13 +5,16 @@ import shlex
 from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from urllib.parse import urlsplit
 
 from django.core.exceptions import ValidationError
 
 from repository.models import Institution
+from repository.registry import Companion
 from repository.transfer.readers.omeka import appearance
 from repository.transfer.records import (
     Brought,
+    CompanionsRecord,
     Field,
     Found,
     Left,
@@ -126,7 +129,14 @@ def _hidden_elements(option: object, place: str) -> Iterator[Record]:
 
 def mount_step(root: str, options: Options, dialect: str = "omeka") -> NextStep:
     command = _mount_command(options, f"{root}/", dialect)
-    return NextStep(message=f"Answer under the old address: {command}")
+    whole = " (add --whole-site for its OAI-PMH too)" if dialect == "omeka" else ""
+    return NextStep(message=f"Answer under the old address{whole}: {command}")
+
+
+def companions(root: str, namespace: str) -> CompanionsRecord:
+    """Note the site's OAI-PMH endpoint. It had none if its options give no namespace."""
+    oai = [Companion("oai-pmh-repository/", "oai", "omeka", namespace)] if namespace else []
+    return CompanionsRecord(dialect="omeka", host=urlsplit(root).netloc, companions=oai)
 
 
 def harvest_step(root: str, options: Options, namespace: str = "NAMESPACE") -> NextStep:

@@ -3,6 +3,7 @@
 import pytest
 
 from repository.models import Bitstream, Group, Item, Status, User
+from repository.services.site import mounts
 from repository.transfer.readers import databases
 from tests.dialects.dspace.client import content, names
 from tests.dialects.dspace_rest.client import Rest, entry
@@ -51,7 +52,7 @@ def signed_in(name):
 
 
 @both
-def test_content_access_and_ids_survive(site, bring, version):
+def test_content_access_and_ids_survive(site, bring, operator, version):
     site.sql("CREATE SEQUENCE item_seq; SELECT setval('item_seq', 40)")
     upgrade(site, version)
 
@@ -77,7 +78,9 @@ def test_content_access_and_ids_survive(site, bring, version):
     assert (deposit["handle"], Item.objects.get(handle="77/901").dspace_id) == ("77/901", 41)
     assert guest.get("/registries/metadata-fields/70")["name"] == "local.embargo.lift"
     assert guest.status("/registries/schema/eperson") == 404
-    assert f"dspace_rest --profile {version}" in " ".join(report.next_steps)
+    assert "dspace --whole-site" in " ".join(report.next_steps)
+    site = mounts.add_whole_site(operator, "https://old.example.org/", "dspace")
+    assert [mount.profile for mount in site.added] == ["shipped", "dspace4", str(version)]
 
 
 @both
