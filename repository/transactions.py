@@ -57,6 +57,7 @@ class _Write:
 _default_lock: ContextVar[int] = ContextVar("default_lock", default=Shared.EVERYTHING)
 _held: ContextVar[frozenset[int]] = ContextVar("held_locks", default=frozenset())
 _current: ContextVar[_Write] = ContextVar("write")
+_longest_wait: ContextVar[float] = ContextVar("longest_wait", default=float("inf"))
 _queues: dict[int, threading.RLock] = {}
 
 
@@ -68,6 +69,16 @@ def for_institution(institution_id: int) -> Iterator[None]:
         yield
     finally:
         _default_lock.reset(token)
+
+
+@contextmanager
+def waiting_at_most(seconds: float) -> Iterator[None]:
+    """Make the block's writes raise Busy sooner than usual, for work that can be left undone."""
+    token = _longest_wait.set(seconds)
+    try:
+        yield
+    finally:
+        _longest_wait.reset(token)
 
 
 @contextmanager
@@ -117,7 +128,8 @@ def take_turns(work: Callable[[], bool]) -> None:
 @contextmanager
 def _outermost(lock: int) -> Iterator[None]:
     ticket, began = slots.current(), time.monotonic()
-    deadline = began + (REQUEST_WAIT_SECONDS if ticket else COMMAND_WAIT_SECONDS)
+    usual = REQUEST_WAIT_SECONDS if ticket else COMMAND_WAIT_SECONDS
+    deadline = began + min(usual, _longest_wait.get())
 
     def require_client() -> None:
         if ticket and time.monotonic() > began + DROP_AFTER_SECONDS and ticket.client_has_gone():
@@ -150,7 +162,7 @@ def _first_in_process(lock: int) -> Iterator[None]:
     try:
         if not is_first:
             with slots.released(urgent=True):
-                is_first = queue.acquire(timeout=REQUEST_WAIT_SECONDS)
+                is_first = queue.acquire(timeout=min(REQUEST_WAIT_SECONDS, _longest_wait.get()))
         if not is_first:
             raise Busy
         yield

@@ -5,8 +5,10 @@ from urllib.parse import quote
 from repository import registry
 
 if TYPE_CHECKING:
+    from django.db.models import Q
     from django.http import HttpRequest
 
+    from dialects.common.harvests import SavedSet
     from repository.access.actors import Actor
     from repository.models import Collection, Community, Item
     from repository.mounts import Site
@@ -30,6 +32,16 @@ class EquellaConfig(registry.DialectConfig):
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         version = f"{quote(item.uuid)}/{item.version}"
         return {"record": f"api/item/{version}?info=all", "page": f"items/{version}/"}
+
+    def saved_sets(self, guest: "Actor") -> list["SavedSet"]:
+        from dialects.equella.services import harvests
+
+        return harvests.sets(guest)
+
+    def in_saved_set(self, guest: "Actor", set_id: str | None) -> "Q":
+        from dialects.equella.services import harvests
+
+        return harvests.items_in(guest, set_id)
 
     def session_actor(self, request: "HttpRequest") -> "Actor | None":
         from dialects.equella import cookies  # It needs the models, which load after this module.

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
 class OaiConfig(registry.DialectConfig):
     name = "dialects.oai"
     verbose_name = "OAI-PMH"
-    summary = "The public items in Dublin Core, for harvesters."
+    summary = "The public items in Dublin Core, MODS, METS and other formats, for harvesters."
     default_mounts = {"/oai/": "shipped"}
-    profiles = ("shipped", "dspace", "dspace4", "omeka")
+    profiles = ("shipped", "dspace", "dspace4", "omeka", "equella", "equella-legacy")
     options = ("domain",)
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:

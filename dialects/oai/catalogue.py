@@ -2,124 +2,150 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from dialects.oai.naming import Naming, set_spec
+from dialects.oai import contexts
+from dialects.oai.naming import Naming
 from dialects.oai.pagination import Harvest
+from dialects.oai.sets import Set, Sets
 from repository.access.actors import Actor
-from repository.metadata.texts import Text
-from repository.models import HandleAlias
-from repository.models.items import DATESTAMP, ItemQuerySet
+from repository.models import Item
+from repository.models.items import DATESTAMP, ItemQuerySet, listed_in
 from repository.models.status import PUBLISHED
-from repository.records import items, texts
-from repository.services.content import harvesting
-from repository.structure import structure_of
+from repository.records import items
+from repository.services.content import harvest_sets, harvesting
+
+Key = tuple[datetime, int]
 
 
-class Set(NamedTuple):
-    spec: str
-    name: str
-    collection_ids: list[int]
-
-
-class Record(NamedTuple):
+class Header(NamedTuple):
     item: items.ItemRecord
     identifier: str
     datestamp: datetime
     set_specs: list[str]
-    #: This is None if the item is deleted, or no longer listed.
-    texts: list[Text] | None
+    is_deleted: bool
+
+
+class Selection(NamedTuple):
+    """The items that a list names, which are annotated with their datestamps."""
+
+    rows: QuerySet[Any]
+    #: A listed item that fails this filter has left the list, and is sent as deleted.
+    inside: Q
 
 
 class Catalogue:
-    def __init__(self, guest: Actor, naming: Naming) -> None:
-        self.guest, self.naming = guest, naming
+    def __init__(self, guest: Actor, naming: Naming, context: str) -> None:
+        self.guest, self.naming, self.sets = guest, naming, Sets(guest, naming)
+        self.context = contexts.context(context, guest) if context else contexts.Context(Q(), {})
 
     @property
     def harvestable(self) -> ItemQuerySet:
-        return harvesting.harvestable(self.guest, PUBLISHED)
+        every_version = self.naming.style.has_versions
+        return harvesting.harvestable(self.guest, PUBLISHED, every_version=every_version)
 
-    @cached_property
-    def sets(self) -> list[Set]:
-        structure, style = structure_of(self.guest.institution.pk), self.naming.style
-        public, above = self.guest.policy.collection_ids(), {}
-        if style.community:
-            above = {
-                pk: Set(set_spec(style.community(community)), community.name, [])
-                for pk, community in structure.communities.items()
-            }
-        collections = []
-        for pk in sorted(public):
-            collection = structure.collections[pk]
-            collections.append(Set(set_spec(style.collection(collection)), collection.name, [pk]))
-            for community in structure.lineage(collection.community_ids) if above else ():
-                above[community.id].collection_ids.append(pk)
-        return [*above.values(), *collections]
+    def public_sets(self) -> list[Set]:
+        own = (Set(spec, name) for spec, (name, _) in self.context.sets.items())
+        return [*own, *self.sets.public()]
 
-    def selected(self, harvest: Harvest) -> QuerySet[Any]:
-        found = self.harvestable
-        if harvest.set:
-            sets = {each.spec: each.collection_ids for each in self.sets}
-            spec = harvest.set if harvest.set in sets else self._own_spec(harvest.set)
-            found = found.listed_in(sets.get(spec, []))
+    def find(self, identifier: str) -> Header | None:
+        named = self.naming.look_up(identifier)
+        matching = self.harvestable.filter(named, self._or_deleted(self.context.items))
+        return next(iter(self.headers(list(matching.values_list(DATESTAMP, "id")))), None)
+
+    def select(self, harvest: Harvest) -> Selection:
+        """Select a list's items.
+
+        A harvester that asks `from` may hold an item that has since left the set or the context, so
+        it gets a deleted record. A full harvest gets none, since the item lives on elsewhere.
+        """
+        found, scope, in_set = self.harvestable, self.context.items, Q()
+        if not harvest.set:
+            scope &= self.sets.in_saved("")
+        elif harvest.set in self.context.sets:
+            scope &= self.context.sets[harvest.set][1]
+        elif container := self.sets.find(harvest.set):
+            in_set = listed_in(container[1])
+            former = harvest_sets.former_members(self.guest.institution, container[0])
+            former = former if harvest.start else former.filter(self._deleted)
+            members = Item.objects.filter(in_set).values("pk")
+            found = found.filter(pk__in=members.union(former.values("pk"), all=True))
+        elif (saved := self.sets.in_saved(harvest.set)) != Q(pk=None):
+            found = found.filter(self._or_deleted(saved))
+        else:
+            found = found.none()
         dated = found.annotate(datestamp=DATESTAMP)
-        if harvest.start:
-            dated = dated.filter(datestamp__gte=harvest.start)
         if harvest.end:
             dated = dated.filter(datestamp__lte=harvest.end)
-        return dated
+        if harvest.start:
+            return Selection(dated.filter(datestamp__gte=harvest.start), scope & in_set)
+        return Selection(dated.filter(self._or_deleted(scope)), Q())
 
-    def _own_spec(self, spec: str) -> str:
-        """Translate the name that a set has by a further handle of its container."""
-        structure = structure_of(self.guest.institution.pk)
-        own = {each.uuid: each.handle for each in structure.collections.values()}
-        own |= {each.uuid: each.handle for each in structure.communities.values()}
-        kind, _, name = spec.partition("_")
-        aliases = HandleAlias.objects.filter(institution=self.guest.institution)
-        for handle, uuid in aliases.exclude(model="item").values_list("handle", "uuid"):
-            if set_spec(handle) == name and uuid in own:
-                return set_spec(f"{kind}_{own[uuid]}")
-        return spec
+    @property
+    def _deleted(self) -> Q:
+        return ~self.guest.policy.listed_items(PUBLISHED)
 
-    def next_keys(self, harvest: Harvest, limit: int) -> list[tuple[datetime, int]]:
-        """Return the next keys by date, so that an item changed during a harvest comes again.
+    def _or_deleted(self, condition: Q) -> Q:
+        return condition | self._deleted if condition else condition
 
-        Each query starts at a place in an index, so a deep page costs what the first does.
-        """
-        rows = self.selected(harvest).order_by("datestamp", "id").values_list("datestamp", "id")
-        if harvest.after is None:
-            return list(rows[:limit])
-        when, last_id = harvest.after
-        tied = list(rows.filter(datestamp=when, id__gt=last_id)[:limit])
-        return [*tied, *rows.filter(datestamp__gt=when)[: limit - len(tied)]]
-
-    def records(self, keys: Sequence[tuple[datetime, int]]) -> list[Record]:
-        datestamps = {pk: when for when, pk in keys}
-        ids = list(datestamps)
-        loaded, other_collections = items.load(ids), items.further_collections_of(ids)
-        policy = self.guest.policy
-        public = {each.id for each in loaded if each.status in PUBLISHED and policy.lists(each)}
-        values = texts.of_items(public)
-        specs: dict[int | None, list[str]] = {}
-        for each in self.sets:
-            for collection_id in each.collection_ids:
-                specs.setdefault(collection_id, []).append(each.spec)
+    def headers(self, keys: Sequence[Key], inside: Q | None = None) -> list[Header]:
+        datestamps, policy = {pk: when for when, pk in keys}, self.guest.policy
+        loaded = items.load(list(datestamps))
+        listed = {each.id for each in loaded if each.status in PUBLISHED and policy.lists(each)}
+        live = _passing(listed, inside or Q())
+        specs = self._set_specs(loaded, listed)
+        for spec, (_, narrower) in self.context.sets.items():
+            for pk in _passing(live, narrower) | (datestamps.keys() - listed):
+                specs[pk].append(spec)
         return [
-            Record(
+            Header(
                 item,
                 self.naming.identifier(item),
                 datestamps[item.id],
-                sorted(
-                    {
-                        s
-                        for pk in (item.collection_id, *other_collections[item.id])
-                        for s in specs.get(pk, ())
-                    }
-                ),
-                values[item.id] if item.id in public else None,
+                specs[item.id],
+                is_deleted=item.id not in live,
             )
             for item in loaded
         ]
+
+    def _set_specs(
+        self, loaded: Sequence[items.ItemRecord], listed: set[int]
+    ) -> dict[int, list[str]]:
+        """Return each item's public sets. A deleted item that is in none has its last ones."""
+        further = items.further_collections_of(item.id for item in loaded)
+        sets = {
+            item: [
+                info
+                for pk in filter(None, (item.collection_id, *further[item.id]))
+                for info in self.sets.of(pk)
+            ]
+            for item in loaded
+        }
+        if homeless := [item for item in loaded if not sets[item] and item.id not in listed]:
+            last = harvest_sets.last_sets(self.guest.institution, (i.uuid for i in homeless))
+            sets |= {item: last.get(item.uuid, []) for item in homeless}
+        return {
+            item.id: sorted({self.naming.spec(info) for info in infos if info.public} - {""})
+            for item, infos in sets.items()
+        }
+
+
+def _passing(ids: set[int], condition: Q) -> set[int]:
+    if not condition:
+        return ids
+    return set(Item.objects.filter(condition, pk__in=ids).values_list("pk", flat=True))
+
+
+def next_keys(selection: Selection, after: tuple[str, int] | None, limit: int) -> list[Key]:
+    """Return the next keys by date, so that an item changed during a harvest comes again.
+
+    Each query starts at a place in an index, so a deep page costs what the first does.
+    """
+    rows = selection.rows.order_by("datestamp", "id").values_list("datestamp", "id")
+    if after is None:
+        return list(rows[:limit])
+    when, last_id = after
+    tied = list(rows.filter(datestamp=when, id__gt=last_id)[:limit])
+    return [*tied, *rows.filter(datestamp__gt=when)[: limit - len(tied)]]

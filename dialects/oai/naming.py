@@ -1,7 +1,6 @@
 """This module names items and sets. A mount's profile keeps the names that harvesters know."""
 
 import re
-from collections.abc import Callable
 from typing import NamedTuple
 from urllib.parse import quote, unquote, urlsplit
 
@@ -12,22 +11,33 @@ from repository.models import Item
 from repository.mounts import Site
 from repository.records.items import ItemRecord
 from repository.services import numbers
-from repository.structure import CollectionInfo, CommunityInfo
+from repository.services.content.harvest_sets import SetInfo
+from repository.structure import structure_of
+
+_VERSIONED = re.compile(
+    r"tle:(?P<uuid>[^:]+):[^:]*:(?P<version>[0-9]+)|(?P<bare>.+?)(/(?P<number>[0-9]+))?"
+)
 
 
 class Style(NamedTuple):
     #: An item's identifier ends with the value of this column.
     column: str
-    collection: Callable[[CollectionInfo], str]
-    #: This is None if the original server did not make sets of communities.
-    community: Callable[[CommunityInfo], str] | None = None
+    #: These are patterns for a set's name. One is blank if the original made no such sets.
+    collection: str
+    community: str = ""
+    #: This is the dialect whose mount serves the pages and files that records point to.
+    dialect: str = ""
+    #: This is true if each version is a record.
+    has_versions: bool = False
 
 
 STYLES = {
-    "shipped": Style("uuid", lambda c: f"col_{c.uuid}", lambda c: f"com_{c.uuid}"),
-    "dspace": Style("handle", lambda c: f"hdl_{c.handle}"),
-    "dspace4": Style("handle", lambda c: f"col_{c.handle}", lambda c: f"com_{c.handle}"),
-    "omeka": Style("omeka_id", lambda c: str(c.omeka_id)),
+    "shipped": Style("uuid", "col_{uuid}", "com_{uuid}"),
+    "dspace": Style("handle", "hdl_{handle}", "hdl_{handle}", "dspace"),
+    "dspace4": Style("handle", "col_{handle}", "com_{handle}", "dspace"),
+    "omeka": Style("omeka_id", "{omeka_id}", dialect="omeka"),
+    "equella": Style("uuid", "", dialect="equella", has_versions=True),
+    "equella-legacy": Style("uuid", "{uuid}", dialect="equella", has_versions=True),
 }
 
 
@@ -39,19 +49,32 @@ def set_spec(name: str) -> str:
 class Naming:
     def __init__(self, site: Site) -> None:
         self.institution = site.institution
-        self.style = STYLES[site.profile]
-        self.domain = (site.options or {}).get("domain") or urlsplit(site.url).hostname
+        self.style, self.is_legacy = STYLES[site.profile], site.profile == "equella-legacy"
+        self.domain = (site.options or {}).get("domain") or urlsplit(site.url).hostname or ""
         self.prefix = f"oai:{self.domain}:"
 
+    def spec(self, info: SetInfo) -> str:
+        """Return the name of a container's set, or a blank if it is no set in this profile."""
+        pattern = self.style.community if info.is_community else self.style.collection
+        return set_spec(pattern.format_map(info._asdict()))
+
     def identifier(self, item: ItemRecord) -> str:
-        return self.prefix + quote(str(getattr(item, self.style.column)))
+        local = quote(str(getattr(item, self.style.column)))
+        if self.is_legacy:
+            collection = structure_of(item.institution_id).collection(item.collection_id)
+            return f"tle:{local}:{quote(collection.uuid)}:{item.version}"
+        return self.prefix + (f"{local}/{item.version}" if self.style.has_versions else local)
 
     def look_up(self, identifier: str) -> Q:
         """Return the filter for the item that has this identifier."""
         local = unquote(identifier.removeprefix(self.prefix))
-        if not identifier.startswith(self.prefix) or not local.isprintable():
+        if not (identifier.startswith(self.prefix) or self.is_legacy) or not local.isprintable():
             return Q(pk=None)
         column = self.style.column
+        if self.style.has_versions and (match := _VERSIONED.fullmatch(local)):
+            version = match["version"] or match["number"]
+            which = Q(version=integer(version) or 0) if version else Q(current=True)
+            return Q(which, uuid=match["uuid"] or match["bare"])
         if column == "handle":
             return numbers.with_handle(self.institution, Item, local)
         return Q((column, (integer(local) or 0) if column == "omeka_id" else local))

@@ -7,7 +7,7 @@ from typing import Self
 from django.core import signing
 
 from dialects.oai.errors import ProtocolError, bad_argument
-from dialects.oai.serializers import METADATA_PREFIX, TOKEN, require_format
+from dialects.oai.serializers import TOKEN
 
 _SALT = "dialects.oai"
 
@@ -26,33 +26,36 @@ class Harvest:
     cursor: int = 0
     #: The size is counted once, for the first page.
     size: int | None = None
+    #: The tokens of release 1.0.0 have neither of these two.
+    prefix: str = "oai_dc"
+    context: str = ""
 
     @classmethod
-    def of(cls, arguments: dict[str, str]) -> Self:
+    def of(cls, arguments: dict[str, str], context: str) -> Self:
         if TOKEN in arguments:
-            return cls._from_token(arguments["verb"], arguments[TOKEN])
+            return cls._from_token(arguments["verb"], context, arguments[TOKEN])
         start, end = arguments.get("from", ""), arguments.get("until", "")
         if start and end and (len(start) != len(end) or start > end):
             raise bad_argument("from must not be after until, and both must be equally precise.")
         last = timedelta(days=1) if "T" not in end else timedelta(seconds=1)
-        harvest = cls(
+        return cls(
             arguments["verb"],
             arguments.get("set", ""),
             start and _parse_date(start).isoformat(),
             end and (_parse_date(end) + (last - timedelta.resolution)).isoformat(),
+            prefix=arguments.get("metadataPrefix", cls.prefix),
+            context=context,
         )
-        require_format(arguments.get("metadataPrefix", METADATA_PREFIX))
-        return harvest
 
     @classmethod
-    def _from_token(cls, verb: str, token: str) -> Self:
+    def _from_token(cls, verb: str, context: str, token: str) -> Self:
         try:
             harvest = cls(**signing.loads(token, salt=_SALT))
         except signing.BadSignature:
             harvest = None
-        if harvest is None or harvest.verb != verb:
+        if harvest is None or (harvest.verb, harvest.context) != (verb, context):
             raise ProtocolError(
-                "badResumptionToken", "This server did not issue that token for this verb."
+                "badResumptionToken", "This address did not issue that token for this verb."
             )
         return harvest
 

@@ -3,10 +3,10 @@
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
 from dialects.common.reference.shapes import STRING, one_of, record
-from dialects.oai.serializers import METADATA_PREFIX, VERBS
+from dialects.oai.serializers import VERBS
 
 _ARGUMENTS = {
-    "metadataPrefix": f"Always {METADATA_PREFIX}. For GetRecord, ListRecords and ListIdentifiers.",
+    "metadataPrefix": "A prefix from ListMetadataFormats, such as oai_dc.",
     "identifier": "For GetRecord and ListMetadataFormats.",
     "from": "A day, or a second in UTC such as 2024-03-05T09:30:00Z. It is included.",
     "until": "As precise as `from`, and included too.",

@@ -1,12 +1,12 @@
 """This module validates a harvester's arguments."""
 
 import re
+from urllib.parse import quote, unquote_plus
 
 from django.http import QueryDict
 
 from dialects.oai.errors import ProtocolError, bad_argument
 
-METADATA_PREFIX = "oai_dc"
 TOKEN = "resumptionToken"
 
 _LISTING = ({"metadataPrefix"}, {"from", "until", "set", TOKEN})
@@ -24,7 +24,8 @@ _URI = r"[A-Za-z][A-Za-z0-9+.-]*:(?!//)([A-Za-z0-9_.!~*'();/?:@&=+$,-]|%[0-9A-Fa
 _DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
 #: A response repeats the arguments, so each must fit the protocol's schema.
 _SYNTAX = {
-    "identifier": _URI,
+    # EQUELLA also understood a bare uuid and version.
+    "identifier": rf"{_URI}|{_NAME}/[0-9]+",
     "metadataPrefix": _NAME,
     "set": rf"{_NAME}(:{_NAME})*",
     "from": _DATE,
@@ -45,12 +46,16 @@ def validate_arguments(query: QueryDict) -> dict[str, str]:
         raise bad_argument(f"{TOKEN} must be the only argument.")
     if TOKEN not in names and (missing := required - names):
         raise bad_argument(f"{verbs[0]} needs {min(missing)}.")
-    for name, values in query.lists():
-        if len(values) > 1 or not re.fullmatch(_SYNTAX.get(name, ".+"), values[0]):
+    arguments = {name: values[0] for name, values in query.lists()}
+    if "set" in arguments:
+        arguments["set"] = encoded_spec(arguments["set"])
+    for name, value in arguments.items():
+        if len(query.getlist(name)) > 1 or not re.fullmatch(_SYNTAX.get(name, ".+"), value):
             raise bad_argument(f"{name} must be given once, and in its proper form.")
-    return {name: values[0] for name, values in query.lists()}
+    return arguments
 
 
-def require_format(prefix: str) -> None:
-    if prefix != METADATA_PREFIX:
-        raise ProtocolError("cannotDisseminateFormat", f"The only format is {METADATA_PREFIX}.")
+def encoded_spec(spec: str) -> str:
+    """Spell EQUELLA's `uuid:value` as a setSpec, which may have no `%`, `+` or space."""
+    uuid, colon, value = spec.partition(":")
+    return uuid + colon + quote(unquote_plus(value), safe="*").replace("%", "~")

@@ -1,46 +1,59 @@
 """One view serves all six verbs."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from django.db.models import Min
-from django.http import HttpResponse, QueryDict
-from django.urls import reverse
+from django.http import Http404, HttpResponse, QueryDict
 from django.utils import timezone
 from rest_framework.request import Request
 
 from dialects.common.parsers import read_limited
 from dialects.common.views import DialectView
+from dialects.oai import contexts, formats, schema, serializers
 from dialects.oai import representations as xml
-from dialects.oai import schema, serializers
-from dialects.oai.catalogue import Catalogue, Record
+from dialects.oai.addresses import Addresses
+from dialects.oai.catalogue import Catalogue, Header, next_keys
 from dialects.oai.errors import ProtocolError
+from dialects.oai.formats.records import Format, Page
 from dialects.oai.naming import Naming
 from dialects.oai.pagination import Harvest
+from dialects.oai.sets import Set
+from repository.metadata.crosswalks.values import values_of
 from repository.metadata.vocabulary import vocabulary_of
 from repository.metadata.xml import Node
-from repository.models.items import DATESTAMP
+from repository.records import texts
+from repository.services.content import harvesting
 
 PAGE_SIZE = 100
 
 
 class Provider(DialectView):
     @schema.by_get
-    def get(self, request: Request) -> HttpResponse:
+    def get(self, request: Request, context: str = "") -> HttpResponse:
         return self.respond(request.query_params)
 
     @schema.by_post
-    def post(self, request: Request) -> HttpResponse:
+    def post(self, request: Request, context: str = "") -> HttpResponse:
         return self.respond(QueryDict(read_limited(request.stream)))
+
+    @property
+    def context(self) -> str:
+        return str(self.kwargs.get("context", ""))
 
     @cached_property
     def catalogue(self) -> Catalogue:
-        return Catalogue(self.actor.public, Naming(self.site))
+        return Catalogue(self.actor.public, Naming(self.site), self.context)
 
     @property
     def base_url(self) -> str:
         return self.site.url + self.request.path_info.removesuffix("/")
 
     def respond(self, query: QueryDict) -> HttpResponse:
+        if self.context and self.site.profile not in contexts.PROFILES:
+            raise Http404
+        # A harvester will ask from this date, so it must not be later than anything is read.
+        began = timezone.now()
         arguments: dict[str, str] = {}
         try:
             arguments = serializers.validate_arguments(query)
@@ -49,60 +62,93 @@ class Provider(DialectView):
             body = xml.node("error", error.message, code=error.code)
             if error.code == "badArgument":
                 arguments = {}
-        return HttpResponse(xml.document(self.base_url, arguments, body), "text/xml; charset=utf-8")
+        content = xml.document(self.base_url, arguments, body, began)
+        return HttpResponse(content, "text/xml; charset=utf-8")
 
     def perform(self, arguments: dict[str, str]) -> list[Node]:
         match arguments["verb"]:
             case "Identify":
-                earliest = self.catalogue.harvestable.aggregate(at=Min("modified"))["at"]
-                since = min(earliest or timezone.now(), self.site.institution.created)
-                return xml.identity(self.site.institution, self.base_url, since)
+                return self.identify()
             case "ListMetadataFormats":
                 if "identifier" in arguments:
                     self.find(arguments["identifier"])
-                return [xml.metadata_format()]
+                offered = formats.offered(self.site.profile, self.context)
+                return [xml.metadata_format(*each) for each in offered.items()]
             case "GetRecord":
-                serializers.require_format(arguments["metadataPrefix"])
-                return [self.full_record(self.find(arguments["identifier"]))]
+                chosen = self.require_format(arguments["metadataPrefix"])
+                return self.records([self.find(arguments["identifier"])], chosen)
             case "ListSets":
-                return self.list_sets(Harvest.of(arguments))
+                return self.list_sets(Harvest.of(arguments, self.context))
             case _:
-                return self.list_items(Harvest.of(arguments))
+                return self.list_items(Harvest.of(arguments, self.context))
 
-    def find(self, identifier: str) -> Record:
-        matching = self.catalogue.harvestable.filter(self.catalogue.naming.look_up(identifier))
-        for record in self.catalogue.records(list(matching.values_list(DATESTAMP, "id"))):
-            return record
+    def identify(self) -> list[Node]:
+        earliest = self.catalogue.harvestable.aggregate(at=Min("modified"))["at"]
+        since = min(earliest or timezone.now(), self.site.institution.created)
+        parts = xml.identity(self.site.institution, self.base_url, since)
+        if self.site.profile == "omeka":
+            parts += xml.identifier_scheme(self.catalogue.naming.domain)
+        return parts
+
+    def require_format(self, prefix: str) -> Format:
+        offered = formats.offered(self.site.profile, self.context)
+        if prefix not in offered:
+            raise ProtocolError("cannotDisseminateFormat", f"The formats are {', '.join(offered)}.")
+        return offered[prefix]
+
+    def find(self, identifier: str) -> Header:
+        if header := self.catalogue.find(identifier):
+            return header
         raise ProtocolError("idDoesNotExist", "No public item has that identifier.")
 
-    def full_record(self, record: Record) -> Node:
-        page = self.request.build_absolute_uri(reverse("pages:item", args=[record.item.uuid]))
-        return xml.full_record(record, vocabulary_of(self.site.institution.pk), page)
+    def records(self, headers: Sequence[Header], chosen: Format) -> list[Node]:
+        addresses = Addresses(self.request, self.catalogue.naming.style.dialect)
+        page = Page(self.actor.public, headers, addresses, self.context)
+        return [
+            xml.record(each, None if each.is_deleted else chosen.write(each, page))
+            for each in headers
+        ]
 
     def list_sets(self, harvest: Harvest) -> list[Node]:
-        sets = self.catalogue.sets
+        sets = self.catalogue.public_sets()
         page = sets[harvest.cursor :][:PAGE_SIZE]
         if not page:
             code = "badResumptionToken" if sets else "noSetHierarchy"
             raise ProtocolError(code, "There are no more sets.")
         more = harvest.cursor + len(page) < len(sets)
         token = harvest.token(len(page), len(sets)) if more else ""
-        return [*map(xml.item_set, page), *_resumption_token(harvest, token, len(sets))]
+        return [*self.described(page), *_resumption_token(harvest, token, len(sets))]
+
+    def described(self, sets: Sequence[Set]) -> list[Node]:
+        """Write the sets. Omeka also gave a collection's values, but for its title."""
+        ids = [each.collection_id or 0 for each in sets if self.site.profile == "omeka"]
+        stored, vocabulary = (
+            texts.shown_of_collections(ids),
+            vocabulary_of(self.site.institution.pk),
+        )
+        nodes = []
+        for each in sets:
+            values = values_of(stored[each.collection_id or 0], vocabulary, html=True)
+            nodes.append(xml.item_set(each, [v for v in values if not v.is_dc("title")]))
+        return nodes
 
     def list_items(self, harvest: Harvest) -> list[Node]:
-        if harvest.set and not self.catalogue.sets:
-            raise ProtocolError("noSetHierarchy", "There are no sets.")
-        keys = self.catalogue.next_keys(harvest, PAGE_SIZE + 1)
-        records = self.catalogue.records(keys[:PAGE_SIZE])
-        if not records:
+        chosen = self.require_format(harvest.prefix)
+        harvesting.before_harvest(self.site.institution)
+        selection = self.catalogue.select(harvest)
+        keys = next_keys(selection, harvest.after, PAGE_SIZE + 1)
+        headers = self.catalogue.headers(keys[:PAGE_SIZE], selection.inside)
+        if not headers:
+            if harvest.set and not self.catalogue.public_sets():
+                raise ProtocolError("noSetHierarchy", "There are no sets.")
             raise ProtocolError("noRecordsMatch", "No record matches.")
-        counted = harvest.size or self.catalogue.selected(harvest).count()
-        size, token = max(counted, harvest.cursor + len(keys)), ""
+        size, token = max(harvest.size or selection.rows.count(), harvest.cursor + len(keys)), ""
         if len(keys) > PAGE_SIZE:
             when, pk = keys[PAGE_SIZE - 1]
-            token = harvest.token(len(records), size, after=(when.isoformat(), pk))
-        represent = self.full_record if harvest.verb == "ListRecords" else xml.header
-        return [*map(represent, records), *_resumption_token(harvest, token, size)]
+            token = harvest.token(len(headers), size, after=(when.isoformat(), pk))
+        has_records = harvest.verb == "ListRecords"
+        body = self.records(headers, chosen) if has_records else map(xml.header, headers)
+        return [*body, *_resumption_token(harvest, token, size)]
 
 
 def _resumption_token(harvest: Harvest, token: str, size: int) -> list[Node]:

@@ -1,6 +1,6 @@
 """The canonical model. Read through `visible_to` and `shown_to`; write through the services."""
 
-from repository.models import operations, search, taxonomy, transfer
+from repository.models import harvesting, operations, search, taxonomy, transfer
 from repository.models.accounts import (
     AccountRole,
     ApiKey,
@@ -78,6 +78,7 @@ __all__ = [
     "User",
     "Workflow",
     "WrongGuesses",
+    "harvesting",
     "operations",
     "search",
     "taxonomy",

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from repository import moved, snapshots, validators
 from repository.access import privileges as p
@@ -221,7 +222,10 @@ def _store_conditionals(
 @rewrites.step(NEW_CONDITIONS)
 def _apply_conditions(items: QuerySet[Item], collection_id: int) -> None:
     """Judge items by new conditions. Until all are judged, the rulebook assumes the worst."""
+    before = set(items.filter(was_public=True).values_list("pk", "access_class"))
     reclassify(items)
+    ids = [pk for pk, _ in before.difference(items.values_list("pk", "access_class"))]
+    Item.objects.filter(pk__in=ids).update(modified=timezone.now())  # Harvesters must look again.
 
 
 moved.forward(__name__)

@@ -5,6 +5,7 @@ remembered in the transaction that writes it, so an import that was killed is si
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from itertools import chain
@@ -16,6 +17,7 @@ from django.utils.module_loading import autodiscover_modules
 from repository.access.actors import Actor
 from repository.errors import Forbidden, Invalid, RepositoryError, Unavailable
 from repository.models import AccountRole, Institution, Item
+from repository.services.content import harvesting
 from repository.text import storable
 from repository.transfer import formats, ledger, tuning
 from repository.transfer.bags import restoring
@@ -146,6 +148,9 @@ def load(
         loader.close_ledger(stopped=True)
     else:
         loader.close_ledger(stopped=False)
+    if not options.dry_run:
+        with suppress(Unavailable, DatabaseError):  # The next harvest does the same.
+            harvesting.after_import(options.institution)
     return report
 
 

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from repository.access.actors import Actor
 from repository.models import Item, Status
+from repository.services.content import harvesting
 from repository.text import storable
 from repository.transactions import for_institution, writing
 from repository.transfer.ledger import Ledger, Row
@@ -91,7 +92,8 @@ class Run:
 
     def arrival(self) -> datetime | None:
         """Return the value for `Item.imported`. A site's first import keeps the source's dates."""
-        return None if self.is_first else timezone.now()
+        keeps_dates = self.is_first and harvesting.keeps_source_dates(self.institution)
+        return None if keeps_dates else timezone.now()
 
     def warn(self, place: str, message: str) -> None:
         self.report.warnings.append(_line(place, message))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from repository.metadata.crosswalks.values import File, add, root
-from repository.metadata.xml import Node
+from repository.metadata.xml import Node, writable
 
 METS = "http://www.loc.gov/METS/"
 SCHEMA = "http://www.loc.gov/standards/mets/mets.xsd"
@@ -14,7 +14,8 @@ PREMIS = "http://www.loc.gov/standards/premis"
 def document(name: str = "mets", /, **attributes: str) -> Node:
     """Return an empty document. Add descriptions first, then PREMIS, files and the structure."""
     mets = root(METS, name, SCHEMA, xlink=XLINK)
-    mets.attrib.update(attributes)
+    for attribute, value in attributes.items():
+        mets.set(attribute, writable(value))
     return mets
 
 

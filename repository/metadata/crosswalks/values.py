@@ -1,8 +1,8 @@
 """Defines what every crosswalk reads, and the functions with which it writes XML."""
 
 import re
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from lxml import etree
 
@@ -50,7 +50,7 @@ class File(NamedTuple):
     sequence: int
     bundle: str
     description: str = ""
-    values: Sequence[Value] = ()
+    omeka_id: int = 0
 
 
 def values_of(texts: Iterable[Text], vocabulary: Vocabulary, *, html: bool = False) -> list[Value]:
@@ -67,10 +67,11 @@ def values_of(texts: Iterable[Text], vocabulary: Vocabulary, *, html: bool = Fal
 
 def root(namespace: str, name: str, schema: str = "", /, **prefixes: str) -> Node:
     """Return a root element. Its namespace is the default one, unless it is given a prefix."""
-    nsmap = {**({} if namespace in prefixes.values() else {None: namespace}), **prefixes}
+    nsmap: dict[Any, str] = {} if namespace in prefixes.values() else {None: namespace}
+    nsmap |= prefixes
     if schema:
         nsmap["xsi"] = XSI
-    element = etree.Element(f"{{{namespace}}}{name}", nsmap=nsmap)  # type: ignore[arg-type]
+    element = etree.Element(f"{{{namespace}}}{name}", nsmap=nsmap)
     if schema:
         element.set(f"{{{XSI}}}schemaLocation", f"{namespace} {schema}")
     return element

@@ -21,7 +21,7 @@ from repository.models.status import PUBLISHED
 from repository.records import texts as text_records
 from repository.services import locks, numbers, rules
 from repository.services.containers.generated_groups import delete_groups_unchecked
-from repository.services.content import items, lifecycle, moderation, texts
+from repository.services.content import harvest_sets, items, lifecycle, moderation, texts
 from repository.services.content.editing import Edit, edit_each, editing_unchecked
 from repository.services.content.items import KEEP, Keep
 from repository.services.metadata import schemas
@@ -207,6 +207,8 @@ _delete = rewrites.Step("collections.delete", detach_all_unchecked, destroy_all_
 
 
 def _destroy(collection: Collection) -> None:
+    harvest_sets.before_move(collection.institution, collection.mapped_items.all())
+    collection.mapped_items.filter(was_public=True).update(modified=timezone.now())
     Item.objects.filter(collection=collection, status=Status.TEMPLATE).delete()
     rules.delete_unchecked(collection.institution_id, collection)
     delete_groups_unchecked(collection)

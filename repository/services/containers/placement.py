@@ -39,6 +39,7 @@ def unlist_item(actor: Actor, collection: Collection, item_id: int) -> None:
     """Take an item out of a collection that lists it without owning it."""
     with editing(actor, item_id, p.VIEW_ITEM) as edit:
         _require_right_to_list(edit, collection)
+        edit.before_move()
         collection.mapped_items.remove(*_versions(edit))
 
 

@@ -27,7 +27,7 @@ from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.status import PUBLISHED, UNDELETED
 from repository.records import texts as text_records
 from repository.services import locks
-from repository.services.content import file_ids, plugin_references, tags, texts
+from repository.services.content import file_ids, harvest_sets, plugin_references, tags, texts
 from repository.text import storable
 from repository.transactions import writing
 
@@ -103,6 +103,11 @@ class Edit:
         self.events.append(
             Event(user_id=self.actor.user_id, type=type, status=self.item.status, details=details)
         )
+
+    def before_move(self) -> None:
+        """Call this before the item leaves a collection, so that its harvesters are told."""
+        versions = Item.objects.filter(institution=self.actor.institution, uuid=self.item.uuid)
+        harvest_sets.before_move(self.actor.institution, versions)
 
     def require(self, privilege: str) -> None:
         """Check a further privilege, on the item as it was opened."""
@@ -230,6 +235,7 @@ def update_current_version(item: Item, *, leaving: bool = False) -> None:
     )
     if not is_current:
         was_public = item.was_public or any(row[4] for row in rows)
+        harvest_sets.before_move(item.institution, versions.filter(current=True))
         versions.filter(current=True).update(current=False)
         versions.filter(pk=pk).update(current=True, was_public=was_public, modified=timezone.now())
         earlier = [row[0] for row in rows if row[1] < version]

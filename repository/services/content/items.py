@@ -138,6 +138,7 @@ def move_unchecked(edit: Edit, collection_id: int | None, *, submit: bool = True
 
     Without `submit`, the caller sees to the item's status and moderation.
     """
+    edit.before_move()
     edit.item.collection_id = collection_id
     if collection_id is not None:
         edit.item.also_in.remove(collection_id)

@@ -191,7 +191,7 @@ class ItemUpdate:
                 lifecycle.take_status(edit, item.status, moderating=True)
             elif was_waiting:
                 lifecycle.await_approval(edit)
-        item.also_in.set(filter(None, further))
+        _list_in(edit, further)
 
     def _follow_columns(self, item: Item, *, has_new_status: bool) -> None:
         said = self.record.columns
@@ -282,13 +282,21 @@ def _reinstate(edit: Edit) -> None:
         lifecycle.resume(edit)
 
 
+def _list_in(edit: Edit, collection_ids: list[int | None]) -> None:
+    wanted = set(filter(None, collection_ids))
+    if (listed := set(edit.item.also_in.values_list("pk", flat=True))) != wanted:
+        if listed - wanted:
+            edit.before_move()
+        edit.item.also_in.set(wanted)
+
+
 def _edit_place_and_status(
     edit: Edit, record: ItemRecord, collection_ids: list[int | None]
 ) -> None:
     """A sheet that was exported from here holds edits, which go through the workflow."""
     if collection_ids:
         items.move(edit, collection_ids[0])
-        edit.item.also_in.set(filter(None, collection_ids[1:]))
+        _list_in(edit, collection_ids[1:])
     if record.status in (None, edit.item.status):
         return
     if record.status == Status.LIVE:

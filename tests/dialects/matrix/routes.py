@@ -190,6 +190,7 @@ NNELS = """
 OAI = """
     (|request)?verb=(Identify|ListSets)
     ?verb=(ListRecords|ListIdentifiers)&metadataPrefix=oai_dc
+    (|driver|openaire)?verb=ListRecords&metadataPrefix=mets
     ?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:testserver:{oai_id}
 """
 

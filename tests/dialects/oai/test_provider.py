@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.core import signing
 from django.utils import timezone
 from lxml import etree
 from oaipmh_scythe import Scythe
@@ -13,18 +14,7 @@ from repository.services.containers import communities
 from repository.services.content import harvesting, items, lifecycle
 from repository.services.site import mounts
 
-NAMESPACES = {"o": "http://www.openarchives.org/OAI/2.0/", "dc": "http://purl.org/dc/elements/1.1/"}
 RECORDS = "verb=ListRecords&metadataPrefix=oai_dc"
-
-
-@pytest.fixture
-def ask(client, institution):
-    def ask(query, path, at="/oai"):
-        answer = client.get(f"{at}?{query}")
-        assert answer.status_code == 200
-        return etree.fromstring(answer.content).xpath(path, namespaces=NAMESPACES)
-
-    return ask
 
 
 def test_a_real_harvester_gets_every_public_record_once(live_server, make, monkeypatch):
@@ -40,7 +30,7 @@ def test_a_real_harvester_gets_every_public_record_once(live_server, make, monke
         records = list(harvester.list_records(set_=listed.setSpec))
         again = harvester.get_record(records[0].header.identifier)
         assert harvester.identify().deletedRecord == "persistent"
-        assert [each.metadataPrefix for each in harvester.list_metadata_formats()] == ["oai_dc"]
+        assert next(harvester.list_metadata_formats()).metadataPrefix == "oai_dc"
         assert len(list(harvester.list_identifiers())) == 5
 
     assert [record.metadata["title"] for record in records] == [[f"Sheet {n}"] for n in range(5)]
@@ -112,7 +102,7 @@ def test_an_incremental_harvest_learns_of_an_embargo_that_ended(ask, make, opera
 @pytest.mark.parametrize(
     ("profile", "local", "sets"),
     [
-        ("dspace", "123456789/3", ["hdl_123456789_2"]),
+        ("dspace", "123456789/3", ["hdl_123456789_1", "hdl_123456789_2"]),
         ("dspace4", "123456789/3", ["col_123456789_2", "com_123456789_1"]),
         ("omeka", "1", ["1"]),
     ],
@@ -146,6 +136,16 @@ def test_errors(ask, query, code):
     assert ask(query, "o:error/@code") == [code]
 
 
+def test_a_token_of_release_1_0_0_still_leads_on(ask, make):
+    first, _ = make.item("First"), make.item("Second")
+    first.refresh_from_db()
+    state = {"verb": "ListRecords", "set": "", "start": "", "end": "", "cursor": 1, "size": 2}
+    state["after"] = [first.modified.isoformat(), first.pk]
+    query = f"verb=ListRecords&resumptionToken={signing.dumps(state, salt='dialects.oai')}"
+    assert ask(query, "//dc:title/text()") == ["Second"]
+    assert ask(query, "o:error/@code", at="/oai/driver") == ["badResumptionToken"]
+
+
 def test_post_is_as_good_as_get(client, institution):
     answer = client.post("/oai", "verb=Identify", "application/x-www-form-urlencoded")
     assert b"<baseURL>http://testserver/oai</baseURL>" in answer.content
@@ -160,7 +160,7 @@ def test_a_page_costs_the_same_queries_at_any_size_and_depth(
         monkeypatch.setattr(views, "PAGE_SIZE", size)
         token = ask(RECORDS, "string(//o:resumptionToken)")
         while token:
-            with django_assert_num_queries(6):
+            with django_assert_num_queries(7):
                 token = ask(
                     f"verb=ListRecords&resumptionToken={token}", "string(//o:resumptionToken)"
                 )

@@ -5,7 +5,9 @@ from datetime import UTC, datetime
 from django.utils import timezone
 
 from repository.models import Item
-from repository.transfer.records import Identity, ItemRecord
+from repository.transfer import loader
+from repository.transfer.records import Identity, ItemRecord, UserRecord
+from repository.transfer.sources import Options
 
 
 def record(number, year, **fields):
@@ -18,6 +20,19 @@ def harvested(client, since):
     dspace = client.get(f"/dspace/rest/harvest.json?startdate={since}").text
     assert oai.count("<header>") == dspace.count('"lastModified"')
     return oai.count("<header>")
+
+
+def test_a_harvester_that_comes_during_the_first_import_gets_the_rest(operator, client):
+    visit = timezone.now().strftime("%Y-%m-%dT%H:%M:%SZ")
+
+    def records():
+        yield record(1, 2014)
+        yield UserRecord(identity=Identity(omeka_id=9), username="keeper")  # This ends a batch.
+        assert harvested(client, "2014-01-01") == 1
+        yield record(2, 2014)
+
+    loader.load(operator, records(), Options(institution=operator.institution))
+    assert harvested(client, visit) == 1
 
 
 def test_only_the_first_import_gives_harvesters_the_sources_dates(load, client):

@@ -333,4 +333,5 @@ def test_a_batch_reads_the_access_classes_as_often_however_many_it_makes(load):
         return sum('FROM "repository_accessclass"' in each and "ORDER BY" in each for each in sql)
 
     reads(range(1))
+    reads(range(30, 31))  # The first import ends by reading them, which spares the second a read.
     assert reads(range(1, 3)) == reads(range(3, 30)) > 0

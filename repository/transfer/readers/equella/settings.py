@@ -76,6 +76,11 @@ class Settings:
             settings={"has_archive": True, "time_zone": zone, "media_types": media_types},
         )
         yield from self._account_for_zone(zone)
+        if domain := self.properties.get("oai.namespace-identifier", "").strip():
+            yield NextStep(
+                message=f"Mount OAI-PMH with `--profile equella --option domain={domain}`. Formats "
+                "that a schema's export stylesheet made are not served, unless they are standard."
+            )
         for name in self.properties.keys() - {_QUICK_COLLECTION}:
             if _ABOUT_PEOPLE.match(name):
                 yield Brought(kind=_KIND)

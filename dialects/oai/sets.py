@@ -1,0 +1,83 @@
+"""This module lists the sets of one endpoint, and finds the items in each."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from dialects.common.harvests import HasSavedSets, SavedSet
+from dialects.oai.naming import Naming, set_spec
+from dialects.oai.serializers import encoded_spec
+from repository.access.actors import Actor
+from repository.models import HandleAlias
+from repository.registry import dialects
+from repository.services.content import harvest_sets
+from repository.services.content.harvest_sets import SetInfo
+from repository.structure import structure_of
+
+
+class Set(NamedTuple):
+    spec: str
+    name: str
+    collection_id: int | None = None
+
+
+class Sets:
+    def __init__(self, guest: Actor, naming: Naming) -> None:
+        self.guest, self.naming = guest, naming
+        self.structure = structure_of(guest.institution.pk)
+        owner = dialects().get(naming.style.dialect)
+        #: This is the dialect whose saved searches are the sets, in place of the containers.
+        self.saved = owner if isinstance(owner, HasSavedSets) and not naming.is_legacy else None
+
+    @cached_property
+    def _communities(self) -> dict[SetInfo, str]:
+        communities = self.structure.communities.values()
+        return {SetInfo(True, each.uuid, each.handle, 0, True): each.name for each in communities}
+
+    @cached_property
+    def _saved_sets(self) -> dict[str, SavedSet]:
+        sets: list[SavedSet] = self.saved.saved_sets(self.guest) if self.saved else []
+        return {encoded_spec(each.id): each for each in sets}
+
+    def public(self) -> list[Set]:
+        sets = [Set(self.naming.spec(info), name) for info, name in self._communities.items()]
+        for pk in sorted(self.guest.policy.collection_ids()):
+            sets.append(
+                Set(self.naming.spec(self.of(pk)[0]), self.structure.collections[pk].name, pk)
+            )
+        sets += (Set(spec, each.name) for spec, each in self._saved_sets.items())
+        return [each for each in sets if each.spec]
+
+    def of(self, collection_id: int) -> list[SetInfo]:
+        return harvest_sets.of_collection(self.guest.policy, collection_id)
+
+    def in_saved(self, spec: str) -> Q:
+        """Return the filter for a saved search's set, or with a blank for all of them."""
+        if self.saved and (not spec or spec in self._saved_sets):
+            return self.saved.in_saved_set(self.guest, self._saved_sets[spec].id if spec else None)
+        return Q(pk=None) if spec else Q()
+
+    def find(self, spec: str) -> tuple[str, list[int]] | None:
+        """Return the uuid of a container's set and its collections' ids. It may have gone."""
+        collections = defaultdict(list)
+        for pk, sets in harvest_sets.of_collections(self.guest.policy).items():
+            for info in sets:
+                collections[info].append(pk)
+        present = [*collections, *self._communities]
+        found = self._named(spec, present) or self._by_alias(spec, present)
+        found = found or self._named(spec, harvest_sets.former_sets(self.guest.institution))
+        return (found.uuid, collections[found]) if found else None
+
+    def _named(self, spec: str, sets: list[SetInfo]) -> SetInfo | None:
+        return next((info for info in sets if self.naming.spec(info) == spec), None)
+
+    def _by_alias(self, spec: str, sets: list[SetInfo]) -> SetInfo | None:
+        """Find a set by the name that a further handle of its container gives it."""
+        aliases = HandleAlias.objects.filter(institution=self.guest.institution)
+        for handle, uuid in aliases.exclude(model="item").values_list("handle", "uuid"):
+            for info in sets if spec.endswith(set_spec(handle)) else ():
+                if info.uuid == uuid and self.naming.spec(info._replace(handle=handle)) == spec:
+                    return info
+        return None
