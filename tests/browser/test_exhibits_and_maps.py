@@ -11,8 +11,8 @@ EXHIBIT = "/exhibits/show/finding-saltmere"
 
 
 def choose_item(page, field, title):
-    page.locator(f"#select2-id_{field}-container").click()
-    page.keyboard.type(title)
+    page.locator(f"#id_{field} + .select2").click()
+    page.locator(".select2-search__field").fill(title)
     page.get_by_role("option", name=title).click()
 
 
