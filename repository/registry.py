@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import cache
 from types import ModuleType
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from django.apps import AppConfig, apps
 
@@ -63,6 +63,10 @@ class DialectConfig(AppConfig):
 
     def shortcodes(self) -> Mapping[str, Callable[..., str]]:
         """Return the shortcodes that the original's stored HTML may hold, by name."""
+        return {}
+
+    def filters(self) -> Mapping[str, tuple[Any, Callable[..., Any]]]:
+        """Return the label and function of each filter that it adds to the pages, by parameter."""
         return {}
 
     @property

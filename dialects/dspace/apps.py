@@ -4,7 +4,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-from dialects.dspace.profiles import PROFILES, api_path
+from dialects.dspace.profiles import PROFILES, api_path, pages_path
 from repository import registry
 from repository.errors import Invalid
 
@@ -36,29 +36,24 @@ class DSpaceConfig(registry.DialectConfig):
     def validate_options(self, options: Mapping[str, str]) -> None:
         if not re.fullmatch(r"(?:[\w~-][\w.~-]*/)*", api_path(options), re.ASCII):
             raise Invalid(fields={"options": "api must be a path, such as dspace-rest or /."})
-        if _application(options) not in ("", "xmlui/", "jspui/", "dspace/"):
+        if pages_path(options) not in ("", "xmlui/", "jspui/", "dspace/"):
             raise Invalid(fields={"options": "pages must be xmlui, jspui or dspace."})
 
     def old_path(self, record: "Item | Collection | Community", options: Mapping[str, str]) -> str:
         # DSpace's database brings every id that a community has, so none is left provisional.
         is_community = record._meta.model_name == "community"
         if record.is_fixed("handle") if is_community else record.was_imported_with("handle"):
-            return f"{_application(options)}handle/{quote(record.handle)}"
+            return f"{pages_path(options)}handle/{quote(record.handle)}"
         return ""
 
     def file_path(self, item: "Item", file: "Bitstream", options: Mapping[str, str]) -> str:
         if not (item.current and item.is_fixed("handle")):
             return ""
         name = quote(file.name or "file", safe="")
-        return f"{_application(options)}bitstream/{quote(item.handle)}/{file.sequence}/{name}"
+        return f"{pages_path(options)}bitstream/{quote(item.handle)}/{file.sequence}/{name}"
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         return {
             "record": f"{api_path(site.options)}items/{item.dspace_id}.json",
             "page": f"handle/{quote(item.handle)}",
         }
-
-
-def _application(options: Mapping[str, str]) -> str:
-    """Return the prefix of the pages' addresses, such as `xmlui/`."""
-    return f"{name}/" if (name := options.get("pages", "").strip("/")) else ""

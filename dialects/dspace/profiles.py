@@ -45,3 +45,9 @@ def api_path(options: Mapping[str, str] | None) -> str:
     """Return where the API is below a mount: blank, or a path that ends in a slash."""
     path = (options or {}).get("api", "rest").strip("/")
     return path and f"{path}/"
+
+
+def pages_path(options: Mapping[str, str] | None) -> str:
+    """Return the prefix of the pages' addresses that we write, such as `xmlui/`, or a blank."""
+    path = (options or {}).get("pages", "").strip("/")
+    return path and f"{path}/"

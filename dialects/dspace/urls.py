@@ -14,9 +14,10 @@ from django.urls import URLPattern, URLResolver, include, path, re_path
 from django.views.generic import RedirectView
 
 from dialects.common.views import DialectView, undocumented
-from dialects.dspace import schema
+from dialects.dspace import old_addresses, schema
 from dialects.dspace.resources import RESOURCES, Resource
-from dialects.dspace.views import base, describe, objects, permalinks, relations, search
+from dialects.dspace.views import base, describe, feeds, objects, permalinks, relations, search
+from repository.pages.redirects import redirects
 
 _SEGMENT = "[^/.]+"
 _OBJECT = f"(?P<id>{_SEGMENT})(?:/(?P<element>{_SEGMENT})(?:/(?P<part>{_SEGMENT}))?)?"
@@ -87,16 +88,25 @@ _by_dspace_id, _of_item = (
     _undocumented_view(permalinks.FileOfItem),
 )
 _permalinks = [
+    *redirects(old_addresses.BELOW_HANDLES, f"/?{_END}"),
     re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _undocumented_view(permalinks.Page)),
     re_path(rf"^(?:retrieve|bitstream/id)/(?P<dspace_id>[^/]+?)(?:/.*)?{_END}", _by_dspace_id),
     re_path(rf"^bitstream/handle/{_HANDLE}(?:/(?P<name>.*?))?{_END}", _of_item),
+    re_path(rf"^bitstream/item/(?P<dspace_id>[0-9]+)(?:/(?P<name>.*?))?{_END}", _of_item),
     re_path(rf"^bitstream/{_HANDLE}/(?P<sequence>[0-9]+)(?:/.*)?{_END}", _of_item),
     re_path(rf"^(?:bitstream|html)/{_HANDLE}/(?P<name>.+?){_END}", _of_item),
 ]
 
+_feed = re_path(rf"^feed/(?P<format>[^/]+)/(?P<handle>.+?)/?{_END}", feeds.recent, name="feed")
+
+#: Sites served their pages at the root, or under the name of one of DSpace's web applications.
+_APPLICATION = "^(?:(?:jspui|xmlui|dspace)/)?"
+_old: list[URLPattern | URLResolver] = [
+    _feed,  # Django cannot reverse it below the choice of applications.
+    re_path(_APPLICATION, include([_feed, *redirects(old_addresses.OF_THE_SITE, f"/?{_END}")])),
+]
 _cited: list[URLPattern | URLResolver] = [
-    # Sites served their pages at the root, or under the name of one of DSpace's web applications.
-    re_path(r"^(?:(?:jspui|xmlui|dspace)/)?", include(_permalinks)),
+    re_path(_APPLICATION, include(_permalinks)),
     re_path(r"^(?:jspui|xmlui|dspace)/?$", RedirectView.as_view(pattern_name="pages:home")),
 ]
 _pages = path("", include("repository.pages.urls"))
@@ -105,9 +115,9 @@ _pages = path("", include("repository.pages.urls"))
 def _routes(api: str) -> list[URLPattern | URLResolver]:
     if not api:
         # The API shares the root with the pages, and wins where both have a route.
-        return [*_cited, *_api, _pages, _unknown]
+        return [*_cited, *_api, *_old, _pages, _unknown]
     root = path(api.removesuffix("/"), _undocumented_view(describe.Root))
-    return [root, path(api, include([*_api, _unknown])), *_cited, _pages]
+    return [root, path(api, include([*_api, _unknown])), *_cited, *_old, _pages]
 
 
 urlpatterns = _routes("rest/")

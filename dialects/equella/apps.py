@@ -1,5 +1,5 @@
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 from repository import registry
@@ -42,6 +42,11 @@ class EquellaConfig(registry.DialectConfig):
         from dialects.equella.services import harvests
 
         return harvests.items_in(guest, set_id)
+
+    def filters(self) -> Mapping[str, tuple[Any, Callable[..., Any]]]:
+        from dialects.equella.filters.pages import FILTERS
+
+        return FILTERS
 
     def session_actor(self, request: "HttpRequest") -> "Actor | None":
         from dialects.equella import cookies  # It needs the models, which load after this module.

@@ -15,7 +15,7 @@ from repository.errors import Invalid, NotFound
 from repository.models.items import ItemQuerySet
 from repository.pages import outline
 from repository.pages.errors import page
-from repository.pages.filters import plugin_filters, select
+from repository.pages.filters import added_filters, select
 from repository.pages.rendering import render_page
 from repository.pages.results import Link
 from repository.pages.searches import Filter, Search
@@ -57,7 +57,7 @@ def browse(request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
 
 
 def _context(actor: Actor, name: str, path: str, parameters: QueryDict) -> dict[str, Any]:
-    parsed = Search.parse(path, parameters, plugin_filters(actor))
+    parsed = Search.parse(path, parameters, added_filters(actor))
     asked = Search(path, parsed.words, parsed.filters)
     found = select(actor, asked)
     context = {
@@ -78,18 +78,20 @@ def _context(actor: Actor, name: str, path: str, parameters: QueryDict) -> dict[
 def _alphabetical(
     actor: Actor, name: str, items: ItemQuerySet, asked: Search, parameters: QueryDict
 ) -> dict[str, Any]:
+    order = {"order": "desc"} if parameters.get("order") == "desc" and name != "tag" else {}
     if name == "tag":
         read = partial(browsing.tags, actor.institution.pk)
     else:
-        read = partial(browsing.headings, Kind.AUTHOR if name == "author" else Kind.SUBJECT)
+        kind = Kind.AUTHOR if name == "author" else Kind.SUBJECT
+        read = partial(browsing.headings, kind, descending=bool(order))
     start, end = (storable(parameters.get(side, "")).strip() for side in ("start", "end"))
     entries, previous_end, next_start = read(items, end or start, backwards=bool(end))
     return {
         "entries": [(entry, _narrowed(asked, name, entry.label)) for entry in entries],
         "start": start,
         "letters": [Link(c, asked.url({"start": c}), c == start) for c in ascii_uppercase],
-        "previous_url": previous_end and asked.url({"end": previous_end}),
-        "next_url": next_start and asked.url({"start": next_start}),
+        "previous_url": previous_end and asked.url({"end": previous_end, **order}),
+        "next_url": next_start and asked.url({"start": next_start, **order}),
     }
 
 

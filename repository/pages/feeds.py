@@ -14,9 +14,13 @@ from django.utils import feedgenerator
 from django.utils.cache import get_conditional_response, patch_cache_control, set_response_etag
 from django.utils.xmlutils import SimplerXMLGenerator
 
+from repository import paging, search
 from repository.access.actors import Actor
 from repository.metadata.texts import Text
 from repository.metadata.xml import writable
+from repository.pages.filters import select
+from repository.pages.results import ordered
+from repository.pages.searches import Search
 from repository.records import files, items, texts
 
 _DC = "http://purl.org/dc/elements/1.1/"
@@ -38,6 +42,13 @@ class Element(NamedTuple):
     name: str
     text: str | None = None
     attributes: dict[str, str] | None = None
+
+
+def found(reader: Actor, asked: Search, start: int, length: int) -> paging.Page:
+    """Return the ids of a stretch of a search's results, and their total."""
+    with search.time_limit():
+        sort = asked.sort or ("relevance" if asked.words else "-added")
+        return paging.page_of(ordered(select(reader, asked), sort), start, length)
 
 
 def entries(reader: Actor, ids: Sequence[int]) -> list[Entry]:
@@ -134,9 +145,10 @@ class Rss1(Feed):
             handler.endElement(name)
         for item in self.items:
             _start(handler, "item", {"rdf:about": item["link"]})
-            _write(handler, [*_summary(item), *_creators(item), *item.get("elements", ())])
+            _write(handler, [*_summary(item), *_creators(item)])
             if item["pubdate"]:
                 handler.addQuickElement("dc:date", feedgenerator.rfc3339_date(item["pubdate"]))
+            _write(handler, item.get("elements", ()))
             handler.endElement("item")
         handler.endElement("rdf:RDF")
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
@@ -19,13 +20,16 @@ from repository.models import Bitstream, ElementText, Item, Tagging
 from repository.models.items import ItemQuerySet, listed_in
 from repository.models.status import PUBLISHED
 from repository.pages import labels
-from repository.pages.searches import NOT, Filter, Search
+from repository.pages.periods import Period
+from repository.pages.searches import MAX_FILTERS, NOT, Filter, Search
+from repository.registry import dialects
 from repository.search.headings import Kind, key_of, with_heading
 from repository.structure import structure_of
 from repository.text import caseless, folded, natural_key
 
 _YEARS = re.compile(r"([0-9]{1,4})|([0-9]{0,4})\.\.([0-9]{0,4})")
-_FIELD_AND_VALUE = re.compile(r"([^.:]+)\.([^.:]+)(?:\.([^:]+))?:(.+)", re.DOTALL)
+_FIELD = re.compile(r"([^.]+)\.([^.]+)(?:\.(.+))?")
+_LAST_CHARACTER = "\U0010ffff"
 
 
 class Condition(NamedTuple):
@@ -55,9 +59,9 @@ class Selection(NamedTuple):
 def select(actor: Actor, asked: Search, scope: Filter | None = None) -> Selection:
     """Find the items of a search, within `scope`. Raises Invalid with a message for the visitor."""
     items, chips = Item.objects.listed_to(actor, PUBLISHED), []
-    kinds = plugin_filters(actor) | _KINDS
+    kinds = added_filters(actor) | _KINDS
     if scope:
-        items = items.filter(_KINDS[scope.name][1](actor, scope.value).test)
+        items = items.filter(kinds[scope.name][1](actor, scope.value).test)
     for each in asked.filters:
         label, build = kinds[each.name.removeprefix(NOT)]
         test, text = build(actor, each.value)
@@ -82,6 +86,12 @@ def plugin_filters(actor: Actor) -> dict[str, tuple[StrOrPromise, Callable[..., 
     """Return the label and the function of each filter that plugins add, by its parameter."""
     added = hooks.active("browse_filter", actor.institution)
     return {parameter: (label, function) for function, parameter, label in added}
+
+
+def added_filters(actor: Actor) -> dict[str, tuple[StrOrPromise, Callable[..., Condition]]]:
+    """Return the filters of plugins, and those that dialects add for their old addresses."""
+    kinds = {name: kind for app in dialects().values() for name, kind in app.filters().items()}
+    return kinds | plugin_filters(actor)
 
 
 def _collection(actor: Actor, uuid: str) -> Condition:
@@ -150,21 +160,41 @@ def _yes_or_no(name: str, test: Q, actor: Actor, value: str) -> Condition:
 def _value(column: str, form: Callable[[str], str], actor: Actor, value: str) -> Condition:
     """Take a field and its whole value, as in `dc.publisher:Tide Press`.
 
-    A field without a qualifier stands for all of its qualifiers. Hidden values never match.
+    A field without a qualifier stands for all of its qualifiers. Several fields may be separated by
+    commas. Hidden values never match.
     """
-    match = _FIELD_AND_VALUE.fullmatch(value)
-    if not match or not (element := vocabulary_of(actor.institution.pk).field(match[1], match[2])):
-        raise Invalid(_("Name a field and then its value, as in dc.publisher:Tide Press."))
+    names, _colon, text = value.partition(":")
+    vocabulary, in_fields, elements = vocabulary_of(actor.institution.pk), Q(), []
+    for name in names.split(",", MAX_FILTERS):
+        match = _FIELD.fullmatch(name)
+        if not (text and match and (element := vocabulary.field(match[1], match[2]))):
+            raise Invalid(_("Name a field and then its value, as in dc.publisher:Tide Press."))
+        in_fields |= Q(element=element.id) & (Q(qualifier__iexact=match[3]) if match[3] else Q())
+        elements.append(element.name)
     texts = ElementText.objects.filter(
-        Q((column, form(match[4]))), element=element.id, hidden=False, item__isnull=False
+        Q((column, form(text))), in_fields, hidden=False, item__isnull=False
     )
-    if match[3]:
-        texts = texts.filter(qualifier__iexact=match[3])
-    return Condition(Q(pk__in=texts.values("item")), f"{match[4]} ({element.name})")
+    return Condition(Q(pk__in=texts.values("item")), f"{text} ({', '.join(elements)})")
 
 
 def _title_from(actor: Actor, start: str) -> Condition:
     return Condition(Q(title_order__gte=natural_key(start)), start)
+
+
+def _title_to(actor: Actor, end: str) -> Condition:
+    return Condition(Q(title_order__lte=natural_key(end) + _LAST_CHARACTER), end)
+
+
+def _issued(actor: Actor, value: str) -> Condition:
+    return Condition(Period.parse(value).issued(), value)
+
+
+def _accessioned(actor: Actor, value: str) -> Condition:
+    return Condition(Period.parse(value).accessioned(), value)
+
+
+def _modified(actor: Actor, value: str) -> Condition:
+    return Condition(Period.parse(value).modified(ZoneInfo(actor.institution.time_zone)), value)
 
 
 _HAS_FILES = Q(Exists(Bitstream.objects.filter(item=OuterRef("pk"), is_content=True)))
@@ -183,6 +213,10 @@ _KINDS: dict[str, tuple[StrOrPromise, Callable[[Actor, str], Condition]]] = {
     "field": (gettext_lazy("Field"), partial(_value, "folded", folded)),
     "authority": (gettext_lazy("Authority"), partial(_value, "authority", str)),
     "title_from": (gettext_lazy("Titles from"), _title_from),
+    "title_to": (gettext_lazy("Titles up to"), _title_to),
+    "date": (gettext_lazy("Date"), _issued),
+    "accessioned": (gettext_lazy("Accessioned"), _accessioned),
+    "modified": (gettext_lazy("Last changed"), _modified),
 }
 
 

@@ -17,9 +17,10 @@ from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Item
 from repository.pages.facets import facets_of
-from repository.pages.filters import Selection, plugin_filters, select
+from repository.pages.filters import Selection, added_filters, select
 from repository.pages.listing import Card, cards
-from repository.pages.searches import Filter, Search
+from repository.pages.periods import ACCESSIONED
+from repository.pages.searches import RARE_SORTS, Filter, Search
 from repository.search import counting, old_index
 from repository.search.tokens import Field
 from repository.search.words import best_by_title
@@ -36,6 +37,10 @@ _ORDERS: dict[str, tuple[Any, ...]] = {
     "date": (F("year").asc(nulls_last=True), "month_day", "omeka_id"),
     "-added": ("-created", "-omeka_id"),
     "added": ("created", "omeka_id"),
+    "-accessioned": (ACCESSIONED.desc(), "-omeka_id"),
+    "accessioned": (ACCESSIONED.asc(), "omeka_id"),
+    "-modified": ("-edited", "-id"),
+    "modified": ("edited", "id"),
 }
 _SORT_LABELS = {
     "relevance": gettext_lazy("Best match"),
@@ -45,6 +50,10 @@ _SORT_LABELS = {
     "date": gettext_lazy("Oldest"),
     "-added": gettext_lazy("Recently added"),
     "added": gettext_lazy("First added"),
+    "-accessioned": gettext_lazy("Latest accession"),
+    "accessioned": gettext_lazy("Earliest accession"),
+    "-modified": gettext_lazy("Recently changed"),
+    "modified": gettext_lazy("Longest unchanged"),
 }
 
 
@@ -83,7 +92,7 @@ def results(
     """Run the search that the parameters give. `sort` is the order when there are no words."""
     asked = Search(path, parameters.get("q", "").replace("\0", ""))
     try:
-        asked = Search.parse(path, parameters, plugin_filters(actor))
+        asked = Search.parse(path, parameters, added_filters(actor))
         with search.time_limit():
             context = _context(actor, asked, scope, sort)
     except Invalid as error:
@@ -124,7 +133,7 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
         "sorts": [
             Link(str(label), asked.url(sort=name), name == sort)
             for name, label in _SORT_LABELS.items()
-            if asked.words or name != "relevance"
+            if (asked.words or name != "relevance") and (name == sort or name not in RARE_SORTS)
         ],
         "is_incomplete": old_index.lacks_facets(),
         **_pages(asked, ceil(total / PAGE_SIZE)),
@@ -137,7 +146,7 @@ def _read(found: Selection, sort: str, page: int) -> _Ids:
     may_suffice = sort == "relevance" and stop < most
     if may_suffice and (best := best_by_title(found.filtered, found.query, most)):
         return _Ids(best, best[start:stop], most, is_exact=False)
-    ids = _ordered(found, sort).values_list("pk", flat=True)
+    ids = ordered(found, sort).values_list("pk", flat=True)
     head = list(ids[: paging.SHORT_LIST])
     total = len(head) if len(head) < paging.SHORT_LIST else found.items.count()
     stop = min(stop, total)
@@ -145,7 +154,7 @@ def _read(found: Selection, sort: str, page: int) -> _Ids:
     return _Ids(head[:most], shown, total, is_exact=True)
 
 
-def _ordered(found: Selection, sort: str) -> QuerySet[Item]:
+def ordered(found: Selection, sort: str) -> QuerySet[Item]:
     if sort == "relevance":
         return found.items.alias(rank=search.relevance(found.query)).order_by("-rank", "omeka_id")
     return found.items.order_by(*_ORDERS[sort])

@@ -15,11 +15,14 @@ from repository.text import caseless, storable
 #: Each of these may be repeated, and an item must pass them all. `filters.py` applies them.
 FILTERS = (
     *("collection", "community", "author", "subject", "type", "language", "tag", "year"),
-    *("files", "featured", "item_type", "field", "authority", "title_from"),
+    *("files", "featured", "item_type", "field", "authority", "title_from", "title_to"),
+    *("date", "accessioned", "modified"),
 )
 #: With this before its name, a filter leaves out the items that it would keep.
 NOT = "not_"
-SORTS = ("relevance", "title", "-title", "-date", "date", "-added", "added")
+#: Old addresses ask for these orders. The menu has one only while it is in force.
+RARE_SORTS = ("-accessioned", "accessioned", "-modified", "modified")
+SORTS = ("relevance", "title", "-title", "-date", "date", "-added", "added", *RARE_SORTS)
 VIEWS = ("list", "grid")
 MAX_FILTERS = 30
 
@@ -91,6 +94,10 @@ class Search:
         page = new.page if new.page > 1 else ""
         pairs = [("q", new.words), *new.settings, ("page", page), *(extra or {}).items()]
         return _url(new.path, pairs)
+
+    def url_of_page(self, **changes: Any) -> str:
+        """Do as `url` does, but stay on this page."""
+        return self.url(page=self.page, **changes)
 
     def has(self, wanted: Filter) -> bool:
         return self.without(wanted) != self.filters

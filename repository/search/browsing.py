@@ -37,11 +37,27 @@ class _BoundedCount(Subquery):
     output_field = IntegerField()
 
 
-def headings(kind: int, items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
+def headings(
+    kind: int, items: QuerySet[Item], place: str, *, backwards: bool, descending: bool = False
+) -> Stretch:
     """Return the headings from `place` onwards, or with `backwards` those just before it."""
+    keys = ["-key" if descending else "key"]
+    return _stretch(_grouped(kind, items), keys, key_of(kind, place), backwards)
+
+
+def heading_at(kind: int, items: QuerySet[Item], offset: int, start: str, descending: bool) -> str:
+    """Return the heading that is `offset` after the first to begin with `start`, or a blank."""
+    key, groups = key_of(kind, start), _grouped(kind, items).order_by("key")
+    if descending:
+        groups = groups.filter(key__lte=f"{key}\U0010ffff").reverse()
+    else:
+        groups = groups.filter(key__gte=key)
+    return next(iter(groups.values_list("text", flat=True)[offset : offset + 1]), "")
+
+
+def _grouped(kind: int, items: QuerySet[Item]) -> QuerySet[Any, Any]:
     rows = Heading.objects.filter(_among_few(items) or _among_many(items), kind=kind)
-    groups = rows.values("key").annotate(text=Min("label"), number=Count("*"))
-    return _stretch(groups, ["key"], key_of(kind, place), backwards)
+    return rows.values("key").annotate(text=Min("label"), number=Count("*"))
 
 
 def tags(institution_id: int, items: QuerySet[Item], place: str, *, backwards: bool) -> Stretch:
@@ -86,8 +102,10 @@ def _among_many(items: QuerySet[Item]) -> Q:
 def _stretch(groups: QuerySet[Any, Any], keys: list[str], place: str, backwards: bool) -> Stretch:
     """Cut a page from rows with a `text` and a `number`. `place` is a value of the first key."""
     ordered = groups.order_by(*keys).values_list("text", "number")
-    before = ordered.filter(Q((f"{keys[0]}__lt", place))).reverse()
-    after = ordered.filter(Q((f"{keys[0]}__gte", place)))
+    key = keys[0].removeprefix("-")
+    earlier, onwards = ("lt", "gte") if key == keys[0] else ("gt", "lte")
+    before = ordered.filter(Q((f"{key}__{earlier}", place))).reverse()
+    after = ordered.filter(Q((f"{key}__{onwards}", place))) if place else ordered
     if backwards and len(rows := list(before[: PAGE_SIZE + 1])) > PAGE_SIZE:
         rows, has_previous = [*rows[PAGE_SIZE - 1 :: -1], *after[:1]], True
     else:  # Going back by less than a page leads to the start of the list.

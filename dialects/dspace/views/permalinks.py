@@ -60,9 +60,12 @@ class FileOfItem(PermalinkView):
     """This finds a file by its sequence number, which survives a rename, or else by its name."""
 
     def get(
-        self, request: Request, handle: str, name: str = "", sequence: str = ""
+        self, request: Request, name: str = "", sequence: str = "", **item: str
     ) -> HttpResponseBase:
-        batch, row = handles.resolve(self.context, handle)
+        if "handle" in item:
+            batch, row = handles.resolve(self.context, item["handle"])
+        else:
+            batch, row = Items.find(self.context, item["dspace_id"])
         if not isinstance(batch, Items):
             raise NotFound
         bundled = Bitstream.objects.filter(item=row.id, bundle__isnull=False)
@@ -78,7 +81,6 @@ def _file_conditions(sequence: str, name: str) -> list[Q]:
     The last ignores folders, since a page of an archived web site may link through folders that its
     files never had.
     """
-    dspace_id = integer(sequence)
-    if dspace_id is not None and dspace_id >= 0:
-        return [Q(sequence=dspace_id)]
-    return [Q(path=name), Q(name=name), Q(name=files.base_name(name))] if name else []
+    number = integer(sequence)
+    by_name = [Q(path=name), Q(name=name), Q(name=files.base_name(name))] if name else []
+    return by_name if number is None or number < 0 else [Q(sequence=number), *by_name]

@@ -5,14 +5,15 @@ from django.urls import include, path, re_path
 from dialects.equella.entities.oauth_clients import OAuthClientType
 from dialects.equella.routing import route
 from dialects.equella.soap.endpoints import ENDPOINTS
-from dialects.equella.urls import administration, browse, sessions
+from dialects.equella.urls import administration, browse, old_addresses, sessions
 from dialects.equella.urls.entities import entity_routes
 from dialects.equella.views import authorise, item_extras, items, oauth, public, reference, status
 from dialects.equella.views import file_areas as areas
 from dialects.equella.views.base import Unknown
 from dialects.equella.views.soap import Soap
 
-ITEM = "api/item/<str:uuid>/<int:version>"
+_VERSION = "<str:uuid>/<int:version>"
+ITEM = f"api/item/{_VERSION}"
 
 urlpatterns = [
     route("api/item", items.Items.as_view()),
@@ -49,6 +50,12 @@ urlpatterns = [
     route("oauth/redirect", authorise.Landing.as_view()),
     route("items/<str:uuid>/<int:version>", public.Page.as_view()),
     route("items/<str:uuid>/<int:version>/viewdefault.jsp", public.DefaultView.as_view()),
+    route(f"items/{_VERSION}/<path:path>", public.BelowPage.as_view()),
+    *(
+        route(f"{start}/<str:unused>/{_VERSION}{end}", public.OtherForm.as_view())
+        for start in ("integ", "item")
+        for end in ("", "/<path:path>")
+    ),
     route("file/<str:uuid>/<int:version>/<path:path>", public.Download.as_view()),
     route("thumbs/<str:uuid>/<int:version>/<str:attachment>", public.Thumbnail.as_view()),
     route("thumbs/<str:uuid>/<int:version>", public.ItemThumbnail.as_view()),
@@ -56,6 +63,7 @@ urlpatterns = [
     *entity_routes(OAuthClientType()),
     *(route(f"services/{each.path}", Soap.as_view(), endpoint=each) for each in ENDPOINTS),
     *sessions.urlpatterns,
+    *old_addresses.urlpatterns,
     *browse.urlpatterns,
     *administration.urlpatterns,
     re_path("^api(/|$)", Unknown.as_view()),

@@ -3,7 +3,7 @@
 from dialects.equella.routing import route
 from dialects.equella.views import sessions
 
-_ACCESS_PAGES = ("search", "tasklist", "notifications", "myresources")
+_ACCESS_PAGES = ("tasklist", "notifications", "myresources")
 
 urlpatterns = [
     route("api/auth/login", sessions.Login.as_view()),
@@ -11,6 +11,5 @@ urlpatterns = [
     route("api/content/currentuser", sessions.CurrentUser.as_view()),
     route("logon.do", sessions.Logon.as_view()),
     route("signon.do", sessions.Signon.as_view()),
-    route("home.do", sessions.Home.as_view()),
     *(route(f"access/{page}.do", sessions.Home.as_view()) for page in _ACCESS_PAGES),
 ]

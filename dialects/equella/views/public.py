@@ -23,13 +23,14 @@ from repository.models import Attachment, Item, Status
 from repository.pages.errors import error_page
 from repository.pages.items import item_page
 from repository.services import downloads
-from repository.services.content import versions
+from repository.services.content import filesets, versions
 from repository.services.content.attachments import MISSING_FILE
 
 ATTACHMENT = "attachment.uuid"
 ICON = "images/attachment.svg"
 #: The various types of attachment keep an external URL in one of these fields.
 _URL_FIELDS = ("url", "viewUrl", "playUrl", "dataUrl")
+_VIEWERS = ("viewcontent", "viewims.jsp", "treenav.jsp", "viewscorm.jsp", "~")
 
 
 class AttachmentRedirect(HttpResponseRedirect):
@@ -70,10 +71,11 @@ class PublicView(ItemView):
             query[ATTACHMENT] = attachment
         return self.context.url(*segments) + (f"?{urlencode(query)}" if query else "")
 
-    def redirect(self, *segments: str | int) -> HttpResponseRedirect:
+    def redirect(self, *segments: str | int, permanent: bool = False) -> HttpResponseRedirect:
         """Redirect to the canonical form of this URL, with the same query."""
         query = self.request.query_params.urlencode()
-        return HttpResponseRedirect(self.context.url(*segments) + (query and f"?{query}"))
+        url = self.context.url(*segments) + (query and f"?{query}")
+        return HttpResponseRedirect(url, status=301 if permanent else 302)
 
     def live_version(self, uuid: str) -> int:
         """Return the version that 0 stands for in a URL."""
@@ -133,6 +135,30 @@ class Download(PublicView, File):
         if not version:
             return self.redirect("file", uuid, self.live_version(uuid), path)
         return super().get(request, uuid, version, path)
+
+
+class BelowPage(Download):
+    """A path below an item's page is one of its files, or else one of EQUELLA's viewers."""
+
+    def get(self, request: Request, uuid: str, version: int, path: str) -> HttpResponseBase:
+        if not version:
+            return self.redirect("items", uuid, self.live_version(uuid), path)
+        if path.partition("/")[0] in _VIEWERS:
+            try:
+                filesets.require(self.item(uuid, version, VIEW_ITEM), path)
+            except NotFound:
+                return self.redirect("items", uuid, version, "", permanent=True)
+        return super().get(request, uuid, version, path)
+
+
+class OtherForm(PublicView):
+    """Course systems were given links under `integ/gen/`, and early releases named a collection."""
+
+    def get(
+        self, request: Request, unused: str, uuid: str, version: int, path: str = ""
+    ) -> HttpResponseBase:
+        number = version or self.live_version(uuid)
+        return self.redirect("items", uuid, number, path, permanent=bool(version))
 
 
 class Thumbnail(PublicView):

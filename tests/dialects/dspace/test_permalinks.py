@@ -9,6 +9,8 @@ FILES = [
     "/jspui/bitstream/123456789/4/-1/notes.txt",
     "/xmlui/bitstream/handle/123456789/4/renamed.txt?sequence=1",
     "/dspace/bitstream/handle/123456789/4/notes.txt",
+    "/bitstream/handle/123456789/4/notes.txt?sequence=9",
+    "/bitstream/item/1/notes.txt",
     "/retrieve/1",
     "/retrieve/1/notes.txt",
     "/bitstream/id/1/notes.txt",

@@ -14,6 +14,7 @@ PAGES = """
     search/?(q=chart|tag=chart)
     search/?(q|tag|author|subject|type|language)={word}
     search/?(sort=-date&view=grid|files=yes|not_tag=chart|field=dc.title:chart)
+    search/?(sort=-accessioned&accessioned=2000..|sort=modified&modified=2000..|title_to=zz)
     search/advanced/
     (about|plans)
     exhibits(|/browse|/browse/1|/tags)(|/)
@@ -104,6 +105,11 @@ EQUELLA = f"""
     {TERMS}write=(insertTerm|deleteTerm|setData)&in=sample&in=zqliveqz chart&in=x&in=0
     {TERMS}write=(lockTaxonomyForEditing|unlockTaxonomy)&in=sample&in=true
     access/(search|tasklist|notifications|myresources).do
+    (searching.do|hierarchy.do?topic=sample|page/hierarchy/sample|rss/search/)
+    (topics/|topics/sample/|topics/subjects:{{word}}/|topics/sample/?q={{word}})
+    feed?length=50&feed=(rss_2.0|atom_1.0)&(q=|q={{word}}|topic=sample|auth=basic)
+    search/?(topic=sample|dynamic_collection=sample|equella_query={{word}})
+    (items|integ/gen|item/sample)/{ITEM}/(|chart.png|viewcontent)
     (items/{ITEM}/viewdefault.jsp|thumbs/{ITEM}/|file/{ITEM}/_THUMBS/chart.png.jpeg)
 """
 
@@ -136,6 +142,17 @@ DSPACE = """
     rest/resource/{community.handle}/relations.xml?property=ds:(hasItem|hasCollection)
     (handle/{item.handle}|xmlui/handle/{collection.handle}|retrieve/{file.dspace_id}|jspui)
     bitstream/(handle/{item.handle}|{item.handle}/1|{item.handle})/chart.png
+    bitstream/item/{item.dspace_id}/chart.png
+    (|handle/{community.handle}/)(browse?type=title|discover|advanced-search|recent-submissions)
+    (|handle/{community.handle}/)(search-filter?field=subject&offset=0|community-list|statistics)
+    handle/{collection.handle}/(browse?type=title|discover)
+    browse?type=subject&(order=DESC&starts_with=zz|value={word})
+    (handle/1/0|1/1|openURL|login|mydspace|feedback|sword|handleresolver/listprefixes)
+    feed/(rss_1.0/site|rss_2.0/site|atom_1.0/site|atom_1.0/{collection.handle})
+    xmlui/feed/rss_2.0/site
+    open-search/(description.xml|?rpp=100|?query={word})
+    (metadata/handle/{item.handle}/(mets|ore).xml|handleresolver/resolve/{item.handle})
+    metadata/handle/{collection.handle}/mets.xml
 """
 
 DSPACE_REST = """
