@@ -47,7 +47,7 @@ class PageForm(PluginForm[ExhibitPage]):
 
 
 class BlockForm(PluginForm[Block]):
-    layout = forms.ChoiceField()
+    layout = forms.ChoiceField(initial="file-text", help_text="Every layout but Text shows items.")
     text = RichTextField(height=320)
     carousel_title = forms.CharField(label="Title", required=False)
 

@@ -40,6 +40,7 @@ def test_a_contributor_goes_from_nothing_to_a_public_page(staff, make, client, v
     assert [tag["name"] for tag in exhibit["tags"]] == ["Boats", "sea"]
     assert exhibit["owner"]["id"] == curator.account.user.omeka_id
     [block] = page["page_blocks"]
+    assert block["layout"] == "file-text"
     assert (page["order"], block["order"], block["options"]) == (1, 1, {"file-position": "right"})
     assert ["file" in each for each in block["attachments"]] == [True, False]
     client.logout()
