@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString
 from repository.hooks import SearchResult
 from repository.metadata import markup
 from repository.models import Collection, Community, Item
+from repository.mounts import site_of
 from repository.pages import labels, plugins, shortcodes
 from repository.pages.menu import MenuLink, menu_of
 from repository.pages.rendering import embeddable_hosts
@@ -26,6 +27,19 @@ register.filter(labels.language_name)
 @register.simple_tag(takes_context=True)
 def site_menu(context: RequestContext) -> list[MenuLink]:
     return menu_of(context.request, context.get("actor"))
+
+
+@register.simple_tag(takes_context=True)
+def dialect_head(context: RequestContext) -> str:
+    """Render `DIALECT/_head.html`, if the mount's dialect has that template."""
+    assert context.template
+    try:
+        head = context.template.engine.get_template(
+            f"{site_of(context.request).dialect}/_head.html"
+        )
+    except template.TemplateDoesNotExist:
+        return ""
+    return head.render(context)
 
 
 @register.simple_tag(takes_context=True)

@@ -205,3 +205,14 @@ def test_the_filter_of_a_plugin_narrows_every_kind_of_list(make, visitor, get, m
     assert visitor.client.get("/omeka/items?exhibit=1").url.endswith("?exhibit=1&sort=-added")
     page = visitor.client.get("/omeka/items?exhibit=1&range=1-2").text
     assert ("Ferry" in page, "Market" in page) == (True, False)
+
+
+def test_the_head_of_a_page_names_formats_that_answer(logbook, visitor):
+    def advertised(path):
+        return re.findall(r'href="([^"]+\?output=[^"]+)"', visitor.client.get(path).text)
+
+    feeds = [f"{ROOT}/items/browse?output={name}" for name in ("rss2", "atom")]
+    assert (advertised("/omeka/"), advertised("/")) == (feeds, [])
+    urls = advertised("/omeka/items/show/1")
+    assert f"{ROOT}/items/show/1?output=omeka-xml" in urls
+    assert {visitor.client.get(url).status_code for url in urls} == {200}
