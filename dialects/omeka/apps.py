@@ -1,9 +1,11 @@
+import re
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 from django.conf import settings
 
 from repository import registry
+from repository.errors import Invalid
 
 if TYPE_CHECKING:
     from repository.models import Collection, Community, Item
@@ -15,6 +17,7 @@ class OmekaConfig(registry.DialectConfig):
     verbose_name = "Omeka"
     summary = "The REST API of Omeka Classic: items, collections, files and their vocabulary."
     default_mounts = {"/omeka/": "shipped", "/guide/omeka/": "guide"}
+    options = ("per_page",)
     companions = (registry.Companion("oai-pmh-repository/", "oai", "omeka"),)
     search_paths = ("items/search",)
 
@@ -31,6 +34,10 @@ class OmekaConfig(registry.DialectConfig):
         if not record.was_imported_with("omeka_id"):
             return ""
         return f"{record._meta.model_name}s/show/{record.serializable_value('omeka_id')}"
+
+    def validate_options(self, options: Mapping[str, str]) -> None:
+        if "per_page" in options and not re.fullmatch("[1-9][0-9]{0,2}", options["per_page"]):
+            raise Invalid("The option per_page must be a number from 1 to 999.")
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         return {"record": f"api/items/{item.omeka_id}", "page": f"items/show/{item.omeka_id}"}

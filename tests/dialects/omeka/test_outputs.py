@@ -10,9 +10,11 @@ from django.test.utils import CaptureQueriesContext
 from lxml import etree
 
 from dialects.omeka import outputs, xml_output
+from repository.errors import Invalid
 from repository.models import Bitstream
 from repository.pages.filters import Condition
 from repository.records.omeka_xml import NAMESPACE
+from repository.services.site import mounts
 from tests.dialects.omeka.client import CREATOR, DESCRIPTION, ROOT, SUBJECT, TITLE, tags, texts
 
 ORIGINAL_FORMAT = 7
@@ -216,3 +218,12 @@ def test_the_head_of_a_page_names_formats_that_answer(logbook, visitor):
     urls = advertised("/omeka/items/show/1")
     assert f"{ROOT}/items/show/1?output=omeka-xml" in urls
     assert {visitor.client.get(url).status_code for url in urls} == {200}
+
+
+def test_a_mount_sets_the_length_of_a_page(make, visitor):
+    with pytest.raises(Invalid, match="per_page"):
+        mounts.add(make.operator, "/old/", "omeka", options={"per_page": "0"})
+    mounts.add(make.operator, "/old/", "omeka", options={"per_page": "1"})
+    make.item("Ferry")
+    make.item("Market")
+    assert [i["id"] for i in visitor.client.get("/old/items?output=json").json()["items"]] == [2]
