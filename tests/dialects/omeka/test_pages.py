@@ -15,6 +15,7 @@ def test_a_page_shows_values_safely_until_its_record_is_hidden(boss, visitor, re
     item, shelf = boss.item(**described), boss.create("collections", public=True, **described)
     boss.upload(item, **described)
     page = visitor.client.get(f"/omeka/{resource}/show/1").text
+    page = page.replace('<script type="application/ld+json">', "", 1)  # This is data.
     assert ("Logbook" in page, "<b>Oak</b>" in page, "<script" in page) == (True, True, False)
 
     for record in (item, shelf):
