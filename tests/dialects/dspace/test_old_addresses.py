@@ -196,4 +196,4 @@ def test_a_later_dspace_has_them_beside_its_api(client, operator, held):
     mounts.add(operator, "/old/", "dspace")
     mounts.add(operator, "/old/rest/", "dspace_rest")
     assert client.get("/old/rest/test").text == "REST api is running."
-    assert TIDES in client.get("/old/discover", follow=True).text
+    assert TIDES in client.get("/old/discover?query=tides", follow=True).text
