@@ -11,6 +11,7 @@ from repository.access.actors import Actor
 from repository.errors import Forbidden, Invalid, NotFound
 from repository.models import Community
 from repository.services import numbers
+from repository.services.content import harvest_sets
 from repository.structure import structure_of
 from repository.text import sort_key, storable
 from repository.transactions import writing
@@ -51,6 +52,7 @@ def move(actor: Actor, community_id: int, parent_id: int | None) -> None:
         above = structure_of(actor.institution.pk).lineage([] if parent_id is None else [parent_id])
         if any(each.id == community_id for each in above):
             raise Invalid("A community cannot be put under itself or under one of its own parts.")
+        harvest_sets.before_container_move(actor.institution)
         community.parent_id = parent_id
         apply_unchecked(community, CommunityChanges())
 

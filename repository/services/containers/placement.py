@@ -9,6 +9,7 @@ from repository.access.actors import Actor
 from repository.errors import NotFound
 from repository.models import Collection, Item
 from repository.services.containers import collections, communities
+from repository.services.content import harvest_sets
 from repository.services.content.editing import Edit, editing
 from repository.structure import structure_of
 
@@ -20,6 +21,7 @@ def add_collection(actor: Actor, community_id: int, collection_id: int) -> None:
             raise NotFound("There is no such community.")
         if not actor.policy.holds(p.CREATE_COLLECTION):
             communities.require_administrator(actor, community_id)
+        harvest_sets.before_container_move(actor.institution)
         collection.communities.add(community_id)
 
 
@@ -60,4 +62,5 @@ def set_communities(actor: Actor, collection_id: int, community_ids: Set[int]) -
         current = set(collection.communities.values_list("pk", flat=True))
         for community_id in sorted(community_ids - current):
             add_collection(actor, community_id, collection_id)
+        harvest_sets.before_container_move(actor.institution)
         collection.communities.remove(*(current - community_ids))

@@ -21,7 +21,7 @@ from repository.models.status import ITEM_STATUSES, UNDELETED
 from repository.services import locks
 from repository.services.containers import collections, communities, logos, placement
 from repository.services.containers.generated_groups import delete_groups_unchecked
-from repository.services.content import lifecycle
+from repository.services.content import harvest_sets, lifecycle
 from repository.services.content.editing import edit_each
 from repository.transactions import writing
 
@@ -57,6 +57,7 @@ def remove_collection(actor: Actor, community_id: int, collection_id: int) -> No
     actor.policy.require_on(p.EDIT_COLLECTION, collection)
     locks.check(actor, collection)
     if collection.communities.exclude(pk=community.pk).exists():
+        harvest_sets.before_container_move(actor.institution)
         collection.communities.remove(community)
     else:
         delete_collection(actor, collection_id)

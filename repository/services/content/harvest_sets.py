@@ -56,6 +56,15 @@ def before_move(institution: Institution, items: QuerySet[Item]) -> None:
             _store(institution.pk, collections, sets)
 
 
+def before_container_move(institution: Institution) -> None:
+    """Note the sets of collections that are too new to be noted, so that a move shows as one."""
+    state, _ = HarvestState.objects.get_or_create(institution=institution)
+    present = {str(pk): sets for pk, sets in of_collections(Actor(institution).policy).items()}
+    if present.keys() - state.sets.keys():
+        state.sets = present | state.sets
+        state.save(update_fields=["sets"])
+
+
 def remember(institution_id: int, items: QuerySet[Item], sets: Mapping[str, Sequence[Any]]) -> None:
     """Remember that these items were in the sets that are given for their collections' ids."""
     _store(institution_id, _collections_of(items), sets)

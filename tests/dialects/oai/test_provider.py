@@ -10,7 +10,7 @@ from dialects.oai import views
 from repository.access.entries import Entry, only_for
 from repository.models import Item
 from repository.services import rules
-from repository.services.containers import communities
+from repository.services.containers import communities, placement
 from repository.services.content import harvesting, items, lifecycle
 from repository.services.site import mounts
 
@@ -134,6 +134,15 @@ def test_a_mount_keeps_old_identifiers_and_set_names(ask, make, operator, profil
 )
 def test_errors(ask, query, code):
     assert ask(query, "o:error/@code") == [code]
+
+
+def test_a_collection_that_moves_before_any_harvest_dates_its_items(ask, make, operator):
+    faculty = communities.create(operator, communities.CommunityChanges(name="Faculty"))
+    maps = make.collection()
+    make.item(collection=maps)
+    Item.objects.update(modified=datetime(2020, 1, 1, tzinfo=UTC))
+    placement.add_collection(operator, faculty.pk, maps.pk)
+    assert ask(f"{RECORDS}&from=2021-01-01&set=com_{faculty.uuid}", "count(//o:metadata)") == 1
 
 
 def test_a_token_of_release_1_0_0_still_leads_on(ask, make):
