@@ -16,7 +16,16 @@ from django.views.generic import RedirectView
 from dialects.common.views import DialectView, undocumented
 from dialects.dspace import old_addresses, schema
 from dialects.dspace.resources import RESOURCES, Resource
-from dialects.dspace.views import base, describe, feeds, objects, permalinks, relations, search
+from dialects.dspace.views import (
+    base,
+    describe,
+    feeds,
+    objects,
+    permalinks,
+    relations,
+    search,
+    sitemaps,
+)
 from repository.pages.redirects import redirects
 
 _SEGMENT = "[^/.]+"
@@ -88,6 +97,7 @@ _by_dspace_id, _of_item = (
     _undocumented_view(permalinks.FileOfItem),
 )
 _permalinks = [
+    re_path(rf"^(?P<name>sitemap|htmlmap)/?{_END}", sitemaps.sitemap),
     *redirects(old_addresses.BELOW_HANDLES, f"/?{_END}"),
     re_path(rf"^handle/(?P<handle>[^/]+/.+?)/?{_END}", _undocumented_view(permalinks.Page)),
     re_path(rf"^(?:retrieve|bitstream/id)/(?P<dspace_id>[^/]+?)(?:/.*)?{_END}", _by_dspace_id),

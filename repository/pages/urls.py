@@ -6,6 +6,7 @@ from repository.pages import (
     advanced_search,
     appearance,
     browse,
+    crawlers,
     files,
     home,
     items,
@@ -31,5 +32,8 @@ urlpatterns = [
     path("language/<code>/", sessions.choose_language, name="language"),
     path("site/logo", appearance.logo, name="logo"),
     path("site/colours.css", appearance.colours, name="colours"),
+    path("robots.txt", crawlers.robots),
+    path("sitemap.xml", crawlers.sitemap),
+    path("sitemap-<int:number>.xml", crawlers.sitemap),
     *plugins.routes(),
 ]

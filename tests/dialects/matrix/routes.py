@@ -27,10 +27,11 @@ PAGES = """
     community/{community.uuid}/(|?q=chart)
     collection/{collection.uuid}/(|?q=chart)
     item/{item.uuid}/(|?file={file.dspace_id})
-    cite/{item.uuid}.(bib|ris)
+    cite/{item.uuid}.(bib|ris|jsonld)
     download/{file.dspace_id}/chart.png
     picture/{file.dspace_id}/thumbnail.jpg
     (sign-in/|sign-out/|language/fr/|site/logo|site/colours.css)
+    (robots.txt|sitemap.xml|sitemap-0.xml)
 """
 
 #: These are pages that staff wrote, which have no route.
@@ -114,6 +115,7 @@ EQUELLA = f"""
 """
 
 DSPACE = """
+    (sitemap|htmlmap)(|?map=0)
     rest(|/|/describe|/items/describe.xml|/nothing/at/all/here|/search/1|/resource)
     rest/(communities|collections|items|bitstream|users|groups|stats)(|.xml)
     rest/stats/0

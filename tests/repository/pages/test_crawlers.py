@@ -1,15 +1,19 @@
 """What crawlers get: robots.txt, sitemaps, canonical links, an item's tags, and tombstones."""
 
 import json
+from urllib.robotparser import RobotFileParser
 
 import pytest
-from lxml import html
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from lxml import etree, html
 from requests.utils import parse_header_links
 
 from repository.access import who
 from repository.access.entries import only_for
 from repository.models import Bundle, Item
 from repository.models.base import Series
+from repository.pages import crawlers
 from repository.services.content import lifecycle
 from repository.services.site import mounts
 
@@ -36,6 +40,26 @@ def signposts(response, rel):
     return [link["url"] for link in parse_header_links(response["Link"]) if link["rel"] == rel]
 
 
+def locations(client, path, **headers):
+    root = etree.fromstring(client.get(path, headers=headers).getvalue())
+    return [each.text for each in root.iterfind("*/{*}loc")]
+
+
+def mapped(client, index="/sitemap.xml", **headers):
+    parts = locations(client, index, **headers)
+    return [url for part in parts for url in locations(client, part, **headers)]
+
+
+def test_robots_txt_closes_the_searches_of_the_hosts_mounts(client, operator):
+    mounts.add(operator, f"http://{HOST}/", "dspace")
+    robots = RobotFileParser()
+    robots.parse(client.get("/robots.txt", headers=OLD).text.splitlines())
+    closed = ["/admin/", "/search/?q=a", "/xmlui/discover?query=a", "/equella/searching.do"]
+    allowed = ["/handle/7/1", "/browse?type=title", "/omeka/items/browse", "/feed/rss_2.0/site"]
+    assert [path for path in closed + allowed if robots.can_fetch("Bot", path)] == allowed
+    assert robots.site_maps() == [f"http://{HOST}/sitemap.xml"]
+
+
 @pytest.mark.parametrize(
     ("dialect", "options", "series", "columns", "path"),
     [
@@ -48,11 +72,50 @@ def signposts(response, rel):
 def test_an_imported_item_keeps_its_old_address(
     client, make, dialect, options, series, columns, path
 ):
-    item = imported(make.item(), series, **columns)
+    item, new = imported(make.item(), series, **columns), make.item()
     mounts.add(make.operator, f"http://{HOST}/", dialect, options=options)
     url = f"http://{HOST}/{path}"
     for page in (read(client, f"/nnels/item/{item.uuid}/"), read(client, f"/{path}", **OLD)):
         assert page.xpath("//*[@rel='canonical' or @rel='bookmark']/@href") == [url, url]
+    assert mapped(client, **OLD) == [url, f"http://{HOST}/item/{new.uuid}/"]
+    assert mapped(client) == [f"http://testserver/item/{new.uuid}/"]
+
+
+def test_the_parts_name_each_public_page_once_and_cost_the_same(client, make, monkeypatch):
+    monkeypatch.setattr(crawlers, "PART_SIZE", 1)
+    monkeypatch.setattr(crawlers, "RANGE_SIZE", 1)
+    collection = make.collection()
+    make.collection("Office", private=True)
+    first, _, last = make.item(), make.item(public=False), make.item()
+    client.force_login(make.account("super").user)
+    pages = [f"collection/{collection.uuid}", f"item/{first.uuid}", f"item/{last.uuid}"]
+    assert mapped(client) == [f"http://testserver/{page}/" for page in pages]
+    costs = []
+    for number in (0, 2):
+        with CaptureQueriesContext(connection) as queries:
+            locations(client, f"/sitemap-{number}.xml")
+        costs.append(len(queries))
+        assert "OFFSET" not in str(queries.captured_queries)
+    assert costs[0] == costs[1]
+    assert client.get("/sitemap-3.xml").status_code == 404
+
+
+def test_dspaces_sitemap_addresses(client, make):
+    url = f"http://testserver/item/{make.item().uuid}/"
+    assert mapped(client, "/dspace/sitemap") == locations(client, "/dspace/sitemap?map=0") == [url]
+    (part,) = html.fromstring(client.get("/dspace/htmlmap").getvalue()).xpath("//a/@href")
+    assert html.fromstring(client.get(part).getvalue()).xpath("//a/@href") == [url]
+    assert {client.get(f"/dspace/sitemap?map={n}").status_code for n in (1, -1, "x")} == {404}
+
+
+def test_a_tenant_is_mapped_under_its_own_address(client, make):
+    north = make.tenant()
+    mounts.add(north.operator, "/north/", "omeka")
+    uuid = north.item().uuid
+    assert mapped(client) == []
+    assert mapped(client, "/north/sitemap.xml") == [f"http://testserver/north/item/{uuid}/"]
+    mounts.add(north.operator, f"http://{HOST}/n/", "omeka")
+    assert mapped(client, **OLD) == [f"http://{HOST}/n/item/{uuid}/"]
 
 
 def test_a_container_has_one_canonical_page(client, make):
