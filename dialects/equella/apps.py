@@ -20,6 +20,7 @@ class EquellaConfig(registry.DialectConfig):
     summary = "Items with XML metadata, attachments and versions, and their administration."
     default_mounts = {"/equella/": "shipped", "/guide/equella/": "guide"}
     has_versions = True
+    companions = (registry.Companion("p/oai/", "oai", "equella"),)
     search_paths = ("searching.do", "access/searching.do", "access/search.do", "page/search")
 
     def old_path(self, record: "Item | Collection | Community", options: Mapping[str, str]) -> str:

@@ -54,7 +54,7 @@ def test_of_two_imported_sites_it_takes_the_one_with_that_name(institution):
 
 @pytest.mark.parametrize(
     ("dialect", "path"),
-    [("dspace", "oai/"), ("omeka", "oai-pmh-repository/")],
+    [("dspace", "oai/"), ("omeka", "oai-pmh-repository/"), ("equella", "p/oai/")],
 )
 def test_without_an_import_it_says_that_it_assumes(institution, dialect, path):
     _, companion, warning = mount(dialect)

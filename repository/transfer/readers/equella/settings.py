@@ -6,10 +6,12 @@ from shlex import quote
 
 from repository.errors import Invalid
 from repository.models import Institution
+from repository.registry import Companion
 from repository.transfer.readers.equella.archive import INFO, Archive
 from repository.transfer.readers.equella.xstream import Bean
 from repository.transfer.records import (
     Brought,
+    CompanionsRecord,
     Found,
     Identity,
     Left,
@@ -77,8 +79,11 @@ class Settings:
         )
         yield from self._account_for_zone(zone)
         if domain := self.properties.get("oai.namespace-identifier", "").strip():
+            oai = Companion("p/oai/", "oai", "equella", domain)
+            host = (self.archive.url or "").partition("//")[2].partition("/")[0]
+            yield CompanionsRecord(dialect="equella", host=host, companions=[oai])
             yield NextStep(
-                message=f"Mount OAI-PMH with `--profile equella --option domain={domain}`. Formats "
+                message=f"--whole-site mounts OAI-PMH with the option domain={domain}. Formats "
                 "that a schema's export stylesheet made are not served, unless they are standard."
             )
         for name in self.properties.keys() - {_QUICK_COLLECTION}:
@@ -122,7 +127,7 @@ class Settings:
         tenant = "" if self.here.is_default else f" --institution {quote(self.here.name)}"
         url = quote(self.archive.url) if self.archive.url else "URL"
         messages = [
-            f"Serve the old address: dragoman mount add {url} equella{tenant}",
+            f"Serve the old address: dragoman mount add {url} equella --whole-site{tenant}",
             "Imported users are members. To manage the site, make an account: "
             f"dragoman adduser NAME --email ADDRESS --role super{tenant}",
         ]
