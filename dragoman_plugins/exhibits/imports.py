@@ -1,7 +1,6 @@
 """Imports exhibits from Exhibit Builder's tables, and from its API."""
 
 import json
-from contextlib import suppress
 from typing import Any
 
 from dragoman_plugins.exhibits.layouts import LAYOUTS
@@ -10,12 +9,16 @@ from repository.models import Bitstream
 from repository.plugin_api.imports import Importer, LeftBehind, Row
 from repository.plugin_api.tags import ensure_tags
 
+#: The ledger counts what the API nests in a page under the names of the database's tables.
+BLOCKS, ATTACHMENTS = "exhibit_page_blocks", "exhibit_block_attachments"
+
 
 def exhibit_row(row: Row, importer: Importer) -> None:
     taggings = importer.rows("records_tags", record_type="Exhibit", record_id=row.id())
     tags = [tag for each in taggings for tag in importer.rows("tags", id=each.id("tag_id"))]
     if row.text("theme") or row.text("theme_options"):
         importer.warn("The exhibit's own theme is left behind. It has the site's look here.")
+        importer.count("exhibit themes", left="exhibits have the site's look here")
     _exhibit(
         row,
         importer,
@@ -59,13 +62,21 @@ def page_record(row: Row, importer: Importer) -> None:
     """Import a page with the blocks and the attachments that the API nests in it."""
     page = _page(row, importer, "exhibit", "parent")
     for nested in row.rows("page_blocks"):
-        with suppress(LeftBehind):  # Staff have deleted the block here.
+        try:
             block = _block(nested, importer, page, nested.members.get("options"))
-            for each in nested.rows("attachments"):
-                try:
-                    _attachment(each, importer, block, "item", "file")
-                except LeftBehind as reason:
-                    importer.warn(f"Its attachment {each.id()} is left behind: {reason}.")
+        except LeftBehind as reason:
+            block = None
+            importer.count(BLOCKS, left=str(reason))
+        else:
+            importer.count(BLOCKS)
+        for each in nested.rows("attachments"):
+            try:
+                _attachment(each, importer, block, "item", "file")
+            except LeftBehind as reason:
+                importer.warn(f"Its attachment {each.id()} is left behind: {reason}.")
+                importer.count(ATTACHMENTS, left=str(reason))
+            else:
+                importer.count(ATTACHMENTS)
 
 
 def _page(row: Row, importer: Importer, exhibit: str, parent: str, **more: Any) -> ExhibitPage:
@@ -115,22 +126,24 @@ def _block(row: Row, importer: Importer, page: ExhibitPage, options: object) -> 
 
 
 def attachment_row(row: Row, importer: Importer) -> None:
-    block = importer.find(Block, row.id("block_id"))
+    _attachment(row, importer, importer.find(Block, row.id("block_id")), "item_id", "file_id")
+
+
+def _attachment(row: Row, importer: Importer, block: Block | None, item: str, file: str) -> None:
     if block is None:
         raise LeftBehind("its block is not here")
-    _attachment(row, importer, block, "item_id", "file_id")
-
-
-def _attachment(row: Row, importer: Importer, block: Block, item: str, file: str) -> None:
     found = importer.item(row.id(item))
     if found is None:
         raise LeftBehind("its item is not here")
+    shown = importer.file(found, row.id(file))
+    if row.id(file) and shown is None:
+        importer.warn(f"The file of attachment {row.id()} is not here, so only its item is shown.")
     importer.save(
         Attachment,
         row.id(),
         block=block,
         item=found,
-        file=importer.file(found, row.id(file)),
+        file=shown,
         order=row.number("order"),
         **_texts(row, "caption"),
     )

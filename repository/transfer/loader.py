@@ -28,11 +28,7 @@ from repository.transfer.loading.placeholders import NamedCollections
 from repository.transfer.readers.dspace import fields as dspace_fields
 from repository.transfer.readers.dspace.config import Config
 from repository.transfer.records import (
-    AliasesRecord,
     Brought,
-    ContainerRecord,
-    DefaultsRecord,
-    Deletion,
     ElementRecord,
     ElementSetRecord,
     Expected,
@@ -45,7 +41,6 @@ from repository.transfer.records import (
     Notice,
     Record,
     Refusal,
-    SequenceRecord,
     TagRecord,
     Unchanged,
 )
@@ -62,11 +57,6 @@ _STEP_MODULES = (
     *("plugin_rows", "submissions", "vocabulary"),
 )
 _TERMS = (ElementSetRecord, ElementRecord, ItemTypeRecord, TagRecord)
-#: The role admin may import these records. Accounts, rules and the rest need the role super.
-_CONTENT = (
-    *(AliasesRecord, ContainerRecord, DefaultsRecord, Deletion, FilesRecord, SequenceRecord),
-    *_TERMS,
-)
 
 
 def import_from(
@@ -235,7 +225,7 @@ class _Loader:
 
     def _step(self, record: Record) -> None:
         run = self.run
-        if not isinstance(record, _CONTENT) and not run.actor.is_at_least(AccountRole.SUPER):
+        if not record.is_content and not run.actor.is_at_least(AccountRole.SUPER):
             raise Forbidden("Only the role super may import accounts and configuration.")
         files = ledger.files_of(record)
         for file in files:

@@ -114,6 +114,8 @@ class Record:
     ledger_kind: ClassVar[str] = ""
     #: Whether a dry run takes the record's step too. The step must then write nothing.
     is_rehearsed: ClassVar[bool] = False
+    #: The role admin may import content. Accounts, rules and the rest need the role super.
+    is_content: ClassVar[bool] = False
 
     #: Where a person would find it, such as `items.csv, row 7`.
     place: str = field(default="", repr=False)
@@ -189,6 +191,8 @@ class Unchanged(Record):
 class ElementSetRecord(Record):
     """Vocabulary is matched by name, since its ids differ between sites."""
 
+    is_content = True
+
     name: str
     omeka_id: int | None = None
     description: str | None = None
@@ -197,6 +201,8 @@ class ElementSetRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class ElementRecord(Record):
+    is_content = True
+
     field: Field
     omeka_id: int | None = None
     order: int | None = None
@@ -206,6 +212,8 @@ class ElementRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class ItemTypeRecord(Record):
+    is_content = True
+
     name: str
     omeka_id: int | None = None
     description: str = ""
@@ -214,6 +222,8 @@ class ItemTypeRecord(Record):
 
 @dataclass(kw_only=True, slots=True)
 class TagRecord(Record):
+    is_content = True
+
     name: str
     omeka_id: int | None = None
 
@@ -295,6 +305,8 @@ class FileRecord:
 
 @dataclass(kw_only=True, slots=True)
 class ContainerRecord(Record):
+    is_content = True
+
     identity: Identity
     name: str = ""
     short_description: str = ""
@@ -352,6 +364,8 @@ class CollectionRecord(ContainerRecord):
 @dataclass(kw_only=True, slots=True)
 class DefaultsRecord(Record):
     """Who may read what is deposited in a collection from now on."""
+
+    is_content = True
 
     collection: Identity
     item_readers: list[Audience]
@@ -452,6 +466,7 @@ class ItemRecord(Record):
 class Deletion(Record):
     """The source says that an item was deleted there. If it came before, it is withdrawn."""
 
+    is_content = True
     is_rehearsed = True
 
     identity: Identity
@@ -461,6 +476,8 @@ class Deletion(Record):
 @dataclass(kw_only=True, slots=True)
 class FilesRecord(Record):
     """Files for an item that an earlier import brought."""
+
+    is_content = True
 
     item: Identity
     files: list[FileRecord]
@@ -492,6 +509,8 @@ class SequenceRecord(Record):
     share one sequence of handles for each prefix, so `handle` may come with any of the three.
     """
 
+    is_content = True
+
     model: type[Numbered]
     omeka_id: int | None = None
     dspace_id: int | None = None
@@ -502,6 +521,8 @@ class SequenceRecord(Record):
 @dataclass(kw_only=True, slots=True)
 class AliasesRecord(Record):
     """Further handles of objects of one model. Yield it after the objects, for many at a time."""
+
+    is_content = True
 
     model: type[Numbered]
     #: The object that each handle names.

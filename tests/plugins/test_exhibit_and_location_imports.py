@@ -4,10 +4,12 @@ import pytest
 
 from dragoman_plugins.exhibits.models import Attachment, Block, Exhibit, ExhibitPage
 from dragoman_plugins.locations.models import Location, TileServer
+from repository.access.actors import Actor
 from repository.models import Institution
-from repository.transfer import ledger
+from repository.transfer import ledger, loader
 from repository.transfer.bags import restoring
 from repository.transfer.bags.exporting import export
+from repository.transfer.sources import Options
 from tests.imports import tally
 from tests.repository.transfer.conftest import start_afresh  # noqa: F401
 from tests.repository.transfer.moving import test_omeka_api as api
@@ -74,6 +76,8 @@ def test_the_tables_arrive_with_their_ids_and_are_accounted_for(mysql, bring, bo
     }
     assert Institution.objects.get().plugins == {"ExhibitBuilder": True}
     assert any("own theme is left behind" in each for each in report.warnings)
+    assert any("The file of attachment 23 is not here" in each for each in report.warnings)
+    assert tally(report, "exhibit themes") == (0, {"exhibits have the site's look here": 1})
     exhibit = Exhibit.objects.get(omeka_id=9)
     assert (exhibit.cover.omeka_id, exhibit.owner.username) == (7, "desk")
     assert (exhibit.use_summary_page, exhibit.added.year) == (False, 2019)
@@ -110,10 +114,37 @@ def test_the_resources_arrive_and_switch_the_plugins_on(site, bring, boss):
     for resource in ("exhibits", "exhibit_pages", "geolocations"):
         assert tally(report, resource) == (1, {})
     assert any("attachment 9 is left behind" in each for each in report.warnings)
+    assert tally(report, "exhibit_page_blocks") == (1, {})
+    assert tally(report, "exhibit_block_attachments") == (1, {"its item is not here": 1})
     [block] = boss.read("exhibit_pages/4")["page_blocks"]
     assert (block["id"], [each["id"] for each in block["attachments"]]) == (6, [8])
     assert boss.read("exhibits/2")["tags"][0]["name"] == "rig"
     assert boss.read("geolocations/3").items() >= QUAY.items()
+
+
+def test_a_block_that_staff_deleted_is_counted_with_its_attachments(site, bring):
+    bring(site.url, key=api.KEY)
+    Block.objects.all().delete()
+    report = bring(site.url, key=api.KEY)
+    assert tally(report, "exhibit_page_blocks") == (0, {"deleted here": 1})
+    assert tally(report, "exhibit_block_attachments") == (0, {"its block is not here": 2})
+
+
+def test_a_refused_page_counts_none_of_its_blocks_as_imported(site, bring):
+    site.answer.resources["exhibit_pages"][0]["page_blocks"].append({"id": 7, "layout": ""})
+    report = bring(site.url, key=api.KEY)
+    assert tally(report, "exhibit_pages") == (0, {ledger.REFUSED: 1})
+    assert "exhibit_page_blocks" not in report.ledger
+
+
+def test_the_role_admin_imports_the_rows(site, institution, make):
+    curator = make.account("admin", "curator").user
+    options = Options(institution=institution, key=api.KEY)
+    report = loader.import_from(Actor(institution, curator), site.url, options)
+    for resource in ("exhibits", "exhibit_pages", "geolocations"):
+        assert tally(report, resource) == (1, {})
+    assert Institution.objects.get().plugins == {"ExhibitBuilder": True, "Geolocation": True}
+    assert tally(report, "accounts")[0] == 0
 
 
 def test_a_second_run_brings_changes_and_keeps_those_of_staff(site, bring):

@@ -1,6 +1,7 @@
 """Hands the rows of Omeka's plugins to the plugins here."""
 
 import json
+from collections import Counter
 from typing import Any, TypeVar
 
 from django.conf import settings
@@ -28,6 +29,7 @@ class Importer:
     def __init__(self, run: Run, record: PluginRow) -> None:
         self.institution = run.institution
         self._run, self._record = run, record
+        self._parts: Counter[tuple[str, str]] = Counter()
 
     def item(self, id: int | None) -> Item | None:
         """Return the current version of the item that had this id."""
@@ -91,6 +93,10 @@ class Importer:
     def warn(self, message: str) -> None:
         self._run.warn(self._record.place, message)
 
+    def count(self, kind: str, *, left: str = "") -> None:
+        """Enter a part of this row in the ledger: as imported, or as left for the reason given."""
+        self._parts[kind, left] += 1
+
     def _new(self, model: type[M], id: int) -> M:
         numbers.for_plugin(self.institution, model, self._record.highest_id or id)
         if model._base_manager.filter(institution=self.institution, omeka_id=id).exists():
@@ -134,7 +140,14 @@ def _validate(record: Model) -> None:
 @step.register
 def load_plugin_row(record: PluginRow, run: Run) -> None:
     _, hook = record.source.readers[record.name]
-    hook.function(Row(record.members, record.source.zone), Importer(run, record))
+    importer = Importer(run, record)
+    hook.function(Row(record.members, record.source.zone), importer)
+    # The parts are entered last, so that none of a refused row counts as imported.
+    for (kind, reason), count in importer._parts.items():
+        if reason:
+            run.ledger.leave(kind, reason, count)
+        else:
+            run.ledger.imported[kind] += count
 
 
 @step.register

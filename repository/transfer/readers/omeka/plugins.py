@@ -100,6 +100,8 @@ class OldSite:
 
 @dataclass(kw_only=True, slots=True)
 class PluginRow(Record):
+    is_content = True
+
     name: str
     members: object
     site: str
@@ -114,6 +116,8 @@ class PluginRow(Record):
 @dataclass(kw_only=True, slots=True)
 class SwitchRecord(Record):
     """The source had this plugin, so it is switched on here."""
+
+    is_content = True
 
     plugin: str
 
