@@ -1,5 +1,11 @@
+"""Adds what harvesting remembers in order to notice changes."""
+
+from importlib import import_module
+
 import django.db.models.deletion
 from django.db import migrations, models
+
+statistics = import_module("repository.migrations.0003_planner_statistics")
 
 
 class Migration(migrations.Migration):
@@ -66,4 +72,5 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
+        migrations.RunPython(statistics.record, migrations.RunPython.noop),
     ]
