@@ -72,8 +72,8 @@ class Catalogue:
             former = former if harvest.start else former.filter(self._deleted)
             members = Item.objects.filter(in_set).values("pk")
             found = found.filter(pk__in=members.union(former.values("pk"), all=True))
-        elif (saved := self.sets.in_saved(harvest.set)) != Q(pk=None):
-            found = found.filter(self._or_deleted(saved))
+        elif self.sets.is_saved(harvest.set):
+            scope &= self.sets.in_saved(harvest.set)
         else:
             found = found.none()
         dated = found.annotate(datestamp=DATESTAMP)

@@ -53,6 +53,10 @@ class Sets:
     def of(self, collection_id: int) -> list[SetInfo]:
         return harvest_sets.of_collection(self.guest.policy, collection_id)
 
+    def is_saved(self, spec: str) -> bool:
+        """Tell whether a spec names a saved search. A value may have gone with its last item."""
+        return bool(self.saved) and (spec in self._saved_sets or ":" in spec)
+
     def in_saved(self, spec: str) -> Q:
         """Return the filter for a saved search's set, or with a blank for all of them."""
         if self.saved and (not spec or spec in self._saved_sets):

@@ -137,6 +137,32 @@ def test_equellas_sets_are_its_dynamic_collections(ask, make, operator):
     assert ask(f"{records('oai_dc')}&set=sea:Low~20water", "//o:record", "/old/") == []
 
 
+@pytest.mark.parametrize("spec", ["sea", "sea:Tides"])
+def test_an_item_that_leaves_a_dynamic_collection_is_sent_as_deleted(ask, make, operator, spec):
+    mounts.add(operator, "/old/", "oai", "equella", {})
+    item = make.item("Tides")
+    virtual = {
+        "virtualisation_id": DynamicCollection.Virtualiser.CONTRIBUTED,
+        "virtualisation_path": "/dc/title",
+    }
+    DynamicCollection.objects.create(
+        institution=operator.institution,
+        uuid="sea",
+        names={"en": "Sea"},
+        freetext="tides",
+        usages=["oaiUsage"],
+        **(virtual if ":" in spec else {}),
+    )
+    everything = f"{records('oai_dc')}&set={spec}"
+    news = f"{everything}&from=2020-01-01"
+    assert ask(news, "//dc:title/text()", "/old/") == ["Tides"]
+
+    items.update(operator, item.pk, items.ItemChanges(texts=lambda _: [make.text("title", "Reef")]))
+
+    assert ask(news, "//o:header/@status | //o:metadata", "/old/") == ["deleted"]
+    assert ask(everything, "//o:record", "/old/") == []
+
+
 def test_equellas_older_endpoint_understands_both_identifiers(ask, make, operator):
     mounts.add(operator, "/old/", "oai", "equella-legacy", {})
     maps = make.collection()
