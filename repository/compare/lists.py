@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, unquote_plus
 
@@ -53,6 +53,7 @@ class Lists:
     def __init__(self, old: Server, new: Server, ignored: Collection[str]) -> None:
         self.old, self.new, self.ignored = old, new, ignored
         self._item_at = cache(self._find_item)
+        self._list_at = lru_cache(lambda server, target: _read(server, server.get(target)))
 
     def compare(self, target: str, old: Response, new: Response) -> Verdict:
         """Compare responses whose status and headers are equal."""
@@ -61,7 +62,7 @@ class Lists:
         filters = [name for name in _filters(target) if name not in self.ignored]
         if name := self._dropped_filter(target, filters, old, new):
             where = printable(f"dropped by the redirect to {new.target}")[1:-1]
-            return Verdict(Difference(f"{FILTER}.{printable(name)[1:-1]}", "asked for", where))
+            return Verdict(_of_filter(name, "asked for", where))
         path = target.partition("?")[0]
         is_item = (match := _ITEM.search(path)) and not match["handle"]
         if ITEMS in self.ignored or is_item or (_HOME.fullmatch(path) and not filters):
@@ -70,6 +71,10 @@ class Lists:
         if not before.links and not filters:
             return Verdict()
         after = _read(self.new, new)
+        if not (before.is_whole or after.is_whole) and (
+            name := self._ignored_filter(target, filters, before, after)
+        ):
+            return Verdict(_of_filter(name, "applied", "the list is the same without it"))
         is_sample = _CONTAINER.search(path) and not filters
         difference = self._difference(
             before._replace(is_whole=False) if is_sample else before, after
@@ -82,6 +87,14 @@ class Lists:
             return ""
         for name in filters:
             if _drops(self.new, target, name, new) and not _drops(self.old, target, name, old):
+                return name
+        return ""
+
+    def _ignored_filter(self, target: str, filters: list[str], old: _List, new: _List) -> str:
+        """Return a filter that changes the start of a long list on the old server alone."""
+        for name in () if FILTER in self.ignored else filters:
+            wider = _without(target, name)
+            if self._list_at(self.new, wider) == new and self._list_at(self.old, wider) != old:
                 return name
         return ""
 
@@ -113,12 +126,19 @@ def _filters(target: str) -> list[str]:
 
 
 def _drops(server: Server, target: str, name: str, response: Response) -> bool:
-    if response.target == target:
-        return False
+    return response.target != target and (
+        server.get(_without(target, name)).target == response.target
+    )
+
+
+def _without(target: str, name: str) -> str:
     path, _, query = target.partition("?")
     others = [pair for pair in query.split("&") if unquote_plus(pair.partition("=")[0]) != name]
-    without = f"{path}?{'&'.join(others)}" if others else path
-    return server.get(without).target == response.target
+    return f"{path}?{'&'.join(others)}" if others else path
+
+
+def _of_filter(name: str, old: str, new: str) -> Difference:
+    return Difference(f"{FILTER}.{printable(name)[1:-1]}", old, new)
 
 
 def _is_item_page(response: Response) -> bool:

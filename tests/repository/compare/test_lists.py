@@ -90,6 +90,17 @@ def test_lists_that_are_too_long_are_counted(run, monkeypatch):
     assert run({FILTERED: old}, {FILTERED: new}) == ([], 1)
 
 
+def test_a_long_list_that_ignores_its_filter_differs(run, monkeypatch):
+    monkeypatch.setattr(lists, "MAX_PAGES", 1)
+    further, everything = '<a rel="next" href="?page=2">More</a>', "/items/browse"
+    old = {FILTERED: old_list(1, further=further), everything: old_list(2, further=further)}
+    new = dict.fromkeys(old, new_list(2, further=further))
+    expected = ("filter.tags", "applied", "the list is the same without it")
+    assert run(old, new) == ([expected], 0)
+    assert run(old, new | {FILTERED: new_list(3, further=further)}) == ([], 1)
+    assert run(old | {everything: old[FILTERED]}, new) == ([], 1)
+
+
 def test_no_link_is_followed_to_another_server_or_to_an_action(serve, compare):
     elsewhere = serve(lambda _: [])
     links = [f"{elsewhere.url}/items/show/1", f"{elsewhere.url}/?page=2", "/users/logout"]
