@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from repository.metadata import citation
 from repository.metadata.identifiers import isbn
@@ -39,6 +39,19 @@ _KINDS = (
     Kind(r"image|photograph", "misc", "ART"),
 )
 _OTHER_KIND = Kind("", "misc", "GEN")
+#: Zotero reads the type in COinS only by its own name for it.
+_ZOTERO_TYPES = {
+    "THES": "thesis",
+    "CHAP": "bookSection",
+    "CPAPER": "conferencePaper",
+    "JOUR": "journalArticle",
+    "RPRT": "report",
+    "BOOK": "book",
+    "MAP": "map",
+    "SOUND": "audioRecording",
+    "VIDEO": "videoRecording",
+    "ART": "artwork",
+}
 _YEAR = re.compile(r"(?<![0-9])[0-9]{4}(?![0-9])")
 #: APA's style names this many authors at most.
 _MOST_AUTHORS = 20
@@ -83,6 +96,23 @@ class Reference:
         if len(self.authors) > _MOST_AUTHORS:
             return f"{'; '.join(self.authors[: _MOST_AUTHORS - 1])}; … {self.authors[-1]}"
         return " & ".join(filter(None, ["; ".join(self.authors[:-1]), *self.authors[-1:]]))
+
+    @property
+    def coins(self) -> str:
+        """Return the reference as an OpenURL in Dublin Core, for the title of a COinS span."""
+        fields = {
+            "ctx_ver": ["Z39.88-2004"],
+            "rft_val_fmt": ["info:ofi/fmt:kev:mtx:dc"],
+            "rft.type": [_ZOTERO_TYPES.get(self.kind.ris, "document")],
+            "rft.title": [self.title],
+            "rft.creator": self.authors,
+            "rft.date": [self.year],
+            "rft.publisher": [self.publisher],
+            "rft.subject": self.keywords,
+            "rft.language": [self.language],
+            "rft.identifier": [self.url],
+        }
+        return urlencode([(name, text) for name, texts in fields.items() for text in texts if text])
 
     @property
     def key(self) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from urllib.parse import parse_qs
 
 import pytest
 from django.db import connection
@@ -46,6 +47,23 @@ def logbook(boss):
 
 def names(node):
     return [etree.QName(child).localname for child in node]
+
+
+def test_an_items_page_has_coins_on_omekas_mount_alone(make, client):
+    item = make.item('Tides & "reefs"', make.text("creator", "Quill"), make.text("type", "Map"))
+
+    def coins(path):
+        return etree.HTML(client.get(path).content).xpath("//span[@class='Z3988']/@title")
+
+    assert parse_qs(*coins(f"/omeka/items/show/{item.omeka_id}")) == {
+        "ctx_ver": ["Z39.88-2004"],
+        "rft_val_fmt": ["info:ofi/fmt:kev:mtx:dc"],
+        "rft.type": ["map"],
+        "rft.title": ['Tides & "reefs"'],
+        "rft.creator": ["Quill"],
+        "rft.identifier": [f"http://testserver/item/{item.uuid}/"],
+    }
+    assert coins(f"/item/{item.uuid}/") == []
 
 
 def test_an_item_as_omeka_xml(logbook, get):
