@@ -129,8 +129,8 @@ def test_a_server_finishes_a_change_whose_process_was_killed(installation, tmp_p
     installation.run("shell", "-c", KILLED_WHILE_HIDING, status=-signal.SIGKILL)
     server = installation.serve()
 
-    def shown():
-        return server.call("GET", "oai?verb=ListRecords&metadataPrefix=oai_dc").text.count("pilots")
+    wait_until(lambda: installation.evaluate("not Rewrite.objects.exists()"))
 
-    wait_until(lambda: shown() == 0, 60)
     assert installation.evaluate("ElementText.objects.filter(hidden=True).count()") == 60
+    harvest = server.ok("GET", "oai?verb=ListRecords&metadataPrefix=oai_dc").text
+    assert (harvest.count("Chart "), harvest.count("pilots")) == (60, 0)

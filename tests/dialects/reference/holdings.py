@@ -3,13 +3,18 @@
 import re
 from collections import defaultdict
 
+from django.conf import settings
+
+from dragoman_plugins.pages.models import Page
 from repository.models import Community
 from repository.registry import dialects
+from repository.services.site.plugins import switch_on_unchecked
 from tests import samples
 from tests.dialects.equella.administration import bodies
 from tests.dialects.equella.administration.bodies import GROUPS, ROLES, USERS, key, node, ref, task
 from tests.dialects.equella.client import Equella
 from tests.dialects.test_rules_hold_everywhere import Caller
+from tests.plugins import exhibits
 
 #: Wherever a name is needed.
 WORD = "chart"
@@ -36,6 +41,7 @@ class Holdings:
         #: By route, a body that it takes.
         self.bodies = {}
         self._add_equella_records()
+        self._add_plugin_records(make.institution)
 
     def parameters(self, dialect, route):
         """By name, the values that lead a route to a record."""
@@ -63,6 +69,12 @@ class Holdings:
     def _create(self, route, body, path=None):
         self.bodies[f"/{route}"] = body
         return self.boss.create(path or route, body)
+
+    def _add_plugin_records(self, institution):
+        for plugin in settings.PLUGINS:
+            switch_on_unchecked(institution, plugin)
+        exhibits.block_of(exhibits.page_of(exhibits.exhibit_of(institution)), self.item)
+        Page.objects.create(institution=institution, slug="about", title="About")
 
     def _add_equella_records(self):
         """Where a record's uuid can be chosen, it is the item's."""

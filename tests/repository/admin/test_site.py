@@ -6,6 +6,7 @@ from django.test import Client
 from django.utils import timezone
 
 from repository.models.operations import RequestCount, Verification
+from repository.plugin_api.admin import PluginAdmin
 from repository.services.containers.staff_groups import set_reviewers_unchecked
 from repository.services.content import lifecycle, versions
 from tests.factories import PASSWORD
@@ -85,7 +86,9 @@ def test_every_page_on_offer_opens(staff, make, role):
 
 
 def test_no_page_writes_around_the_services():
-    foreign = {model._meta.app_label for model in admin.site._registry} - {"repository", "equella"}
+    """A plugin's own models have no services, so their pages use the plugin API's base class."""
+    pages = [each for each in admin.site._registry.values() if not isinstance(each, PluginAdmin)]
+    foreign = {each.opts.app_label for each in pages} - {"repository", "equella"}
     assert foreign == set()
 
 
