@@ -329,7 +329,7 @@ def test_a_batch_reads_the_access_classes_as_often_however_many_it_makes(load):
         records = [titled(f"Thesis {n}", columns={"collaborators": [f"u-{n}"]}) for n in numbers]
         with CaptureQueriesContext(connection) as queries:
             assert load(*records).created == len(numbers)
-        sql = [query["sql"] for query in queries]
+        sql = [query["sql"] or "" for query in queries]  # PostgreSQL logs some as None.
         return sum('FROM "repository_accessclass"' in each and "ORDER BY" in each for each in sql)
 
     reads(range(1))

@@ -16,7 +16,7 @@ def test_postgresql_learns_of_a_large_import_at_once(
         options = Options(institution=operator.institution, **chosen)
         with CaptureQueriesContext(connection) as queries:
             loader.import_from(operator, str(sheet), options)
-        return sum(query["sql"].startswith("VACUUM") for query in queries)
+        return sum((query["sql"] or "").startswith("VACUUM") for query in queries)
 
     assert vacuums(dry_run=True) == 0
     assert vacuums() == (1 if connection.vendor == "postgresql" else 0)
