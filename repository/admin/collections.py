@@ -14,6 +14,7 @@ from django.utils.html import format_html
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
+from repository.access.plain import FILES, RECORDS
 from repository.admin.base import errors_on_field
 from repository.admin.communities import TEXTS, community_choices
 from repository.admin.fields import GroupField, LineField
@@ -21,7 +22,6 @@ from repository.admin.logos import LogoForm
 from repository.admin.rules import conditions
 from repository.admin.rules.audiences import AudienceField
 from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists, by_status
-from repository.admin.rules.plain import FILES, RECORDS
 from repository.metadata.vocabulary import built_in_schema
 from repository.models import Collection
 from repository.models.status import PUBLISHED

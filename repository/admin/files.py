@@ -12,11 +12,11 @@ from django.urls import URLPattern, path
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
+from repository.access.plain import FILES
 from repository.admin.base import StaffForm, actor_of
 from repository.admin.fields import DayField, TextField
 from repository.admin.rules.audiences import AudienceField
 from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists
-from repository.admin.rules.plain import FILES
 from repository.errors import Forbidden, NotFound
 from repository.models import Bitstream
 from repository.services import downloads

@@ -8,11 +8,11 @@ from django.db.models import QuerySet
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.access.entries import Entry
+from repository.access.plain import FILES, RECORDS
 from repository.admin.base import StaffForm
 from repository.admin.fields import DayField, FilesField, TextField
 from repository.admin.items.values import ValueRow
 from repository.admin.rows import rows_of
-from repository.admin.rules.plain import FILES, RECORDS
 from repository.errors import Invalid
 from repository.metadata.texts import setting
 from repository.metadata.vocabulary import vocabulary_of

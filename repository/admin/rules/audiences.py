@@ -8,7 +8,7 @@ from django import forms
 from repository.access import who
 from repository.access.actors import Actor
 from repository.access.entries import Entry
-from repository.admin.rules.plain import Access
+from repository.access.plain import Access
 from repository.models import Group
 
 _OPEN, _SIGNED_IN, _GROUPS, _CLOSED = "open", "signed-in", "groups", "closed"
