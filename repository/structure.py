@@ -40,6 +40,7 @@ class CollectionInfo(NamedTuple):
     after_archive: bool = False
     schema_id: int | None = None
     workflow_id: int | None = None
+    reviews_edits: bool | None = None
     template_id: int | None = None
     #: These are the uuids of the collection's staff groups.
     administrators: str | None = None

@@ -49,6 +49,12 @@ class CollectionForm(LogoForm[Collection]):
     )
     reviewers_2 = GroupField(label="Then by", help_text="These may also edit the item.")
     reviewers_3 = GroupField(label="Lastly by")
+    reviews_edits = forms.BooleanField(
+        required=False,
+        label="Review later edits too",
+        help_text="When a depositor changes an approved item, the approved version stays public"
+        " until the change is accepted. This does not hold up moderators or staff.",
+    )
     administrators = GroupField(help_text="Its members manage the collection and all its items.")
     submitters = GroupField(help_text="Its members may add items, whatever their role.")
 
@@ -83,6 +89,7 @@ class CollectionForm(LogoForm[Collection]):
             self.initial["within"] = sorted(collection.communities.values_list("pk", flat=True))
         else:
             self.initial["schema"] = built_in_schema(self.actor.institution.pk).id
+            self.initial["reviews_edits"] = True
 
     @property
     def reviewers(self) -> dict[int, Any]:
@@ -99,7 +106,7 @@ class CollectionForm(LogoForm[Collection]):
             self.add_error("workflow", "Choose either moderating groups or a workflow.")
 
     def changes(self) -> collections.CollectionChanges:
-        values = self.changed("name", *TEXTS, "licence", "private", "featured")
+        values = self.changed("name", *TEXTS, "licence", "private", "featured", "reviews_edits")
         for name, chosen in self.changed("schema", "workflow").items():
             values[f"{name}_id"] = chosen and chosen.pk
         if self.reviewers:
@@ -117,7 +124,7 @@ class CollectionAdmin(RuledAdmin[Collection]):
     fieldsets = [
         (None, {"fields": ["name", "short_description", "picture", "within"]}),
         ("Access", {"fields": ["private", *_AUDIENCES]}),
-        ("Moderation", {"fields": [*_REVIEWERS, "workflow"]}),
+        ("Moderation", {"fields": [*_REVIEWERS, "workflow", "reviews_edits"]}),
         ("Staff", {"fields": [*_DUTIES]}),
         (
             "More",

@@ -69,6 +69,9 @@ class ElementForm(StaffForm[Element]):
         help_text="One on each line, such as notes. Description's provenance is always hidden."
     )
 
+    class Meta:
+        help_texts = {"comment": "The forms for items show this, or else the description, as help."}
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         hidden = self.instance.hidden_qualifiers
@@ -84,7 +87,7 @@ class ElementForm(StaffForm[Element]):
 class ElementAdmin(TermAdmin):
     about = "The fields with which items are described, such as Title."
     form = ElementForm
-    fields = ["element_set", *_ABOUT_ELEMENT, "hides_unqualified", "qualifiers_to_hide"]
+    fields = ["element_set", *_ABOUT_ELEMENT, "taxonomy", "hides_unqualified", "qualifiers_to_hide"]
     list_display = ["name", "element_set", "order", "omeka_id", "hidden"]
     list_filter = [("element_set", admin.RelatedOnlyFieldListFilter)]
     list_select_related = ["element_set"]
@@ -103,7 +106,10 @@ class ElementAdmin(TermAdmin):
 
     @writing()
     def store(self, actor: Actor, form: ElementForm) -> Element:
-        changes = vocabulary.ElementChanges(**form.changed(*_ABOUT_ELEMENT))
+        values = form.changed(*_ABOUT_ELEMENT)
+        if form.changed("taxonomy"):
+            values["taxonomy_id"] = getattr(form.cleaned_data["taxonomy"], "pk", None)
+        changes = vocabulary.ElementChanges(**values)
         if form.instance.pk:
             element = vocabulary.update_element(actor, form.instance.pk, changes)
         else:

@@ -89,6 +89,10 @@ class Collection(Container):
     workflow = models.ForeignKey(
         "repository.Workflow", models.RESTRICT, null=True, blank=True, related_name="collections"
     )
+    # It is nullable so that SQLite could add it without remaking the table.
+    reviews_edits = models.BooleanField(
+        null=True, help_text="A depositor's change to an approved item needs approval too."
+    )
     review_period = models.IntegerField(null=True, blank=True)
     filestore_id = models.CharField(max_length=255, default="default")
     submitters = models.ForeignKey(

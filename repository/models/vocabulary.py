@@ -43,6 +43,15 @@ class Element(Term):
     hidden_qualifiers = models.JSONField(
         default=list, blank=True, help_text="In lower case. A blank one is the unqualified field."
     )
+    taxonomy = models.ForeignKey(
+        "repository.Taxonomy",
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        help_text="The forms for items offer its terms, and accept no other new value.",
+    )
 
     class Meta:
         constraints = unique_within_institution("element", "omeka_id")

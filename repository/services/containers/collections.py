@@ -48,6 +48,7 @@ class CollectionChanges:
     filestore_id: str | None = None
     schema_id: int | None = None
     workflow_id: int | Keep | None = KEEP
+    reviews_edits: bool | None = None
     review_period: int | Keep | None = KEEP
     security: rules.Security | None = None
 

@@ -34,6 +34,7 @@ from repository.models import (
     Tag,
 )
 from repository.models.base import RepositoryQuerySet
+from repository.models.taxonomy import Taxonomy
 from repository.models.vocabulary import Term
 from repository.services import locks, numbers
 from repository.services.content import harvesting, tags
@@ -57,6 +58,7 @@ class ElementChanges:
     description: str | None = None
     comment: str | None = None
     order: int | Keep | None = KEEP
+    taxonomy_id: int | Keep | None = KEEP
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -171,6 +173,11 @@ def _save_element(element: Element, changes: ElementChanges) -> Element:
         element.order = changes.order
         if element.order is not None and others.filter(order=element.order).exists():
             errors["order"] = "Another element of the set has that order."
+    if changes.taxonomy_id is not KEEP:
+        element.taxonomy_id = changes.taxonomy_id
+        own = Taxonomy.objects.filter(institution=element.institution_id)
+        if element.taxonomy_id and not own.filter(pk=element.taxonomy_id).exists():
+            errors["taxonomy_id"] = "There is no such taxonomy."
     _raise_if_any(errors)
     element.slug = element.slug or _free_slug(element.name, others)
     return _save(element, description=changes.description, comment=changes.comment)
