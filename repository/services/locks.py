@@ -1,5 +1,6 @@
 """Manages editing locks on items and entities. They hold in every dialect and in the admin."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +32,13 @@ def subject_of(record: Model) -> str:
 
 def find(record: Model) -> Lock | None:
     return Lock.objects.filter(subject=subject_of(record)).first()
+
+
+def among(records: Iterable[Model]) -> list[int]:
+    """Return the ids of those of these records that are locked."""
+    ids = {subject_of(record): record.pk for record in records}
+    held = Lock.objects.filter(subject__in=list(ids)).values_list("subject", flat=True)
+    return [ids[subject] for subject in held]
 
 
 def acquire_unchecked(actor: Actor, record: Model) -> Lock:

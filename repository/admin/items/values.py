@@ -26,7 +26,8 @@ class ValueRow(Row[Text]):
         self.vocabulary = vocabulary
         super().__init__(*args, **kwargs)
         if self.stored is None:
-            picker = forms.Select({"aria-label": "Field"}, _choices(vocabulary))
+            choices = [("", "Add a field…"), *element_choices(vocabulary)]
+            picker = forms.Select({"aria-label": "Field"}, choices)
             self.fields["element"].widget = picker
         else:
             lines = sum(len(line) // _LINE_LENGTH + 1 for line in self.stored.text.splitlines())
@@ -64,10 +65,11 @@ class ValueRow(Row[Text]):
         return self.stored.reworded(typed.replace("\n", ending))._replace(**details)
 
 
-def _choices(vocabulary: Vocabulary) -> list[tuple[str, Any]]:
+def element_choices(vocabulary: Vocabulary) -> list[tuple[str, Any]]:
+    """Return a menu of the elements, grouped by set with Dublin Core first."""
     by_set = defaultdict(list)
     for element in sorted(
         vocabulary.elements.values(), key=lambda e: (e.set.slug != DUBLIN_CORE, e.set.name, e.name)
     ):
         by_set[element.set.name].append((element.id, element.name))
-    return [("", "Add a field…"), *by_set.items()]
+    return list(by_set.items())

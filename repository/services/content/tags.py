@@ -24,6 +24,13 @@ def spellings(names: Iterable[str]) -> dict[str, str]:
     return distinct
 
 
+def as_stored(institution: Institution, names: Iterable[str]) -> list[str]:
+    """Return the distinct names, each spelt as its tag is if that exists already."""
+    wanted = spellings(names)
+    known = Tag.objects.filter(institution=institution, name_key__in=list(wanted))
+    return list((wanted | dict(known.values_list("name_key", "name"))).values())
+
+
 @sql.Prepared
 def _some_known(institution_id: int, *keys: str) -> QuerySet[Tag, tuple[str, int]]:
     tags = Tag.objects.filter(institution_id=institution_id, name_key__in=keys)
