@@ -17,6 +17,7 @@ MODULES = (
     "rules.wide",
     "schemas",
     "site_settings",
+    "statistics",
     "taxonomies",
     "vocabulary",
 )

@@ -1,26 +1,31 @@
-"""Records when each key was last used, and counts requests by day and client.
+"""Records when each key was last used, and counts requests, views and downloads.
 
-Both are noted in memory and written by `flush`, which a server calls from a thread of its own.
+All are noted in memory and written by `flush`, which a server calls from a thread of its own.
 So a read never becomes a write, and never queues behind one.
 """
 
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from django.db.models import F
 from django.utils import timezone
 
-from repository.models import ApiKey, Institution
+from repository.models import ApiKey, Institution, Item
 from repository.models.operations import RequestCount
+from repository.models.statistics import MonthlyCount
+from repository.models.status import ITEM_STATUSES
 from repository.transactions import Shared, writing
 
 #: Callers choose their own names, so the number that are told apart is bounded.
 MAX_CLIENTS = 200
 OTHER_CLIENTS = "(others)"
 UNNAMED_CLIENT = "(unnamed)"
+_ITEMS_PER_QUERY = 500
+
+ReadKind = Literal["views", "downloads"]
 
 
 class _Caller(NamedTuple):
@@ -30,15 +35,25 @@ class _Caller(NamedTuple):
     client: str
 
 
+class _Read(NamedTuple):
+    institution_id: int
+    month: date
+    item_uuid: str
+    kind: ReadKind
+
+
 @dataclass
 class _Notes:
     keys: dict[int, tuple[datetime, str]] = field(default_factory=dict)
     requests: Counter[_Caller] = field(default_factory=Counter)
     errors: Counter[_Caller] = field(default_factory=Counter)
+    reads: Counter[_Read] = field(default_factory=Counter)
 
 
 _notes = _Notes()
 _lock = threading.Lock()
+#: The last flush of a process waits for one in progress, which would otherwise die with it.
+_flushing = threading.Lock()
 
 
 def key_used(key_id: int, address: str) -> None:
@@ -55,19 +70,27 @@ def request_made(institution_id: int, dialect: str, user_agent: str, *, failed: 
         _notes.errors[caller] += failed
 
 
+def item_read(institution: Institution, item_uuid: str, kind: ReadKind) -> None:
+    read = _Read(institution.pk, MonthlyCount.this_month(institution), item_uuid, kind)
+    with _lock:
+        _notes.reads[read] += 1
+
+
 def flush() -> None:
     """Write what has been noted. If that fails, the notes are kept for the next time."""
-    notes = _take()
-    if not (notes.keys or notes.requests):
-        return
-    try:
-        _write(notes)
-    except Exception:
-        with _lock:
-            _notes.keys = notes.keys | _notes.keys
-            _notes.requests.update(notes.requests)
-            _notes.errors.update(notes.errors)
-        raise
+    with _flushing:
+        notes = _take()
+        if not (notes.keys or notes.requests or notes.reads):
+            return
+        try:
+            _write(notes)
+        except Exception:
+            with _lock:
+                _notes.keys = notes.keys | _notes.keys
+                _notes.requests.update(notes.requests)
+                _notes.errors.update(notes.errors)
+                _notes.reads.update(notes.reads)
+            raise
 
 
 def discard() -> None:
@@ -98,6 +121,15 @@ def _write(notes: _Notes) -> None:
     for caller, requests in notes.requests.items():
         if caller.institution_id in existing:
             _add(caller, requests, notes.errors[caller])
+    uuids = defaultdict(set)
+    for read in notes.reads:
+        uuids[read.institution_id, read.month].add(read.item_uuid)
+    for (institution_id, month), unique in uuids.items():
+        ordered = sorted(unique)
+        for start in range(0, len(ordered), _ITEMS_PER_QUERY):
+            _add_reads(
+                notes.reads, institution_id, month, ordered[start : start + _ITEMS_PER_QUERY]
+            )
 
 
 def _add(caller: _Caller, requests: int, errors: int) -> None:
@@ -110,3 +142,28 @@ def _add(caller: _Caller, requests: int, errors: int) -> None:
         _add(caller._replace(client=OTHER_CLIENTS), requests, errors)
     else:
         RequestCount.objects.create(**caller._asdict(), requests=requests, errors=errors)
+
+
+def _add_reads(reads: Counter[_Read], institution_id: int, month: date, uuids: list[str]) -> None:
+    """Add to the counts of those of these items that have not been purged meanwhile."""
+    items = Item.objects.filter(institution=institution_id, uuid__in=uuids)
+    stored = MonthlyCount.objects.filter(institution=institution_id, item_uuid__in=uuids)
+    before = {row.item_uuid: (row.views, row.downloads) for row in stored.filter(month=month)}
+    rows = []
+    for uuid in {*items.filter(status__in=ITEM_STATUSES).values_list("uuid", flat=True)}:
+        views, downloads = before.get(uuid, (0, 0))
+        rows.append(
+            MonthlyCount(
+                institution_id=institution_id,
+                item_uuid=uuid,
+                month=month,
+                views=views + reads[_Read(institution_id, month, uuid, "views")],
+                downloads=downloads + reads[_Read(institution_id, month, uuid, "downloads")],
+            )
+        )
+    MonthlyCount.objects.bulk_create(
+        rows,
+        update_conflicts=True,
+        unique_fields=["institution", "item_uuid", "month"],
+        update_fields=["views", "downloads"],
+    )

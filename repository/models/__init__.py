@@ -1,6 +1,6 @@
 """The canonical model. Read through `visible_to` and `shown_to`; write through the services."""
 
-from repository.models import harvesting, operations, search, taxonomy, transfer
+from repository.models import harvesting, operations, search, statistics, taxonomy, transfer
 from repository.models.accounts import (
     AccountRole,
     ApiKey,
@@ -81,6 +81,7 @@ __all__ = [
     "harvesting",
     "operations",
     "search",
+    "statistics",
     "taxonomy",
     "transfer",
 ]

@@ -8,6 +8,8 @@ class UploadedImport(models.Model):
     """A file that staff uploaded for a background import, with the import's state and report."""
 
     class State(models.TextChoices):
+        #: Staff have yet to say what its columns hold.
+        UPLOADED = "uploaded"
         WAITING = "waiting"
         RUNNING = "running"
         FINISHED = "finished"
@@ -23,6 +25,7 @@ class UploadedImport(models.Model):
     state = models.CharField(max_length=16, choices=State, default=State.WAITING)
     report = models.JSONField(default=dict, help_text="The fields of the loader's Report, so far.")
     started = models.DateTimeField(default=timezone.now)
+    expires = models.DateTimeField(null=True, help_text="When it goes, unless it is imported.")
 
     class Meta:
         verbose_name = "import"
@@ -33,6 +36,27 @@ class UploadedImport(models.Model):
     @property
     def is_over(self) -> bool:
         return self.state in (self.State.FINISHED, self.State.REFUSED)
+
+
+class DryRunRow(models.Model):
+    """What the latest dry run of an upload would do with one item."""
+
+    class Outcome(models.TextChoices):
+        CREATED = "created"
+        UPDATED = "updated"
+        UNCHANGED = "unchanged"
+        REFUSED = "refused"
+
+    upload = models.ForeignKey(UploadedImport, models.CASCADE, related_name="rows")
+    outcome = models.CharField(max_length=16, choices=Outcome)
+    place = models.TextField(help_text="Where the upload has it, such as its row.")
+    title = models.TextField(blank=True)
+    item = models.ForeignKey("repository.Item", models.CASCADE, null=True, related_name="+")
+    reason = models.TextField(blank=True, help_text="Why it is refused.")
+    differences = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return self.place
 
 
 class ThemeUpload(models.Model):

@@ -17,6 +17,7 @@ from repository.pages.languages import translated
 from repository.pages.rendering import embeddable_hosts, render_page
 from repository.pages.tombstones import tombstone_page
 from repository.records import items, texts
+from repository.services import statistics
 from repository.services.containers.placeholders import placeholder_ids
 from repository.structure import structure_of
 
@@ -88,6 +89,7 @@ def item_page(request: HttpRequest, actor: Actor, item: Item) -> HttpResponse:
     }
     response = render_page(request, "pages/item.html", context, actor)
     response["Link"] = head.link_header()
+    statistics.count_view(request, actor, item)
     return response
 
 

@@ -9,6 +9,7 @@ from repository.access.privileges import VIEW_ATTACHMENTS, VIEW_ITEM
 from repository.errors import MissingPrivilege, NotFound
 from repository.models import Bitstream, Blob, Collection, Community
 from repository.records.permalinks import canonical_url
+from repository.services import statistics
 from repository.storage import serving
 
 
@@ -54,6 +55,7 @@ def send(
         # This signpost leads a crawler from the file back to its item.
         page = canonical_url(request, file.item)
         response["Link"] = f'<{page}>; rel="collection"; type="text/html"'
+    statistics.count_download(request, actor, file, response)
     return response
 
 

@@ -5,7 +5,7 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from django.db.models import QuerySet
@@ -48,6 +48,9 @@ MARKS = "as exported"
 #: An import writes these facts.
 EDITABLE = ("public", "featured", "collections", "item_type", "tags")
 
+#: Without this, Excel takes UTF-8 for Windows-1252.
+_BYTE_ORDER_MARK = "\ufeff"
+
 #: This holds cells by their facts' names, and values by their fields.
 Contents = Mapping[str | Field, str | list[Value]]
 
@@ -87,10 +90,17 @@ def export(actor: Actor, items: QuerySet[Item]) -> Iterator[str]:
     """Yield the CSV in pieces, for those of the items that the actor may view."""
     visible = Item.objects.visible_to(actor).filter(pk__in=items.order_by().values("pk"))
     fields = _fields(actor, visible)
-    # Without the mark, Excel takes UTF-8 for Windows-1252.
-    yield "\ufeff" + _written([[*HEADERS, *map(cells.header_for, fields), MARKS]])
+    yield _BYTE_ORDER_MARK + _written([[*HEADERS, *map(cells.header_for, fields), MARKS]])
     for batch in batches(visible.order_by("omeka_id", "version")):
         yield _written(_row(line, fields) for line in lines(actor, batch))
+
+
+def csv_pieces(rows: Iterable[Iterable[object]]) -> Iterator[str]:
+    """Yield any table as CSV that is safe to open in a spreadsheet."""
+    texts = (map(cells.plain_text, row) for row in rows)
+    yield _BYTE_ORDER_MARK
+    while batch := list(islice(texts, 500)):
+        yield _written(batch)
 
 
 def _row(line: Line, fields: list[Field]) -> list[str]:

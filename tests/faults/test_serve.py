@@ -79,3 +79,15 @@ def test_the_documented_settings_pass_the_deployment_check(tmp_path):
 def test_a_bad_setting_is_one_clear_message(tmp_path):
     said = Installation(tmp_path, DRAGOMAN_THREADS="many").run("serve", status=1)
     assert said == "DRAGOMAN_THREADS must be a whole number above zero.\n"
+
+
+def test_views_add_up_across_workers_and_survive_a_stop(installation):
+    server = installation.serve(workers=2)
+    path = f"omeka/items/show/{server.add_item('Tides')['id']}"
+    browser = {"User-Agent": "Mozilla/5.0 (X11; Linux x86_64) Firefox/140.0"}
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda _: server.ok("GET", path, headers=browser), range(24)))
+    server.process.terminate()
+
+    assert server.wait() == 0
+    assert installation.evaluate("MonthlyCount.objects.get().views") == 24

@@ -19,6 +19,7 @@ from repository.models.status import PUBLISHED
 from repository.mounts import Site, mount_table, site_of
 from repository.pages import details
 from repository.records import files, texts
+from repository.records.statistics import Statistics
 from repository.registry import dialects
 from repository.services import locks
 from repository.services.content import versions
@@ -92,6 +93,7 @@ def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any
         "task": inbox.tasks_of(actor).filter(item=item).first() if item.moderating else None,
         "rejection": _rejection(actor, item),
         "history": history(actor, item, RECENT_EVENTS),
+        "statistics": Statistics(actor.institution, Item.objects.filter(pk=item.pk)).total(),
         "seen_as": list(_dialect_links(request, actor, item)),
     }
 

@@ -12,6 +12,7 @@ from repository.access.classes import classify
 from repository.access.privileges import PURGE_ITEM
 from repository.errors import NotFound, WrongStatus
 from repository.models import Item, Status
+from repository.models.statistics import MonthlyCount
 from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.services import locks
 from repository.services.content.editing import (
@@ -303,6 +304,7 @@ def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> No
         announce_deletion(actor, item)
     if Item.objects.versions_of(item).exists():
         return
+    MonthlyCount.objects.filter(institution=item.institution_id, item_uuid=item.uuid).delete()
     last_version_purged.send(Item, item=item)
     if item.was_public:
         classify(tombstone, list, actor)

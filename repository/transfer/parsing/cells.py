@@ -23,6 +23,11 @@ def inert(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
+def plain_text(value: object) -> str:
+    """Return a value's text, in which no formula starts even if it is split at semicolons."""
+    return re.sub(r"(?<=[;\t\r\n])(?= *[=+@-])", "'", str(value))
+
+
 def revived(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
 
