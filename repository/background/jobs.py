@@ -18,7 +18,7 @@ from django.db import connection
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
-from repository.background import outages
+from repository.background import attribution, outages
 from repository.background.timers import repeating
 from repository.db import inserts
 from repository.models.operations import Job
@@ -113,7 +113,7 @@ def run(taken: Job) -> Exception | None:
     task, row = _tasks[taken.name], Job.objects.filter(pk=taken.pk)
     args, kwargs = taken.arguments
     try:
-        with _leased(taken):
+        with _leased(taken), attribution.using(attribution.JOB):
             task(*args, **kwargs)
     except Exception as error:
         if not outages.is_outage(error):

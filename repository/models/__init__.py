@@ -15,6 +15,7 @@ from repository.models.blobs import Blob
 from repository.models.comments import Comment, Relation
 from repository.models.files import Attachment, Bitstream, Bundle
 from repository.models.handles import HandleAlias
+from repository.models.history import Change, ChangeSet, SkippedItem
 from repository.models.institutions import Counter, Institution, Mount, Revision
 from repository.models.items import ElementText, Event, Item, Tagging
 from repository.models.rules import AccessClass, FileGate, Lock, Rule, RuleCondition
@@ -41,6 +42,8 @@ __all__ = [
     "Bitstream",
     "Blob",
     "Bundle",
+    "Change",
+    "ChangeSet",
     "Collection",
     "Comment",
     "Community",
@@ -70,6 +73,7 @@ __all__ = [
     "Schema",
     "SchemaMapping",
     "Series",
+    "SkippedItem",
     "Status",
     "StepState",
     "Tag",

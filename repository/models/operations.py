@@ -48,6 +48,11 @@ class Rewrite(models.Model):
     institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
     step = models.CharField(max_length=255)
     arguments = models.JSONField(default=list)
+    #: History files the changes under these, whoever comes to make them.
+    route = models.CharField(max_length=64, null=True)  # noqa: DJ001 (added without remaking)
+    change_set = models.ForeignKey(
+        "repository.ChangeSet", models.SET_NULL, null=True, related_name="rewrites"
+    )
     items = models.ManyToManyField(
         "repository.Item", related_name="rewrites", help_text="Those that still wait."
     )

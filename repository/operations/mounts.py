@@ -11,6 +11,7 @@ from django.http.request import split_domain_port
 from django.urls import get_script_prefix, set_script_prefix
 
 from repository import snapshots
+from repository.background import attribution
 from repository.mounts import MountTable, Site, mount_table, site_of
 from repository.registry import dialects
 from repository.text import decoded
@@ -38,7 +39,10 @@ class MountMiddleware:
     def respond(self, request: HttpRequest) -> HttpResponseBase:
         site = site_of(request)
         # Outside the mounts lies the admin, which the staff of every institution share.
-        with for_institution(site.institution.pk) if site.dialect else nullcontext():
+        with (
+            for_institution(site.institution.pk) if site.dialect else nullcontext(),
+            attribution.using(site.dialect or attribution.ADMIN),
+        ):
             return self.get_response(request)
 
     def route(self, request: HttpRequest) -> HttpResponse | None:

@@ -10,6 +10,7 @@ from django.template.loader import render_to_string
 from dialects.equella.context import Context
 from dialects.equella.soap import envelope
 from dialects.equella.soap.operations import files, items, people, taxonomies
+from repository.background import attribution
 from repository.metadata.documents.nodes import local_name
 from repository.metadata.xml import Node
 
@@ -71,7 +72,8 @@ class Endpoint:
         if (operation := self.operations.get(name)) is None:
             raise envelope.BadCall(f"There is no operation '{name}'.")
         arguments = envelope.read_arguments(call, _signature(operation)[0])
-        return envelope.response(self.namespace, name, operation(context, *arguments))
+        with attribution.using(attribution.SOAP):
+            return envelope.response(self.namespace, name, operation(context, *arguments))
 
     def wsdl(self, context: Context) -> str:
         messages = {}

@@ -34,6 +34,7 @@ def add_item(actor: Actor, collection_id: int, item_id: int) -> None:
         if collection.workflow_id is not None:
             # A listing passes no moderator, so it is for those who could remove the workflow.
             actor.policy.require_on(p.EDIT_COLLECTION, collection)
+        edit.track_listings()
         collection.mapped_items.add(*_versions(edit).exclude(collection=collection))
 
 

@@ -56,6 +56,7 @@ def validate_unique(listings: Sequence[Listing]) -> None:
 
 def replace(edit: Edit, listings: Sequence[Listing]) -> None:
     """Replace the item's attachments. A file that no `file` attachment names is unattached."""
+    edit.track_files()
     item = edit.item
     read = ("item", "path", "position", "is_content", "bundle", "restricted", "description")
     tree = list(filesets.in_tree(item).only(*read))

@@ -23,7 +23,8 @@ def create(actor: Actor, item_id: int, name: str) -> Bundle:
 
 def delete(actor: Actor, item_id: int, bundle_id: int) -> None:
     """Destroy one of an item's bundles, with its files."""
-    with editing(actor, item_id):
+    with editing(actor, item_id) as edit:
+        edit.track_files()
         bundle = Bundle.objects.require(pk=bundle_id, item_id=item_id)
         derived_files.pass_on_rules(bundle.files.all())
         bundle.delete()
@@ -36,6 +37,8 @@ def move(actor: Actor, bundle_id: int, item_id: int) -> None:
         if bundle.item_id == item_id:
             return
         with editing(actor, bundle.item_id) as source:
+            source.track_files()
+            target.track_files()
             # Files are separated from their copies here, whichever of the two the bundle holds.
             derived_files.pass_on_rules(source.item.files.all())
             moving = list(bundle.files.order_by("position", "id"))
@@ -56,6 +59,7 @@ def grant_licence(actor: Actor, item_id: int) -> None:
     own = item.collection.licence if item.collection else ""
     blob = blobs.receive_bytes(licence_in_force(actor.institution, own).encode())
     with editing(actor, item_id) as edit:
+        edit.track_files()
         file = edit.item.files.filter(bundle__name=LICENSE, name=LICENCE_FILE).first()
         if file is None:
             file = files.add(edit, files.NewFile(name=LICENCE_FILE, blob=blob, bundle=LICENSE))
@@ -67,6 +71,7 @@ def grant_licence(actor: Actor, item_id: int) -> None:
 
 def delete_licences(actor: Actor, item_id: int) -> None:
     with editing(actor, item_id) as edit:
+        edit.track_files()
         edit.item.bundles.filter(name=LICENSE).delete()
 
 

@@ -5,7 +5,7 @@ everything that follows from the change is written in the same transaction: text
 search index, history, and which version the dialects without versions show.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy, deepcopy
 from typing import Any
@@ -17,7 +17,7 @@ from repository import hooks, search
 from repository.access.actors import Actor
 from repository.access.classes import classify
 from repository.access.privileges import EDIT_ITEM
-from repository.background import rewrites
+from repository.background import attribution, rewrites
 from repository.db import inserts
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text, TextEdit
@@ -27,8 +27,17 @@ from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.status import PUBLISHED, UNDELETED
 from repository.records import texts as text_records
 from repository.services import locks
-from repository.services.content import file_ids, harvest_sets, plugin_references, tags, texts
-from repository.text import storable
+from repository.services.content import (
+    file_ids,
+    harvest_sets,
+    history,
+    plugin_references,
+    states,
+    tags,
+    texts,
+)
+from repository.services.content.states import State
+from repository.text import caseless, storable
 from repository.transactions import writing
 
 _COLUMNS = [field.attname for field in Item._meta.concrete_fields]
@@ -42,7 +51,8 @@ class Edit:
     and calls `require` only for a further privilege.
 
     Set plain columns on `item` directly. Change the metadata through `change_texts` or
-    `change_document`, which keep the values and the XML in step, and record history with `log`.
+    `change_document`, which keep the values and the XML in step, and add events with `log`. Call
+    `track_files` before writing the item's files, bundles or attachments, so that history has them.
     `save` runs when the block ends. It writes the changed columns, texts and tags, and then updates
     the access class, the current version, the search index and the history.
     """
@@ -59,6 +69,9 @@ class Edit:
         self._texts: list[Text] | None = [] if self.is_new else None
         self._texts_changed = False
         self._saved = self._columns()
+        self._texts_before: list[Text] | None = None
+        #: This maps each function that reads some parts of the item to what it read at first.
+        self._tracked: dict[Callable[[Item], State], State] = {}
         if not self.is_new:
             # An embargo may have ended since the last write.
             self._note_if_public()
@@ -88,6 +101,8 @@ class Edit:
 
     def describe(self, document: str, values: list[Text]) -> None:
         """Set a document and cleaned values that already agree with each other."""
+        if self._texts_before is None:
+            self._texts_before = self.texts
         self.item.document, self._texts = document, values
         self._texts_changed = self.reindex = True
         texts.copy_for_lists(self.item, values, vocabulary_of(self.item.institution_id))
@@ -106,8 +121,38 @@ class Edit:
 
     def before_move(self) -> None:
         """Call this before the item leaves a collection, so that its harvesters are told."""
+        self.track_listings()
         versions = Item.objects.filter(institution=self.actor.institution, uuid=self.item.uuid)
         harvest_sets.before_move(self.actor.institution, versions)
+
+    def track_files(self) -> None:
+        """Call this before changing the item's files, bundles or attachments."""
+        self._track(states.load_files)
+
+    def track_listings(self) -> None:
+        """Call this before changing which further collections list the item."""
+        self._track(states.load_listings)
+
+    def _track(self, load: Callable[[Item], State]) -> None:
+        if not self.is_new and load not in self._tracked:
+            self._tracked[load] = load(self.item)
+
+    def difference(self) -> tuple[State, State]:
+        """Return the parts that have been changed so far, as they were and as they are."""
+        before = {name: self._saved[name] for name in states.COLUMNS}
+        after = {name: deepcopy(getattr(self.item, name)) for name in states.COLUMNS}
+        if self._texts_before is not None:
+            before["texts"] = states.dump_texts(self._texts_before)
+            after["texts"] = states.dump_texts(self.texts)
+        if self.tags is not None:
+            before |= {"tags": []} if self.is_new else states.load_tags(self.item)
+            names = tags.spellings(self.tags)
+            held = {caseless(name): name for name in before["tags"]}
+            after["tags"] = sorted(held.get(key, name) for key, name in names.items())
+        for load, first in self._tracked.items():
+            before |= first
+            after |= load(self.item)
+        return states.difference(before, after)
 
     def require(self, privilege: str) -> None:
         """Check a further privilege, on the item as it was opened."""
@@ -127,11 +172,12 @@ class Edit:
 
     def save(self) -> None:
         item = self.item
+        before, after = ({}, {}) if self.is_new else self.difference()
         if self._texts_changed:
             if not self.is_new:
                 item.texts.all().delete()
             texts.insert_unchecked([(item, self.texts)])
-        if self.tags is not None:
+        if self.tags is not None and (self.is_new or "tags" in after):
             tags.replace_unchecked(self.actor.institution, item, self.tags, is_new=self.is_new)
         classify(item, lambda: self.texts, self.actor)
         self._note_if_public()
@@ -146,14 +192,26 @@ class Edit:
             update_current_version(item)
         if self.reindex and item.status != Status.TEMPLATE:
             search.index([(item, self.texts)], new=self.is_new)
-        for event in self.events:
-            event.item = item
-        inserts.insert_instances(Event, self.events)
+        self._record(before, after)
         if item.status in UNDELETED:
             for hook in hooks.active("after_save_item", self.actor.institution):
                 hook.function(item, self.actor, self.is_new)
         elif self._saved["status"] in UNDELETED:
             announce_deletion(self.actor, item)
+
+    def _record(self, before: State, after: State) -> None:
+        """Store the change and its events."""
+        if self.is_new:
+            history.record_creation(self.actor.user_id, self.item)
+            for event in self.events[:1]:
+                event.details = {**event.details, "route": attribution.current().route}
+        elif after and self.item.status != Status.TEMPLATE:
+            date = history.record(self.actor.user_id, self.item, before, after)
+            for event in self.events:
+                event.date = date
+        for event in self.events:
+            event.item = self.item
+        inserts.insert_instances(Event, self.events)
 
     def _note_if_public(self) -> None:
         if self.actor.public.policy.lists(self.item):

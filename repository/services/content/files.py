@@ -79,7 +79,8 @@ def update(actor: Actor, file_id: int, changes: FileChanges) -> Bitstream:
 def update_unchecked(actor: Actor, file: Bitstream, changes: FileChanges) -> None:
     """Change a file that was loaded, and its item's right and lock checked, in this transaction."""
     assert file.item is not None
-    with editing_unchecked(actor, file.item):
+    with editing_unchecked(actor, file.item) as edit:
+        edit.track_files()
         _apply(file, changes)
 
 
@@ -114,6 +115,7 @@ def delete(actor: Actor, file_id: int) -> None:
 
 def add(edit: Edit, new: NewFile) -> Bitstream:
     """Add a file to an open item. A content file also joins its list of attachments."""
+    edit.track_files()
     item, institution = edit.item, edit.actor.institution
     siblings = list(item.files.values_list("path", "sequence", "position"))
     file = build(institution.pk, new.name, new.blob, new.media_type)
@@ -196,6 +198,7 @@ def bundle_named(edit: Edit, name: str) -> Bundle:
 
 
 def add_bundle(edit: Edit, name: str) -> Bundle:
+    edit.track_files()
     bundle = Bundle(institution=edit.actor.institution, item=edit.item, name=storable(name))
     numbers.assign(edit.actor.institution, [bundle])
     bundle.save()
@@ -235,5 +238,6 @@ def _for_update(actor: Actor, file_id: int) -> Iterator[Bitstream]:
         files = Bitstream.objects.filter(institution=actor.institution, item__isnull=False)
         file = files.require(pk=file_id)
         assert file.item_id is not None
-        with editing(actor, file.item_id):
+        with editing(actor, file.item_id) as edit:
+            edit.track_files()
             yield file

@@ -86,6 +86,7 @@ def replace(edit: Edit, wanted: Fileset, previous: Item | None = None) -> None:
     Files that `downloadable` would not have given the actor are left alone, and new ones are
     unattached. In a new version they take after the `previous` one's, so an embargo stays on.
     """
+    edit.track_files()
     item, policy = edit.item, edit.actor.policy
     incoming, leaving, replaced = dict(wanted), [], {}
     for file in in_tree(item):

@@ -1,0 +1,1 @@
+"""The admin pages that show and revert changes to items."""
