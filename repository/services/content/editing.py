@@ -22,7 +22,7 @@ from repository.db import inserts
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import Event, Institution, Item, Status
+from repository.models import ElementText, Event, Institution, Item, Status
 from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.status import PUBLISHED, UNDELETED
 from repository.records import texts as text_records
@@ -57,7 +57,8 @@ class Edit:
     the access class, the current version, the search index and the history.
     """
 
-    def __init__(self, actor: Actor, item: Item) -> None:
+    def __init__(self, actor: Actor, item: Item, texts: list[Text] | None = None) -> None:
+        """Pass `texts` if all the item's values have been read already."""
         self.actor = actor
         self.item = item
         self.is_new = item.pk is None
@@ -66,7 +67,7 @@ class Edit:
         self.tags: Sequence[str] | None = None
         #: Set it after changing something else that the index holds, such as a comment.
         self.reindex = self.is_new
-        self._texts: list[Text] | None = [] if self.is_new else None
+        self._texts: list[Text] | None = [] if self.is_new else texts
         self._texts_changed = False
         self._saved = self._columns()
         self._texts_before: list[Text] | None = None
@@ -171,13 +172,29 @@ class Edit:
         self._saved = self._columns()
 
     def save(self) -> None:
+        Edit.save_all([self])
+
+    @staticmethod
+    def save_all(edits: Sequence["Edit"]) -> None:
+        """Save edits of different items, with shared statements for texts, index and events."""
+        differences = [({}, {}) if edit.is_new else edit.difference() for edit in edits]
+        described = [edit for edit in edits if edit._texts_changed]
+        if stored := [edit.item.pk for edit in described if not edit.is_new]:
+            ElementText.objects.filter(item__in=stored).delete()
+        texts.insert_unchecked([(edit.item, edit.texts) for edit in described])
+        for edit, (_, after) in zip(edits, differences, strict=True):
+            edit._save_item(has_new_tags=edit.is_new or "tags" in after)
+        if indexed := [e for e in edits if e.reindex and e.item.status != Status.TEMPLATE]:
+            search.index([(e.item, e.texts) for e in indexed], new=all(e.is_new for e in indexed))
+        for edit, (before, after) in zip(edits, differences, strict=True):
+            edit._record(before, after)
+        inserts.insert_instances(Event, [event for edit in edits for event in edit.events])
+        for edit in edits:
+            edit._announce()
+
+    def _save_item(self, *, has_new_tags: bool) -> None:
         item = self.item
-        before, after = ({}, {}) if self.is_new else self.difference()
-        if self._texts_changed:
-            if not self.is_new:
-                item.texts.all().delete()
-            texts.insert_unchecked([(item, self.texts)])
-        if self.tags is not None and (self.is_new or "tags" in after):
+        if self.tags is not None and has_new_tags:
             tags.replace_unchecked(self.actor.institution, item, self.tags, is_new=self.is_new)
         classify(item, lambda: self.texts, self.actor)
         self._note_if_public()
@@ -190,9 +207,9 @@ class Edit:
             Item.objects.filter(pk=item.pk).update(**changed)
         if not item.current or ("status" in changed and not self.is_new):
             update_current_version(item)
-        if self.reindex and item.status != Status.TEMPLATE:
-            search.index([(item, self.texts)], new=self.is_new)
-        self._record(before, after)
+
+    def _announce(self) -> None:
+        item = self.item
         if item.status in UNDELETED:
             for hook in hooks.active("after_save_item", self.actor.institution):
                 hook.function(item, self.actor, self.is_new)
@@ -200,7 +217,7 @@ class Edit:
             announce_deletion(self.actor, item)
 
     def _record(self, before: State, after: State) -> None:
-        """Store the change and its events."""
+        """Store the change, and tie the events to it."""
         if self.is_new:
             history.record_creation(self.actor.user_id, self.item)
             for event in self.events[:1]:
@@ -211,7 +228,6 @@ class Edit:
                 event.date = date
         for event in self.events:
             event.item = self.item
-        inserts.insert_instances(Event, self.events)
 
     def _note_if_public(self) -> None:
         if self.actor.public.policy.lists(self.item):
@@ -259,12 +275,13 @@ def edit_each(items: QuerySet[Item], user_id: str = ADMINISTRATOR_ID) -> Iterato
     for pk in list(items.values_list("pk", flat=True)):
         # Load one at a time, since a change to one version may change the next.
         for item in items.filter(pk=pk):
-            actor = actor or _actor(item.institution, user_id)
+            actor = actor or actor_for(item.institution, user_id)
             with editing_unchecked(actor, item) as edit:
                 yield edit
 
 
-def _actor(institution: Institution, user_id: str) -> Actor:
+def actor_for(institution: Institution, user_id: str) -> Actor:
+    """Return the actor that began some background work, with the rights that it has now."""
     if user_id == ADMINISTRATOR_ID:
         return Actor.administrator(institution)
     return Actor.known_as(institution, user_id)
