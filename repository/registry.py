@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from django.apps import AppConfig, apps
 
 if TYPE_CHECKING:
+    from django.db.models import Q
     from django.http import HttpRequest
 
     from repository.access.actors import Actor
@@ -68,6 +69,14 @@ class DialectConfig(AppConfig):
     def filters(self) -> Mapping[str, tuple[Any, Callable[..., Any]]]:
         """Return the label and function of each filter that it adds to the pages, by parameter."""
         return {}
+
+    def harvest_dependencies(self, guest: "Actor") -> Mapping[str, Any]:
+        """Describe in JSON, by any name, what its harvested records depend on besides the items."""
+        return {}
+
+    def dependent_items(self, guest: "Actor", name: str, before: Any, after: Any) -> "Q":
+        """Return a filter for the items that a change of one of `harvest_dependencies` affects."""
+        raise NotImplementedError
 
     @property
     def urlconf(self) -> str:

@@ -44,6 +44,18 @@ class EquellaConfig(registry.DialectConfig):
 
         return harvests.items_in(guest, set_id)
 
+    def saved_set_definitions(self, guest: "Actor") -> dict[str, Any]:
+        from dialects.equella.services import harvests
+
+        return harvests.definitions(guest)
+
+    def in_redefined_sets(
+        self, guest: "Actor", before: Mapping[str, Any], after: Mapping[str, Any]
+    ) -> "Q":
+        from dialects.equella.services import harvests
+
+        return harvests.items_redefined(guest, before, after)
+
     def filters(self) -> Mapping[str, tuple[Any, Callable[..., Any]]]:
         from dialects.equella.filters.pages import FILTERS
 

@@ -1,9 +1,13 @@
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 from repository import registry
 
 if TYPE_CHECKING:
+    from django.db.models import Q
+
+    from repository.access.actors import Actor
     from repository.models import Item
     from repository.mounts import Site
 
@@ -23,3 +27,13 @@ class OaiConfig(registry.DialectConfig):
         identifier = Naming(site).identifier(*items.load([item.pk]))
         query = {"verb": "GetRecord", "metadataPrefix": "oai_dc", "identifier": identifier}
         return {"record": f"?{urlencode(query)}"}
+
+    def harvest_dependencies(self, guest: "Actor") -> Mapping[str, Any]:
+        from dialects.oai import dependencies
+
+        return dependencies.describe(guest)
+
+    def dependent_items(self, guest: "Actor", name: str, before: Any, after: Any) -> "Q":
+        from dialects.oai import dependencies
+
+        return dependencies.affected(guest, name, before, after)

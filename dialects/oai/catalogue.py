@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from dialects.oai import contexts
 from dialects.oai.naming import Naming
@@ -12,11 +12,14 @@ from dialects.oai.pagination import Harvest
 from dialects.oai.sets import Set, Sets
 from repository.access.actors import Actor
 from repository.models import Item
+from repository.models.harvesting import FormerIdentifier
 from repository.models.items import DATESTAMP, ItemQuerySet, listed_in
 from repository.models.status import PUBLISHED
 from repository.records import items
+from repository.services import former_identifiers
 from repository.services.content import harvest_sets, harvesting
 
+#: A key is a datestamp with the id of an item, or with the negated id of a former identifier.
 Key = tuple[datetime, int]
 
 
@@ -28,12 +31,26 @@ class Header(NamedTuple):
     is_deleted: bool
 
 
-class Selection(NamedTuple):
-    """The items that a list names, which are annotated with their datestamps."""
+class FormerHeader(NamedTuple):
+    """This is the deleted record of an identifier that its item has lost."""
 
-    rows: QuerySet[Any]
+    identifier: str
+    datestamp: datetime
+    set_specs: Sequence[str] = ()
+    is_deleted: bool = True
+
+
+AnyHeader = Header | FormerHeader
+
+
+class Selection(NamedTuple):
+    #: These are a list's items and its former identifiers, annotated with `datestamp` and `key`.
+    sources: list[QuerySet[Any]]
     #: A listed item that fails this filter has left the list, and is sent as deleted.
     inside: Q
+
+    def size(self) -> int:
+        return sum(rows.count() for rows in self.sources)
 
 
 class Catalogue:
@@ -50,7 +67,11 @@ class Catalogue:
         own = (Set(spec, name) for spec, (name, _) in self.context.sets.items())
         return [*own, *self.sets.public()]
 
-    def find(self, identifier: str) -> Header | None:
+    def find(self, identifier: str) -> AnyHeader | None:
+        for lost in self._lost(self.harvestable):
+            named = self.naming.look_up(identifier, former=True)
+            if keys := list(lost.filter(named).order_by("-date").values_list("date", "key")[:1]):
+                return self.headers(keys)[0]
         named = self.naming.look_up(identifier)
         matching = self.harvestable.filter(named, self._or_deleted(self.context.items))
         return next(iter(self.headers(list(matching.values_list(DATESTAMP, "id")))), None)
@@ -61,27 +82,47 @@ class Catalogue:
         A harvester that asks `from` may hold an item that has since left the set or the context, so
         it gets a deleted record. A full harvest gets none, since the item lives on elsewhere.
         """
-        found, scope, in_set = self.harvestable, self.context.items, Q()
+        found, scope, in_set, had_name = self.harvestable, self.context.items, Q(), Q()
         if not harvest.set:
             scope &= self.sets.in_saved("")
         elif harvest.set in self.context.sets:
             scope &= self.context.sets[harvest.set][1]
         elif container := self.sets.find(harvest.set):
             in_set = listed_in(container[1])
-            former = harvest_sets.former_members(self.guest.institution, container[0])
-            former = former if harvest.start else former.filter(self._deleted)
+            uuids = {
+                container[0],
+                *(self.sets.former_holders(harvest.set) if harvest.start else ()),
+            }
+            former = harvest_sets.former_members(self.guest.institution, uuids)
             members = Item.objects.filter(in_set).values("pk")
+            ever = Item.objects.filter(pk__in=members.union(former.values("pk"), all=True))
+            had_name = Q(
+                Exists(ever.filter(uuid=OuterRef("uuid"), institution=OuterRef("institution")))
+            )
+            former = former if harvest.start else former.filter(self._deleted)
             found = found.filter(pk__in=members.union(former.values("pk"), all=True))
         elif self.sets.is_saved(harvest.set):
             scope &= self.sets.in_saved(harvest.set)
         else:
-            found = found.none()
-        dated = found.annotate(datestamp=DATESTAMP)
-        if harvest.end:
-            dated = dated.filter(datestamp__lte=harvest.end)
-        if harvest.start:
-            return Selection(dated.filter(datestamp__gte=harvest.start), scope & in_set)
-        return Selection(dated.filter(self._or_deleted(scope)), Q())
+            return Selection([], Q())
+        # An identifier that has passed to an item outside the list has left the list, too.
+        lost = self._lost(found if harvest.start else self.harvestable)
+        rows = found if harvest.start else found.filter(self._or_deleted(scope))
+        sources = [
+            rows.annotate(datestamp=DATESTAMP, key=F("id")),
+            *(each.filter(had_name).annotate(datestamp=F("date")) for each in lost),
+        ]
+        limits = {"datestamp__gte": harvest.start, "datestamp__lte": harvest.end}
+        period = {lookup: moment for lookup, moment in limits.items() if moment}
+        inside = scope & in_set if harvest.start else Q()
+        return Selection([each.filter(**period) for each in sources], inside)
+
+    def _lost(self, holders: QuerySet[Item]) -> list[QuerySet[Any]]:
+        """Return the former identifiers that none of these items has, if the profile has any."""
+        if not (kind := self.naming.style.kind):
+            return []
+        lost = former_identifiers.not_held_by(holders, self.guest.institution, kind)
+        return [lost.annotate(key=-F("id"))]
 
     @property
     def _deleted(self) -> Q:
@@ -90,7 +131,16 @@ class Catalogue:
     def _or_deleted(self, condition: Q) -> Q:
         return condition | self._deleted if condition else condition
 
-    def headers(self, keys: Sequence[Key], inside: Q | None = None) -> list[Header]:
+    def headers(self, keys: Sequence[Key], inside: Q | None = None) -> list[AnyHeader]:
+        lost = FormerIdentifier.objects.in_bulk([-key for _, key in keys if key < 0])
+        found: dict[int, AnyHeader] = {
+            -pk: FormerHeader(self.naming.identifier(each), each.date) for pk, each in lost.items()
+        }
+        of_items = self._item_headers([each for each in keys if each[1] > 0], inside)
+        found |= {each.item.id: each for each in of_items}
+        return [found[key] for _, key in keys if key in found]
+
+    def _item_headers(self, keys: Sequence[Key], inside: Q | None) -> list[Header]:
         datestamps, policy = {pk: when for when, pk in keys}, self.guest.policy
         loaded = items.load(list(datestamps))
         listed = {each.id for each in loaded if each.status in PUBLISHED and policy.lists(each)}
@@ -143,9 +193,13 @@ def next_keys(selection: Selection, after: tuple[str, int] | None, limit: int) -
 
     Each query starts at a place in an index, so a deep page costs what the first does.
     """
-    rows = selection.rows.order_by("datestamp", "id").values_list("datestamp", "id")
+    return sorted(key for rows in selection.sources for key in _next(rows, after, limit))[:limit]
+
+
+def _next(source: QuerySet[Any], after: tuple[str, int] | None, limit: int) -> list[Key]:
+    rows = source.order_by("datestamp", "key").values_list("datestamp", "key")
     if after is None:
         return list(rows[:limit])
-    when, last_id = after
-    tied = list(rows.filter(datestamp=when, id__gt=last_id)[:limit])
+    when, last_key = after
+    tied = list(rows.filter(datestamp=when, key__gt=last_key)[:limit])
     return [*tied, *rows.filter(datestamp__gt=when)[: limit - len(tied)]]

@@ -8,14 +8,16 @@ from django.db.models import Q
 
 from dialects.common.params import integer
 from repository.models import Item
+from repository.models.harvesting import FormerIdentifier
 from repository.mounts import Site
 from repository.records.items import ItemRecord
 from repository.services import numbers
 from repository.services.content.harvest_sets import SetInfo
+from repository.services.former_identifiers import Kind
 from repository.structure import structure_of
 
 _VERSIONED = re.compile(
-    r"tle:(?P<uuid>[^:]+):[^:]*:(?P<version>[0-9]+)|(?P<bare>.+?)(/(?P<number>[0-9]+))?"
+    r"tle:(?P<uuid>[^:]+):(?P<collection>[^:]*):(?P<version>[0-9]+)|(?P<bare>.+?)(/(?P<number>[0-9]+))?"
 )
 
 
@@ -27,17 +29,22 @@ class Style(NamedTuple):
     community: str = ""
     #: This is the dialect whose mount serves the pages and files that records point to.
     dialect: str = ""
-    #: This is true if each version is a record.
-    has_versions: bool = False
+    #: An item may lose an identifier of this kind. It never loses its uuid.
+    kind: Kind | None = None
+
+    @property
+    def has_versions(self) -> bool:
+        """Tell whether each version is a record."""
+        return self.kind in (Kind.VERSION, Kind.PLACEMENT)
 
 
 STYLES = {
     "shipped": Style("uuid", "col_{uuid}", "com_{uuid}"),
-    "dspace": Style("handle", "hdl_{handle}", "hdl_{handle}", "dspace"),
-    "dspace4": Style("handle", "col_{handle}", "com_{handle}", "dspace"),
-    "omeka": Style("omeka_id", "{omeka_id}", dialect="omeka"),
-    "equella": Style("uuid", "", dialect="equella", has_versions=True),
-    "equella-legacy": Style("uuid", "{uuid}", dialect="equella", has_versions=True),
+    "dspace": Style("handle", "hdl_{handle}", "hdl_{handle}", "dspace", Kind.HANDLE),
+    "dspace4": Style("handle", "col_{handle}", "com_{handle}", "dspace", Kind.HANDLE),
+    "omeka": Style("omeka_id", "{omeka_id}", dialect="omeka", kind=Kind.OMEKA_ID),
+    "equella": Style("uuid", "", dialect="equella", kind=Kind.VERSION),
+    "equella-legacy": Style("uuid", "{uuid}", dialect="equella", kind=Kind.PLACEMENT),
 }
 
 
@@ -46,9 +53,15 @@ def set_spec(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.!~*'()-]", "_", name)
 
 
+def _collection_uuid(item: ItemRecord | FormerIdentifier) -> str:
+    if isinstance(item, FormerIdentifier):
+        return item.collection_uuid
+    return structure_of(item.institution_id).collection(item.collection_id).uuid
+
+
 class Naming:
     def __init__(self, site: Site) -> None:
-        self.institution = site.institution
+        self.institution, self.profile = site.institution, site.profile
         self.style, self.is_legacy = STYLES[site.profile], site.profile == "equella-legacy"
         self.domain = (site.options or {}).get("domain") or urlsplit(site.url).hostname or ""
         self.prefix = f"oai:{self.domain}:"
@@ -58,23 +71,24 @@ class Naming:
         pattern = self.style.community if info.is_community else self.style.collection
         return set_spec(pattern.format_map(info._asdict()))
 
-    def identifier(self, item: ItemRecord) -> str:
+    def identifier(self, item: ItemRecord | FormerIdentifier) -> str:
         local = quote(str(getattr(item, self.style.column)))
         if self.is_legacy:
-            collection = structure_of(item.institution_id).collection(item.collection_id)
-            return f"tle:{local}:{quote(collection.uuid)}:{item.version}"
+            return f"tle:{local}:{quote(_collection_uuid(item))}:{item.version}"
         return self.prefix + (f"{local}/{item.version}" if self.style.has_versions else local)
 
-    def look_up(self, identifier: str) -> Q:
-        """Return the filter for the item that has this identifier."""
+    def look_up(self, identifier: str, *, former: bool = False) -> Q:
+        """Return the filter for the item that has this identifier, or for its former identifier."""
         local = unquote(identifier.removeprefix(self.prefix))
         if not (identifier.startswith(self.prefix) or self.is_legacy) or not local.isprintable():
             return Q(pk=None)
         column = self.style.column
         if self.style.has_versions and (match := _VERSIONED.fullmatch(local)):
             version = match["version"] or match["number"]
-            which = Q(version=integer(version) or 0) if version else Q(current=True)
+            which = Q(version=integer(version or "") or 0) if version or former else Q(current=True)
+            if former and self.is_legacy:
+                which &= Q(collection_uuid=match["collection"] or "")
             return Q(which, uuid=match["uuid"] or match["bare"])
-        if column == "handle":
+        if column == "handle" and not former:
             return numbers.with_handle(self.institution, Item, local)
         return Q((column, (integer(local) or 0) if column == "omeka_id" else local))

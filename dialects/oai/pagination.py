@@ -21,7 +21,7 @@ class Harvest:
     start: str = ""
     #: This is the last moment that is included.
     end: str = ""
-    #: These are the datestamp and the id of the last item that was sent.
+    #: These are the datestamp and the key of the last record that was sent.
     after: tuple[str, int] | None = None
     cursor: int = 0
     #: The size is counted once, for the first page.

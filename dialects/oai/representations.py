@@ -6,7 +6,7 @@ from datetime import datetime
 
 from lxml import etree
 
-from dialects.oai.catalogue import Header
+from dialects.oai.catalogue import AnyHeader
 from dialects.oai.formats.records import Format, simple_dublin_core
 from dialects.oai.sets import Set
 from repository.metadata.crosswalks.dspace import timestamp
@@ -76,7 +76,7 @@ def resumption(token: str, cursor: int, size: int) -> Node:
     return node("resumptionToken", token, completeListSize=str(size), cursor=str(cursor))
 
 
-def header(each: Header) -> Node:
+def header(each: AnyHeader) -> Node:
     parts = [
         node("identifier", each.identifier),
         node("datestamp", timestamp(each.datestamp)),
@@ -85,7 +85,7 @@ def header(each: Header) -> Node:
     return node("header", parts, **({"status": "deleted"} if each.is_deleted else {}))
 
 
-def record(each: Header, metadata: Node | None) -> Node:
+def record(each: AnyHeader, metadata: Node | None) -> Node:
     return node(
         "record", [header(each), *([] if metadata is None else [node("metadata", [metadata])])]
     )

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from django.db.models import Q
 
 from dialects.common.harvests import HasSavedSets, SavedSet
-from dialects.oai.naming import Naming, set_spec
+from dialects.oai.naming import STYLES, Naming, set_spec
 from dialects.oai.serializers import encoded_spec
 from repository.access.actors import Actor
 from repository.models import HandleAlias
 from repository.registry import dialects
-from repository.services.content import harvest_sets
+from repository.services.content import harvest_sets, harvesting
 from repository.services.content.harvest_sets import SetInfo
 from repository.structure import structure_of
 
@@ -23,13 +23,17 @@ class Set(NamedTuple):
     collection_id: int | None = None
 
 
+def saved_sets_owner(profile: str) -> HasSavedSets | None:
+    """Return the dialect whose saved searches are a profile's sets, in place of the containers."""
+    owner = None if STYLES[profile].collection else dialects().get(STYLES[profile].dialect)
+    return owner if isinstance(owner, HasSavedSets) else None
+
+
 class Sets:
     def __init__(self, guest: Actor, naming: Naming) -> None:
         self.guest, self.naming = guest, naming
         self.structure = structure_of(guest.institution.pk)
-        owner = dialects().get(naming.style.dialect)
-        #: This is the dialect whose saved searches are the sets, in place of the containers.
-        self.saved = owner if isinstance(owner, HasSavedSets) and not naming.is_legacy else None
+        self.saved = saved_sets_owner(naming.profile)
 
     @cached_property
     def _communities(self) -> dict[SetInfo, str]:
@@ -54,8 +58,11 @@ class Sets:
         return harvest_sets.of_collection(self.guest.policy, collection_id)
 
     def is_saved(self, spec: str) -> bool:
-        """Tell whether a spec names a saved search. A value may have gone with its last item."""
-        return bool(self.saved) and (spec in self._saved_sets or ":" in spec)
+        """Tell whether a spec names a saved search. It, or its value, may have gone."""
+        if not self.saved or spec in self._saved_sets or ":" in spec:
+            return bool(self.saved)
+        noted = harvesting.noted_dependencies(self.guest.institution, f"oai.{self.naming.profile}")
+        return spec in map(encoded_spec, noted)
 
     def in_saved(self, spec: str) -> Q:
         """Return the filter for a saved search's set, or with a blank for all of them."""
@@ -73,6 +80,13 @@ class Sets:
         found = self._named(spec, present) or self._by_alias(spec, present)
         found = found or self._named(spec, harvest_sets.former_sets(self.guest.institution))
         return (found.uuid, collections[found]) if found else None
+
+    def former_holders(self, spec: str) -> set[str]:
+        """Return the uuids of the containers that had this name before they were renumbered."""
+        if "{uuid}" in self.naming.style.collection:
+            return set()
+        former = harvest_sets.former_sets(self.guest.institution)
+        return {info.uuid for info in former if self.naming.spec(info) == spec}
 
     def _named(self, spec: str, sets: list[SetInfo]) -> SetInfo | None:
         return next((info for info in sets if self.naming.spec(info) == spec), None)

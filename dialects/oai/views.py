@@ -13,7 +13,7 @@ from dialects.common.views import DialectView
 from dialects.oai import contexts, formats, schema, serializers
 from dialects.oai import representations as xml
 from dialects.oai.addresses import Addresses
-from dialects.oai.catalogue import Catalogue, Header, next_keys
+from dialects.oai.catalogue import AnyHeader, Catalogue, Header, next_keys
 from dialects.oai.errors import ProtocolError
 from dialects.oai.formats.records import Format, Page
 from dialects.oai.naming import Naming
@@ -96,16 +96,18 @@ class Provider(DialectView):
             raise ProtocolError("cannotDisseminateFormat", f"The formats are {', '.join(offered)}.")
         return offered[prefix]
 
-    def find(self, identifier: str) -> Header:
+    def find(self, identifier: str) -> AnyHeader:
         if header := self.catalogue.find(identifier):
             return header
         raise ProtocolError("idDoesNotExist", "No public item has that identifier.")
 
-    def records(self, headers: Sequence[Header], chosen: Format) -> list[Node]:
+    def records(self, headers: Sequence[AnyHeader], chosen: Format) -> list[Node]:
         addresses = Addresses(self.request, self.catalogue.naming.style.dialect)
-        page = Page(self.actor.public, headers, addresses, self.context)
+        live = [each for each in headers if isinstance(each, Header) and not each.is_deleted]
+        page = Page(self.actor.public, live, addresses, self.context)
+        metadata = {each.identifier: chosen.write(each, page) for each in live}
         return [
-            xml.record(each, None if each.is_deleted else chosen.write(each, page))
+            xml.record(each, None if each.is_deleted else metadata[each.identifier])
             for each in headers
         ]
 
@@ -142,7 +144,7 @@ class Provider(DialectView):
             if harvest.set and not self.catalogue.public_sets():
                 raise ProtocolError("noSetHierarchy", "There are no sets.")
             raise ProtocolError("noRecordsMatch", "No record matches.")
-        size, token = max(harvest.size or selection.rows.count(), harvest.cursor + len(keys)), ""
+        size, token = max(harvest.size or selection.size(), harvest.cursor + len(keys)), ""
         if len(keys) > PAGE_SIZE:
             when, pk = keys[PAGE_SIZE - 1]
             token = harvest.token(len(headers), size, after=(when.isoformat(), pk))

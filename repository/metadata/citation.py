@@ -5,6 +5,7 @@
 
 import re
 from collections.abc import Sequence
+from datetime import UTC, datetime
 
 from repository.metadata.markup import plain
 from repository.metadata.texts import Text
@@ -46,6 +47,16 @@ def date_key(texts: Sequence[Text], dc: dict[str, int]) -> tuple[int, int] | tup
         return None, None
     year, month, day = map(int, match.groups("0"))
     return year, 100 * month + day
+
+
+def moment(text: str) -> datetime | None:
+    """Read a year, a month, a day or a time in ISO 8601. One without a zone is in UTC."""
+    text = text.strip().upper()
+    try:
+        parsed = datetime.fromisoformat(text + {4: "-01-01", 7: "-01"}.get(len(text), ""))
+        return parsed.replace(tzinfo=parsed.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        return None
 
 
 def values(texts: Sequence[Text], dc: dict[str, int], field: str) -> list[Text]:

@@ -2,6 +2,11 @@
 
 from django.db import models
 
+FORMER_IDENTIFIER_KEY = (
+    *("institution", "kind", "uuid"),
+    *("version", "collection_uuid", "omeka_id", "handle"),
+)
+
 
 class HarvestState(models.Model):
     """What harvesters were last shown of one institution's files and sets.
@@ -15,6 +20,8 @@ class HarvestState(models.Model):
     gates = models.JSONField(default=dict)
     #: This lists the sets of each collection's items.
     sets = models.JSONField(default=dict)
+    #: This holds what else each dialect's records depend on. See `harvest_dependencies`.
+    dependencies = models.JSONField(default=dict)
     #: This is null unless a site's first import is running. A harvester's visit makes it false.
     keeps_source_dates = models.BooleanField(null=True)
 
@@ -47,3 +54,37 @@ class FormerSet(models.Model):
 
     def __str__(self) -> str:
         return self.handle
+
+
+class FormerIdentifier(models.Model):
+    """What one of a public item's identifiers was made from, before it changed or was purged.
+
+    The columns that its kind does not use keep their defaults.
+    """
+
+    class Kind(models.TextChoices):
+        OMEKA_ID = "omeka_id"
+        HANDLE = "handle"
+        VERSION = "version"
+        #: This is a version together with its owning collection.
+        PLACEMENT = "placement"
+
+    institution = models.ForeignKey(
+        "repository.Institution", models.CASCADE, related_name="+", db_index=False
+    )
+    kind = models.CharField(max_length=16, choices=Kind)
+    uuid = models.CharField(max_length=255)
+    version = models.PositiveIntegerField(default=0)
+    collection_uuid = models.CharField(max_length=255, default="")
+    omeka_id = models.BigIntegerField(default=0)
+    handle = models.CharField(max_length=255, default="")
+    date = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=FORMER_IDENTIFIER_KEY, name="former_identifier")
+        ]
+        indexes = [models.Index(fields=["institution", "kind", "date"], name="former_by_date")]
+
+    def __str__(self) -> str:
+        return f"Former {self.kind} of {self.uuid}"

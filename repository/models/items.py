@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 CURRENT = Q(current=True)
 #: Harvesters go by this date, so that they also get an old record that has only just arrived.
 DATESTAMP = Greatest("modified", Coalesce("imported", "modified"))
+#: This is an item's `dc.date.accessioned`, or else the time it was added.
+ACCESSIONED = Coalesce("accessioned", "created")
 
 
 def _covering(name: str, *order: str) -> models.Index:
@@ -150,6 +152,7 @@ class Item(Numbered):
     created = models.DateTimeField(default=timezone.now)
     modified = models.DateTimeField(default=timezone.now, help_text="Any change at all.")
     edited = models.DateTimeField(default=timezone.now, help_text="Not status or files.")
+    #: Harvesting also sets this when a record changes though the item itself does not.
     imported = models.DateTimeField(null=True, help_text="When a later import dated it back.")
     went_live = models.DateTimeField(null=True)
 
@@ -160,6 +163,8 @@ class Item(Numbered):
     #: These copy its date of publication. An unknown month or day counts as 0, so March is 300.
     year = models.SmallIntegerField(null=True)
     month_day = models.SmallIntegerField(null=True)
+    #: This copies its `dc.date.accessioned`. Read it through ACCESSIONED.
+    accessioned = models.DateTimeField(null=True)
     rating = models.FloatField(null=True)
     thumbnail = models.CharField(max_length=255, default="default")
     navigation = models.JSONField(default=dict)
@@ -185,6 +190,7 @@ class Item(Numbered):
             models.Index(fields=["owner"], name="item_owner"),
             models.Index(fields=["featured"], condition=Q(featured=True), name="item_featured"),
             models.Index("institution", DATESTAMP, "id", name="item_by_datestamp"),
+            models.Index("institution", ACCESSIONED, "omeka_id", name="item_by_accession"),
             _covering("item_by_collection", "collection", "created", "dspace_id"),
             _covering("item_in_collection", "collection", "omeka_id"),
             *(

@@ -2,36 +2,20 @@
 
 import re
 from calendar import monthrange
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time, tzinfo
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
-from django.db.models import OuterRef, Q, Subquery, TextField, Value
-from django.db.models.functions import Cast, Coalesce, Replace, Substr
+from django.db.models import Q
 from django.db.models.lookups import Range
 from django.utils.translation import gettext as _
 
 from repository.errors import Invalid
-from repository.metadata.vocabulary import DUBLIN_CORE
-from repository.models import ElementText
+from repository.models.items import ACCESSIONED
 
 _DATE = re.compile(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?")
 #: An open end stands for one of these years, which are safe in every time zone.
 _EARLIEST, _LATEST = "0002", "9998"
-
-_ACCESSIONS = ElementText.objects.filter(
-    item=OuterRef("pk"),
-    qualifier="accessioned",
-    hidden=False,
-    element__slug="date",
-    element__element_set__slug=DUBLIN_CORE,
-)
-#: This is an item's `dc.date.accessioned`, or else the time it was added, as folded ISO 8601.
-ACCESSIONED = Coalesce(
-    Subquery(_ACCESSIONS.order_by("position").values("folded")[:1]),
-    Replace(Cast("created", TextField()), Value(" "), Value("t")),
-    output_field=TextField(),
-)
 
 
 class Period(NamedTuple):
@@ -65,11 +49,14 @@ class Period(NamedTuple):
         )
 
     def accessioned(self) -> Q:
-        return Q(Range(Substr(ACCESSIONED, 1, 10), [day.isoformat() for day in self]))
+        return Q(Range(ACCESSIONED, self._moments(UTC)))
 
     def modified(self, zone: ZoneInfo) -> Q:
+        return Q(edited__range=self._moments(zone))
+
+    def _moments(self, zone: tzinfo) -> tuple[datetime, datetime]:
         start = datetime.combine(self.first, time.min, zone)
-        return Q(edited__range=(start, datetime.combine(self.last, time.max, zone)))
+        return start, datetime.combine(self.last, time.max, zone)
 
 
 def _span(text: str) -> tuple[date, date]:

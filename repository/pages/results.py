@@ -16,10 +16,10 @@ from repository.access.actors import Actor
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Item
+from repository.models.items import ACCESSIONED
 from repository.pages.facets import facets_of
 from repository.pages.filters import Selection, added_filters, select
 from repository.pages.listing import Card, cards
-from repository.pages.periods import ACCESSIONED
 from repository.pages.searches import RARE_SORTS, Filter, Search
 from repository.search import counting, old_index
 from repository.search.tokens import Field

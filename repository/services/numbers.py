@@ -15,6 +15,7 @@ from repository.db import inserts, sql
 from repository.models import Collection, Community, Counter, HandleAlias, Institution, Item, Series
 from repository.models.base import Numbered
 from repository.models.items import CURRENT
+from repository.services import former_identifiers
 
 Id = int | str
 _HANDLED: tuple[type[Numbered], ...] = (Community, Collection, Item)
@@ -184,6 +185,7 @@ def _renumber(
     uuids: Sequence[str],
     counters: "_Counters",
 ) -> None:
+    former_identifiers.before_renumbering(institution, model, series, uuids)
     for uuid, fresh in zip(uuids, counters.take(model, series, len(uuids)), strict=True):
         versions = model._default_manager.filter(institution=institution, uuid=uuid)
         versions.update(**{column(series): fresh})

@@ -31,7 +31,7 @@ class Page:
         self, guest: Actor, headers: Sequence[Header], addresses: Addresses, context: str
     ) -> None:
         self.guest, self.addresses, self.context = guest, addresses, context
-        self.items = {each.item.id: each.item for each in headers if not each.is_deleted}
+        self.items = {each.item.id: each.item for each in headers}
         self.vocabulary = vocabulary_of(guest.institution.pk)
 
     @cached_property

@@ -16,6 +16,7 @@ from repository.models import Institution, Item
 from repository.models.harvesting import FormerSet, HarvestState
 from repository.paging import batches
 from repository.records.items import further_collections_of
+from repository.services import former_identifiers
 
 
 class SetInfo(NamedTuple):
@@ -56,6 +57,12 @@ def before_move(institution: Institution, items: QuerySet[Item]) -> None:
             _store(institution.pk, collections, sets)
 
 
+def before_removal(item: Item) -> None:
+    """Remember the sets and identifiers of a version that is to go and leave no tombstone."""
+    before_move(item.institution, Item.objects.filter(pk=item.pk))
+    former_identifiers.before_removal(item)
+
+
 def before_container_move(institution: Institution) -> None:
     """Note the sets of collections that are too new to be noted, so that a move shows as one."""
     state, _ = HarvestState.objects.get_or_create(institution=institution)
@@ -87,9 +94,9 @@ def former_sets(institution: Institution) -> list[SetInfo]:
     return list(map(SetInfo._make, rows.distinct()))
 
 
-def former_members(institution: Institution, set_uuid: str) -> QuerySet[Item]:
-    """Return the items that were in a set before a move. Some may be in it still."""
-    rows = FormerSet.objects.filter(institution=institution, uuid=set_uuid)
+def former_members(institution: Institution, set_uuids: Iterable[str]) -> QuerySet[Item]:
+    """Return the items that were in these sets before a move. Some may be in them still."""
+    rows = FormerSet.objects.filter(institution=institution, uuid__in=list(set_uuids))
     return Item.objects.filter(institution=institution, uuid__in=rows.values("item_uuid"))
 
 

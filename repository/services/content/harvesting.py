@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from typing import Any
-from weakref import WeakSet
+from weakref import WeakKeyDictionary
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -26,6 +26,7 @@ from repository.errors import Unavailable
 from repository.models import AccessClass, Bitstream, Institution, Item
 from repository.models.harvesting import HarvestState
 from repository.models.items import ItemQuerySet
+from repository.registry import dialects
 from repository.services.content import harvest_sets
 from repository.transactions import Busy, after_commit, for_institution, waiting_at_most, writing
 
@@ -34,8 +35,9 @@ ALREADY, NEVER = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=U
 #: A harvest waits this long for the write lock, and otherwise leaves the changes to the next call.
 HARVEST_WAIT_SECONDS = 2
 
-#: Nothing is left to note under these policies. Any change that matters replaces the policy.
-_settled: WeakSet[Policy] = WeakSet()
+#: Nothing is left to note under each of these policies while the dialects' dependencies are as
+#: given. Any other change that matters replaces the policy.
+_settled: WeakKeyDictionary[Policy, dict[str, Any]] = WeakKeyDictionary()
 
 
 def harvestable(
@@ -90,12 +92,12 @@ def _end_source_dates(institution: Institution, value: bool | None) -> None:
 
 
 def note_changes(institution: Institution) -> None:
-    """Update the date of each item whose listing, open files or sets differ from the last call."""
+    """Update the date of each item whose record or sets differ from the last call."""
     if _changes(institution):
         with for_institution(institution.pk), writing():
             if changes := _changes(institution):
                 _apply(changes)
-                after_commit(partial(_settled.add, changes.guest))
+                after_commit(partial(_settled.update, {changes.guest: changes.dependencies}))
 
 
 @dataclass
@@ -107,6 +109,8 @@ class _Changes:
     listing: dict[int, tuple[bool | None, bool]]
     #: These items are listed for the first time.
     opened: Q
+    #: This is what each dialect's records depend on now, keyed by `dialect.name`.
+    dependencies: dict[str, Any]
 
     def ids(self, part: str) -> list[int]:
         """Return the ids that one part of the state had before, and has with another value now."""
@@ -115,9 +119,10 @@ class _Changes:
 
 
 def _changes(institution: Institution) -> _Changes | None:
-    guest = Actor(institution).policy
+    actor = Actor(institution)
+    guest, dependencies = actor.policy, _dependencies(actor)
     # While items are being rewritten, a later call will see the outcome.
-    if guest in _settled or rewrites.unfinished(institution.pk):
+    if _settled.get(guest) == dependencies or rewrites.unfinished(institution.pk):
         return None
     is_listed = {pk: guest.lists(Item(access_class_id=pk)) for pk in guest.book.facts_by_class}
     listed = [pk for pk, now in is_listed.items() if now]
@@ -135,13 +140,32 @@ def _changes(institution: Institution) -> _Changes | None:
             str(pk): list(map(list, sets))
             for pk, sets in harvest_sets.of_collections(guest).items()
         },
+        # An entry that has gone stays as null, since a harvester may still ask for its set.
+        "dependencies": {
+            key: dict.fromkeys(before.dependencies.get(key, ())) | now
+            for key, now in dependencies.items()
+        },
     }
     opened = Q(access_class__among=Ids(listed), was_public=False)
     differs = any(getattr(before, part) != now for part, now in after.items())
     if listing or differs or Item.objects.filter(opened).count():
-        return _Changes(guest, before, after, listing, opened)
-    _settled.add(guest)
+        return _Changes(guest, before, after, listing, opened, dependencies)
+    _settled[guest] = dependencies
     return None
+
+
+def _dependencies(guest: Actor) -> dict[str, Any]:
+    return {
+        f"{label}.{name}": facts
+        for label, dialect in dialects().items()
+        for name, facts in dialect.harvest_dependencies(guest).items()
+    }
+
+
+def noted_dependencies(institution: Institution, key: str) -> dict[str, Any]:
+    """Return what was last noted under `dialect.name`. An entry that has gone is None."""
+    states = HarvestState.objects.filter(institution=institution)
+    return dict((states.values_list("dependencies", flat=True).first() or {}).get(key, {}))
 
 
 def _apply(changes: _Changes) -> None:
@@ -169,6 +193,14 @@ def _date_items(changes: _Changes) -> None:
             Q(item__access_class__among=Ids(classes)) | Q(gate__among=Ids(gates))
         )
         mark_modified.start(state.institution_id, public.filter(pk__in=files.values("item_id")))
+    for key, now in changes.after["dependencies"].items():
+        if (before := state.dependencies.get(key, now)) != now:
+            label, _, name = key.partition(".")
+            dependent = dialects()[label].dependent_items(
+                Actor(state.institution), name, before, now
+            )
+            own = public.filter(dependent, institution=state.institution_id)
+            _mark_record_changed.start(state.institution_id, own)
     known = Ids(pk for pk, (was, _) in changes.listing.items() if was is not None)
     affected = Item.objects.filter(Q(access_class__among=known) | changes.opened)
     _mark_changed.start(state.institution_id, affected)
@@ -182,6 +214,12 @@ def _mark_changed(items: QuerySet[Item]) -> None:
 @rewrites.step("harvesting.mark_modified")
 def mark_modified(items: QuerySet[Item]) -> None:
     items.update(modified=timezone.now())
+
+
+@rewrites.step("harvesting.mark_record_changed")
+def _mark_record_changed(items: QuerySet[Item]) -> None:
+    """Move the datestamp alone. The dialects' APIs still say that the item has not changed."""
+    items.update(imported=timezone.now())
 
 
 @rewrites.step("harvesting.mark_moved")

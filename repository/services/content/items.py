@@ -17,8 +17,8 @@ from repository.metadata.vocabulary import built_in_schema, vocabulary_of
 from repository.models import Collection, Item, Status
 from repository.records import items as item_records
 from repository.records import texts as text_records
-from repository.services import locks, numbers, rules
-from repository.services.content import lifecycle
+from repository.services import former_identifiers, locks, numbers, rules
+from repository.services.content import harvest_sets, lifecycle
 from repository.services.content.editing import Edit, editing
 from repository.structure import CollectionInfo, structure_of
 from repository.transactions import writing
@@ -139,6 +139,7 @@ def move_unchecked(edit: Edit, collection_id: int | None, *, submit: bool = True
     Without `submit`, the caller sees to the item's status and moderation.
     """
     edit.before_move()
+    former_identifiers.before_move(edit.item)
     edit.item.collection_id = collection_id
     if collection_id is not None:
         edit.item.also_in.remove(collection_id)
@@ -208,6 +209,7 @@ def _identify(edit: Edit, uuid: str | None, version: int | None, model: Item | N
     for name in (*map(numbers.column, Item.series), "provisional", "was_public"):
         setattr(item, name, getattr(previous, name))
     if previous.status == Status.PURGED:
+        harvest_sets.before_removal(previous)
         previous.delete()
         return None
     model = model or previous

@@ -15,6 +15,7 @@ from repository.models import Item, Status
 from repository.models.statistics import MonthlyCount
 from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.services import locks
+from repository.services.content import harvest_sets
 from repository.services.content.editing import (
     Edit,
     announce_deletion,
@@ -298,11 +299,14 @@ def purge(actor: Actor, item_id: int, claim: locks.Claim = locks.NO_CLAIM) -> No
         status=Status.PURGED, was_public=True, **{name: getattr(item, name) for name in _REMEMBERED}
     )
     further_collections = list(item.also_in.all())
+    has_other_versions = Item.objects.versions_of(item).exclude(pk=item.pk).exists()
+    if has_other_versions:
+        harvest_sets.before_removal(item)
     update_current_version(item, leaving=True)
     item.delete()
     if item.status != Status.DELETED:
         announce_deletion(actor, item)
-    if Item.objects.versions_of(item).exists():
+    if has_other_versions:
         return
     MonthlyCount.objects.filter(institution=item.institution_id, item_uuid=item.uuid).delete()
     last_version_purged.send(Item, item=item)

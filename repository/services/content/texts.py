@@ -19,7 +19,7 @@ Described = Item | Collection | Bitstream
 stored = Signal()
 
 #: `copy_for_lists` sets these columns of an item.
-LIST_COLUMNS = ("title", "title_key", "title_order", "year", "month_day")
+LIST_COLUMNS = ("title", "title_key", "title_order", "year", "month_day", "accessioned")
 
 
 def cleaned(texts: Iterable[Text], vocabulary: Vocabulary) -> list[Text]:
@@ -79,3 +79,4 @@ def copy_for_lists(item: Item, texts: Sequence[Text], vocabulary: Vocabulary) ->
     item.title_key = sort_key(item.title) if title else None
     item.title_order = natural_key(item.title) if title else None
     item.year, item.month_day = citation.date_key(shown, vocabulary.dc)
+    item.accessioned = citation.moment(citation.first(shown, vocabulary.dc, "date.accessioned"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from repository import snapshots
 from repository.models import Collection, Community, Item, Series
 from repository.models.base import Numbered
-from repository.services import numbers
+from repository.services import former_identifiers, numbers
 from repository.transfer.run import Run
 
 _LABELS = {
@@ -56,6 +56,8 @@ def adopt(run: Run, claim: Claim) -> None:
         ):
             _report(run, claim.place, row, series, wanted)
         elif is_provisional:
+            if getattr(row, column) != wanted:
+                former_identifiers.before_renumbering(run.institution, model, series, [row.uuid])
             row.provisional &= ~series.value
             setattr(row, column, wanted)
             changes |= {column: wanted, "provisional": row.provisional}

@@ -5,7 +5,9 @@ import pytest
 from dialects.equella.models.selections import DynamicCollection
 from dialects.oai import formats
 from repository.access.entries import Entry, only_for
-from repository.services.content import files, items
+from repository.models import Item
+from repository.services.containers import collections
+from repository.services.content import files, harvesting, items
 from repository.services.site import mounts
 
 HOST = "http://testserver"
@@ -161,6 +163,37 @@ def test_an_item_that_leaves_a_dynamic_collection_is_sent_as_deleted(ask, make, 
 
     assert ask(news, "//o:header/@status | //o:metadata", "/old/") == ["deleted"]
     assert ask(everything, "//o:record", "/old/") == []
+
+
+def test_an_identifier_that_an_item_has_lost_is_a_deleted_record(ask, make, operator):
+    mounts.add(operator, "/old/", "oai", "equella-legacy", {})
+    maps, charts = make.collection("Maps"), make.collection("Charts")
+    item = make.item(collection=maps)
+    former, present = (f"tle:{item.uuid}:{each.uuid}:1" for each in (maps, charts))
+
+    items.update(operator, item.pk, items.ItemChanges(collection_id=charts.pk))
+
+    deleted, query = "//o:header[@status]/o:identifier/text()", "verb=GetRecord&metadataPrefix=mods"
+    assert ask(records("oai_dc"), deleted, "/old/") == [former]
+    assert ask(f"{query}&identifier={former}", deleted, "/old/") == [former]
+    assert ask(f"{query}&identifier={present}", deleted, "/old/") == []
+    assert ask(records("oai_dc"), deleted) == []
+
+
+def test_a_collections_description_moves_datestamps_only_where_records_hold_it(make, operator):
+    maps = make.collection("Maps")
+    item, _ = make.item(collection=maps), make.item("Reefs")
+
+    def redated(description):
+        harvesting.note_changes(operator.institution)
+        changes = collections.CollectionChanges(short_description=description)
+        collections.update(operator, maps.pk, changes)
+        harvesting.note_changes(operator.institution)
+        return list(Item.objects.filter(imported__isnull=False).values_list("pk", "modified"))
+
+    assert redated("Flat") == []
+    mounts.add(operator, "/old/", "oai", "omeka", {})
+    assert redated("Folded") == [(item.pk, Item.objects.get(pk=item.pk).modified)]
 
 
 def test_equellas_older_endpoint_understands_both_identifiers(ask, make, operator):

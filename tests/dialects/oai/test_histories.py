@@ -14,16 +14,20 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 from lxml import etree
 
+from dialects.equella.models import DynamicCollection
 from dialects.oai import views
 from repository.access.entries import only_for
 from repository.background import rewrites
 from repository.errors import RepositoryError
 from repository.metadata.texts import appending
-from repository.models import Bitstream, Collection, Community, Item, Status
+from repository.models import Bitstream, Collection, Community, Item, Series, Status
+from repository.services import numbers as ids
 from repository.services import rules
 from repository.services.containers import collections, communities, placement, removal
-from repository.services.content import files, harvesting, items, lifecycle
+from repository.services.content import files, harvesting, items, lifecycle, versions
 from repository.services.content.editing import editing
+from repository.services.site import mounts
+from repository.transactions import writing
 from repository.transfer import loader
 from repository.transfer.records import Field, Identity, ItemRecord, Value
 from repository.transfer.sources import Options
@@ -32,6 +36,8 @@ from tests.dialects.across.runs import run_histories
 numbers = st.integers(0, 5)
 privileges = st.sampled_from(["VIEW_ITEM", "DISCOVER_ITEM", "VIEW_ATTACHMENTS"])
 terms = st.sampled_from(["lifted", "for good", "for a day"])
+PROFILES = ("dspace", "omeka", "equella", "equella-legacy")
+SETS = ("sea", "vault")
 SCRIPT = "var bRet = false; if(xml.contains('/dc/subject', 'Sealed')) {bRet = true;} return bRet;"
 
 
@@ -74,7 +80,8 @@ class Harvests(RuleBasedStateMachine):
 
     def harvest(self, at, spec, since=None):
         """Return each record, or None for a deleted one, and the date of the first response."""
-        query = {"metadataPrefix": "mets", "set": spec, "from": since}
+        query = {"metadataPrefix": "omeka-xml" if at == "/omeka-oai/" else "mets"}
+        query |= {"set": spec, "from": since}
         records, dates = {}, []
         while any(query.values()):
             sent = {name: value for name, value in query.items() if value}
@@ -86,13 +93,15 @@ class Harvests(RuleBasedStateMachine):
             dates.append(page.findtext("{*}responseDate"))
             for record in page.iterfind("{*}ListRecords/{*}record"):
                 header, *metadata = record
+                etree.strip_attributes(record, "accessDate")
                 specs = [each.text for each in header.iterfind("{*}setSpec")]
                 records[header[0].text] = (specs, etree.tostring(*metadata)) if metadata else None
             query = {"resumptionToken": page.findtext(".//{*}resumptionToken")}
         return records, dates[0]
 
-    @initialize()
-    def furnish(self):
+    @initialize(profile=st.sampled_from(PROFILES))
+    def furnish(self, profile=None):
+        """Harvest the default mount, and another that has the profile."""
         self.import_an_old_record(0)
         above = [
             communities.create(self.operator, communities.CommunityChanges(name=name))
@@ -105,7 +114,56 @@ class Harvests(RuleBasedStateMachine):
             self.harvesters.append(("/oai", f"col_{collection.uuid}"))
             self.deposit(number, "Sealed")
             self.deposit(number, "Tides")
+        if profile:
+            self.add_harvesters(profile)
         self.visit()
+
+    def add_harvesters(self, profile):
+        at = f"/{profile}-oai/"
+        mounts.add(self.operator, at, "oai", profile, {})
+        self.define_set("sea", "Tides")
+        self.define_set("vault", "Sealed")
+        sets = etree.fromstring(self.client.get(at, {"verb": "ListSets"}).content)
+        specs = [each.text for each in sets.iterfind(".//{*}setSpec")]
+        self.harvesters = self.harvesters[:3] + [(at, spec) for spec in ("", *specs[-2:])]
+
+    @rule(uuid=st.sampled_from(SETS), words=st.sampled_from([None, "Sealed", "Reefs"]))
+    def define_set(self, uuid, words):
+        key = {"institution": self.operator.institution, "uuid": uuid}
+        DynamicCollection.objects.filter(**key).delete()
+        if words:
+            DynamicCollection.objects.create(**key, freetext=words, usages=["oaiUsage"])
+
+    @rule(collection=numbers)
+    def describe_collection(self, collection):
+        changes = collections.CollectionChanges(short_description=f"Box {next(self.serial)}")
+        self.attempt(collections.update, self.pick(Collection, collection), changes)
+
+    @rule(item=numbers, live=st.booleans())
+    def add_version(self, item, live):
+        """Publish a new version. With `live`, the earlier one is made live again beside it."""
+        with suppress(RepositoryError):
+            draft = versions.start_revision(self.operator, earlier := self.pick(Item, item))
+            lifecycle.perform(self.operator, draft.pk, "submit")
+            if live:
+                lifecycle.perform(self.operator, earlier, "reactivate")
+
+    @rule(number=numbers, model=st.sampled_from([Item, Collection]), taken=st.booleans())
+    def lose_ids(self, number, model, taken):
+        """Let provisional ids yield, to an imported item or to the source's deleted ones."""
+        if not (row := model.objects.filter(pk=self.pick(model, number)).first()):
+            return
+        institution = self.operator.institution
+        model.objects.filter(uuid=row.uuid).update(provisional=model.series.value)
+        if taken and model is Item:
+            identity = Identity(omeka_id=row.omeka_id, handle=row.handle)
+            values = [Value(Field("dc", "title"), f"Heir {next(self.serial)}")]
+            record = ItemRecord(identity=identity, values=values)
+            loader.load(self.operator, [record], Options(institution=institution))
+        else:
+            with writing():
+                ids.continue_above(institution, model, Series.omeka_id, row.omeka_id)
+                ids.continue_above(institution, model, Series.handle, row.handle)
 
     @rule()
     def visit(self):
@@ -238,6 +296,31 @@ def test_each_step_of_these_histories_changes_what_the_harvester_holds(make, his
             getattr(machine, step)(*arguments)
             machine.visit()
             assert machine.held != before, step
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("profile", "history"),
+    [
+        ("dspace", [("lose_ids", 1, Item, False), ("lose_ids", 3, Item, True)]),
+        ("omeka", [("lose_ids", 1, Item, True), ("lose_ids", 0, Collection, False)]),
+        ("omeka", [("describe_collection", 0)]),
+        ("equella", [("define_set", "sea", "Sealed"), *(("define_set", n, None) for n in SETS)]),
+        ("equella", [("add_version", 1, True), ("change_status", 1, "purge")]),
+        ("equella-legacy", [("move_item", 1, 1), ("move_item", 1, 0), ("delete_community", 1)]),
+        ("equella-legacy", [("add_version", 1, True), ("change_status", 5, "purge")]),
+    ],
+)
+def test_each_step_of_these_histories_reaches_the_profiles_harvesters(make, profile, history):
+    machine = Harvests(make)
+    with machine.cleanup:
+        machine.furnish(profile)
+        machine.harvesters = machine.harvesters[3:]
+        for step, *arguments in history:
+            before = [live(machine.held[each]) for each in machine.harvesters]
+            getattr(machine, step)(*arguments)
+            machine.visit()
+            assert [live(machine.held[each]) for each in machine.harvesters] != before, step
 
 
 @pytest.mark.slow
