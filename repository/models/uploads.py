@@ -38,14 +38,15 @@ class UploadedImport(models.Model):
         return self.state in (self.State.FINISHED, self.State.REFUSED)
 
 
+class Outcome(models.TextChoices):
+    CREATED = "created"
+    UPDATED = "updated"
+    UNCHANGED = "unchanged"
+    REFUSED = "refused"
+
+
 class DryRunRow(models.Model):
     """What the latest dry run of an upload would do with one item."""
-
-    class Outcome(models.TextChoices):
-        CREATED = "created"
-        UPDATED = "updated"
-        UNCHANGED = "unchanged"
-        REFUSED = "refused"
 
     upload = models.ForeignKey(UploadedImport, models.CASCADE, related_name="rows")
     outcome = models.CharField(max_length=16, choices=Outcome)

@@ -17,6 +17,7 @@ from django.utils.module_loading import autodiscover_modules
 from repository.access.actors import Actor
 from repository.errors import Forbidden, Invalid, RepositoryError, Unavailable
 from repository.models import AccountRole, Institution, Item
+from repository.models.uploads import Outcome
 from repository.services.content import harvesting
 from repository.text import storable
 from repository.transfer import formats, ledger, tuning
@@ -44,7 +45,7 @@ from repository.transfer.records import (
     TagRecord,
     Unchanged,
 )
-from repository.transfer.run import LeftBehind, Report, Run, step
+from repository.transfer.run import LeftBehind, Preview, Report, Run, step
 from repository.transfer.sources import Options, source_at, unpacked
 
 Progress = Callable[[Report], None]
@@ -176,6 +177,7 @@ class _Loader:
                     report.next_steps.append(message)
             case Unchanged():
                 report.unchanged += 1
+                run.add_previews(Outcome.UNCHANGED, [Preview(record.place, record.title)])
                 run.ledger.imported[ledger.ITEMS] += 1
             case _:
                 self._load(record)

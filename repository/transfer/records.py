@@ -4,7 +4,7 @@ Where a field may be None, None means that the source does not say: a new object
 default, and one that was imported before keeps what it has.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -58,6 +58,10 @@ class Value(NamedTuple):
     html: bool = False
     authority: str = ""
     confidence: int | None = None
+
+
+def title_among(values: Iterable[Value]) -> str:
+    return next((value.text for value in values if value.field.element.lower() == "title"), "")
 
 
 class Audience(NamedTuple):
@@ -185,6 +189,8 @@ class Expected(Record):
 @dataclass(kw_only=True, slots=True)
 class Unchanged(Record):
     """An item that the reader itself knows to be here as the source has it."""
+
+    title: str = ""
 
 
 @dataclass(kw_only=True, slots=True)
@@ -460,6 +466,10 @@ class ItemRecord(Record):
 
     def counted_inside(self) -> dict[str, int]:
         return {"rules": len(self.rules or ())} if self.from_archive else {}
+
+    @property
+    def title(self) -> str:
+        return title_among(self.values)
 
 
 @dataclass(kw_only=True, slots=True)

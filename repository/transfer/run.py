@@ -1,16 +1,18 @@
 """Defines an import in progress, its report, and the steps that load each kind of record."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import singledispatch
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from django.utils import timezone
 
 from repository.access.actors import Actor
 from repository.models import Item, Status
+from repository.models.uploads import Outcome
 from repository.services.content import harvesting
 from repository.text import storable
 from repository.transactions import for_institution, writing
@@ -20,9 +22,22 @@ from repository.transfer.records import Identity, ItemRecord, Record
 from repository.transfer.sources import Options
 from repository.transfer.tuning import WritePacer
 
+_NOT_IN_JSON = ("expected", "previews")
+
 
 class LeftBehind(Exception):
     """A step raises this to leave its record behind, with the reason for the ledger."""
+
+
+class Preview(NamedTuple):
+    """What a dry run found that an import would do with one item."""
+
+    place: str
+    title: str = ""
+    item_id: int | None = None
+    reason: str = ""
+    #: This holds the states `before` and `after`, and `lines` for what a state cannot express.
+    differences: dict[str, Any] | None = None
 
 
 @dataclass
@@ -42,13 +57,15 @@ class Report:
     next_steps: list[str] = field(default_factory=list)
     #: This is the number of items in the source, if that is known.
     expected: int | None = None
+    #: This maps each outcome to its first items. See `Options.max_previews`.
+    previews: dict[str, list[Preview]] = field(default_factory=dict)
 
     @property
     def done(self) -> int:
         return self.created + self.updated + self.unchanged + self.failed
 
     def as_json(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "expected"}
+        return {name: value for name, value in vars(self).items() if name not in _NOT_IN_JSON}
 
 
 class Run:
@@ -98,13 +115,24 @@ class Run:
     def warn(self, place: str, message: str) -> None:
         self.report.warnings.append(_line(place, message))
 
-    def refuse(self, place: str, reason: str, *, is_item: bool) -> None:
+    def refuse(self, place: str, reason: str, *, is_item: bool, title: str = "") -> None:
         self.report.errors.append(_line(place, reason))
         self.report.failed += is_item
+        if is_item:
+            self.add_previews(Outcome.REFUSED, [Preview(place, title, reason=reason)])
+
+    def room_for(self, outcome: str) -> int:
+        """Return how many more previews of this outcome the report takes."""
+        return self.options.max_previews - len(self.report.previews.get(outcome, ()))
+
+    def add_previews(self, outcome: str, previews: Iterable[Preview]) -> None:
+        if room := self.room_for(outcome):
+            self.report.previews.setdefault(outcome, []).extend(islice(previews, room))
 
     def reject(self, record: Record, reason: str) -> None:
         """Refuse a record that the loader had taken, with all that it holds."""
-        self.refuse(record.place, reason, is_item=isinstance(record, ItemRecord))
+        title = record.title if isinstance(record, ItemRecord) else ""
+        self.refuse(record.place, reason, is_item=isinstance(record, ItemRecord), title=title)
         self.ledger.reject(record)
 
     def find(self, model: type[S], identity: Identity, version: int = 1) -> S | None:

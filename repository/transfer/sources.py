@@ -43,6 +43,8 @@ class Options:
     mapping: Mapping[str, str] = field(default_factory=dict)
     #: This separates several values in an Omeka CSV cell.
     separator: str = "^^"
+    #: This separates the columns of a CSV. If it is blank, it is detected.
+    delimiter: str = ""
     #: This says that the values of an Omeka CSV are HTML.
     html: bool = False
     #: This is the encoding of text that has no byte-order mark. If it is blank, it is detected.
@@ -54,6 +56,8 @@ class Options:
     #: Whether to withdraw the items that this source brought before, and no longer has.
     prune: bool = False
     dry_run: bool = False
+    #: A dry run's report previews this many items of each outcome.
+    max_previews: int = 0
     #: This many plain items are committed at a time. The default suits a server's memory.
     batch_size: int = 500
 

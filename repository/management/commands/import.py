@@ -62,6 +62,12 @@ class Command(RepositoryCommand):
             help="What separates the values in an Omeka CSV cell (default: %(default)s).",
         )
         add(
+            "--delimiter",
+            metavar="CHARACTER",
+            type=_delimiter,
+            help="What separates the columns of a CSV, such as ';' or tab. By default it is found.",
+        )
+        add(
             "--encoding",
             metavar="NAME",
             type=_encoding,
@@ -89,6 +95,7 @@ class Command(RepositoryCommand):
             mapping=dict(given["map"]),
             hide=given["hide"],
             config=given["config"] and dspace_config.load(given["config"], encoding),
+            delimiter=given["delimiter"] or "",
             encoding=encoding,
             prune=given["prune"],
             batch_size=BATCH_SIZE,
@@ -162,6 +169,13 @@ def _folder(text: str) -> Path:
     if not Path(text).is_dir():
         raise ArgumentTypeError(f"{text} is not a folder")
     return Path(text)
+
+
+def _delimiter(text: str) -> str:
+    character = "\t" if text.lower() in ("tab", r"\t") else text
+    if len(character) != 1 or character.isalnum() or character in ' "\r\n':
+        raise ArgumentTypeError("give one punctuation mark, such as ';', or the word tab")
+    return character
 
 
 def _encoding(text: str) -> str:

@@ -11,6 +11,7 @@ from django.utils import timezone
 from repository.errors import RepositoryError, Unavailable
 from repository.models import Bitstream, Item, Status
 from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.models.uploads import Outcome
 from repository.services.content.files import base_name
 from repository.transfer import fingerprints, ledger
 from repository.transfer.loading import (
@@ -19,6 +20,7 @@ from repository.transfer.loading import (
     ids,
     known_items,
     new_items,
+    previews,
     submissions,
     validation,
 )
@@ -27,7 +29,7 @@ from repository.transfer.loading.pruning import Pruner
 from repository.transfer.origins import PRUNED, Match, Name, name_for
 from repository.transfer.parsing import scalars
 from repository.transfer.records import ItemRecord
-from repository.transfer.run import Run
+from repository.transfer.run import Preview, Run
 
 #: A batch is written when it is full, or has waited this long. Both keep transactions short for
 #: other writers, and bound the memory used and what a killed import has to do again.
@@ -68,6 +70,8 @@ class Batches:
         name = self._distinct(record, digest)
         if name is None:
             run.report.unchanged += 1
+            repeat = Preview(record.place, record.title, reason="It repeats an earlier one.")
+            run.add_previews(Outcome.UNCHANGED, [repeat])
             run.ledger.reject(record, ledger.REPEATED)
             return
         entry = Entry(record, name, digest)
@@ -87,7 +91,9 @@ class Batches:
         changed = [entry for entry, _ in known]
         self.run.report.unchanged += len(waiting) - len(new) - len(changed)
         to_write = {id(entry.record) for entry in (*new, *changed)}
-        self.run.ledger.accept(e.record for e in waiting if id(e.record) not in to_write)
+        same = [entry.record for entry in waiting if id(entry.record) not in to_write]
+        self.run.ledger.accept(same)
+        self.run.add_previews(Outcome.UNCHANGED, (Preview(each.place, each.title) for each in same))
         self._commit(new)
         for start in range(0, len(changed), UPDATES_PER_TRANSACTION):
             self._commit(changed[start : start + UPDATES_PER_TRANSACTION])
@@ -212,10 +218,17 @@ class Batches:
 
     def _rehearse(self, entries: Sequence[Entry]) -> _Sorted:
         new, known = self._sorted_anew(entries)
-        for entry, match in known:
-            known_items.ItemUpdate(self.run, entry.record, match).check()
-        self._closed_if_purged(new)
-        ids.foresee(self.run, Item, [(entry.record.identity, entry.record.place) for entry in new])
+        run = self.run
+        updates = [known_items.ItemUpdate(run, entry.record, match) for entry, match in known]
+        for update in updates:
+            update.check()
+        records = self._closed_if_purged(new)
+        ids.foresee(run, Item, [(record.identity, record.place) for record in records])
+        # These are all made before any is added, since a refusal rehearses the others again.
+        updated = [previews.of_update(each) for each in updates[: run.room_for(Outcome.UPDATED)]]
+        created = [previews.of_new_item(run, r) for r in records[: run.room_for(Outcome.CREATED)]]
+        run.add_previews(Outcome.UPDATED, updated)
+        run.add_previews(Outcome.CREATED, created)
         return new, known
 
 

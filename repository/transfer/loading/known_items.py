@@ -130,8 +130,9 @@ class ItemUpdate:
     def _warn(self, message: str) -> None:
         self.run.warn(self.record.place, message)
 
-    def _describe(self, edit: Edit) -> None:
-        run, record, changed, item = self.run, self.record, self.changed, edit.item
+    def change_metadata(self, edit: Edit, record: ItemRecord) -> None:
+        """Change the values and the XML. It writes nothing but the fields that are unknown."""
+        run, changed, item = self.run, self.changed, edit.item
         if record.document and "document" in changed:
             edit.change_document(record.document)
         elif not record.document and changed & {"values", "covers"}:
@@ -142,6 +143,10 @@ class ItemUpdate:
         is_retitled_here = self.was_changed_here and item.title and "document" not in changed
         if record.document and "values" in changed and not is_retitled_here:
             _replace_stored_values(edit, vocabulary.texts_of(run, record.values))
+
+    def _describe(self, edit: Edit) -> None:
+        run, record, changed, item = self.run, self.record, self.changed, edit.item
+        self.change_metadata(edit, record)
         if "verdicts" in changed:
             item.verdicts = record.verdicts or None
         if record.tags is not None and "tags" in changed:
@@ -155,7 +160,6 @@ class ItemUpdate:
             item.created = record.created
 
     def _follow_status(self, edit: Edit) -> None:
-        """A legacy system's word is final, unless the item was withdrawn or deleted here."""
         wanted, given, held = self.record.status, self.match.status, edit.item.status
         moderating = bool(self.record.columns.get("moderating"))
         if given == PRUNED:  # The record is back in its source.
@@ -167,17 +171,23 @@ class ItemUpdate:
             is_news = wanted != given or "columns.moderating" in self.changed
             if is_news and moderating != edit.item.moderating:
                 lifecycle.take_status(edit, held, moderating=moderating)
-            return
-        if wanted is None or (wanted == given and wanted != Status.SUSPENDED):
-            return
+        elif status := self.status_to_take(held):
+            lifecycle.take_status(edit, status, moderating=moderating)
+
+    def status_to_take(self, held: str) -> str | None:
+        """A legacy system's word is final, unless the item was withdrawn or deleted here."""
+        wanted = self.record.status
+        given = Status.SUSPENDED if self.match.status == PRUNED else self.match.status
+        if wanted in (None, held) or (wanted == given and wanted != Status.SUSPENDED):
+            return None
         is_deleted_here = held == Status.DELETED and given != held
         is_withdrawn_here = (
             held == Status.SUSPENDED and given not in ("", held) and wanted != Status.DELETED
         )
         if is_deleted_here or is_withdrawn_here:
             self._warn(f"The item is {wanted} at its source, but was {held} here, and stays so.")
-        else:
-            lifecycle.take_status(edit, wanted, moderating=moderating)
+            return None
+        return wanted
 
     def _follow_collections(self, edit: Edit, collection_ids: list[int | None]) -> None:
         """A move never publishes an item, and no approval from its former collection counts."""

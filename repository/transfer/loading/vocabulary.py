@@ -60,7 +60,7 @@ def item_type_id(run: Run, name: str) -> int | None:
     if not name.strip():
         return None
     if (key := (ItemType, name)) not in run.resolved:
-        known = _known_type(run, name)
+        known = known_type(run, name)
         run.resolved[key] = known or _create(run, ItemType(name=name.strip()), Record()).pk
     return int(run.resolved[key])
 
@@ -72,7 +72,7 @@ def _called(name: str, candidates: Iterable[Info]) -> Info | None:
     return min(matches, key=lambda each: (caseless(each.name) != wanted, each.id), default=None)
 
 
-def _known_type(run: Run, name: str) -> int | None:
+def known_type(run: Run, name: str) -> int | None:
     item_types = vocabulary_of(run.institution.pk).item_types.values()
     wanted = caseless(name.strip())
     return next((each.id for each in item_types if caseless(each.name) == wanted), None)
@@ -146,7 +146,7 @@ def load_element(record: ElementRecord, run: Run) -> None:
 
 @step.register
 def load_item_type(record: ItemTypeRecord, run: Run) -> None:
-    if known := _known_type(run, record.name):
+    if known := known_type(run, record.name):
         item_type = _adopted(run, ItemType, known, record)
     else:
         item_type = _create(run, ItemType(name=record.name.strip()), record)

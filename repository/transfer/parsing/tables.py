@@ -169,7 +169,8 @@ def find_table(source: Source, options: Options, likeness: Likeness) -> Table | 
         return None
     mapping = {plain(header): target.strip() for header, target in options.mapping.items()}
     tables = []
-    for delimiter in DELIMITERS:
+    stated = "," if source.is_worksheet else options.delimiter
+    for delimiter in stated if options.delimiter else DELIMITERS:
         split = _split(io.StringIO(head, newline=""), delimiter, 0)
         rows = [cells or [] for cells in islice(split, 2 * HEADER_ROWS)]
         for start, written in enumerate(rows[:HEADER_ROWS], 1):

@@ -20,6 +20,7 @@ from repository.transfer.records import (
     Refusal,
     Unchanged,
     Value,
+    title_among,
 )
 from repository.transfer.sources import Options, Source
 from repository.transfer.spreadsheet import EDITABLE, HEADERS, MARKS, Contents, Line, Marks
@@ -81,11 +82,12 @@ class _Sheet:
             values[field] += cells.values_in(cells.revived(row.cells[index]), field)
         if line := current.get((said["uuid"], str(version))):
             facts = ((name, cell) for name, cell in said.items() if name in EDITABLE)
+            title = title_among(chain.from_iterable(values.values()))
             edited = self._edited(row, dict(chain(facts, values.items())), line.contents)
             values = {field: each for field, each in values.items() if field in edited}
             record = ItemRecord(identity=Identity(uuid=said["uuid"], local=True))
             if not (_apply({n: cell for n, cell in said.items() if n in edited}, record) or values):
-                return Unchanged()
+                return Unchanged(place=row.place, title=title)
         else:
             record = self._new(row, said)
         record.place, record.version, record.covers = row.place, version, tuple(values)

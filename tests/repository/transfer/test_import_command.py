@@ -96,3 +96,17 @@ def test_a_terminal_gets_a_progress_bar(saved, monkeypatch):
 
     assert "2/2" in terminal.getvalue()
     assert titles() == ["Tides", "Dues"]
+
+
+@pytest.mark.parametrize(("given", "mark"), [("~", "~"), ("tab", "\t")])
+def test_the_delimiter_can_be_stated(saved, given, mark):
+    sheet = saved("a.csv", f"Title{mark}Creator\nTides, dues{mark}Office\n")
+    call_command("import", sheet, "--delimiter", given)
+
+    assert [item.title for item in items()] == ["Tides, dues"]
+
+
+@pytest.mark.parametrize("given", ["", ";;", '"', "a"])
+def test_a_delimiter_is_one_punctuation_mark(saved, given):
+    with pytest.raises(CommandError, match="one punctuation mark"):
+        call_command("import", saved("a.csv", "Title\nTides\n"), f"--delimiter={given}")
