@@ -5,6 +5,11 @@ from django.db.models import Q
 
 SUBJECTS = ("item", "collection", "community", "user", "group")
 
+#: This replaces the status of an item that was deleted by reverting the import that created it.
+REVERTED = "reverted"
+#: With an item's id, this is the key that notes that its source's deletion has been applied.
+DELETION_KEY = "deletion:"
+
 
 def _subject(model: str) -> "models.ForeignKey[models.Model | None, models.Model | None]":
     # An item's origins outlive it, so that a later run does not bring back a purged item.

@@ -16,9 +16,9 @@ from django.utils.module_loading import autodiscover_modules
 
 from repository.access.actors import Actor
 from repository.errors import Forbidden, Invalid, RepositoryError, Unavailable
-from repository.models import AccountRole, Institution, Item
+from repository.models import AccountRole, ChangeSet, Institution, Item
 from repository.models.uploads import Outcome
-from repository.services.content import harvesting
+from repository.services.content import harvesting, history
 from repository.text import storable
 from repository.transfer import formats, ledger, tuning
 from repository.transfer.bags import restoring
@@ -117,7 +117,17 @@ def load(
     for module in _STEP_MODULES:
         import_module(f"repository.transfer.loading.{module}")
     autodiscover_modules("transfer")
-    loader = _Loader(Run(actor, options, source_name))
+    run = Run(actor, options, source_name)
+    if options.dry_run:
+        return _load_all(run, records, progress)
+    summary = f"Import of {source_name or 'records'}"
+    with history.grouped(actor, summary, ChangeSet.Kind.IMPORT) as change_set:
+        run.report.change_set_id = change_set.pk
+        return _load_all(run, records, progress)
+
+
+def _load_all(run: Run, records: Iterable[Record], progress: Progress | None) -> Report:
+    loader, options = _Loader(run), run.options
     report = loader.run.report
     try:
         try:

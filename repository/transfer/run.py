@@ -22,7 +22,7 @@ from repository.transfer.records import Identity, ItemRecord, Record
 from repository.transfer.sources import Options
 from repository.transfer.tuning import WritePacer
 
-_NOT_IN_JSON = ("expected", "previews")
+_NOT_IN_JSON = ("change_set_id", "expected", "previews")
 
 
 class LeftBehind(Exception):
@@ -59,6 +59,8 @@ class Report:
     expected: int | None = None
     #: This maps each outcome to its first items. See `Options.max_previews`.
     previews: dict[str, list[Preview]] = field(default_factory=dict)
+    #: This groups the import's changes. The set is dropped at the end if there were none.
+    change_set_id: int | None = None
 
     @property
     def done(self) -> int:

@@ -91,6 +91,7 @@ class _Writer:
             "collection_id": ("Collection", lambda pk: [self._collection(pk)]),
             "also_in": ("Also listed in", lambda ids: map(self._collection, ids)),
             "owner": ("Owner", lambda user_id: self._people([user_id])),
+            "submitter": ("Depositor", lambda user_id: self._people([user_id])),
             "collaborators": ("Collaborators", self._people),
         }
         if self.is_editor:

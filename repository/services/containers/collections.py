@@ -21,7 +21,7 @@ from repository.models.status import PUBLISHED
 from repository.records import texts as text_records
 from repository.services import locks, numbers, rules
 from repository.services.containers.generated_groups import delete_groups_unchecked
-from repository.services.content import harvest_sets, items, lifecycle, moderation, texts
+from repository.services.content import harvest_sets, history, items, lifecycle, moderation, texts
 from repository.services.content.editing import Edit, edit_each, editing_unchecked
 from repository.services.content.items import KEEP, Keep
 from repository.services.metadata import schemas
@@ -183,7 +183,9 @@ def delete(actor: Actor, collection_id: int, claim: locks.Claim = locks.NO_CLAIM
 
 def delete_unchecked(actor: Actor, collection: Collection) -> None:
     """Do as `delete` does, within a write that has checked the actor's rights and the locks."""
-    _delete.start(actor.institution.pk, owned_by([collection.pk]), actor.user_id, [collection.pk])
+    ids = [collection.pk]
+    with history.grouped_if_alone(actor, f"Deletion of the collection “{collection.name}”"):
+        _delete.start(actor.institution.pk, owned_by(ids), actor.user_id, ids)
 
 
 def owned_by(collection_ids: list[int]) -> QuerySet[Item]:

@@ -21,7 +21,7 @@ from repository.models.status import ITEM_STATUSES, UNDELETED
 from repository.services import locks
 from repository.services.containers import collections, communities, logos, placement
 from repository.services.containers.generated_groups import delete_groups_unchecked
-from repository.services.content import harvest_sets, lifecycle
+from repository.services.content import harvest_sets, history, lifecycle
 from repository.services.content.editing import edit_each
 from repository.transactions import writing
 
@@ -107,8 +107,10 @@ def _delete_collections(
     )
     owned = collections.owned_by(ids)
     locks.require_none(actor, versions | owned)
-    _mark_deleted.start(actor.institution.pk, versions, actor.user_id)
-    _detach.start(actor.institution.pk, owned, actor.user_id, ids, community_id)
+    names = ", ".join(f"“{collection.name}”" for collection in subtree)
+    with history.grouped_if_alone(actor, f"Deletion of the collection {names}"):
+        _mark_deleted.start(actor.institution.pk, versions, actor.user_id)
+        _detach.start(actor.institution.pk, owned, actor.user_id, ids, community_id)
 
 
 @rewrites.step("removal.mark_deleted")

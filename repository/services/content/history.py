@@ -1,7 +1,7 @@
 """Records the changes to items, groups them into sets, and removes them when they expire."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -51,6 +51,11 @@ def grouped(actor: Actor, summary: str, kind: str = ChangeSet.Kind.BATCH) -> Ite
             if empty.exists():
                 with for_institution(change_set.institution_id), writing():
                     empty.delete()
+
+
+def grouped_if_alone(actor: Actor, summary: str) -> AbstractContextManager[object]:
+    """Do as `grouped` does, unless the block is already a part of a batch or an import."""
+    return nullcontext() if attribution.current().change_set else grouped(actor, summary)
 
 
 @dataclass

@@ -21,8 +21,8 @@ Record = dict[str, Any]
 STATUS_COLUMNS = ("status", "status_before_suspension", "status_before_deletion")
 COLUMNS = (
     *STATUS_COLUMNS,
-    *("collection_id", "item_type_id", "featured", "owner", "collaborators", "rules"),
-    *("document", "thumbnail", "navigation", "drm"),
+    *("collection_id", "item_type_id", "featured", "owner", "submitter", "collaborators"),
+    *("rules", "document", "thumbnail", "navigation", "drm"),
 )
 
 FILE, BUNDLE, ATTACHMENT = "file", "bundle", "attachment"
@@ -94,6 +94,11 @@ def load_texts(stored: Iterable[list[Any]]) -> list[Text]:
     return [Text(*each) for each in stored]
 
 
+def is_record(part: str) -> bool:
+    """Return whether the part is a file, a bundle or an attachment."""
+    return ":" in part
+
+
 def records(state: State, kind: str) -> Iterator[tuple[str, Record | None]]:
     """Yield the key and the fields of each file, bundle or attachment that the state names."""
     for part, record in state.items():
@@ -117,7 +122,7 @@ def combine(steps: Iterable[tuple[State, State]]) -> tuple[State, State]:
 
 
 def _same(part: str, old: Any, new: Any) -> bool:
-    if ":" in part and old and new:
+    if is_record(part) and old and new:
         return all(old[name] == new[name] for name in (old.keys() & new.keys()) - IDENTITY)
     if part == "tags" and old and new:
         return set(map(caseless, old)) == set(map(caseless, new))

@@ -36,8 +36,9 @@ from repository.models import (
 from repository.models.base import RepositoryQuerySet
 from repository.models.taxonomy import Taxonomy
 from repository.models.vocabulary import Term
+from repository.records import items as item_records
 from repository.services import locks, numbers
-from repository.services.content import harvesting, tags
+from repository.services.content import history, tags
 from repository.services.content.editing import edit_each
 from repository.services.content.items import KEEP, Keep
 from repository.text import caseless, sort_key, storable
@@ -187,7 +188,10 @@ def _delete_with_values(actor: Actor, element_ids: list[int], set_id: int | None
     items = _using(element_ids)
     locks.require_none(actor, _described(Collection, element_ids))
     locks.require_none(actor, items)
-    _delete_elements.start(actor.institution.pk, items, actor.user_id, element_ids, set_id)
+    known = vocabulary_of(actor.institution.pk).elements
+    names = ", ".join(f"“{known[pk].name}”" for pk in element_ids)
+    with history.grouped_if_alone(actor, f"Deletion of the field {names}"):
+        _delete_elements.start(actor.institution.pk, items, actor.user_id, element_ids, set_id)
 
 
 def _remove_values(
@@ -198,6 +202,7 @@ def _remove_values(
         edit.change_texts(removing(lambda text: text.element_id in element_ids))
         on_files = ElementText.objects.filter(bitstream__item=edit.item, element__in=element_ids)
         if file_ids := list(on_files.values_list("bitstream", flat=True)):
+            edit.track_files()
             Bitstream.objects.filter(pk__in=file_ids).update(modified=timezone.now())
             on_files.delete()
 
@@ -281,11 +286,15 @@ def update_item_type_unchecked(item_type: ItemType, changes: ItemTypeChanges) ->
 def delete_item_type(actor: Actor, item_type_id: int) -> None:
     """Delete an item type. Its items keep their values, and have no type."""
     item_type = _for_update(actor, ItemType, item_type_id)
-    _remove_item_type.start(actor.institution.pk, item_type.items.all(), item_type.pk)
+    items = item_type.items.all()
+    with history.grouped_if_alone(actor, f"Deletion of the item type “{item_type.name}”"):
+        _remove_item_type.start(actor.institution.pk, items, item_type.pk, actor.user_id)
 
 
-@rewrites.step("item_types.delete", finish=lambda pk: ItemType.objects.filter(pk=pk).delete())
-def _remove_item_type(items: QuerySet[Item], item_type_id: int) -> None:
+@rewrites.step("item_types.delete", finish=lambda pk, *_: ItemType.objects.filter(pk=pk).delete())
+def _remove_item_type(items: QuerySet[Item], item_type_id: int, user_id: str = "") -> None:
+    before, after = {"item_type_id": item_type_id}, {"item_type_id": None}
+    history.record_all(user_id, [(item, before, after) for item in items.only("pk")])
     items.update(item_type=None, modified=timezone.now())
 
 
@@ -321,11 +330,12 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
     spelt = tags.spellings([name])
     if not spelt:
         raise Invalid(fields={"name": "The tag name must not be empty."})
+    former = tag.name
     [(tag.name_key, tag.name)] = spelt.items()
     tag.folded = sort_key(tag.name)
     if _others(tag).filter(name_key=tag.name_key).exists():
         raise Invalid(fields={"name": "The tag name must be unique."})
-    harvesting.mark_modified.start(actor.institution.pk, Item.objects.filter(taggings__tag=tag))
+    _announce_tag(actor, tag, f"Renaming of the tag “{former}” to “{tag.name}”", former, tag.name)
     return _save(tag)
 
 
@@ -333,8 +343,27 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
 def delete_tag(actor: Actor, tag_id: int) -> None:
     """Take a tag off every item."""
     tag = _for_update(actor, Tag, tag_id)
-    harvesting.mark_modified.start(actor.institution.pk, Item.objects.filter(taggings__tag=tag))
+    _announce_tag(actor, tag, f"Deletion of the tag “{tag.name}”", tag.name, None)
     tag.delete()
+
+
+def _announce_tag(actor: Actor, tag: Tag, summary: str, old: str, new: str | None) -> None:
+    items = Item.objects.filter(taggings__tag=tag)
+    with history.grouped_if_alone(actor, summary):
+        _follow_tag.start(actor.institution.pk, items, actor.user_id, old, new)
+
+
+@rewrites.step("tags.change")
+def _follow_tag(items: QuerySet[Item], user_id: str, old: str, new: str | None) -> None:
+    """Date the items and add to their history. The tag itself may have changed already, or not."""
+    rows = list(items.only("pk"))
+    held, changes = item_records.tags_of(item.pk for item in rows), []
+    for item in rows:
+        others = {tag.name for tag in held[item.pk]} - {old, new}
+        before, after = sorted({*others, old}), sorted({*others, new} if new else others)
+        changes.append((item, {"tags": before}, {"tags": after}))
+    history.record_all(user_id, changes)
+    items.update(modified=timezone.now())
 
 
 # Shared helpers

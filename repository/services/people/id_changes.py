@@ -1,5 +1,6 @@
 """Changes every reference to one user or group over to another id."""
 
+from copy import deepcopy
 from dataclasses import dataclass
 
 from django.apps import apps
@@ -13,9 +14,12 @@ from repository.access.entries import Entry
 from repository.access.facts import AccessFacts
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.access.rulebook import access_facts_of, gates_of
+from repository.db import updates
 from repository.models import (
     AccountRole,
     Bitstream,
+    Change,
+    ChangeSet,
     Item,
     Membership,
     Role,
@@ -25,6 +29,9 @@ from repository.models import (
 from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.base import InstitutionModel
 from repository.models.workflow import Acceptance, Notification, StepState, Workflow
+from repository.paging import batches
+from repository.services.content import states
+from repository.services.content.states import State
 from repository.services.people import accounts, groups
 from repository.transactions import writing
 from repository.workflow.steps import Step
@@ -52,6 +59,20 @@ class _Change:
             return ids
         return list(dict.fromkeys(self.new if each == self.old else each for each in ids))
 
+    def in_state(self, state: State, gates: dict[int, int | None]) -> State:
+        state = deepcopy(state)
+        if "rules" in state:
+            entries = self.in_entries(list(map(Entry.load, state["rules"])))
+            state["rules"] = [entry.stored() for entry in entries]
+        if "collaborators" in state:
+            state["collaborators"] = self.in_ids("U", state["collaborators"])
+        if "owner" in state:
+            (state["owner"],) = self.in_ids("U", [state["owner"]])
+        for _, file in states.records(state, states.FILE):
+            if file:
+                file["gate_id"] = gates.get(file["gate_id"], file["gate_id"])
+        return state
+
     def in_facts(self, facts: AccessFacts) -> AccessFacts:
         return facts._replace(
             rules=tuple(self.in_entries(list(facts.rules))),
@@ -64,7 +85,7 @@ class _Change:
 def change_user_id(actor: Actor, old: str, new: str) -> None:
     """Point all references at a new user id. Neither id needs an account.
 
-    Accounts and history are not changed.
+    Accounts and events are not changed.
     """
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
     for account in User.objects.filter(institution=actor.institution, uuid=old):
@@ -74,6 +95,8 @@ def change_user_id(actor: Actor, old: str, new: str) -> None:
     if old != new:
         _change_owner(actor, old, new)
         _change_memberships_and_tasks(actor, old, new)
+        ChangeSet.objects.filter(institution=actor.institution, user_id=old).update(user_id=new)
+        Change.objects.filter(item__institution=actor.institution, user_id=old).update(user_id=new)
         _rewrite_mentions(actor, _Change("U", old, new))
 
 
@@ -123,10 +146,26 @@ def _rewrite_mentions(actor: Actor, change: _Change) -> None:
     for workflow in Workflow.objects.filter(institution=institution):
         _rewrite_workflow(workflow, change)
     _rewrite_items(institution.pk, change)
+    new_gates = {}
     for gate_id, entries in gates_of(institution.pk).items():
         if (rewritten := change.in_entries(entries)) != entries:
-            new_gate_id = gate_for(institution.pk, rewritten)
-            Bitstream.objects.filter(gate_id=gate_id).update(gate_id=new_gate_id)
+            new_gates[gate_id] = gate_for(institution.pk, rewritten)
+            Bitstream.objects.filter(gate_id=gate_id).update(gate_id=new_gates[gate_id])
+    _rewrite_history(institution.pk, change, new_gates)
+
+
+def _rewrite_history(institution_id: int, change: _Change, gates: dict[int, int | None]) -> None:
+    """Update the earlier states of items, or a revert would bring back a revoke of nobody."""
+    parts = ["rules", "collaborators", "owner"]
+    changes = Change.objects.filter(item__institution=institution_id).exclude(after={})
+    for ids in batches(changes if gates else changes.filter(after__has_any_keys=parts)):
+        changed = []
+        for each in Change.objects.filter(pk__in=ids):
+            rewritten = [change.in_state(state, gates) for state in (each.before, each.after)]
+            if rewritten != [each.before, each.after]:
+                each.before, each.after = rewritten
+                changed.append(each)
+        updates.update_instances(changed, ["before", "after"])
 
 
 def _rewrite_workflow(workflow: Workflow, change: _Change) -> None:

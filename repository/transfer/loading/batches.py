@@ -11,7 +11,9 @@ from django.utils import timezone
 from repository.errors import RepositoryError, Unavailable
 from repository.models import Bitstream, Item, Status
 from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.models.transfer import REVERTED
 from repository.models.uploads import Outcome
+from repository.services.content import history
 from repository.services.content.files import base_name
 from repository.transfer import fingerprints, ledger
 from repository.transfer.loading import (
@@ -184,12 +186,15 @@ class Batches:
         if new:
             items = new_items.create(self.run, self._closed_if_purged(new))
             self._remember(new, items)
+            history.record_creations(self.run.actor.user_id, items)
         for (record, name, digest), match in known:
             revision = known_items.ItemUpdate(self.run, record, match)
             revision.write()
             if not record.identity.local:
                 loaded = match.loaded if revision.was_changed_here else timezone.now()
-                status = record.status or ("" if match.status == PRUNED else match.status)
+                status = record.status or (
+                    "" if match.status in (PRUNED, REVERTED) else match.status
+                )
                 revised = match._replace(digest=digest, status=status, loaded=loaded)
                 self.run.origins.revise(Item, name, revised)
         return new, known

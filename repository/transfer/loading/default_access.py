@@ -17,10 +17,12 @@ from repository.access import who
 from repository.access.entries import Entry, Scope, exemption
 from repository.access.rulebook import gates_of, lists_of
 from repository.models import Bitstream, Collection, Item, Status
+from repository.models.accounts import ADMINISTRATOR_ID
 from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.models.transfer import Origin
 from repository.paging import batches
 from repository.services import rules
+from repository.services.content import history
 from repository.structure import structure_of
 from repository.transfer import fingerprints
 from repository.transfer.loading import restrictions
@@ -142,7 +144,7 @@ def _keep_readers(collection: Collection, before: list[Entry], after: list[Entry
     for batch in batches(collection.items.filter(status__in=ITEM_STATUSES)):
         items = list(Item.objects.filter(pk__in=batch).only("institution", "status", "rules"))
         imported = set(Origin.objects.filter(item__in=batch).values_list("item", flat=True))
-        changes = defaultdict(list)
+        changes, held = defaultdict(list), {item.pk: item for item in items}
         for pk, readers in _readers_of(items).items():
             closed = readers.held_back(before)
             kept = [each for each in _in_force(before) if each.privilege in closed]
@@ -155,6 +157,9 @@ def _keep_readers(collection: Collection, before: list[Entry], after: list[Entry
         for own, ids in changes.items():
             Item.objects.filter(pk__in=ids).update(rules=_stored(own))
             rules.reclassify(Item.objects.filter(pk__in=ids))
+            after_change = {"rules": _stored(own)}
+            recorded = [(held[pk], {"rules": held[pk].rules}, after_change) for pk in ids]
+            history.record_all(ADMINISTRATOR_ID, recorded)
 
 
 def _exempted(entries: Iterable[Entry]) -> set[str]:

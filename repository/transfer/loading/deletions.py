@@ -10,7 +10,7 @@ from repository.errors import Invalid
 from repository.metadata.vocabulary import built_in_schema
 from repository.models import Item, Series, Status
 from repository.models.status import PUBLISHED
-from repository.models.transfer import Origin
+from repository.models.transfer import DELETION_KEY, Origin
 from repository.services import locks, numbers
 from repository.services.content import lifecycle
 from repository.services.content.editing import editing
@@ -18,8 +18,6 @@ from repository.transfer import fingerprints
 from repository.transfer.origins import name_for
 from repository.transfer.records import Deletion
 from repository.transfer.run import Run, step
-
-_KEY = "deletion:"
 
 
 @step.register
@@ -39,7 +37,7 @@ def load_deletion(record: Deletion, run: Run) -> None:
     if is_repeat or not (item.status in PUBLISHED or item.moderating):
         return
     # The same deletion is applied only once, so that a later run does not overrule staff.
-    key, mark = f"{_KEY}{item.pk}", fingerprints.mark(f"{record.date} {match.digest}")
+    key, mark = f"{DELETION_KEY}{item.pk}", fingerprints.mark(f"{record.date} {match.digest}")
     if Origin.objects.filter(institution=run.institution, key=key, digest=mark).exists():
         outcome = "but was reinstated here, and stays so"
     else:
@@ -58,8 +56,8 @@ def report_returned(run: Run, item_ids: Set[int]) -> None:
 
     They are not reinstated, since this source may be older than the deletion.
     """
-    notes = Origin.objects.filter(institution=run.institution, key__startswith=_KEY)
-    deleted = {int(key.removeprefix(_KEY)) for key in notes.values_list("key", flat=True)}
+    notes = Origin.objects.filter(institution=run.institution, key__startswith=DELETION_KEY)
+    deleted = {int(key.removeprefix(DELETION_KEY)) for key in notes.values_list("key", flat=True)}
     returned = Ids((deleted & item_ids) - run.deleted)
     for item in Item.objects.filter(pk__among=returned, status=Status.SUSPENDED).order_by("pk"):
         run.warn("", f"{item.title!r} stays withdrawn, since an earlier import marked it deleted.")

@@ -101,6 +101,7 @@ def load_files(record: FilesRecord, run: Run) -> None:
         place=record.place, identity=record.item, files=record.files, has_more_files=True
     )
     with editing(run.actor, match.pk) as edit:
+        edit.track_files()
         revise(run, edit.item, as_item, changed | {"file_list"}, guarded=True)
     run.origins.revise(Item, name, Match(match.pk, digest))
 

@@ -10,7 +10,7 @@ from repository.metadata import documents
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
-from repository.models.transfer import Origin
+from repository.models.transfer import REVERTED, Origin
 from repository.services import locks
 from repository.services.content import items, lifecycle, tags
 from repository.services.content.editing import Edit, editing
@@ -50,10 +50,12 @@ class ItemUpdate:
     def __init__(self, run: Run, record: ItemRecord, match: Match) -> None:
         self.run, self.record, self.match = run, record, match
         self.before = Item.objects.only("modified", "edited", "current").get(pk=match.pk)
-        self.changed = fingerprints.changed(record, match.digest)
         # A date that is still to come is the source's own.
         loaded, modified = match.loaded, self.before.modified
         self.was_changed_here = loaded is not None and loaded < modified <= timezone.now()
+        #: The import that created the item was reverted, so this record is all there is to it.
+        self.starts_afresh = match.status == REVERTED and not self.was_changed_here
+        self.changed = fingerprints.changed(record, "" if self.starts_afresh else match.digest)
         self.keeps_values = self._may_only_be_read_differently()
         if self.keeps_values:
             self.changed -= {"values", "covers"}
@@ -99,6 +101,8 @@ class ItemUpdate:
             closed_here = default_access.held_back(item) if self.was_changed_here else set()
             if not record.identity.local:
                 ids.adopt(run, ids.Claim(item, record.identity, record.place))
+            if self.starts_afresh:
+                _start_afresh(edit, record)
             self._describe(edit)
             status_before = item.status
             if record.identity.local:
@@ -111,6 +115,7 @@ class ItemUpdate:
                 item_parts.set_people(run, item, record)
             self._follow_columns(item, has_new_status=item.status != status_before)
             if any(part.partition(".")[0] in _FILE_PARTS for part in changed):
+                edit.track_files()
                 files.revise(run, item, record, changed, guarded=self.was_changed_here)
             if record.readers is not None:
                 self._follow_exemptions(item, closed_here)
@@ -133,6 +138,8 @@ class ItemUpdate:
     def change_metadata(self, edit: Edit, record: ItemRecord) -> None:
         """Change the values and the XML. It writes nothing but the fields that are unknown."""
         run, changed, item = self.run, self.changed, edit.item
+        if self.starts_afresh:
+            edit.describe("", [])
         if record.document and "document" in changed:
             edit.change_document(record.document)
         elif not record.document and changed & {"values", "covers"}:
@@ -177,6 +184,8 @@ class ItemUpdate:
     def status_to_take(self, held: str) -> str | None:
         """A legacy system's word is final, unless the item was withdrawn or deleted here."""
         wanted = self.record.status
+        if self.starts_afresh:
+            return wanted or self.record.default_status
         given = Status.SUSPENDED if self.match.status == PRUNED else self.match.status
         if wanted in (None, held) or (wanted == given and wanted != Status.SUSPENDED):
             return None
@@ -284,6 +293,14 @@ def _slot(text: Text) -> Slot:
     return text.element_id, text.qualifier, text.language
 
 
+def _start_afresh(edit: Edit, record: ItemRecord) -> None:
+    """Clear what a reverted import gave the item, other than its values."""
+    item = edit.item
+    edit.tags, item.featured, item.item_type_id = [], False, None
+    if not record.collections and item.collection_id:
+        items.move_unchecked(edit, None, submit=False)
+
+
 def _reinstate(edit: Edit) -> None:
     """Undo a withdrawal by `--prune`."""
     if edit.item.status_before_suspension == Status.MODERATING:
@@ -295,6 +312,7 @@ def _reinstate(edit: Edit) -> None:
 def _list_in(edit: Edit, collection_ids: list[int | None]) -> None:
     wanted = set(filter(None, collection_ids))
     if (listed := set(edit.item.also_in.values_list("pk", flat=True))) != wanted:
+        edit.track_listings()
         if listed - wanted:
             edit.before_move()
         edit.item.also_in.set(wanted)

@@ -13,7 +13,7 @@ from itertools import count
 from typing import NamedTuple
 
 from repository.models import ElementText, Item
-from repository.models.transfer import Origin
+from repository.models.transfer import REVERTED, Origin
 from repository.text import caseless
 from repository.transfer import fingerprints
 from repository.transfer.origins import PRUNED, Match, Name
@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
     def is_unchanged(self, match: Match | None) -> bool:
         """Tell whether the item is as this record left it, so that there is nothing to write."""
-        if match is None or match.status == PRUNED:
+        if match is None or match.status in (PRUNED, REVERTED):
             return False
         return fingerprints.is_unchanged(self.record, self.digest, match.digest)
 
