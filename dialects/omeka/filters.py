@@ -16,8 +16,10 @@ from dialects.omeka import advanced, errors
 from dialects.omeka.context import Context
 from dialects.omeka.query import as_id, in_range, is_true
 from repository import search
+from repository.db.sql import Prepared
 from repository.errors import Invalid
-from repository.models import Bitstream, ItemTypeElement, Tagging, User
+from repository.models import Bitstream, ItemTypeElement, Tag, Tagging, User
+from repository.models.taggings import tagged_with
 from repository.structure import structure_of
 from repository.text import caseless, sort_key
 
@@ -211,6 +213,10 @@ class ItemFilters(OwnedFilters):
     def with_all_tags(self, rows: Rows, name: str, values: list[str]) -> Rows:
         if not (names := self._tag_names(name, values)):
             return rows
+        if len(names) == 1:
+            found = list(_tags_named(self.context.actor.institution.pk, *names))
+            if len(found) == 1:  # Tags that differ only in their accents all match.
+                return rows.filter(tagged_with(*found[0]))
         tagged = self._tagged(names)
         if len(names) > 1:
             counted = tagged.annotate(tag_count=Count("tag__folded", distinct=True))
@@ -285,6 +291,11 @@ class ElementFilters(Filters):
 class ElementSetFilters(Filters):
     name = Name()
     record_type = Name()
+
+
+@Prepared
+def _tags_named(institution_id: int, folded: str) -> QuerySet[Tag, tuple[int]]:
+    return Tag.objects.filter(institution_id=institution_id, folded=folded).values_list("pk")
 
 
 def _among(column: str, ids: list[int], *, or_none: bool) -> Q:

@@ -17,10 +17,11 @@ from repository.models.files import Attachment, Bitstream, Bundle
 from repository.models.handles import HandleAlias
 from repository.models.history import Change, ChangeSet, SkippedItem
 from repository.models.institutions import Counter, Institution, Mount, Revision
-from repository.models.items import ElementText, Event, Item, Tagging
+from repository.models.items import ElementText, Event, Item
 from repository.models.rules import AccessClass, FileGate, Lock, Rule, RuleCondition
 from repository.models.status import Status
 from repository.models.structure import Collection, Community, ReviewStep
+from repository.models.taggings import Tagging
 from repository.models.uploads import UploadedImport
 from repository.models.vocabulary import (
     Element,

@@ -12,6 +12,7 @@ from django.utils import timezone
 from repository.db.sql import Ids
 from repository.models.base import KeyField, Numbered, RepositoryQuerySet, Series
 from repository.models.status import ITEM_STATUSES, UNDELETED, Status
+from repository.models.taggings import taggings_of
 from repository.models.tallies import TALLIED, tallies_of
 
 if TYPE_CHECKING:
@@ -64,9 +65,16 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
         )
 
     def count(self) -> int:
-        if (tallies := tallies_of(self)) is None:
-            return super().count()
-        return int(tallies.aggregate(total=Sum("items"))["total"] or 0)
+        total = self.quick_count()
+        return super().count() if total is None else total
+
+    def quick_count(self) -> int | None:
+        """Count the items without reading them, or return None if the filters do not allow it."""
+        if (tallies := tallies_of(self)) is not None:
+            return int(tallies.aggregate(total=Sum("items"))["total"] or 0)
+        if (taggings := taggings_of(self)) is not None:
+            return taggings.count()
+        return None
 
     def counts_by(self, column: str) -> Counter[int]:
         """Count the items for each value of a foreign key, such as `collection_id`."""
@@ -246,21 +254,6 @@ class ElementText(models.Model):
 
     def __str__(self) -> str:
         return self.text
-
-
-class Tagging(models.Model):
-    item = models.ForeignKey(Item, models.CASCADE, related_name="taggings", db_index=False)
-    tag = models.ForeignKey(
-        "repository.Tag", models.CASCADE, related_name="taggings", db_index=False
-    )
-    created = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["item", "tag"], name="tagging")]
-        indexes = [models.Index(fields=["tag", "item"], name="tagging_by_tag")]
-
-    def __str__(self) -> str:
-        return str(self.tag)
 
 
 class Event(models.Model):

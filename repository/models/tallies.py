@@ -1,25 +1,37 @@
 """Keeps counts of items by a few columns, so that a list can be counted without reading it.
 
 Triggers on the items' table keep the numbers, in the transaction that changes the items. So this
-is an index and never stale. They are in the migration `0004_tallies`. SQLite drops triggers with
-their table, so a migration that remakes the items' table must create them again.
+is an index and never stale. They are in the migration `0022_blocks_and_tag_lists`. SQLite drops
+triggers with their table, so a migration that remakes the items' table must create them again.
 """
 
-from typing import Any
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar
 
 from django.db import models
 from django.db.models import Lookup, Q, QuerySet
 from django.db.models.expressions import Col
 from django.db.models.functions import Coalesce
-from django.db.models.sql.where import WhereNode
+from django.db.models.sql.where import AND, WhereNode
+
+M = TypeVar("M", bound=models.Model)
 
 #: A tally shares these columns with the items that it counts.
-TALLIED = ("access_class_id", "owner", "current", "was_public", "institution_id", "collection_id")
+TALLIED = ("institution_id", "access_class_id", "owner", "current", "was_public", "collection_id")
+#: Items are also counted in blocks of these ids, so that a deep page can start at its own block.
+BLOCKED = ("omeka_id", "dspace_id", "nnels_id")
+#: An id's block is the id without this many of its lowest bits, so a block spans 8,192 ids.
+BLOCK_BITS = 13
 
 
 class Tally(models.Model):
-    """The number of items that have one combination of values in the TALLIED columns."""
+    """The number of items that have one combination of values in the TALLIED columns.
 
+    With a `series`, which is one of BLOCKED, it counts only those whose id there is in `block`.
+    """
+
+    series = models.CharField(max_length=16, db_default="")
+    block = models.BigIntegerField(db_default=0)
     access_class_id = models.BigIntegerField()
     owner = models.CharField(max_length=255)
     current = models.BooleanField()
@@ -30,7 +42,9 @@ class Tally(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(*TALLIED[:-1], Coalesce("collection_id", 0), name="tally_key")
+            models.UniqueConstraint(
+                "series", "block", *TALLIED[:-1], Coalesce("collection_id", 0), name="tally_key"
+            )
         ]
         indexes = [models.Index(fields=["items"], condition=Q(items=0), name="tally_empty")]
 
@@ -38,26 +52,40 @@ class Tally(models.Model):
         return f"{self.items} items"
 
 
-def tallies_of(items: QuerySet[Any, Any]) -> QuerySet[Tally] | None:
+def tallies_of(items: QuerySet[Any, Any], series: str = "") -> QuerySet[Tally] | None:
     """Return the tallies that add up to these items, or None if the query uses other columns."""
+    conditions = conditions_of(items)
+    if conditions is None or not use_only(TALLIED, conditions):
+        return None
+    return with_conditions(Tally, conditions).filter(series=series)
+
+
+def conditions_of(items: QuerySet[Any, Any]) -> list[Any] | None:
+    """Return the conditions that all hold for a plain list of items, or None for another query."""
     query = items.query
     reshaped = query.is_sliced or query.distinct or query.combinator or query.group_by
-    if reshaped or items.model._meta.label != "repository.Item":
+    if reshaped or items.model._meta.label != "repository.Item" or query.count_active_tables() > 1:
         return None
-    if query.count_active_tables() > 1 or not _is_tallied(query.where):
-        return None
-    tallies = Tally.objects.all()
-    renamed = {items.model._meta.db_table: tallies.query.get_initial_alias()}
-    tallies.query.where = query.where.relabeled_clone(renamed)
-    return tallies
+    where = query.where
+    return list(where.children) if where.connector == AND and not where.negated else [where]
 
 
-def _is_tallied(condition: object) -> bool:
-    if isinstance(condition, WhereNode):
-        return all(map(_is_tallied, condition.children))
-    return (
-        isinstance(condition, Lookup)
-        and isinstance(condition.lhs, Col)
-        and condition.lhs.target.column in TALLIED
-        and condition.rhs_is_direct_value()
+def use_only(columns: Collection[str], conditions: Iterable[object]) -> bool:
+    """Tell whether the conditions do nothing but compare these columns with plain values."""
+    return all(
+        use_only(columns, each.children)
+        if isinstance(each, WhereNode)
+        else isinstance(each, Lookup)
+        and isinstance(each.lhs, Col)
+        and each.lhs.target.column in columns
+        and each.rhs_is_direct_value()
+        for each in conditions
     )
+
+
+def with_conditions(model: type[M], conditions: list[Any]) -> QuerySet[M]:
+    """Apply conditions on items to a model that has copies of their columns."""
+    rows = model._default_manager.all()
+    renamed: dict[str | None, str] = {"repository_item": rows.query.get_initial_alias()}
+    rows.query.where = WhereNode(conditions).relabeled_clone(renamed)
+    return rows

@@ -14,7 +14,7 @@ from repository.transactions import writing
 
 #: These are the latest migrations that define them.
 _SEARCH = import_module("repository.migrations.0002_search_index")
-_TALLIES = import_module("repository.migrations.0004_tallies")
+_TALLIES = import_module("repository.migrations.0022_blocks_and_tag_lists")
 
 _CREATION = re.compile(
     r"CREATE (?:OR REPLACE |VIRTUAL )?(TABLE|INDEX|TRIGGER|FUNCTION) (\w+)(?:.*? ON (\w+))?"

@@ -7,17 +7,20 @@ from pathlib import Path
 
 from django.db import Error as DatabaseError
 from django.db import connection
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, QuerySet, Subquery, Value
 
 from repository import search
 from repository.db import inserts, sql
 from repository.errors import Unavailable
-from repository.models import Bitstream, Item
+from repository.models import Bitstream, Item, Tagging
 from repository.models.operations import Verification
-from repository.models.tallies import TALLIED, Tally
+from repository.models.taggings import COPIED
+from repository.models.tallies import BLOCK_BITS, BLOCKED, TALLIED, Tally
 from repository.operations import schema
 from repository.storage import fixity
 from repository.transactions import writing
+
+_TALLY_KEY = ("series", "block", *TALLIED)
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,10 @@ def rebuild_indexes() -> None:
     with writing():
         schema.repair()
         Tally.objects.all().delete()
-        inserts.insert(Tally, (*TALLIED, "items"), list(_counted()))
+        for series in ("", *BLOCKED):
+            inserts.insert(Tally, (*_TALLY_KEY, "items"), list(_counted(series)))
+        item = Item.objects.filter(pk=OuterRef("item"))
+        _outdated_taggings().update(**{name: Subquery(item.values(name)) for name in COPIED})
     search.rebuild_everything()
 
 
@@ -129,12 +135,28 @@ def _check_database() -> list[str]:
 
 
 def _check_tallies() -> list[str]:
-    """Compare the tallies with the items, in single statements so no write comes between."""
-    kept, counted = Tally.objects.values_list(*TALLIED, "items"), _counted()
-    if kept.difference(counted).exists() or counted.difference(kept).exists():
-        return ["The tallies do not match the items, so lists may give wrong totals."]
-    return []
+    """Compare the tallies and the taggings with the items."""
+    problems = []
+    if not all(map(_is_counted_correctly, ("", *BLOCKED))):
+        problems.append("The tallies do not match the items, so lists may give wrong totals.")
+    if _outdated_taggings().exists():
+        problems.append("The index of tags does not match the items, so a tag's list may be wrong.")
+    return problems
 
 
-def _counted() -> QuerySet[Item, sql.Row]:
-    return Item.objects.order_by().values_list(*TALLIED).annotate(Count("pk"))
+def _is_counted_correctly(series: str) -> bool:
+    """Compare in single statements, so that no write comes between the two sides."""
+    kept = Tally.objects.filter(series=series).values_list(*_TALLY_KEY, "items")
+    counted = _counted(series)
+    return not (kept.difference(counted).exists() or counted.difference(kept).exists())
+
+
+def _counted(series: str) -> QuerySet[Item, sql.Row]:
+    block = F(series).bitrightshift(BLOCK_BITS) if series else Value(0)
+    items = Item.objects.order_by().annotate(name=Value(series), block=block)
+    return items.values_list("name", "block", *TALLIED).annotate(Count("pk"))
+
+
+def _outdated_taggings() -> QuerySet[Tagging]:
+    copies = {name: OuterRef(name) for name in COPIED}
+    return Tagging.objects.exclude(Exists(Item.objects.filter(pk=OuterRef("item"), **copies)))

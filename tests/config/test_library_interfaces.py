@@ -27,6 +27,8 @@ INTERFACES = {
             "self query param_names"
         ),
         "django.db.models.sql.query:Query#where": "in:self.where = WhereNode()",
+        "django.db.models.sql.query:Query#order_by": "in:order_by = ()",
+        "django.db.models.sql.query:Query#standard_ordering": "in:standard_ordering = True",
         "django.db.models.sql.query:Query.count_active_tables": "self",
         "django.db.models.sql.query:Query.get_initial_alias": "self",
         "django.db.models.sql.where:WhereNode.relabeled_clone": "self change_map",

@@ -6,17 +6,24 @@ from django.test.utils import CaptureQueriesContext
 from hypothesis import given
 from hypothesis import strategies as st
 
-from repository.models import Item
-from repository.models.tallies import TALLIED, Tally, tallies_of
+from repository.models import Item, Tagging
+from repository.models.taggings import COPIED
+from repository.models.tallies import BLOCK_BITS, BLOCKED, TALLIED, Tally, tallies_of
 from repository.services.content import items, lifecycle
 
 
 def tallied():
-    return {row[:-1]: row[-1] for row in Tally.objects.values_list(*TALLIED, "items")}
+    rows = Tally.objects.values_list("series", "block", *TALLIED, "items")
+    copies = set(Tagging.objects.values_list("pk", *COPIED))
+    return {row[:-1]: row[-1] for row in rows}, copies
 
 
 def actual():
-    return dict(Counter(Item.objects.values_list(*TALLIED)))
+    counts = Counter(("", 0, *row) for row in Item.objects.values_list(*TALLIED))
+    for series in BLOCKED:
+        rows = Item.objects.values_list(series, *TALLIED)
+        counts.update((series, number >> BLOCK_BITS, *rest) for number, *rest in rows)
+    return dict(counts), set(Tagging.objects.values_list("pk", *(f"item__{c}" for c in COPIED)))
 
 
 def test_a_list_is_counted_without_reading_its_items(make, guest):
@@ -66,11 +73,11 @@ def test_items_are_counted_by_collection_either_way(make, guest):
 
 
 def test_tallies_follow_an_item_through_its_life(make, operator):
-    maps, item = make.collection(), make.item(public=False)
+    maps, item = make.collection(), make.item(public=False, tags=["sea"])
     for step in (
         lambda: items.update(operator, item.pk, items.ItemChanges(public=True)),
         lambda: items.update(operator, item.pk, items.ItemChanges(collection_id=maps.pk)),
-        lambda: items.update(operator, item.pk, items.ItemChanges(owner="keeper")),
+        lambda: items.update(operator, item.pk, items.ItemChanges(owner="keeper", tags=["moon"])),
         lambda: lifecycle.delete_every_version(operator, item.pk),
         lambda: lifecycle.purge(operator, item.pk),
     ):
@@ -80,9 +87,14 @@ def test_tallies_follow_an_item_through_its_life(make, operator):
 
 def test_tallies_follow_statements_that_change_many_rows(make):
     maps = make.collection()
-    pks = [make.item(public=bool(n % 2)).pk for n in range(5)]
+    pks = [make.item(public=bool(n % 2), tags=["sea"]).pk for n in range(5)]
     change = st.sampled_from(
-        [{"owner": "a"}, {"current": False}, {"collection": maps}, {"collection": None}, None]
+        [
+            *({"owner": "a"}, {"current": False}, {"collection": maps}, {"collection": None}),
+            *({series: F(series) + 10_000} for series in BLOCKED),
+            {"featured": True},
+            None,
+        ]
     )
 
     @given(st.lists(st.tuples(st.sets(st.sampled_from(pks)), change), max_size=5))

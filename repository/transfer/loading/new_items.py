@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 from uuid import NAMESPACE_OID, uuid5
 
@@ -18,6 +19,7 @@ from repository.metadata.vocabulary import built_in_schema, vocabulary_of
 from repository.models import Event, Item, Status, Tagging
 from repository.models.base import new_uuid
 from repository.models.status import PUBLISHED
+from repository.models.taggings import COPIED
 from repository.models.transfer import Origin
 from repository.services import numbers
 from repository.services.content import tags, texts
@@ -79,8 +81,9 @@ def _insert(run: Run, batch: list[_New]) -> None:
     texts.insert_unchecked(described)
     search.index(described, new=True)
     ready = cache(connection.ops.adapt_datetimefield_value)
-    taggings = [(item.pk, tag_id, ready(item.created)) for item, tag_id in tagged]
-    inserts.insert(Tagging, ("item_id", "tag_id", "created"), taggings)
+    copies = attrgetter(*COPIED)  # The trigger would take longer to fill these in.
+    taggings = [(item.pk, tag_id, ready(item.created), *copies(item)) for item, tag_id in tagged]
+    inserts.insert(Tagging, ("item_id", "tag_id", "created", *COPIED), taggings)
     further = [(new.item.pk, pk) for new in batch for pk in new.further_collections]
     inserts.insert(Item.also_in.through, ("item_id", "collection_id"), further)
     _add_history(run, batch)

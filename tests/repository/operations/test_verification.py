@@ -23,6 +23,7 @@ LOSSES = {
             "trigger tally_insert",
         ),
         ("DROP TRIGGER repository_passage_fts_insert", "trigger repository_passage_fts_insert"),
+        ("DROP TRIGGER tagging_update", "trigger tagging_update"),
         ("DROP INDEX passage_owner", "index passage_owner"),
         ("DROP TABLE repository_passage_fts", "table repository_passage_fts"),
         ("DROP TABLE repository_passage_fts_idx", "table repository_passage_fts"),
@@ -36,6 +37,7 @@ LOSSES = {
         ("DROP TRIGGER tally_update ON repository_item", "trigger tally_update"),
         ("ALTER TABLE repository_item DISABLE TRIGGER tally_insert", "trigger tally_insert"),
         ("DROP FUNCTION tally_items CASCADE", "function tally_items"),
+        ("DROP FUNCTION fill_tagging CASCADE", "function fill_tagging"),
         ("DROP INDEX passage_vector", "index passage_vector"),
     ],
 }
@@ -83,6 +85,7 @@ def test_a_lost_part_is_named_and_reindex_makes_it_again(loss, part, make, guest
     [
         "UPDATE repository_tally SET items = items + 1",
         "DELETE FROM repository_tally",
+        "UPDATE repository_tally SET block = 1 WHERE series = 'dspace_id'",
         'INSERT INTO repository_tally (access_class_id, owner, "current", was_public,'
         " institution_id, items) VALUES (0, 'nobody', true, true, 0, 3)",
     ],
@@ -99,3 +102,16 @@ def test_wrong_tallies_are_found_and_counted_again(slip, make, guest, capsys, tr
     call_command("reindex")
 
     assert (verify().index, Item.objects.shown_to(guest).count()) == ([], 3)
+
+
+@pytest.mark.parametrize("slip", ["omeka_id = NULL", "access_class_id = 0"])
+def test_outdated_taggings_are_found_and_copied_again(slip, make, transactional_db):
+    make.item("Tides", tags=["sea"])
+    execute(f"UPDATE repository_tagging SET {slip}")
+    assert verify().index == [
+        "The index of tags does not match the items, so a tag's list may be wrong."
+    ]
+
+    call_command("reindex")
+
+    assert verify().index == []
