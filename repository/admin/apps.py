@@ -5,6 +5,7 @@ from django.contrib.admin import apps
 
 #: Importing these modules registers their admin pages.
 MODULES = (
+    "batches.pages",
     "collections",
     "communities",
     "files",

@@ -7,6 +7,9 @@ takes over if the caller dies.
 
 Meanwhile each item is wholly as it was before the change, or wholly as it is after it. Whoever
 edits a waiting item calls `catch_up` first, and a further change to waiting items is refused.
+
+A change that nothing else depends on, such as a batch edit, calls `enqueue` instead. Its items stay
+open to other writers, and the step takes each one as it then finds it.
 """
 
 from collections.abc import Callable, Sequence
@@ -65,14 +68,29 @@ class Step(Generic[P]):
             if transactions.turn_is_over():
                 break
         if ids:
-            rewrite = Rewrite.objects.create(
-                institution_id=institution_id, step=self.name, arguments=args
-            )
-            inserts.insert(_Waiting, ("rewrite_id", "item_id"), [(rewrite.pk, pk) for pk in ids])
+            rewrite = self._create_rewrite(institution_id, ids, args, blocking=True)
             job = finish_rewrite.reserve(institution_id, rewrite.pk)
             transactions.after_commit(_Started(rewrite.pk, job))
         elif self.finish:
             self.finish(*args)
+
+    @transactions.writing()
+    def enqueue(
+        self, institution_id: int, ids: Sequence[int], *args: P.args, **kwargs: P.kwargs
+    ) -> Rewrite:
+        """Leave these items to a job, which blocks nothing. Deleting the `Rewrite` stops it."""
+        rewrite = self._create_rewrite(institution_id, ids, args, blocking=False)
+        finish_rewrite.enqueue(institution_id, rewrite.pk)
+        return rewrite
+
+    def _create_rewrite(
+        self, institution_id: int, ids: Sequence[int], args: object, *, blocking: bool
+    ) -> Rewrite:
+        rewrite = Rewrite.objects.create(
+            institution_id=institution_id, step=self.name, arguments=args, blocking=blocking
+        )
+        inserts.insert(_Waiting, ("rewrite_id", "item_id"), [(rewrite.pk, pk) for pk in ids])
+        return rewrite
 
 
 _steps: dict[str, Step[Any]] = {}
@@ -90,7 +108,8 @@ def step(
 
 @snapshot(Rewrite)
 def unfinished(institution_id: int) -> list[Rewrite]:
-    return list(Rewrite.objects.filter(institution=institution_id).order_by("pk"))
+    """Return the rewrites that other writes must wait for, or catch up on."""
+    return list(Rewrite.objects.filter(institution=institution_id, blocking=True).order_by("pk"))
 
 
 def require_none(institution_id: int, items: QuerySet[Item]) -> None:
@@ -109,7 +128,8 @@ def catch_up(institution_id: int, items: QuerySet[Item]) -> bool:
     if not (rewrites := unfinished(institution_id)):
         return False
     versions = Item.objects.filter(institution=institution_id, uuid__in=items.values("uuid"))
-    waiting = _Waiting.objects.filter(item__in=list(versions.values_list("pk", flat=True)))
+    version_ids = list(versions.values_list("pk", flat=True))
+    waiting = _Waiting.objects.filter(rewrite__in=rewrites, item__in=version_ids)
     rows = list(waiting.values_list("rewrite", "item"))
     waiting.delete()
     for rewrite in rewrites:
@@ -136,7 +156,11 @@ def _next_batch(rewrite_id: int) -> bool:
         return False
     waiting = _Waiting.objects.filter(rewrite=rewrite).order_by("item_id")
     ids: Sequence[int] = list(waiting.values_list("item", flat=True)[: BATCH + 1])
-    catch_up(rewrite.institution_id, Item.objects.filter(pk__in=ids[:BATCH]))
+    batch = Item.objects.filter(pk__in=ids[:BATCH])
+    catch_up(rewrite.institution_id, batch)
+    if not rewrite.blocking:
+        waiting.filter(item__in=ids[:BATCH]).delete()
+        _step_of(rewrite).function(batch, *rewrite.arguments)
     if len(ids) > BATCH:
         return True
     rewrite.delete()

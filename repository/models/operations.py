@@ -48,6 +48,7 @@ class Rewrite(models.Model):
     institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
     step = models.CharField(max_length=255)
     arguments = models.JSONField(default=list)
+    blocking = models.BooleanField(default=True, help_text="Other writes catch up on it first.")
     #: History files the changes under these, whoever comes to make them.
     route = models.CharField(max_length=64, null=True)  # noqa: DJ001 (added without remaking)
     change_set = models.ForeignKey(
@@ -59,6 +60,33 @@ class Rewrite(models.Model):
 
     def __str__(self) -> str:
         return self.step
+
+
+class Batch(models.Model):
+    """One operation on many items, with its progress; see `services.content.batches`."""
+
+    #: This says who began the batch and when, and groups its changes so that they can be reverted.
+    change_set = models.OneToOneField("repository.ChangeSet", models.CASCADE, related_name="batch")
+    #: This lists the items that still wait. It is empty once the batch is over.
+    rewrite = models.OneToOneField(Rewrite, models.SET_NULL, null=True)
+    key = models.UUIDField(unique=True, help_text="A form that is sent twice repeats its key.")
+    total = models.PositiveIntegerField()
+    outcomes = models.JSONField(default=dict, help_text="How many items had each outcome.")
+    stopped = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name_plural = "batches"
+
+    def __str__(self) -> str:
+        return str(self.change_set.summary)
+
+    @property
+    def is_running(self) -> bool:
+        return self.rewrite_id is not None
+
+    @property
+    def done(self) -> int:
+        return sum(self.outcomes.values())
 
 
 class Verification(models.Model):

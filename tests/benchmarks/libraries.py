@@ -9,6 +9,7 @@ from time import perf_counter
 from urllib.parse import urlsplit
 
 import psycopg
+import requests
 
 from tests.benchmarks import cases, corpus
 from tests.benchmarks.clients import Client
@@ -57,6 +58,15 @@ class Library(Installation):
 
     def client(self, headers=None):
         return Client(self.server.url, self.items, key=self.key, headers=headers)
+
+    def signed_in(self):
+        """Return a session that is signed in to the admin."""
+        browser, url = requests.Session(), f"{self.server.url}admin/login/?next=/admin/"
+        token = browser.get(url).cookies["csrftoken"]
+        browser.post(
+            url, {"username": USERNAME, "password": PASSWORD, "csrfmiddlewaretoken": token}
+        )
+        return browser
 
     def processor_seconds(self):
         """Return the processor time that the workers and their PostgreSQL sessions have used."""

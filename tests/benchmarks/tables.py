@@ -10,12 +10,9 @@ from statistics import median
 from time import perf_counter
 from typing import NamedTuple
 
-import requests
-
-from tests.benchmarks import cases, corpus, slow_clients
+from tests.benchmarks import batches, cases, corpus, slow_clients
 from tests.benchmarks.clients import Client, medians
 from tests.benchmarks.libraries import Library
-from tests.faults.installations import PASSWORD, USERNAME
 
 MB = 2**20
 SLOWEST_ADMIN_LISTS = 5
@@ -133,11 +130,8 @@ def admin(bench):
 
 
 def _admin_times(library):
-    with requests.Session() as browser:
-        url = f"{library.server.url}admin/login/?next=/admin/"
-        form = {"username": USERNAME, "password": PASSWORD}
-        form["csrfmiddlewaretoken"] = browser.get(url).cookies["csrftoken"]
-        index = browser.post(url, form)
+    with library.signed_in() as browser:
+        index = browser.get(f"{library.server.url}admin/")
         cookies = "; ".join(f"{name}={value}" for name, value in browser.cookies.items())
     menu = sorted(set(re.findall(r'href="(/admin/\w+/\w+/)"', index.text)))
     items = "/admin/repository/item/"
@@ -149,6 +143,15 @@ def _admin_times(library):
     ]
     client = library.client({"Cookie": cookies})
     return {path: medians([(client, cases.fixed(path))], seconds=0)[0] for path in paths}
+
+
+def batch(bench):
+    yield "Edit", "Preview", f"{batches.ITEMS:,} items", "Another write, median", "Longest"
+    for library in bench.full:
+        for name, edit in batches.EDITS.items():
+            preview, seconds, waits = batches.measure(library, *edit)
+            times = f"{preview:.1f} s", f"{seconds:.1f} s", _ms(median(waits)), _ms(max(waits))
+            yield f"{name}, {library.database}", *times
 
 
 def memory(bench):
@@ -186,5 +189,8 @@ def _ask_for_everything(library, seed):
 #: In the order of running: streaming needs fresh workers, and memory ones that have done the rest.
 TABLES = {
     table.__name__: table
-    for table in (imports, streaming, omeka, dialects, growth, pages, rules, admin, memory, slow)
+    for table in (
+        *(imports, streaming, omeka, dialects, growth, pages, rules, admin),
+        *(memory, slow, batch),
+    )
 }

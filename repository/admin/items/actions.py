@@ -1,154 +1,153 @@
-"""Bulk actions on items. Each item succeeds or fails on its own."""
+"""The actions of the item list. They run as batches, so each item succeeds or fails on its own."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
 
 from repository.access import privileges as p
-from repository.access.actors import Actor
 from repository.admin import labels
-from repository.admin.base import PolicyAdmin, actor_of
+from repository.admin.base import PolicyAdmin, actor_of, fingerprint
 from repository.admin.items.form import destinations
+from repository.admin.items.selection import Selection
+from repository.background import rewrites
 from repository.errors import RepositoryError
-from repository.models import Item, Status
-from repository.services.content import items, lifecycle
-from repository.services.content.editing import editing
+from repository.models import Item
+from repository.services.content import batch_actions, batches
 from repository.transfer import spreadsheet
 
-#: More would keep a request waiting for minutes. A spreadsheet import has no limit.
-MAX_SELECTED = 1000
-_MAX_ERRORS_SHOWN = 5
+_MAX_NAMED = 20
 
 Chosen = QuerySet[Item]
+Page = PolicyAdmin[Item]
 
 
-def _outcome(item: Item) -> str:
-    return f"now “{labels.STATUSES[item.status]}”"
+def outcome_label(outcome: str) -> str:
+    return f"now “{labels.STATUSES[outcome]}”" if outcome in labels.STATUSES else outcome
 
 
-def _within_limit(request: HttpRequest, chosen: Chosen) -> list[Item]:
-    found = list(chosen.only("title", "version")[: MAX_SELECTED + 1])
-    if len(found) > MAX_SELECTED:
-        messages.error(request, f"Nothing was changed. Choose at most {MAX_SELECTED:,} items.")
-        return []
-    return found
+def _ids(chosen: Chosen) -> list[int]:
+    return list(chosen.order_by("pk").values_list("pk", flat=True))
 
 
-def _apply_to_each(request: HttpRequest, chosen: Chosen, do: Callable[[Actor, int], str]) -> None:
-    """Call `do` on each item and report the results. `do` returns its outcome in words."""
-    outcomes: Counter[str] = Counter()
-    errors = []
-    for item in _within_limit(request, chosen):
-        try:
-            outcomes[do(actor_of(request), item.pk)] += 1
-        except RepositoryError as error:
-            errors.append(f"“{item}” was not changed. {labels.error_message(error)}")
-    for outcome, count in outcomes.items():
-        messages.success(request, f"{labels.items(count)} {outcome}.")
-    for line in errors[:_MAX_ERRORS_SHOWN]:
-        messages.error(request, line)
-    if unnamed := len(errors[_MAX_ERRORS_SHOWN:]):
-        messages.error(request, f"{labels.items(unnamed)} more could not be changed.")
+def _is_across_pages(request: HttpRequest) -> bool:
+    return bool(forms.BooleanField().to_python(request.POST.get("select_across")))
 
 
-def _confirmation_page(
-    page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen, **context: Any
+def _is_confirmed(request: HttpRequest, ids: list[int]) -> bool:
+    """Tell whether the person has agreed to these very items, since a search may find more now."""
+    is_confirmed = request.POST.get("confirmed") == fingerprint(ids)
+    if "confirmed" in request.POST and not is_confirmed:
+        messages.warning(request, "The list has changed, so nothing was done. Check it again.")
+    return is_confirmed
+
+
+def _question(page: Page, request: HttpRequest, ids: list[int], **context: Any) -> HttpResponse:
+    return page.page(
+        request,
+        "items/confirm",
+        count=len(ids),
+        named=Item.objects.filter(pk__in=ids[:_MAX_NAMED]).only("title", "version").order_by("pk"),
+        unnamed=len(ids[_MAX_NAMED:]),
+        seen=fingerprint(ids),
+        ticked=request.POST.getlist(ACTION_CHECKBOX_NAME),
+        select_across=_is_across_pages(request),
+        **context,
+    )
+
+
+def _ask_and_run(
+    page: Page, request: HttpRequest, chosen: Chosen, operation: batches.Operation, danger: str = ""
 ) -> HttpResponse | None:
-    found = _within_limit(request, chosen)
-    return page.page(request, "items/confirm", chosen=found, **context) if found else None
+    """Run an operation, but ask first if it is dangerous or large enough to need a job."""
+    ids, title = _ids(chosen), operation.name.capitalize()
+    if (danger or len(ids) > rewrites.BATCH) and not _is_confirmed(request, ids):
+        return _question(page, request, ids, title=title, action=operation.name, danger=danger)
+    return _run(request, ids, operation, f"{title} {labels.items(len(ids))}")
+
+
+def _run(
+    request: HttpRequest, ids: list[int], operation: batches.Operation, summary: str
+) -> HttpResponse | None:
+    """Start a batch, and report its result or go to its progress. One item needs no batch."""
+    actor = actor_of(request)
+    try:
+        if len(ids) == 1:
+            _report(request, {operation.apply(actor, ids[0]): 1})
+        elif ids:
+            batch = batches.start(actor, operation, ids, summary)
+            if batch.is_running:
+                return redirect("admin:repository_batch_change", batch.pk)
+            _report(request, batch.outcomes)
+            for each in batch.change_set.skipped.select_related("item").order_by("item"):
+                messages.error(request, f"“{each.item}” was not changed. {each.reason}")
+    except RepositoryError as error:
+        item = Item.objects.filter(pk=ids[0]).first() if len(ids) == 1 else None
+        subject = f"“{item}” was not" if item else "Nothing was"
+        messages.error(request, f"{subject} changed. {labels.error_message(error)}")
+    return None
+
+
+def _report(request: HttpRequest, outcomes: Mapping[str, int]) -> None:
+    for outcome, count in outcomes.items():
+        if outcome != batches.PASSED_OVER:
+            messages.success(request, f"{labels.items(count)} {outcome_label(outcome)}.")
+
+
+@admin.action(description="Edit…")
+def edit(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse:
+    ticked = None if _is_across_pages(request) else _ids(chosen)
+    selection = Selection(request.GET.urlencode(), ticked)
+    return redirect(f"{reverse('admin:repository_batch_edit')}?{selection.query}")
 
 
 @admin.action(description="Publish")
-def publish(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
-    def do(actor: Actor, pk: int) -> str:
-        with editing(actor, pk) as edit:
-            lifecycle.publish(edit)
-        return _outcome(edit.item)
-
-    _apply_to_each(request, chosen, do)
+def publish(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
+    return _ask_and_run(page, request, chosen, batch_actions.Publish())
 
 
 @admin.action(description="Withdraw")
-def withdraw(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
-    """Withdraw items. Withdrawing a pending new version leaves the public version alone."""
-
-    def do(actor: Actor, pk: int) -> str:
-        with editing(actor, pk, p.SUSPEND_ITEM) as edit:
-            lifecycle.withdraw(edit, alone=not edit.item.current)
-        return _outcome(edit.item)
-
-    _apply_to_each(request, chosen, do)
+def withdraw(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
+    return _ask_and_run(page, request, chosen, batch_actions.Withdraw())
 
 
 @admin.action(description="Delete (can be restored)")
-def delete(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
-    """Delete items, with all their versions unless the chosen one is a draft or not current.
-
-    Deleting only the current version would bring an older one into view. That is wanted only when a
-    draft is discarded.
-    """
-
-    def do(actor: Actor, pk: int) -> str:
-        if Item.objects.filter(pk=pk, current=True).exclude(status=Status.DRAFT).exists():
-            lifecycle.delete_every_version(actor, pk)
-        else:
-            lifecycle.perform(actor, pk, "delete")
-        return "deleted"
-
-    _apply_to_each(request, chosen, do)
+def delete(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
+    return _ask_and_run(page, request, chosen, batch_actions.Delete())
 
 
 @admin.action(description="Restore")
-def restore(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> None:
-    def do(actor: Actor, pk: int) -> str:
-        return f"restored, and {_outcome(lifecycle.perform(actor, pk, 'restore'))}"
-
-    _apply_to_each(request, chosen, do)
+def restore(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
+    return _ask_and_run(page, request, chosen, batch_actions.Restore())
 
 
 @admin.action(description="Move to another collection…")
-def move(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
-    form = forms.Form(request.POST if "confirmed" in request.POST else None)
-    form.fields["collection"] = forms.ModelChoiceField(destinations(actor_of(request)))
-    if not form.is_valid():
-        warning = "The new collection’s rules will apply, and so will its moderation, if any."
-        return _confirmation_page(
-            page, request, chosen, title="Move", action="move", form=form, warning=warning
-        )
-    target = form.cleaned_data["collection"]
-
-    def do(actor: Actor, pk: int) -> str:
-        with editing(actor, pk, p.MOVE_ITEM) as edit:
-            items.move(edit, target.pk)
-        return f"moved to “{target}”"
-
-    _apply_to_each(request, chosen, do)
-    return None
+def move(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
+    ids, form = _ids(chosen), forms.Form(request.POST if "confirmed" in request.POST else None)
+    form.fields["collection"] = forms.ModelChoiceField(
+        destinations(actor_of(request)),
+        help_text="The new collection’s rules will apply, and so will its moderation, if any.",
+    )
+    if not (form.is_valid() and _is_confirmed(request, ids)):
+        return _question(page, request, ids, title="Move", action="move", form=form)
+    operation = batch_actions.Move(collection_id=form.cleaned_data["collection"].pk)
+    return _run(request, ids, operation, f"Move {labels.items(len(ids))} to another collection")
 
 
 @admin.action(description="Purge for good…")
-def purge(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
-    if "confirmed" not in request.POST:
-        warning = "Descriptions, files and history are destroyed. This cannot be undone."
-        return _confirmation_page(
-            page, request, chosen, title="Purge", action="purge", warning=warning
-        )
-
-    def do(actor: Actor, pk: int) -> str:
-        lifecycle.purge(actor, pk)
-        return "purged"
-
-    _apply_to_each(request, chosen, do)
-    return None
+def purge(page: Page, request: HttpRequest, chosen: Chosen) -> HttpResponse | None:
+    danger = "Descriptions, files and history are destroyed. This cannot be undone."
+    return _ask_and_run(page, request, chosen, batch_actions.Purge(), danger)
 
 
 @admin.action(description="Download as CSV")
-def download(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> Any:
+def download(page: Page, request: HttpRequest, chosen: Chosen) -> Any:
     return StreamingHttpResponse(
         spreadsheet.export(actor_of(request), chosen),
         content_type="text/csv; charset=utf-8",
@@ -158,6 +157,7 @@ def download(page: PolicyAdmin[Item], request: HttpRequest, chosen: Chosen) -> A
 
 #: Each action is offered to users who hold its privilege on at least one object.
 ACTIONS = {
+    edit: p.EDIT_ITEM,
     publish: p.EDIT_ITEM,
     withdraw: p.SUSPEND_ITEM,
     move: p.MOVE_ITEM,

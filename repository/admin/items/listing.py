@@ -15,6 +15,7 @@ from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM
 from repository.admin import labels
 from repository.admin.base import actor_of
+from repository.admin.items.selection import Selection
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import AccountRole, Item
@@ -155,6 +156,8 @@ class ItemList(ChangeList):
             super().get_results(request)
         actor = actor_of(request)
         policy, public = actor.policy, actor.public
+        self.selection = Selection(request.GET.urlencode())
+        self.may_edit = policy.holds_anywhere(EDIT_ITEM)
         structure = structure_of(actor.institution.pk)
         by_id = {card.item.id: card for card in cards(actor, [row.pk for row in rows])}
         self.result_list = [row for row in rows if row.pk in by_id]

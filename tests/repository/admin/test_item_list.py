@@ -4,10 +4,11 @@ from django.test.utils import CaptureQueriesContext
 
 from repository import paging
 from repository.access.entries import only_for
-from repository.admin.items import actions
 from repository.admin.items.pages import ItemAdmin
+from repository.background import jobs, rewrites
 from repository.demo import pictures
 from repository.models import Collection, Item, ItemType
+from tests.repository.admin.conftest import parsed
 
 
 def titles(page):
@@ -126,10 +127,21 @@ def test_moving_and_purging_ask_first(staff, make):
     assert not Item.objects.exists()
 
 
-def test_too_many_at_once_changes_none(staff, make, monkeypatch):
-    monkeypatch.setattr(actions, "MAX_SELECTED", 1)
-    assert "at most 1 " in staff().act("withdraw", make.item(), make.item()).text_content()
-    assert statuses() == ["live", "live"]
+def test_many_at_once_are_confirmed_and_left_to_a_job(staff, make, client, monkeypatch):
+    monkeypatch.setattr(rewrites, "BATCH", 1)
+    boss, first, *_ = staff(), make.item(), make.item(), make.item("Buoys")
+    sent = {"action": "withdraw", "index": 0, "_selected_action": first.pk, "select_across": 1}
+    question = parsed(client.post("/admin/repository/item/?q=tides", sent))
+    assert "Withdraw 2 items?" in question.text_content()
+
+    make.item()
+    question = boss.submit(question)
+    assert "Withdraw 3 items?" in question.text_content()
+    progress = boss.submit(question)
+    assert statuses() == ["live"] * 4
+    jobs.run_pending()
+    assert statuses() == ["suspended", "suspended", "live", "suspended"]
+    assert "3 now “Withdrawn”" in boss.page(progress.base_url).text_content()
 
 
 def test_the_filtered_list_downloads_as_csv_with_no_formula(staff, make, client):
