@@ -15,7 +15,8 @@ from repository.operations.logs import without_secrets
 
 ITEMS = "items"
 FILTER = "filter"
-#: The servers page and order a list differently, so each list is read whole, up to this many pages.
+UNREAD = "unread"
+#: The servers page and order a list differently, so each is read whole, by default up to this.
 MAX_PAGES = 10
 
 _ITEM = re.compile(
@@ -24,6 +25,9 @@ _ITEM = re.compile(
 )
 #: Without a query, the old page of a container shows only a few of its items.
 _CONTAINER = re.compile(r"/(?:handle/[^/]+/[^/]+|collections/show/(?:id/)?[0-9]+)/?\Z")
+#: Omeka takes filters and a page's number from the path. With such a number its pager is stuck.
+_IN_PATH = re.compile(r"/items/browse/[^?]")
+_PAGE_IN_PATH = re.compile(r"(?<=/items/browse)/[0-9]+(?=/|\Z)|/page/[0-9]+(?=/|\Z)")
 #: A home page shows a changing sample of items.
 _HOME = re.compile(r"/?(?:(?:xmlui|jspui|dspace|home\.do|index\.php)/?)?")
 #: These parameters order, page or style a list, or identify its reader. They do not narrow it.
@@ -40,20 +44,25 @@ _AROUND = "ancestor::nav or ancestor::aside or ancestor::footer or ancestor::hea
 
 class _List(NamedTuple):
     links: frozenset[str]
-    is_whole: bool
+    #: This says why the list was not read to its end. It is blank if it was.
+    stopped: str = ""
+
+    @property
+    def is_whole(self) -> bool:
+        return not self.stopped
 
 
 class Verdict(NamedTuple):
     difference: Difference | None = None
-    #: This is false if a list was too long to be read whole.
+    #: This is false if a list was not read whole, and the operator has chosen to ignore that.
     is_certain: bool = True
 
 
 class Lists:
-    def __init__(self, old: Server, new: Server, ignored: Collection[str]) -> None:
-        self.old, self.new, self.ignored = old, new, ignored
+    def __init__(self, old: Server, new: Server, ignored: Collection[str], pages: int) -> None:
+        self.old, self.new, self.ignored, self.pages = old, new, ignored, pages
         self._item_at = cache(self._find_item)
-        self._list_at = lru_cache(lambda server, target: _read(server, server.get(target)))
+        self._list_at = lru_cache(lambda server, target: _read(server, server.get(target), pages))
 
     def compare(self, target: str, old: Response, new: Response) -> Verdict:
         """Compare responses whose status and headers are equal."""
@@ -67,19 +76,21 @@ class Lists:
         is_item = (match := _ITEM.search(path)) and not match["handle"]
         if ITEMS in self.ignored or is_item or (_HOME.fullmatch(path) and not filters):
             return Verdict()
-        before = _read(self.old, old)
-        if not before.links and not filters:
+        before = _read(self.old, old, self.pages)
+        if not (before.links or filters or _IN_PATH.search(path)):
             return Verdict()
-        after = _read(self.new, new)
+        after = _read(self.new, new, self.pages)
         if not (before.is_whole or after.is_whole) and (
             name := self._ignored_filter(target, filters, before, after)
         ):
             return Verdict(_of_filter(name, "applied", "the list is the same without it"))
         is_sample = _CONTAINER.search(path) and not filters
-        difference = self._difference(
-            before._replace(is_whole=False) if is_sample else before, after
-        )
-        return Verdict(difference, before.is_whole and after.is_whole)
+        shown = before._replace(stopped="it is a sample") if is_sample else before
+        if (difference := self._difference(shown, after)) or (before.is_whole and after.is_whole):
+            return Verdict(difference)
+        if UNREAD in self.ignored:
+            return Verdict(is_certain=False)
+        return Verdict(Difference(UNREAD, _extent(before), _extent(after)))
 
     def _dropped_filter(self, target: str, filters: list[str], old: Response, new: Response) -> str:
         """Return a filter without which the new server redirects to the very same page."""
@@ -150,20 +161,25 @@ def _parsed(response: Response) -> Any:
     return etree.fromstring(response.body or b" ", etree.HTMLParser()) if is_html else None
 
 
-def _read(server: Server, first: Response) -> _List:
+def _read(server: Server, first: Response, most_pages: int) -> _List:
     """Collect the links to items from a page, and from the pages before and after it."""
     links: set[str] = set()
+    path, mark, query = first.target.partition("?")
+    if _IN_PATH.search(path) and _PAGE_IN_PATH.search(path):
+        first = server.get(_PAGE_IN_PATH.sub("", path) + mark + query)
     pages, seen = [first], {first.target}
     for response in pages:
         for target, is_paging in _links(server, response):
             if not is_paging:
                 links.add(target)
             elif target not in seen:
-                if len(pages) == MAX_PAGES or (further := server.get(target)).status != 200:
-                    return _List(frozenset(links), is_whole=False)
+                if len(pages) == most_pages:
+                    return _List(frozenset(links), f"it goes on beyond --pages {most_pages}")
+                if (further := server.get(target)).status != 200:
+                    return _List(frozenset(links), f"one of its pages answered {further.status}")
                 seen.add(target)
                 pages.append(further)
-    return _List(frozenset(links), is_whole=True)
+    return _List(frozenset(links))
 
 
 def _links(server: Server, response: Response) -> Iterator[tuple[str, bool]]:
@@ -185,6 +201,10 @@ def _links(server: Server, response: Response) -> Iterator[tuple[str, bool]]:
         elif item and target != response.target and not anchor.xpath(_AROUND):
             yield path[: item.end()], False
     yield from ((target, True) for target in paging)
+
+
+def _extent(read: _List) -> str:
+    return f"{len(read.links)} read, " + (f"and {read.stopped}" if read.stopped else "which is all")
 
 
 def _summary(items: set[str], alone: set[str], read: _List) -> str:

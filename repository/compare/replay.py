@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from repository.compare.clients import client_of
 from repository.compare.differences import Comparator, Difference
-from repository.compare.lists import Lists
+from repository.compare.lists import MAX_PAGES, Lists
 from repository.compare.logs import Call
 from repository.compare.routes import is_harmless, route_of
 from repository.errors import Invalid, Unavailable
@@ -72,7 +72,7 @@ class Comparison:
     #: This counts the equal responses that are errors. With a wrong URL or key they all are, and
     #: the comparison proves nothing.
     equal_errors: int = 0
-    #: This counts the equal responses that are lists too long to be compared whole.
+    #: This counts the equal responses that are lists that were not read whole.
     long_lists: int = 0
     traffic: Traffic = field(default_factory=Traffic)
     clients: defaultdict[str, Traffic] = field(default_factory=lambda: defaultdict(Traffic))
@@ -100,13 +100,18 @@ class Comparison:
 
 class Replay:
     def __init__(
-        self, comparator: Comparator, *, per_route: int | None = None, only: str = ""
+        self,
+        comparator: Comparator,
+        *,
+        per_route: int | None = None,
+        only: str = "",
+        pages: int = MAX_PAGES,
     ) -> None:
         self.comparator = comparator
         self.per_route = per_route
         self.only = only
         self.comparison = Comparison()
-        self._lists = Lists(comparator.old, comparator.new, comparator.ignored)
+        self._lists = Lists(comparator.old, comparator.new, comparator.ignored, pages)
         #: For each chosen target, this counts how often each client asked for it.
         self._chosen: dict[str, Counter[str]] = {}
         self._failures = 0

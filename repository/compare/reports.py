@@ -44,7 +44,7 @@ def as_lines(comparison: Comparison) -> Iterator[str]:
     if comparison.equal_errors:
         yield f"In {comparison.equal_errors} of those, both servers answered with an error."
     if comparison.long_lists:
-        yield f"In {comparison.long_lists} of those, a list was too long to be compared whole."
+        yield f"In {comparison.long_lists} of those, a list was not read to its end."
     if comparison.skipped:
         yield comparison.why_skipped
 

@@ -11,6 +11,7 @@ from rich.progress import track
 
 from repository.compare import logs, reports
 from repository.compare.differences import Comparator
+from repository.compare.lists import MAX_PAGES
 from repository.compare.replay import Comparison, Replay
 from repository.compare.servers import Server
 from repository.errors import Invalid
@@ -35,6 +36,13 @@ class Command(RepositoryCommand):
         add("--report", type=Path, metavar="FILE", help="Also write a page of HTML to sign off.")
         add("--rate", type=float, default=5, help="Requests a second to each server (default 5).")
         add("--per-route", type=int, metavar="N", help="Replay at most N requests of a route.")
+        add(
+            "--pages",
+            type=int,
+            default=MAX_PAGES,
+            metavar="N",
+            help=f"Read at most N pages of a list (default {MAX_PAGES}).",
+        )
         add("--only", default="", metavar="PATH", help="Replay only what begins with this.")
         add("--host", default="", metavar="NAME", help="The host name to ask NEW_URL for.")
         add("--header", action="append", default=[], help="'Name: value', sent to both servers.")
@@ -87,13 +95,18 @@ def _replay(options: dict[str, Any]) -> Replay:
     rate, per_route, host = options["rate"], options["per_route"], options["host"]
     if not rate >= 0.001 or (per_route is not None and per_route < 1):
         raise Invalid("--rate and --per-route must be above zero.")
+    if options["pages"] < 1:
+        raise Invalid("--pages must be above zero.")
     if not re.fullmatch(r"[A-Za-z0-9.:-]*", host):
         raise Invalid("--host takes a host name, such as archive.example.org.")
     headers = dict(map(_header, options["header"]))
     old = Server(options["old_url"], headers, rate)
     new = Server(options["new_url"], headers, rate, host)
     return Replay(
-        Comparator(old, new, options["ignore"]), per_route=per_route, only=options["only"]
+        Comparator(old, new, options["ignore"]),
+        per_route=per_route,
+        only=options["only"],
+        pages=options["pages"],
     )
 
 

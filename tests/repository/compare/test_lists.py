@@ -4,7 +4,6 @@ import pytest
 from django.core.management import CommandError
 from lxml import html
 
-from repository.compare import lists
 from tests.stub_server import Reply
 
 FILTERED = "/items/browse?tags=quay"
@@ -83,22 +82,46 @@ def test_the_old_page_of_a_container_may_show_only_some_of_its_items(run):
     assert found[0][1] == 'at least 2 listed, 1 only here, such as "/items/show/2"'
 
 
-def test_lists_that_are_too_long_are_counted(run, monkeypatch):
-    monkeypatch.setattr(lists, "MAX_PAGES", 1)
+def test_lists_that_were_not_read_whole_are_not_equal_unless_that_is_ignored(run):
     further = '<a rel="next" href="?page=2">More</a>'
     old, new = old_list(1, further=further), new_list(2, further=further)
-    assert run({FILTERED: old}, {FILTERED: new}) == ([], 1)
+    tables, short = ({FILTERED: old}, {FILTERED: new}), "1 read, and it goes on beyond --pages 1"
+    assert run(*tables, "--pages", "1") == ([("unread", short, short)], 0)
+    assert run(*tables, "--pages", "1", "--ignore", "unread") == ([], 1)
 
 
-def test_a_long_list_that_ignores_its_filter_differs(run, monkeypatch):
-    monkeypatch.setattr(lists, "MAX_PAGES", 1)
+def test_a_list_with_a_broken_page_is_not_equal(run):
+    old = {FILTERED: old_list(1, further='<a rel="next" href="?page=2">More</a>')}
+    found, _ = run(old | {"/items/browse?page=2": Reply("", 500)}, {FILTERED: new_list(1, 2)})
+    assert found == [
+        ("unread", "1 read, and one of its pages answered 500", "2 read, which is all")
+    ]
+
+
+@pytest.mark.parametrize("target", ["/items/browse/2", "/items/browse/page/2"])
+def test_omekas_pager_is_not_followed_from_a_page_number_in_the_path(run, target):
+    stuck = old_list(2, further='<a rel="prev" href="?page=1">Back</a>')
+    old = dict.fromkeys([target, f"{target}?page=1", "/items/browse?page=2"], stuck)
+    old["/items/browse"] = old_list(1, further='<a rel="next" href="?page=2">More</a>')
+    old["/items/browse?page=1"] = old["/items/browse"]
+    assert run(old, {target: moved("/search/"), "/search/": new_list(1, 2)}) == ([], 0)
+
+
+def test_a_filter_in_the_path_that_found_nothing_must_find_nothing(run):
+    target = "/items/browse/tag/quay"
+    found, _ = run({target: old_list()}, {target: new_list(1)})
+    assert [field for field, *_ in found] == ["items"]
+
+
+def test_a_long_list_that_ignores_its_filter_differs(run):
+    short = ("--pages", "1", "--ignore", "unread")
     further, everything = '<a rel="next" href="?page=2">More</a>', "/items/browse"
     old = {FILTERED: old_list(1, further=further), everything: old_list(2, further=further)}
     new = dict.fromkeys(old, new_list(2, further=further))
     expected = ("filter.tags", "applied", "the list is the same without it")
-    assert run(old, new) == ([expected], 0)
-    assert run(old, new | {FILTERED: new_list(3, further=further)}) == ([], 1)
-    assert run(old | {everything: old[FILTERED]}, new) == ([], 1)
+    assert run(old, new, *short) == ([expected], 0)
+    assert run(old, new | {FILTERED: new_list(3, further=further)}, *short) == ([], 1)
+    assert run(old | {everything: old[FILTERED]}, new, *short) == ([], 1)
 
 
 def test_no_link_is_followed_to_another_server_or_to_an_action(serve, compare):
