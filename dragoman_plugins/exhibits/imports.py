@@ -19,6 +19,9 @@ def exhibit_row(row: Row, importer: Importer) -> None:
     if row.text("theme") or row.text("theme_options"):
         importer.warn("The exhibit's own theme is left behind. It has the site's look here.")
         importer.count("exhibit themes", left="exhibits have the site's look here")
+    cover = _file(importer, row.id("cover_image_file_id"))
+    if row.id("cover_image_file_id") and cover is None:
+        importer.warn("The file of its cover is not here, so its first picture is shown instead.")
     _exhibit(
         row,
         importer,
@@ -26,7 +29,7 @@ def exhibit_row(row: Row, importer: Importer) -> None:
         owner=importer.user(row.id("owner_id")),
         # Early versions of Exhibit Builder have no such column, and always show a summary.
         use_summary_page=row.flag("use_summary_page") or "use_summary_page" not in row.members,
-        cover=_file(importer, row.id("cover_image_file_id")),
+        cover=cover,
     )
 
 

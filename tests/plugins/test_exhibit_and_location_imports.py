@@ -22,7 +22,10 @@ TABLES = {
     "exhibits": (
         "title text, slug text, public int, owner_id int, use_summary_page int, "
         "cover_image_file_id int, theme text, added datetime",
-        [(9, "Sail", "sail", 1, 2, 0, 7, "berlin", database.THEN[0])],
+        [
+            (9, "Sail", "sail", 1, 2, 0, 7, "berlin", database.THEN[0]),
+            (10, "Steam", "steam", 1, 2, 0, 404, "", database.THEN[0]),
+        ],
     ),
     "exhibit_pages": (
         "exhibit_id int, parent_id int, title text, short_title text, slug text, `order` int",
@@ -68,7 +71,7 @@ def test_the_tables_arrive_with_their_ids_and_are_accounted_for(mysql, bring, bo
     report = bring(url)
 
     assert {table: tally(report, table) for table in list(TABLES)[1:]} == {
-        "exhibits": (1, {}),
+        "exhibits": (2, {}),
         "exhibit_pages": (2, {"its exhibit is not here": 1}),
         "exhibit_page_blocks": (2, {"its page is not here": 1}),
         "exhibit_block_attachments": (2, {"its item is not here": 1}),
@@ -76,6 +79,7 @@ def test_the_tables_arrive_with_their_ids_and_are_accounted_for(mysql, bring, bo
     }
     assert Institution.objects.get().plugins == {"ExhibitBuilder": True}
     assert any("own theme is left behind" in each for each in report.warnings)
+    assert sum("The file of its cover is not here" in each for each in report.warnings) == 1
     assert any("The file of attachment 23 is not here" in each for each in report.warnings)
     assert tally(report, "exhibit themes") == (0, {"exhibits have the site's look here": 1})
     exhibit = Exhibit.objects.get(omeka_id=9)
