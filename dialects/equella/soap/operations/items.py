@@ -151,9 +151,17 @@ def save_item(context: Context, document: str, submit: bool) -> Node:
 
 @writing()
 def cancel_edit(context: Context, uuid: str, version: int) -> None:
-    """Release the caller's own lock. Clients also call this for an item that they never saved."""
-    for item in versions.of(context.actor, uuid).filter(version=_number(context, uuid, version)):
-        locks.check(context.actor, item, locks.AS_HOLDER)
+    """Release the caller's own lock. Clients also call this for an item that they never saved.
+
+    An item that is hidden from the caller is treated like one of those, whoever has locked it.
+    """
+    actor = context.actor
+    for item in versions.of(actor, uuid).filter(version=_number(context, uuid, version)):
+        try:
+            locks.check(actor, item, locks.AS_HOLDER)
+        except Locked:
+            if any(actor.policy.allows(each, item) for each in (*versions.READING, p.EDIT_ITEM)):
+                raise
 
 
 @writing()

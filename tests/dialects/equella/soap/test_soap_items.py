@@ -10,12 +10,16 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from lxml import etree
 
+from repository.access.entries import Entry
 from repository.models import Blob, Item
+from repository.services import locks
+from repository.services.content import items, versions
 from tests.dialects.equella.administration.bodies import rule
 from tests.dialects.equella.envelopes import fault
 from tests.dialects.matrix import rows
 
 PAGE = "9d3c1f0e-5b7a-4c2d-8e6f-0a1b2c3d4e5f"
+HIDING = ("VIEW_ITEM", "DISCOVER_ITEM", "EDIT_ITEM")
 COVERED = (
     '<xml><!-- note --><item id="old" colour="red">\n <owner>Town</owner>\n <name>Tides</name>'
     '<rating average="9">PG</rating><url>/shelf/4</url><itembody/><history><old/></history>'
@@ -253,6 +257,16 @@ def test_submitting_a_live_item_redrafts_it_and_is_all_or_nothing(boss, editor, 
     assert rest(boss, uuid)["name"] == "Tides"
     saved = boss.xml("saveItem", document, True)
     assert saved.xpath("item/history/statechange/@state") == ["live", "draft", "live"]
+
+
+def test_cancelling_does_not_tell_whether_a_hidden_item_is_locked(editor, make):
+    item = make.item(public=False)
+    items.set_rules(make.operator, item.pk, [Entry(each, "*", granted=False) for each in HIDING])
+    versions.lock(make.operator, item.pk)
+    assert editor.send("getItem", item.uuid, 1, "").status_code == 500
+    answers = (editor.send("cancelItemEdit", uuid, 1) for uuid in (item.uuid, "unknown"))
+    assert len({(each.status_code, each.content) for each in answers}) == 1
+    assert locks.find(item)
 
 
 def test_another_users_lock_holds_until_it_is_lifted(boss, editor, maps):
