@@ -85,7 +85,8 @@ class Browse:
             self.query["sort_field"] = "added"
             self.query["sort_dir"] = self.query.get("sort_dir") or "d"
         self.number = max(as_id(self.query.get("page")), 1)
-        self.per_page = int((site_of(self.request).options or {}).get("per_page", PER_PAGE))
+        usual = self.actor.institution.omeka_browse_size or PER_PAGE
+        self.per_page = int((site_of(self.request).options or {}).get("per_page", usual))
         self.start = (self.number - 1) * self.per_page
 
     @property

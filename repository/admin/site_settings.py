@@ -141,7 +141,7 @@ class SettingsAdmin(PolicyAdmin[SiteSettings]):
         ("Appearance", {"fields": ["picture", "colour", "language", "menu"]}),
         ("Text on the public pages", {"fields": ["home_text", "footer", "contact", "embed_hosts"]}),
         ("Plugins", {"fields": ["active_plugins"]}),
-        ("Omeka", {"fields": ["omeka_api_enabled", "omeka_page_size"]}),
+        ("Omeka", {"fields": ["omeka_api_enabled", "omeka_page_size", "omeka_browse_size"]}),
         ("DSpace", {"fields": ["handle_prefix", "default_licence"]}),
         ("EQUELLA", {"fields": ["quick_collection"]}),
     ]

@@ -41,6 +41,13 @@ class Institution(models.Model):
     omeka_page_size = models.PositiveIntegerField(
         "Omeka page size", default=50, validators=[MinValueValidator(1), MaxValueValidator(1000)]
     )
+    omeka_browse_size = models.PositiveIntegerField(
+        "Omeka browse page size",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(999)],
+        help_text="The items in a feed or on a browse page. If it is blank, there are 10.",
+    )
     quick_collection = models.ForeignKey(
         "repository.Collection",
         models.SET_NULL,

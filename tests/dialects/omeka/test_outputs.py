@@ -238,6 +238,13 @@ def test_the_head_of_a_page_names_formats_that_answer(logbook, visitor):
     assert {visitor.client.get(url).status_code for url in urls} == {200}
 
 
+def test_the_site_settings_set_the_length_of_a_page(make, visitor, configure):
+    configure(omeka_browse_size=1)
+    make.item("Ferry")
+    make.item("Market")
+    assert [i["id"] for i in visitor.client.get("/omeka/items?output=json").json()["items"]] == [2]
+
+
 def test_a_mount_sets_the_length_of_a_page(make, visitor):
     with pytest.raises(Invalid, match="per_page"):
         mounts.add(make.operator, "/old/", "omeka", options={"per_page": "0"})

@@ -42,6 +42,7 @@ _FIELDS = {
     "copyright": "copyright",
     "administrator_email": "contact_email",
     "api_per_page": "omeka_page_size",
+    "per_page_public": "omeka_browse_size",
     _MENU: "menu",
     "the theme's footer_text": "footer",
     "the theme's homepage_text": "home_text",
