@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from repository.access.actors import Actor
     from repository.models import Bitstream, Collection, Community, Item
     from repository.mounts import Site
+    from repository.records.items import ItemRecord
 
 
 class Companion(NamedTuple):
@@ -52,6 +53,16 @@ class DialectConfig(AppConfig):
 
     def old_path(self, record: "Item | Collection | Community", options: Mapping[str, str]) -> str:
         """Return the path of the record's page, if it was imported from this dialect's original."""
+        return ""
+
+    def page_path(self, item: "Item | ItemRecord", options: Mapping[str, str]) -> str:
+        """Return the path that the original would give an item's page, or a blank if none."""
+        return ""
+
+    def download_path(
+        self, item: "Item | ItemRecord", file: "Bitstream", options: Mapping[str, str]
+    ) -> str:
+        """Return the path that the original would give one of an item's files, or a blank."""
         return ""
 
     def file_path(self, item: "Item", file: "Bitstream", options: Mapping[str, str]) -> str:

@@ -11,6 +11,7 @@ from repository.errors import Invalid
 if TYPE_CHECKING:
     from repository.models import Bitstream, Collection, Community, Item
     from repository.mounts import Site
+    from repository.records.items import ItemRecord
 
 
 class DSpaceConfig(registry.DialectConfig):
@@ -47,8 +48,15 @@ class DSpaceConfig(registry.DialectConfig):
         return ""
 
     def file_path(self, item: "Item", file: "Bitstream", options: Mapping[str, str]) -> str:
-        if not (item.current and item.is_fixed("handle")):
-            return ""
+        is_known = item.current and item.is_fixed("handle")
+        return self.download_path(item, file, options) if is_known else ""
+
+    def page_path(self, item: "Item | ItemRecord", options: Mapping[str, str]) -> str:
+        return f"{pages_path(options)}handle/{quote(item.handle)}"
+
+    def download_path(
+        self, item: "Item | ItemRecord", file: "Bitstream", options: Mapping[str, str]
+    ) -> str:
         name = quote(file.name or "file", safe="")
         return f"{pages_path(options)}bitstream/{quote(item.handle)}/{file.sequence}/{name}"
 

@@ -10,8 +10,9 @@ if TYPE_CHECKING:
 
     from dialects.common.harvests import SavedSet
     from repository.access.actors import Actor
-    from repository.models import Collection, Community, Item
+    from repository.models import Bitstream, Collection, Community, Item
     from repository.mounts import Site
+    from repository.records.items import ItemRecord
 
 
 class EquellaConfig(registry.DialectConfig):
@@ -27,12 +28,20 @@ class EquellaConfig(registry.DialectConfig):
         from repository.models import Item
 
         if isinstance(record, Item) and record.from_archive:
-            return f"items/{quote(record.uuid)}/{record.version}/"
+            return self.page_path(record, options)
         return ""
+
+    def page_path(self, item: "Item | ItemRecord", options: Mapping[str, str]) -> str:
+        return f"items/{quote(item.uuid)}/{item.version}/"
+
+    def download_path(
+        self, item: "Item | ItemRecord", file: "Bitstream", options: Mapping[str, str]
+    ) -> str:
+        return file.path and f"file/{quote(item.uuid)}/{item.version}/{quote(file.path)}"
 
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
         version = f"{quote(item.uuid)}/{item.version}"
-        return {"record": f"api/item/{version}?info=all", "page": f"items/{version}/"}
+        return {"record": f"api/item/{version}?info=all", "page": self.page_path(item, {})}
 
     def saved_sets(self, guest: "Actor") -> list["SavedSet"]:
         from dialects.equella.services import harvests

@@ -12,7 +12,6 @@ from dialects.common.parsers import read_limited
 from dialects.common.views import DialectView
 from dialects.oai import contexts, formats, schema, serializers
 from dialects.oai import representations as xml
-from dialects.oai.addresses import Addresses
 from dialects.oai.catalogue import AnyHeader, Catalogue, Header, next_keys
 from dialects.oai.errors import ProtocolError
 from dialects.oai.formats.records import Format, Page
@@ -23,6 +22,7 @@ from repository.metadata.crosswalks.values import values_of
 from repository.metadata.vocabulary import vocabulary_of
 from repository.metadata.xml import Node
 from repository.records import texts
+from repository.records.permalinks import OldAddresses
 from repository.services.content import harvesting
 
 PAGE_SIZE = 100
@@ -102,7 +102,7 @@ class Provider(DialectView):
         raise ProtocolError("idDoesNotExist", "No public item has that identifier.")
 
     def records(self, headers: Sequence[AnyHeader], chosen: Format) -> list[Node]:
-        addresses = Addresses(self.request, self.catalogue.naming.style.dialect)
+        addresses = OldAddresses(self.request, self.catalogue.naming.style.dialect)
         live = [each for each in headers if isinstance(each, Header) and not each.is_deleted]
         page = Page(self.actor.public, live, addresses, self.context)
         metadata = {each.identifier: chosen.write(each, page) for each in live}

@@ -1,6 +1,7 @@
 import re
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 from django.conf import settings
 
@@ -8,8 +9,9 @@ from repository import registry
 from repository.errors import Invalid
 
 if TYPE_CHECKING:
-    from repository.models import Collection, Community, Item
+    from repository.models import Bitstream, Collection, Community, Item
     from repository.mounts import Site
+    from repository.records.items import ItemRecord
 
 
 class OmekaConfig(registry.DialectConfig):
@@ -39,8 +41,16 @@ class OmekaConfig(registry.DialectConfig):
         if "per_page" in options and not re.fullmatch("[1-9][0-9]{0,2}", options["per_page"]):
             raise Invalid("The option per_page must be a number from 1 to 999.")
 
+    def page_path(self, item: "Item | ItemRecord", options: Mapping[str, str]) -> str:
+        return f"items/show/{item.omeka_id}"
+
+    def download_path(
+        self, item: "Item | ItemRecord", file: "Bitstream", options: Mapping[str, str]
+    ) -> str:
+        return f"files/original/{quote(file.stored_name)}"
+
     def item_paths(self, item: "Item", site: "Site") -> dict[str, str]:
-        return {"record": f"api/items/{item.omeka_id}", "page": f"items/show/{item.omeka_id}"}
+        return {"record": f"api/items/{item.omeka_id}", "page": self.page_path(item, {})}
 
     def shortcodes(self) -> Mapping[str, Callable[..., str]]:
         from dialects.omeka.shortcodes import STOCK

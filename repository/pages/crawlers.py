@@ -4,6 +4,7 @@ Django's sitemap framework pages by offset and holds a whole part in memory. Her
 ranges of keys, so the last one costs what the first does, and it is streamed.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import UTC
 from itertools import chain
@@ -98,20 +99,33 @@ def _scope(request: HttpRequest) -> tuple[str, list[Institution]]:
 
 
 def _parts(request: HttpRequest, institutions: list[Institution]) -> list[list[_Range]]:
-    """Pack the ranges of keys that hold anything public into parts."""
-    parts: list[list[_Range]] = [[]]
+    """Pack the ranges of keys that hold any of this host's pages into parts."""
+    parts: list[list[_Range]] = []
     size = 0
     for institution in institutions:
         permalinks = Permalinks(request, institution.pk)
         for records in _public_records(Actor(institution)):
-            counts = records.values_list(F("pk") / RANGE_SIZE).annotate(size=Count("*"))
-            for index, count in sorted(counts):
-                if size + count > PART_SIZE:
+            for index, count in sorted(_sizes(records, permalinks).items()):
+                if not parts or size + count > PART_SIZE:
                     parts.append([])
                     size = 0
                 parts[-1].append(_Range(records, index * RANGE_SIZE, permalinks))
                 size += count
     return parts
+
+
+def _sizes(records: QuerySet[Any], permalinks: Permalinks) -> Counter[int]:
+    """Count the records in each range of keys whose canonical pages are on this host."""
+    # These columns say where a record came from, and so decide the host. No index has them.
+    deciding = ("provisional", "from_archive") if permalinks.has_other_hosts else ()
+    columns = [name for name in deciding if hasattr(records.model, name)]
+    groups = records.values(*columns, index=F("pk") / RANGE_SIZE).annotate(size=Count("*"))
+    sizes: Counter[int] = Counter()
+    for group in groups.order_by():
+        sample = records.model(**{name: group[name] for name in columns})
+        if not columns or permalinks.is_here(permalinks.page(sample)):
+            sizes[group["index"]] += group["size"]
+    return sizes
 
 
 def _public_records(guest: Actor) -> list[QuerySet[Any]]:
@@ -129,7 +143,7 @@ def _entries(keys: _Range) -> list[_Entry]:
     entries = []
     records = keys.records.filter(pk__range=(keys.start, keys.start + RANGE_SIZE - 1))
     for record in records.order_by("pk"):
-        if (url := keys.permalinks.page(record)).startswith(keys.permalinks.origin):
+        if keys.permalinks.is_here(url := keys.permalinks.page(record)):
             when = record.modified.astimezone(UTC) if isinstance(record, Item) else None
             entries.append(_Entry(url, when.isoformat(timespec="seconds") if when else ""))
     return entries

@@ -1,14 +1,18 @@
 """Works out the canonical page of an item or container, and the address of a file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from urllib.parse import quote
 
 from django.http import HttpRequest
 from django.http.request import split_domain_port
 from django.urls import reverse
 
+from repository.metadata import citation
+from repository.metadata.texts import Text
+from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Bitstream, Collection, Community, Item, Mount
 from repository.mounts import mount_table, site_of
+from repository.records.items import ItemRecord
 from repository.registry import dialects
 
 Paged = Item | Collection | Community
@@ -27,6 +31,14 @@ class Permalinks:
         roots = (path for pk, path, _ in roots_of_pages(self.host) if pk == institution_id)
         self._own_root = self.origin + quote(next(roots, "/")[1:])
 
+    @property
+    def has_other_hosts(self) -> bool:
+        """Tell whether any canonical page may be on another host than the one that was asked."""
+        return any(mount.host != split_domain_port(self.host)[0] for mount in self._old_sites)
+
+    def is_here(self, url: str) -> bool:
+        return url.startswith(self.origin)
+
     def page(self, record: Paged) -> str:
         """Return the record's address on the system that it came from, or else its own page."""
         for mount in self._old_sites:
@@ -41,6 +53,50 @@ def canonical_url(request: HttpRequest, record: Paged) -> str:
     return Permalinks(request, record.institution_id).page(record)
 
 
+def cited_url(request: HttpRequest, item: Item, values: Sequence[Text]) -> str:
+    """Return the address by which DSpace named the item, so that a reader sees nothing twice."""
+    dc = vocabulary_of(item.institution_id).dc
+    urls = (text.text.strip() for text in citation.values(values, dc, "identifier.uri"))
+    own = (u for u in urls if citation.WEB_ADDRESS.fullmatch(u) and u.endswith(f"/{item.handle}"))
+    return next(own, "") or canonical_url(request, item)
+
+
+class OldAddresses:
+    """Gives any item the addresses of one dialect's original, on this host's mount of it.
+
+    If the host has no such mount, they are the asked mount's own.
+    """
+
+    def __init__(self, request: HttpRequest, dialect: str) -> None:
+        self.request, self.dialect = request, dialect
+        site, table, host = site_of(request), mount_table(), request.get_host().lower()
+        candidates = (
+            mount
+            for mount in table.mounts
+            if (mount.dialect, mount.institution_id) == (dialect, site.institution.pk)
+            and table.find(host, mount.path.removesuffix("/"))[1] is mount
+        )
+        self.mount = min(
+            candidates,
+            key=lambda m: (not m.host, not site.path.startswith(m.path), len(m.path)),
+            default=None,
+        )
+
+    def page(self, item: ItemRecord) -> str:
+        if mount := self.mount:
+            return self._root(mount) + dialects()[self.dialect].page_path(item, mount.options)
+        return self.request.build_absolute_uri(reverse("pages:item", args=[item.uuid]))
+
+    def file(self, item: ItemRecord, file: Bitstream) -> str:
+        mount = self.mount
+        if mount and (path := dialects()[self.dialect].download_path(item, file, mount.options)):
+            return self._root(mount) + path
+        return _download_url(self.request, file)
+
+    def _root(self, mount: Mount) -> str:
+        return self.request.build_absolute_uri(quote(mount.path))
+
+
 def file_url(request: HttpRequest, item: Item, file: Bitstream) -> str:
     """Return the address at which the mount that was asked serves one of the item's files."""
     site = site_of(request)
@@ -48,6 +104,10 @@ def file_url(request: HttpRequest, item: Item, file: Bitstream) -> str:
         path := dialects()[site.dialect].file_path(item, file, site.options or {})
     ):
         return f"{site.url}/{path}"
+    return _download_url(request, file)
+
+
+def _download_url(request: HttpRequest, file: Bitstream) -> str:
     path = reverse("pages:download", args=[file.dspace_id, file.name or "file"])
     return request.build_absolute_uri(path)
 

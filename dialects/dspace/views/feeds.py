@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils.feedgenerator import rfc3339_date
 
 from dialects.dspace import searches
-from dialects.dspace.views.metadata import cited_url, xml_response
+from dialects.dspace.views.metadata import xml_response
 from repository.access.actors import Actor
 from repository.errors import NotFound
 from repository.metadata import citation
@@ -26,7 +26,7 @@ from repository.pages.errors import page
 from repository.pages.feeds import Element
 from repository.pages.redirects import given, page_holding, unsupported
 from repository.pages.searches import Search
-from repository.records.permalinks import canonical_url
+from repository.records.permalinks import canonical_url, cited_url
 
 OPEN_SEARCH = "http://a9.com/-/spec/opensearch/1.1/"
 LENGTH, MAX_LENGTH = 20, 100

@@ -17,7 +17,6 @@ from dialects.dspace import searches
 from dialects.dspace.profiles import pages_path
 from repository.access.actors import Actor
 from repository.errors import NotFound
-from repository.metadata import citation
 from repository.metadata.crosswalks import dspace, mets
 from repository.metadata.crosswalks import values as crosswalk
 from repository.metadata.texts import Text
@@ -29,7 +28,7 @@ from repository.models.files import ORIGINAL
 from repository.mounts import site_of
 from repository.pages.redirects import given
 from repository.records import texts
-from repository.records.permalinks import canonical_url, file_url
+from repository.records.permalinks import cited_url, file_url
 from repository.text import storable
 
 #: This gives the `USE` of each bundle that `mets.xml` lists.
@@ -104,14 +103,6 @@ def list_prefixes(request: HttpRequest, actor: Actor) -> HttpResponse:
         held = rows.filter(institution=actor.institution, handle__contains="/").order_by()
         prefixes.update(held.values_list(prefix, flat=True).distinct())
     return JsonResponse(sorted(prefixes), safe=False)
-
-
-def cited_url(request: HttpRequest, item: Item, values: Sequence[Text]) -> str:
-    """Return the address by which DSpace named the item, so that a reader sees nothing twice."""
-    dc = vocabulary_of(item.institution_id).dc
-    urls = (text.text.strip() for text in citation.values(values, dc, "identifier.uri"))
-    own = (u for u in urls if citation.WEB_ADDRESS.fullmatch(u) and u.endswith(f"/{item.handle}"))
-    return next(own, "") or canonical_url(request, item)
 
 
 def xml_response(document: Node, media_type: str) -> HttpResponse:

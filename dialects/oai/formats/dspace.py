@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from dialects.oai.catalogue import Header
 from dialects.oai.formats.records import OAI_DC, OAI_DC_SCHEMA, Format, Page, simple_dublin_core
-from repository.metadata.citation import WEB_ADDRESS
 from repository.metadata.crosswalks import dspace, dublin_core, mets, mods
 from repository.metadata.crosswalks.dublin_core import DC, DCTERMS
 from repository.metadata.crosswalks.values import File, Value, add, root
@@ -21,7 +20,7 @@ _ISSUED, _URI = "dc.date.issued", "dc.identifier.uri"
 def _with_page(header: Header, page: Page) -> list[Value]:
     """Return the values and the item's page. DSpace named no page beside a handle's address."""
     values = page.values[header.item.id]
-    if page.addresses.original == "dspace" and any(value.field == _URI for value in values):
+    if page.addresses.dialect == "dspace" and any(value.field == _URI for value in values):
         return values
     return [*values, Value("identifier", page.addresses.page(header.item))]
 
@@ -85,12 +84,10 @@ def _mets(header: Header, page: Page) -> Node:
 
 def _ore(header: Header, page: Page) -> Node:
     item, values = header.item, page.values[header.item.id]
-    urls = (value.text.strip() for value in values if value.field == _URI)
-    cited = (url for url in urls if WEB_ADDRESS.fullmatch(url) and url.endswith(f"/{item.handle}"))
     return dspace.ore(
         values,
         page.originals(header),
-        url=next(cited, "") or page.addresses.page(item).removesuffix("/"),
+        url=page.cited_urls[item.id],
         title=item.title,
         published=item.created,
         updated=header.datestamp,

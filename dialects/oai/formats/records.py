@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dialects.oai import contexts
-from dialects.oai.addresses import Addresses
 from dialects.oai.catalogue import Header
 from repository.access.actors import Actor
 from repository.metadata.crosswalks import dublin_core
 from repository.metadata.crosswalks.values import File, Value, root, values_of
 from repository.metadata.vocabulary import vocabulary_of
 from repository.metadata.xml import Node
-from repository.models import Bitstream
+from repository.models import Bitstream, Item
 from repository.models.files import ORIGINAL
 from repository.records import files as file_records
 from repository.records import texts as text_records
 from repository.records.omeka_xml import Writer
+from repository.records.permalinks import OldAddresses, cited_url
 from repository.transactions import Busy
 
 OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
@@ -28,7 +28,7 @@ class Page:
     """The live records of one response. Each part is loaded for them all when it is first used."""
 
     def __init__(
-        self, guest: Actor, headers: Sequence[Header], addresses: Addresses, context: str
+        self, guest: Actor, headers: Sequence[Header], addresses: OldAddresses, context: str
     ) -> None:
         self.guest, self.addresses, self.context = guest, addresses, context
         self.items = {each.item.id: each.item for each in headers}
@@ -84,6 +84,14 @@ class Page:
         if len(nodes) < len(self.items):  # An item was purged a moment ago.
             raise Busy
         return {pk: nodes[str(item.omeka_id)] for pk, item in self.items.items()}
+
+    @cached_property
+    def cited_urls(self) -> dict[int, str]:
+        rows = Item.objects.defer("document").in_bulk(self.items)
+        if len(rows) < len(self.items):  # An item was purged a moment ago.
+            raise Busy
+        request = self.addresses.request
+        return {pk: cited_url(request, item, self.texts[pk]) for pk, item in rows.items()}
 
     def _url_of(self, file: Bitstream) -> str:
         return self.addresses.file(self.items[file.item_id or 0], file)

@@ -36,9 +36,10 @@ def ore(
 ) -> Node:
     """Return the resource map of the item that is cited at `url`."""
     entry = root(ATOM, "entry", atom=ATOM, oreatom=_ORE_ATOM, rdf=RDF, dcterms=DCTERMS)
-    add(entry, "id", f"{url}/ore.xml")
+    own_url = f"{url.removesuffix('/')}/ore.xml"
+    add(entry, "id", own_url)
     add(entry, "link", rel="alternate", href=url)
-    add(entry, "link", rel=f"{_ORE_TERMS}describes", href=f"{url}/ore.xml")
+    add(entry, "link", rel=f"{_ORE_TERMS}describes", href=own_url)
     add(entry, "title", title)
     for value in values:
         if value.is_author:

@@ -56,6 +56,18 @@ def discover(field, operator, value):
     return f"discover?filtertype_0={field}&filter_relational_operator_0={operator}&filter_0={value}"
 
 
+def test_accessions_are_ordered_by_their_moments_or_else_by_when_they_were_added(client, make):
+    dates = {
+        "Offset": "2018-02-01T01:00:00+05:00",
+        "Day": "2018-01-31T22:00:00Z",
+        "Year": "2017",
+        "Vague": "last spring",
+    }
+    for title, date in dates.items():
+        make.item(title, make.text("date.accessioned", date))
+    assert listed(client, "recent-submissions", dates) == ["Vague", "Day", "Offset", "Year"]
+
+
 def test_a_browse_link_keeps_its_value_scope_order_and_place(client, held):
     expected = {
         "browse?type=title&rpp=5&etal=0&year=-1": [CHART, HERRING, TIDES],

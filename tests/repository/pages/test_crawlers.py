@@ -100,6 +100,17 @@ def test_the_parts_name_each_public_page_once_and_cost_the_same(client, make, mo
     assert client.get("/sitemap-3.xml").status_code == 404
 
 
+def test_no_part_is_empty_on_a_host_that_is_not_canonical(client, make, monkeypatch):
+    monkeypatch.setattr(crawlers, "PART_SIZE", 1)
+    monkeypatch.setattr(crawlers, "RANGE_SIZE", 1)
+    imported(make.item(), Series.handle, handle="7/10")
+    mounts.add(make.operator, f"http://{HOST}/", "dspace")
+    assert locations(client, "/sitemap.xml") == []
+    url = f"http://testserver/item/{make.item().uuid}/"
+    assert [locations(client, part) for part in locations(client, "/sitemap.xml")] == [[url]]
+    assert len(locations(client, "/sitemap.xml", **OLD)) == 2
+
+
 def test_dspaces_sitemap_addresses(client, make):
     url = f"http://testserver/item/{make.item().uuid}/"
     assert mapped(client, "/dspace/sitemap") == locations(client, "/dspace/sitemap?map=0") == [url]
