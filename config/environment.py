@@ -1,13 +1,16 @@
 """Reads settings from the environment. A bad value gets a message that names its variable."""
 
 import os
+import re
 import secrets
 import sqlite3
 import tempfile
 from contextlib import closing, suppress
+from email.utils import formataddr, getaddresses
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any, cast
+from urllib.parse import SplitResult, unquote, urlsplit
 
 import dj_database_url
 from django.core.exceptions import ImproperlyConfigured
@@ -40,6 +43,8 @@ POSTGRESQL_OPTIONS = {
     "options": "-c jit=off -c max_parallel_workers_per_gather=0"
     " -c random_page_cost=1.1 -c work_mem=32MB",
 }
+#: Each scheme of a mail server's URL has a usual port.
+SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 
 
 def text(name: str, default: str = "") -> str:
@@ -80,6 +85,68 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
 
 def path(name: str, default: str) -> Path:
     return Path(text(name, default)).expanduser().resolve()
+
+
+def require(name: str, *others: str) -> None:
+    """Refuse to start if this variable is set without the others that it needs."""
+    if text(name) and (missing := [other for other in others if not text(other)]):
+        raise ImproperlyConfigured(f"{name} also needs {' and '.join(missing)}.")
+
+
+def _url(name: str, *schemes: str) -> SplitResult | None:
+    """Return the parts of a URL with one of these schemes, a host, and no query or fragment."""
+    with suppress(ValueError):
+        url = urlsplit(text(name))
+        has_host = re.fullmatch(r"[\w.:-]+", url.hostname or "") and url.port != 0
+        if url.scheme in schemes and has_host and not (url.query or url.fragment):
+            return url
+    return None
+
+
+def origin(name: str) -> str:
+    if not text(name):
+        return ""
+    if (url := _url(name, "https", "http")) and url.path in ("", "/") and "@" not in url.netloc:
+        return f"{url.scheme}://{url.netloc.lower()}"
+    raise ImproperlyConfigured(f"{name} must look like https://HOST, with no path.")
+
+
+def https_url(name: str) -> str:
+    """Return a URL that uses HTTPS, or that stays on this machine."""
+    url = _url(name, "https", "http")
+    is_safe = url and (url.scheme == "https" or url.hostname in ("localhost", "127.0.0.1", "::1"))
+    if text(name) and not is_safe:
+        raise ImproperlyConfigured(f"{name} must look like https://HOST/PATH.")
+    return text(name)
+
+
+def smtp(name: str) -> dict[str, Any]:
+    """Return the arguments of Django's SMTP backend, or none if the variable is not set."""
+    if not text(name):
+        return {}
+    url = _url(name, *SMTP_PORTS)
+    if url is None or url.path not in ("", "/") or bool(url.username) != bool(url.password):
+        raise ImproperlyConfigured(
+            f"{name} must look like SCHEME://[USER:PASSWORD@]HOST[:PORT], "
+            f"where SCHEME is one of: {', '.join(SMTP_PORTS)}."
+        )
+    return {
+        "host": url.hostname,
+        "port": url.port or SMTP_PORTS[url.scheme],
+        "username": unquote(url.username or ""),
+        "password": unquote(url.password or ""),
+        "use_tls": url.scheme == "smtp+starttls",
+        "use_ssl": url.scheme == "smtps",
+    }
+
+
+def mailbox(name: str) -> str:
+    if not (value := text(name)):
+        return ""
+    first, *others = getaddresses([value])
+    if value.isprintable() and not others and re.fullmatch(r"[!-?A-~]+@[A-Za-z0-9.-]+", first[1]):
+        return formataddr(first)
+    raise ImproperlyConfigured(f"{name} must look like ADDRESS@HOST or NAME <ADDRESS@HOST>.")
 
 
 def database(name: str, default: Path) -> dict[str, Any]:

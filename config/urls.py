@@ -3,7 +3,12 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from repository.pages.redirects import redirects
+
 urlpatterns = [
+    # Omeka has these below `admin/`, which a mount at the root of a host does not get.
+    *redirects({"admin/users/(?:forgot-password|activate)": "pages:forgotten_password"}),
+    *redirects({"admin/users/login": "admin:login"}),
     path("admin/", admin.site.urls),
     path("docs/", include("dialects.common.reference.urls")),
     path("", include("repository.pages.urls")),

@@ -19,6 +19,7 @@ for module in (
     "services.metadata.hidden_fields",
     "services.metadata.vocabulary",
     "transfer.uploads",
+    "workflow.notices",
 ):
     import_module(f"repository.{module}")
 

@@ -112,6 +112,7 @@ OF_THE_SITE: dict[str, Target] = {
     "openURL": _open_url,
     "(?:password-|ldap-|shibboleth-)?login": "pages:sign_in",
     "(?:mydspace|submissions|submit|profile)": "pages:sign_in",
+    "forgot": "pages:forgotten_password",
     "(?:feedback|register|subscribe)": gone,
     "sword(?:v2)?(?:/.*)?": gone,
     "open-search(?:/discover)?": feeds.open_search,

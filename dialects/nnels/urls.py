@@ -17,6 +17,7 @@ from dialects.nnels.views import (
     users,
 )
 from dialects.nnels.views.base import ResourceView
+from repository.pages.redirects import redirects
 
 
 class SlashedValue(StringConverter):
@@ -67,6 +68,7 @@ urlpatterns = [
     *versions_of(undocumented(search.LaterSearch)),
     re_path(r"^api(?:/(?P<path>[\s\S]*))?$", discovery.resolve_alias),
     path("files/<number>/<path:name>", files.SignedDownload.as_view()),
+    *redirects({"user/password": "pages:forgotten_password", "user/login": "pages:sign_in"}),
     path("", include("repository.pages.urls")),
     # This comes last, so that an alias hides no other route.
     path("<path:path>", pages.title),

@@ -62,10 +62,18 @@ def find_user(institution: Institution, name: str) -> User | None:
 def sign_in(institution: Institution, name: str, password: str, address: str) -> User:
     """Return the active account that these identify. Raises BadCredentials or Throttled."""
     user = find_user(institution, name)
-    subject = f"user {user.pk}" if user else f"name {institution.pk} {caseless(name)}"
+    subject = _subject_of(user) if user else f"name {institution.pk} {caseless(name)}"
     lockout.attempt(subject, address, partial(_is_password_of, user, storable(password)))
     assert user is not None
     return user
+
+
+def forget_wrong_passwords(user: User, address: str) -> None:
+    lockout.clear(_subject_of(user), address)
+
+
+def _subject_of(user: User) -> str:
+    return f"user {user.pk}"
 
 
 def check_admin_password(institution: Institution, password: str, address: str) -> None:

@@ -1,25 +1,35 @@
 """Admin pages for users, groups and roles."""
 
+from functools import partial
 from typing import Any
 
 from django import forms
-from django.contrib import admin, messages
+from django.contrib import admin, auth, messages
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
+from django.urls import URLPattern
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_USER_MANAGEMENT
-from repository.admin.base import PolicyAdmin, StaffForm, errors_on_field
+from repository.admin import password_links
+from repository.admin.base import PolicyAdmin, StaffForm, actor_of, errors_on_field
 from repository.admin.fields import TextField
 from repository.errors import Forbidden
-from repository.models import Group, Role, User
+from repository.mail import sending
+from repository.models import AccountRole, Group, Role, User
 from repository.records import users as user_records
-from repository.services.people import accounts, groups, roles
+from repository.services.people import accounts, campus, groups, roles
 from repository.text import caseless
+from repository.transactions import writing
 
 _ABOUT_ROLES = (
     "A member signs in. A researcher also reads private items. A contributor also adds items and"
     " changes their own. An admin manages all content. A super also manages people and the site."
+)
+_ACCOUNT_FIELDS = ("username", "email", "first_name", "last_name", "role", "is_active")
+_UNLINKED = (
+    "This account is no longer linked to a campus ID, because the link rested on its email address."
+    " For an admin or a super, a super user must enter the ID that its owner gives them."
 )
 
 
@@ -42,7 +52,19 @@ class UserForm(StaffForm[User]):
         required=False,
         strip=False,
         widget=forms.PasswordInput({"autocomplete": "new-password"}),
-        help_text="Left empty, it stays as it is. An account with no password can only use keys.",
+        help_text="Left empty, it stays as it is. With a password link, people choose their own.",
+    )
+    invite = forms.BooleanField(
+        label="Send an invitation",
+        required=False,
+        help_text="It has a link with which they choose a password.",
+    )
+    campus_id = forms.CharField(
+        label="Campus ID",
+        required=False,
+        max_length=campus.LONGEST_SUBJECT,
+        help_text="Whoever has this ID at the campus can sign in to this account. The campus"
+        " sign-in shows people their ID when it finds no account for them.",
     )
 
     class Meta:
@@ -53,42 +75,88 @@ class UserForm(StaffForm[User]):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        self.initial["campus_id"] = campus.subject_of(self.instance)
+        self.fields["campus_id"].disabled = not _may_link(self.actor)
         if self.instance == self.actor.user:
             for name in self.fields.keys() & {"role", "is_active"}:
                 self.fields[name].disabled = True
                 self.fields[name].help_text = "You cannot change this for your own account."
 
+    def clean(self) -> None:
+        if self.cleaned_data.get("invite") and self.cleaned_data.get("email") == "":
+            self.add_error("email", "An invitation needs an email address.")
+
+
+def _may_link(actor: Actor) -> bool:
+    return campus.is_offered(actor.institution) and actor.is_at_least(AccountRole.SUPER)
+
 
 @admin.register(User)
 class UserAdmin(PeopleAdmin):
     form = UserForm
-    fields = ["username", "email", "first_name", "last_name", "role", "is_active", "new_password"]
+    change_form_template = "admin/user_form.html"
+    actions = ["invite"]
     list_display = ["username", "full_name", "email", "role", "is_active", "last_login"]
     list_filter = ["role", "is_active"]
     search_fields = ["username", "email", "first_name", "last_name"]
     ordering = ["username_key"]
     consequence = "Its keys and memberships go too. The items that it owns stay."
 
+    def get_urls(self) -> list[URLPattern]:
+        view = partial(password_links.link_page, self)
+        return [self.route("password_link", view, self.may_change), *super().get_urls()]
+
+    def get_fields(self, request: HttpRequest, obj: User | None = None) -> list[Any]:
+        fields, actor = list(_ACCOUNT_FIELDS), actor_of(request)
+        if obj is None or self.may_change(actor, obj):
+            fields.append("new_password")
+        if obj is None and sending.is_configured():
+            fields.append("invite")
+        return [*fields, "campus_id"] if _may_link(actor) else fields
+
     def visible(self, actor: Actor) -> QuerySet[User]:
         return accounts.visible_to(actor)
 
+    def may_change(self, actor: Actor, record: User) -> bool:
+        return accounts.may_manage(actor, record)
+
     def may_delete(self, actor: Actor, record: User) -> bool:
-        return self.may_manage(actor) and record != actor.user
+        return self.may_change(actor, record) and record != actor.user
+
+    def has_invite_permission(self, request: HttpRequest) -> bool:
+        return sending.is_configured() and self.may_manage(actor_of(request))
+
+    @admin.action(description="Send invitations", permissions=["invite"])
+    def invite(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        password_links.invite(self, request, list(users))
 
     def store(self, actor: Actor, form: UserForm) -> User:
         password = form.cleaned_data["new_password"]
         changes = accounts.AccountChanges(
-            **form.changed(*form.fields.keys() - {"new_password"}),
+            **form.changed(*_ACCOUNT_FIELDS),
             password=accounts.hashed(password) if password else None,
         )
-        if form.instance.pk:
-            return accounts.update(actor, form.instance.pk, changes)
-        return accounts.create(actor, changes)
+        with writing():
+            if form.instance.pk:
+                user = accounts.update(actor, form.instance.pk, changes)
+            else:
+                user = accounts.create(actor, changes)
+            if "campus_id" in form.changed_data:
+                with errors_on_field("campus_id"):
+                    user = campus.link(actor, user.pk, form.cleaned_data["campus_id"])
+        return user
 
     def save_form(self, request: HttpRequest, form: Any, change: bool) -> User:
         user: User = super().save_form(request, form, change)
+        if user == request.user:
+            auth.update_session_auth_hash(request, user)
         if warning := accounts.email_warning(user):
             messages.warning(request, warning)
+        was_kept = form.initial["campus_id"] and "campus_id" not in form.changed_data
+        if was_kept and not user.campus_subject:
+            messages.warning(request, _UNLINKED)
+        if form.cleaned_data["invite"]:
+            password_links.invite(self, request, [user])
         return user
 
     def destroy(self, actor: Actor, record: User) -> None:

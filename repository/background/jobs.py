@@ -53,6 +53,12 @@ class Task(Generic[P]):
         """Queue one run. The arguments must be JSON values."""
         Job.objects.create(name=self.name, arguments=[args, kwargs])
 
+    def enqueue_once(self, wait: timedelta, /, *args: P.args, **kwargs: P.kwargs) -> None:
+        """Queue one run for later, unless one with the same arguments has yet to start."""
+        run = {"name": self.name, "arguments": [args, kwargs]}
+        if not Job.objects.filter(**run, attempts=0).exists():
+            Job.objects.create(**run, due=timezone.now() + wait)
+
     def reserve(self, *args: P.args, **kwargs: P.kwargs) -> Job:
         """Queue one run for the caller to pass to `run`. A server takes it if the caller dies."""
         due = timezone.now() + LEASE

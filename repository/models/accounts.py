@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.db import models
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 
 from repository.models.base import InstitutionModel, Numbered, Series, unique_within_institution
 from repository.text import caseless
@@ -50,16 +51,45 @@ class User(Numbered, AbstractBaseUser):
     require_certificate = models.BooleanField(default=False)
     self_registered = models.BooleanField(default=False)
     created = models.DateTimeField(default=timezone.now, editable=False)
+    #: The OpenID provider with this issuer knows the account's owner by this subject.
+    campus_issuer = models.TextField(blank=True, editable=False)
+    campus_subject = models.CharField(max_length=255, blank=True, editable=False)
+    #: This is true if a super user made that link, and false if an email address matched.
+    campus_linked_by_super = models.BooleanField(default=False, editable=False)
 
     class Meta:
-        constraints = unique_within_institution(
-            "user", "uuid", "username_key", "omeka_id", "dspace_id", "nnels_id"
-        )
+        constraints = [
+            *unique_within_institution(
+                "user", "uuid", "username_key", "omeka_id", "dspace_id", "nnels_id"
+            ),
+            models.UniqueConstraint(
+                fields=["campus_subject", "campus_issuer", "institution"],
+                condition=~models.Q(campus_subject=""),
+                name="user_campus_subject",
+            ),
+        ]
 
     def save(self, **options: Any) -> None:
-        self.username_key = caseless(self.username)
-        self.email_key = caseless(self.email)
+        """Save the account. Every service and import passes here, so none skips the rule below."""
+        email_key = caseless(self.email)
+        # A link that rests on an email address ends when that changes, or at a promotion.
+        has_new_email = self.pk and email_key != self.email_key
+        if not self.campus_linked_by_super and (self.is_senior or has_new_email):
+            self.campus_issuer = self.campus_subject = ""
+        self.username_key, self.email_key = caseless(self.username), email_key
         super().save(**options)
+
+    def get_session_auth_hash(self) -> str:
+        """Make sessions end when the campus link changes, as they do when the password does."""
+        usual = super().get_session_auth_hash()
+        if not self.campus_subject:
+            return usual
+        link = f"{usual} {self.campus_issuer} {self.campus_subject}"
+        return salted_hmac("campus session", link, algorithm="sha256").hexdigest()
+
+    @property
+    def is_senior(self) -> bool:
+        return self.role in (AccountRole.ADMIN, AccountRole.SUPER)
 
     @property
     def full_name(self) -> str:
@@ -83,8 +113,7 @@ class User(Numbered, AbstractBaseUser):
 
         Such a page knows nothing of tenants, so it is for the default institution's staff.
         """
-        is_senior = self.role in (AccountRole.ADMIN, AccountRole.SUPER)
-        return self.is_active and is_senior and self.institution.is_default
+        return self.is_active and self.is_senior and self.institution.is_default
 
     def has_module_perms(self, app_label: str) -> bool:
         return self.has_perm(app_label)
@@ -155,7 +184,10 @@ class ApiKey(models.Model):
 
 
 class WrongGuesses(models.Model):
-    """Counts the consecutive wrong secrets sent for one account from one address."""
+    """Counts the consecutive wrong secrets sent for one account from one address.
+
+    `repository.access.lockout` also keeps its counts of mail here.
+    """
 
     subject = models.CharField(max_length=64, primary_key=True)
     count = models.PositiveIntegerField(default=0)
@@ -166,3 +198,20 @@ class WrongGuesses(models.Model):
 
     def __str__(self) -> str:
         return self.subject
+
+
+class Notice(models.Model):
+    """News that has not been mailed to a user yet; see `repository.workflow.notices`."""
+
+    class Kind(models.TextChoices):
+        WAITING = "waiting"
+        APPROVED = "approved"
+        REJECTED = "rejected"
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="notices")
+    kind = models.CharField(max_length=16, choices=Kind)
+    item = models.ForeignKey("repository.Item", models.CASCADE, null=True, related_name="+")
+    message = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.kind

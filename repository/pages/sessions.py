@@ -30,11 +30,11 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         try:
             if user := auth.authenticate(request, username=username, password=password):
                 auth.login(request, user)
-                return HttpResponseRedirect(_next_url(request))
+                return HttpResponseRedirect(next_url(request))
             problem = _("That username and password do not match an account.")
         except Throttled:
             problem, status = _("There were too many wrong passwords. Try again later."), 429
-    context = {"username": username, "problem": problem, "next": _next_url(request)}
+    context = {"username": username, "problem": problem, "next": next_url(request)}
     return render_page(request, "pages/sign_in.html", context, session_actor(request), status)
 
 
@@ -54,14 +54,14 @@ def sign_out(request: HttpRequest) -> HttpResponse:
 def choose_language(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
     if code not in dict(settings.LANGUAGES):
         raise NotFound
-    response = HttpResponseRedirect(_next_url(request))
+    response = HttpResponseRedirect(next_url(request))
     response.set_cookie(
         settings.LANGUAGE_COOKIE_NAME, code, _YEAR, secure=request.is_secure(), samesite="Lax"
     )
     return response
 
 
-def _next_url(request: HttpRequest) -> str:
+def next_url(request: HttpRequest) -> str:
     """Return the page that the visitor came from, if it is one of this site's."""
     url = request.POST.get("next") or request.GET.get("next", "")
     is_local = url.startswith("/") and url_has_allowed_host_and_scheme(url, None)

@@ -18,6 +18,7 @@ from repository.pages.rendering import embeddable_hosts
 from repository.pages.searches import results_url
 from repository.records import permalinks
 from repository.search import Segment
+from repository.services.people import campus
 
 register = template.Library()
 register.filter(labels.readable_date)
@@ -27,6 +28,11 @@ register.filter(labels.language_name)
 @register.simple_tag(takes_context=True)
 def site_menu(context: RequestContext) -> list[MenuLink]:
     return menu_of(context.request, context.get("actor"))
+
+
+@register.simple_tag(takes_context=True)
+def offers_campus_sign_in(context: RequestContext) -> bool:
+    return campus.is_offered(site_of(context.request).institution)
 
 
 @register.simple_tag(takes_context=True)

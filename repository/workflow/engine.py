@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from repository.access import scripts, who
 from repository.models.workflow import Notification, StepState, Workflow
+from repository.workflow import notices
 from repository.workflow.moderators import Moderators, due_date
 from repository.workflow.steps import GoLive, Step, StepType
 
@@ -111,6 +112,7 @@ class Run:
     def _pass_task(self, task: Step, state: StepState) -> bool:
         root = self.edit.root
         moderators = Moderators.of(task, self.edit.item.institution_id, root)
+        has_new_moderators = state.moderators != moderators.who
         state.moderators = moderators.who
         state.assigned_to = moderators.assignee(state.assigned_to)
         state.indispensable = task.unanimous or moderators.open_ended or bool(moderators.sole)
@@ -124,6 +126,8 @@ class Run:
         )
         if not complete:
             self._waiting.append(task)
+            if has_new_moderators:
+                notices.task_opened(self.edit.item.institution_id, moderators.who)
         elif state.pk:
             state.notifications.all().delete()
         return complete

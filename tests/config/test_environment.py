@@ -13,6 +13,17 @@ from config import environment
         (lambda name: environment.number(name, 1), "16MB"),
         (lambda name: environment.number(name, 1), "0"),
         (environment.flag, "perhaps"),
+        (environment.smtp, "imap://reader:Hush@mail.example.org"),
+        (environment.smtp, "smtp://reader:Hush@mail.example.org:port"),
+        (environment.smtp, "smtp://reader:Hush/1@mail.example.org"),
+        (environment.smtp, "smtp://mail.example.org?tls=true"),
+        (environment.smtp, "mail.example.org"),
+        (environment.mailbox, "Library"),
+        (environment.mailbox, "a@example.org, b@example.org"),
+        (environment.mailbox, "a@example.org\nBcc: b@example.org"),
+        (environment.origin, "https://example.org/repository/"),
+        (environment.origin, "example.org"),
+        (environment.https_url, "http://login.example.org"),
         (environment.networks, "10.0.0.0/8, proxy.example.org"),
         (lambda name: environment.choice(name, "info"), "loud"),
         (lambda name: environment.database(name, Path()), "mysql://reader:Hush@db/library"),
@@ -24,6 +35,13 @@ def test_a_bad_value_names_its_variable_but_is_not_repeated(monkeypatch, read, v
     with pytest.raises(ImproperlyConfigured, match=r"^SOME_SETTING must") as refusal:
         read("SOME_SETTING")
     assert "Hush" not in str(refusal.value)
+
+
+def test_a_setting_names_the_others_that_it_needs(monkeypatch):
+    monkeypatch.setenv("FIRST", "set")
+    environment.require("UNSET", "SECOND")
+    with pytest.raises(ImproperlyConfigured, match="FIRST also needs SECOND and THIRD"):
+        environment.require("FIRST", "SECOND", "THIRD")
 
 
 def test_options_in_a_database_url_win(monkeypatch):

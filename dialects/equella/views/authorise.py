@@ -3,10 +3,10 @@
 import re
 import secrets
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
 from django.http import HttpResponse
-from django.utils.crypto import constant_time_compare
+from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.encoding import iri_to_uri
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -19,6 +19,7 @@ from dialects.equella.views.oauth import TOKEN_TYPE, OAuthView
 from repository.access import credentials
 from repository.errors import BadCredentials, Invalid, Throttled
 from repository.models import User
+from repository.pages import campus
 from repository.pages.rendering import render_page
 
 ALLOW, DENY = "oal.authorise", "oal.denyAccess"
@@ -90,21 +91,35 @@ class Authorise(OAuthPage):
         return client
 
     def sign_in(self, client: OAuthClient) -> User:
-        name, password = self.params.get("username", ""), self.params.get("password", "")
-        user = credentials.sign_in(self.actor.institution, name, password, self.actor.address)
+        if "campus" in self.params:
+            user = campus.signed_in_user(self.request._request)
+            if not user or not constant_time_compare(self.params["campus"], self.campus_proof()):
+                raise BadCredentials("Your campus sign-in has ended. Please sign in again.")
+        else:
+            name, password = self.params.get("username", ""), self.params.get("password", "")
+            user = credentials.sign_in(self.actor.institution, name, password, self.actor.address)
         if client.user_id not in ("", user.uuid):
             raise BadCredentials("This application is tied to another account.")
         return user
+
+    def campus_proof(self) -> str:
+        """Tie the form to the session, since a neighbouring host could set the XSRF cookie."""
+        session_key = self.request._request.session.session_key or ""
+        return salted_hmac("oauth consent", session_key, algorithm="sha256").hexdigest()
 
     def form(self, client: OAuthClient, problem: str = "", status: int = 200) -> HttpResponse:
         request = self.request._request
         cookie = request.COOKIES.get(XSRF_COOKIE, "")
         xsrf = cookie if re.fullmatch("[0-9a-f]{32}", cookie) else secrets.token_hex(16)
+        carried = {name: self.params[name] for name in _FORWARDED if name in self.params}
         context = {
             "client": client,
             "problem": problem,
             "action": self.site.url + request.path_info,
-            "carried": {name: self.params[name] for name in _FORWARDED if name in self.params},
+            "carried": carried,
+            "after_campus": f"{quote(request.path)}?{urlencode(carried)}",
+            "campus_user": campus.signed_in_user(request),
+            "campus_proof": self.campus_proof(),
             "username": self.params.get("username", ""),
             "xsrf": xsrf,
         }

@@ -1,7 +1,7 @@
 """These views sign a client in and out by cookie, and say who is signed in."""
 
 import re
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from django.http import HttpResponse, HttpResponseRedirect
 from rest_framework.request import Request
@@ -92,6 +92,7 @@ class Logon(SignInPage):
             "action": self.context.url("logon.do"),
             "carried": {"event__": AUTHENTICATE, "page": self.page},
             "username": self.field("username"),
+            "after_campus": quote(self.site.path) + _below_mount(self.page),
         }
         return render_page(self.request._request, "equella/logon.html", context, status=status)
 

@@ -21,7 +21,7 @@ from repository.pages.errors import page
 from repository.pages.filters import Chip
 from repository.pages.items import item_page
 from repository.pages.listing import cards
-from repository.pages.redirects import redirects, unsupported
+from repository.pages.redirects import Target, redirects, unsupported
 from repository.pages.rendering import render_page
 from repository.records import texts
 from repository.services.downloads import may_download
@@ -139,12 +139,14 @@ def _without_script(request: HttpRequest, visitor: Actor, rest: str = "") -> str
     return f"{site_of(request).url}/{quote(rest, '/+')}{query and '?'}{query}"
 
 
-_ADDRESSES = {
+_ADDRESSES: dict[str, Target] = {
     f"items/show{_SEGMENTS}": item,
     f"collections/show{_SEGMENTS}": collection,
     f"files/show{_SEGMENTS}": file,
     f"items(?:/(?:browse|index){_SEGMENTS})?": browse,
     f"items/tags{_SEGMENTS}": _to("pages:browse", "tags"),
+    "(?:admin/)?users/(?:forgot-password|activate)": "pages:forgotten_password",
+    "(?:admin/)?users/login": "pages:sign_in",
     "items/search": _to("pages:advanced_search", is_list=False),
     f"collections(?:/(?:browse|index){_SEGMENTS})?": _to("pages:browse", "collections"),
 }

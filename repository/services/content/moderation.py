@@ -16,7 +16,7 @@ from repository.services.content import lifecycle
 from repository.services.content.editing import edit_each, editing_unchecked
 from repository.text import storable
 from repository.transactions import writing
-from repository.workflow import engine
+from repository.workflow import engine, notices
 from repository.workflow.steps import Step
 
 _SET_ASIDE = Q(
@@ -50,6 +50,7 @@ def reject(actor: Actor, item_id: int, task: str, message: str = "", to: str = "
             lifecycle.set_status(run.edit, Status.REJECTED)
             _log(run, "rejected", state, message)
             _notify_owners(run.edit.item)
+            notices.rejected(actor, run.edit.item, storable(message))
 
 
 def comment(actor: Actor, item_id: int, task: str, message: str) -> None:
@@ -149,6 +150,8 @@ def _require_moderator(actor: Actor, state: StepState) -> None:
 def _advance(run: engine.Run) -> None:
     if run.advance() and run.edit.item.status != Status.LIVE:
         lifecycle.go_live(run.edit)
+    if not run.edit.item.moderating:
+        notices.approved(run.edit.actor, run.edit.item)
 
 
 def _send_back(run: engine.Run, state: StepState, message: str, to: str) -> None:

@@ -10,7 +10,6 @@ from django.db.models import QuerySet
 
 from repository.access import credentials
 from repository.access.actors import Actor
-from repository.access.callers import is_at_least
 from repository.access.credentials import digest_of
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.errors import Duplicate, Forbidden, Invalid
@@ -57,12 +56,17 @@ def update(actor: Actor, pk: int, changes: AccountChanges) -> User:
     return _apply(actor, require_manageable(actor, pk), changes)
 
 
+def may_manage(actor: Actor, user: User) -> bool:
+    """Return whether the actor may change the account. Only a super changes admins and supers."""
+    is_within_reach = not user.is_senior or actor.is_at_least(AccountRole.SUPER)
+    return is_within_reach and actor.policy.holds(EDIT_USER_MANAGEMENT)
+
+
 def require_manageable(actor: Actor, pk: int) -> User:
-    """Return an account that the actor may change. Only a super may change admins and supers."""
     actor.policy.require_on(EDIT_USER_MANAGEMENT)
     user: User = User.objects.require(institution=actor.institution, pk=pk)
-    if is_at_least(user.role, AccountRole.ADMIN):
-        actor.require_role(AccountRole.SUPER)
+    if not may_manage(actor, user):
+        raise Forbidden
     return user
 
 

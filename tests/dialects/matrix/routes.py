@@ -31,6 +31,7 @@ PAGES = """
     download/{file.dspace_id}/chart.png
     picture/{file.dspace_id}/thumbnail.jpg
     (sign-in/|sign-out/|language/fr/|site/logo|site/colours.css)
+    sign-in/(campus/|campus/return/|forgotten/|password/|password/MQ/?token=1-a)
     (robots.txt|sitemap.xml|sitemap-0.xml)
 """
 
@@ -42,6 +43,7 @@ SITE = """
     admin/(|login/|logout/|password_change/|password_change/done/|jsi18n/|repository/|nothing/)
     admin/autocomplete/?app_label=repository&model_name=group&field_name=parent
     admin/r/1/1/
+    admin/users/(forgot-password|login)
     admin/repository/item/?q={word}
 """
 
@@ -149,7 +151,7 @@ DSPACE = """
     (|handle/{community.handle}/)(search-filter?field=subject&offset=0|community-list|statistics)
     handle/{collection.handle}/(browse?type=title|discover)
     browse?type=subject&(order=DESC&starts_with=zz|value={word})
-    (handle/1/0|1/1|openURL|login|mydspace|feedback|sword|handleresolver/listprefixes)
+    (handle/1/0|1/1|openURL|login|forgot|mydspace|feedback|sword|handleresolver/listprefixes)
     feed/(rss_1.0/site|rss_2.0/site|atom_1.0/site|atom_1.0/{collection.handle})
     xmlui/feed/rss_2.0/site
     open-search/(description.xml|?rpp=100|?query={word})
@@ -190,6 +192,7 @@ OMEKA = """
     (files/show/{file.omeka_id}|collections/show/{collection.omeka_id})?output=omeka-xml
     items/browse?output=(omeka-xml|omeka-json|dcmes-xml|dc-rdf|json|atom|rss2)
     items/browse?search=(chart|{word})(|&output=json)
+    (|admin/)users/(forgot-password|login)
     (items/browse|items/tags|items/search|search|collections|index.php)
 """
 
@@ -203,6 +206,7 @@ NNELS = """
     api/v1.0/(bookshelf/{entry}|genre/{genre}|subject/{subject}|collection/{collection.nnels_id})
     api/v1.2/repositoryItems?(include=file,genre,subject|filter[path_alias]=items/{item.uuid})
     files/{file.nnels_id}/chart.png?{signature}
+    user/(password|login)
     (node/{item.nnels_id}|items/{item.uuid})
 """
 

@@ -11,7 +11,7 @@ from django.utils.translation.template import templatize
 from lxml import html
 
 from repository.models import Institution
-from repository.pages.languages import catalogues
+from repository.translations import catalogues
 
 ROOT = Path(__file__).parents[3]
 FRENCH = {"Accept-Language": "de, fr-CA;q=0.8, en;q=0.5"}
@@ -31,7 +31,9 @@ def marked_strings():
     """Yield the context and the text of each string that the project marks for translation."""
     folders = [Path(app.path) for app in apps.get_app_configs()]
     ours = [each for each in folders if each.is_relative_to(ROOT) and ".venv" not in each.parts]
-    for path in {p for each in ours for kind in ("*.py", "*.html") for p in each.rglob(kind)}:
+    for path in {
+        p for each in ours for kind in ("*.py", "*.html", "mail/*.txt") for p in each.rglob(kind)
+    }:
         for node in ast.walk(ast.parse(code_of(path))):
             name = getattr(node.func, "id", "") if isinstance(node, ast.Call) else ""
             if (call := GETTEXT.fullmatch(name)) and isinstance(node.args[0], ast.Constant):
