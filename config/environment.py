@@ -45,6 +45,7 @@ POSTGRESQL_OPTIONS = {
 }
 #: Each scheme of a mail server's URL has a usual port.
 SMTP_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
 
 def text(name: str, default: str = "") -> str:
@@ -114,7 +115,7 @@ def origin(name: str) -> str:
 def https_url(name: str) -> str:
     """Return a URL that uses HTTPS, or that stays on this machine."""
     url = _url(name, "https", "http")
-    is_safe = url and (url.scheme == "https" or url.hostname in ("localhost", "127.0.0.1", "::1"))
+    is_safe = url and (url.scheme == "https" or url.hostname in _LOOPBACK)
     if text(name) and not is_safe:
         raise ImproperlyConfigured(f"{name} must look like https://HOST/PATH.")
     return text(name)
@@ -130,6 +131,10 @@ def smtp(name: str) -> dict[str, Any]:
             f"{name} must look like SCHEME://[USER:PASSWORD@]HOST[:PORT], "
             f"where SCHEME is one of: {', '.join(SMTP_PORTS)}."
         )
+    if url.password and url.scheme == "smtp" and url.hostname not in _LOOPBACK:
+        raise ImproperlyConfigured(f"{name} must use smtp+starttls or smtps to send a password.")
+    if not unquote(url.netloc).isascii():  # smtplib would fail with an error that quotes them.
+        raise ImproperlyConfigured(f"{name} must have a user, password and host in ASCII.")
     return {
         "host": url.hostname,
         "port": url.port or SMTP_PORTS[url.scheme],

@@ -9,6 +9,9 @@ from repository.errors import RepositoryError
 from repository.mail import sending
 from repository.models import User
 from repository.services.people import password_links
+from repository.transactions import writing
+
+MOST_INVITED = 500
 
 
 def link_page(admin: PolicyAdmin[User], request: HttpRequest, user: User) -> HttpResponse:
@@ -38,15 +41,19 @@ def link_page(admin: PolicyAdmin[User], request: HttpRequest, user: User) -> Htt
 
 def invite(admin: PolicyAdmin[User], request: HttpRequest, users: list[User]) -> None:
     """Invite each user who can be invited, and say what became of the others."""
+    if len(users) > MOST_INVITED:
+        messages.error(request, f"Nobody was invited. Choose at most {MOST_INVITED} at a time.")
+        return
     invited, refused = [], []
-    for user in users:
-        try:
-            password_links.invite(actor_of(request), user.pk)
-        except RepositoryError as error:
-            refused.append(f"{user.username}: {error.message}")
-        else:
-            admin.log_change(request, user, "Sent an invitation.")
-            invited.append(user)
+    with writing():
+        for user in users:
+            try:
+                password_links.invite(actor_of(request), user.pk)
+            except RepositoryError as error:
+                refused.append(f"{user.username}: {error.message}")
+            else:
+                admin.log_change(request, user, "Sent an invitation.")
+                invited.append(user)
     if len(invited) == 1:
         messages.success(request, f"An invitation is on its way to {invited[0].email}.")
     elif invited:

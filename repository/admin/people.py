@@ -107,9 +107,10 @@ class UserAdmin(PeopleAdmin):
         return [self.route("password_link", view, self.may_change), *super().get_urls()]
 
     def get_fields(self, request: HttpRequest, obj: User | None = None) -> list[Any]:
-        fields, actor = list(_ACCOUNT_FIELDS), actor_of(request)
-        if obj is None or self.may_change(actor, obj):
-            fields.append("new_password")
+        actor = actor_of(request)
+        if obj and not self.may_change(actor, obj):
+            return list(_ACCOUNT_FIELDS)
+        fields = [*_ACCOUNT_FIELDS, "new_password"]
         if obj is None and sending.is_configured():
             fields.append("invite")
         return [*fields, "campus_id"] if _may_link(actor) else fields
@@ -128,7 +129,7 @@ class UserAdmin(PeopleAdmin):
 
     @admin.action(description="Send invitations", permissions=["invite"])
     def invite(self, request: HttpRequest, users: QuerySet[User]) -> None:
-        password_links.invite(self, request, list(users))
+        password_links.invite(self, request, list(users[: password_links.MOST_INVITED + 1]))
 
     def store(self, actor: Actor, form: UserForm) -> User:
         password = form.cleaned_data["new_password"]

@@ -18,6 +18,8 @@ from config import environment
         (environment.smtp, "smtp://reader:Hush/1@mail.example.org"),
         (environment.smtp, "smtp://mail.example.org?tls=true"),
         (environment.smtp, "mail.example.org"),
+        (environment.smtp, "smtp://reader:Hush@mail.example.org:587"),
+        (environment.smtp, "smtps://reader:Hush%C3%A9@mail.example.org"),
         (environment.mailbox, "Library"),
         (environment.mailbox, "a@example.org, b@example.org"),
         (environment.mailbox, "a@example.org\nBcc: b@example.org"),

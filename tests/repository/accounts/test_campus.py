@@ -8,8 +8,10 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 import requests
+from authlib.integrations.django_client import DjangoOAuth2App
 from django.contrib import auth
 from django.test import Client
+from joserfc.jwk import RSAKey
 from lxml import html
 
 from repository.errors import Duplicate, Forbidden
@@ -207,6 +209,22 @@ def test_a_token_for_another_nonce_is_refused(client, provider, reader, caplog):
     assert client.get(provider.authorise(url, sub="s1")).status_code == 502
     assert signed_in(client) == ""
     assert "invalid_claim" in caplog.text
+
+
+def test_a_token_signed_with_another_key_is_refused(client, arrive, reader, monkeypatch):
+    def other_keys(app, force=False):
+        [real] = fetch(app, force)["keys"]
+        return {"keys": [RSAKey.generate_key().as_dict(private=False, kid=real.get("kid", ""))]}
+
+    fetch = DjangoOAuth2App.fetch_jwk_set
+    monkeypatch.setattr(DjangoOAuth2App, "fetch_jwk_set", other_keys)
+    assert (arrive().status_code, signed_in(client)) == (502, "")
+
+
+def test_an_email_that_the_token_lacks_is_fetched(client, arrive, reader, monkeypatch):
+    monkeypatch.setattr(DjangoOAuth2App, "parse_id_token", lambda *_, **__: {"sub": "s1"})
+    arrive()
+    assert signed_in(client) == "reader"
 
 
 def test_cancelling_leads_back(client, provider):

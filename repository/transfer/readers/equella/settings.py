@@ -135,6 +135,11 @@ class Settings:
             messages.append(
                 "If scripts use the old admin_token, set DRAGOMAN_ADMIN_PASSWORD to it."
             )
+        if "OIDC_IDENTITY_PROVIDER" in self.properties:
+            messages.append(
+                "People signed in through OpenID Connect. Set DRAGOMAN_OIDC_ISSUER to go on doing "
+                "so, and make accounts under their old user ids, with their email addresses."
+            )
         if ways := self._other_ways_to_sign_in():
             messages.append(
                 f"People signed in through {' or '.join(ways)}, which they cannot do here. "
@@ -147,8 +152,6 @@ class Settings:
     def _other_ways_to_sign_in(self) -> list[str]:
         values = self.properties
         ways = [way for name, way in _SIGN_IN.items() if values.get(name, "").strip() == "true"]
-        if "OIDC_IDENTITY_PROVIDER" in values:
-            ways.append("OpenID Connect")
         if any(name.startswith("security.shared.secrets.") for name in values):
             ways.append("shared secrets")
         return ways
