@@ -57,6 +57,13 @@ class WrongStatus(Forbidden):
     default_message = "The item's status does not allow that."
 
 
+class NeedsReview(Forbidden):
+    default_message = (
+        "This item has been approved, and its collection reviews later edits. Nothing was changed."
+        " Change it under “My deposits” on the site, or submit a new version of it."
+    )
+
+
 class Locked(RepositoryError):
     default_message = "The record is locked."
 

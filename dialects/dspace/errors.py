@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from dialects.common.errors import Problem
 from dialects.dspace.auth import BadBasicCredentials
 from dialects.dspace.profiles import Profile
-from repository.errors import BadCredentials
+from repository.errors import BadCredentials, NeedsReview
 
 CHALLENGE = 'Basic realm="DSpace", charset="UTF-8"'
 
@@ -26,6 +26,8 @@ def error_response(problem: Problem, profile: Profile, *, signed_in: bool) -> Ht
 def _message(problem: Problem) -> str:
     if isinstance(problem.cause, BadCredentials):
         return "Bad username or password"
+    if isinstance(problem.cause, NeedsReview):
+        return f"{problem.phrase}: {problem.message}"
     if problem.status == 400:
         return f"Bad request: {problem.message}"
     return problem.phrase if problem.status == 403 else problem.message

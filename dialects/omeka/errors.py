@@ -2,6 +2,7 @@
 
 from dialects.common.errors import Problem
 from dialects.common.renderers import JsonObject
+from repository.errors import NeedsReview
 
 INVALID_KEY = "Invalid key."
 DISABLED = "API is disabled"
@@ -37,7 +38,7 @@ def status_and_body(problem: Problem) -> tuple[int, JsonObject]:
     """Return the status and the body of Omeka's error response."""
     if problem.fields:
         return problem.status, {"message": NOT_SAVED, "errors": problem.fields}
-    if isinstance(problem.cause, Problem):
+    if isinstance(problem.cause, Problem | NeedsReview):
         return problem.status, {"message": problem.message}
     # To Omeka, a request over a limit is a bad one like any other.
     status = 400 if problem.status == 413 else problem.status

@@ -136,16 +136,7 @@ class WorkflowAdmin(EntityAdmin[Workflow]):
 
     def tasks(self, workflow: Workflow) -> str:
         steps = Step.from_stored(workflow.root).walk()
-        panel = [
-            (
-                s.name,
-                who.any_of(
-                    [*map(who.user, s.users), *map(who.group, s.groups), *map(who.role, s.roles)]
-                ),
-            )
-            for s in steps
-            if s.type == StepType.TASK
-        ]
+        panel = [(s.name, who.any_of(s.named)) for s in steps if s.type == StepType.TASK]
         directory = Directory(Actor(workflow.institution), (each for _, each in panel))
         lines = ((name, directory.in_words(each)) for name, each in panel)
         return format_html_join("", "<div>{} ({})</div>", lines)

@@ -63,14 +63,20 @@ class Rows(forms.BaseFormSet[Any], Generic[T]):
         """Return the edited list. An unchanged row gives the stored entry itself."""
         if not self.total_form_count() >= self.initial_form_count() == len(self.stored):
             raise Stale
-        ranked = []
-        for was, row in enumerate(self.forms, 1):
-            entry = row.entry() if row.has_changed() else row.stored
-            if entry is not None and not row.cleaned_data.get("remove"):
-                place = was if row.cleaned_data.get("place") is None else row.cleaned_data["place"]
-                # A moved row goes past the row that had its new number.
-                ranked.append(((place, place - was), entry))
-        return [entry for _, entry in sorted(ranked, key=lambda pair: pair[0])]
+        ordered = in_order([(row.cleaned_data.get("place"), row) for row in self.forms])
+        kept = (row for row in ordered if not row.cleaned_data.get("remove"))
+        entries = (row.entry() if row.has_changed() else row.stored for row in kept)
+        return [entry for entry in entries if entry is not None]
+
+
+def in_order(rows: Sequence[tuple[int | None, T]]) -> list[T]:
+    """Sort rows by the places that were typed. One without a place stays where it was."""
+    ranked = []
+    for was, (typed, row) in enumerate(rows, 1):
+        place = was if typed is None else typed
+        # A moved row goes past the row that had its new number.
+        ranked.append(((place, place - was), row))
+    return [row for _, row in sorted(ranked, key=lambda pair: pair[0])]
 
 
 def rows_of(

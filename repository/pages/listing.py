@@ -17,7 +17,7 @@ class Card(NamedTuple):
     date: str
     kind: str
     abstract: str
-    #: This is the first file that has a thumbnail and that the visitor may download.
+    #: This is the cover, or else the first file with a thumbnail, if the visitor may download it.
     picture: files.FileRecord | None
     file_count: int
 
@@ -25,6 +25,9 @@ class Card(NamedTuple):
 def cards(actor: Actor, ids: Sequence[int]) -> list[Card]:
     values, item_files = texts.of_items(ids), files.of_items(ids)
     vocabulary = vocabulary_of(actor.institution.pk)
+    covers = files.covers_of(pk for pk, held in item_files.items() if len(held) > 1)
+    for pk in covers:
+        item_files[pk].sort(key=lambda file: file.id != covers[file.item_id])
     return [
         _card(actor, item, values[item.id], item_files[item.id], vocabulary)
         for item in items.load(ids)

@@ -105,12 +105,13 @@ def _with_obstacle(actor: Actor, item: Item, record: files.FileRecord) -> File:
 
 
 def gallery_of(item: Item, listed: Sequence[File], chosen: str) -> Gallery | None:
-    """Show the file whose number is `chosen`. Without one, show a recording before a picture."""
+    """Show the file whose number is `chosen`. Without one, prefer a recording, then the cover."""
     shown = [file for file in listed if file.player]
     if not shown:
         return None
     named = [file for file in shown if str(file.record.dspace_id) == chosen]
-    file = (named or [each for each in shown if each.player in ("audio", "video")] or shown)[0]
+    recordings = [file for file in shown if file.player in ("audio", "video")]
+    file = (named or recordings or _cover_among(item, shown) or shown)[0]
     index = shown.index(file)
     start = index - index % STRIP
 
@@ -129,6 +130,11 @@ def gallery_of(item: Item, listed: Sequence[File], chosen: str) -> Gallery | Non
         alt=file.description or _own_description(item, file),
         captions=_captions_for(file, listed),
     )
+
+
+def _cover_among(item: Item, shown: Sequence[File]) -> list[File]:
+    covers = files.covers_of([item.pk]) if item.thumbnail.startswith(files.CHOSEN_COVER) else {}
+    return [file for file in shown if file.record.id in covers.values()]
 
 
 def _own_description(item: Item, file: File) -> str:

@@ -5,8 +5,14 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
+from django.db.models import Value
+from django.db.models.functions import Concat
+
 from repository.db.sql import Fetch
-from repository.models import Bitstream
+from repository.models import Attachment, Bitstream
+
+#: `Item.thumbnail` names a chosen cover as EQUELLA does: this, and the uuid of its attachment.
+CHOSEN_COVER = "custom:"
 
 
 class FileRecord(NamedTuple):
@@ -35,6 +41,17 @@ _FILES = Fetch("id", lambda: Bitstream.objects.values_list(*_COLUMNS))
 _OF_ITEMS = Fetch(
     "item", lambda: Bitstream.objects.order_by("position", "id").values_list(*_COLUMNS)
 )
+_COVERS = Fetch(
+    "item",
+    lambda: Attachment.objects.filter(
+        item__thumbnail=Concat(Value(CHOSEN_COVER), "uuid"), bitstream__is_content=True
+    ).values_list("item_id", "bitstream_id"),
+)
+
+
+def covers_of(ids: Iterable[int]) -> dict[int, int]:
+    """Return the id of the file that was chosen as the cover, for each item that has one."""
+    return {row[0]: row[1] for row in _COVERS(ids)}
 
 
 def load(ids: Sequence[int]) -> list[FileRecord]:

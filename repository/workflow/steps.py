@@ -6,6 +6,7 @@ from enum import StrEnum
 from itertools import pairwise
 from typing import Any
 
+from repository.access import who
 from repository.models.base import in_default_language, new_uuid
 
 NORMAL_PRIORITY = 20
@@ -72,6 +73,15 @@ class Step:
     @property
     def description(self) -> str:
         return in_default_language(self.descriptions)
+
+    @property
+    def named(self) -> list[str]:
+        """Return the `who` terms for the users, groups and roles that the step names."""
+        return [
+            *map(who.user, self.users),
+            *map(who.group, self.groups),
+            *map(who.role, self.roles),
+        ]
 
     def walk(self) -> Iterator["Step"]:
         """Yield this step and all steps below it, in the order in which they are written."""

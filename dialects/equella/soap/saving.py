@@ -35,7 +35,7 @@ from repository.metadata.xml import Node
 from repository.models import Item, Status
 from repository.records import attachments as attachment_records
 from repository.services import locks
-from repository.services.content import contributions, filesets, lifecycle, versions
+from repository.services.content import contributions, edit_review, filesets, lifecycle, versions
 from repository.structure import structure_of
 
 
@@ -103,6 +103,9 @@ class SentItem:
         sent = contribution_from(validated(ItemInput, body), actor, files, item=item)
         gone = {each["uuid"] for each in stored} - {each.uuid for each in sent.attachments or ()}
         sent = replace(sent, navigation=_without_tabs(item.navigation, gone))
+        if submit and edit_review.holds(actor, item):
+            # The item is to return to moderation anyway, so its edit need not be refused.
+            lifecycle.perform(actor, item.pk, "redraft", claim=replace(locks.AS_HOLDER, keep=True))
         item = contributions.update(actor, item.pk, sent, locks.AS_HOLDER)
         if submit and item.status != Status.DRAFT:
             lifecycle.perform(actor, item.pk, "redraft")

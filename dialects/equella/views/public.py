@@ -22,6 +22,7 @@ from repository.errors import NotFound
 from repository.models import Attachment, Item, Status
 from repository.pages.errors import error_page
 from repository.pages.items import item_page
+from repository.records.files import CHOSEN_COVER
 from repository.services import downloads
 from repository.services.content import filesets, versions
 from repository.services.content.attachments import MISSING_FILE
@@ -172,13 +173,15 @@ class Thumbnail(PublicView):
 
 
 class ItemThumbnail(Thumbnail):
-    """An item's thumbnail is that of its first attachment."""
+    """An item's thumbnail is that of its chosen cover, or else of its first attachment."""
 
     def get(
         self, request: Request, uuid: str, version: int, attachment: str = ""
     ) -> HttpResponseBase:
         item = self.item(uuid, version or self.live_version(uuid), VIEW_ITEM)
-        if first := item.attachments.order_by("position", "id").first():
+        attachments = item.attachments.order_by("position", "id")
+        chosen = attachments.filter(uuid=item.thumbnail.removeprefix(CHOSEN_COVER))
+        if first := chosen.first() or attachments.first():
             return super().get(request, uuid, item.version, first.uuid)
         return HttpResponseRedirect(self.context.url(ICON))
 

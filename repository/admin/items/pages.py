@@ -17,7 +17,7 @@ from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.admin import labels
 from repository.admin.base import actor_of
-from repository.admin.items import actions, listing, panels
+from repository.admin.items import actions, guides, listing, panels
 from repository.admin.items.form import ItemForm
 from repository.admin.rules import explaining
 from repository.admin.rules.editor import RuledAdmin, RuleList, RuleLists
@@ -26,6 +26,7 @@ from repository.models import Item
 from repository.services.content import items, versions
 
 _REVISED = "This is version {}, a draft. It takes the place of the old one when you publish it."
+_WAITING = "Saved. This version is in moderation, and replaces the earlier one once accepted."
 
 
 @admin.register(Item)
@@ -133,6 +134,8 @@ class ItemAdmin(RuledAdmin[Item]):
 
     def render_change_form(self, request: HttpRequest, context: Any, *args: Any, **kw: Any) -> Any:
         item = context["original"]
+        if "terms" in request.GET and (item is None or self.has_change_permission(request, item)):
+            return guides.matching_terms(actor_of(request).institution.pk, request.GET)
         context |= {
             "form": context["adminform"].form,
             "may_publish": item is None or panels.awaits_publishing(item),
@@ -140,10 +143,15 @@ class ItemAdmin(RuledAdmin[Item]):
         if item:
             context |= panels.context_for(request, actor_of(request), item)
             context |= {"title": str(item), "subtitle": None}
+            about = {str(entry[0].id): entry for entry in context["files"]}
+            for row in context["form"].file_list.rows:
+                row.about = about.pop(row.key, None)
+            context["other_files"] = list(about.values())
         return super().render_change_form(request, context, *args, **kw)
 
     def response_change(self, request: HttpRequest, obj: Item, *args: Any, **kw: Any) -> Any:
-        messages.success(request, f"Saved. The item’s status is “{labels.STATUSES[obj.status]}”.")
+        outcome = f"Saved. The item’s status is “{labels.STATUSES[obj.status]}”."
+        messages.success(request, _WAITING if obj.moderating and not obj.current else outcome)
         return redirect("admin:repository_item_change", obj.pk)
 
     response_add = response_change

@@ -12,6 +12,7 @@ from repository.access import derived_files
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.admin import labels
+from repository.admin.items import revisions
 from repository.metadata import documents
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Event, Item, Status
@@ -22,7 +23,7 @@ from repository.records import files, texts
 from repository.records.statistics import Statistics
 from repository.registry import dialects
 from repository.services import locks
-from repository.services.content import versions
+from repository.services.content import deposits, edit_review, versions
 from repository.workflow import inbox
 
 RECENT_EVENTS = 5
@@ -35,6 +36,8 @@ _EVENTS = {
     "resetworkflow": "Moderation started",
     "workflowremoved": "Moderation was switched off",
 }
+
+_UNAPPROVED = (Status.DRAFT, Status.MODERATING, Status.REJECTED)
 
 
 class HistoryRow(NamedTuple):
@@ -65,6 +68,7 @@ def record(actor: Actor, item: Item) -> dict[str, Any]:
     own, public = open_to(actor), open_to(actor.public)
     return {
         "values": details.fields(values, vocabulary_of(item.institution_id)),
+        "revision": revisions.compared(actor, item),
         "unmapped": documents.unmapped_values(item),
         "files": [
             (file, file.id in own, file.id in public)
@@ -91,7 +95,9 @@ def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any
             for pk, version, status in visible.values_list("pk", "version", "status")
         ],
         "task": inbox.tasks_of(actor).filter(item=item).first() if item.moderating else None,
-        "rejection": _rejection(actor, item),
+        "rejection": deposits.rejections(actor, [item]).get(item.pk),
+        "successor": visible.filter(version__gt=item.version, status__in=_UNAPPROVED).first(),
+        "edits_are_reviewed": edit_review.holds(actor, item),
         "history": history(actor, item, RECENT_EVENTS),
         "statistics": Statistics(actor.institution, Item.objects.filter(pk=item.pk)).total(),
         "seen_as": list(_dialect_links(request, actor, item)),
@@ -117,14 +123,6 @@ def history(actor: Actor, item: Item, limit: int | None = None) -> list[HistoryR
         )
         for event in events
     ]
-
-
-def _rejection(actor: Actor, item: Item) -> str:
-    """Return the moderator's message, for as long as the item stays rejected."""
-    if item.status != Status.REJECTED or not actor.policy.allows("VIEW_HISTORY_ITEM", item):
-        return ""
-    event = item.history.filter(type="rejected").order_by("date", "id").last()
-    return str(event.details.get("comment") or "") if event else ""
 
 
 def _event_label(event: Event) -> str:

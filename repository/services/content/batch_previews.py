@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from repository.access.actors import Actor
 from repository.db.sql import Ids
-from repository.errors import RepositoryError
+from repository.errors import NeedsReview, RepositoryError
 from repository.models import Item
-from repository.services.content import batches
+from repository.services.content import batches, edit_review
 from repository.services.content.batch_edits import BatchEdit, Revision
 from repository.services.content.editing import Edit
 
@@ -16,7 +16,10 @@ MOST_EXAMINED = 20_000
 SAMPLE_SIZE = 10
 
 _ITEMS_PER_QUERY = 500
-_COLUMNS = ("access_class", "owner", "item_type", "featured", "rules", "title", "version")
+_COLUMNS = (
+    *("access_class", "owner", "item_type", "featured", "rules", "title", "version"),
+    *("institution", "collection", "status", "collaborators", "moderators"),
+)
 
 
 @dataclass
@@ -31,6 +34,8 @@ class Preview:
 
     def add(self, actor: Actor, revision: Revision) -> None:
         try:
+            if edit_review.holds(actor, revision.item):
+                raise NeedsReview
             if len(self.edits) < SAMPLE_SIZE:
                 whole = Item.objects.require(pk=revision.item.pk)
                 self.edits.append(revision._replace(item=whole).as_edit(actor))

@@ -28,6 +28,7 @@ from repository.models.status import PUBLISHED, UNDELETED
 from repository.records import texts as text_records
 from repository.services import locks
 from repository.services.content import (
+    edit_review,
     file_ids,
     harvest_sets,
     history,
@@ -177,6 +178,8 @@ class Edit:
     @staticmethod
     def save_all(edits: Sequence["Edit"]) -> None:
         """Save edits of different items, with shared statements for texts, index and events."""
+        for edit in edits:
+            edit_review.enforce(edit, edit._saved["collection_id"])
         differences = [({}, {}) if edit.is_new else edit.difference() for edit in edits]
         described = [edit for edit in edits if edit._texts_changed]
         if stored := [edit.item.pk for edit in described if not edit.is_new]:

@@ -150,9 +150,13 @@ def move_unchecked(edit: Edit, collection_id: int | None, *, submit: bool = True
 
 def set_rules(actor: Actor, item_id: int, entries: Sequence[Entry]) -> None:
     """Replace the item's own rules, as for an embargo."""
-    checked = rules.checked(Scope(Collection.kind, status=Status.LIVE), entries)
     with editing(actor, item_id) as edit:
-        edit.item.rules = [entry.stored() for entry in checked]
+        replace_rules(edit, entries)
+
+
+def replace_rules(edit: Edit, entries: Sequence[Entry]) -> None:
+    checked = rules.checked(Scope(Collection.kind, status=Status.LIVE), entries)
+    edit.item.rules = [entry.stored() for entry in checked]
 
 
 def _describe(edit: Edit, changes: ItemChanges) -> None:

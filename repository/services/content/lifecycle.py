@@ -1,6 +1,6 @@
 """Changes the status of an item. No change of status can bypass a workflow."""
 
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from django.dispatch import Signal
@@ -15,7 +15,7 @@ from repository.models import Item, Status
 from repository.models.statistics import MonthlyCount
 from repository.models.status import ITEM_STATUSES, PUBLISHED
 from repository.services import locks
-from repository.services.content import harvest_sets
+from repository.services.content import edit_review, harvest_sets
 from repository.services.content.editing import (
     Edit,
     announce_deletion,
@@ -37,6 +37,8 @@ def set_status(edit: Edit, status: str) -> None:
 def go_live(edit: Edit) -> None:
     """Make this version live and archive lower live ones, or archive it if a higher one is live."""
     item = edit.item
+    if edit_review.postpones_publication(item):
+        return
     alone = edit.is_new and item.current
     live_versions = [] if alone else Item.objects.versions_of(item).filter(status=Status.LIVE)
     if any(other.version > item.version for other in live_versions):
@@ -93,8 +95,7 @@ def entered_collection(edit: Edit) -> None:
     if item.moderating:
         submit(edit)
     elif _workflow_of(item) is not None:
-        _replace_previous_status(item, PUBLISHED, Status.MODERATING)
-        _replace_previous_status(item, {Status.ARCHIVED}, Status.DRAFT)
+        edit_review.lapse_approval(item)
         if item.status in PUBLISHED:
             submit(edit)
         elif item.status == Status.ARCHIVED:
@@ -139,15 +140,11 @@ def await_approval(edit: Edit) -> None:
 
 def withdraw_submission(edit: Edit) -> None:
     """Make an item that awaits approval a draft again: now, or when it is resumed or restored."""
-    _replace_previous_status(edit.item, {Status.MODERATING}, Status.DRAFT)
+    for column in ("status_before_suspension", "status_before_deletion"):
+        if getattr(edit.item, column) == Status.MODERATING:
+            setattr(edit.item, column, Status.DRAFT)
     if edit.item.status == Status.MODERATING:
         _redraft(edit)
-
-
-def _replace_previous_status(item: Item, statuses: Container[str], instead: str) -> None:
-    for column in ("status_before_suspension", "status_before_deletion"):
-        if getattr(item, column) in statuses:
-            setattr(item, column, instead)
 
 
 def _redraft(edit: Edit) -> None:

@@ -16,7 +16,7 @@ from repository.models.items import ItemQuerySet
 from repository.models.status import ITEM_STATUSES
 from repository.records import texts as text_records
 from repository.services import locks, numbers
-from repository.services.content import files, items, texts
+from repository.services.content import edit_review, files, items, texts
 from repository.transactions import writing
 
 #: Either privilege lets a caller read an item's description.
@@ -89,6 +89,17 @@ def can_be_revised(actor: Actor, item: Item) -> bool:
     kept = of(actor, item.uuid).exclude(status=Status.DELETED)
     is_finished = item.status not in _UNFINISHED and not item.moderating
     return is_finished and kept.values_list("pk", flat=True).last() == item.pk
+
+
+def editable(actor: Actor, item_id: int) -> Item:
+    """Return this version, or a new draft of it if the actor's edits have to be reviewed."""
+    with for_update(actor, item_id, EDIT_ITEM) as item:
+        if not edit_review.holds(actor, item):
+            return item
+        if not can_be_revised(actor, item):
+            raise WrongStatus("This item has a later version, or is being reviewed just now.")
+        locks.check(actor, item)
+        return start_revision(actor, item_id)
 
 
 def start_revision(actor: Actor, item_id: int) -> Item:

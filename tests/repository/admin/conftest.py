@@ -29,7 +29,7 @@ class Staff:
         page = self.page(path) if isinstance(path, str) else path
         for unused in page.xpath("//template"):
             unused.drop_tree()
-        form = page.xpath("//*[@id='content']//form[@method='post']")[0]
+        form = page.xpath("//*[@id='content' or @id='main']//form[@method='post']")[0]
         values = {}
         for name, value in form.form_values():
             is_area = form.xpath(".//textarea[@name=$name]", name=name)
