@@ -15,7 +15,7 @@ PAUSE_SECONDS = 0.3
 
 
 def measure(library, kind, field):
-    """Return the seconds for the preview, the seconds for ITEMS items, and the writer's waits."""
+    """Return the preview's seconds, ITEMS items' wall and CPU seconds, and the writer's waits."""
     with library.signed_in() as browser, closing(library.client()) as writer:
         url = f"{library.server.url}admin/repository/batch/edit/{kind}/"
         page = html.fromstring(browser.get(url).text)
@@ -23,6 +23,7 @@ def measure(library, kind, field):
         typed = _form(page) | {"element_id": coverage, field: "North Sea", "preview": ""}
         preview = browser.post(url, typed)
         start, draw, waits = perf_counter(), random.Random(0), []
+        processor_start = library.processor_seconds()
         progress = browser.post(url, _form(html.fromstring(preview.text)) | {"apply": ""})
         while (done := _done(page := html.fromstring(progress.text))) < ITEMS:
             if not page.xpath("//progress"):
@@ -30,11 +31,11 @@ def measure(library, kind, field):
             sleep(PAUSE_SECONDS)
             waits.append(writer.call(*cases.omeka_create(writer, draw)).milliseconds)
             progress = browser.get(progress.url)
-        seconds = perf_counter() - start
+        wall, processor = perf_counter() - start, library.processor_seconds() - processor_start
         if not done:
             raise SystemExit(f"The batch in {library.name} changed nothing.")
         browser.post(progress.url, _form(page))  # This stops a batch that has more items.
-    return preview.elapsed.total_seconds(), seconds * ITEMS / done, waits
+    return preview.elapsed.total_seconds(), wall * ITEMS / done, processor * ITEMS / done, waits
 
 
 def _form(page):

@@ -146,11 +146,11 @@ def _admin_times(library):
 
 
 def batch(bench):
-    yield "Edit", "Preview", f"{batches.ITEMS:,} items", "Another write, median", "Longest"
+    yield "Edit", "Preview", f"{batches.ITEMS:,} items", "CPU", "Another write, median", "Longest"
     for library in bench.full:
         for name, edit in batches.EDITS.items():
-            preview, seconds, waits = batches.measure(library, *edit)
-            times = f"{preview:.1f} s", f"{seconds:.1f} s", _ms(median(waits)), _ms(max(waits))
+            *seconds, waits = batches.measure(library, *edit)
+            times = *(f"{each:.1f} s" for each in seconds), _ms(median(waits)), _ms(max(waits))
             yield f"{name}, {library.database}", *times
 
 

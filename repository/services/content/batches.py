@@ -93,7 +93,8 @@ def start(
         _apply(batch, actor, operation, items)
     else:
         arguments = batch.pk, operation.name, asdict(operation), actor.address, actor.referer
-        batch.rewrite = _step.enqueue(actor.institution.pk, ids, *arguments)
+        with history.within(change_set):
+            batch.rewrite = _step.enqueue(actor.institution.pk, ids, *arguments)
         batch.save(update_fields=["rewrite"])
     return batch
 
