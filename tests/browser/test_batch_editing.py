@@ -27,7 +27,7 @@ def test_spellings_are_merged_on_accessible_pages(sign_in, demo):
     *_, misspelt = (demo.server.add_item(title) for title in ("Quay", "Quay", "Quayy"))
     page = sign_in("/admin/repository/item/")
     follow(page, "Values and tags")
-    page.get_by_label("Field").select_option(label="Title")
+    page.get_by_label("Field", exact=True).select_option(label="Title")
     page.get_by_label("Containing").fill("quay")
     press(page, "List the values")
     for spelling in ("Quay", "Quayy"):

@@ -58,13 +58,19 @@ class FieldForm(EditForm):
     qualifier = forms.CharField(
         required=False,
         max_length=validators.LONGEST,
-        help_text="Such as “author”. Leave it empty for all but those of hidden fields.",
+        help_text="Such as “author”. Leave it empty for any qualifier, except hidden ones.",
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field: Any = self.fields["element_id"]
         field.choices = [*self.first_choices, *element_choices(self.vocabulary)]
+
+    def clean_qualifier(self) -> str:
+        qualifier: str = self.cleaned_data["qualifier"]
+        if qualifier and not self.cleaned_data.get("element_id"):
+            raise forms.ValidationError("Choose the field that this qualifier belongs to.")
+        return qualifier
 
     def summary(self) -> str:
         """Describe the edit, but quote no value of a hidden field."""
@@ -136,12 +142,6 @@ class FindAndReplaceForm(FieldForm):
         strip=False, max_length=LONGEST_PHRASE, required=False, label="Replace with"
     )
     match_case = forms.BooleanField(required=False, initial=True, label="Match capitals")
-
-    def clean_qualifier(self) -> str:
-        qualifier: str = self.cleaned_data["qualifier"]
-        if qualifier and not self.cleaned_data.get("element_id"):
-            raise forms.ValidationError("Choose the field that this qualifier belongs to.")
-        return qualifier
 
     def operation(self) -> edits.BatchEdit:
         return edits.FindAndReplace(**self.cleaned_data)

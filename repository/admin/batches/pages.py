@@ -93,11 +93,14 @@ class BatchAdmin(PolicyAdmin[Batch]):
         form = ValuesForm(actor, creator | request.GET.dict())
         chosen, context = selection.items(request), {}
         if form.is_valid():
-            element_id, qualifier, containing = form.cleaned_data.values()
+            element_id, containing = (
+                form.cleaned_data["element_id"],
+                form.cleaned_data["containing"],
+            )
             if element_id is None:
                 rows = distinct_values.of_tags(chosen, containing)
             else:
-                field = distinct_values.Field(element_id, qualifier)
+                field = distinct_values.Field(element_id, form.cleaned_data["qualifier"])
                 rows = distinct_values.of_field(actor, chosen, field, containing)
             page = Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
             context = {
@@ -154,7 +157,8 @@ class BatchAdmin(PolicyAdmin[Batch]):
             has_changes=batch.change_set.changes.exists(),
         )
         if batch.is_running and "paused" not in request.GET:
-            response["Refresh"] = _REFRESH_SECONDS
+            # Without a URL, a browser whose address has a fragment would only scroll to it.
+            response["Refresh"] = f"{_REFRESH_SECONDS}; url={request.get_full_path()}"
         return response
 
 
