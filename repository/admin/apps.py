@@ -9,7 +9,7 @@ MODULES = (
     "collections",
     "communities",
     "files",
-    "imports",
+    "imports.pages",
     "institutions",
     "items.pages",
     "keys",

@@ -131,13 +131,17 @@ def _collection_names(actor: Actor) -> dict[int | None, str]:
 
 
 def _collection_totals(actor: Actor, statistics: Statistics) -> list[tuple[int | None, Total]]:
-    """Return each collection's id and totals. Those hidden from the actor count as none."""
-    names = _collection_names(actor)
+    """Return each collection's id and totals. Those hidden from the actor count as none.
+
+    Each item counts once, under the collection that owns it now.
+    """
+    names, totals = _collection_names(actor), {total.key: total for total in statistics.by_item()}
     views, downloads = Counter[int | None](), Counter[int | None]()
-    for total in statistics.by_collection():
-        pk = total.key if total.key in names else None
-        views[pk] += total.views
-        downloads[pk] += total.downloads
+    for uuid, collection_id in statistics.items.values_list("uuid", "collection_id").iterator():
+        if total := totals.get(uuid):
+            pk = collection_id if collection_id in names else None
+            views[pk] += total.views
+            downloads[pk] += total.downloads
     return [
         (pk, Total(names.get(pk, NO_COLLECTION), count, downloads[pk]))
         for pk, count in views.most_common()

@@ -8,13 +8,15 @@ class UploadedImport(models.Model):
     """A file that staff uploaded for a background import, with the import's state and report."""
 
     class State(models.TextChoices):
-        #: Staff have yet to say what its columns hold.
+        #: It is a sheet whose headers name no field, so staff must say what its columns hold.
         UPLOADED = "uploaded"
         WAITING = "waiting"
         RUNNING = "running"
         FINISHED = "finished"
         #: The file could not be read, and nothing was changed.
         REFUSED = "refused"
+
+    UNREAD = (State.UPLOADED, State.REFUSED)
 
     institution = models.ForeignKey("repository.Institution", models.CASCADE, related_name="+")
     user = models.ForeignKey("repository.User", models.SET_NULL, null=True, related_name="+")
@@ -35,7 +37,16 @@ class UploadedImport(models.Model):
 
     @property
     def is_over(self) -> bool:
-        return self.state in (self.State.FINISHED, self.State.REFUSED)
+        return self.state in (self.State.FINISHED, *self.UNREAD)
+
+    @property
+    def may_run_again(self) -> bool:
+        return self.state in self.UNREAD or (self.dry_run and self.is_over)
+
+    @property
+    def run_id(self) -> str:
+        """Return a value that tells the latest run from the earlier ones."""
+        return self.started.isoformat()
 
 
 class Outcome(models.TextChoices):

@@ -1,18 +1,17 @@
-"""Sums the views and downloads of a set of items, by month, by collection and by item."""
+"""Sums the views and downloads of a set of items, by month and by item."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from django.db.models import F, OuterRef, QuerySet, Subquery, Sum
+from django.db.models import QuerySet, Sum
 
 from repository.models import Institution, Item
 from repository.models.statistics import MonthlyCount
 
 
 class Total(NamedTuple):
-    #: This is a month, a collection's id or an item's uuid.
+    #: This is a month, a collection's name or an item's uuid.
     key: Any
     views: int
     downloads: int
@@ -43,20 +42,13 @@ class Statistics:
 
     def by_month(self) -> list[Total]:
         """Return every month in order, including those in which nothing was read."""
-        found = {total.key: total for total in self._totals(F("month"))}
+        found = {total.key: total for total in self._totals("month")}
         span = months_between(self.first, self.last)
         months = (add_months(self.first, count) for count in range(span + 1))
         return [found.get(month, Total(month, 0, 0)) for month in months]
 
-    def by_collection(self) -> list[Total]:
-        """Count each item once, under the collection that owns it now."""
-        item = Item.objects.filter(
-            institution=self.institution, uuid=OuterRef("item_uuid"), current=True
-        )
-        return list(self._totals(Subquery(item.values("collection_id")[:1])))
-
     def by_item(self, limit: int | None = None) -> list[Total]:
-        return list(self._totals(F("item_uuid"), limit))
+        return self._totals("item_uuid", limit)
 
     def _counts(self) -> QuerySet[MonthlyCount]:
         return MonthlyCount.objects.filter(
@@ -65,8 +57,8 @@ class Statistics:
             month__range=(self.first, self.last),
         )
 
-    def _totals(self, key: F | Subquery, limit: int | None = None) -> Iterator[Total]:
-        """Return the sums for each value of `key`, with the most viewed first."""
-        sums = self._counts().values(key=key).annotate(v=Sum("views"), d=Sum("downloads"))
-        rows = sums.order_by("-v", "-d", "key").values_list("key", "v", "d")[:limit]
-        return map(Total._make, rows)
+    def _totals(self, column: str, limit: int | None = None) -> list[Total]:
+        """Return the sums for each value of the column, with the most viewed first."""
+        sums = self._counts().values(column).annotate(v=Sum("views"), d=Sum("downloads"))
+        rows = sums.order_by("-v", "-d", column).values_list(column, "v", "d")[:limit]
+        return list(map(Total._make, rows))

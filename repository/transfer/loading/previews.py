@@ -57,7 +57,7 @@ def of_update(update: known_items.ItemUpdate) -> Preview:
         builder.add_files(list(item.files.order_by("position").values_list("name", "provisional")))
     if builder.before.get("document") != builder.after.get("document"):
         builder.lines["XML"] = ([], ["It changes with the source."])
-    if changed & {"readers", "rules", "file_readers"}:
+    if changed & {"readers", "rules"} and (record.readers, record.rules) != (None, None):
         builder.lines["Access rules"] = ([], ["They change with the source."])
     return builder.preview(title or record.title, item.pk)
 
@@ -79,7 +79,7 @@ class _Builder:
         self.before: State = {}
         self.after: State = {}
         self.lines: dict[str, tuple[list[str], list[str]]] = {}
-        fields = {value.field for value in record.values}
+        fields = {value.field for value in record.values if value.field not in run.resolved}
         self.new_fields = {each for each in fields if not vocabulary.known_element(run, each)}
         values = [value for value in record.values if value.field not in self.new_fields]
         #: This is the record without the values whose fields the import would have to create.
@@ -103,7 +103,9 @@ class _Builder:
     def add_collections(self) -> None:
         ids: list[int | None] = []
         for identity in self.record.collections or ():
-            found = references.find(self.run, Collection, identity)
+            if (key := (Preview, identity)) not in self.run.resolved:
+                self.run.resolved[key] = references.find(self.run, Collection, identity)
+            found = self.run.resolved[key]
             if found is None:
                 name = references.label_for(Collection, identity)
                 label = "Also listed in" if ids else "Collection"

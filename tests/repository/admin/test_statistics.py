@@ -12,6 +12,8 @@ from repository.background import usage
 from repository.models import Institution
 from repository.models.statistics import MonthlyCount
 from repository.services.content import lifecycle, versions
+from repository.transfer.bags import layout, tables
+from repository.transfer.bags.exporting import export
 
 FIREFOX = "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"
 PAGE = "/admin/repository/monthlycount/"
@@ -229,3 +231,11 @@ def test_a_bad_filter_is_explained_beside_its_field(staff, query, field, error):
     page = staff().page(f"{PAGE}?{query}")
 
     assert error in page.get_element_by_id(f"id_{field}_error").text_content()
+
+
+def test_the_counts_go_in_a_bag(item, tmp_path):
+    record(item, 3, 5, 1)
+    export(tmp_path / "bag")
+
+    (row,) = tables.read(tmp_path / "bag" / layout.path_of(MonthlyCount))
+    assert (row["item_uuid"], row["month"], row["views"]) == (item.uuid, "2025-03-01", 5)

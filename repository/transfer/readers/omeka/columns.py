@@ -56,6 +56,11 @@ def dotted_field(header: str) -> Field | None:
     return Field(schema, element, qualifier, "" if language == "*" else language)
 
 
+def is_borrowed(header: str) -> bool:
+    """Tell whether a header always means `public` or `file`."""
+    return bool(_PUBLIC.fullmatch(plain(header))) or plain(header) in _FILES
+
+
 def attached_files(source: Source, options: Options) -> Iterator[Path]:
     """Yield the files of its folder that a source names, if it is a sheet."""
     if table := find_table(source, options, lambda header: bool(_TELLING.match(plain(header)))):
