@@ -54,7 +54,7 @@ class ForgottenPassword(PublicPage, PasswordResetView):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         is_sent = self.request.method != "POST" and "sent" in self.request.GET
         context |= {"has_mail": sending.is_configured(), "days": password_links.days_valid()}
-        return super().get_context_data(is_sent=is_sent, next=reverse("pages:home"), **context)
+        return super().get_context_data(is_sent=is_sent, next=self.request.path, **context)
 
     def form_valid(self, form: ResetForm) -> HttpResponse:
         try:
@@ -65,8 +65,22 @@ class ForgottenPassword(PublicPage, PasswordResetView):
         return HttpResponseRedirect(f"{reverse('pages:forgotten_password')}?sent")
 
 
+class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        first, second = self.fields.values()
+        first.label, first.help_text = _("New password"), _("Use at least 8 characters.")
+        second.label, second.help_text = _("The same again"), ""
+
+    def clean(self) -> None:
+        """Show a weak password's error beside the first field. Django would use the second."""
+        self.validate_passwords("new_password1", "new_password2")
+        self.validate_password_for_user(self.user, "new_password1")
+
+
 @method_decorator(translated, name="dispatch")
 class SetPassword(PublicPage, PasswordResetConfirmView):
+    form_class = NewPasswordForm
     template_name = "pages/set_password.html"
     token_generator = password_links.tokens
 
@@ -80,9 +94,9 @@ class SetPassword(PublicPage, PasswordResetConfirmView):
         return actor_for(self.request, user).user if isinstance(user, User) else None
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(account=self.user, next=reverse("pages:home"), **context)
+        return super().get_context_data(account=self.user, next=self.request.path, **context)
 
-    def form_valid(self, form: "SetPasswordForm[User]") -> HttpResponse:
+    def form_valid(self, form: NewPasswordForm) -> HttpResponse:
         token = self.request.session.pop(INTERNAL_RESET_SESSION_TOKEN)
         password, address = form.cleaned_data["new_password1"], address_of(self.request)
         try:
