@@ -86,6 +86,13 @@ def folded(text: str) -> str:
     return composed(unicodedata.normalize("NFKD", lowered).translate(_PLAIN_FORMS))
 
 
+def folded_copy(text: str) -> str | None:
+    """Return the folded text, or None if a database gets it by lowering the letters A to Z."""
+    if text.isascii() or (result := folded(text)).encode() == text.encode().lower():
+        return None
+    return result
+
+
 def sort_key(text: str) -> str:
     """Return the key by which the dialects sort and compare: the start of the folded text."""
     return _shortened(folded(text[:SORT_KEY_BYTES]))

@@ -53,7 +53,8 @@ class TermName(NamedTuple):
 
     @property
     def key(self) -> str:
-        return blake2b(f"{self.vocabulary} {self.label}".encode(), digest_size=16).hexdigest()
+        digest = blake2b(f"{self.vocabulary} {self.label}".encode(), digest_size=16)
+        return digest.hexdigest()[:16]  # Older keys were whole, and a migration has cut them.
 
     @property
     def columns(self) -> dict[str, str]:

@@ -16,6 +16,7 @@ from dialects.nnels.crosswalk import LANGUAGES
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import ElementText, Item
+from repository.search.substrings import among_texts_containing
 from repository.search.values import ISBN_PATH, values_at
 from repository.text import folded, sort_key
 
@@ -122,6 +123,8 @@ def _by_abstract(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
 def _by_creator(items: Items, test: Comparison, dc: dict[str, int]) -> Items:
     creators = Q(element=dc["creator"]) | Q(element=dc["contributor"], qualifier="author")
     texts = _shown_texts().filter(creators, test.converted(folded).on("folded"))
+    if test.operator in ("=", "CONTAINS", "STARTS_WITH"):
+        texts = texts.filter(among_texts_containing(folded(test.values[0])))
     return items.filter(pk__in=texts.values("item_id"))
 
 

@@ -25,16 +25,21 @@ class Term(Numbered):
     """
 
     series = Series.nnels_id
+    identified_by = "pk"
 
+    institution = models.ForeignKey(
+        "repository.Institution", models.CASCADE, related_name="+", db_index=False
+    )
+    uuid = None  # type: ignore[assignment]
     nnels_id = models.BigIntegerField()
     vocabulary = models.CharField(max_length=16)
-    key = models.CharField(max_length=32, help_text="A digest of the vocabulary and the label.")
+    key = models.CharField(max_length=16, help_text="A digest of the vocabulary and the label.")
     label = models.TextField()
     text = models.TextField(help_text="The value as items store it.")
     origin = models.CharField(max_length=300, blank=True, help_text="Its site and id in Drupal.")
 
     class Meta:
-        constraints = unique_within_institution("nnels_term", "uuid", "nnels_id")
+        constraints = unique_within_institution("nnels_term", "nnels_id")
         indexes = [
             models.Index(fields=["institution", "key", "nnels_id"], name="nnels_term_key"),
             models.Index(fields=["institution", "origin"], name="nnels_term_origin"),

@@ -1,4 +1,4 @@
-"""Provides `text.folded` in SQL, for sorting by a column that has no folded copy."""
+"""Provides `text.folded` in SQL, for a column that has no folded copy."""
 
 import unicodedata
 from functools import cache
@@ -14,6 +14,17 @@ from repository.text import folded
 
 #: PostgreSQL folds these code points, which hold the alphabets in common use and their punctuation.
 _ALPHABETS = range(0x80, 0x3040)
+
+
+class AsciiLower(Func):
+    """A text with only the letters A to Z lowered, whatever the database's locale."""
+
+    function = "lower"
+    arity = 1
+    output_field: TextField[str, str] = TextField()
+
+    def as_postgresql(self, compiler: SQLCompiler, connection: BaseDatabaseWrapper) -> Any:
+        return self.as_sql(compiler, connection, template='lower(%(expressions)s COLLATE "C")')
 
 
 class Folded(Func):

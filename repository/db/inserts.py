@@ -21,7 +21,7 @@ _BLANKS = {None: "NULL", False: "FALSE", "": "''"}
 
 
 def insert(
-    model: type[models.Model],
+    model: type[models.Model] | str,
     columns: Sequence[str],
     rows: Sequence[Row],
     *,
@@ -29,13 +29,15 @@ def insert(
 ) -> None:
     """Insert rows like `bulk_create`, but from tuples whose values are ready for the database.
 
-    With `replacing`, a row overwrites the one that has the same values in those unique columns.
+    A table that has no model is given by its name. With `replacing`, a row overwrites the one that
+    has the same values in those unique columns.
     Call it in a transaction: an error may leave the earlier rows written.
     """
     if not rows:
         return
     quote = connection.ops.quote_name
-    target, ending = f"{quote(model._meta.db_table)} ({', '.join(map(quote, columns))})", ""
+    table = model if isinstance(model, str) else model._meta.db_table
+    target, ending = f"{quote(table)} ({', '.join(map(quote, columns))})", ""
     if replacing:
         changes = ", ".join(f"{quote(c)} = excluded.{quote(c)}" for c in columns)
         ending = f" ON CONFLICT ({', '.join(map(quote, replacing))}) DO UPDATE SET {changes}"
@@ -50,7 +52,8 @@ def insert(
 def insert_instances(model: type[models.Model], rows: Sequence[models.Model]) -> None:
     """Insert instances like `bulk_create`, but without setting their keys. See `give_keys`."""
     have_keys = bool(rows) and rows[0].pk is not None
-    fields = [field for field in model._meta.concrete_fields if have_keys or not field.primary_key]
+    stored = (field for field in model._meta.concrete_fields if not field.generated)
+    fields = [field for field in stored if have_keys or not field.primary_key]
     columns = [for_database(field, map(attrgetter(field.attname), rows)) for field in fields]
     insert(model, [field.attname for field in fields], list(zip(*columns, strict=True)))
 

@@ -4,7 +4,7 @@ from enum import IntFlag
 from typing import Any, ClassVar, TypeVar
 from uuid import uuid4
 
-from django.db import models
+from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.utils import timezone
 
@@ -27,6 +27,18 @@ class KeyField(models.TextField[_Set, _Get]):
     def db_parameters(self, connection: BaseDatabaseWrapper) -> Any:
         collation = "C" if connection.vendor == "postgresql" else None
         return {**super().db_parameters(connection), "collation": collation}
+
+
+class DerivedField(models.GeneratedField):
+    """A generated column that takes no space on SQLite. PostgreSQL can only store one."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(db_persist=connection.vendor == "postgresql", **options)
+
+    def deconstruct(self) -> Any:
+        name, path, args, options = super().deconstruct()
+        del options["db_persist"]
+        return name, path, args, options
 
 
 class RepositoryQuerySet(models.QuerySet[M]):
@@ -66,6 +78,8 @@ class Numbered(InstitutionModel):
     """
 
     series: ClassVar[Series]
+    #: The rows that have the same value in this column are one object, and share its ids.
+    identified_by: ClassVar[str] = "uuid"
 
     provisional = models.PositiveSmallIntegerField(
         default=0,

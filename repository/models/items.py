@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Self
 
 from django.db import models
-from django.db.models import Count, Q, Sum
-from django.db.models.functions import Coalesce, Greatest
+from django.db.models import Case, Count, Q, Sum, When
+from django.db.models.functions import Coalesce, Greatest, Left
 from django.utils import timezone
 
+from repository.db.functions import AsciiLower
 from repository.db.sql import Ids
-from repository.models.base import KeyField, Numbered, RepositoryQuerySet, Series
+from repository.models.base import DerivedField, KeyField, Numbered, RepositoryQuerySet, Series
+from repository.models.search import FieldValue
 from repository.models.status import ITEM_STATUSES, UNDELETED, Status
 from repository.models.taggings import taggings_of
 from repository.models.tallies import TALLIED, tallies_of
@@ -222,7 +224,10 @@ class Item(Numbered):
 
 
 class ElementText(models.Model):
-    """One metadata value of an item, a collection or a file. `position` gives the order."""
+    """One metadata value of an item, a collection or a file. `position` gives the order.
+
+    The indexes of substrings and of exact values are built on this table, and hold no copy of it.
+    """
 
     item = models.ForeignKey(Item, models.CASCADE, null=True, related_name="texts", db_index=False)
     collection = models.ForeignKey(
@@ -232,7 +237,9 @@ class ElementText(models.Model):
         "repository.Bitstream", models.CASCADE, null=True, related_name="texts", db_index=False
     )
     position = models.PositiveIntegerField()
-    element = models.ForeignKey("repository.Element", models.CASCADE, related_name="texts")
+    element = models.ForeignKey(
+        "repository.Element", models.CASCADE, related_name="texts", db_index=False
+    )
     qualifier = models.TextField(blank=True)
     language = models.TextField(blank=True)
     html = models.BooleanField(default=False)
@@ -240,16 +247,31 @@ class ElementText(models.Model):
     confidence = models.IntegerField(null=True)
     hidden = models.BooleanField(default=False, help_text="Its field is for editors only.")
     text = models.TextField()
-    folded = KeyField(help_text="The text without case or accents.")
+    folded_copy = KeyField(null=True, help_text="See `text.folded_copy`.")
+    is_field_value = models.BooleanField(null=True, help_text="It takes a FieldValue's place.")
+    #: This is the text without case or accents.
+    folded = DerivedField(
+        expression=Coalesce("folded_copy", AsciiLower("text"), output_field=KeyField()),
+        output_field=KeyField(),
+        null=True,
+    )
+    head = DerivedField(
+        expression=Case(When(is_field_value=True, then=Left("text", FieldValue.HEAD_LENGTH))),
+        output_field=KeyField(),
+        null=True,
+    )
 
     class Meta:
         indexes = [
-            models.Index(
-                fields=[record, "position"],
-                condition=Q(**{f"{record}__isnull": False}),
-                name=f"text_of_{record}",
-            )
-            for record in ("item", "collection", "bitstream")
+            models.Index(fields=["element", "head", "item", "hidden"], name="text_by_element"),
+            *(
+                models.Index(
+                    fields=[record, "position"],
+                    condition=Q(**{f"{record}__isnull": False}),
+                    name=f"text_of_{record}",
+                )
+                for record in ("item", "collection", "bitstream")
+            ),
         ]
 
     def __str__(self) -> str:

@@ -1,8 +1,8 @@
 """Defines the search index, whose rows are derived from an item and written with it.
 
-Each database adds its own inverted indexes over `Passage.tokens` and `Haystack.text`, in the
-migration `0002_search_index`. On SQLite triggers keep those current, so a migration that
-remakes one of the two tables must create the triggers again.
+Each database adds its own inverted indexes over passages and element texts, in the migration
+`compact_storage`. On SQLite triggers keep that of the element texts current, so a migration that
+remakes their table must create the triggers again.
 """
 
 from django.db import models
@@ -27,6 +27,7 @@ class Passage(models.Model):
         "repository.Bitstream", models.CASCADE, null=True, related_name="+", db_index=False
     )
     source = models.PositiveSmallIntegerField(choices=Source)
+    #: SQLite's inverted index has no need of the tokens, so there this is only their checksum.
     tokens = models.TextField()
 
     class Meta:
@@ -40,23 +41,11 @@ class Passage(models.Model):
         return self.tokens
 
 
-class Haystack(models.Model):
-    """An item's visible texts, folded and joined into one string for substring search."""
-
-    #: This is a combining accent. Folding removes those, so no match can span two texts.
-    SEPARATOR = "\u0301"
-
-    # The item's id cannot be the key: SQLite indexes by rowid, which must be an automatic key.
-    id = models.BigAutoField(primary_key=True)
-    item = models.OneToOneField("repository.Item", models.CASCADE, related_name="+")
-    text = models.TextField()
-
-    def __str__(self) -> str:
-        return self.text
-
-
 class FieldValue(models.Model):
-    """One distinct value at one path of an item's XML."""
+    """One distinct value at one path of an item's XML.
+
+    There is no row for a value that an element text marked `is_field_value` already holds.
+    """
 
     #: An index entry has a size limit, so only this many characters are in the index.
     HEAD_LENGTH = 48
@@ -82,7 +71,10 @@ class FieldValue(models.Model):
 
 
 class Heading(models.Model):
-    """One author, subject, type or language of an item, for facets and browse lists."""
+    """One author, subject, type or language of an item, for facets and browse lists.
+
+    On SQLite the table is `WITHOUT ROWID`, so its primary key needs no index of its own.
+    """
 
     class Kind(models.IntegerChoices):
         AUTHOR = 1
@@ -90,11 +82,14 @@ class Heading(models.Model):
         TYPE = 3
         LANGUAGE = 4
 
-    pk = models.CompositePrimaryKey("kind", "key", "item")
-    item = models.ForeignKey("repository.Item", models.CASCADE, related_name="+")
+    pk = models.CompositePrimaryKey("item", "kind", "key")
+    item = models.ForeignKey("repository.Item", models.CASCADE, related_name="+", db_index=False)
     kind = models.PositiveSmallIntegerField(choices=Kind)
     key = KeyField(help_text="It sorts the heading, and is the same for all its spellings.")
     label = KeyField()
+
+    class Meta:
+        indexes = [models.Index(fields=["kind", "key", "item"], name="heading_by_key")]
 
     def __str__(self) -> str:
         return self.label

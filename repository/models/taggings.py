@@ -28,7 +28,9 @@ class Tagging(models.Model):
     tag = models.ForeignKey(
         "repository.Tag", models.CASCADE, related_name="taggings", db_index=False
     )
-    created = models.DateTimeField(default=timezone.now)
+    created = models.DateTimeField(
+        null=True, default=timezone.now, help_text="It is blank if the tag came with its item."
+    )
 
     omeka_id = models.BigIntegerField(null=True, editable=False)
     access_class_id = models.BigIntegerField(null=True, editable=False)

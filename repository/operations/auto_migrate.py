@@ -1,6 +1,7 @@
 """Brings an empty or older database up to date, so that nobody has to run `migrate`."""
 
 import fcntl
+import logging
 import pkgutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from pathlib import Path
 from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.recorder import MigrationRecorder
 
@@ -19,6 +20,10 @@ from repository.operations import data_folder, removed_plugins
 from repository.services.site import institutions
 from repository.storage.stores import store
 
+logger = logging.getLogger(__name__)
+
+#: A database is compacted after its migrations if both this share and this many pages are unused.
+_UNUSED_SHARE, _UNUSED_PAGES = 0.1, 1000
 _MIGRATION_LOCK = 0x4452_4148  # Any constant will do: it names the PostgreSQL advisory lock.
 #: The migrations of these libraries leave nothing in a new database but their models' tables. auth
 #: is left out, since its migrations give one column another width than its model does.
@@ -38,6 +43,7 @@ def prepare() -> Institution:
             with _database_lock():
                 _create_library_tables()
                 call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
+                _release_free_space()
     removed_plugins.watch(MigrationRecorder(connection).applied_migrations())
     return institutions.ensure_default()
 
@@ -67,6 +73,21 @@ def _is_behind() -> bool:
     if any(label == "repository" for label, _ in applied - shipped):
         raise Invalid("The database was made by a newer release of Dragoman. Upgrade this one.")
     return not shipped <= applied
+
+
+def _release_free_space() -> None:
+    """Shrink SQLite's file if the migrations have left much of it unused. A kill undoes this."""
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
+        return
+    with connection.cursor() as cursor:
+        pages = "SELECT * FROM pragma_freelist_count, pragma_page_count"
+        free, total = cursor.execute(pages).fetchone()
+        if free > max(total * _UNUSED_SHARE, _UNUSED_PAGES):
+            try:
+                cursor.execute("VACUUM")
+                cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+            except OperationalError as error:  # The disk may lack room for the copy.
+                logger.warning("The database keeps its unused space for later writes: %s", error)
 
 
 def _create_library_tables() -> None:

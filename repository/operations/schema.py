@@ -13,7 +13,7 @@ from django.db import DatabaseError, connection
 from repository.transactions import writing
 
 #: These are the latest migrations that define them.
-_SEARCH = import_module("repository.migrations.0002_search_index")
+_SEARCH = import_module("repository.migrations.0026_compact_storage")
 _TALLIES = import_module("repository.migrations.0022_blocks_and_tag_lists")
 
 _CREATION = re.compile(
@@ -28,8 +28,6 @@ _CATALOGUE = {
             WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid)
         UNION ALL SELECT indexrelid::regclass::name, '' FROM pg_index WHERE indisvalid""",
 }
-#: FTS5 uses these tables for an index that has neither content nor column sizes of its own.
-_FTS_TABLES = ("data", "idx", "config")
 _BROKEN = ("SQLITE_ERROR", "SQLITE_CORRUPT", "SQLITE_CORRUPT_VTAB")
 
 
@@ -38,6 +36,16 @@ class _Part(NamedTuple):
     kind: str
     name: str
     table: str | None
+
+    @property
+    def is_fts(self) -> bool:
+        return "USING fts5(" in self.statement
+
+    @property
+    def fts_tables(self) -> list[str]:
+        """Return the tables in which FTS5 keeps this index."""
+        sizes = [] if "columnsize=0" in self.statement else ["docsize"]
+        return [f"{self.name}_{each}" for each in ("data", "idx", "config", *sizes)]
 
 
 def check() -> list[str]:
@@ -62,7 +70,7 @@ def repair() -> None:
 def _parts() -> list[_Part]:
     """Return the parts in the order in which they are made."""
     vendor = connection.vendor
-    statements = [*_SEARCH.FORWARDS[vendor], *getattr(_TALLIES, vendor)()]
+    statements = [*_SEARCH.PARTS[vendor], *getattr(_TALLIES, vendor)()]
     found = filter(None, map(_CREATION.match, statements))
     return [_Part(each.string, each[1], each[2], each[3]) for each in found]
 
@@ -73,8 +81,8 @@ def _is_intact(part: _Part) -> bool:
         present = dict(cursor.fetchall())
     if part.name not in present or present[part.name] not in part.statement:
         return False
-    if part.kind == "TABLE":
-        return all(f"{part.name}_{each}" in present for each in _FTS_TABLES) and _opens(part.name)
+    if part.is_fts:
+        return all(table in present for table in part.fts_tables) and _opens(part.name)
     return True
 
 
@@ -92,14 +100,17 @@ def _opens(fts_table: str) -> bool:
 def _statements_to_recreate(part: _Part) -> list[str]:
     if part.kind == "FUNCTION":
         return [part.statement]  # It replaces any old one.
-    if part.kind == "TABLE":
+    if part.is_fts:
+        # An index without content is filled again by `search.rebuild_everything`.
+        has_content = "content=''" not in part.statement
+        rebuild = f"INSERT INTO {part.name} ({part.name}) VALUES ('rebuild')"
         return [
             "PRAGMA writable_schema = ON",  # DROP TABLE refuses an FTS table that does not open.
             f"DELETE FROM sqlite_schema WHERE name = '{part.name}'",
             "PRAGMA writable_schema = RESET",
-            *(f"DROP TABLE IF EXISTS {part.name}_{each}" for each in _FTS_TABLES),
+            *(f"DROP TABLE IF EXISTS {table}" for table in part.fts_tables),
             part.statement,
-            f"INSERT INTO {part.name} ({part.name}) VALUES ('rebuild')",
+            *([rebuild] if has_content else []),
         ]
     needs_table = part.kind == "TRIGGER" and connection.vendor == "postgresql"
     where = f"ON {part.table}" if needs_table else ""

@@ -24,6 +24,7 @@ from repository.pages.periods import Period
 from repository.pages.searches import MAX_FILTERS, NOT, Filter, Search
 from repository.registry import dialects
 from repository.search.headings import Kind, key_of, with_heading
+from repository.search.substrings import among_texts_containing
 from repository.structure import structure_of
 from repository.text import caseless, folded, natural_key
 
@@ -174,6 +175,8 @@ def _value(column: str, form: Callable[[str], str], actor: Actor, value: str) ->
     texts = ElementText.objects.filter(
         Q((column, form(text))), in_fields, hidden=False, item__isnull=False
     )
+    if column == "folded":
+        texts = texts.filter(among_texts_containing(form(text)))
     return Condition(Q(pk__in=texts.values("item")), f"{text} ({', '.join(elements)})")
 
 

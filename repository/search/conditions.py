@@ -14,7 +14,7 @@ from repository.models.search import FieldValue
 from repository.search.clauses import Bound, Check, Comparison, Match, parse_where
 from repository.search.databases import database
 from repository.search.logic import as_filter, constant
-from repository.search.values import equal_to_any, values_at
+from repository.search.values import equal_to_any, holders, values_at
 from repository.structure import UNFILED
 
 #: These paths need no node in a schema. Each maps to the column that holds its value.
@@ -65,8 +65,11 @@ def _filter_for(comparison: Comparison, institution: Institution) -> Q:
     elif path == MEDIA_TYPE_PATH:
         files = Bitstream.objects.filter(is_content=True, item__isnull=False)
         ids = _by_text(files, F("media_type"), comparison).values("item")
+    elif isinstance(comparison, Bound) and not isinstance(comparison.limit, date):
+        ids = values_at(path).filter((f"number__{comparison.lookup}", comparison.limit))
+        ids = ids.values("item")
     else:
-        ids = values_at(path).filter(_for_field_value(comparison)).values("item")
+        ids = holders(path, _for_field_value(comparison))
     return Q(pk__in=ids)
 
 
@@ -74,8 +77,6 @@ def _for_field_value(comparison: Comparison) -> Q:
     match comparison:
         case Bound(lookup=lookup, limit=date() as day):
             return Q((f"head__{lookup}", day.isoformat()), head__gt="")
-        case Bound(lookup=lookup, limit=number):
-            return Q((f"number__{lookup}", number))
         case Match(check=Check.EQUALS, values=values):
             return equal_to_any(values)
         case Match(check=Check.LIKE, values=(pattern,)):

@@ -5,7 +5,6 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q, QuerySet, Value
-from django.db.models.expressions import RawSQL
 from django.db.models.functions import StrIndex
 from django.db.models.lookups import GreaterThan
 
@@ -14,6 +13,7 @@ from repository.access.privileges import EDIT_ITEM
 from repository.errors import Invalid
 from repository.models import ElementText
 from repository.search.databases import MAX_PATTERN_LENGTH, database
+from repository.search.substrings import among_texts_containing
 from repository.text import folded, storable
 
 
@@ -46,10 +46,10 @@ def values_seen_by(actor: Actor, field: FieldSelector) -> list[QuerySet[ElementT
 def with_field(actor: Actor, field: FieldSelector, test: ValueTest, text: str = "") -> Q:
     """Return a filter for the items that have a value in the field that passes the test."""
     text = storable(text)
-    shown, *hidden = (each.filter(_passing(test, text)) for each in values_seen_by(actor, field))
-    if test in (ValueTest.EQUALS, ValueTest.CONTAINS) and folded(text):
-        # The index of substrings finds the candidates. It holds no hidden value.
-        shown = shown.filter(item__in=RawSQL(*database().items_containing(folded(text))))
+    passing = _passing(test, text)
+    if test in (ValueTest.EQUALS, ValueTest.CONTAINS):
+        passing &= among_texts_containing(folded(text))
+    shown, *hidden = (each.filter(passing) for each in values_seen_by(actor, field))
     return Q(pk__in=shown.values("item").union(*(each.values("item") for each in hidden), all=True))
 
 

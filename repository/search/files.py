@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from django.db.models import Q
 
 from repository.background import jobs
-from repository.db import inserts
 from repository.models import Bitstream, Bundle
 from repository.models.files import TEXT
 from repository.models.search import Passage
-from repository.search import extraction
+from repository.search import extraction, indexing
 from repository.search.tokens import Field, passages
 from repository.transactions import for_institution, writing
 
@@ -52,6 +51,5 @@ def extract_text(file_id: int) -> None:
     with for_institution(file.institution_id), writing():
         # If the bytes were replaced meanwhile, another job has been queued for the new ones.
         if Bitstream.objects.filter(pk=file.pk, blob=file.blob).exists():
-            Passage.objects.filter(bitstream=file).delete()
             rows = [(file.item_id, file.pk, Passage.Source.FILE.value, tokens) for tokens in found]
-            inserts.insert(Passage, ("item_id", "bitstream_id", "source", "tokens"), rows)
+            indexing.replace_passages(Passage.objects.filter(bitstream=file), rows)

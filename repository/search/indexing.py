@@ -4,24 +4,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 
-from repository.db import inserts
+from repository.db import inserts, updates
 from repository.metadata import documents
+from repository.metadata.documents.generated import core_paths
 from repository.metadata.identifiers import isbn_forms
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
-from repository.models import Comment, Item
-from repository.models.search import FieldValue, Haystack, Heading, Passage
+from repository.models import Comment, ElementText, Item
+from repository.models.search import FieldValue, Heading, Passage
 from repository.search import headings
-from repository.search.databases import Row
+from repository.search.databases import PASSAGE_COLUMNS, Row, database
 from repository.search.tokens import Field, passages, without_markup
-from repository.search.values import ISBN_PATH, NUMBER, path_digest, split
-from repository.text import folded
+from repository.search.values import ISBN_PATH, field_value_test, number_in, path_digest, split
+from repository.text import composed
 
 Source = Passage.Source
-
-PASSAGE_COLUMNS = ("item_id", "source", "tokens")
 
 _FIELDS = {
     "title": Field.TITLE,
@@ -48,15 +47,18 @@ class IndexedItem:
         identifiers = (text.text for text in self.shown if text.element_id == identifier)
         self.isbns = [form for text in identifiers for form in isbn_forms(text)]
 
-    def haystack(self) -> list[Row]:
-        return [(self.item.pk, Haystack.SEPARATOR.join([folded(t.text) for t in self.shown]))]
-
-    def values(self) -> Iterable[Row]:
-        pk, marked = self.item.pk, documents.field_values(self.item, self.texts)
+    def values(self) -> list[Row]:
+        """Return a row for each distinct value that none of the item's texts holds."""
+        test, paths = field_value_test(self.vocabulary), core_paths(self.vocabulary)
+        held = {(paths[text.element_id], text.text) for text in self.shown if test(self.item, text)}
+        marked = documents.field_values(self.item, self.texts)
         values = [*marked, *((ISBN_PATH, bare) for bare in self.isbns)]
-        return dict.fromkeys(
-            (pk, path_digest(path), *split(value), _number(value)) for path, value in values
+        rows = (
+            (self.item.pk, path_digest(path), *split(value), number_in(value))
+            for path, value in values
+            if (path, composed(value)) not in held
         )
+        return list(dict.fromkeys(rows))
 
     def headings(self) -> list[Row]:
         return headings.rows(self.item.pk, self.shown, self.vocabulary.dc)
@@ -69,13 +71,10 @@ class IndexedItem:
         return _passages(pk, Source.RECORD, record) + _passages(pk, Source.HIDDEN, hidden)
 
 
-#: Each entry gives a table of the index, its columns, and the method that builds an item's rows.
-#: The quickest to build come first, so that an import's database is busy while the rest are built.
+#: Each entry gives a plain table of the index, its columns, and the method that builds its rows.
 TABLES: list[tuple[type[Model], tuple[str, ...], Callable[[IndexedItem], Iterable[Row]]]] = [
-    (Haystack, ("item_id", "text"), IndexedItem.haystack),
     (Heading, headings.COLUMNS, IndexedItem.headings),
     (FieldValue, ("item_id", "path", "head", "tail", "number"), IndexedItem.values),
-    (Passage, PASSAGE_COLUMNS, IndexedItem.passages),
 ]
 
 
@@ -85,24 +84,62 @@ def indexed_items(entries: Sequence[tuple[Item, Sequence[Text]]]) -> list[Indexe
 
 
 def index(entries: Sequence[tuple[Item, Sequence[Text]]], *, new: bool = False) -> None:
-    """Index saved items, each with all its texts. Pass `new` if none was indexed before."""
-    if not new:
-        remove([item.pk for item, _ in entries], [Source.RECORD, Source.HIDDEN])
-    step = inserts.ROWS_PER_STATEMENT[0]  # Insert in chunks, so that the database can start early.
-    for start in range(0, len(entries), step):
-        items = indexed_items(entries[start : start + step])
-        for model, columns, rows_of in TABLES:
-            inserts.insert(model, columns, [row for item in items for row in rows_of(item)])
+    """Index saved items, each with all its texts. Pass `new` if both were only just stored."""
+    items, ids = indexed_items(entries), [item.pk for item, _ in entries]
+    for model, columns, rows_of in TABLES:
+        if not new:
+            model._default_manager.filter(item__in=ids).delete()
+        inserts.insert(model, columns, [row for item in items for row in rows_of(item)])
+    rows = [row for item in items for row in item.passages()]
+    if new:
+        database().add_passages(rows)
+    else:
+        stored = Passage.objects.filter(item__in=ids, source__in=[Source.RECORD, Source.HIDDEN])
+        replace_passages(stored, rows)
+        updates.update_instances(wrongly_marked_texts(items), ["is_field_value"])
+
+
+def replace_passages(stored: QuerySet[Passage], rows: Sequence[Row]) -> None:
+    """Replace the stored passages by rows of PASSAGE_COLUMNS. Those that are the same stay."""
+    missing, outdated = compare_passages(stored, rows)
+    if outdated:
+        Passage.objects.filter(pk__in=outdated).delete()
+    database().add_passages(missing)
+
+
+def compare_passages(
+    stored: QuerySet[Passage], rows: Sequence[Row]
+) -> tuple[list[Row], dict[int, int]]:
+    """Return the rows that are not stored, and the item of each stored passage that is no row."""
+    wanted = {(*row[:-1], database().stored_tokens(row[-1])): row for row in rows}
+    found = {row[0]: row[1:] for row in stored.values_list("pk", *PASSAGE_COLUMNS)}
+    kept = set(found.values())
+    return (
+        [row for key, row in wanted.items() if key not in kept],
+        {pk: key[0] for pk, key in found.items() if key not in wanted},
+    )
+
+
+def wrongly_marked_texts(items: Sequence[IndexedItem]) -> list[ElementText]:
+    """Return a corrected instance for each text of these items whose `is_field_value` is wrong."""
+    tests = {each.item.pk: (each.item, field_value_test(each.vocabulary)) for each in items}
+    columns = ("pk", "item", "is_field_value", "element", "text", "qualifier")
+    rows = ElementText.objects.filter(item__in=tests).values_list(*columns)
+    corrected = []
+    for pk, item_id, is_marked, *text in rows:
+        item, test = tests[item_id]
+        if test(item, Text(*text)) != bool(is_marked):
+            corrected.append(ElementText(pk=pk, item_id=item_id, is_field_value=not is_marked))
+    return corrected
 
 
 def comments_changed(item: Item) -> None:
-    Passage.objects.filter(item=item, source=Source.COMMENTS).delete()
     index_comments([item.pk])
 
 
 def index_comments(item_ids: Sequence[int]) -> None:
-    """Index the comments of items that have no comments in the index yet."""
-    inserts.insert(Passage, PASSAGE_COLUMNS, comment_passages(item_ids))
+    stored = Passage.objects.filter(item__in=item_ids, source=Source.COMMENTS)
+    replace_passages(stored, comment_passages(item_ids))
 
 
 def comment_passages(item_ids: Sequence[int]) -> list[Row]:
@@ -114,15 +151,8 @@ def comment_passages(item_ids: Sequence[int]) -> list[Row]:
     ]
 
 
-def remove(item_ids: Sequence[int], sources: Sequence[Source]) -> None:
-    Passage.objects.filter(item__in=item_ids, source__in=sources).delete()
-    Haystack.objects.filter(item__in=item_ids).delete()
-    Heading.objects.filter(item__in=item_ids).delete()
-    FieldValue.objects.filter(item__in=item_ids).delete()
-
-
 def _passages(item_id: int, source: Source, texts: list[tuple[Field, str]]) -> list[Row]:
-    return [(item_id, source.value, tokens) for tokens in passages(texts)] if texts else []
+    return [(item_id, None, source.value, tokens) for tokens in passages(texts)] if texts else []
 
 
 def by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Field, str]]:
@@ -134,7 +164,3 @@ def by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Fi
             (text.element_id, text.qualifier), Field.ANY
         )
         yield where, without_markup(text.text) if text.html else text.text
-
-
-def _number(value: str) -> float | None:
-    return float(value) if value[-1:].isdigit() and NUMBER.fullmatch(value) else None

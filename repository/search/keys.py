@@ -7,18 +7,18 @@ from django.db.models import Model
 from repository import snapshots
 from repository.db import updates
 from repository.models import Collection, Community, ElementText, Item, Tag
-from repository.text import folded, natural_key, sort_key
+from repository.text import folded_copy, natural_key, sort_key
 from repository.transactions import writing
 
 BATCH_SIZE = 1000
 
 #: For each model, this gives a column of text and the columns that are computed from it.
-KEYS: dict[type[Model], tuple[str, dict[str, Callable[[str], str]]]] = {
+KEYS: dict[type[Model], tuple[str, dict[str, Callable[[str], str | None]]]] = {
     Tag: ("name", {"folded": sort_key}),
     Community: ("name", {"name_key": sort_key}),
     Collection: ("name", {"name_key": sort_key}),
     Item: ("title", {"title_key": sort_key, "title_order": natural_key}),
-    ElementText: ("text", {"folded": folded}),
+    ElementText: ("text", {"folded_copy": folded_copy}),
 }
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import re2
 from django.db import connection
@@ -54,18 +55,17 @@ def regex_matcher(expression: str) -> Callable[[str], bool]:
     return lambda text: pattern.search(text.encode()) is not None
 
 
-def scan(select: Sql, expression: str) -> Sql:
-    """Run `select`, and return SQL that selects the ids whose text matches `expression`.
+def scan(select: Sql, expression: str) -> list[Any]:
+    """Run `select`, and return the keys whose text matches `expression`. Raises Invalid.
 
-    `select` must give `(id, text)` rows. They are read immediately, in small batches. Raises
-    Invalid.
+    `select` must give `(key, text)` rows. They are read in small batches.
     """
     found_in = regex_matcher(expression)
-    found: set[int] = set()
+    found: set[Any] = set()
     with time_limit() as deadline, connection.chunked_cursor() as cursor:
         cursor.execute(select.text, select.params)
         while rows := cursor.fetchmany(200):
             if time.monotonic() > deadline:
                 raise TooCostly
             found.update(pk for pk, text in rows if found_in(composed(text)))
-    return database().numbers(sorted(found))
+    return sorted(found)

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from datetime import timedelta
 
 from django.db.models import QuerySet
 
 from repository import snapshots
+from repository.background import jobs
 from repository.db import inserts, updates
 from repository.metadata import citation
 from repository.metadata.texts import Text
@@ -16,10 +18,8 @@ from repository.models.search import Heading, Passage
 from repository.paging import batches
 from repository.records import texts as text_records
 from repository.search import files, headings, indexing, keys, old_index
-from repository.search.databases import database
+from repository.search.databases import Row, database
 from repository.transactions import writing
-
-_NOT_FILES = [source for source in Passage.Source if source != Passage.Source.FILE]
 
 
 def indexed_items() -> QuerySet[Item]:
@@ -30,8 +30,7 @@ def rebuild(items: QuerySet[Item]) -> None:
     """Reindex these items, one batch per transaction. The text of their files is kept."""
     for ids in batches(items.order_by("pk")):
         with writing():
-            indexing.remove(ids, _NOT_FILES)
-            indexing.index(entries := _entries(ids), new=True)
+            indexing.index(entries := _entries(ids))
             _correct_dates(entries)
             indexing.index_comments(ids)
 
@@ -53,10 +52,14 @@ def refresh_facets(ids: Sequence[int]) -> None:
         _correct_dates(entries)
 
 
-def rebuild_everything() -> None:
-    """Rebuild the whole index and the sort keys, and queue every file for text extraction."""
-    with writing():
-        database().rebuild_index()
+def rebuild_everything(*, inverted: bool = True) -> None:
+    """Rebuild the whole index and the sort keys, and queue every file for text extraction.
+
+    Without `inverted`, the database's own indexes are taken to be sound, as after a restore.
+    """
+    if inverted:
+        with writing():
+            database().rebuild_index()
     for model in keys.KEYS:
         for ids in batches(model._default_manager.order_by("pk"), keys.BATCH_SIZE):
             keys.refresh(model, ids)
@@ -66,6 +69,11 @@ def rebuild_everything() -> None:
             files.queue_extraction(Bitstream.objects.filter(item__in=ids))
     with writing():  # An unfinished upgrade has nothing left to do.
         Job.objects.filter(name=old_index.UPGRADE_JOB).delete()
+
+
+@jobs.every(timedelta(days=1), "repository.search.clear_deleted_passages")
+def clear_deleted_passages() -> None:
+    database().clear_deleted_passages()
 
 
 def check() -> list[str]:
@@ -109,12 +117,13 @@ def _correct_dates(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None:
 
 def _misindexed(ids: Sequence[int]) -> list[int]:
     items = indexing.indexed_items(_entries(ids))
-    rows = Counter(indexing.comment_passages(ids))
+    rows: Counter[Row] = Counter()
     for model, columns, rows_of in indexing.TABLES:
-        stored = model._default_manager.filter(item__in=ids)
-        if model is Passage:
-            stored = stored.filter(source__in=_NOT_FILES)
         rows.update(row for item in items for row in rows_of(item))
-        rows.subtract(stored.values_list(*columns))
-    differing = {row[0] for row, surplus in rows.items() if surplus}
+        rows.subtract(model._default_manager.filter(item__in=ids).values_list(*columns))
+    passages = [*indexing.comment_passages(ids), *(row for i in items for row in i.passages())]
+    stored = Passage.objects.filter(item__in=ids).exclude(source=Passage.Source.FILE)
+    missing, outdated = indexing.compare_passages(stored, passages)
+    differing = {row[0] for row in (*missing, *+rows, *-rows)} | {*outdated.values()}
+    differing.update(text.item_id for text in indexing.wrongly_marked_texts(items))
     return [pk for pk in ids if pk in differing]

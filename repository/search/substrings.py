@@ -10,9 +10,9 @@ from django.db.models.lookups import Exact, GreaterThan
 
 from repository.errors import Invalid
 from repository.metadata.identifiers import isbn
-from repository.models import ElementText
+from repository.models import ElementText, Item
 from repository.search import limits, old_index
-from repository.search.databases import MAX_PATTERN_LENGTH, Sql, database
+from repository.search.databases import MAX_PATTERN_LENGTH, TRIGRAM_LENGTH, Sql, database
 from repository.search.values import isbn_holders
 from repository.text import composed, folded, storable
 
@@ -34,7 +34,7 @@ def containing(text: str, or_among: QuerySet[Any, Any] | None = None) -> Q:
     `or_among` selects the ids of further items to include. Joining two filters with `|` instead
     would make the database scan every item.
     """
-    selects = [*map(database().items_containing, _needles(storable(text)))]
+    selects = [*map(_items_containing, _needles(storable(text)))]
     if isbn(text):
         selects.append(Sql.of(isbn_holders(text)))
     if or_among is not None:
@@ -51,7 +51,7 @@ def with_text(element_id: int, test: TextTest, value: str = "") -> Q:
     value = storable(value)
     if test is TextTest.MATCHES:
         found = limits.scan(Sql.of(texts.values_list("item", "text")), composed(value))
-        return Q(pk__in=RawSQL(*found))
+        return Q(pk__in=RawSQL(*database().numbers(found)))
     if test is not TextTest.PRESENT:
         tests = (_filter_for(test, needle) for needle in _needles(value))
         texts = texts.filter(Q(*tests, _connector=Q.OR))
@@ -66,6 +66,22 @@ def like(column: F, pattern: str) -> Expression:
     if len(pattern) > MAX_PATTERN_LENGTH:
         raise Invalid(f"The pattern is longer than {MAX_PATTERN_LENGTH} characters.")
     return database().like(column, storable(pattern), single=False)
+
+
+def among_texts_containing(needle: str) -> Q:
+    """Return a filter that narrows element texts to those that may contain a folded `needle`."""
+    if len(needle) < TRIGRAM_LENGTH:
+        return Q()
+    source = database().texts_containing(needle)
+    return Q(pk__in=RawSQL(f"SELECT t.id {source.text}", source.params))
+
+
+def _items_containing(needle: str) -> Sql:
+    if not needle:
+        return Sql.of(Item.objects.values("pk"))
+    source = database().texts_containing(needle)
+    shown = "t.item_id IS NOT NULL AND NOT t.hidden"
+    return Sql(f"SELECT t.item_id {source.text} AND {shown}", source.params)
 
 
 def _needles(text: str) -> list[str]:
@@ -84,4 +100,4 @@ def _filter_for(test: TextTest, needle: str) -> Q:
         TextTest.STARTS_WITH: Exact(position, 1),
         TextTest.ENDS_WITH: Exact(Right("folded", len(needle)), needle),
     }[test]
-    return Q(passes, item__in=RawSQL(*database().items_containing(needle)))
+    return Q(passes, among_texts_containing(needle))

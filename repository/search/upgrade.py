@@ -27,11 +27,10 @@ class Step(NamedTuple):
 
 
 def _queue_files(ids: Sequence[int]) -> None:
-    """Queue the files that could not be read before, and those whose words may now differ."""
+    """Queue the files that could not be read before, and the XML, which is now read differently."""
     indexed = Passage.objects.filter(bitstream=OuterRef("pk"))
     unread = ~Exists(indexed) & ~Q(media_type=extraction.PDF)
-    differing = Exists(indexed.filter(tokens__regex="[^ -~]")) | Q(media_type="text/xml")
-    wanted = list(Bitstream.objects.filter(unread | differing, pk__in=ids))
+    wanted = list(Bitstream.objects.filter(unread | Q(media_type="text/xml"), pk__in=ids))
     with writing(Shared.JOBS):
         files.queue_extraction(wanted)
 

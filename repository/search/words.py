@@ -213,28 +213,14 @@ def _in_records(term: Phrase | Wildcard, fields: Sequence[Field]) -> Sql:
 def _items(term: Phrase | Wildcard) -> Sql:
     """Select the item of each passage `p` that contains the term. Callers may add conditions."""
     if isinstance(term, Phrase):
-        source = database().passages(term.tokens)
-        if len(term.tokens) > 1:
-            source = _containing(source, term.text)
+        source = database().passages_with_phrase(term.tokens)
     elif term.is_prefix:
         source = database().passages([term.field + term.start], prefix=True)
     else:
-        ids = limits.scan(_candidates(term), term.expression)
-        source = Sql(f"FROM repository_passage p WHERE p.id IN ({ids.text})", ids.params)
+        start = term.start and term.field + term.start
+        candidates = database().wildcard_candidates(start, max(term.pieces, key=len))
+        source = database().passages_of_candidates(limits.scan(candidates, term.expression))
     return Sql("SELECT p.item_id").then(source.text, *source.params)
-
-
-def _containing(source: Sql, text: str) -> Sql:
-    return source.then(f"AND {database().position('p.tokens')} > 0", text)
-
-
-def _candidates(term: Wildcard) -> Sql:
-    """Select the passages that contain the literal parts of a wildcard."""
-    source = Sql("FROM repository_passage p WHERE TRUE")
-    if term.start:
-        source = database().passages([term.field + term.start], prefix=True)
-    source = _containing(source, max(term.pieces, key=len))
-    return Sql("SELECT p.id, p.tokens").then(source.text, *source.params)
 
 
 @lru_cache(maxsize=2000)

@@ -6,7 +6,7 @@ an import only filled in is *provisional*, and yields when a legacy record claim
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from django.db.models import F, Model, Q, QuerySet
 
@@ -88,9 +88,10 @@ def continue_above(
     for each_model in _models_sharing(model, series):
         rows = holders(each_model, institution).alias(yields=F("provisional").bitand(series.value))
         within = {"handle__startswith": f"{prefix}/"} if prefix else {f"{name}__lte": last}
-        held = rows.filter(yields__gt=0, **within).order_by("pk").values_list("uuid", name)
-        uuids = [uuid for uuid, value in held if _parts(value)[1] <= last]
-        _renumber(institution, each_model, series, uuids, counters)
+        rows = rows.filter(yields__gt=0, **within).order_by("pk")
+        held = rows.values_list(each_model.identified_by, name)
+        keys = [key for key, value in held if _parts(value)[1] <= last]
+        _renumber(institution, each_model, series, keys, counters)
     counters.save()
 
 
@@ -158,9 +159,11 @@ def _make_room(
     for each_model in _models_sharing(model, series) if wanted else ():
         rows = holders(each_model, institution).filter(**{f"{name}__in": wanted})
         yielding = []
-        for uuid, value, provisional in rows.values_list("uuid", name, "provisional"):
+        for key, value, provisional in rows.values_list(
+            each_model.identified_by, name, "provisional"
+        ):
             if provisional & series:
-                yielding.append(uuid)
+                yielding.append(key)
             else:
                 taken.add(value)
         _renumber(institution, each_model, series, yielding, counters)
@@ -182,14 +185,14 @@ def _renumber(
     institution: Institution,
     model: type[Numbered],
     series: Series,
-    uuids: Sequence[str],
+    keys: Sequence[Any],
     counters: "_Counters",
 ) -> None:
-    former_identifiers.before_renumbering(institution, model, series, uuids)
-    for uuid, fresh in zip(uuids, counters.take(model, series, len(uuids)), strict=True):
-        versions = model._default_manager.filter(institution=institution, uuid=uuid)
-        versions.update(**{column(series): fresh})
-    if uuids:
+    former_identifiers.before_renumbering(institution, model, series, keys)
+    rows = model._default_manager.filter(institution=institution)
+    for key, fresh in zip(keys, counters.take(model, series, len(keys)), strict=True):
+        rows.filter((model.identified_by, key)).update(**{column(series): fresh})
+    if keys:
         snapshots.touch(model)
 
 

@@ -13,7 +13,7 @@ from django.db.models import Model, QuerySet
 
 from repository.db import inserts
 from repository.models import Collection, Community, Group, Institution, Item, User
-from repository.models.transfer import Origin
+from repository.models.transfer import Origin, packed
 from repository.text import caseless, storable
 from repository.transfer import fingerprints
 from repository.transfer.records import Identity, Record
@@ -126,9 +126,9 @@ class Origins:
         columns = ("institution_id", "key", "site", f"{subject(model)}_id", *Match._fields[1:])
         ready = cache(connection.ops.adapt_datetimefield_value)
         rows = [
-            (self.institution.pk, key, name.site, *match[:-2], ready(match.loaded), match.source)
-            for name, match in entries
-            for key in name.keys
+            (self.institution.pk, key, site, pk, packed(digest), status, ready(loaded), source)
+            for (keys, site), (pk, digest, status, loaded, source) in entries
+            for key in keys
         ]
         taken = {row[:2] for row in self._rows([row[1] for row in rows], "key", "site")}
         inserts.insert(Origin, columns, [row for row in rows if row[1:3] not in taken])

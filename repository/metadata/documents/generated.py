@@ -38,6 +38,11 @@ def entry_for(text: Text, vocabulary: Vocabulary) -> Entry:
     return Entry(path, attributes, writable(text.text))
 
 
+def core_paths(vocabulary: Vocabulary) -> dict[int, str]:
+    """Return the path of each element that has a node of its own name, by the element's id."""
+    return {pk: path for slug, pk in vocabulary.dc.items() if (path := _core_path(slug))}
+
+
 @lru_cache(maxsize=256)
 def _core_path(slug: str) -> str | None:
     return f"/{CORE}/{slug}" if _PLAIN_NAME.fullmatch(slug) else None

@@ -11,7 +11,8 @@ from repository.metadata.markup import plain
 from repository.metadata.texts import Text, main_value
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.models import Bitstream, Collection, ElementText, Item
-from repository.text import folded, natural_key, sort_key, storable
+from repository.search.values import field_value_test
+from repository.text import folded_copy, natural_key, sort_key, storable
 
 Described = Item | Collection | Bitstream
 
@@ -53,14 +54,16 @@ def insert_unchecked(entries: Sequence[tuple[Described, Sequence[Text]]]) -> Non
     if not entries:
         return
     first = entries[0][0]
-    is_hidden = hiding_for(type(first), vocabulary_of(first.institution_id))
+    vocabulary = vocabulary_of(first.institution_id)
+    is_hidden, is_field_value = hiding_for(type(first), vocabulary), field_value_test(vocabulary)
+    derived = ("hidden", "folded_copy", "is_field_value")
     inserts.insert(
         ElementText,
-        (f"{first._meta.model_name}_id", "position", "hidden", "folded", *Text._fields),
+        (f"{first._meta.model_name}_id", "position", *derived, *Text._fields),
         [
-            (record.pk, position, is_hidden(text), folded(text.text), *text)
+            (record.pk, n, is_hidden(t), folded_copy(t.text), is_field_value(record, t), *t)
             for record, texts in entries
-            for position, text in enumerate(texts)
+            for n, t in enumerate(texts)
         ],
     )
     stored.send(type(first), entries=entries)

@@ -76,7 +76,7 @@ def restore(
         if dry_run:
             transaction.set_rollback(True)
         else:
-            search.rebuild_everything()
+            search.rebuild_everything(inverted=False)
             before_commit()
         if (folder / layout.SECRET_KEY).is_file():
             done.warnings = _restore_key(folder / layout.SECRET_KEY, dry_run)

@@ -1,12 +1,9 @@
 """Creating a batch of items, with the same few queries however many it holds."""
 
 from collections.abc import Sequence
-from functools import cache
 from operator import attrgetter
 from typing import NamedTuple
 from uuid import NAMESPACE_OID, uuid5
-
-from django.db import connection
 
 from repository import search
 from repository.access.classes import classify_all
@@ -80,10 +77,9 @@ def _insert(run: Run, batch: list[_New]) -> None:
     inserts.insert_instances(Item, items)
     texts.insert_unchecked(described)
     search.index(described, new=True)
-    ready = cache(connection.ops.adapt_datetimefield_value)
     copies = attrgetter(*COPIED)  # The trigger would take longer to fill these in.
-    taggings = [(item.pk, tag_id, ready(item.created), *copies(item)) for item, tag_id in tagged]
-    inserts.insert(Tagging, ("item_id", "tag_id", "created", *COPIED), taggings)
+    taggings = [(item.pk, tag_id, *copies(item)) for item, tag_id in tagged]
+    inserts.insert(Tagging, ("item_id", "tag_id", *COPIED), taggings)
     further = [(new.item.pk, pk) for new in batch for pk in new.further_collections]
     inserts.insert(Item.also_in.through, ("item_id", "collection_id"), further)
     _add_history(run, batch)

@@ -34,7 +34,7 @@ def test_a_column_that_is_blank_in_all_rows_but_the_last_keeps_that_value(make):
     item = make.item("Tides")
     title = item.texts.get()
     item.texts.all().delete()
-    usual = {"item": item, "element_id": title.element_id, "text": "100% %s ?", "folded": ""}
+    usual = {"item": item, "element_id": title.element_id, "text": "100% %s ?"}
     texts = [ElementText(position=number, **usual) for number in range(60)]
     texts[-1].html, texts[-1].language, texts[-1].confidence = True, "fr", 0
 

@@ -13,7 +13,7 @@ from django.db.migrations.recorder import MigrationRecorder
 from config.cli import own_commands
 from repository.models import Bitstream
 from repository.models.operations import Verification
-from repository.models.search import Haystack
+from repository.models.search import Passage
 from repository.storage import blobs
 from tests import samples
 
@@ -67,7 +67,7 @@ def test_verify_names_each_damaged_file(make, own_store, capsys):
 
 def test_verify_finds_a_stale_index(make, capsys):
     make.item("Tides")
-    Haystack.objects.all().delete()
+    Passage.objects.all().delete()
     with pytest.raises(CommandError, match="dragoman reindex"):
         call_command("verify")
     assert "out of date for Tides" in capsys.readouterr().out

@@ -4,7 +4,7 @@ from django.db import connection
 from repository import search
 from repository.background import jobs
 from repository.models import Comment, Item
-from repository.models.search import FieldValue, Haystack, Passage
+from repository.models.search import FieldValue, Heading, Passage
 from repository.services.content import lifecycle
 
 
@@ -13,7 +13,7 @@ def test_a_purge_leaves_nothing_in_the_index(make, operator):
     make.file(item)
     jobs.run_pending()
     lifecycle.purge(operator, item.pk)
-    assert [model.objects.count() for model in (Passage, Haystack, FieldValue)] == [0, 0, 0]
+    assert [model.objects.count() for model in (Passage, Heading, FieldValue)] == [0, 0, 0]
     assert search.check() == []
 
 

@@ -14,14 +14,14 @@ def test_a_search_starts_from_its_index_and_not_from_every_item(make, guest, kin
     make.item()
     condition, postgresql_index = {
         "words": (search.matching(search.parse_plain("tides"), guest), "passage_vector"),
-        "substring": (search.containing("tides"), "haystack_trigrams"),
-        "text": (search.with_text(title, search.TextTest.EQUALS, "tides"), "haystack_trigrams"),
+        "substring": (search.containing("tides"), "text_trigrams"),
+        "text": (search.with_text(title, search.TextTest.EQUALS, "tides"), "text_trigrams"),
         "value": (search.where("/xml/dc/title = 'Tides'", guest.institution), "value_by_text"),
     }[kind]
     found = Item.objects.shown_to(guest).filter(condition).order_by("omeka_id").values("pk")
     if connection.vendor == "sqlite":
         assert not re.search(
-            r"SCAN (repository_\w+|U0|p)$|(institution|element)_id=", found.explain(), re.M
+            r"SCAN (repository_\w+|U0|p|t)$|institution_id=|element_id=\?\)", found.explain(), re.M
         )
         assert "repository_item USING INTEGER PRIMARY KEY" in found.explain()
     else:

@@ -10,8 +10,8 @@ from repository import migrations, search, text
 from repository.background import jobs
 from repository.models import Bitstream, Blob, Collection, ElementText, Item
 from repository.models.operations import Job
-from repository.models.search import Haystack, Passage
-from repository.search import old_index, upgrade
+from repository.models.search import Passage
+from repository.search import files, indexing, old_index, upgrade
 
 (MIGRATION,) = Path(migrations.__file__).parent.glob("*_natural_title_order.py")
 
@@ -23,17 +23,17 @@ def released(make, monkeypatch):
     for title, tokens in (("Łódź 2", " ^łodz ^2  łodz 2 "), ("서울의", " ^서울의  서울의 ")):
         item, key = make.item(title), old_index.folded(title)
         Item.objects.filter(pk=item.pk).update(title_key=key, title_order=key)
-        ElementText.objects.filter(item=item).update(folded=key)
-        Haystack.objects.filter(item=item).update(text=key)
-        Passage.objects.filter(item=item).update(tokens=tokens)
+        ElementText.objects.filter(item=item).update(folded_copy=key)
+        record = (item.pk, None, Passage.Source.RECORD, tokens)
+        indexing.replace_passages(Passage.objects.filter(item=item), [record])
     make.file(item, "notes.xml", b"<?xml version='1.0'?><note>Ferries</note>")
     letter = make.file(item, "letter.txt", "Tromsø".encode())
-    Passage.objects.create(
-        item=item, bitstream=letter, source=Passage.Source.FILE, tokens=" tromsø "
-    )
+    extracted = (item.pk, letter.pk, Passage.Source.FILE, " tromsø ")
+    indexing.replace_passages(Passage.objects.none(), [extracted])
     Collection.objects.filter(name="Øst").update(name_key="øst")
     Job.objects.all().delete()
     import_module(f"{migrations.__name__}.{MIGRATION.stem}").queue_upgrade(apps, None)
+    files.extract_text.enqueue(letter.pk)  # A migration does this: see `test_compact_storage`.
     monkeypatch.setattr(upgrade, "STEPS", [step._replace(batch_size=1) for step in upgrade.STEPS])
 
 
@@ -74,7 +74,7 @@ def test_a_bigtiff_that_was_stored_as_unknown_bytes_becomes_a_picture(released, 
 def test_a_run_that_is_repeated_after_a_kill_leaves_one_job(released, find):
     upgrade.upgrade(0, 0)
     upgrade.upgrade(0, 0)
-    assert Job.objects.count() == 1
+    assert Job.objects.filter(name=old_index.UPGRADE_JOB).count() == 1
     jobs.run_pending()
     assert find("lodz") == ["Łódź 2"]
 
