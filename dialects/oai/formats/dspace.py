@@ -13,6 +13,11 @@ _QDC_SCHEMA = "http://dublincore.org/schemas/xmls/qdc/2006/01/06/dcterms.xsd"
 _XOAI, _XOAI_SCHEMA = "http://www.lyncode.com/xoai", "http://www.lyncode.com/schemas/xoai.xsd"
 _ETDMS = "http://www.ndltd.org/standards/metadata/etdms/1.0/"
 _ORE_SCHEMA = "http://tweety.lanl.gov/public/schemas/2008-06/atom-tron.sch"
+#: The schema has this order and one date. It lacks the last two, which DSpace wrote all the same.
+_ETDMS_ORDER = (
+    *("title", "creator", "subject", "description", "publisher", "contributor", "date", "type"),
+    *("format", "identifier", "language", "coverage", "rights", "relation", "source"),
+)
 _DEGREE = ("name", "level", "discipline", "grantor")
 _ISSUED, _URI = "dc.date.issued", "dc.identifier.uri"
 
@@ -50,12 +55,10 @@ def _dim(header: Header, page: Page) -> Node:
 def _etdms(header: Header, page: Page) -> Node:
     thesis, values = root(_ETDMS, "thesis", f"{_ETDMS}etdms.xsd"), _with_page(header, page)
     simple = [v._replace(element="creator") if v.is_author else v for v in values]
-    for element in dublin_core.ELEMENTS:
-        for value in (each for each in simple if each.is_dc(element)):
-            if element != "date":
-                add(thesis, element, value.text)
-            elif value.field == _ISSUED:
-                add(thesis, element, value.text[:10])
+    issued = [value.text[:10] for value in values if value.field == _ISSUED][:1]
+    for element in _ETDMS_ORDER:
+        for text in issued if element == "date" else (v.text for v in simple if v.is_dc(element)):
+            add(thesis, element, text)
     parts = [
         (name, value.text)
         for name in _DEGREE

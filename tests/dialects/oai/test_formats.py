@@ -70,6 +70,22 @@ def test_dspaces_formats(ask, thesis, prefix, path, expected):
     assert ask(records(prefix), named(path)) == expected
 
 
+def test_etdms_has_its_schemas_order_and_one_date(ask, make):
+    fields = ("source", "rights", "date.issued", "language", "date.issued")
+    make.item("Tides", *(make.text(field, str(2000 + n)) for n, field in enumerate(fields)))
+    names = [each.tag.partition("}")[2] for each in ask(records("etdms"), "//o:metadata/*/*")]
+    assert names == ["title", "date", "identifier", "language", "rights", "source"]
+
+
+def test_ore_cites_the_canonical_page(ask, make, operator):
+    item = make.item()
+    Item.objects.filter(pk=item.pk).update(from_archive=True)
+    mounts.add(operator, "http://old.example.org/", "equella")
+    page = f"http://old.example.org/items/{item.uuid}/1/"
+    assert ask(records("ore"), "//*[@rel='alternate']/@href") == [page]
+    assert ask(records("ore"), named("entry/id")) == [f"{page}ore.xml"]
+
+
 @pytest.mark.parametrize(
     ("profile", "path"),
     [
