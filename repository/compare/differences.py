@@ -12,8 +12,8 @@ from repository.compare.fields import FieldPath, Fields
 from repository.compare.servers import Response, Server
 from repository.operations.logs import HIDDEN, without_secrets
 
-#: These fields differ in any two responses. `responseDate` is the time of an OAI-PMH response.
-ALWAYS_IGNORED = frozenset({"responseDate"})
+#: These fields differ in any two responses. They are its time, in OAI-PMH and in `omeka-xml`.
+ALWAYS_IGNORED = frozenset({"responseDate", "@accessDate"})
 SHOWN_LENGTH = 100
 
 _ABSENT = object()

@@ -21,6 +21,8 @@ Fields = Iterator[tuple[FieldPath, Any]]
 
 HEADER = "header"
 _PLAIN_HEADERS = ("Location", "Omeka-Total-Results", "Access-Control-Allow-Origin")
+#: Omeka's `dcmes-xml` names a DTD. One that declares anything itself is still not parsed.
+_DOCTYPE = re.compile(rb"<!DOCTYPE\s[^\[<>]{1,500}>")
 _CALLBACK = re.compile(rb"\s*(?:/\*\*/\s*)?([\w$.\[\]]+)\((.*)\);?\s*", re.DOTALL)
 
 
@@ -61,7 +63,7 @@ def body_fields(response: Response) -> Fields:
 def _parsed(response: Response) -> tuple[str, Fields]:
     try:
         if "xml" in response.media_type:
-            root = xml.parse(response.body)
+            root = xml.parse(_DOCTYPE.sub(b"", response.body, count=1))
             return "XML", _xml_fields(root, (_name(root),))
         body = response.body.removeprefix(BOM_UTF8)
         if wrapped := _CALLBACK.fullmatch(body):

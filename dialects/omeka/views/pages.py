@@ -147,6 +147,7 @@ _ADDRESSES: dict[str, Target] = {
     f"items/tags{_SEGMENTS}": _to("pages:browse", "tags"),
     "(?:admin/)?users/(?:forgot-password|activate)": "pages:forgotten_password",
     "(?:admin/)?users/login": "pages:sign_in",
+    "collection-tree": _to("pages:browse", "collections"),
     "items/search": _to("pages:advanced_search", is_list=False),
     f"collections(?:/(?:browse|index){_SEGMENTS})?": _to("pages:browse", "collections"),
 }

@@ -193,7 +193,7 @@ OMEKA = """
     items/browse?output=(omeka-xml|omeka-json|dcmes-xml|dc-rdf|json|atom|rss2)
     items/browse?search=(chart|{word})(|&output=json)
     (|admin/)users/(forgot-password|login)
-    (items/browse|items/tags|items/search|search|collections|index.php)
+    (items/browse|items/tags|items/search|search|collections|collection-tree|index.php)
 """
 
 NNELS = """

@@ -51,6 +51,7 @@ BLANK_FORM = (
         ("items/search", "search/advanced/"),
         ("search?query=quay&query_type=keyword&record_types[]=Item", "search/?q=quay"),
         ("collections/browse", "browse/collections/"),
+        ("collection-tree", "browse/collections/"),
     ],
 )
 def test_an_address_leads_to_the_page_that_means_the_same(visitor, path, target):

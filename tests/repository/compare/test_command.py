@@ -50,6 +50,8 @@ def test_the_report_gives_each_routes_share_and_first_differing_field(serve, com
             xml("<r><responseDate>1</responseDate></r>"),
             xml("<r><responseDate>2</responseDate></r>"),
         ),
+        (xml('<r accessDate="1"/>'), xml('<r accessDate="2"/>')),
+        (xml('<!DOCTYPE r PUBLIC "a"\n"r.dtd">\n<r>\n<t/></r>'), xml("<r><t/></r>")),
         (Reply("<p>Old", media_type="text/html"), Reply("<h1>New", media_type="text/html")),
         (
             Reply('f({"a": 1});', media_type="application/javascript"),
