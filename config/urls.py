@@ -11,7 +11,7 @@ urlpatterns = [
     *redirects({"admin/users/login": "admin:login"}),
     path("admin/", admin.site.urls),
     path("docs/", include("dialects.common.reference.urls")),
-    path("", include("repository.pages.urls")),
+    path("", include("repository.urls")),
 ]
 
 handler400 = "repository.pages.errors.bad_request"

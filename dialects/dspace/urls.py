@@ -119,7 +119,7 @@ _cited: list[URLPattern | URLResolver] = [
     re_path(_APPLICATION, include(_permalinks)),
     re_path(r"^(?:jspui|xmlui|dspace)/?$", RedirectView.as_view(pattern_name="pages:home")),
 ]
-_pages = path("", include("repository.pages.urls"))
+_pages = path("", include("repository.urls"))
 
 
 def _routes(api: str) -> list[URLPattern | URLResolver]:

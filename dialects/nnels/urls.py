@@ -69,7 +69,7 @@ urlpatterns = [
     re_path(r"^api(?:/(?P<path>[\s\S]*))?$", discovery.resolve_alias),
     path("files/<number>/<path:name>", files.SignedDownload.as_view()),
     *redirects({"user/password": "pages:forgotten_password", "user/login": "pages:sign_in"}),
-    path("", include("repository.pages.urls")),
+    path("", include("repository.urls")),
     # This comes last, so that an alias hides no other route.
     path("<path:path>", pages.title),
 ]

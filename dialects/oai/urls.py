@@ -9,7 +9,7 @@ urlpatterns = [
     # DSpace served /oai/request, and Omeka /oai-pmh-repository/request.
     path("request", undocumented(Provider).as_view()),
     *(path(name, undocumented(Provider).as_view(), {"context": name}) for name in contexts.NAMES),
-    path("", include("repository.pages.urls")),
+    path("", include("repository.urls")),
 ]
 
 handler404 = "repository.pages.errors.not_found"

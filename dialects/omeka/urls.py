@@ -26,7 +26,7 @@ urlpatterns = [
         for folder, size in DERIVATIVES.values()
     ),
     *pages.urlpatterns,
-    path("", include("repository.pages.urls")),
+    path("", include("repository.urls")),
 ]
 
 handler404 = "repository.pages.errors.not_found"

@@ -75,8 +75,12 @@ def unrouted(request: HttpRequest) -> HttpResponseBase:
 
 def page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
     """Decorate a read-only view. It gets the visitor's Actor and language, and error pages."""
+    return require_safe(form_page(view))
 
-    @require_safe
+
+def form_page(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Decorate a view as `page` does, but let it answer any method."""
+
     @translated
     @wraps(view)
     def serve(request: HttpRequest, **arguments: Any) -> HttpResponseBase:

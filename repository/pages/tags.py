@@ -8,6 +8,8 @@ from django.template import RequestContext
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from repository.access.actors import Actor
+from repository.access.privileges import CREATE_ITEM
 from repository.hooks import SearchResult
 from repository.metadata import markup
 from repository.models import Collection, Community, Item
@@ -28,6 +30,15 @@ register.filter(labels.language_name)
 @register.simple_tag(takes_context=True)
 def site_menu(context: RequestContext) -> list[MenuLink]:
     return menu_of(context.request, context.get("actor"))
+
+
+@register.filter
+def may_deposit(actor: Actor | None, collection: Collection | None = None) -> bool:
+    """Return whether a visitor is signed in and may add items to this collection, or to any."""
+    if not (actor and actor.user):
+        return False
+    ids = actor.policy.collection_ids(CREATE_ITEM)
+    return collection.pk in ids if collection else bool(ids)
 
 
 @register.simple_tag(takes_context=True)

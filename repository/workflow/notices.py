@@ -100,10 +100,11 @@ def _news(user: User, last: int) -> dict[str, object]:
     actor, home = Actor(user.institution, user), links.home_url(user.institution)
     notices = user.notices.filter(pk__lte=last).select_related("item").order_by("pk")
     news: dict[str, object] = {}
-    for kind in (Notice.Kind.APPROVED, Notice.Kind.REJECTED):
+    pages = {Notice.Kind.APPROVED: "pages:item", Notice.Kind.REJECTED: "deposits:change"}
+    for kind, page in pages.items():
         if count := (decided := notices.filter(kind=kind)).count():
             named = [
-                (notice, home and links.page_url(home, "pages:item", notice.item.uuid))
+                (notice, home and links.page_url(home, page, notice.item.uuid))
                 for notice in decided[:MOST_NAMED]
                 if notice.item
             ]

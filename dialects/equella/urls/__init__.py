@@ -67,7 +67,7 @@ urlpatterns = [
     *browse.urlpatterns,
     *administration.urlpatterns,
     re_path("^api(/|$)", Unknown.as_view()),
-    path("", include("repository.pages.urls")),
+    path("", include("repository.urls")),
 ]
 
 handler404 = "repository.pages.errors.not_found"

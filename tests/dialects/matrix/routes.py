@@ -32,6 +32,7 @@ PAGES = """
     picture/{file.dspace_id}/thumbnail.jpg
     (sign-in/|sign-out/|language/fr/|site/logo|site/colours.css)
     sign-in/(campus/|campus/return/|forgotten/|password/|password/MQ/?token=1-a)
+    my-deposits/(|new/?collection={collection.uuid}|item/{item.uuid}/)
     (robots.txt|sitemap.xml|sitemap-0.xml)
 """
 

@@ -50,7 +50,7 @@ def _links(links: Any, root: str, slugs: Container[str], is_top: bool) -> Iterat
         if url.startswith(root) and not url.startswith("//"):
             url = url.removeprefix(root) or "./"
         url = _STOCK_LINKS.get(url, url)
-        is_served = url in slugs or is_valid_path(f"/{url}", "repository.pages.urls")
+        is_served = url in slugs or is_valid_path(f"/{url}", "repository.urls")
         # Staff can delete the links that they added. Omeka and its plugins added the others.
         if link.get("can_delete", True) or (is_top and is_served):
             yield {"label": str(link.get("label") or ""), "url": url}
