@@ -8,7 +8,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from repository.access import lockout
 from repository.background import jobs
 from repository.models import Institution
-from repository.services.content import harvesting
+from repository.services.content import harvesting, history
 from repository.storage import cleanup
 
 # Importing these modules registers their jobs, and their steps of rewrites.
@@ -18,6 +18,7 @@ for module in (
     "services.containers.removal",
     "services.metadata.hidden_fields",
     "services.metadata.vocabulary",
+    "services.reverts",
     "transfer.uploads",
     "workflow.notices",
 ):
@@ -28,6 +29,11 @@ for module in (
 def clear_unused_bytes() -> None:
     cleanup.clear_unused()
     cleanup.clear_scratch()
+
+
+@jobs.every(timedelta(days=1), "repository.tasks.remove_expired_history")
+def remove_expired_history() -> None:
+    history.remove_expired()
 
 
 @jobs.every(timedelta(days=1), "repository.tasks.clear_expired_sessions")

@@ -9,6 +9,7 @@ MODULES = (
     "collections",
     "communities",
     "files",
+    "history.pages",
     "imports.pages",
     "institutions",
     "items.pages",

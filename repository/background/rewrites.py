@@ -13,6 +13,7 @@ open to other writers, and the step takes each one as it then finds it.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Concatenate, Generic, ParamSpec
 
@@ -20,7 +21,7 @@ from django.db.models import QuerySet
 from django.utils.module_loading import autodiscover_modules
 
 from repository import transactions
-from repository.background import jobs
+from repository.background import attribution, jobs
 from repository.db import inserts
 from repository.errors import Unavailable
 from repository.models import Item
@@ -87,7 +88,11 @@ class Step(Generic[P]):
         self, institution_id: int, ids: Sequence[int], args: object, *, blocking: bool
     ) -> Rewrite:
         rewrite = Rewrite.objects.create(
-            institution_id=institution_id, step=self.name, arguments=args, blocking=blocking
+            institution_id=institution_id,
+            step=self.name,
+            arguments=args,
+            blocking=blocking,
+            **attribution.current()._asdict(),
         )
         inserts.insert(_Waiting, ("rewrite_id", "item_id"), [(rewrite.pk, pk) for pk in ids])
         return rewrite
@@ -134,7 +139,8 @@ def catch_up(institution_id: int, items: QuerySet[Item]) -> bool:
     waiting.delete()
     for rewrite in rewrites:
         if ids := [item_id for rewrite_id, item_id in rows if rewrite_id == rewrite.pk]:
-            _step_of(rewrite).function(Item.objects.filter(pk__in=ids), *rewrite.arguments)
+            with _attributed_to(rewrite):
+                _step_of(rewrite).function(Item.objects.filter(pk__in=ids), *rewrite.arguments)
     return bool(rows)
 
 
@@ -165,8 +171,14 @@ def _next_batch(rewrite_id: int) -> bool:
         return True
     rewrite.delete()
     if finish := _step_of(rewrite).finish:
-        finish(*rewrite.arguments)
+        with _attributed_to(rewrite):
+            finish(*rewrite.arguments)
     return False
+
+
+def _attributed_to(rewrite: Rewrite) -> AbstractContextManager[None]:
+    """File the block's changes under the write that began the rewrite, whoever makes them."""
+    return attribution.using(rewrite.route or attribution.JOB, rewrite.change_set)
 
 
 def _step_of(rewrite: Rewrite) -> Step[Any]:

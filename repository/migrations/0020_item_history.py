@@ -138,6 +138,7 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
+                "verbose_name_plural": "recent changes",
                 "indexes": [
                     models.Index(
                         condition=models.Q(("change_set__isnull", False)),

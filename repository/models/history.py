@@ -21,6 +21,10 @@ class ChangeSetQuerySet(RepositoryQuerySet["ChangeSet"]):
             return sets
         return sets.filter(user_id=actor.user_id) if actor.is_authenticated else sets.none()
 
+    def finished(self) -> Self:
+        """Keep the sets for which no items are waiting."""
+        return self.filter(rewrites=None, batch__rewrite=None)
+
 
 class ChangeSet(models.Model):
     """A batch edit, an import or a revert, whose changes can be reverted together."""
@@ -84,6 +88,7 @@ class Change(models.Model):
     objects = ChangeQuerySet.as_manager()
 
     class Meta:
+        verbose_name_plural = "recent changes"
         indexes = [
             models.Index(
                 fields=["change_set", "id"],

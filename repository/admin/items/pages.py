@@ -3,8 +3,10 @@
 from functools import partial
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin, messages
 from django.contrib.admin.options import IncorrectLookupParameters
+from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import redirect
@@ -17,6 +19,7 @@ from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.admin import labels
 from repository.admin.base import actor_of
+from repository.admin.history import timeline
 from repository.admin.items import actions, guides, listing, panels
 from repository.admin.items.form import ItemForm
 from repository.admin.rules import explaining
@@ -163,8 +166,12 @@ class ItemAdmin(RuledAdmin[Item]):
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> Any:
         item = self.require(request, object_id)
-        history = panels.history(actor_of(request), item)
-        return self.page(request, "items/history", title="History", original=item, history=history)
+        actor = actor_of(request)
+        paginator = Paginator(timeline.outline(actor, item), timeline.PER_PAGE)
+        page = paginator.get_page(request.GET.get("page"))
+        entries, days = timeline.of_item(actor, item, list(page)), settings.DRAGOMAN_HISTORY_DAYS
+        context = {"page": page, "entries": entries, "days": days}
+        return self.page(request, "items/history", title="History", original=item, **context)
 
     def act(self, request: HttpRequest, item: Item) -> HttpResponse:
         """Handle the buttons on an item's page, most of which run the list's actions."""

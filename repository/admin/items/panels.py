@@ -1,7 +1,6 @@
 """Builds the panels that an item's page shows around its form."""
 
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -12,10 +11,11 @@ from repository.access import derived_files
 from repository.access import privileges as p
 from repository.access.actors import Actor
 from repository.admin import labels
+from repository.admin.history import timeline
 from repository.admin.items import revisions
 from repository.metadata import documents
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import Event, Item, Status
+from repository.models import Item, Status
 from repository.models.status import PUBLISHED
 from repository.mounts import Site, mount_table, site_of
 from repository.pages import details
@@ -27,24 +27,8 @@ from repository.services.content import deposits, edit_review, versions
 from repository.workflow import inbox
 
 RECENT_EVENTS = 5
-_EVENTS = {
-    "edit": "Edited",
-    "changeCollection": "Moved to another collection",
-    "approved": "Accepted",
-    "rejected": "Rejected",
-    "comment": "Comment",
-    "resetworkflow": "Moderation started",
-    "workflowremoved": "Moderation was switched off",
-}
 
 _UNAPPROVED = (Status.DRAFT, Status.MODERATING, Status.REJECTED)
-
-
-class HistoryRow(NamedTuple):
-    date: datetime
-    person: str
-    what: str
-    comment: str
 
 
 class DialectLink(NamedTuple):
@@ -82,6 +66,7 @@ def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any
     lock = locks.find(item)
     names = labels.names_of(item.institution_id, [item.owner, lock.owner if lock else ""])
     visible = Item.objects.visible_to(actor).filter(uuid=item.uuid).order_by("-version")
+    recent = timeline.outline(actor, item)[:RECENT_EVENTS]
     return record(actor, item) | {
         "status": labels.status_badge(item.status),
         "is_public": actor.public.sees(item),
@@ -98,7 +83,7 @@ def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any
         "rejection": deposits.rejections(actor, [item]).get(item.pk),
         "successor": visible.filter(version__gt=item.version, status__in=_UNAPPROVED).first(),
         "edits_are_reviewed": edit_review.holds(actor, item),
-        "history": history(actor, item, RECENT_EVENTS),
+        "history": timeline.of_item(actor, item, recent, detailed=False),
         "statistics": Statistics(actor.institution, Item.objects.filter(pk=item.pk)).total(),
         "seen_as": list(_dialect_links(request, actor, item)),
     }
@@ -110,26 +95,6 @@ def may_explain(actor: Actor, item: Item) -> bool:
 
 def awaits_publishing(item: Item) -> bool:
     return item.status not in (*PUBLISHED, Status.DELETED) and not item.moderating
-
-
-def history(actor: Actor, item: Item, limit: int | None = None) -> list[HistoryRow]:
-    if not actor.policy.allows("VIEW_HISTORY_ITEM", item):
-        return []
-    events = list(item.history.order_by("-date", "-id")[:limit])
-    names = labels.names_of(item.institution_id, (event.user_id for event in events))
-    return [
-        HistoryRow(
-            event.date, names[event.user_id], _event_label(event), event.details.get("comment", "")
-        )
-        for event in events
-    ]
-
-
-def _event_label(event: Event) -> str:
-    if event.type == "statechange":
-        return labels.STATUSES.get(event.status, event.status)
-    what, step = _EVENTS.get(event.type, event.type.capitalize()), event.details.get("stepName")
-    return f"{what} at “{step}”" if step else what
 
 
 def _next_steps(actor: Actor, item: Item) -> Iterator[tuple[str, str]]:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from django.conf import settings
 from django.db import Error as DatabaseError
+from django.db.models import Q
 from django.utils import timezone
 
 from repository import transactions
@@ -18,6 +20,10 @@ from repository.services.content import states
 from repository.services.content.states import State
 from repository.text import storable
 from repository.transactions import for_institution, writing
+
+_REMOVED_AT_ONCE = 500
+#: A longer period would reach back beyond the first date that Python has.
+_LONGEST_DAYS = 365_000
 
 
 def start(actor: Actor, summary: str, kind: str = ChangeSet.Kind.BATCH) -> ChangeSet:
@@ -150,3 +156,18 @@ def _blobs_removed(change: Change) -> set[str]:
         return {file["blob_id"] for file in files if file and file["blob_id"]}
 
     return blob_ids(change.before) - blob_ids(change.after)
+
+
+def remove_expired() -> None:
+    """Remove the history that is older than DRAGOMAN_HISTORY_DAYS. A change set goes as a whole."""
+    cutoff = timezone.now() - timedelta(days=min(settings.DRAGOMAN_HISTORY_DAYS, _LONGEST_DAYS))
+    sets = ChangeSet.objects.finished().filter(started__lt=cutoff)
+    expired = Change.objects.filter(Q(change_set=None, date__lt=cutoff) | Q(change_set__in=sets))
+
+    def remove_some() -> bool:
+        ids = list(expired.order_by("pk").values_list("pk", flat=True)[:_REMOVED_AT_ONCE])
+        (Change.objects.filter(pk__in=ids) if ids else sets).only("pk").delete()
+        return bool(ids)
+
+    if expired.exists() or sets.exists():
+        transactions.take_turns(remove_some)

@@ -226,8 +226,8 @@ def test_versions_and_history_are_shown(staff, make, operator):
         draft = edit.item
     assert boss.page(at(draft)).xpath("//*[@id='versions']//a/text()") == ["Version 2", "Version 1"]
     boss.act("withdraw", first)
-    history = boss.page(at(first, "history")).xpath("//*[contains(@class, 'history')]/li/text()")
-    assert history == ["Withdrawn", "Published", "Edited"]
+    history = boss.page(at(first, "history")).xpath("//section/h2/text()")
+    assert history == ["Withdrawn", "Published", "Created"]
 
 
 def test_a_contributor_changes_only_their_own(staff, make, client):

@@ -11,8 +11,8 @@ from django.test.utils import CaptureQueriesContext
 from lxml import etree
 
 from repository.access.entries import Entry
-from repository.models import Blob, Item
-from repository.services import locks
+from repository.models import Blob, Change, Item
+from repository.services import locks, reverts
 from repository.services.content import items, versions
 from tests.dialects.equella.administration.bodies import rule
 from tests.dialects.equella.envelopes import fault
@@ -297,3 +297,17 @@ def test_a_search_takes_as_many_queries_for_many_results(boss, maps):
         return len(queries)
 
     assert queries_after_adding(1) == queries_after_adding(3)
+
+
+def test_an_edit_is_in_the_history_and_can_be_reverted(boss, editor, full):
+    before, document = rest(boss, full), boss.xml("editItem", full, 1, True)
+    document.find("item/name").text = "Ebb"
+    document.find("item/attachments").clear()
+    boss.soap("deleteFile", document.findtext("item/staging"), "")
+    boss.soap("saveItem", document, False)
+    change = Change.objects.latest("pk")
+    assert (change.user_id, change.route) == (boss.id, "soap")
+    assert rest(boss, full) != before
+
+    reverts.revert_change(boss.account.actor, change.pk, may_open=True)
+    assert rest(boss, full) == before
