@@ -109,6 +109,8 @@ def _news(user: User, last: int) -> dict[str, object]:
                 if notice.item
             ]
             news[kind] = {"count": count, "named": named, "more": count - len(named)}
+    if news and home:
+        news["deposits_url"] = links.page_url(home, "deposits:list")
     tasks = inbox.tasks_of(actor).select_related("item").order_by("-started", "-pk")
     if notices.filter(kind=Notice.Kind.WAITING).exists() and (count := tasks.count()):
         items = [task.item for task in tasks[:MOST_NAMED] if actor.sees(task.item)]

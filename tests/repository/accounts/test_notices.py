@@ -68,6 +68,9 @@ def test_a_depositor_hears_of_approval_only_after_the_last_step(
     [message] = mailbox.deliver()
     assert message["To"] == "student@example.org"
     assert message["Subject"] == "[Dragoman] A deposit was approved"
+    assert f"All your deposits: {PUBLIC_URL}/my-deposits/\n" in message.get_content().replace(
+        "\r", ""
+    )
 
 
 def test_a_depositor_hears_why_and_the_link_opens(client, mailbox, submit, reviewer, student):
@@ -77,7 +80,8 @@ def test_a_depositor_hears_why_and_the_link_opens(client, mailbox, submit, revie
 
     assert "The reviewer wrote: Add a date." in message.get_content()
     client.force_login(student.user)
-    assert "Tides" in client.get(link_in(message).removeprefix(PUBLIC_URL)).text
+    assert link_in(message).startswith(f"{PUBLIC_URL}/my-deposits/item/")
+    assert "Add a date." in client.get(link_in(message).removeprefix(PUBLIC_URL)).text
     assert not Notice.objects.exists()
 
 
