@@ -146,7 +146,7 @@ class Holdings:
         self.keys = defaultdict(lambda: 1) | {
             model._meta.model_name: row.pk
             for model in apps.get_models()
-            if issubclass(model, InstitutionModel)
+            if issubclass(model, InstitutionModel) and model.uuid is not None
             for row in model.objects.filter(uuid=SAMPLE)
         }
 
