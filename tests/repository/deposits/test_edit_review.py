@@ -12,6 +12,7 @@ from repository.errors import NeedsReview
 from repository.metadata.texts import setting
 from repository.models import Collection, Item, Status, Workflow
 from repository.models.operations import Job
+from repository.services import reverts
 from repository.services.containers.staff_groups import set_reviewers_unchecked
 from repository.services.content import (
     batch_edits,
@@ -168,6 +169,14 @@ def test_a_batch_passes_over_approved_items_and_its_preview_says_so(make, studen
     Job.objects.update(due=timezone.now())
     jobs.run_pending()
     assert list(Item.objects.order_by("pk").values_list("title", flat=True)) == ["Tides", "Eddie"]
+
+
+@pytest.mark.parametrize("public", [None, False])
+def test_a_revert_does_not_undo_what_staff_changed(make, student, thesis, operator, public):
+    changes = items.ItemChanges(texts=setting([make.text("title", "Mended")]), public=public)
+    items.update(operator, thesis.pk, changes)
+    with pytest.raises(NeedsReview):
+        reverts.revert_change(student.account.actor, thesis.changes.latest("pk").pk, may_open=True)
 
 
 def test_an_archived_version_cannot_be_changed(make, student, thesis):
