@@ -16,6 +16,8 @@ for module in (
     "search.files",
     "search.upgrade",
     "services.containers.removal",
+    "services.content.batch_actions",
+    "services.content.batch_edits",
     "services.metadata.hidden_fields",
     "services.metadata.vocabulary",
     "services.reverts",

@@ -24,7 +24,7 @@ from repository.admin.items.actions import outcome_label
 from repository.admin.items.selection import Selection
 from repository.errors import RepositoryError
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import Item
+from repository.models import ChangeSet, Item
 from repository.models.operations import Batch
 from repository.records import distinct_values
 from repository.services.content import batch_previews, batches
@@ -54,7 +54,7 @@ class BatchAdmin(PolicyAdmin[Batch]):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         """Go to the list of change sets, which has the batches among the imports."""
-        return redirect("admin:repository_item_changelist")
+        return redirect("admin:repository_changeset_changelist")
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view
@@ -149,6 +149,7 @@ class BatchAdmin(PolicyAdmin[Batch]):
         response = self.page(
             request,
             "batches/progress",
+            opts=ChangeSet._meta,
             title=str(batch),
             batch=batch,
             begun_by=labels.names_of(actor.institution.pk, [user_id])[user_id],

@@ -73,6 +73,15 @@ def test_a_preview_counts_and_compares_and_changes_nothing(boss, make, operator,
     assert "Replace a value in Creator: “Smyth” to “<Smith>”" in result.text_content()
 
 
+def test_one_click_reverts_a_batch(boss, make):
+    make.item("Bay"), make.item("Cape")
+    result = edit(boss, "find", find="a", new="o")
+    assert sorted(map(str, Item.objects.all())) == ["Boy", "Cope"]
+    boss.submit(result.xpath("//a[starts-with(., 'See the changes')]/@href")[0])
+    assert sorted(map(str, Item.objects.all())) == ["Bay", "Cape"]
+    assert "“a” to “o”" in boss.page("repository/batch/").text_content()
+
+
 def test_a_long_preview_says_how_far_it_looked(boss, make, monkeypatch):
     monkeypatch.setattr(batch_previews, "MOST_EXAMINED", 1)
     make.item(), make.item()
