@@ -1,11 +1,13 @@
 """These functions represent records as Omeka shipped them. None of them runs a query."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka.links import Links
 from dialects.omeka.rows import ItemRow
+from repository.db.sql import Row
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import TypeInfo, Vocabulary
 from repository.models import Bitstream, Collection, Element, ElementSet, ItemType, Tag, User
@@ -17,7 +19,7 @@ OMEKA_VERSION = "3.2.1"
 
 
 def date(when: datetime) -> str:
-    return when.isoformat(timespec="seconds")
+    return when.isoformat("T", "seconds")
 
 
 class ElementTexts(dict[int, tuple[JsonObject, JsonObject]]):
@@ -36,16 +38,15 @@ class ElementTexts(dict[int, tuple[JsonObject, JsonObject]]):
         return found
 
     def __call__(self, texts: Iterable[Text]) -> list[JsonObject]:
-        data = []
-        for text in texts:
-            element_set, element = self[text.element_id]
-            data.append(
-                {
-                    "html": text.html,
-                    "text": text.text,
-                    "element_set": element_set,
-                    "element": element,
-                }
+        return self.by_record((0, text.element_id, text.text, text.html) for text in texts)[0]
+
+    def by_record(self, rows: Iterable[Row]) -> defaultdict[int, list[JsonObject]]:
+        """Represent the texts of many records, from rows like those of `rows.item_texts`."""
+        data = defaultdict(list)
+        for record_id, element_id, text, html in rows:
+            element_set, element = self[element_id]
+            data[record_id].append(
+                {"html": html, "text": text, "element_set": element_set, "element": element}
             )
         return data
 

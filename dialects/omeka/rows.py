@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from functools import cache
 from typing import Any, NamedTuple
 
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 
 from repository.access.actors import Actor
-from repository.db.sql import Fetch
+from repository.db.sql import Fetch, Prepared, Row
 from repository.models import Bitstream, Collection, ElementText, Item, Tagging, User
 from repository.models.status import UNDELETED
 
@@ -19,6 +18,7 @@ RECORD_COLUMNS = {"item": "item", "collection": "collection", "file": "bitstream
 class ItemRow(NamedTuple):
     id: int
     omeka_id: int
+    status: str
     featured: bool
     collection_id: int | None
     item_type_id: int | None
@@ -41,39 +41,46 @@ def _file_count() -> Subquery:
     return Subquery(files.values("item").annotate(count=Count("id")).values("count"))
 
 
-_ITEMS = Fetch(
-    "id",
-    lambda: Item.objects.annotate(
-        owner_omeka_id=owner_omeka_id(), file_count=_file_count()
-    ).values_list(*ItemRow._fields),
+def _item_rows(**conditions: Any) -> QuerySet[Item, Row]:
+    items = Item.objects.filter(**conditions)
+    counted = items.annotate(owner_omeka_id=owner_omeka_id(), file_count=_file_count())
+    return counted.values_list(*ItemRow._fields)
+
+
+_ITEMS = Fetch("id", _item_rows)
+#: A page has hundreds of texts, so this reads only the columns that Omeka shows.
+_ITEM_TEXTS = Fetch(
+    "item",
+    lambda: (
+        ElementText.objects.filter(hidden=False)
+        .order_by("item_id", "position")
+        .values_list("item_id", "element_id", "text", "html")
+    ),
 )
 
 
 def items(ids: Iterable[int]) -> list[ItemRow]:
-    return [ItemRow._make(row) for row in _ITEMS(ids)]
+    return list(map(ItemRow._make, _ITEMS(ids)))
 
 
-class _Candidate(NamedTuple):
-    id: int
-    status: str
-    access_class_id: int
-    owner: str
+def item_texts(ids: Iterable[int]) -> Iterable[Row]:
+    """Return the item, element, text and `html` of each shown text of these items, in order."""
+    return _ITEM_TEXTS(ids)
 
 
-@cache
-def _by_omeka_id(institution_id: int) -> Fetch:
-    current = Item.objects.filter(institution_id=institution_id, current=True)
-    return Fetch("omeka_id", lambda: current.values_list(*_Candidate._fields))
+@Prepared
+def _current_item(institution_id: int, omeka_id: int) -> QuerySet[Item, Row]:
+    return _item_rows(institution_id=institution_id, omeka_id=omeka_id, current=True)
 
 
-def visible_item_pk(actor: Actor, omeka_id: int) -> int | None:
-    """Return the primary key that `shown_to` would find for an Omeka id.
+def visible_item(actor: Actor, omeka_id: int) -> ItemRow | None:
+    """Return the item that `shown_to` would find for an Omeka id.
 
     Building that queryset would take half of the request's time.
     """
-    for item in map(_Candidate._make, _by_omeka_id(actor.institution.pk)([omeka_id])):
+    for item in map(ItemRow._make, _current_item(actor.institution.pk, omeka_id)):
         if item.status in UNDELETED and actor.sees(item):
-            return item.id
+            return item
     return None
 
 

@@ -1,14 +1,18 @@
 """Bypasses the ORM for reads where it costs more than the database, or lacks a lookup."""
 
 from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, datetime
 from functools import cached_property, lru_cache
+from types import UnionType
 from typing import Any
 
 from django.core.exceptions import EmptyResultSet
 from django.db import connection, models
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.sqlite3.base import SQLiteCursorWrapper
 from django.db.backends.utils import CursorWrapper
 from django.db.models.expressions import Col
+from django.db.models.lookups import Exact
 from django.db.models.sql.compiler import SQLCompiler
 from psycopg import Cursor
 
@@ -19,7 +23,7 @@ class Ids:
     """Integers for the `among` lookup, written out as SQL once however often they are used."""
 
     def __init__(self, ids: Iterable[int]) -> None:
-        self.sql = ",".join(f"{each:d}" for each in ids)
+        self.sql = ",".join([f"{each:d}" for each in ids])
 
 
 @models.ForeignKey.register_lookup
@@ -86,30 +90,53 @@ class _Compiled:
         self.compiler = queryset.query.get_compiler(queryset.db)
         self.sql, self.params = self.compiler.as_sql()
         columns = [column for column, *_ in self.compiler.select]
+        converters = self.compiler.get_converters(columns)
         self.converters = {
             place: converter
-            for place, converter in self.compiler.get_converters(columns).items()
-            if not _is_stored_flag(columns[place])
+            for place, converter in converters.items()
+            if not _is_stored(columns[place], models.BooleanField | models.DateTimeField)
         }
+        #: SQLite's driver reads these columns as naive times, which are in UTC.
+        self.naive = [at for at in converters if _is_stored(columns[at], models.DateTimeField)]
 
     def run(self, *values: str | int) -> Iterable[Any]:
         params = [values[p.place] if isinstance(p, _Placeholder) else p for p in self.params]
         with connection.cursor() as cursor:
-            if connection.vendor == "postgresql":
-                prepare_statements(cursor)
+            prepare_statements(cursor)
             cursor.execute(self.sql, params)
-            rows: list[Row] = cursor.fetchall()
+            rows: Iterable[Row] = cursor.fetchall()
+        if self.naive and rows:
+            rows = _in_utc(rows, self.naive)
         return self.compiler.apply_converters(rows, self.converters) if self.converters else rows
 
 
+class _PlainCursor(SQLiteCursorWrapper):
+    def convert_query(self, query: str, *, param_names: object = None) -> str:
+        """Replace the placeholders directly. Django's pattern takes as long as a small query."""
+        return "%".join([part.replace("%s", "?") for part in query.split("%%")])
+
+
 def prepare_statements(cursor: CursorWrapper) -> None:
-    """Swap in a PostgreSQL cursor that prepares statements. Django's inlines the parameters."""
-    cursor.cursor = Cursor(cursor.db.connection)
+    """Swap in a cursor that is quick at a repeated statement with positional parameters.
+
+    On PostgreSQL it prepares the statement, where Django's own inlines the parameters.
+    """
+    database = cursor.db
+    is_sqlite = database.vendor == "sqlite"
+    cursor.cursor = (_PlainCursor if is_sqlite else Cursor)(database.connection)
 
 
-def _is_stored_flag(column: object) -> bool:
-    """Tell whether a column is a boolean, which both drivers convert without Django's help."""
-    return isinstance(column, Col) and isinstance(column.target, models.BooleanField)
+def _is_stored(column: object, kind: type | UnionType) -> bool:
+    """Tell whether it is a table's own column of this kind, which the drivers convert."""
+    return isinstance(column, Col) and isinstance(column.target, kind)
+
+
+def _in_utc(rows: Iterable[Row], places: list[int]) -> list[Row]:
+    """Make the times at these places aware, several times as fast as Django's converter."""
+    columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
+    for place in places:
+        columns[place] = [at and datetime.combine(at, at.time(), UTC) for at in columns[place]]
+    return list(zip(*columns, strict=True))
 
 
 class Fetch:
@@ -120,12 +147,18 @@ class Fetch:
         self.query = query
 
     @cached_property
-    def _compiled(self) -> _Compiled:
+    def _for_one(self) -> _Compiled:
+        return _Compiled(self.query().filter(Exact(models.F(self.key), _Placeholder(0))))
+
+    @cached_property
+    def _for_many(self) -> _Compiled:
         return _Compiled(self.query().filter(_InList(models.F(self.key), _Placeholder(0))))
 
     def __call__(self, ids: Iterable[int] | Ids) -> Iterable[Row]:
         wanted = (ids if isinstance(ids, Ids) else Ids(ids)).sql
-        return self._compiled.run(wanted) if wanted else []
+        if "," in wanted:
+            return self._for_many.run(wanted)
+        return self._for_one.run(wanted) if wanted else []
 
 
 class Prepared:

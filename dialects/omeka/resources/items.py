@@ -15,7 +15,6 @@ from repository.access import privileges as p
 from repository.errors import Forbidden, NotFound
 from repository.models import Item
 from repository.records import items as item_records
-from repository.records import texts as text_records
 from repository.services import locks
 from repository.services.content import items, lifecycle
 from repository.services.content.editing import editing_unchecked
@@ -31,6 +30,8 @@ class Items(BuiltInResource[Item]):
         "collection_id": "collection__omeka_id",
         "item_type_id": "item_type__omeka_id",
     }
+    #: `find_pk` keeps the row that it has read, so that `get` does not read it again.
+    _found: rows.ItemRow | None = None
 
     def records(self) -> QuerySet[Item]:
         return Item.objects.shown_to(self.actor)
@@ -45,9 +46,10 @@ class Items(BuiltInResource[Item]):
             return super().index()
 
     def find_pk(self, id: str) -> int:
-        if (pk := rows.visible_item_pk(self.actor, as_id(id))) is None:
+        self._found = rows.visible_item(self.actor, as_id(id))
+        if self._found is None:
             raise NotFound
-        return pk
+        return self._found.id
 
     def sort_key(self, field: str) -> SortKey | None:
         if field == "public":
@@ -63,8 +65,9 @@ class Items(BuiltInResource[Item]):
         vocabulary, links = self.context.vocabulary, self.links
         guest, visible = self.actor.public.policy, self.actor.policy.collection_ids()
         collections = structure_of(self.actor.institution.pk).collections
-        tags, texts = item_records.tags_of(pks), text_records.of_items(pks)
-        represent_texts = representations.ElementTexts(links, vocabulary)
+        texts = representations.ElementTexts(links, vocabulary).by_record(rows.item_texts(pks))
+        tags = item_records.tags_of(pks)
+        found = [self._found] if self._found and pks == [self._found.id] else rows.items(pks)
         return {
             item.id: representations.item(
                 item,
@@ -75,9 +78,9 @@ class Items(BuiltInResource[Item]):
                 if item.collection_id in visible
                 else None,
                 tags=tags[item.id],
-                texts=represent_texts(texts[item.id]),
+                texts=texts[item.id],
             )
-            for item in rows.items(pks)
+            for item in found
         }
 
     def authorize(self, action: str, record: Item | None) -> None:
