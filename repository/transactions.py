@@ -179,7 +179,7 @@ def _begin(stack: ExitStack, lock: int) -> bool:
                 attempt.enter_context(transaction.atomic())
                 _lock_postgresql(lock, _POSTGRESQL_ATTEMPT_MS)
             else:
-                with _short_busy_timeout():
+                with _short_busy_timeout(), _undo_in_memory():
                     attempt.enter_context(transaction.atomic())
             stack.push(attempt.pop_all())
     except OperationalError as error:
@@ -200,6 +200,24 @@ def _short_busy_timeout() -> Iterator[None]:
         yield
     finally:
         database.execute(f"PRAGMA busy_timeout = {usual * 1000}")
+
+
+@contextmanager
+def _undo_in_memory() -> Iterator[None]:
+    """Make a request's transaction that begins in the block keep its undo data in memory.
+
+    SQLite copies each page that a savepoint or a statement changes, and for one new item would
+    write half a megabyte to temporary files. A command's transaction may be too large for memory.
+    """
+    if slots.current() is None or connection.in_atomic_block:
+        yield
+        return
+    database = connection.connection
+    database.execute("PRAGMA temp_store = MEMORY")
+    try:
+        yield
+    finally:
+        database.execute("PRAGMA temp_store = DEFAULT")  # A large sort may still use the disk.
 
 
 def _lock_postgresql(lock: int, milliseconds: int) -> None:

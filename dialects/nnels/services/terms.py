@@ -2,14 +2,23 @@
 
 from collections.abc import Sequence
 
+from django.db.models import QuerySet
+
 from dialects.nnels.crosswalk import TermName, term_names
 from dialects.nnels.models import Term
+from repository.db.sql import Prepared
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Institution, Item
 from repository.services import numbers
 
-_KEYS_PER_QUERY = 5000
+_KEYS_PER_QUERY = 100
+
+
+@Prepared
+def _with_keys(institution_id: int, *keys: str) -> QuerySet[Term, tuple[str, str]]:
+    terms = Term.objects.filter(institution_id=institution_id, key__in=keys)
+    return terms.values_list("key", "text")
 
 
 def number_new_unchecked(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None:
@@ -18,9 +27,8 @@ def number_new_unchecked(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None
     dc = vocabulary_of(item.institution_id).dc
     names = dict.fromkeys(name for _, texts in entries for name in term_names(texts, dc))
     keys, known = [name.key for name in names], set[tuple[str, str]]()
-    terms = Term.objects.filter(institution=item.institution_id).values_list("key", "text")
     for start in range(0, len(keys), _KEYS_PER_QUERY):
-        known.update(terms.filter(key__in=keys[start : start + _KEYS_PER_QUERY]))
+        known.update(_with_keys(item.institution_id, *keys[start : start + _KEYS_PER_QUERY]))
     if new := [name for name in names if (name.key, name.text) not in known]:
         # An imported item's terms must not stand in the way of the ids that Drupal gave out.
         create_unchecked(item.institution, new, provisional=bool(item.provisional))
