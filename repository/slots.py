@@ -7,7 +7,9 @@ bucket. So any number of requests may wait, and the others are answered as quick
 Outside `dragoman serve` there are no slots, and `released` does nothing.
 """
 
+import select
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +18,9 @@ from queue import SimpleQueue
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.base.base import BaseDatabaseWrapper as Database
+
+#: A connection to PostgreSQL that has been idle for longer is tested before it is used.
+TRUSTED_SECONDS = 1
 
 
 class Pool:
@@ -27,8 +32,28 @@ class Pool:
             database.inc_thread_sharing()
         self._queue: deque[SimpleQueue[Database]] = deque()
         self._lock = threading.Lock()
+        self._last_used = dict.fromkeys(self._free, 0.0)
 
     def take(self, *, urgent: bool = False) -> Database:
+        database = self._wait_for_one(urgent)
+        if database.vendor == "postgresql":
+            needs_test = not self._is_trusted(database)
+            database.health_check_enabled = needs_test  # type: ignore[attr-defined]
+        return database
+
+    def _is_trusted(self, database: Database) -> bool:
+        """Tell whether a connection can do without Django's test, which costs a round trip.
+
+        It must have been in use just now, and the server must not have hung up since.
+        """
+        is_recent = time.monotonic() - self._last_used[database] < TRUSTED_SECONDS
+        if not is_recent or database.connection is None or database.connection.closed:
+            return False
+        incoming = select.poll()
+        incoming.register(database.connection.fileno(), select.POLLIN)
+        return not incoming.poll(0)
+
+    def _wait_for_one(self, urgent: bool) -> Database:
         with self._lock:
             if self._free:
                 return self._free.pop()  # The one used last has the warmest cache.
@@ -37,6 +62,7 @@ class Pool:
         return handover.get()
 
     def give_back(self, database: Database) -> None:
+        self._last_used[database] = time.monotonic()
         with self._lock:
             if self._queue:
                 self._queue.popleft().put(database)

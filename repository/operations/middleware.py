@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from functools import partial
 from urllib.parse import quote
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -34,7 +35,12 @@ class OperationsMiddleware:
         started = time.perf_counter()
         response = streams.paced(self.get_response(request))
         bodies.discard_partial_upload(request)
-        _record(request, response.status_code, time.perf_counter() - started)
+        status, seconds = response.status_code, time.perf_counter() - started
+        _count(request, status, seconds)
+        if response.streaming:  # It may go on for hours.
+            _log(request, status, seconds)
+        else:  # The client need not wait for the log.
+            response._resource_closers.append(partial(_log, request, status, seconds))  # type: ignore[attr-defined]
         return _with_common_headers(request, response)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
@@ -56,12 +62,15 @@ def _with_common_headers(request: HttpRequest, response: HttpResponseBase) -> Ht
     return response
 
 
-def _record(request: HttpRequest, status: int, seconds: float) -> None:
-    meta, method = request.META, request.method or ""
-    site, agent = getattr(request, "site", None), meta.get("HTTP_USER_AGENT", "")
+def _count(request: HttpRequest, status: int, seconds: float) -> None:
+    site, agent = getattr(request, "site", None), request.META.get("HTTP_USER_AGENT", "")
     if site and site.dialect:
         usage.request_made(site.institution.pk, site.dialect, agent, failed=status >= 400)
-    metrics.observe((site and site.dialect) or "site", method, status, seconds)
+    metrics.observe((site and site.dialect) or "site", request.method or "", status, seconds)
+
+
+def _log(request: HttpRequest, status: int, seconds: float) -> None:
+    meta = request.META
     # Quote the target, so that no caller can forge a line. The Referer is left out, since it may
     # hold a key.
     target = quote(request.path, errors="replace")
@@ -71,9 +80,9 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
         "%s %s %s %s %d %.1fms %r",
         meta.get("REMOTE_ADDR", "-"),
         quote(meta.get("HTTP_HOST", "-"), ":[]"),
-        method,
+        request.method,
         target,
         status,
         seconds * 1000,
-        agent[:200],
+        meta.get("HTTP_USER_AGENT", "")[:200],
     )

@@ -28,7 +28,7 @@ from gunicorn.http import Request, RequestParser
 from repository.background import jobs, threads
 from repository.errors import Unavailable
 from repository.mounts import mount_table
-from repository.operations.worker import Worker
+from repository.operations.worker import Loads, Worker
 from repository.registry import dialects
 
 #: A client that neither sends nor reads for this long is disconnected.
@@ -39,7 +39,7 @@ MAX_CONNECTIONS = 2000
 FILES_PER_CONNECTION = 4
 SHARED_MEMORY = Path("/dev/shm")
 
-_M_ARENA_MAX = -8  # From malloc.h.
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # From malloc.h.
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 _TOKEN_HEADER = re.compile(rb"^access-token:", re.IGNORECASE | re.MULTILINE)
 _UNDERSCORED_TOKEN_HEADER = re.compile(rb"^access_token:", re.IGNORECASE | re.MULTILINE)
@@ -72,10 +72,14 @@ def _allow_open_files() -> int:
     return wanted // FILES_PER_CONNECTION
 
 
-def _share_one_heap() -> None:
-    """Limit glibc to one heap. Otherwise each thread gets its own, which never shrinks."""
+def _tune_heap() -> None:
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+        set_option = ctypes.CDLL(None).mallopt
+        # Otherwise each thread gets a heap of its own, which never shrinks.
+        set_option(_M_ARENA_MAX, 1)
+        # Otherwise each page's buffers are returned to the system, and faulted in again.
+        set_option(_M_MMAP_THRESHOLD, 2**20)
+        set_option(_M_TRIM_THRESHOLD, 4 * 2**20)
 
 
 def _unlock_cached_properties() -> None:
@@ -119,6 +123,7 @@ class Server(BaseApplication):
         in_memory = SHARED_MEMORY if os.access(SHARED_MEMORY, os.W_OK) else None
         runtime = tempfile.mkdtemp(prefix="dragoman-", dir=in_memory)
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = runtime
+        loads = Loads()
         self.options: dict[str, Any] = {
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
@@ -135,6 +140,8 @@ class Server(BaseApplication):
             "logger_class": _Logger,
             "http_parser": "python",
             "when_ready": lambda arbiter: ready(),
+            "pre_fork": lambda arbiter, worker: loads.add(worker),
+            "child_exit": lambda arbiter, worker: loads.remove(worker),
             "post_worker_init": lambda worker: threads.start(),
             "worker_exit": lambda arbiter, worker: threads.stop(),
             "on_exit": lambda arbiter: shutil.rmtree(runtime, ignore_errors=True),
@@ -153,7 +160,7 @@ class Server(BaseApplication):
         mount_table()
         jobs.schedule_chores()
         connections.close_all()
-        _share_one_heap()
+        _tune_heap()
         _unlock_cached_properties()
         gc.freeze()
         # A page makes thousands of objects and few cycles, so collect seldom. But go through the

@@ -4,6 +4,7 @@ Each connection has a thread that spends its time asleep on the socket, and has 
 connection of its own. It takes one of the process's slots only to run Django's code.
 """
 
+import mmap
 import os
 import select
 import socket
@@ -26,6 +27,8 @@ from repository.operations import bodies, health
 
 #: The worker waits this long for a refused request's unread body, to keep its connection open.
 DRAIN_SECONDS = 5
+#: A worker that has more clients than another leaves a new one to it for this long.
+YIELD_SECONDS = 0.005
 
 
 class ClientSocket(socket.socket):
@@ -52,10 +55,33 @@ class ClientSocket(socket.socket):
         return done
 
 
+class Loads:
+    """The number of clients that each worker has, in memory that all the processes share."""
+
+    PLACES = 256
+    VACANT = 2**31 - 1
+
+    def __init__(self) -> None:
+        self.clients = memoryview(mmap.mmap(-1, 4 * self.PLACES)).cast("i")
+        for place in range(self.PLACES):
+            self.clients[place] = self.VACANT
+
+    def add(self, worker: "Worker") -> None:
+        vacant = (place for place, count in enumerate(self.clients) if count == self.VACANT)
+        worker.loads, worker.place = self, next(vacant, 0)
+        self.clients[worker.place] = 0
+
+    def remove(self, worker: "Worker") -> None:
+        self.clients[worker.place] = self.VACANT
+
+
 class Worker(AsyncWorker):
     """A worker with a thread per connection. gunicorn parses requests and frames responses."""
 
     alive: bool
+    #: The server sets these before it forks.
+    loads: Loads
+    place: int
 
     def load_wsgi(self) -> None:
         self.application, self.wsgi = self.app.wsgi(), self.respond
@@ -91,11 +117,15 @@ class Worker(AsyncWorker):
         if len(self.clients) >= self.worker_connections:
             self.make_room()
             return
+        # A client stays with its worker, so one that took a whole burst would leave a core idle.
+        if len(self.clients) > min(self.loads.clients) + 1:
+            time.sleep(YIELD_SECONDS)
         try:
             accepted, address = listener.accept()
             client = ClientSocket(fileno=accepted.detach())
             client.setblocking(True)
             self.clients.add(client)
+            self.loads.clients[self.place] = len(self.clients)
             arguments = (listener.getsockname(), client, address)
             threading.Thread(target=self.serve_client, args=arguments, daemon=True).start()
         except (BlockingIOError, ConnectionError):  # Another worker was quicker, or it has left.
@@ -133,6 +163,7 @@ class Worker(AsyncWorker):
             self.idle[client] = None
             close_graceful(client)
             self.clients.remove(client)
+            self.loads.clients[self.place] = len(self.clients)
             del self.idle[client]
             connections.close_all()
 

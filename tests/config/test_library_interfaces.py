@@ -37,6 +37,10 @@ INTERFACES = {
         "django.db.models:Q#_connector": "in:_connector=None",
         "django.db.backends.base.base:BaseDatabaseWrapper.inc_thread_sharing": "self",
         "django.db.backends.base.base:BaseDatabaseWrapper.close_if_unusable_or_obsolete": "self",
+        "django.db.backends.base.base:BaseDatabaseWrapper#health_check_enabled": (
+            "in:or not self.health_check_enabled"
+        ),
+        "django.http:HttpResponseBase#_resource_closers": "in:for closer in self._resource_closers",
         "django.db.utils:ConnectionHandler.create_connection": "self alias",
         "django.db.migrations.executor:MigrationExecutor.migration_plan": (
             "self targets clean_start"
