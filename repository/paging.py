@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from django.db.models import F, OrderBy, QuerySet, Sum
+from django.db.models import F, OrderBy, QuerySet
 
-from repository.models.items import ItemQuerySet
 from repository.models.taggings import taggings_of
-from repository.models.tallies import BLOCK_BITS, BLOCKED, tallies_of
+from repository.models.tallies import BLOCK_BITS, BLOCKED, counts_by_block
 
 #: Reading this many ids costs less than finding a search's hits a second time to count them.
 SHORT_LIST = 5000
@@ -34,24 +33,18 @@ def page_of(rows: QuerySet[Any], start: int, length: int) -> Page:
     if not rows.ordered:
         raise ValueError("An unordered list cannot be paged.")
     ids, stop = rows.values_list("pk", flat=True), start + length
-    if page := _from_blocks(ids, start, stop):
+    if page := _from_tallies(ids, start, stop) or _from_taggings(ids, start, stop):
         return page
-    total = rows.quick_count() if isinstance(rows, ItemQuerySet) else None
-    if total is None and length and stop <= SHORT_LIST:
+    if length and stop <= SHORT_LIST:
         head = list(ids[:SHORT_LIST])
         return Page(head[start:stop], len(head) if len(head) < SHORT_LIST else rows.count())
-    if total is None:
-        total = rows.count()
-    return Page(_from_nearer_end(_through_taggings(ids), start, stop, total), total)
+    return _from_nearer_end(ids, start, stop, rows.count())
 
 
 def cut(values: QuerySet[Any, int], start: int, stop: int) -> list[int]:
     """Return a slice of an ordered, flat `values_list`, for a caller that needs no count."""
-    if start < SHORT_LIST or tallies_of(values) is None:
-        return list(values[start:stop])
-    if page := _from_blocks(values, start, stop):
-        return page.ids
-    return _from_nearer_end(values, start, stop, values.count())
+    page = _from_tallies(values, start, stop) if start >= SHORT_LIST else None
+    return page.ids if page else list(values[start:stop])
 
 
 def batches(rows: QuerySet[Any], size: int = 500) -> Iterator[list[int]]:
@@ -61,16 +54,23 @@ def batches(rows: QuerySet[Any], size: int = 500) -> Iterator[list[int]]:
         yield ids[start : start + size]
 
 
-def _from_blocks(values: QuerySet[Any, int], start: int, stop: int) -> Page | None:
-    """Read a deep slice of items in the order of an id, from only the blocks that hold it."""
-    order = _orders(values)[0] if start >= SHORT_LIST else None
-    if order is None or order.column not in BLOCKED:
+def _from_tallies(values: QuerySet[Any, int], start: int, stop: int) -> Page | None:
+    """Page items that the tallies count. In the order of an id, skip to the page's own block."""
+    order = _orders(values)[0]
+    if order and order.column in BLOCKED and start >= SHORT_LIST:
+        blocks = counts_by_block(values, order.column)
+        return None if blocks is None else _from_blocks(values, start, stop, order, blocks)
+    if (blocks := counts_by_block(values)) is None:
         return None
-    if (tallies := tallies_of(values, order.column)) is None:
-        return None
-    by_block = tallies.order_by("-block" if order.descending else "block").values_list("block")
-    blocks = list(by_block.annotate(Sum("items")))
-    offsets = list(accumulate((int(items) for _, items in blocks), initial=0))
+    return _from_nearer_end(values, start, stop, sum(number for _, number in blocks))
+
+
+def _from_blocks(
+    values: QuerySet[Any, int], start: int, stop: int, order: _Order, blocks: list[tuple[int, int]]
+) -> Page:
+    if order.descending:
+        blocks = blocks[::-1]
+    offsets = list(accumulate((number for _, number in blocks), initial=0))
     stop = min(stop, total := offsets[-1])
     if start >= stop:
         return Page([], total)
@@ -78,27 +78,29 @@ def _from_blocks(values: QuerySet[Any, int], start: int, stop: int) -> Page | No
     lowest, highest = sorted((blocks[first][0], blocks[last][0]))
     span = (lowest << BLOCK_BITS, ((highest + 1) << BLOCK_BITS) - 1)
     within, skipped = values.filter(**{f"{order.column}__range": span}), offsets[first]
-    ids = _from_nearer_end(within, start - skipped, stop - skipped, offsets[last + 1] - skipped)
-    return Page(ids, total)
+    page = _from_nearer_end(within, start - skipped, stop - skipped, offsets[last + 1] - skipped)
+    return Page(page.ids, total)
 
 
-def _through_taggings(ids: QuerySet[Any, int]) -> QuerySet[Any, int]:
-    """Read the ids of a tag's items from the tag's own index, if that has them in this order."""
+def _from_taggings(ids: QuerySet[Any, int], start: int, stop: int) -> Page | None:
+    """Count a tag's items in the tag's own index, which also has them in the order of Omeka ids."""
+    if (taggings := taggings_of(ids)) is None:
+        return None
     match _orders(ids):
-        case [_Order("omeka_id", descending)] if (taggings := taggings_of(ids)) is not None:
+        case [_Order("omeka_id", descending)]:
             in_order = taggings.order_by("-omeka_id" if descending else "omeka_id")
-            return in_order.values_list("item_id", flat=True)
-    return ids
+            ids = in_order.values_list("item_id", flat=True)
+    return _from_nearer_end(ids, start, stop, taggings.count())
 
 
-def _from_nearer_end(values: QuerySet[Any, int], start: int, stop: int, total: int) -> list[int]:
+def _from_nearer_end(values: QuerySet[Any, int], start: int, stop: int, total: int) -> Page:
     """Read a slice from the nearer end, since the database steps over every row before it."""
     stop = min(stop, total)
     if start >= stop:
-        return []
+        return Page([], total)
     if start > total - stop:
-        return list(values.reverse()[total - stop : total - start])[::-1]
-    return list(values[start:stop])
+        return Page(list(values.reverse()[total - stop : total - start])[::-1], total)
+    return Page(list(values[start:stop]), total)
 
 
 def _orders(rows: QuerySet[Any, Any]) -> list[_Order | None]:

@@ -3,12 +3,13 @@
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.cache import patch_cache_control
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from dialects.common.errors import Problem, problem_from
@@ -57,6 +58,18 @@ class DialectView(APIView):
     def site(self) -> Site:
         return site_of(self.request._request)
 
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        """Leave the response out of DRF's reference cycles, so that it is freed once it is sent.
+
+        Otherwise each page would wait for the garbage collector, and the next could not reuse its
+        memory while that is still in the processor's cache.
+        """
+        response = super().dispatch(request, *args, **kwargs)
+        del self.response
+        if isinstance(response, Response) and not response.is_rendered:
+            response.add_post_render_callback(_break_cycle)
+        return response
+
     def answer_problem(self, problem: Problem) -> HttpResponseBase:
         """Return the error response in this dialect's own format."""
         return problem.as_text()
@@ -73,6 +86,10 @@ class DialectView(APIView):
         if signed_in and not response.has_header("Cache-Control"):
             patch_cache_control(response, private=True)
         return response
+
+
+def _break_cycle(response: Any) -> None:
+    del response.renderer_context["response"]
 
 
 View = TypeVar("View", bound=DialectView)

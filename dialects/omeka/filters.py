@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
+from copy import copy
 from datetime import UTC, datetime, timedelta
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import django_filters
@@ -190,6 +191,16 @@ class ItemFilters(OwnedFilters):
     search = django_filters.CharFilter(method="by_search", strip=False)
     advanced = MultipleValues(method="by_rows")
 
+    def get_form_class(self) -> type[forms.Form]:
+        return self._form_for(tuple(self.filters))
+
+    @classmethod
+    @lru_cache(32)
+    def _form_for(cls, names: tuple[str, ...]) -> type[forms.Form]:
+        """Build the form for a choice of filters once. Its fields depend on nothing else."""
+        fields = {name: copy(cls.declared()[name]).field for name in names}
+        return type("ItemFiltersForm", (forms.Form,), fields)
+
     def by_collection(self, rows: Rows, name: str, values: list[str]) -> Rows:
         omeka_ids = set(map(as_id, values))
         collections = structure_of(self.context.actor.institution.pk).collections
@@ -213,10 +224,9 @@ class ItemFilters(OwnedFilters):
     def with_all_tags(self, rows: Rows, name: str, values: list[str]) -> Rows:
         if not (names := self._tag_names(name, values)):
             return rows
-        if len(names) == 1:
-            found = list(_tags_named(self.context.actor.institution.pk, *names))
-            if len(found) == 1:  # Tags that differ only in their accents all match.
-                return rows.filter(tagged_with(*found[0]))
+        # One name matches several tags if they differ only in their accents.
+        if len(names) == 1 and len(ids := self._tag_ids(names)) == 1:
+            return rows.filter(tagged_with(*ids))
         tagged = self._tagged(names)
         if len(names) > 1:
             counted = tagged.annotate(tag_count=Count("tag__folded", distinct=True))
@@ -241,7 +251,8 @@ class ItemFilters(OwnedFilters):
     def by_search(self, rows: Rows, name: str, value: str) -> Rows:
         if not value.strip():
             return rows
-        tagged = self._tagged({sort_key(each) for each in (value.strip(), *value.split())})
+        names = {sort_key(each) for each in (value.strip(), *value.split())}
+        tagged = self._tagged(names) if self._tag_ids(names) else None
         return rows.filter(search.containing(value, or_among=tagged))
 
     def by_rows(self, rows: Rows, name: str, values: list[str]) -> Rows:
@@ -253,6 +264,9 @@ class ItemFilters(OwnedFilters):
         if not self.context.query.is_array(parameter):
             values = values[0].split(",")
         return {sort_key(name.strip()) for name in values if name.strip()}
+
+    def _tag_ids(self, names: set[str]) -> list[int]:
+        return [pk for (pk,) in _tags_named(self.context.actor.institution.pk, *names)]
 
     def _tagged(self, names: set[str]) -> QuerySet[Any, Mapping[str, Any]]:
         return Tagging.objects.filter(
@@ -294,8 +308,8 @@ class ElementSetFilters(Filters):
 
 
 @Prepared
-def _tags_named(institution_id: int, folded: str) -> QuerySet[Tag, tuple[int]]:
-    return Tag.objects.filter(institution_id=institution_id, folded=folded).values_list("pk")
+def _tags_named(institution_id: int, *names: str) -> QuerySet[Tag, tuple[int]]:
+    return Tag.objects.filter(institution_id=institution_id, folded__in=names).values_list("pk")
 
 
 def _among(column: str, ids: list[int], *, or_none: bool) -> Q:

@@ -77,8 +77,9 @@ def item(
         "url": links.url("items", item.omeka_id),
         "public": public,
         "featured": item.featured,
-        "added": date(item.created),
-        "modified": date(item.modified),
+        # The renderer writes these as `date` would, and much faster.
+        "added": item.created,
+        "modified": item.modified,
         "item_type": item_type and links.to("item_types", item_type.omeka_id, name=item_type.name),
         "collection": _optional(links, "collections", collection),
         "owner": _optional(links, "users", item.owner_omeka_id),

@@ -3,16 +3,20 @@
 from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 
 from repository.access.actors import Actor
+from repository.access.policy import Policy
 from repository.db.sql import Fetch, Prepared, Row
 from repository.models import Bitstream, Collection, ElementText, Item, Tagging, User
 from repository.models.status import UNDELETED
 
 #: An element text describes one of these. The key is Omeka's name, and the value is our column.
 RECORD_COLUMNS = {"item": "item", "collection": "collection", "file": "bitstream"}
+
+_listed: WeakKeyDictionary[Policy, QuerySet[Item]] = WeakKeyDictionary()
 
 
 class ItemRow(NamedTuple):
@@ -82,6 +86,14 @@ def visible_item(actor: Actor, omeka_id: int) -> ItemRow | None:
         if item.status in UNDELETED and actor.sees(item):
             return item
     return None
+
+
+def items_listed_to(actor: Actor) -> QuerySet[Item]:
+    """Return `listed_to(actor)`, which is built only once for each policy."""
+    policy = actor.policy
+    if policy not in _listed:
+        _listed[policy] = Item.objects.listed_to(actor)
+    return _listed[policy].all()
 
 
 def item_counts(actor: Actor, column: str, ids: Iterable[int]) -> dict[int, int]:

@@ -7,7 +7,6 @@ from operator import attrgetter, countOf, itemgetter
 from typing import Any
 
 from django.db import connection, models
-from django.db.backends.sqlite3.base import SQLiteCursorWrapper
 
 from repository.db.sql import Row, prepare_statements
 
@@ -116,18 +115,9 @@ def _statements(
         done += size
 
 
-class _PlainCursor(SQLiteCursorWrapper):
-    def convert_query(self, query: str, *, param_names: object = None) -> str:
-        """Replace the placeholders directly. Django's pattern is slow at ten thousand of them."""
-        return query.replace("%s", "?")
-
-
 def _execute(statements: Iterable[tuple[str, Row]]) -> None:
     with connection.cursor() as cursor:
-        if connection.vendor == "sqlite":
-            cursor.cursor = connection.connection.cursor(_PlainCursor)
-        else:
-            prepare_statements(cursor)
+        prepare_statements(cursor)
         for statement, values in statements:
             cursor.execute(statement, values)
 

@@ -15,7 +15,7 @@ from repository.models.base import DerivedField, KeyField, Numbered, RepositoryQ
 from repository.models.search import FieldValue
 from repository.models.status import ITEM_STATUSES, UNDELETED, Status
 from repository.models.taggings import taggings_of
-from repository.models.tallies import TALLIED, tallies_of
+from repository.models.tallies import TALLIED, counts_by_block, tallies_of
 
 if TYPE_CHECKING:
     from repository.access.actors import Actor
@@ -72,8 +72,8 @@ class ItemQuerySet(RepositoryQuerySet["Item"]):
 
     def quick_count(self) -> int | None:
         """Count the items without reading them, or return None if the filters do not allow it."""
-        if (tallies := tallies_of(self)) is not None:
-            return int(tallies.aggregate(total=Sum("items"))["total"] or 0)
+        if (blocks := counts_by_block(self)) is not None:
+            return sum(number for _, number in blocks)
         if (taggings := taggings_of(self)) is not None:
             return taggings.count()
         return None

@@ -67,4 +67,4 @@ def taggings_of(items: QuerySet[Any, Any]) -> QuerySet[Tagging] | None:
     others = [each for each in conditions if not isinstance(each, _HasTag)]
     if len(tags) != 1 or not use_only(COPIED, others):
         return None
-    return with_conditions(Tagging, others).filter(tag_id=tags[0])
+    return with_conditions(Tagging.objects.filter(tag_id=tags[0]), others)

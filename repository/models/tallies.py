@@ -6,15 +6,16 @@ triggers with their table, so a migration that remakes the items' table must cre
 """
 
 from collections.abc import Collection, Iterable
+from functools import cache
 from typing import Any, TypeVar
 
 from django.db import models
-from django.db.models import Lookup, Q, QuerySet
+from django.db.models import Lookup, Q, QuerySet, Sum
 from django.db.models.expressions import Col
 from django.db.models.functions import Coalesce
 from django.db.models.sql.where import AND, WhereNode
 
-M = TypeVar("M", bound=models.Model)
+Rows = TypeVar("Rows", bound=QuerySet[Any, Any])
 
 #: A tally shares these columns with the items that it counts.
 TALLIED = ("institution_id", "access_class_id", "owner", "current", "was_public", "collection_id")
@@ -52,12 +53,38 @@ class Tally(models.Model):
         return f"{self.items} items"
 
 
-def tallies_of(items: QuerySet[Any, Any], series: str = "") -> QuerySet[Tally] | None:
+def tallies_of(items: QuerySet[Any, Any]) -> QuerySet[Tally] | None:
     """Return the tallies that add up to these items, or None if the query uses other columns."""
+    return _narrowed_like(items, _tallies(""))
+
+
+def counts_by_block(items: QuerySet[Any, Any], series: str = "") -> list[tuple[int, int]] | None:
+    """Return each block of the series in order, with the number of these items in it.
+
+    Without a series, all are in block 0. Returns None if the query uses other columns.
+    """
+    sums = _narrowed_like(items, _sums(series))
+    return None if sums is None else [(block, int(number)) for block, number in sums]
+
+
+# Building these querysets takes longer than running them, so they are built once and then copied.
+
+
+@cache
+def _tallies(series: str) -> QuerySet[Tally]:
+    return Tally.objects.filter(series=series)
+
+
+@cache
+def _sums(series: str) -> QuerySet[Tally, tuple[int, int]]:
+    return _tallies(series).order_by("block").values_list("block").annotate(Sum("items"))
+
+
+def _narrowed_like(items: QuerySet[Any, Any], tallies: Rows) -> Rows | None:
     conditions = conditions_of(items)
     if conditions is None or not use_only(TALLIED, conditions):
         return None
-    return with_conditions(Tally, conditions).filter(series=series)
+    return with_conditions(tallies, conditions)
 
 
 def conditions_of(items: QuerySet[Any, Any]) -> list[Any] | None:
@@ -83,9 +110,9 @@ def use_only(columns: Collection[str], conditions: Iterable[object]) -> bool:
     )
 
 
-def with_conditions(model: type[M], conditions: list[Any]) -> QuerySet[M]:
-    """Apply conditions on items to a model that has copies of their columns."""
-    rows = model._default_manager.all()
-    renamed: dict[str | None, str] = {"repository_item": rows.query.get_initial_alias()}
-    rows.query.where = WhereNode(conditions).relabeled_clone(renamed)
-    return rows
+def with_conditions(rows: Rows, conditions: list[Any]) -> Rows:
+    """Apply conditions on items to the rows of a model that has copies of their columns."""
+    narrowed = rows.all()
+    renamed: dict[str | None, str] = {"repository_item": narrowed.query.get_initial_alias()}
+    narrowed.query.where.add(WhereNode(conditions).relabeled_clone(renamed), AND)
+    return narrowed

@@ -37,7 +37,7 @@ class Items(BuiltInResource[Item]):
         return Item.objects.shown_to(self.actor)
 
     def index_records(self) -> QuerySet[Item]:
-        return Item.objects.listed_to(self.actor)
+        return rows.items_listed_to(self.actor)
 
     def index(self) -> Response:
         if self.context.query.keys().isdisjoint(("search", "advanced")):

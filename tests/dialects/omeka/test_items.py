@@ -263,10 +263,10 @@ def test_no_list_runs_a_query_for_each_record(boss, mount):
     assert queries("element_texts", 1) == queries("element_texts", 9)
 
 
-def test_a_guest_reads_an_item_in_five_queries(boss, visitor, django_assert_num_queries):
+def test_a_guest_reads_an_item_in_four_queries(boss, visitor, django_assert_num_queries):
     item = boss.item("Chart", tags=tags("maps"))
     visitor.reread(item)
-    with django_assert_num_queries(5):
+    with django_assert_num_queries(4):
         visitor.reread(item)
 
 

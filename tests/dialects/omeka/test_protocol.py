@@ -1,11 +1,15 @@
 """What every resource shares: keys, routing, the whitelist, formats and paging."""
 
+import gc
 import json
+import weakref
 
 import pytest
 
+from dialects.omeka.views.api import ListView
 from repository.background import usage
 from repository.models import ApiKey, Item
+from repository.mounts import Site
 from repository.services.site import mounts
 from tests.dialects.omeka.client import (
     API,
@@ -223,3 +227,14 @@ def test_nothing_crosses_between_institutions(visitor, make):
         assert (len(neighbour.read(resource)), visitor.read(resource)) == (1, [])
     assert (neighbour.read("items/1")["id"], refusal(visitor.get("items/1"))) == (1, NOT_FOUND)
     assert neighbour.ids("elements", item_type=6) == visitor.ids("elements", item_type=6) == [7, 10]
+
+
+def test_a_response_is_freed_without_the_garbage_collector(rf, institution):
+    request = rf.get("/api/site")
+    request.site = Site(institution, ROOT)
+    gc.disable()
+    try:
+        response = weakref.ref(ListView.for_resource("site")(request).render())
+        assert response() is None
+    finally:
+        gc.enable()
