@@ -28,14 +28,17 @@ def test_an_edit_and_a_batch_are_reverted(sign_in):
     follow(page, "Recent changes")
     assert_accessible(page)
 
-    page.goto(item_page)
-    press(page, "Withdraw")
+    follow(page, "Items")
+    for row in (0, 1):
+        page.locator("[name=_selected_action]").nth(row).check()
+    page.locator("select[name=action]").select_option(label="Withdraw")
+    page.locator("button[name=index]").click()
     follow(page, "Batches and imports")
     assert_accessible(page)
     page.locator("#content li a").first.click()
     assert_accessible(page)
     set_page = page.url
-    press(page, "Revert this change")
+    page.locator("section", has_text="Tide tables").get_by_role("button").click()
     expect(page.get_by_role("alert")).to_contain_text("would show the item to the public")
     assert_accessible(page)
     page.goto(set_page)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.contrib import admin, messages
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -26,6 +26,11 @@ def _newest(request: HttpRequest, rows: QuerySet[M]) -> tuple[list[M], int | Non
         rows = rows.filter(pk__lt=int(before))
     found = list(rows.order_by("-pk")[: PER_PAGE + 1])
     return found[:PER_PAGE], found[PER_PAGE - 1].pk if found[PER_PAGE:] else None
+
+
+def _single_reverts() -> QuerySet[ChangeSet]:
+    """Return the sets that only label one change as a revert, and so count as no batch."""
+    return ChangeSet.objects.filter(kind=ChangeSet.Kind.REVERT, batch=None)
 
 
 def _changes(request: HttpRequest, changes: QuerySet[Change]) -> dict[str, Any]:
@@ -53,7 +58,8 @@ class ChangeAdmin(_HistoryAdmin[Change]):
         return Change.objects.visible_to(actor)
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        context = _changes(request, self.get_queryset(request).filter(change_set=None))
+        alone = Q(change_set=None) | Q(change_set__in=_single_reverts())
+        context = _changes(request, self.get_queryset(request).filter(alone))
         return self.page(request, "history/changes", title="Recent changes", **context)
 
     def change_view(
@@ -92,7 +98,7 @@ class ChangeSetAdmin(_HistoryAdmin[ChangeSet]):
             ),
             is_reverted=Exists(Change.objects.filter(change_set__reverts=OuterRef("pk"))),
         )
-        found, older = _newest(request, sets)
+        found, older = _newest(request, sets.exclude(pk__in=_single_reverts()))
         names = labels.names_of(actor_of(request).institution.pk, (each.user_id for each in found))
         rows = [(each, names[each.user_id], timeline.route_label(each.route)) for each in found]
         return self.page(

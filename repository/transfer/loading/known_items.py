@@ -54,11 +54,16 @@ class ItemUpdate:
         loaded, modified = match.loaded, self.before.modified
         self.was_changed_here = loaded is not None and loaded < modified <= timezone.now()
         #: The import that created the item was reverted, so this record is all there is to it.
-        self.starts_afresh = match.status == REVERTED and not self.was_changed_here
+        self.starts_afresh = match.status == REVERTED and not self._was_restored_here()
+        self.was_changed_here &= not self.starts_afresh
         self.changed = fingerprints.changed(record, "" if self.starts_afresh else match.digest)
         self.keeps_values = self._may_only_be_read_differently()
         if self.keeps_values:
             self.changed -= {"values", "covers"}
+
+    def _was_restored_here(self) -> bool:
+        """Tell whether its status has changed since the revert. A tag's deletion does not count."""
+        return self.before.history.filter(type="statechange", date__gt=self.match.loaded).exists()
 
     def _may_only_be_read_differently(self) -> bool:
         """Tell whether values that staff edited would yield to a source that may be unchanged."""

@@ -93,6 +93,8 @@ def test_one_click_reverts_and_a_second_confirms_an_opening(staff, make, operato
     assert "Nothing was reverted. Reverting would show the item to the public." in words(page)
     page = boss.submit(page, may_open="")
     assert rows(page)[0] == ["Status", "Withdrawn", "Published"]
+    assert rows(boss.page("repository/change/")) == rows(page)
+    assert "none that you may see" in words(boss.page("repository/changeset/"))
     assert "already as it was" in words(boss.submit(path))
 
 

@@ -22,7 +22,7 @@ from repository.services.people import id_changes
 from repository.storage import blobs
 from repository.transactions import writing
 from repository.transfer import loader
-from repository.transfer.records import Field, Value
+from repository.transfer.records import Field, Identity, Value
 from repository.transfer.sources import Options
 from repository.workflow.steps import Step, StepType
 from tests import imports
@@ -331,6 +331,7 @@ def test_a_source_that_comes_again_after_a_revert_is_all_that_its_items_have(loa
 
     first = load(record("subject", tags=["wrong"], default_status=Status.DRAFT))
     reverts.revert_set(operator, first.change_set_id)
+    vocabulary.rename_tag(operator, Tag.objects.get().pk, "still wrong")
     second = load(record("creator", default_status=Status.LIVE))
 
     (item,) = imports.items()
@@ -342,6 +343,36 @@ def test_a_source_that_comes_again_after_a_revert_is_all_that_its_items_have(loa
     assert fresh(item).status == Status.DELETED
     load(record("creator", default_status=Status.LIVE))
     assert fresh(item).status == Status.LIVE
+
+
+def test_versions_with_xml_and_files_return_as_they_were_after_a_revert(load, make, operator):
+    def records():
+        home = Identity(uuid=collection.uuid)
+        return [
+            titled(
+                "Tides",
+                Identity(uuid="tides"),
+                version=version,
+                status=status,
+                collections=[home],
+                document="<xml><dc><title>Tides</title></dc><shelf>9</shelf></xml>",
+                files=[holding("a.txt", b"A")],
+            )
+            for version, status in enumerate((Status.ARCHIVED, Status.LIVE, Status.DRAFT), 1)
+        ]
+
+    def stored():
+        return [(i.current, i.omeka_id, states.load(i)) for i in imports.items()]
+
+    collection = make.collection()
+    report, first = load(*records()), stored()
+    assert passed_over(reverts.revert_set(operator, report.change_set_id)) == {}
+    assert {item.status for item in imports.items()} == {Status.DELETED}
+
+    assert load(*records()).warnings == []
+    for (*ids, before), (*ids_now, after) in zip(first, stored(), strict=True):
+        assert ids == ids_now
+        assert states.difference(before, after)[0].keys() == {"status_before_deletion"}
 
 
 def test_an_import_does_not_bring_back_what_staff_deleted_after_its_revert(load, operator):

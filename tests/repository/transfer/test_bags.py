@@ -13,9 +13,10 @@ from dragoman_plugins.pages.models import Page
 from repository import search
 from repository.access import credentials
 from repository.errors import Invalid
-from repository.models import Blob, Institution, Item, Rule, User
+from repository.models import Blob, Change, Institution, Item, Rule, User
 from repository.models.operations import Job
 from repository.operations.verification import verify
+from repository.services import reverts
 from repository.services.content import files
 from repository.services.metadata import hidden_fields
 from repository.storage import base, blobs, cleanup, fixity, stores
@@ -203,6 +204,17 @@ def test_a_failed_restore_takes_back_only_the_files_that_it_added(make, bag, sta
     with pytest.raises(Invalid, match="cannot be restored"):
         restoring.restore(resealed(bag, layout.path_of(Item), lambda text: text[:-9]))
     assert list(map(stores.store().size, keys)) == [3, None]
+
+
+def test_a_removal_can_be_reverted_after_a_restore(make, operator, bag, start_afresh):
+    files.delete(operator, make.file(make.item()).pk)
+    export(bag)
+    start_afresh()
+    restoring.restore(bag)
+
+    item = reverts.revert_change(operator, Change.objects.latest("pk").pk, may_open=True)
+    make.file(item, "later.txt")
+    assert (item.files.count(), verify().damaged) == (2, [])
 
 
 def test_an_export_never_writes_over_anything(bag):
