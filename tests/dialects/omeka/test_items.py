@@ -298,9 +298,10 @@ def one_of_each(boss):
 @pytest.mark.parametrize(
     ("resource", "model", "lock_checks", "most_queries"),
     [
-        ("items", Item, 1, 24),
+        # History reads the tags, or the files before and after, and inserts one row.
+        ("items", Item, 1, 26),
         ("collections", Collection, 1, 24),
-        ("files", Bitstream, 1, 17),
+        ("files", Bitstream, 1, 26),
         ("item_types", ItemType, 0, 16),
         ("elements", Element, 0, 12),
     ],

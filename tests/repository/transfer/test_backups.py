@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from django.db.models import F
 
 from repository.errors import Invalid, Unavailable
-from repository.models import Blob, Institution, Item
+from repository.models import Blob, Change, Institution, Item
 from repository.operations.verification import verify
 from repository.services.content import files
 from repository.storage import blobs, cleanup
@@ -70,6 +70,7 @@ def test_a_file_goes_with_the_last_backup_that_has_it(make, operator, folder):
     gone, kept = (make.file(make.item(), name, name.encode()) for name in ("gone", "kept"))
     back_up(folder, keep=2)
     files.delete(operator, gone.pk)
+    Change.objects.all().delete()  # Its history has expired.
     second = back_up(folder, keep=2).bag
     assert copy_of(folder, gone).exists()
 
