@@ -46,6 +46,7 @@ SITE = """
     admin/r/1/1/
     admin/users/(forgot-password|login)
     admin/repository/item/?q={word}
+    admin/repository/monthlycount/?(item={item.pk}|collection={collection.pk}|csv=items)
 """
 
 ITEM = "{item.uuid}/{item.version}"

@@ -206,6 +206,14 @@ def test_only_the_dry_run_that_was_shown_is_imported_and_only_once(importer):
     assert Job.objects.filter(name=uploads.carry_out.name).count() == 1
 
 
+def test_a_finished_import_links_to_its_history(importer):
+    finished = importer.confirm(importer.upload("Title\nTides\n"))
+
+    history = words(importer.follow(finished, "See what it changed, or undo it"))
+    assert "Import of a.csv" in history
+    assert "Tides" in history
+
+
 def test_an_upload_queued_by_the_first_release_still_runs(importer, institution):
     upload = UploadedImport.objects.create(
         institution=institution,
