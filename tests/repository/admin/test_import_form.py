@@ -209,7 +209,7 @@ def test_only_the_dry_run_that_was_shown_is_imported_and_only_once(importer):
 def test_a_finished_import_links_to_its_history(importer):
     finished = importer.confirm(importer.upload("Title\nTides\n"))
 
-    history = words(importer.follow(finished, "See what it changed, or undo it"))
+    history = words(importer.follow(finished, "See what it changed, or revert it"))
     assert "Import of a.csv" in history
     assert "Tides" in history
 
