@@ -38,11 +38,12 @@ def test_an_edit_and_a_batch_are_reverted(sign_in):
     page.locator("#content li a").first.click()
     assert_accessible(page)
     set_page = page.url
-    page.locator("section", has_text="Tide tables").get_by_role("button").click()
+    page.locator("section", has_text="of the firth").get_by_role("button").click()
     expect(page.get_by_role("alert")).to_contain_text("would show the item to the public")
     assert_accessible(page)
     page.goto(set_page)
     page.get_by_label("Revert even where").check()
     press(page, "Revert it all")
+    expect(page.get_by_text("The batch is finished.")).to_be_visible()
     page.goto(item_page)
     expect(page.get_by_text("The public can see it.")).to_be_visible()
