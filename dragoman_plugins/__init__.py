@@ -1,4 +1,4 @@
-"""The plugins that ship with Dragoman. They use only what docs/plugins.md names."""
+"""The plugins that ship with Dragoman. They use only what docs/developers/plugins.md names."""
 
 #: This maps the name of each of Omeka's plugins to the app that stands for it.
 BUNDLED: dict[str, str] = {

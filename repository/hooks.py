@@ -1,6 +1,6 @@
 """Collects the functions that plugins register, and finds those that apply to an institution.
 
-The Omeka dialect's `Plugin` adds the hooks of its API to these. See docs/plugins.md.
+The Omeka dialect's `Plugin` adds the hooks of its API to these. See docs/developers/plugins.md.
 """
 
 from collections import defaultdict

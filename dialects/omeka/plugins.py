@@ -1,4 +1,4 @@
-"""A plugin may import these names, and no others, from this dialect. See docs/plugins.md."""
+"""A plugin may import only these names from this dialect. See docs/developers/plugins.md."""
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka.context import Context

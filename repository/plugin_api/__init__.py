@@ -1,1 +1,1 @@
-"""Plugins may import the names in these modules' `__all__`. See docs/plugins.md."""
+"""Plugins may import the names in these modules' `__all__`. See docs/developers/plugins.md."""

@@ -1,6 +1,6 @@
 """Dragoman leans on these undocumented parts of its libraries, so an upgrade must keep them.
 
-docs/architecture.md lists the same names, and says where each is used.
+docs/developers/architecture.md lists the same names, and says where each is used.
 """
 
 import re
@@ -150,7 +150,8 @@ def test_the_library_has_an_upper_version_bound(library):
 
 
 def test_the_architecture_lists_the_same_interfaces():
-    section = (ROOT / "docs/architecture.md").read_text().partition("## Private interfaces")[2]
+    page = (ROOT / "docs/developers/architecture.md").read_text()
+    section = page.partition("## Private interfaces")[2]
     listed = {
         (library, name)
         for library, names in re.findall(r"^\| ([a-z-]+) \| (`.*?) \|", section, re.MULTILINE)

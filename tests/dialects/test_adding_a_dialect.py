@@ -5,7 +5,7 @@ import dialects
 from repository import registry
 from repository.services.site import mounts
 
-GUIDE = Path(__file__).parents[2] / "docs" / "adding-a-dialect.md"
+GUIDE = Path(__file__).parents[2] / "docs/developers/adding-a-dialect.md"
 
 
 def test_the_guides_example_is_a_working_dialect(

@@ -33,7 +33,7 @@ def test_every_read_fits_its_description(boss):
 
 
 def test_the_manual_names_every_resource_filter_and_order():
-    page = (DOCS / "omeka.md").read_text()
+    page = (DOCS / "reference/omeka.md").read_text()
     for name, resource in BUILT_IN.items():
         for word in (name, *resource.index_params, *getattr(resource, "sort_fields", ())):
             assert f"`{word}`" in page
@@ -41,7 +41,7 @@ def test_the_manual_names_every_resource_filter_and_order():
 
 
 def test_the_manual_names_all_of_the_plugin_api():
-    page = (DOCS / "plugins.md").read_text()
+    page = (DOCS / "developers/plugins.md").read_text()
     found = pkgutil.iter_modules(plugin_api.__path__, "repository.plugin_api.")
     modules = [plugins, *(import_module(each.name) for each in found)]
     hooks = [f"@plugin.{name}" for name in vars(Hooks) | vars(Plugin) if not name.startswith("_")]

@@ -1,7 +1,7 @@
 """Access, decided one question at a time with no cleverness, to compare the query filter with.
 
 It shares no code with the policy. It is the precedence table and the table of defaults in
-docs/access.md, typed out.
+docs/reference/access.md, typed out.
 """
 
 from dataclasses import dataclass, field
