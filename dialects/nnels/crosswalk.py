@@ -49,7 +49,7 @@ class TermName(NamedTuple):
 
     @property
     def label(self) -> str:
-        return composed(plain(Text(0, self.text, html=self.html)))
+        return composed(plain(Text(0, self.text, html=True)) if self.html else self.text)
 
     @property
     def key(self) -> str:
@@ -59,7 +59,12 @@ class TermName(NamedTuple):
     @property
     def columns(self) -> dict[str, str]:
         """Return the columns of the `Term` that stands for this name."""
-        return {name: getattr(self, name) for name in ("vocabulary", "text", "label", "key")}
+        return {
+            "vocabulary": self.vocabulary,
+            "text": self.text,
+            "label": self.label,
+            "key": self.key,
+        }
 
 
 def term_names(

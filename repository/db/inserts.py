@@ -12,8 +12,9 @@ from repository.db.sql import Row, prepare_statements
 
 #: From this many rows, PostgreSQL's COPY is quicker than INSERT.
 ROWS_WORTH_COPYING = 50
-#: Only a few sizes are used, since the driver caches each statement that it has compiled.
-ROWS_PER_STATEMENT = (1000, 100)
+#: Only a few sizes are used, since the driver caches each statement that it has compiled. FTS5
+#: writes a segment after each statement, and has to merge them all later.
+ROWS_PER_STATEMENT = (4000, 1000, 100)
 MAX_PARAMETERS = 32_766
 
 _BLANKS = {None: "NULL", False: "FALSE", "": "''"}

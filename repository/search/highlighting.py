@@ -1,6 +1,6 @@
 """Shows where a query matches a text, as plain segments for a page to mark up."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -59,7 +59,7 @@ def snippets(query: Query, actor: "Actor", item_ids: Sequence[int]) -> dict[int,
 
 
 def _snippet(
-    terms: Sequence[Phrase | Wildcard], values: Iterator[tuple[Field, str]]
+    terms: Sequence[Phrase | Wildcard], values: Iterable[tuple[Field, str]]
 ) -> list[Segment]:
     """Quote the value that has the most terms. Among equals, the longer one gives more context."""
     candidates = []

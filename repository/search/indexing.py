@@ -1,7 +1,8 @@
 """Writes the index, in the transaction that changes what it describes."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from itertools import compress, groupby
 from operator import itemgetter
 
 from django.db.models import Model, QuerySet
@@ -17,7 +18,7 @@ from repository.models.search import FieldValue, Heading, Passage
 from repository.search import headings
 from repository.search.databases import PASSAGE_COLUMNS, Row, database
 from repository.search.tokens import Field, passages, without_markup
-from repository.search.values import ISBN_PATH, field_value_test, number_in, path_digest, split
+from repository.search.values import ISBN_PATH, field_value_marks, number_in, path_digest, split
 from repository.text import composed
 
 Source = Passage.Source
@@ -49,9 +50,15 @@ class IndexedItem:
 
     def values(self) -> list[Row]:
         """Return a row for each distinct value that none of the item's texts holds."""
-        test, paths = field_value_test(self.vocabulary), core_paths(self.vocabulary)
-        held = {(paths[text.element_id], text.text) for text in self.shown if test(self.item, text)}
-        marked = documents.field_values(self.item, self.texts)
+        marks = field_value_marks(self.item, self.shown, self.vocabulary)
+        # A qualifier or a language is an attribute, and so a further value.
+        pairs = zip(self.shown, marks, strict=True)
+        others = [text for text, mark in pairs if not mark or text.qualifier or text.language]
+        if not (others or self.isbns or self.item.document):
+            return []
+        paths = core_paths(self.vocabulary)
+        held = {(paths[text.element_id], text.text) for text in compress(self.shown, marks)}
+        marked = documents.field_values(self.item, others)
         values = [*marked, *((ISBN_PATH, bare) for bare in self.isbns)]
         rows = (
             (self.item.pk, path_digest(path), *split(value), number_in(value))
@@ -66,9 +73,11 @@ class IndexedItem:
     def passages(self) -> list[Row]:
         others = [(Field.ANY, text) for text in (*self.isbns, *documents.indexed_text(self.item))]
         record = [*by_field(self.shown, self.vocabulary), *others]
-        hidden = [(Field.ANY, words) for _, words in by_field(self.hidden, self.vocabulary)]
-        pk = self.item.pk
-        return _passages(pk, Source.RECORD, record) + _passages(pk, Source.HIDDEN, hidden)
+        rows = _passages(self.item.pk, Source.RECORD, record)
+        if self.hidden:
+            hidden = [(Field.ANY, words) for _, words in by_field(self.hidden, self.vocabulary)]
+            rows += _passages(self.item.pk, Source.HIDDEN, hidden)
+        return rows
 
 
 #: Each entry gives a plain table of the index, its columns, and the method that builds its rows.
@@ -122,13 +131,13 @@ def compare_passages(
 
 def wrongly_marked_texts(items: Sequence[IndexedItem]) -> list[ElementText]:
     """Return a corrected instance for each text of these items whose `is_field_value` is wrong."""
-    tests = {each.item.pk: (each.item, field_value_test(each.vocabulary)) for each in items}
+    by_id = {each.item.pk: each for each in items}
     columns = ("pk", "item", "is_field_value", "element", "text", "qualifier")
-    rows = ElementText.objects.filter(item__in=tests).values_list(*columns)
+    rows = ElementText.objects.filter(item__in=by_id).values_list(*columns)
     corrected = []
     for pk, item_id, is_marked, *text in rows:
-        item, test = tests[item_id]
-        if test(item, Text(*text)) != bool(is_marked):
+        each = by_id[item_id]
+        if field_value_marks(each.item, [Text(*text)], each.vocabulary) != [bool(is_marked)]:
             corrected.append(ElementText(pk=pk, item_id=item_id, is_field_value=not is_marked))
     return corrected
 
@@ -152,15 +161,25 @@ def comment_passages(item_ids: Sequence[int]) -> list[Row]:
 
 
 def _passages(item_id: int, source: Source, texts: list[tuple[Field, str]]) -> list[Row]:
-    return [(item_id, None, source.value, tokens) for tokens in passages(texts)] if texts else []
+    return [(item_id, None, int(source), tokens) for tokens in passages(texts)]
 
 
-def by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> Iterator[tuple[Field, str]]:
-    """Yield each text without its markup, with the field in which it can be searched."""
-    fields = {vocabulary.dc[slug]: field for slug, field in _FIELDS.items()}
-    qualified = {(vocabulary.dc[slug], q): field for (slug, q), field in _QUALIFIED_FIELDS.items()}
-    for text in texts:
-        where = fields.get(text.element_id) or qualified.get(
-            (text.element_id, text.qualifier), Field.ANY
+def by_field(texts: Iterable[Text], vocabulary: Vocabulary) -> list[tuple[Field, str]]:
+    """Return each text without its markup, with the field in which it can be searched."""
+    (fields, qualified), anywhere = _fields_of(vocabulary), Field.ANY
+    return [
+        (
+            fields.get(element_id) or qualified.get((element_id, qualifier), anywhere),
+            without_markup(text) if html else text,
         )
-        yield where, without_markup(text.text) if text.html else text.text
+        for element_id, text, qualifier, _, html, _, _ in texts
+    ]
+
+
+@lru_cache(maxsize=16)
+def _fields_of(vocabulary: Vocabulary) -> tuple[dict[int, Field], dict[tuple[int, str], Field]]:
+    dc = vocabulary.dc
+    return (
+        {dc[slug]: field for slug, field in _FIELDS.items()},
+        {(dc[slug], qualifier): field for (slug, qualifier), field in _QUALIFIED_FIELDS.items()},
+    )

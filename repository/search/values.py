@@ -6,7 +6,7 @@ texts. Such a text is marked `is_field_value`. Every other value has a row in `F
 
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any, cast
 
@@ -61,22 +61,18 @@ def number_in(value: str) -> float | None:
     return float(value) if value[-1:].isdigit() and NUMBER.fullmatch(value) else None
 
 
-@lru_cache(maxsize=16)
-def field_value_test(vocabulary: Vocabulary) -> Callable[[Model, Text], bool]:
-    """Return the test for whether a record's text can take the place of a `FieldValue`."""
-    paths, is_hidden = core_paths(vocabulary), vocabulary.is_hidden
-
-    def test(record: Model, text: Text) -> bool:
-        return (
-            isinstance(record, Item)
-            and not record.document
-            and text.element_id in paths
-            and not is_hidden(text)
-            and composed(writable(value := text.text)) == value
-            and number_in(value) is None
-        )
-
-    return test
+def field_value_marks(record: Model, texts: Sequence[Text], vocabulary: Vocabulary) -> list[bool]:
+    """Return, for each of a record's texts, whether it can take the place of a `FieldValue`."""
+    if not isinstance(record, Item) or record.document:
+        return [False] * len(texts)
+    paths, hidden = core_paths(vocabulary), vocabulary.hidden
+    return [
+        text.element_id in paths
+        and not (text.element_id in hidden and vocabulary.is_hidden(text))
+        and composed(writable(value := text.text)) == value
+        and not NUMBER.fullmatch(value)
+        for text in texts
+    ]
 
 
 def split(value: str) -> tuple[str, str]:

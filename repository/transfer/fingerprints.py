@@ -112,14 +112,16 @@ def positional(record: Record) -> str:
 
 def text_of(value: Any) -> str:
     """Write what `repr` wrote in 1.0.0. A field added since is written unless it is the default."""
-    kind = type(value)
+    kind: Any = type(value)
+    if kind in _SCALARS:
+        return repr(value)
     if kind is list:
         return f"[{', '.join(map(text_of, value))}]"
     if kind is tuple:
         return f"({', '.join(map(text_of, value))}{',' if len(value) == 1 else ''})"
     if kind is dict:
         return f"{{{', '.join([f'{key!r}: {text_of(each)}' for key, each in value.items()])}}}"
-    if kind in _SCALARS or not _is_record(kind):
+    if not _is_record(kind):
         return repr(value)
     fields = [f"{name}={text_of(getattr(value, name))}" for name in _written_fields(value)]
     return f"{kind.__name__}({', '.join(fields)})"
@@ -139,6 +141,7 @@ class _Shape(NamedTuple):
     added: list[str]
 
 
+@cache
 def _is_record(kind: type) -> bool:
     return hasattr(kind, "_field_defaults") or dataclasses.is_dataclass(kind)
 
@@ -162,10 +165,9 @@ def _shape_of_class(kind: Any) -> _Shape:
     return _Shape(dict(sorted(defaults.items())), released, sorted(defaults.keys() - released))
 
 
-def _written_fields(value: object) -> Iterator[str]:
-    shape = _shape(value)
-    yield from shape.released
-    yield from (name for name in shape.added if getattr(value, name) != shape.defaults[name])
+def _written_fields(value: object) -> list[str]:
+    defaults, released, added = _shape(value)
+    return released + [name for name in added if getattr(value, name) != defaults[name]]
 
 
 def _file_key(file: FileRecord) -> tuple[object, ...]:
@@ -200,17 +202,24 @@ def _marks(stored: str, record: Record) -> dict[str, str]:
 
 def _part(name: str, value: object) -> str:
     """Serialise one part. Values are the bulk of a record, so they use JSON, which is quicker."""
-    if name in ("values", "covers"):
-        try:
-            return orjson.dumps(value, default=_as_array).decode()
-        except orjson.JSONEncodeError:  # A lone surrogate, or an integer of over 64 bits.
-            pass
-    return text_of(value)
+    if name == "covers" and isinstance(value, tuple):
+        return _shared_json(value)
+    return _json(value) if name in ("values", "covers") else text_of(value)
 
 
-def _as_array(row: tuple[object, ...]) -> object:
-    shape = _shape(row)
-    if not shape.added:
+def _json(value: object) -> str:
+    try:
+        return orjson.dumps(value, default=_as_array).decode()
+    except orjson.JSONEncodeError:  # A lone surrogate, or an integer of over 64 bits.
+        return text_of(value)
+
+
+#: Every row of a sheet covers the same fields.
+_shared_json = lru_cache(maxsize=1)(_json)
+
+
+def _as_array(row: Any) -> object:
+    if not (added := _shape_of_class(row.__class__).added):
         return tuple(row)
     fields = ((name, getattr(row, name)) for name in _written_fields(row))
-    return [{name: value} if name in shape.added else value for name, value in fields]
+    return [{name: value} if name in added else value for name, value in fields]

@@ -28,7 +28,8 @@ class Library(Installation):
         notes = home / "benchmark.json"
         if not notes.exists():
             notes.write_text(json.dumps(self._load(folder / f"corpus-{items}.csv")))
-        self.key, self.import_seconds, self.import_bytes = json.loads(notes.read_text())
+        self.key, self.import_seconds, self.import_bytes, *sizes = json.loads(notes.read_text())
+        self.database_bytes, self.sheet_bytes = sizes
 
     def _load(self, sheet):
         if not sheet.exists():
@@ -43,7 +44,14 @@ class Library(Installation):
         seconds = perf_counter() - start
         if f'"created": {self.items},' not in report:
             raise SystemExit(f"The import into {self.name} did not load every row:\n{report}")
-        return self.run("apikey", USERNAME).strip(), seconds, usage.ru_maxrss * 1024
+        sizes = self._database_size(), sheet.stat().st_size
+        return self.run("apikey", USERNAME).strip(), seconds, usage.ru_maxrss * 1024, *sizes
+
+    def _database_size(self):
+        if not self.database_url:
+            return sum(file.stat().st_size for file in self.home.glob("dragoman.sqlite3*"))
+        with psycopg.connect(self.database_url) as database:
+            return database.execute("SELECT pg_database_size(current_database())").fetchone()[0]
 
     @contextmanager
     def serving(self):

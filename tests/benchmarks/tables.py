@@ -45,11 +45,13 @@ def _mb(size):
 
 
 def imports(bench):
-    yield "Items", "Time", "Items a second", "Peak memory"
+    yield "Items", "Time", "Items a second", "Peak memory", "Database", "Times the CSV"
     for library in (bench.small, *bench.full):
         seconds = library.import_seconds
         rate = library.items / seconds
-        yield library.name, f"{seconds:.1f} s", f"{rate:,.0f}", _mb(library.import_bytes)
+        speed = f"{seconds:.1f} s", f"{rate:,.0f}", _mb(library.import_bytes)
+        size = _mb(library.database_bytes), f"{library.database_bytes / library.sheet_bytes:.1f}"
+        yield library.name, *speed, *size
 
 
 def omeka(bench):

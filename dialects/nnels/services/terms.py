@@ -6,6 +6,8 @@ from django.db.models import QuerySet
 
 from dialects.nnels.crosswalk import TermName, term_names
 from dialects.nnels.models import Term
+from repository.db import inserts
+from repository.db.instances import InstanceFactory
 from repository.db.sql import Prepared
 from repository.metadata.texts import Text
 from repository.metadata.vocabulary import vocabulary_of
@@ -29,7 +31,8 @@ def number_new_unchecked(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None
     keys, known = [name.key for name in names], set[tuple[str, str]]()
     for start in range(0, len(keys), _KEYS_PER_QUERY):
         known.update(_with_keys(item.institution_id, *keys[start : start + _KEYS_PER_QUERY]))
-    if new := [name for name in names if (name.key, name.text) not in known]:
+    pairs = zip(names, keys, strict=True)
+    if new := [name for name, key in pairs if (key, name.text) not in known]:
         # An imported item's terms must not stand in the way of the ids that Drupal gave out.
         create_unchecked(item.institution, new, provisional=bool(item.provisional))
 
@@ -38,6 +41,7 @@ def create_unchecked(
     institution: Institution, names: Sequence[TermName], *, provisional: bool
 ) -> None:
     series = Term.series.value if provisional else 0
-    terms = [Term(institution=institution, provisional=series, **name.columns) for name in names]
+    factory = InstanceFactory(Term(institution=institution, provisional=series))
+    terms = [factory.build(**name.columns) for name in names]
     numbers.assign(institution, terms)
-    Term.objects.bulk_create(terms)
+    inserts.insert_instances(Term, terms)

@@ -38,6 +38,7 @@ def entry_for(text: Text, vocabulary: Vocabulary) -> Entry:
     return Entry(path, attributes, writable(text.text))
 
 
+@lru_cache(maxsize=16)
 def core_paths(vocabulary: Vocabulary) -> dict[int, str]:
     """Return the path of each element that has a node of its own name, by the element's id."""
     return {pk: path for slug, pk in vocabulary.dc.items() if (path := _core_path(slug))}

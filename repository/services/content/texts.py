@@ -11,7 +11,7 @@ from repository.metadata.markup import plain
 from repository.metadata.texts import Text, main_value
 from repository.metadata.vocabulary import Vocabulary, vocabulary_of
 from repository.models import Bitstream, Collection, ElementText, Item
-from repository.search.values import field_value_test
+from repository.search.values import field_value_marks
 from repository.text import folded_copy, natural_key, sort_key, storable
 
 Described = Item | Collection | Bitstream
@@ -55,15 +55,16 @@ def insert_unchecked(entries: Sequence[tuple[Described, Sequence[Text]]]) -> Non
         return
     first = entries[0][0]
     vocabulary = vocabulary_of(first.institution_id)
-    is_hidden, is_field_value = hiding_for(type(first), vocabulary), field_value_test(vocabulary)
+    is_hidden = hiding_for(type(first), vocabulary)
     derived = ("hidden", "folded_copy", "is_field_value")
     inserts.insert(
         ElementText,
         (f"{first._meta.model_name}_id", "position", *derived, *Text._fields),
         [
-            (record.pk, n, is_hidden(t), folded_copy(t.text), is_field_value(record, t), *t)
+            (pk, position, is_hidden(text), folded_copy(text.text), marks[position], *text)
             for record, texts in entries
-            for n, t in enumerate(texts)
+            for pk, marks in [(record.pk, field_value_marks(record, texts, vocabulary))]
+            for position, text in enumerate(texts)
         ],
     )
     stored.send(type(first), entries=entries)

@@ -27,6 +27,7 @@ from repository.transfer.loading import (
     validation,
 )
 from repository.transfer.loading.matching import Entry, ItemMatcher
+from repository.transfer.loading.met_keys import MetKeys
 from repository.transfer.loading.pruning import Pruner
 from repository.transfer.origins import PRUNED, Match, Name, name_for
 from repository.transfer.parsing import scalars
@@ -55,9 +56,7 @@ class Batches:
         self.waiting: list[Entry] = []
         self.weight = 0
         self.deadline = 0.0
-        #: This maps each key seen in this run to its record's digest. Both are hashed to save
-        #: memory.
-        self.met: dict[int, int] = {}
+        self.met = MetKeys()
         self.repeats: Counter[str] = Counter()
         self.matcher = ItemMatcher(run)
         self.pruner = Pruner(run)
@@ -116,11 +115,10 @@ class Batches:
         is_id = not record.identity.key.startswith(scalars.IDENTIFIER)
         keys = []
         for key in name.keys:
-            if (mark := hash((key, name.site))) not in self.met:
-                self.met[mark] = hash(digest)
+            if (earlier := self.met.add(key, name.site, hash(digest))) is None:
                 keys.append(key)
                 continue
-            if is_id and self.met[mark] == hash(digest):
+            if is_id and earlier == hash(digest):
                 return None
             if is_id:
                 self.run.warn(record.place, "An earlier record has the same id. Both are kept.")

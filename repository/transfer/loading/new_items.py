@@ -9,6 +9,7 @@ from repository import search
 from repository.access.classes import classify_all
 from repository.access.policy import Policy
 from repository.db import inserts
+from repository.db.instances import InstanceFactory
 from repository.errors import Duplicate
 from repository.metadata import documents
 from repository.metadata.texts import Text
@@ -22,7 +23,7 @@ from repository.services import numbers
 from repository.services.content import tags, texts
 from repository.services.content.editing import update_current_version
 from repository.structure import structure_of
-from repository.transfer.loading import bulk, default_access, files, ids, item_parts, vocabulary
+from repository.transfer.loading import default_access, files, ids, item_parts, vocabulary
 from repository.transfer.records import ItemRecord
 from repository.transfer.run import Run
 
@@ -36,7 +37,7 @@ class _New(NamedTuple):
 
 def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     pattern = Item(institution=run.institution, schema_id=built_in_schema(run.institution.pk).id)
-    factory = bulk.InstanceFactory(pattern)
+    factory = InstanceFactory(pattern)
     batch = [_build(run, factory, record) for record in records]
     _identify(run, batch)
     classify_all([(new.item, new.texts.copy) for new in batch])
@@ -85,10 +86,10 @@ def _insert(run: Run, batch: list[_New]) -> None:
     _add_history(run, batch)
 
 
-def _build(run: Run, factory: bulk.InstanceFactory[Item], record: ItemRecord) -> _New:
+def _build(run: Run, factory: InstanceFactory[Item], record: ItemRecord) -> _New:
     institution_id, now = run.institution.pk, factory.columns["created"]
     owning, *further = item_parts.collection_ids(run, record)
-    status = record.status or record.default_status
+    status = str(record.status or record.default_status)  # A driver is slow to adapt an enum.
     created = record.created or record.modified or now
     modified = record.modified or record.created or now
     item = factory.build(
@@ -172,7 +173,7 @@ def _tag_ids(run: Run, batch: list[_New]) -> list[tuple[Item, int]]:
 
 def _add_history(run: Run, batch: list[_New]) -> None:
     """The source's history, or else one event for the import itself."""
-    arrival = bulk.InstanceFactory(Event(type="contributed", user_id=run.actor.user_id))
+    arrival = InstanceFactory(Event(type="contributed", user_id=run.actor.user_id))
     events = []
     for item, record, _, _ in batch:
         if record.history is None:
