@@ -59,8 +59,8 @@ class WrongStatus(Forbidden):
 
 class NeedsReview(Forbidden):
     default_message = (
-        "This item has been approved, and its collection reviews later edits. Nothing was changed."
-        " Change it under “My deposits” on the site, or submit a new version of it."
+        "This item has been accepted, and its collection moderates later edits. Nothing was"
+        " changed. Change it under “My deposits” on the site, or submit a new version of it."
     )
 
 

@@ -31,9 +31,9 @@ _OF_ADMINS -= p.ON_ENTITIES["OAUTH_CLIENT"]
 
 def by_role(caller: Caller, privilege: str) -> str | None:
     if caller.is_at_least(AccountRole.SUPER):
-        return "the role super holds everything"
+        return "the role super may do everything"
     if caller.is_at_least(AccountRole.ADMIN) and privilege in _OF_ADMINS:
-        return "the role admin holds this on all content"
+        return "the role admin may do this to all content"
     return None
 
 
@@ -67,12 +67,12 @@ def on_item(
     collection = book.structure.collection(facts.collection_id)
     if not _is_closed(caller, facts, collection):
         if privilege in _READING and facts.status in PUBLISHED:
-            return "live items are open to everyone"
+            return "published items are open to everyone"
         is_earlier_version = facts.superseded and facts.status == Status.ARCHIVED
         if privilege == p.VIEW_ITEM and is_earlier_version:
             return "earlier versions from DSpace stay readable"
         if owns and privilege not in _NOT_FOR_OWNERS:
-            return "owners and collaborators hold this on their items"
+            return "owners and collaborators may do this to their items"
         if (
             privilege in _READING
             and caller.is_at_least(AccountRole.RESEARCHER)
@@ -82,9 +82,9 @@ def on_item(
     for moderators, may_edit in facts.moderators:
         needed = privilege in _READING or (may_edit and privilege == p.EDIT_ITEM)
         if needed and caller.matches(moderators, book.roles, owns=owns):
-            return "moderators of an open task hold this"
+            return "moderators of an open task may do this"
     if _administers_collection(caller, book, collection):
-        return "administrators of the collection hold this"
+        return "administrators of the collection may do this"
     return by_role(caller, privilege)
 
 
@@ -107,12 +107,12 @@ def _on_collection(
     caller: Caller, book: Rulebook, privilege: str, collection: CollectionInfo
 ) -> str | None:
     if _administers_collection(caller, book, collection):
-        return "administrators of the collection hold this"
+        return "administrators of the collection may do this"
     if _is_member(caller, collection.submitters) and privilege in {
         p.CREATE_ITEM,
         *_READING_COLLECTION,
     }:
-        return "submitters add items to their collection"
+        return "depositors add items to their collection"
     if _is_closed(caller, collection):
         return None
     if privilege in _OPEN_TO_ALL and not collection.private:
@@ -123,5 +123,5 @@ def _on_collection(
         return "contributors add items to any collection"
     owned = {*_READING_COLLECTION, p.EDIT_COLLECTION, p.DELETE_COLLECTION}
     if privilege in owned and caller.user_id and caller.user_id == collection.owner:
-        return "owners hold this on their collections"
+        return "owners may do this to their collections"
     return None

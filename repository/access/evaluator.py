@@ -22,7 +22,7 @@ class Decision(NamedTuple):
 
 
 _UNRESTRICTED = Decision(True, "the institution's administrator passes every check")
-_NOTHING = Decision(False, "no rule and no default grants this")
+_NOTHING = Decision(False, "no rule allows it, and neither does their role")
 
 
 class RuleEvaluator:

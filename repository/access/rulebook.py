@@ -27,11 +27,11 @@ class Level(NamedTuple):
 
 INSTITUTION = Level("the institution", 1900)
 STATUS_EVERYWHERE = Level("this status in all collections", 1500)
-ALL_OF_KIND = Level("all of this kind", 1425)
+ALL_OF_KIND = Level("all collections", 1425)
 COLLECTION = Level("the collection", 1400)
 STATUS_IN_COLLECTION = Level("this status in the collection", 1300)
-METADATA = Level("a metadata rule of the collection", 1200)
-DYNAMIC = Level("a dynamic rule of the collection", 1190)
+METADATA = Level("the items that a condition of the collection picks", 1200)
+DYNAMIC = Level("the people whom the collection’s items name", 1190)
 OWN = Level("its own rules", 0)
 
 

@@ -51,12 +51,14 @@ class CollectionForm(LogoForm[Collection]):
     reviewers_3 = GroupField(label="Lastly by")
     reviews_edits = forms.BooleanField(
         required=False,
-        label="Review later edits too",
-        help_text="When a depositor changes an approved item, the approved version stays public"
+        label="Moderate later edits too",
+        help_text="When a depositor changes an accepted item, the accepted version stays public"
         " until the change is accepted. This does not hold up moderators or staff.",
     )
     administrators = GroupField(help_text="Its members manage the collection and all its items.")
-    submitters = GroupField(help_text="Its members may add items, whatever their role.")
+    submitters = GroupField(
+        label="Depositors", help_text="Its members may add items, whatever their role."
+    )
 
     class Meta:
         labels = {"private": "Hide the collection itself from the public", "workflow": "Workflow"}

@@ -56,7 +56,7 @@ class FileForm(StaffForm[Bitstream]):
 
     class Meta:
         help_texts = {
-            "restricted": "EQUELLA’s mark: only for those who may view restricted attachments."
+            "restricted": "EQUELLA’s mark: it takes the right “Download restricted files”."
         }
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -87,7 +87,7 @@ class FileAdmin(RuledAdmin[Bitstream]):
         (None, {"fields": ["description", "replacement"]}),
         ("Access", {"fields": ["audience", "embargo", "restricted"]}),
     ]
-    consequence = "It cannot be restored, and links to it stop working."
+    consequence = "Links to it stop working. The item’s history can revert this for a time."
 
     def visible(self, actor: Actor) -> QuerySet[Bitstream]:
         editable = actor.policy.items(p.EDIT_ITEM, through="item")

@@ -105,9 +105,14 @@ class MountAdmin(PolicyAdmin[Mount]):
     section = "Site"
     form = MountForm
     fields = ["address", "dialect", "profile", "options"]
-    list_display = ["__str__", "dialect", "profile"]
+    list_display = ["__str__", "answers_as", "profile"]
     ordering = ["host", "path"]
     consequence = "Clients that use this address will no longer be answered."
+
+    @admin.display(description="Dialect", ordering="dialect")
+    def answers_as(self, mount: Mount) -> str:
+        dialect = dialects().get(mount.dialect)
+        return str(dialect.verbose_name) if dialect else f"{mount.dialect} (not installed)"
 
     def may_manage(self, actor: Actor) -> bool:
         return actor.is_at_least(AccountRole.SUPER)

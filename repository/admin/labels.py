@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from django.utils.html import format_html
 
+from repository.access import rights
 from repository.errors import Locked, MissingPrivilege, RepositoryError
 from repository.models import Status
 from repository.models.accounts import ADMINISTRATOR_ID
@@ -27,7 +28,7 @@ def status_badge(status: str) -> str:
 
 
 def privilege(name: str) -> str:
-    return name.replace("_", " ").capitalize()
+    return rights.describe(name).label
 
 
 def error_message(error: RepositoryError) -> str:
@@ -44,7 +45,7 @@ def items(count: int) -> str:
 
 def names_of(institution_id: int, user_ids: Iterable[str]) -> dict[str, str]:
     """Return a display name for each user id, whether or not it has an account."""
-    names = {user_id: user_id for user_id in user_ids}
+    names = {user_id: f"{user_id} (no account)" for user_id in user_ids}
     known = users.by_id(institution_id, names)
     names |= {user_id: user.full_name for user_id, user in known.items()}
     return names | {ADMINISTRATOR_ID: "The system", "": "Nobody"}

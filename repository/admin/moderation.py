@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.html import format_html_join
@@ -13,19 +13,21 @@ from django.utils.timesince import timesince
 from repository.access import who
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM
-from repository.admin import labels
+from repository.admin import deciders, labels
 from repository.admin.base import PolicyAdmin, actor_of, show_error
 from repository.admin.entities import EntityAdmin
 from repository.admin.fields import TextField
 from repository.admin.items import panels
 from repository.admin.rules.people import Directory
 from repository.errors import RepositoryError
-from repository.models import StepState, Workflow
+from repository.models import AccountRole, Item, Status, StepState, Workflow
+from repository.models.workflow import OPEN_TASK
 from repository.services.containers.workflows import workflows
 from repository.services.content import moderation
 from repository.workflow import inbox
 from repository.workflow.steps import Step, StepType
 
+_AWAITING = frozenset({Status.MODERATING, Status.REVIEW})
 _DONE = {"accept": "You accepted", "reject": "You rejected", "comment": "You commented on"}
 
 
@@ -58,10 +60,27 @@ class VerdictForm(forms.Form):
                 moderation.comment(*about)
 
 
+class MineFilter(admin.SimpleListFilter):
+    title = "whose task it is"
+    parameter_name = "whose"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("mine", "Mine")] if actor_of(request).is_at_least(AccountRole.ADMIN) else []
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        mine = inbox.tasks_of(actor_of(request))
+        return queryset.filter(pk__in=mine.values("pk")) if self.value() else queryset
+
+
 @admin.register(StepState)
 class TaskAdmin(PolicyAdmin[StepState]):
-    about = "Items that wait for your decision, the most urgent first."
-    list_display = ["title", "collection", "task", "waiting_for", "due"]
+    about = (
+        "Items that wait for a decision, the most urgent first. Administrators see everyone’s,"
+        " and can decide those that have no moderator left."
+    )
+    change_list_template = "admin/tasks.html"
+    list_display = ["title", "collection", "task", "who_can_decide", "waiting_for", "due"]
+    list_filter = [MineFilter]
     ordering = ["-priority", "started", "id"]
 
     @admin.display(description="Item")
@@ -72,15 +91,33 @@ class TaskAdmin(PolicyAdmin[StepState]):
         return task.item.collection
 
     def task(self, task: StepState) -> str:
-        step = Step.from_stored(task.workflow.root).find(task.step)
-        return step.name if step else ""
+        return deciders.step_name(task)
+
+    def who_can_decide(self, task: Any) -> str:
+        return str(task.deciders)
 
     @admin.display(ordering="started")
     def waiting_for(self, task: StepState) -> str:
         return timesince(task.started, depth=1)
 
     def visible(self, actor: Actor) -> QuerySet[StepState]:
-        return inbox.tasks_of(actor).select_related("item__collection", "workflow")
+        tasks = inbox.tasks_of(actor)
+        if actor.is_at_least(AccountRole.ADMIN):
+            seen = actor.policy.items(through="item")
+            tasks = StepState.objects.filter(OPEN_TASK, seen | Q(pk__in=tasks.values("pk")))
+        return tasks.select_related("item__collection", "workflow").prefetch_related("acceptances")
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        actor = actor_of(request)
+        listing: Any = super().get_changelist_instance(request)
+        words = deciders.in_words(actor, listing.result_list)
+        for task in listing.result_list:
+            task.deciders = words[task.pk]
+        if actor.is_at_least(AccountRole.ADMIN):
+            waiting = Item.objects.visible_to(actor, statuses=_AWAITING).filter(moderating=True)
+            has_task = Exists(StepState.objects.filter(OPEN_TASK, item=OuterRef("pk")))
+            listing.without_task = waiting.filter(~has_task).order_by("pk")[: self.list_per_page]
+        return listing
 
     def may_list(self, actor: Actor) -> bool:
         return True
@@ -115,6 +152,8 @@ class TaskAdmin(PolicyAdmin[StepState]):
             may_edit=actor.policy.allows(EDIT_ITEM, item),
             is_hidden=not actor.sees(item),
             form=form,
+            who=deciders.in_words(actor, [task])[task.pk],
+            may_decide=deciders.may_decide(actor, task),
             **(panels.record(actor, item) if actor.sees(item) else {}),
         )
 
@@ -139,4 +178,4 @@ class WorkflowAdmin(EntityAdmin[Workflow]):
         panel = [(s.name, who.any_of(s.named)) for s in steps if s.type == StepType.TASK]
         directory = Directory(Actor(workflow.institution), (each for _, each in panel))
         lines = ((name, directory.in_words(each)) for name, each in panel)
-        return format_html_join("", "<div>{} ({})</div>", lines)
+        return format_html_join("", "<div>{}: {}</div>", lines)

@@ -1,5 +1,6 @@
 """Admin pages for users, groups and roles."""
 
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -8,13 +9,15 @@ from django.contrib import admin, auth, messages
 from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.urls import URLPattern
+from django.utils.text import capfirst
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_USER_MANAGEMENT
 from repository.admin import password_links
 from repository.admin.base import PolicyAdmin, StaffForm, actor_of, errors_on_field
-from repository.admin.fields import TextField
-from repository.errors import Forbidden
+from repository.admin.fields import LineField, TextField
+from repository.admin.rules.people import WHO_HELP, Directory
+from repository.errors import Forbidden, Invalid
 from repository.mail import sending
 from repository.models import AccountRole, Group, Role, User
 from repository.records import users as user_records
@@ -96,11 +99,15 @@ class UserAdmin(PeopleAdmin):
     form = UserForm
     change_form_template = "admin/user_form.html"
     actions = ["invite"]
-    list_display = ["username", "full_name", "email", "role", "is_active", "last_login"]
+    list_display = ["username", "full_name", "email", "role", "is_active", "last_sign_in"]
     list_filter = ["role", "is_active"]
     search_fields = ["username", "email", "first_name", "last_name"]
     ordering = ["username_key"]
     consequence = "Its keys and memberships go too. The items that it owns stay."
+
+    @admin.display(description="Last sign-in", ordering="last_login")
+    def last_sign_in(self, user: User) -> datetime | None:
+        return user.last_login
 
     def get_urls(self) -> list[URLPattern]:
         view = partial(password_links.link_page, self)
@@ -208,7 +215,7 @@ class GroupAdmin(PeopleAdmin):
     about = "Groups moderate and manage collections, and access rules can name them."
     form = GroupForm
     fields = ["name", "parent", "members"]
-    list_display = ["name", "parent", "size", "uuid"]
+    list_display = ["name", "parent", "size"]
     list_select_related = ["parent"]
     search_fields = ["name"]
     ordering = ["name", "id"]
@@ -239,26 +246,44 @@ class GroupAdmin(PeopleAdmin):
 
 
 class RoleForm(StaffForm[Role]):
-    class Meta:
-        help_texts = {
-            "expression": (
-                "Who holds it: U:id for a user, G:id for a group, I:10.0.0.0%2F8 for addresses,"
-                " with AND, OR and NOT after their operands. For example: G:staff U:17 NOT AND"
-            )
-        }
+    expression = LineField(
+        label="Who holds it",
+        help_text=WHO_HELP,
+        widget=forms.TextInput({"class": "vLargeTextField"}),
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.directory = Directory(self.actor, [self.instance.expression])
+        self.initial["expression"] = self.directory.typed(self.instance.expression)
+
+    def clean_expression(self) -> str:
+        if self.instance.pk and "expression" not in self.changed_data:
+            return self.instance.expression
+        try:
+            return self.directory.expression(self.cleaned_data["expression"])
+        except Invalid as error:
+            raise forms.ValidationError(error.message) from None
 
 
 @admin.register(Role)
 class RoleAdmin(PeopleAdmin):
     about = "Names for combinations of users, groups and addresses, for access rules to use."
     form = RoleForm
-    fields = ["name", "expression"]
-    list_display = ["name", "expression", "uuid"]
+    list_display = ["name", "holders"]
     ordering = ["name", "id"]
     consequence = "Rules that name it stay, and match nobody through it."
 
     def visible(self, actor: Actor) -> QuerySet[Role]:
-        return roles.visible_to(actor)
+        return roles.visible_to(actor).select_related("institution")
+
+    def get_fields(self, request: HttpRequest, obj: Role | None = None) -> list[Any]:
+        return ["name", "expression" if self.may_manage(actor_of(request)) else "holders"]
+
+    @admin.display(description="Who holds it")
+    def holders(self, role: Role) -> str:
+        directory = Directory(Actor(role.institution), [role.expression])
+        return capfirst(directory.in_words(role.expression))
 
     def store(self, actor: Actor, form: RoleForm) -> Role:
         name, expression = form.cleaned_data["name"], form.cleaned_data["expression"]

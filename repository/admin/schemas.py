@@ -35,7 +35,7 @@ class SchemaForm(EntityForm[Schema]):
         label="Mapped nodes",
         help_text=(
             "One on each line, such as /item/author = Dublin Core: Contributor [author]. MODS, and"
-            " nodes named as Dublin Core elements, map by themselves."
+            " nodes named as Dublin Core fields, map by themselves."
         ),
     )
     node_labels = PairsField(
@@ -85,7 +85,7 @@ class SchemaForm(EntityForm[Schema]):
         for line in filter(str.strip, self.cleaned_data["mapped"].splitlines()):
             match = _MAPPING.fullmatch(line)
             if match is None:
-                raise forms.ValidationError(f"“{line}” is not of the form /path = Element.")
+                raise forms.ValidationError(f"“{line}” is not of the form /path = Field.")
             mappings[match[1]] = (element_named(self.known, match[2]).id, match[3] or "")
         return mappings
 

@@ -22,9 +22,19 @@ from repository.mounts import mount_table, site_of
 from repository.text import caseless
 from repository.transactions import for_institution
 
-SECTIONS = ("Content", "Description", "People and access", "Site")
-#: These models come first in their sections. The rest follow by name.
-_FIRST = ("Item", "User", "SiteSettings")
+#: The menu has these sections, and they begin with these models. Any other model follows by name,
+#: in the section that its admin page names.
+SECTIONS = {
+    "Content": ("Item", "StepState", "Collection", "Community"),
+    "Changes and use": ("UploadedImport", "ChangeSet", "Change", "MonthlyCount"),
+    "Description": ("Element", "ElementSet", "ItemType", "Tag", "Taxonomy", "TaxonomyTerm"),
+    "People and access": ("User", "Group", "Role", "Rule", "Workflow", "ApiKey"),
+    "Site": ("SiteSettings",),
+}
+_SECTION_OF = {
+    f"repository.{model}": section for section, models in SECTIONS.items() for model in models
+}
+_RANKS = {model: rank for rank, model in enumerate(_SECTION_OF)}
 
 
 class SignInForm(AdminAuthenticationForm):
@@ -110,10 +120,14 @@ class StaffSite(admin.AdminSite):
         for app in super().get_app_list(request):
             for entry in app["models"]:
                 page = self.get_model_admin(entry["model"])
-                sections[getattr(page, "section", app["name"])].append(entry)
+                own = getattr(page, "section", app["name"])
+                sections[_SECTION_OF.get(entry["model"]._meta.label, own)].append(entry)
         for entries in sections.values():
             entries.sort(
-                key=lambda entry: (entry["object_name"] not in _FIRST, entry["name"].lower())
+                key=lambda entry: (
+                    _RANKS.get(entry["model"]._meta.label, len(_RANKS)),
+                    entry["name"].lower(),
+                )
             )
         names = [*SECTIONS, *sorted(sections.keys() - SECTIONS)]
         return [

@@ -16,6 +16,10 @@ from repository.transactions import writing
 
 _ABOUT_ELEMENT = ("name", "description", "comment", "order")
 
+# The models have Omeka's names, but staff know them as fields. Naming them here needs no migration.
+Element._meta.verbose_name, Element._meta.verbose_name_plural = "field", "fields"
+ElementSet._meta.verbose_name, ElementSet._meta.verbose_name_plural = "field set", "field sets"
+
 
 def full_name(element: ElementInfo) -> str:
     return f"{element.set.name}: {element.name}"
@@ -27,7 +31,7 @@ def element_named(known: Vocabulary, line: str) -> ElementInfo:
     for element_set, name in (*splits, ("Dublin Core", line)):
         if element := known.named(element_set.strip(), name.strip()):
             return element
-    raise forms.ValidationError(f"There is no element “{line}”.")
+    raise forms.ValidationError(f"There is no field “{line}”.")
 
 
 class TermAdmin(PolicyAdmin[Any]):
@@ -44,7 +48,7 @@ class ElementSetAdmin(TermAdmin):
     about = "Families of the fields with which items are described, such as Dublin Core."
     fields = ["name", "description"]
     list_display = ["name", "slug", "description"]
-    consequence = "Its elements go too, and so does every value of theirs on every record."
+    consequence = "Its fields go too, and so does every value of theirs on every record."
 
     def may_delete(self, actor: Actor, record: ElementSet) -> bool:
         return self.may_manage(actor) and not record.stock
@@ -70,6 +74,7 @@ class ElementForm(StaffForm[Element]):
     )
 
     class Meta:
+        labels = {"element_set": "Field set"}
         help_texts = {"comment": "The forms for items show this, or else the description, as help."}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -83,22 +88,32 @@ class ElementForm(StaffForm[Element]):
         return ["", *named] if self.cleaned_data["hides_unqualified"] else named
 
 
+class FieldSetFilter(admin.RelatedOnlyFieldListFilter):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.title = "field set"
+
+
 @admin.register(Element)
 class ElementAdmin(TermAdmin):
     about = "The fields with which items are described, such as Title."
     form = ElementForm
     fields = ["element_set", *_ABOUT_ELEMENT, "taxonomy", "hides_unqualified", "qualifiers_to_hide"]
-    list_display = ["name", "element_set", "order", "omeka_id", "hidden"]
-    list_filter = [("element_set", admin.RelatedOnlyFieldListFilter)]
+    list_display = ["name", "field_set", "order", "omeka_id", "hidden"]
+    list_filter = [("element_set", FieldSetFilter)]
     list_select_related = ["element_set"]
     ordering = ["element_set", "order", "name", "id"]
-    consequence = "Every value of this element is removed from every record."
+    consequence = "Every value of this field is removed from every record."
 
     def get_readonly_fields(self, request: HttpRequest, obj: Element | None = None) -> list[Any]:
         return ["element_set"] if obj else []
 
     def may_delete(self, actor: Actor, record: Element) -> bool:
         return self.may_manage(actor) and not vocabulary.is_core(record)
+
+    @admin.display(ordering="element_set")
+    def field_set(self, element: Element) -> str:
+        return element.element_set.name
 
     @admin.display(description="Hidden")
     def hidden(self, element: Element) -> str:
@@ -130,7 +145,7 @@ class ElementAdmin(TermAdmin):
 class ItemTypeForm(StaffForm[ItemType]):
     element_ids = TextField(
         rows=10,
-        label="Elements",
+        label="Fields",
         help_text="One on each line, in order, such as Item Type Metadata: Duration",
     )
 

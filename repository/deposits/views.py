@@ -33,10 +33,10 @@ from repository.transactions import for_institution
 PAGE_SIZE = 25
 _STATES: dict[str, StrOrPromise] = {
     Status.DRAFT: _("Draft"),
-    Status.MODERATING: _("Waiting for review"),
+    Status.MODERATING: _("In moderation"),
     Status.REJECTED: _("Rejected"),
     Status.LIVE: pgettext_lazy("state", "Published"),
-    Status.REVIEW: _("Published, and under review again"),
+    Status.REVIEW: _("Published, and in moderation again"),
     Status.SUSPENDED: _("Withdrawn"),
     Status.ARCHIVED: _("Archived"),
     Status.PERSONAL: _("Private"),
@@ -44,7 +44,7 @@ _STATES: dict[str, StrOrPromise] = {
 #: These describe a later version, while an earlier one is published.
 _STATES_OF_CHANGES: dict[str, StrOrPromise] = {
     Status.DRAFT: _("Published. Your changes are a draft"),
-    Status.MODERATING: _("Published. Your changes are waiting for review"),
+    Status.MODERATING: _("Published. Your changes are in moderation"),
     Status.REJECTED: _("Published. Your changes were rejected"),
 }
 

@@ -47,6 +47,8 @@ class Run:
         self.workflow = workflow
         self.root = Step.from_stored(workflow.root)
         self.states = {state.step: state for state in edit.item.steps.all()}
+        #: The task with this uuid passes, even if not all of its moderators have accepted it.
+        self.waived: str | None = None
         self._waiting: list[Step] = []
         self._live = False
 
@@ -118,7 +120,8 @@ class Run:
         state.indispensable = task.unanimous or moderators.open_ended or bool(moderators.sole)
         state.priority, state.due = task.priority, due_date(task, root, state.started)
         accepted = set(state.acceptances.values_list("user_id", flat=True)) if state.pk else set()
-        complete = moderators.satisfied_by(accepted, unanimous=task.unanimous)
+        unanimous = task.unanimous and task.uuid != self.waived
+        complete = moderators.satisfied_by(accepted, unanimous=unanimous)
         if self.edit.item.from_archive and moderators.has_unknown_groups and not accepted:
             complete = False  # Its moderators may be in a directory that the archive did not hold.
         self._live |= task.go_live == GoLive.ARRIVAL or (

@@ -4,18 +4,15 @@ A user's news is gathered in `Notice` rows, and one job mails all of it. Each me
 wait for that user's next one longer, so an import or a batch of any size sends only a few.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import timedelta
 
-from django.db.models import Q
-
-from repository.access import lockout, members, who
+from repository.access import lockout, members
 from repository.access.actors import Actor
-from repository.access.callers import roles_behind
 from repository.background import jobs
 from repository.mail import links, sending
-from repository.models import Group, Institution, Item, Role, User
-from repository.models.accounts import ADMINISTRATORS_GROUP, Notice
+from repository.models import Institution, Item, User
+from repository.models.accounts import Notice
 from repository.transactions import for_institution, writing
 from repository.workflow import inbox
 
@@ -52,25 +49,14 @@ def _notify_depositors(actor: Actor, item: Item, kind: str, message: str = "") -
 @jobs.job("notices.notify_reviewers")
 def _notify_reviewers(institution_id: int, moderators: str) -> None:
     for institution in Institution.objects.filter(pk=institution_id):
-        reviewers = list(_named_by(institution, moderators))
+        reviewers = _named_by(institution, moderators)
         with for_institution(institution_id), writing():
             _add(reviewers, Notice.Kind.WAITING)
 
 
-def _named_by(institution: Institution, expression: str) -> Iterator[User]:
-    """Yield the matching users whom it names, in person or by group. "Everyone" names nobody."""
-    roles = dict(Role.objects.filter(institution=institution).values_list("uuid", "expression"))
-    expressions = [expression, *(roles[each] for each in roles_behind(expression, roles))]
-    tokens = [token for each in expressions for token in who.tokens_of(each)]
-    user_ids, group_ids = ([id for kind, id in tokens if kind == wanted] for wanted in "UG")
-    groups = Group.objects.filter(institution=institution)
-    reached = members.with_subgroups(groups.filter(uuid__in=group_ids).values_list("pk", flat=True))
-    named = Q(uuid__in=[*user_ids, *members.member_ids(reached)])
-    if groups.filter(pk__in=reached, uuid=ADMINISTRATORS_GROUP).exists():
-        named |= Q(pk__in=members.administrators(institution))
-    for user in User.objects.filter(named, institution=institution):
-        if Actor(institution, user).matches(expression):
-            yield user
+def _named_by(institution: Institution, expression: str) -> list[User]:
+    named = members.named_in(institution, expression)
+    return [user for user in named if Actor(institution, user).matches(expression)]
 
 
 def _add(users: Iterable[User], kind: str, item: Item | None = None, message: str = "") -> None:

@@ -59,7 +59,7 @@ def test_a_deposit_is_rejected_mended_accepted_and_changed(sign_in, visit, demo,
     add(staff, "user", Username="student", New_password=PASSWORD)
     add(staff, "group", **{"Name:": "Students", "Members": "student"})
     add(staff, "group", **{"Name:": "Examiners", "Members": demo.username})
-    add(staff, "collection", **{"Name:": "Theses"}, Moderated_by="Examiners", Submitters="Students")
+    add(staff, "collection", **{"Name:": "Theses"}, Moderated_by="Examiners", Depositors="Students")
     staff.goto("/admin/repository/element/?q=Location")
     follow(staff, "Location")
     staff.get_by_label("Comment").fill("Where it was recorded.")
@@ -91,7 +91,7 @@ def test_a_deposit_is_rejected_mended_accepted_and_changed(sign_in, visit, demo,
     page.get_by_label("Cover: front.jpg").check()
     page.get_by_label("I accept this licence").check()
     press(page, "Submit")
-    expect(page.get_by_role("status")).to_contain_text("Waiting for review")
+    expect(page.get_by_role("status")).to_contain_text("In moderation")
 
     decide(staff, "Ferry voices", "Reject", "Give a date.")
     page.reload()
@@ -102,13 +102,13 @@ def test_a_deposit_is_rejected_mended_accepted_and_changed(sign_in, visit, demo,
     expect(page.get_by_label("Cover: front.jpg")).to_be_checked()
     page.get_by_label("Date", exact=True).fill("1974")
     press(page, "Submit")
-    expect(page.get_by_role("status")).to_contain_text("Waiting for review")
+    expect(page.get_by_role("status")).to_contain_text("In moderation")
     decide(staff, "Ferry voices", "Accept")
 
     page.get_by_role("link", name="Change Ferry voices").click()
     page.get_by_label("Title").fill("Ferry tales")
     press(page, "Submit")
-    expect(page.get_by_role("status")).to_contain_text("Your changes are waiting for review")
+    expect(page.get_by_role("status")).to_contain_text("Your changes are in moderation")
     expect(
         visit("/search/?q=ferry+voices").get_by_role("link", name="Ferry voices")
     ).to_be_visible()

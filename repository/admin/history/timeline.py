@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from django.utils.text import camel_case_to_spaces, capfirst
+
 from repository.access.actors import Actor
 from repository.access.privileges import DELETE_ITEM, EDIT_ITEM, VIEW_HISTORY_ITEM
 from repository.admin import labels
@@ -24,6 +26,13 @@ _EVENTS = {
     "comment": "Comment",
     "resetworkflow": "Moderation started",
     "workflowremoved": "Moderation was switched off",
+    # Only an EQUELLA archive brings the rest.
+    "newversion": "New version",
+    "clone": "Copied from another item",
+    "promoted": "Moved on in moderation",
+    "taskMove": "Moved to another task",
+    "scriptComplete": "A script finished",
+    "scriptError": "A script failed",
 }
 _ROUTES = {
     attribution.ADMIN: "in a form",
@@ -112,7 +121,7 @@ def of_item(
 
 def _of_event(event: Event, person: str) -> Entry:
     route, step = event.details.get("route", ""), event.details.get("stepName")
-    what = _EVENTS.get(event.type, event.type.capitalize())
+    what = _EVENTS.get(event.type, capfirst(camel_case_to_spaces(event.type)))
     if event.type == "statechange":
         what = labels.STATUSES.get(event.status, event.status)
     elif route and event.type == "edit":  # Only an item's first event has a route.

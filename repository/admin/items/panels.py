@@ -10,7 +10,7 @@ from django.urls import reverse
 from repository.access import derived_files
 from repository.access import privileges as p
 from repository.access.actors import Actor
-from repository.admin import labels
+from repository.admin import deciders, labels
 from repository.admin.history import timeline
 from repository.admin.items import revisions
 from repository.metadata import documents
@@ -24,7 +24,6 @@ from repository.records.statistics import Statistics
 from repository.registry import dialects
 from repository.services import locks
 from repository.services.content import deposits, edit_review, versions
-from repository.workflow import inbox
 
 RECENT_EVENTS = 5
 
@@ -79,7 +78,7 @@ def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any
             (pk, version, labels.status_badge(status))
             for pk, version, status in visible.values_list("pk", "version", "status")
         ],
-        "task": inbox.tasks_of(actor).filter(item=item).first() if item.moderating else None,
+        "waiting": deciders.of_item(actor, item),
         "rejection": deposits.rejections(actor, [item]).get(item.pk),
         "successor": visible.filter(version__gt=item.version, status__in=_UNAPPROVED).first(),
         "edits_are_reviewed": edit_review.holds(actor, item),

@@ -153,7 +153,7 @@ def lists_of(actor: Actor, collection: Collection, security: rules.Security) -> 
                 link=("Change or remove it", _url(collection, "condition", key)),
             )
         else:
-            title = f"People named at {each.path}"
+            title = f"People whom an item’s XML names at {each.path}"
             lists[key] = listed(title, save=partial(save, index), names_people=False)
     return lists
 

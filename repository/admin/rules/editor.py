@@ -1,9 +1,10 @@
 """The page that shows and edits one list of rules, at any level."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, time, tzinfo
+from itertools import takewhile
 from typing import Any
 
 from django import forms
@@ -11,15 +12,18 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
+from django.utils import timezone
 
 from repository.access import privileges as p
+from repository.access import rights, who
 from repository.access.actors import Actor
 from repository.access.entries import Entry
+from repository.access.rights import Right
 from repository.admin import labels
 from repository.admin.base import M, PolicyAdmin, Stale, actor_of, fingerprint
 from repository.admin.fields import DayField, LineField
 from repository.admin.rows import Row, Rows, rows_of
-from repository.admin.rules.people import Directory
+from repository.admin.rules.people import WHO_HELP, Directory
 from repository.errors import Invalid, RepositoryError
 from repository.services.rules import Security
 from repository.transactions import writing
@@ -61,20 +65,42 @@ def by_status(
     return {status: one(status, label) for status, label in labels.STATUSES.items()}
 
 
-def _caveat(privilege: str) -> str:
-    """Say where a privilege does less than its name suggests."""
-    if privilege not in p.EFFECTIVE:
-        return "no effect here"
-    if privilege.startswith("LIST_"):
-        return "only in EQUELLA’s lists"
-    return "only for EQUELLA’s copies of files" if privilege == "CLONE_ITEM" else ""
+def _offered(privileges: frozenset[str]) -> dict[str, dict[str, Right]]:
+    """Return the rights that a list may name, under their headings."""
+    groups = {
+        heading: {name: right for name, right in group.items() if name in privileges}
+        for heading, group in rights.GROUPS.items()
+    }
+    return {heading: group for heading, group in groups.items() if group}
 
 
-def _choices(privileges: frozenset[str]) -> Iterator[tuple[str, str]]:
-    """Label the privileges for a menu. Those without effect come last."""
-    for name in sorted(privileges, key=lambda each: (each not in p.EFFECTIVE, each)):
-        label, caveat = labels.privilege(name), _caveat(name)
-        yield name, f"{label} ({caveat})" if caveat else label
+def _why_idle(entry: Entry, rules: RuleList, directory: Directory) -> str:
+    """Say why a stored rule has no effect, or return a blank if it may have one."""
+    if entry.privilege not in p.EFFECTIVE:
+        return "Dragoman does not have that feature"
+    if entry.until and entry.until <= timezone.now():
+        return "it has ended"
+    if rules.names_people and directory.matches_nobody(entry.who):
+        return "it fits nobody here"
+    is_ownerless = entry.privilege in p.ON_INSTITUTION or (
+        entry.privilege.startswith("CREATE_") and entry.privilege != p.CREATE_ITEM
+    )
+    if is_ownerless and entry.who.strip() == who.OWNER:
+        return "this right is not about anything that has an owner"
+    for place, earlier in enumerate(takewhile(lambda each: each is not entry, rules.entries), 1):
+        if _always_precedes(earlier, entry):
+            return f"rule {place} always decides first"
+    return ""
+
+
+def _always_precedes(earlier: Entry, later: Entry) -> bool:
+    return (
+        earlier.privilege == later.privilege
+        and earlier.who.strip() in (who.EVERYONE, later.who.strip())
+        and earlier.override >= later.override
+        and earlier.archive_only <= later.archive_only
+        and (earlier.until is None or bool(later.until and later.until <= earlier.until))
+    )
 
 
 class RuleRow(Row[Entry]):
@@ -97,8 +123,12 @@ class RuleRow(Row[Entry]):
         self.rules, self.directory, self.zone = rules, directory, zone
         super().__init__(*args, **kwargs)
         if self.stored is None:
+            groups = [
+                (heading, [(name, right.label) for name, right in group.items()])
+                for heading, group in _offered(rules.privileges).items()
+            ]
             self.fields["privilege"].widget = forms.Select(
-                {"aria-label": "Right"}, [("", "Add a rule…"), *_choices(rules.privileges)]
+                {"aria-label": "Right"}, [("", "Add a rule…"), *groups]
             )
         self.fields["override"].disabled = not rules.can_override
         self.fields["who"].disabled = not rules.names_people
@@ -108,19 +138,20 @@ class RuleRow(Row[Entry]):
         return stored._asdict() | {"who": self.directory.typed(stored.who), "until": day}
 
     @property
-    def heading(self) -> str:
-        return labels.privilege(self["privilege"].value() or "")
+    def right(self) -> Right:
+        return rights.describe(self["privilege"].value() or "")
 
     @property
-    def caveat(self) -> str:
-        return _caveat(self.stored.privilege) if self.stored else ""
+    def why_idle(self) -> str:
+        return _why_idle(self.stored, self.rules, self.directory) if self.stored else ""
 
     @property
-    def note(self) -> str:
-        """Put a stored expression into words, where its box shows no plain name."""
-        if self.stored and self.rules.names_people and self.initial["who"] == self.stored.who:
-            return self.directory.in_words(self.stored.who)
-        return ""
+    def sentence(self) -> str:
+        """Say in a sentence whom the stored rule allows or denies."""
+        if self.stored is None or not self.rules.names_people:
+            return ""
+        effect = "Allowed for" if self.stored.granted else "Denied to"
+        return f"{effect} {self.directory.in_words(self.stored.who)}."
 
     def clean(self) -> None:
         values = self.cleaned_data
@@ -132,7 +163,7 @@ class RuleRow(Row[Entry]):
             try:
                 values["who"] = self.directory.expression(values["who"])
             except Invalid as error:
-                self.add_error("who", error.message if values["who"] else "Say whom it is about.")
+                self.add_error("who", error.message)
 
     def entry(self) -> Entry:
         values = self.touched("privilege", "granted", "who", "until", "override")
@@ -171,7 +202,9 @@ def edit_rules(
         rules=vars(rules) | {"save": rules.save is not None},
         rows=rows,
         seen=seen,
-        parties=directory.names.values(),
+        parties=directory.suggestions,
+        who_help=WHO_HELP,
+        rights=_offered(rules.privileges),
         problem=problem,
         **context,
     )

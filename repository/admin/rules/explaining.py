@@ -63,7 +63,8 @@ def verdicts(subject: Actor, item: Item) -> list[Verdict]:
     for question, (granted, reason, rule) in decisions:
         if rule:
             reason = reason.replace(OWN.name, "the item")
-            reason += f" {'allows' if granted else 'denies'} it for {directory.in_words(rule.who)}"
+            effect = "allows it for" if granted else "denies it to"
+            reason += f" {effect} {directory.in_words(rule.who)}"
             if end := rule.until and rule.until.astimezone(subject.institution.zone):
                 reason += f", until {end.day} {end:%B %Y}"
         found.append(Verdict(question, granted, reason))

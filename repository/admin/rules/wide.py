@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 
 from repository.access import privileges as p
+from repository.access import rights
 from repository.access.actors import Actor
 from repository.access.entries import Entry
 from repository.admin.base import PolicyAdmin, actor_of
@@ -20,14 +21,7 @@ from repository.services.entities import wide_security
 
 _KINDS = {
     "": "The whole institution",
-    "COLLECTION": "All collections",
-    "SCHEMA": "All schemas",
-    "TAXONOMY": "All taxonomies",
-    "WORKFLOW": "All workflows",
-    "OAUTH_CLIENT": "All OAuth clients",
-    "COURSE_INFO": "All courses",
-    "DYNA_COLLECTION": "All dynamic collections",
-    "CONNECTOR": "All connectors",
+    **{kind: f"All {plural}" for kind, (_, plural) in rights.KINDS.items()},
     "HIERARCHY_TOPIC": "All topics",
 }
 

@@ -57,7 +57,7 @@ def enforce(edit: "Edit", former_collection_id: int | None) -> None:
     if item.status in APPROVED and before.get("status") not in (Status.DRAFT, Status.REJECTED):
         raise NeedsReview
     if "rules" in after and item.status not in APPROVED and edit.would_be_public():
-        raise NeedsReview("These rules would show the item before it is approved.")
+        raise NeedsReview("These rules would show the item before it is accepted.")
     lapse_approval(item)
     if item.moderating and "status" not in after:
         _restart(edit)
@@ -99,7 +99,7 @@ def _require_same_collection(edit: "Edit") -> None:
     latest = approved.order_by("current", "version").last()
     has_left = latest and latest.collection_id != item.collection_id
     if latest and has_left and _applies(edit.actor, latest, latest.collection_id):
-        raise NeedsReview("Only staff can move an approved item out of this collection.")
+        raise NeedsReview("Only staff can move an accepted item out of this collection.")
 
 
 def _restart(edit: "Edit") -> None:

@@ -16,7 +16,7 @@ from repository.services.content import lifecycle
 from repository.services.content.editing import edit_each, editing_unchecked
 from repository.text import storable
 from repository.transactions import writing
-from repository.workflow import engine, notices
+from repository.workflow import deciders, engine, notices
 from repository.workflow.steps import Step
 
 _SET_ASIDE = Q(
@@ -30,8 +30,10 @@ _SUBMITTED = Q(moderating=True) | _SET_ASIDE
 def accept(actor: Actor, item_id: int, task: str, message: str = "") -> None:
     with _open_task(actor, item_id, task) as (run, state):
         _require_moderator(actor, state)
+        if deciders.may_stand_in(actor, state):
+            run.waived = state.step
         locks.check(actor, run.edit.item, locks.AS_HOLDER)
-        state.acceptances.create(user_id=actor.user_id)
+        state.acceptances.get_or_create(user_id=actor.user_id)
         state.notifications.filter(user_id=actor.user_id).delete()
         run.remark(state, "accept", storable(message))
         _log(run, "approved", state, message)
@@ -141,6 +143,8 @@ def _open_task(actor: Actor, item_id: int, task: str) -> Iterator[tuple[engine.R
 
 
 def _require_moderator(actor: Actor, state: StepState) -> None:
+    if deciders.may_stand_in(actor, state):
+        return
     if not actor.unrestricted and not (actor.user_id and actor.matches(state.moderators)):
         raise Forbidden("You are not a moderator of this task.")
     if state.acceptances.filter(user_id=actor.user_id).exists():

@@ -48,7 +48,7 @@ def test_a_deposit_through_a_dialect_reaches_its_reviewer(client, mailbox, these
     [message] = mailbox.deliver()
 
     assert message["To"] == "reviewer@example.org"
-    assert "One item waits for your review." in message.get_content()
+    assert "One item waits for your decision." in message.get_content()
     assert "- Salt & <spray>" in message.get_content()
     assert link_in(message) == f"{PUBLIC_URL}/admin/repository/stepstate/"
 
@@ -67,7 +67,7 @@ def test_a_depositor_hears_of_approval_only_after_the_last_step(
 
     [message] = mailbox.deliver()
     assert message["To"] == "student@example.org"
-    assert message["Subject"] == "[Dragoman] A deposit was approved"
+    assert message["Subject"] == "[Dragoman] A deposit was accepted"
     assert f"All your deposits: {PUBLIC_URL}/my-deposits/\n" in message.get_content().replace(
         "\r", ""
     )
@@ -78,7 +78,7 @@ def test_a_depositor_hears_why_and_the_link_opens(client, mailbox, submit, revie
 
     [message] = mailbox.deliver()  # The reviewer's own news is out of date.
 
-    assert "The reviewer wrote: Add a date." in message.get_content()
+    assert "The moderator wrote: Add a date." in message.get_content()
     client.force_login(student.user)
     assert link_in(message).startswith(f"{PUBLIC_URL}/my-deposits/item/")
     assert "Add a date." in client.get(link_in(message).removeprefix(PUBLIC_URL)).text
@@ -91,7 +91,7 @@ def test_only_the_latest_decision_is_sent(mailbox, submit, reviewer, student):
         lifecycle.perform(student.actor, item.pk, action)
     decide(moderation.accept, reviewer, item)
     assert [message["Subject"] for message in mailbox.deliver()] == [
-        "[Dragoman] A deposit was approved"
+        "[Dragoman] A deposit was accepted"
     ]
 
 
@@ -105,7 +105,7 @@ def test_a_batch_gives_each_person_one_message(mailbox, submit, reviewer, monkey
     [approved] = mailbox.deliver()
 
     assert "5 items wait" in waiting.get_content()
-    assert "5 of your deposits were approved" in approved.get_content()
+    assert "5 of your deposits were accepted" in approved.get_content()
     assert "and 3 more" in approved.get_content()
 
 

@@ -163,7 +163,7 @@ def test_a_member_sees_only_their_own(staff, make):
     page = member.page("repository/item/")
     assert titles(page) == ["Mine"]
     assert page.xpath("//*[@id='nav-sidebar']//th/a/text()") == [
-        *("Items", "Moderation tasks", "API keys")
+        *("Items", "Moderation tasks", "Views and downloads", "API keys")
     ]
 
 

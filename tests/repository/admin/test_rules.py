@@ -1,8 +1,9 @@
+import re
 from datetime import UTC, datetime
 
 import pytest
 
-from repository.access import privileges, who
+from repository.access import privileges, rights, who
 from repository.access.entries import Entry, Scope, only_for
 from repository.models import Institution, Item
 from repository.models.taxonomy import Taxonomy
@@ -103,22 +104,24 @@ def test_the_reason_names_the_rule_or_the_role(staff, make, operator):
 
     boss = staff("super")
     with_rule = (
-        "A rule on the item denies it for "
-        "all except (Group: Readers or The owner or Administrators)."
+        "A rule on the item denies it to "
+        "everyone except members of “Readers”, the owner and administrators."
     )
     assert answer("member") == ["No", with_rule]
-    assert answer("contributor") == ["Yes", "Live items are open to everyone."]
+    assert answer("contributor") == ["Yes", "Published items are open to everyone."]
 
 
 def test_the_form_says_which_rights_have_no_effect(staff, institution):
     stored = [Entry(name, "*") for name in ("SHARE_ITEM", "EDIT_PORTLET", "VIEW_ITEM")]
     rules.store_unchecked(institution.pk, Scope(), rules.Security(stored), trusted=True)
     page = staff().page("repository/rule/")
-    options = page.xpath("//select[@name='rows-3-privilege']/option[@value!='']")
+    options = page.xpath("//select[@name='rows-3-privilege']//option[@value!='']")
     assert {each.get("value") for each in options} == privileges.KNOWN
-    marked = {each.get("value") for each in options if "no effect here" in each.text}
+    marked = {
+        each.get("value") for each in options if each.getparent().get("label") == "No effect here"
+    }
     assert marked == privileges.WITHOUT_EFFECT
-    headings = [each.text_content() for each in page.xpath("//th[@scope='row'][input]")]
+    headings = [each.text_content() for each in page.xpath("//tr[th[@scope='row'][input]]")]
     assert ["No effect here" in each for each in headings] == [True, True, False]
 
 
@@ -130,3 +133,39 @@ def test_a_rule_ends_when_its_day_begins_in_the_institutions_zone(staff, institu
     (rule,) = rules.of_scope(institution.pk, Scope()).rules
     assert rule.until == datetime(2031, 6, 30, 14, tzinfo=UTC)
     assert page.xpath("//input[@name='rows-0-until']/@value") == ["2031-07-01"]
+
+
+def test_every_privilege_has_its_own_label_and_a_one_line_explanation():
+    assert sorted(name for group in rights.GROUPS.values() for name in group) == sorted(
+        privileges.KNOWN
+    )
+    assert len({right.label for right in rights.RIGHTS.values()}) == len(privileges.KNOWN)
+    for label, explanation in rights.RIGHTS.values():
+        assert re.fullmatch(r"[A-Z][^_{}|.]{5,35}", label)
+        assert re.fullmatch(r"[A-Z][^_{}|\n]{10,90}\.", explanation)
+
+
+def test_the_usual_rights_come_first_and_are_explained(staff, make):
+    page = staff().page(f"repository/collection/{make.collection().pk}/rules/")
+    usual = page.xpath("//select[@name='rows-0-privilege']/optgroup[1]/option/text()")
+    assert usual[:4] == ["See items", "Find items", "Download files", "Deposit items"]
+    assert page.xpath("//details[@open]//dt/text()") == usual
+    assert len(page.xpath("//details[@open]//dd")) == len(usual) == 7
+
+
+@pytest.mark.parametrize(
+    ("stored", "notes"),
+    [
+        ([Entry("VIEW_ITEM", "*", until=datetime(2001, 1, 1, tzinfo=UTC))], ["it has ended"]),
+        ([Entry("VIEW_ITEM", "G:gone T:moodle OR")], ["it fits nobody here"]),
+        ([Entry("VIEW_ITEM", "G:gone NOT"), Entry("EDIT_ITEM", "G:gone $OWNER OR")], []),
+        ([Entry("LIST_USERS", "$OWNER")], ["this right is not about anything that has an owner"]),
+        ([Entry("VIEW_ITEM", "*"), Entry("VIEW_ITEM", "$OWNER")], ["rule 1 always decides first"]),
+        ([Entry("VIEW_ITEM", "*"), Entry("VIEW_ITEM", "$OWNER", override=True)], []),
+        ([Entry("VIEW_ITEM", "*", archive_only=True), Entry("VIEW_ITEM", "*")], []),
+    ],
+)
+def test_a_rule_without_effect_says_why(staff, institution, stored, notes):
+    rules.store_unchecked(institution.pk, Scope(), rules.Security(stored), trusted=True)
+    shown = staff().page("repository/rule/").xpath("//*[@class='hint idle']/text()")
+    assert shown == [f"No effect here: {note}." for note in notes]

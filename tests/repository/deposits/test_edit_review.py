@@ -69,7 +69,7 @@ def test_every_dialect_refuses_and_says_why(student, thesis):
     ]:
         response = caller.client.generic(method, url, json.dumps(body), "application/json")
         assert response.status_code in (401, 403), (url, response.content)
-        assert b"reviews later edits" in response.content, url
+        assert b"moderates later edits" in response.content, url
 
     equella = Equella.of(student.account)
     forged = {"metadata": "<xml><dc><title>Forged</title></dc></xml>"}

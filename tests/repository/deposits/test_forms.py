@@ -68,7 +68,7 @@ def test_a_deposit_is_found_made_rejected_mended_and_accepted(
     page = student.submit(
         path, rows_0_text=" Tides ", rows_2_text="2024", uploads=[upload], **SUBMIT
     )
-    assert "Waiting for review" in page.text_content()
+    assert "In moderation" in page.text_content()
     item = Item.objects.get()
     assert values_of(item) == [make.text("title", "Tides"), make.text("date.issued", "2024")]
 
@@ -98,7 +98,7 @@ def test_a_later_change_is_listed_and_can_be_discarded(student, reviewer, new, g
 
     page = student.submit(path, rows_0_text="Currents", _publish="")
     assert page.xpath("//li//*[contains(@class, 'badge')]/text()") == [
-        "Published. Your changes are waiting for review"
+        "Published. Your changes are in moderation"
     ]
     task = open_task()
     moderation.reject(reviewer.account.actor, task.item_id, task.step, "No.")

@@ -40,7 +40,7 @@ def after_packages(config: Config) -> Iterator[Record]:
     """Yield the next steps for what packages lack, which only the database holds."""
     yield NextStep(
         message="Packages do not say which items were not discoverable, so all are listed. "
-        "Revoke DISCOVER_ITEM on those, or import the database instead."
+        "Deny “Find items” on those, or import the database instead."
     )
     yield NextStep(
         message="Packages do not hold DSpace's sequences. New handles continue above the highest "
