@@ -19,7 +19,7 @@ from repository.access.actors import Actor
 from repository.metadata.texts import Text
 from repository.metadata.xml import writable
 from repository.pages.filters import select
-from repository.pages.results import ordered
+from repository.pages.results import stretch
 from repository.pages.searches import Search
 from repository.records import files, items, texts
 
@@ -48,7 +48,7 @@ def found(reader: Actor, asked: Search, start: int, length: int) -> paging.Page:
     """Return the ids of a stretch of a search's results, and their total."""
     with search.time_limit():
         sort = asked.sort or ("relevance" if asked.words else "-added")
-        return paging.page_of(ordered(select(reader, asked), sort), start, length)
+        return stretch(reader, select(reader, asked), sort, start, length)
 
 
 def entries(reader: Actor, ids: Sequence[int]) -> list[Entry]:

@@ -6,7 +6,7 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from django.core.paginator import Paginator
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.http import QueryDict
 from django.utils.text import Truncator
 from django.utils.translation import gettext, gettext_lazy
@@ -15,7 +15,6 @@ from repository import paging, search
 from repository.access.actors import Actor
 from repository.errors import Invalid
 from repository.metadata.vocabulary import vocabulary_of
-from repository.models import Item
 from repository.models.items import ACCESSIONED
 from repository.pages.facets import facets_of
 from repository.pages.filters import Selection, added_filters, select
@@ -23,7 +22,6 @@ from repository.pages.listing import Card, cards
 from repository.pages.searches import RARE_SORTS, Filter, Search
 from repository.search import counting, old_index
 from repository.search.tokens import Field
-from repository.search.words import best_by_title
 
 PAGE_SIZE = 24
 TITLE_LENGTH = 200
@@ -106,7 +104,7 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
     sort = asked.sort or "relevance"
     if sort == "relevance" and not asked.words:
         sort = usual_sort
-    first, shown, total, is_exact = _read(found, sort, asked.page)
+    first, shown, total, is_exact = _read(actor, found, sort, asked.page)
     is_bounded = len(first) < total or not is_exact
     counted = first[: counting.SAMPLE_SIZE] if is_bounded else first
     counts = counting.count_values(counted, vocabulary_of(actor.institution.pk))
@@ -140,24 +138,35 @@ def _context(actor: Actor, asked: Search, scope: Filter | None, usual_sort: str)
     }
 
 
-def _read(found: Selection, sort: str, page: int) -> _Ids:
+def _read(actor: Actor, found: Selection, sort: str, page: int) -> _Ids:
     """Find the page's items. A very common word's are counted only when a late page needs it."""
     start, stop, most = (page - 1) * PAGE_SIZE, page * PAGE_SIZE, counting.MAX_COUNTED
-    may_suffice = sort == "relevance" and stop < most
-    if may_suffice and (best := best_by_title(found.filtered, found.query, most)):
-        return _Ids(best, best[start:stop], most, is_exact=False)
-    ids = ordered(found, sort).values_list("pk", flat=True)
+    if sort == "relevance":
+        ranking = _ranking(actor, found)
+        if (best := ranking.head[:most]) and stop < most:
+            return _Ids(best, best[start:stop], most, is_exact=False)
+        if best:
+            return _Ids(best, *ranking.page(start, PAGE_SIZE), is_exact=True)
+        items = ranking.hits
+    else:
+        items = found.items.order_by(*_ORDERS[sort])
+    ids = items.values_list("pk", flat=True)
     head = list(ids[: paging.SHORT_LIST])
-    total = len(head) if len(head) < paging.SHORT_LIST else found.items.count()
+    total = len(head) if len(head) < paging.SHORT_LIST else items.count()
     stop = min(stop, total)
     shown = head[start:stop] if stop <= len(head) else paging.cut(ids, start, stop)
     return _Ids(head[:most], shown, total, is_exact=True)
 
 
-def ordered(found: Selection, sort: str) -> QuerySet[Item]:
+def stretch(actor: Actor, found: Selection, sort: str, start: int, length: int) -> paging.Page:
+    """Return the ids of some of the results, in the order of the pages, and their exact total."""
     if sort == "relevance":
-        return found.items.alias(rank=search.relevance(found.query)).order_by("-rank", "omeka_id")
-    return found.items.order_by(*_ORDERS[sort])
+        return _ranking(actor, found).page(start, length)
+    return paging.page_of(found.items.order_by(*_ORDERS[sort]), start, length)
+
+
+def _ranking(actor: Actor, found: Selection) -> search.Ranking:
+    return search.Ranking(found.filtered, found.query, actor, "omeka_id")
 
 
 def _hits(actor: Actor, query: search.Query, ids: Sequence[int]) -> list[Hit]:

@@ -13,15 +13,17 @@ from repository.search.limits import time_limit
 from repository.search.logic import EVERYTHING, NOTHING
 from repository.search.maintenance import check, rebuild, rebuild_everything
 from repository.search.queries import parse_lenient, parse_page, parse_plain, parse_strict
+from repository.search.ranking import Ranking, relevance
 from repository.search.substrings import TextTest, containing, like, with_text
 from repository.search.terms import Query
 from repository.search.values import facets, with_isbn
-from repository.search.words import matching, rank_containers, relevance
+from repository.search.words import matching, rank_containers
 
 __all__ = [
     "EVERYTHING",
     "NOTHING",
     "Query",
+    "Ranking",
     "Segment",
     "TextTest",
     "check",

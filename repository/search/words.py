@@ -1,13 +1,12 @@
-"""Finds and ranks items, collections and communities by their words."""
+"""Finds items, collections and communities by their words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 from weakref import WeakKeyDictionary
 
-from django.db.models import Expression, FloatField, Func, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.db.models.expressions import RawSQL
-from django.db.models.sql.compiler import SQLCompiler
 
 from repository.models import Bitstream, Item
 from repository.models.search import Passage
@@ -28,18 +27,8 @@ Source = Passage.Source
 
 #: Only a query's first terms decide the order.
 RANKED_TERMS = 8
-#: Each term in the title scores this. It exceeds the next two weights together, so a match in the
-#: title always ranks first.
-TITLE_WEIGHT = 6.0
-#: These weights are divided among the terms. The first is for a match in an author or a subject,
-#: the second for a match anywhere in the record.
-HEADING_WEIGHT = 2.0
-RECORD_WEIGHT = 3.0
-#: A title this long earns half the bonus that the shortest do.
-TITLE_LENGTH = 40.0
 
-_IN_RECORD = f"p.source = {Source.RECORD.value}"
-_FLOAT = "DOUBLE PRECISION"
+IN_RECORD = f"p.source = {Source.RECORD.value}"
 
 #: This caches each policy's guards. A policy is replaced whenever access may have changed, and its
 #: entry is dropped with it.
@@ -57,26 +46,6 @@ def matching(query: Query, actor: "Actor", *, notes: bool = True) -> Q:
     return finder.having_any(*terms) if terms else as_filter(query, finder.having_any)
 
 
-def relevance(query: Query) -> Expression:
-    """Return an expression that scores a matching item: 1 or more, on every database alike."""
-    return _Relevance([term for term in _ranked(query) if _is_scored(term)])
-
-
-def best_by_title(items: QuerySet[Item], query: Query, number: int) -> list[int] | None:
-    """Return the ids of the most relevant items, if the query is one term in that many titles.
-
-    A match in the title outranks all others. So for a common word, only those need to be scored.
-    """
-    if not (isinstance(query, Leaf) and query.wanted) or isinstance(term := query.test, Kind):
-        return None
-    if term.field not in (Field.ANY, Field.TITLE) or not _is_scored(term):
-        return None
-    titled = _in_records(term, [Field.TITLE])
-    scored = items.filter(pk__in=RawSQL(*titled)).alias(rank=_Relevance([term], in_title=True))
-    ids = list(scored.order_by("-rank", "omeka_id").values_list("pk", flat=True)[:number])
-    return ids if len(ids) == number else None
-
-
 def rank_containers(containers: QuerySet[C], query: Query) -> list[int]:
     """Return the primary keys of the communities or collections that match, best first.
 
@@ -86,45 +55,14 @@ def rank_containers(containers: QuerySet[C], query: Query) -> list[int]:
     rows = containers.order_by("dspace_id").values_list(
         "pk", "name", "short_description", "introductory_text"
     )
-    terms = _ranked(query)
+    terms = ranked_terms(query)
     scores: dict[int, tuple[int, int]] = {}
     for pk, *texts in rows.iterator():
         has = _matcher(_container_tokens(*texts), kind)
         if evaluate(query, has):
-            in_name = sum(has(_in_field(term, Field.TITLE)) for term in terms)
+            in_name = sum(has(in_field(term, Field.TITLE)) for term in terms)
             scores[pk] = (-in_name, -sum(map(has, terms)))
     return sorted(scores, key=scores.__getitem__)
-
-
-class _Relevance(Func):
-    """Computes the score in raw SQL. `Case` and `When` take longer to compile than to run."""
-
-    output_field = FloatField()
-
-    def __init__(self, terms: Sequence[Phrase | Wildcard], *, in_title: bool = False) -> None:
-        """Pass `in_title` if every item is known to have the terms in its title."""
-        super().__init__("pk", "title")
-        self.terms = terms
-        self.known = [[Field.TITLE], [Field.ANY]] if in_title else []
-
-    def as_sql(self, compiler: SQLCompiler, *args: Any, **kwargs: Any) -> Any:
-        pk, title = (compiler.compile(column)[0] for column in self.get_source_expressions())
-        brevity = f"{TITLE_LENGTH} / (CAST(length({title}) AS {_FLOAT}) + {TITLE_LENGTH})"
-        score = Sql("CAST(1")
-        for term in self.terms:
-            for weight, fields in (
-                (f"{brevity} + {TITLE_WEIGHT}", [Field.TITLE]),
-                (HEADING_WEIGHT / len(self.terms), [Field.AUTHOR, Field.SUBJECT]),
-                (RECORD_WEIGHT / len(self.terms), [Field.ANY]),
-            ):
-                share = f"CAST({weight} AS {_FLOAT})"
-                if fields in self.known:
-                    score = score.then(f"+ {share}")
-                    continue
-                found = _in_records(term, fields)
-                case = f"+ CASE WHEN {pk} IN ({found.text}) THEN {share} ELSE 0 END"
-                score = score.then(case, *found.params)
-        return f"{score.text} AS {_FLOAT})", list(score.params)
 
 
 class _Finder:
@@ -144,8 +82,8 @@ class _Finder:
         return Q(pk__in=RawSQL(*Sql.union(found))) if found else constant(False)
 
     def _readable(self, term: Phrase | Wildcard) -> Sql:
-        guard = Sql(_IN_RECORD) if term.field else self._guard
-        return _items(term).then(f"AND ({guard.text})", *guard.params)
+        guard = Sql(IN_RECORD) if term.field else self._guard
+        return items_with(term).then(f"AND ({guard.text})", *guard.params)
 
     @cached_property
     def _is_upgrading(self) -> bool:
@@ -168,7 +106,7 @@ class _Finder:
             notes = f"p.source IN ({Source.HIDDEN.value}, {Source.COMMENTS.value})"
             editable = Item.objects.filter(self.actor.policy.items("EDIT_ITEM"))
             exceptions.append((notes, "p.item_id", editable))
-        guard = Sql(_IN_RECORD)
+        guard = Sql(IN_RECORD)
         for source, key, allowed in exceptions:
             select = Sql.of(allowed.filter(pk=RawSQL(key, ())).values("id"))
             guard = guard.then(f"OR {source} AND EXISTS ({select.text})", *select.params)
@@ -186,31 +124,16 @@ def _alternatives(query: Query) -> list[Term]:
     return terms if len(terms) == len(query.parts) else []
 
 
-def _ranked(query: Query) -> list[Phrase | Wildcard]:
+def ranked_terms(query: Query) -> list[Phrase | Wildcard]:
     return wanted_terms(query)[:RANKED_TERMS]
 
 
-def _is_scored(term: Phrase | Wildcard) -> bool:
-    return isinstance(term, Phrase) or term.is_prefix
-
-
-def _in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
+def in_field(term: Phrase | Wildcard, field: Field) -> Phrase | Wildcard:
     """Return the same term, searched for in another field."""
     return Phrase(term.stems, field) if isinstance(term, Phrase) else Wildcard(term.pattern, field)
 
 
-def _in_records(term: Phrase | Wildcard, fields: Sequence[Field]) -> Sql:
-    """Select the items that have a scored term in any of these fields of their record."""
-    if isinstance(term, Phrase) and len(term.stems) > 1:
-        return Sql.union([_items(_in_field(term, f)).then(f"AND {_IN_RECORD}") for f in fields])
-    # One lookup for all the fields reads each passage only once.
-    word = term.stems[0] if isinstance(term, Phrase) else term.start
-    tokens = [field + word for field in fields]
-    source = database().passages(tokens, prefix=isinstance(term, Wildcard), either=True)
-    return Sql("SELECT p.item_id").then(f"{source.text} AND {_IN_RECORD}", *source.params)
-
-
-def _items(term: Phrase | Wildcard) -> Sql:
+def items_with(term: Phrase | Wildcard) -> Sql:
     """Select the item of each passage `p` that contains the term. Callers may add conditions."""
     if isinstance(term, Phrase):
         source = database().passages_with_phrase(term.tokens)

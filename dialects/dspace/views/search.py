@@ -10,15 +10,16 @@ from django.utils import timezone
 from rest_framework.request import Request
 
 from dialects.common.errors import Problem
+from dialects.common.params import HUGE
 from dialects.dspace import filters
-from dialects.dspace.pagination import Segment, Source, read_values
+from dialects.dspace.pagination import Pagination, Segment, Source, read_values
 from dialects.dspace.representations import Collections, Communities, Items
 from dialects.dspace.representations.items import ItemsOrTombstones
-from dialects.dspace.representations.kinds import AnyKind, Members
+from dialects.dspace.representations.kinds import AnyKind
 from dialects.dspace.representations.writer import Values
 from dialects.dspace.views.base import DSpaceView
 from repository import search
-from repository.db.sql import Ids
+from repository.db.sql import Fetch, Ids
 from repository.errors import Invalid, NotFound
 from repository.models import Collection, Community, Item, Status
 from repository.models.items import ItemQuerySet
@@ -27,6 +28,8 @@ from repository.services.content import harvesting
 
 #: A search returns this many hits by default.
 SEARCH_PAGE = 10
+
+_DSPACE_IDS = Fetch("id", lambda: Item.objects.values_list("id", "dspace_id"))
 
 
 class Scope(NamedTuple):
@@ -80,20 +83,35 @@ class Search(ScopedView):
         query = search.parse_lenient(self.query.get("query", ""))
         with search.time_limit():
             containers = self._containers(query, scope)
-            items = scope.items.filter(search.matching(query, self.actor))
-            count = items.count()
-            ranked = items.alias(relevance=search.relevance(query))
-            best_first: Members = ranked.order_by("-relevance", "dspace_id") if count else []
-            segments = pagination.page(self.context, *containers, Source(Items, best_first))
+            ranking = search.Ranking(scope.items, query, self.actor, "dspace_id")
+            segments, total = self._page(pagination, containers, ranking)
         hits = [(kind, dspace_id) for kind, dspace_ids in segments for dspace_id in dspace_ids]
         handles = self._handles(hits)
         return self.results_response(
             segments,
-            count + sum(len(source.members) for source in containers),
+            total,
             resultIDs=[dspace_id for _, dspace_id in hits],
             resultTypes=[kind.type for kind, _ in hits],
             resultHandles=[handles.get(hit, "") for hit in hits],
         )
+
+    def _page(
+        self, pagination: Pagination, containers: list[Source], ranking: search.Ranking
+    ) -> tuple[list[Segment], int]:
+        """Return one page of the containers and then the items, and the number of them all."""
+        before = sum(len(source.members) for source in containers)
+        if pagination.order:
+            count = ranking.hits.count()
+            items = Source(Items, ranking.hits if count else [])
+            return pagination.page(self.context, *containers, items), before + count
+        last = HUGE if pagination.stop is None else pagination.stop
+        start, stop = max(pagination.start - before, 0), max(last - before, 0)
+        ids, count = ranking.page(start, stop - start)
+        segments = pagination.page(self.context, *containers)
+        dspace_ids = dict(map(tuple, _DSPACE_IDS(ids)))
+        if found := [dspace_ids[pk] for pk in ids if pk in dspace_ids]:
+            segments.append(Segment(Items, found))
+        return segments, before + count
 
     def _containers(self, query: search.Query, scope: Scope) -> list[Source]:
         structure = self.context.tree.structure

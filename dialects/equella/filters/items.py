@@ -22,6 +22,7 @@ from repository.db.sql import Ids
 from repository.errors import Invalid, NotFound
 from repository.models import Bitstream, Item
 from repository.models.status import ITEM_STATUSES, PUBLISHED
+from repository.paging import Page, page_of
 
 Items = QuerySet[Item]
 
@@ -63,17 +64,21 @@ def owned_by(user_id: str, actor: Actor) -> Q:
 
 
 def ordered(items: Items, params: QueryDict, query: search.Query = search.EVERYTHING) -> Items:
-    order = ORDERS.get(params.get("order", "").lower().removeprefix("date"))
+    order = _named_order(params)
     if order is None and query != search.EVERYTHING:
         order = (search.relevance(query).desc(), "pk")
     items = items.order_by(*(order or ORDERS["modified"]))
     return items.reverse() if lenient_flag(params, "reverse") else items
 
 
+def _named_order(params: QueryDict) -> tuple[str | OrderBy, ...] | None:
+    return ORDERS.get(params.get("order", "").lower().removeprefix("date"))
+
+
 class BasicFilter(FilterSet):
     """Every search accepts these parameters."""
 
-    q = CharFilter(method="by_words")
+    q = CharFilter(method="unchanged")  # `matching_items` and `page` apply it.
     where = CharFilter(method="by_clause")
 
     def __init__(self, items: Items, params: QueryDict, context: Context) -> None:
@@ -86,6 +91,21 @@ class BasicFilter(FilterSet):
 
     def matching_items(self) -> Items:
         """Return the matching items, or raise Invalid for a bad parameter."""
+        items = self.filtered_items()
+        if self.query == search.EVERYTHING:
+            return items
+        return items.filter(search.matching(self.query, self.actor))
+
+    def page(self, start: int, length: int) -> Page:
+        """Return one page of the matching items, in the order that the parameters ask for."""
+        items, params = self.filtered_items(), self.data
+        is_ranked = self.query != search.EVERYTHING and _named_order(params) is None
+        if is_ranked and not lenient_flag(params, "reverse"):
+            return search.Ranking(items, self.query, self.actor, "pk").page(start, length)
+        return page_of(ordered(self.matching_items(), params, self.query), start, length)
+
+    def filtered_items(self) -> Items:
+        """Return the items that pass every parameter but `q`."""
         for name, messages in self.errors.items():
             raise Invalid(f"The parameter '{name}' is not valid. {messages[0]}")
         items: Items = self.qs
@@ -95,8 +115,8 @@ class BasicFilter(FilterSet):
             items = items.filter(in_collections(uuids, self.actor.institution))
         return items
 
-    def by_words(self, items: Items, name: str, text: str) -> Items:
-        return items.filter(search.matching(self.query, self.actor))
+    def unchanged(self, items: Items, name: str, text: str) -> Items:
+        return items
 
     def by_clause(self, items: Items, name: str, clause: str) -> Items:
         return items.filter(search.where(clause, self.actor.institution))

@@ -53,10 +53,10 @@ class Search2Filter(SearchFilter, FacetFilter):
         items = Item.objects.visible_to(context.actor, DISCOVER_ITEM, statuses=_statuses(params))
         super().__init__(items, data, context)
 
-    def matching_items(self) -> Items:
+    def filtered_items(self) -> Items:
         for name in self.errors.keys() & {"modifiedAfter", "modifiedBefore"}:
             raise Invalid(f"Invalid date: {self.data[name]}")
-        return super().matching_items()
+        return super().filtered_items()
 
     def with_value(self, key: str, values: list[str]) -> Q:
         if key not in FLAGS:

@@ -18,7 +18,7 @@ from repository.access.privileges import DISCOVER_ITEM
 from repository.errors import Invalid, NotFound
 from repository.models import Item, Status
 from repository.models.status import PUBLISHED, UNDELETED
-from repository.paging import page_of
+from repository.paging import Page, page_of
 
 
 class OwnSearch(NamedTuple):
@@ -60,12 +60,16 @@ class SearchView(EquellaView):
         self, items: QuerySet[Item], paging: PageRange, query: search.Query = search.EVERYTHING
     ) -> JsonObject:
         with search.time_limit():
-            ids, total = page_of(filters.ordered(items, self.request.query_params, query), *paging)
-        return page(represent_items(ids, self.info, self.context), paging.start, total)
+            found = page_of(filters.ordered(items, self.request.query_params, query), *paging)
+        return self.represent(found, paging)
 
     def respond(self, filterset: filters.BasicFilter, paging: PageRange) -> Response:
         with search.time_limit():
-            return Response(self.results(filterset.matching_items(), paging, filterset.query))
+            found = filterset.page(*paging)
+        return Response(self.represent(found, paging))
+
+    def represent(self, found: Page, paging: PageRange) -> JsonObject:
+        return page(represent_items(found.ids, self.info, self.context), paging.start, found.total)
 
 
 class Search(SearchView):

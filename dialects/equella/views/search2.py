@@ -17,7 +17,7 @@ from dialects.equella.views.search import facets_response
 from repository import search
 from repository.access.privileges import EXPORT_SEARCH_RESULT
 from repository.errors import Invalid
-from repository.paging import batches, page_of
+from repository.paging import batches
 
 
 class Search(EquellaView):
@@ -32,8 +32,7 @@ class Search(EquellaView):
     def respond(self, params: QueryDict) -> Response:
         filterset, paging = Search2Filter(params, self.context), page_range(params)
         with search.time_limit():
-            items = ordered(filterset.matching_items(), filterset.data, filterset.query)
-            ids, total = page_of(items, *paging)
+            ids, total = filterset.page(*paging)
         with_attachments = params.get("includeAttachments", "").lower() != "false"
         results = represent_results(ids, self.context, with_attachments=with_attachments)
         words = highlight(params.get("query", ""))

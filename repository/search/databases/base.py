@@ -44,6 +44,9 @@ class Sql(NamedTuple):
 class Database(Protocol):
     """The operations that search needs from each database."""
 
+    #: This names the id of a passage `p` in the way that the index can sort and narrow by.
+    PASSAGE_ID: str
+
     def passages(self, tokens: Sequence[str], *, prefix: bool = False, either: bool = False) -> Sql:
         """Return `FROM … WHERE …` for the passages `p` that contain every token.
 

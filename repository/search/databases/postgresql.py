@@ -20,6 +20,7 @@ from repository.search.databases.base import (
 
 
 class PostgreSQL:
+    PASSAGE_ID = "p.id"
     QUERY_CANCELED = "57014"
 
     def passages(self, tokens: Sequence[str], *, prefix: bool = False, either: bool = False) -> Sql:

@@ -33,6 +33,7 @@ class SQLite:
     deleted passage stays in it until `clear_deleted_passages`, and no id is ever used twice.
     """
 
+    PASSAGE_ID = "hit.rowid"
     WORDS = "repository_passage_fts"
     SUBSTRINGS = "repository_elementtext_fts"
     #: This token stands between words that are not neighbours, so that no phrase spans them.
@@ -72,7 +73,8 @@ class SQLite:
                 " WHERE coalesce(t.folded_copy, t.text) LIKE %s ESCAPE '\\'",
                 (f"%{like_literal(needle)}%",),
             )
-        spread = trigrams[:: 1 + len(trigrams) // self.TRIGRAMS]
+        # Neighbouring trigrams mostly occur together, so reading both would narrow little.
+        spread = [*trigrams[: -1 : 2 + len(trigrams) // self.TRIGRAMS], trigrams[-1]]
         return Sql(
             f"FROM {self.SUBSTRINGS}(%s) hit CROSS JOIN repository_elementtext t"
             " WHERE t.id = hit.rowid AND instr(t.folded, %s)",

@@ -6,7 +6,7 @@ from django.http import QueryDict
 
 from dialects.common.params import integer
 from dialects.equella.context import Context
-from dialects.equella.filters.items import SearchFilter, ordered
+from dialects.equella.filters.items import SearchFilter
 from dialects.equella.models import FileArea
 from dialects.equella.pagination import page_range
 from dialects.equella.representations.attachments import without_restricted
@@ -26,7 +26,6 @@ from repository.metadata.xml import Node
 from repository.models import Item, Status
 from repository.models.base import in_default_language
 from repository.models.status import ITEM_STATUSES, PUBLISHED
-from repository.paging import page_of
 from repository.services import locks
 from repository.services.containers.collection_entities import collection_entities
 from repository.services.content import items, lifecycle, versions
@@ -79,8 +78,7 @@ def search_items(
     discoverable = Item.objects.visible_to(context.actor, p.DISCOVER_ITEM, statuses=statuses)
     filterset = SearchFilter(discoverable, params, context)
     with search.time_limit():
-        matches = ordered(filterset.matching_items(), params, filterset.query)
-        ids, total = page_of(matches, *page_range(params, DEFAULT_LENGTH))
+        ids, total = filterset.page(*page_range(params, DEFAULT_LENGTH))
     results = [element("result", each) for each in item_xml.of_items(ids, context, with_urls=True)]
     # EMU takes the results by position, so `available` comes last.
     return element("results", *results, element("available", total), count=len(results))
