@@ -109,7 +109,8 @@ class _Finder:
         guard = Sql(IN_RECORD)
         for source, key, allowed in exceptions:
             select = Sql.of(allowed.filter(pk=RawSQL(key, ())).values("id"))
-            guard = guard.then(f"OR {source} AND EXISTS ({select.text})", *select.params)
+            # PostgreSQL plans an EXISTS in two ways, which takes longer than most searches do.
+            guard = guard.then(f"OR {source} AND ({select.text}) IS NOT NULL", *select.params)
         return guard
 
 
