@@ -89,7 +89,7 @@ class DialectView(APIView):
 
 
 def _break_cycle(response: Any) -> None:
-    del response.renderer_context["response"]
+    response.renderer_context.pop("response", None)
 
 
 View = TypeVar("View", bound=DialectView)

@@ -1,6 +1,7 @@
 """Bypasses the ORM for reads where it costs more than the database, or lacks a lookup."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from types import UnionType
@@ -14,9 +15,14 @@ from django.db.backends.utils import CursorWrapper
 from django.db.models.expressions import Col
 from django.db.models.lookups import Exact
 from django.db.models.sql.compiler import SQLCompiler
-from psycopg import Cursor
+from psycopg import Cursor, adapters, pq
 
 Row = Sequence[Any]
+
+#: `preparing` leaves out a longer statement, whose plan would take much of the server's memory.
+MAX_PREPARED_LENGTH = 10_000
+#: This is psycopg's own compiled loader. Django's is written in Python, and gives the same times.
+_TIME_LOADER = adapters.get_loader(adapters.types["timestamptz"].oid, pq.Format.TEXT)
 
 
 class Ids:
@@ -96,17 +102,21 @@ class _Compiled:
             for place, converter in converters.items()
             if not _is_stored(columns[place], models.BooleanField | models.DateTimeField)
         }
-        #: SQLite's driver reads these columns as naive times, which are in UTC.
-        self.naive = [at for at in converters if _is_stored(columns[at], models.DateTimeField)]
+        self.times = [
+            at for at, each in enumerate(columns) if _is_stored(each, models.DateTimeField)
+        ]
 
     def run(self, *values: str | int) -> Iterable[Any]:
         params = [values[p.place] if isinstance(p, _Placeholder) else p for p in self.params]
         with connection.cursor() as cursor:
             prepare_statements(cursor)
+            is_sqlite = cursor.db.vendor == "sqlite"
+            if self.times and not is_sqlite:
+                cursor.adapters.register_loader("timestamptz", _TIME_LOADER)
             cursor.execute(self.sql, params)
             rows: Iterable[Row] = cursor.fetchall()
-        if self.naive and rows:
-            rows = _in_utc(rows, self.naive)
+        if self.times and is_sqlite and rows:
+            rows = _in_utc(rows, self.times)
         return self.compiler.apply_converters(rows, self.converters) if self.converters else rows
 
 
@@ -126,13 +136,31 @@ def prepare_statements(cursor: CursorWrapper) -> None:
     cursor.cursor = (_PlainCursor if is_sqlite else Cursor)(database.connection)
 
 
+def preparing() -> AbstractContextManager[None]:
+    """Have PostgreSQL plan each of the ORM's statements in the block once, and not at every run.
+
+    Use it only where the best plan does not depend on the values, so never for a search.
+    """
+    if connection.vendor != "postgresql":
+        return nullcontext()
+    return connection.execute_wrapper(_execute_prepared)
+
+
+def _execute_prepared(
+    execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]
+) -> Any:
+    if len(sql) <= MAX_PREPARED_LENGTH:
+        prepare_statements(context["cursor"])
+    return execute(sql, params, many, context)
+
+
 def _is_stored(column: object, kind: type | UnionType) -> bool:
     """Tell whether it is a table's own column of this kind, which the drivers convert."""
     return isinstance(column, Col) and isinstance(column.target, kind)
 
 
 def _in_utc(rows: Iterable[Row], places: list[int]) -> list[Row]:
-    """Make the times at these places aware, several times as fast as Django's converter."""
+    """Make SQLite's times at these places aware, several times as fast as Django's converter."""
     columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
     for place in places:
         columns[place] = [at and datetime.combine(at, at.time(), UTC) for at in columns[place]]

@@ -15,6 +15,8 @@ from django.db.models.expressions import Col
 from django.db.models.functions import Coalesce
 from django.db.models.sql.where import AND, WhereNode
 
+from repository.db.sql import preparing
+
 Rows = TypeVar("Rows", bound=QuerySet[Any, Any])
 
 #: A tally shares these columns with the items that it counts.
@@ -63,8 +65,10 @@ def counts_by_block(items: QuerySet[Any, Any], series: str = "") -> list[tuple[i
 
     Without a series, all are in block 0. Returns None if the query uses other columns.
     """
-    sums = _narrowed_like(items, _sums(series))
-    return None if sums is None else [(block, int(number)) for block, number in sums]
+    if (sums := _narrowed_like(items, _sums(series))) is None:
+        return None
+    with preparing():
+        return [(block, int(number)) for block, number in sums]
 
 
 # Building these querysets takes longer than running them, so they are built once and then copied.

@@ -18,7 +18,7 @@ from repository.access.actors import Actor
 from repository.access.classes import classify
 from repository.access.privileges import EDIT_ITEM
 from repository.background import attribution, rewrites
-from repository.db import inserts
+from repository.db import inserts, sql
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
@@ -169,7 +169,8 @@ class Edit:
     def insert(self) -> None:
         """Save a new item's row, so that other rows can point at it."""
         classify(self.item, lambda: self.texts, self.actor)
-        self.item.save(force_insert=True)
+        with sql.preparing():
+            self.item.save(force_insert=True)
         self._saved = self._columns()
 
     def save(self) -> None:
