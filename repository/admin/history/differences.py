@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from django.template.defaultfilters import filesizeformat
 from django.utils.formats import date_format
+from django.utils.text import camel_case_to_spaces
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
@@ -202,6 +203,13 @@ def _attachment(attachment: Record) -> list[str]:
 
 
 def _settings(value: Any) -> list[str]:
+    """Write EQUELLA's settings, which may be nested, as lines of text."""
     if isinstance(value, dict):
-        return [f"{name}: {each}" for name, each in sorted(value.items()) if each]
-    return [str(value)]
+        return [
+            f"{camel_case_to_spaces(name).replace('_', ' ')}: {', '.join(_settings(each))}"
+            for name, each in sorted(value.items())
+            if each
+        ]
+    if isinstance(value, list):
+        return [", ".join(_settings(each)) for each in value]
+    return ["yes" if value is True else str(value)]

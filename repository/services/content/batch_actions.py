@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
+from repository.errors import WrongStatus
 from repository.models import Item, Status
 from repository.services.content import items, lifecycle
 from repository.services.content.batches import Operation
@@ -52,7 +53,10 @@ class Restore(Operation, name="restore"):
     privilege = p.DELETE_ITEM
 
     def apply(self, actor: Actor, item_id: int) -> str:
-        return str(lifecycle.perform(actor, item_id, "restore").status)
+        try:
+            return str(lifecycle.perform(actor, item_id, "restore").status)
+        except WrongStatus:
+            raise WrongStatus("Only a deleted item can be restored.") from None
 
 
 @dataclass(frozen=True, kw_only=True)

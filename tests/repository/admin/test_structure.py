@@ -154,7 +154,9 @@ def test_a_group_moderates_a_collection(staff, make, client):
         f"repository/stepstate/{StepState.objects.get(item=item, is_task=True).pk}/change/"
         for item in (good, poor)
     )
-    assert "no longer waiting for you" in boss.page(first).text_content()
+    assert not boss.page(first).xpath("//*[@name='verdict']")
+    assert "not a moderator" in boss.submit(first, verdict="accept").text_content()
+    assert "no longer waiting for you" in staff("contributor").page(first).text_content()
     client.force_login(moderator.user)
 
     boss.submit(first, verdict="comment", message="Checking the date.")
@@ -179,7 +181,8 @@ def test_changing_the_kind_of_moderation_publishes_nothing(staff, make, operator
     group = make.group("Reviewers", make.account())
     make.item(collection=maps)
     assert (
-        "Check (User: 17)" in boss.page(f"repository/workflow/{workflow.pk}/change/").text_content()
+        "Check: a user who has no account here (id 17)"
+        in boss.page(f"repository/workflow/{workflow.pk}/change/").text_content()
     )
 
     assert "has a workflow already" in boss.submit(at(maps), reviewers_1=group.pk).text_content()
