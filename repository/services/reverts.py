@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
+from repository.background import rewrites
 from repository.errors import Forbidden, Invalid, RepositoryError, WrongStatus
 from repository.metadata import documents
 from repository.metadata.texts import setting
@@ -50,7 +51,7 @@ class WouldOpen(RepositoryError):
 
 @writing()
 def revert_change(actor: Actor, change_id: int, *, may_open: bool = False) -> Item:
-    """Revert one change. Later changes to other parts of the item stay.
+    """Revert one change. Later changes to other fields and parts of the item stay.
 
     Raises EditedSince, WouldOpen, or whatever the same edit made by hand would raise.
     """
@@ -101,10 +102,13 @@ def _revert(
 ) -> bool:
     """Revert some changes to one item, given oldest first. Return False if that has been done."""
     item = Item.objects.get(pk=changes[0].item_id)
+    rewrites.refresh(item)
     if changes[0].is_creation:
         return _take_back(actor, item, changes)
     before, after = states.combine((change.before, change.after) for change in changes)
     current = states.load(item)
+    if not only_if_latest:
+        before, after = states.rebase(before, after, current)
     if _agrees(current, before):
         return False
     if not _agrees(current, after) or (only_if_latest and _was_edited_since(changes)):

@@ -18,6 +18,9 @@ from repository.models import AccountRole, Change, ChangeSet
 from repository.models.operations import Batch
 from repository.services import reverts
 
+_EDITED = "The same things have been edited since. Revert that first."
+_XML_EDITED = f"{_EDITED} This item’s values are kept as XML, so they count as one thing."
+
 
 def _newest(request: HttpRequest, rows: QuerySet[M]) -> tuple[list[M], int | None]:
     """Return one page of rows, and the `before` of the next. Nothing is counted."""
@@ -74,7 +77,7 @@ class ChangeAdmin(_HistoryAdmin[Change]):
             except reverts.WouldOpen as error:
                 context["opening"] = error.message
             except reverts.EditedSince:
-                context["problem"] = "The same things have been edited since. Revert that first."
+                context["problem"] = _XML_EDITED if "document" in change.after else _EDITED
             except RepositoryError as error:
                 context["problem"] = labels.error_message(error)
             else:

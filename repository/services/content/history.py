@@ -88,7 +88,8 @@ def record(user_id: str, item: Item, before: State, after: State) -> datetime:
         steps = [(earlier.before, earlier.after), (before, after)]
         change.before, change.after = states.combine(steps)
         if not change.after:
-            transactions.deferred().pop()
+            while _continued_by(change):  # Each of the edits that cancel out has left a mark.
+                transactions.deferred().pop()
             return change.date
     elif change.change_set and change.change_set.kind == ChangeSet.Kind.IMPORT:
         if change.change_set.changes.filter(item=item, after={}).exists():

@@ -16,11 +16,12 @@ class Public(NamedTuple):
     """What a guest can have of an item."""
 
     is_shown: bool
-    file_ids: set[int]
+    #: Each file is given with its bytes, since the bytes that it has now may be a redacted copy.
+    files: set[tuple[int, str | None]]
 
     @classmethod
     def of(cls, actor: Actor, item: Item) -> "Public":
-        files = item.files.downloadable_by(actor.public).values_list("pk", flat=True)
+        files = item.files.downloadable_by(actor.public).values_list("pk", "blob")
         return cls(True, set(files)) if actor.public.sees(item) else cls(False, set())
 
 
@@ -29,7 +30,7 @@ def describe(actor: Actor, item: Item, was: Public, restored: State, undone: Sta
     now, effects = Public.of(actor, item), []
     if now.is_shown and not was.is_shown:
         effects.append("show the item to the public")
-    elif now.file_ids - was.file_ids:
+    elif now.files - was.files:
         effects.append("let the public download a file")
     elif item.status in PUBLISHED and undone.get("status", item.status) not in PUBLISHED:
         effects.append("publish the item")
@@ -37,9 +38,15 @@ def describe(actor: Actor, item: Item, was: Public, restored: State, undone: Sta
         effects.append("loosen the rules on the item or on a file")
     elif "collection_id" in restored and not was.is_shown:
         effects.append("show the item to the readers of its former collection")
+    if _people(restored) - _people(undone):
+        effects.append("give a former owner or collaborator access to the item again")
     if _reveals_value(item, restored, undone):
         effects.append("show a value that is hidden now")
     return effects
+
+
+def _people(state: State) -> set[str]:
+    return {state.get("owner", ""), *state.get("collaborators", ())} - {""}
 
 
 def _loosens_rules(item: Item, restored: State, undone: State) -> bool:

@@ -121,6 +121,37 @@ def combine(steps: Iterable[tuple[State, State]]) -> tuple[State, State]:
     return difference(first, last)
 
 
+def rebase(before: State, after: State, current: State) -> tuple[State, State]:
+    """Return a change as if it had come after the later edits of other fields.
+
+    A change to the item's XML stays as it is, since a document can only be put back whole.
+    """
+    if "texts" not in after or "document" in after or current["texts"] == after["texts"]:
+        return before, after
+    old, new, held = (_by_field(state["texts"]) for state in (before, after, current))
+    fields = {pk for pk in old | new if old.get(pk) != new.get(pk)}
+    if not fields:  # Only the order of the fields changed.
+        return before, after
+
+    def carried_over(state: State, own: dict[int, list[list[Any]]]) -> State:
+        if all(own.get(pk) == held.get(pk) for pk in fields):
+            return state | {"texts": current["texts"]}
+        texts = [text for text in current["texts"] if text[0] not in fields]
+        for position, text in enumerate(state["texts"]):
+            if text[0] in fields:
+                texts.insert(position, text)
+        return state | {"texts": texts}
+
+    return carried_over(before, old), carried_over(after, new)
+
+
+def _by_field(stored: Iterable[list[Any]]) -> dict[int, list[list[Any]]]:
+    fields: dict[int, list[list[Any]]] = {}
+    for text in stored:
+        fields.setdefault(text[0], []).append(text)
+    return fields
+
+
 def _same(part: str, old: Any, new: Any) -> bool:
     if is_record(part) and old and new:
         return all(old[name] == new[name] for name in (old.keys() & new.keys()) - IDENTITY)

@@ -112,6 +112,37 @@ def test_a_revert_is_a_change_that_keeps_later_edits_of_other_parts(make, operat
         reverts.revert_change(operator, change.pk)
 
 
+def test_edits_that_cancel_out_leave_no_trace_in_the_rest_of_their_write(make, operator, retitle):
+    item = make.item()
+    with writing():
+        for names in (["sea"], ["coast"], []):
+            items.update(operator, item.pk, items.ItemChanges(tags=names))
+        retitle(item, "Currents")
+    assert Change.objects.get().after.keys() == {"texts"}
+
+
+def test_one_change_is_reverted_beside_later_edits_of_other_fields(make, operator):
+    def describe(**values):
+        wanted = [make.text(name, text) for name, each in values.items() for text in each]
+        items.update(operator, item.pk, items.ItemChanges(texts=setting(wanted)))
+        return latest()
+
+    item = make.item()
+    describe(title=["Tides"], creator=["Lowe", "Hale"], date=["1901"])
+    change = describe(title=["Tides"], creator=["Low"], date=["1901"], subject=["Sea"])
+    describe(title=["Currents"], creator=["Low"], date=["1902"], subject=["Sea"])
+
+    reverts.revert_change(operator, change.pk)
+    assert [text for _, text in states.load(fresh(item))["texts"]] == [
+        *("Currents", "Lowe", "Hale", "1902")
+    ]
+    with pytest.raises(Invalid, match="already"):
+        reverts.revert_change(operator, change.pk)
+    describe(title=["Currents"], creator=["Low", "Hale"], subject=["Sea"])
+    with pytest.raises(reverts.EditedSince):
+        reverts.revert_change(operator, change.pk)
+
+
 def test_a_set_is_reverted_by_a_job_that_names_the_items_edited_since(make, operator, retitle):
     made = [make.item(f"Chart {n}") for n in range(rewrites.BATCH + 2)]
     with history.grouped(operator, "Retitled") as change_set:
@@ -174,6 +205,12 @@ CLOSINGS = {
         make.operator, file.pk, files.FileChanges(rules=only_for(p.VIEW_ATTACHMENTS, []))
     ),
     "removed file": lambda make, item, file: files.delete(make.operator, file.pk),
+    "redacted file": lambda make, item, file: files.update(
+        make.operator, file.pk, files.FileChanges(blob=blobs.receive_bytes(b"Redacted"))
+    ),
+    "new owner": lambda make, item, file: items.update(
+        make.operator, item.pk, items.ItemChanges(owner="successor")
+    ),
     "hidden value": lambda make, item, file: items.update(
         make.operator,
         item.pk,
@@ -192,7 +229,8 @@ def test_a_revert_opens_nothing_until_that_is_confirmed(make, operator, closing)
         reverts.revert_change(operator, change.pk)
     assert (latest(), states.load(fresh(item))) == (change, closed)
     reverts.revert_change(operator, change.pk, may_open=True)
-    reverts.revert_change(operator, latest().pk)  # Closing it again needs no confirmation.
+    # Closing it again needs no confirmation, unless that swaps one thing for another.
+    reverts.revert_change(operator, latest().pk, may_open=closing in ("redacted file", "new owner"))
 
 
 def test_a_closed_file_survives_a_revert_by_one_who_may_not_download_it(make, editor):
@@ -393,7 +431,7 @@ def test_a_reverted_update_is_applied_again_and_spares_what_staff_changed(load, 
     note = items.ItemChanges(texts=appending([make.text("subject", "By staff")]))
     items.update(operator, item.pk, note)
 
-    reverts.revert_set(operator, load(record("new", b"B")).change_set_id)
+    reverts.revert_set(operator, load(record("new", b"B")).change_set_id, may_open=True)
     assert (tags_of(item), imports.bytes_of(item.files.get())) == (["old"], b"A")
     assert counts(load(record("old", b"A"))) == (0, 0, 1, 0)
 
