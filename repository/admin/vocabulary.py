@@ -1,16 +1,19 @@
 """Admin pages for element sets, elements, item types and tags."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db.models import OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 
 from repository.access.actors import Actor
-from repository.admin.base import PolicyAdmin, StaffForm
+from repository.admin.base import PolicyAdmin, StaffForm, actor_of
 from repository.admin.fields import TextField
 from repository.metadata.vocabulary import ElementInfo, Vocabulary, vocabulary_of
-from repository.models import AccountRole, Element, ElementSet, ItemType, Tag
+from repository.models import AccountRole, Element, ElementSet, ItemType, Tag, Tagging
+from repository.services.content import tags
 from repository.services.metadata import hidden_fields, vocabulary
 from repository.transactions import writing
 
@@ -179,10 +182,29 @@ class ItemTypeAdmin(TermAdmin):
         vocabulary.delete_item_type(actor, record.pk)
 
 
+class UseFilter(admin.SimpleListFilter):
+    """Lists the tags in use, unless the others are asked for."""
+
+    title = parameter_name = "use"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("none", "No longer used")]
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        default, *others = super().choices(changelist)
+        yield {**default, "display": "In use"}
+        yield from others
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Tag]) -> QuerySet[Tag]:
+        used = tags.in_use(actor_of(request), Tagging.objects.filter(tag=OuterRef("pk")))
+        return queryset.exclude(pk__in=used) if self.value() else queryset.filter(pk__in=used)
+
+
 @admin.register(Tag)
 class TagAdmin(TermAdmin):
     fields = ["name"]
     ordering = ["name_key"]
+    list_filter = [UseFilter]
     consequence = "It is taken off every item."
 
     def may_add(self, actor: Actor) -> bool:

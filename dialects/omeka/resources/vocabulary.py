@@ -4,15 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import Aggregate, Count, Exists, Max, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Aggregate, Count, Max, OuterRef, QuerySet, Subquery
 
 from dialects.common.renderers import JsonObject
 from dialects.omeka import filters, representations, rows, serializers
 from dialects.omeka.resources.base import BuiltInResource, SortKey
-from repository import hooks
 from repository.db.functions import Folded
 from repository.errors import Invalid
 from repository.models import AccountRole, Element, ElementSet, ItemType, ItemTypeElement, Tag
+from repository.services.content import tags
 from repository.services.metadata import vocabulary
 from repository.services.metadata.vocabulary import ElementChanges, ItemTypeChanges, SetChanges
 
@@ -121,10 +121,11 @@ class Tags(BuiltInResource[Tag]):
 
     def records(self) -> QuerySet[Tag]:
         """Return only the tags of visible records, since a tag can reveal something private."""
-        return self._in_use(rows.taggings_shown_to(self.actor).filter(tag=OuterRef("pk")))
+        shown = rows.taggings_shown_to(self.actor).filter(tag=OuterRef("pk"))
+        return tags.in_use(self.actor, shown)
 
     def index_records(self) -> QuerySet[Tag]:
-        return self._in_use(self._uses())
+        return tags.in_use(self.actor, self._uses())
 
     def sort_key(self, field: str) -> SortKey | None:
         of_uses: dict[str, Aggregate] = {"count": Count("id"), "time": Max("created")}
@@ -137,12 +138,6 @@ class Tags(BuiltInResource[Tag]):
 
     def destroy(self, record: Tag) -> None:
         vocabulary.delete_tag(self.actor, record.pk)
-
-    def _in_use(self, on_items: QuerySet[Any]) -> QuerySet[Tag]:
-        used = Q(Exists(on_items))
-        for hook in hooks.active("tags_in_use", self.actor.institution):
-            used |= Q(pk__in=hook.function(self.actor))
-        return Tag.objects.filter(used, institution=self.actor.institution)
 
     def _uses(self) -> QuerySet[Any]:
         return rows.taggings_listed_to(self.actor).filter(tag=OuterRef("pk"))

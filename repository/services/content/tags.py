@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from django.db.models import QuerySet
+from django.db.models import Exists, Q, QuerySet
 
+from repository import hooks
+from repository.access.actors import Actor
 from repository.db import inserts, sql
 from repository.errors import Invalid
 from repository.models import Institution, Item, Tag, Tagging
@@ -29,6 +31,17 @@ def as_stored(institution: Institution, names: Iterable[str]) -> list[str]:
     wanted = spellings(names)
     known = Tag.objects.filter(institution=institution, name_key__in=list(wanted))
     return list((wanted | dict(known.values_list("name_key", "name"))).values())
+
+
+def in_use(actor: Actor, taggings: QuerySet[Tagging]) -> QuerySet[Tag]:
+    """Return the tags that a plugin uses, or that have any of these correlated taggings.
+
+    A tag outlives its last use, so that it has the same id if a revert brings it back.
+    """
+    used = Q(Exists(taggings))
+    for hook in hooks.active("tags_in_use", actor.institution):
+        used |= Q(pk__in=hook.function(actor))
+    return Tag.objects.filter(used, institution=actor.institution)
 
 
 @sql.Prepared

@@ -212,6 +212,9 @@ def test_tags_are_counted_and_merged(boss, make):
     assert "is spelt “Maps”" in boss.submit(form, preview="", new="MAPS").text_content()
     boss.submit(boss.submit(form, preview=""), apply="")
     assert list(map(tags, tagged)) == [["Maps"], ["Maps"], ["Maps"], ["Sea"]]
+    for query, names in {"": ["Maps", "Sea"], "?use=none": ["Mpas"]}.items():
+        page = boss.page(f"repository/tag/{query}")
+        assert page.xpath("//*[@id='result_list']/tbody//a/text()") == names
 
 
 def test_hidden_values_and_items_are_in_no_list_count_or_preview(staff, make, operator, dc):
