@@ -1,7 +1,7 @@
 import errno
 import json
 import shutil
-from datetime import timedelta
+from datetime import date, timedelta
 from importlib import import_module
 
 import bagit as reference
@@ -15,6 +15,7 @@ from repository.access import credentials
 from repository.errors import Invalid
 from repository.models import Blob, Change, Institution, Item, Rule, User
 from repository.models.operations import Job
+from repository.models.statistics import MonthlyCount
 from repository.operations.verification import verify
 from repository.services import reverts
 from repository.services.content import files
@@ -65,6 +66,8 @@ def test_a_restore_brings_back_every_row_file_and_key(make, bag, start_afresh, i
     make.tenant().item("Sealed", public=False)
     about = Page.objects.create(institution=institution, slug="about", created_by=reader.user)
     Page.objects.create(institution=institution, slug="staff", parent=about)
+    usage = {"item_uuid": item.uuid, "month": date(2025, 3, 1), "views": 5, "downloads": 1}
+    MonthlyCount.objects.create(institution=institution, **usage)
     before = rows()
     export(bag)
     start_afresh()
@@ -73,6 +76,7 @@ def test_a_restore_brings_back_every_row_file_and_key(make, bag, start_afresh, i
 
     assert done == restoring.Restored(items=2)
     assert rows() == before
+    assert MonthlyCount.objects.values(*usage).get() == usage
     assert search.check() == []
     assert [fixity.inspect(blob) for blob in Blob.objects.all()] == [None]
     assert credentials.user_with_key(institution, reader.key, "127.0.0.1") == reader.user
