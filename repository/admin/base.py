@@ -195,6 +195,16 @@ class PolicyAdmin(admin.ModelAdmin[M]):
         common = self.admin_site.each_context(request) | {"opts": self.opts}
         return TemplateResponse(request, f"admin/{template}.html", common | context)
 
+    def progress_page(
+        self, request: HttpRequest, template: str, *, is_running: bool, **context: Any
+    ) -> TemplateResponse:
+        """Render a page that reloads while its work runs. `_refreshing.html` lets it be paused."""
+        response = self.page(request, template, **context)
+        if is_running and "paused" not in request.GET:
+            # Without a URL, a browser whose address has a fragment would only scroll to it.
+            response["Refresh"] = f"2; url={request.get_full_path()}"
+        return response
+
     # The rest implements Django's hooks in terms of the methods above.
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:

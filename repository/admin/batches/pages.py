@@ -30,7 +30,6 @@ from repository.records import distinct_values
 from repository.services.content import batch_previews, batches
 
 ROWS_PER_PAGE = 100
-_REFRESH_SECONDS = 2
 _STALE = "The form or the list has changed since the preview, so nothing was done. Check it again."
 
 
@@ -146,9 +145,10 @@ class BatchAdmin(PolicyAdmin[Batch]):
         passed_over = batch.change_set.skipped.filter(item__in=Item.objects.visible_to(actor))
         rows = passed_over.select_related("item").defer("item__document").order_by("item")
         user_id = batch.change_set.user_id
-        response = self.page(
+        return self.progress_page(
             request,
             "batches/progress",
+            is_running=batch.is_running,
             opts=ChangeSet._meta,
             title=str(batch),
             batch=batch,
@@ -157,10 +157,6 @@ class BatchAdmin(PolicyAdmin[Batch]):
             page=Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page")),
             has_changes=batch.change_set.changes.exists(),
         )
-        if batch.is_running and "paused" not in request.GET:
-            # Without a URL, a browser whose address has a fragment would only scroll to it.
-            response["Refresh"] = f"{_REFRESH_SECONDS}; url={request.get_full_path()}"
-        return response
 
 
 def _ids_to_edit(actor: Actor, form: EditForm, chosen: QuerySet[Item]) -> list[int]:

@@ -92,9 +92,10 @@ class ImportAdmin(PolicyAdmin[UploadedImport]):
         if upload.state == upload.State.UPLOADED:
             return redirect("admin:repository_uploadedimport_columns", upload.pk)
         outcome, page = request.GET.get("outcome", ""), request.GET.get("page", "")
-        return self.page(
+        return self.progress_page(
             request,
             "imports/report",
+            is_running=not upload.is_over,
             title=f"{self.kind(upload)} of {upload.name}",
             upload=upload,
             **reports.summary(upload),

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from repository.access.privileges import EDIT_ITEM
-from repository.models import Collection, Item, Status
+from repository.models import Collection, Item, Status, Workflow
+from repository.models.status import PUBLISHED
 from repository.services.content import states, tags
 from repository.services.content.editing import Edit
 from repository.services.content.files import base_name
 from repository.services.content.states import State
+from repository.structure import structure_of
 from repository.transfer.loading import known_items, references, vocabulary
 from repository.transfer.origins import PRUNED
 from repository.transfer.records import ItemRecord
@@ -41,7 +43,6 @@ def of_update(update: known_items.ItemUpdate) -> Preview:
     update.change_metadata(edit, builder.known)
     if record.featured is not None and "featured" in changed:
         item.featured = record.featured
-    item.status = _status_after(update, item)
     builder.before, builder.after = edit.difference()
     if changed & {"values", "covers"}:
         builder.add_new_fields()
@@ -53,6 +54,9 @@ def of_update(update: known_items.ItemUpdate) -> Preview:
     if record.collections is not None and "collections" in changed:
         builder.before |= {"collection_id": item.collection_id, **states.load_listings(item)}
         builder.add_collections()
+    builder.before["status"] = item.status
+    collection_id = builder.after.get("collection_id", item.collection_id)
+    builder.after["status"] = _status_after(update, item, collection_id)
     if record.files is not None and "file_list" in changed:
         builder.add_files(list(item.files.order_by("position").values_list("name", "provisional")))
     if builder.before.get("document") != builder.after.get("document"):
@@ -62,13 +66,28 @@ def of_update(update: known_items.ItemUpdate) -> Preview:
     return builder.preview(title or record.title, item.pk)
 
 
-def _status_after(update: known_items.ItemUpdate, item: Item) -> str:
+def _status_after(update: known_items.ItemUpdate, item: Item, collection_id: int | None) -> str:
     wanted = update.record.status
     if update.record.identity.local:
-        return wanted or item.status
+        return _status_after_edit(item, wanted, collection_id)
     if update.match.status == PRUNED and item.status == Status.SUSPENDED and wanted is None:
         return item.status_before_suspension or Status.LIVE
     return update.status_to_take(item.status) or item.status
+
+
+def _status_after_edit(item: Item, wanted: str | None, collection_id: int | None) -> str:
+    """Allow for moderators, whom an edited export passes no more than a form does."""
+    if wanted and wanted != Status.LIVE:
+        return wanted
+    if item.moderating or item.status in PUBLISHED:
+        is_submitted = collection_id != item.collection_id
+    else:
+        is_submitted = bool(wanted)
+    if not is_submitted:
+        return item.status
+    workflow_id = structure_of(item.institution_id).collection(collection_id).workflow_id
+    is_held = workflow_id and not Workflow.objects.get(pk=workflow_id).move_live
+    return Status.MODERATING if is_held else Status.LIVE
 
 
 class _Builder:

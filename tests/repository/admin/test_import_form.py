@@ -7,10 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from repository.background import jobs
-from repository.models import Collection, Element, Item, ItemType, UploadedImport
+from repository.models import Collection, Element, Item, ItemType, UploadedImport, Workflow
 from repository.models.operations import Job
 from repository.storage import blobs
 from repository.transfer import spreadsheet, uploads
+from repository.workflow.steps import Step, StepType
 from tests.samples import zipped
 
 ADD = "repository/uploadedimport/add/"
@@ -117,6 +118,41 @@ def test_an_edited_download_shows_only_the_edited_cells(importer, make, operator
 
     assert changes(page) == {"Creator": ("Smyth", "Smith")}
     assert previews(importer.follow(page, "Unchanged")) == ["Dues Row 3"]
+
+
+@pytest.mark.parametrize("is_moved", [False, True])
+def test_an_edited_export_is_previewed_as_its_moderators_will_hold_it(
+    importer, make, operator, is_moved
+):
+    root = Step(type=StepType.SERIAL, children=[Step(type=StepType.TASK, users=["moderator"])])
+    theses, maps = make.collection("Theses"), make.collection("Maps")
+    theses.workflow = Workflow.objects.create(institution=operator.institution, root=root.stored())
+    theses.save()
+
+    def row(item):
+        sheet = "".join(spreadsheet.export(operator, Item.objects.filter(pk=item.pk)))
+        return next(csv.DictReader(io.StringIO(sheet.lstrip("\ufeff"))))
+
+    item = make.item(collection=maps if is_moved else theses, public=is_moved)
+    edited = row(item) | {
+        "public": row(make.item())["public"],
+        "collections": row(make.item(collection=theses, public=False))["collections"],
+    }
+    page = importer.upload("".join(spreadsheet.csv_pieces([list(edited), list(edited.values())])))
+
+    assert changes(page)["Status"] == ("Published" if is_moved else "Draft", "In moderation")
+    importer.confirm(page)
+    assert Item.objects.get(pk=item.pk).status == "moderating"
+
+
+def test_the_progress_page_refreshes_until_it_is_paused_or_over(importer):
+    page = importer.staff.submit(ADD, file=SimpleUploadedFile("a.csv", b"Title\nTides\n"))
+    get = importer.staff.client.get
+    assert "Stop refreshing this page" in words(page)
+    assert get(page.base_url)["Refresh"]
+    assert "Refresh" not in get(f"{page.base_url}?paused=yes")
+    jobs.run_pending()
+    assert "Refresh" not in get(page.base_url)
 
 
 def test_a_large_sheet_is_paged_and_bounded(importer, monkeypatch):
