@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -18,6 +18,7 @@ from repository.metadata.languages import language_code
 from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Bitstream, ElementText, Item, Tagging
 from repository.models.items import ItemQuerySet, listed_in
+from repository.models.search import Heading
 from repository.models.status import PUBLISHED
 from repository.pages import labels
 from repository.pages.periods import Period
@@ -120,13 +121,19 @@ def _language(actor: Actor, value: str) -> Condition:
 
 
 def _type(actor: Actor, value: str) -> Condition:
-    return Condition(with_heading(Kind.TYPE, value) | _item_type(actor, value).test, value)
+    filed = Heading.objects.filter(kind=Kind.TYPE, key=key_of(Kind.TYPE, value)).values("item")
+    # Given two filters joined by `|`, the database could not start from these items.
+    return Condition(Q(pk__in=filed.union(_of_item_type(actor, value), all=True)), value)
 
 
 def _item_type(actor: Actor, name: str) -> Condition:
+    return Condition(Q(pk__in=_of_item_type(actor, name)), name)
+
+
+def _of_item_type(actor: Actor, name: str) -> QuerySet[Item, Any]:
     types, key = vocabulary_of(actor.institution.pk).item_types, key_of(Kind.TYPE, name)
     ids = [pk for pk, each in types.items() if key_of(Kind.TYPE, each.name) == key]
-    return Condition(Q(pk__in=Item.objects.filter(item_type__in=ids).values("pk")), name)
+    return Item.objects.filter(item_type__in=ids).values("pk")
 
 
 def _tag(actor: Actor, name: str) -> Condition:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from repository.models import Item
+from repository.search import counting, ranking
 from repository.services.content import lifecycle
 from tests.dialects.dspace.client import entry, ids, names
 
@@ -157,3 +158,12 @@ def test_relations_are_narrowed_by_kind_and_by_key(boss, anyone, tree):
     assert anyone.status("/resource/123456789/1/relations", property="ds:colour") == 400
     boss.put("/items/1", isWithdrawn=True)
     assert anyone.status("/resource/123456789/4/relations", property="ds:hasBitstream") == 403
+
+
+def test_pages_go_on_past_the_titles_that_are_ranked_first(anyone, kelp, monkeypatch):
+    monkeypatch.setattr(counting, "MAX_COUNTED", 2)
+    monkeypatch.setattr(ranking, "MAX_TITLES", 2)
+    pages = [anyone.entries("search", query="kelp", _perpage=3, _page=n) for n in (0, 1)]
+    assert [summary["resultsCount"] for summary, *_ in pages] == [5, 5]
+    listed = [each["name"] for _, *page in pages for each in page]
+    assert listed == ["Kelp studies", "Dried kelp", "Young kelp", "Giant kelp", "Atlas of kelp"]

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from repository.access.entries import Entry
 from repository.models import Item
+from repository.search import counting, ranking
 from repository.services.content import lifecycle
 from repository.structure import UNFILED
 from tests.dialects.equella.client import refusal
@@ -161,3 +162,14 @@ def test_facets_count_what_the_caller_may_discover(maps, make, visitor, admin):
     assert counts(nodes="/dc/unknown") == []
     assert refusal(visitor.get("api/search/facet"))[0] == 400
     assert refusal(visitor.get("api/search/facet", nodes="/dc/type", musts="live"))[0] == 400
+
+
+def test_a_common_word_is_narrowed_before_its_titles_are_bounded(make, found, monkeypatch):
+    monkeypatch.setattr(counting, "MAX_COUNTED", 2)
+    monkeypatch.setattr(ranking, "MAX_TITLES", 2)
+    for title in ("Cove", "Cove at dusk", "Cove map"):
+        make.item(title, make.text("type", "Map"))
+    make.item("Cove song")
+    maps = {"q": "cove", "where": "/xml/dc/type = 'Map'"}
+    assert found(**maps) == ["Cove map", "Cove at dusk", "Cove"]
+    assert found(**maps, start=2) == ["Cove"]
