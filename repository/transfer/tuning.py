@@ -11,7 +11,7 @@ from django.db import DatabaseError, connection
 #: to be copied out of the log once for several batches.
 BULK_PRAGMAS = (
     "soft_heap_limit = 0",
-    "cache_size = -90000",
+    "cache_size = -65536",
     "secure_delete = FAST",  # Otherwise each page that a merge of FTS5 frees is written again.
     "temp_store = MEMORY",
     "wal_autocheckpoint = 50000",
