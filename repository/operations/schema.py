@@ -67,11 +67,13 @@ def repair() -> None:
                     cursor.execute(statement)
 
 
+def statements() -> list[str]:
+    """Return the SQL that makes the parts, in order."""
+    return [*_SEARCH.PARTS[connection.vendor], *getattr(_TALLIES, connection.vendor)()]
+
+
 def _parts() -> list[_Part]:
-    """Return the parts in the order in which they are made."""
-    vendor = connection.vendor
-    statements = [*_SEARCH.PARTS[vendor], *getattr(_TALLIES, vendor)()]
-    found = filter(None, map(_CREATION.match, statements))
+    found = filter(None, map(_CREATION.match, statements()))
     return [_Part(each.string, each[1], each[2], each[3]) for each in found]
 
 

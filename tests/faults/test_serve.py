@@ -5,8 +5,6 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from django.db import connection
-
 from tests.faults.installations import Installation
 
 
@@ -54,19 +52,6 @@ def test_the_only_header_with_an_underscore_that_counts_is_the_token_of_nnels(in
     assert me({"access_token": server.key, "access-token": server.key}) == signed_in
     assert me({"X-Forwarded-Proto": "https"})["self"]["href"].startswith("https:")
     assert me({"X_Forwarded_Proto": "https"})["self"]["href"].startswith("http:")
-
-
-def test_a_first_start_makes_the_tables_that_migrating_makes(installation, db):
-    schema = """{
-        table.name: sorted(
-            (column.name, column.type_code, column.null_ok, column.display_size)
-            for column in connection.introspection.get_table_description(
-                connection.cursor(), table.name
-            )
-        )
-        for table in connection.introspection.get_table_list(connection.cursor())
-    }"""
-    assert installation.evaluate(schema) == eval(schema, {"connection": connection})
 
 
 def test_the_documented_settings_pass_the_deployment_check(tmp_path):

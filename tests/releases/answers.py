@@ -19,3 +19,8 @@ def as_once_shaped(now, then):
     if isinstance(now, list) and isinstance(then, list) and len(now) == len(then):
         return list(map(as_once_shaped, now, then))
     return now
+
+
+def assert_same_answers(server, recorded):
+    for path, guest, then in recorded["answers"]:
+        assert as_once_shaped(answer_to(server, path, guest), then) == then, path
