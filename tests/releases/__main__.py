@@ -1,9 +1,11 @@
 """Keeps a small installation as this release writes it: `python -m tests.releases`.
 
+It writes VERSION.tar.xz and VERSION-names.txt, for the version in pyproject.toml.
 Run it once for each release, and never again for one that is out.
 """
 
 import json
+import sys
 import tarfile
 import tempfile
 import tomllib
@@ -12,6 +14,7 @@ from pathlib import Path
 from tests import samples
 from tests.faults.installations import PASSWORD, PROJECT, USERNAME, Installation
 from tests.releases.answers import answer_to
+from tests.releases.archives import call
 from tests.releases.sheet import SHEET
 
 TEXT = {"_type": "text", "_indexed": True, "_field": True}
@@ -87,11 +90,16 @@ def fill(server):
         "nnels/api/v1.0/repo_items?fields=label,creators,uuid",
         "nnels/api/basic_search/sandbank",
         "old/api/items/566",
+        *(f"omeka/api/{path}" for path in ("simple_pages", "geolocations")),
+        *(f"omeka/api/{path}" for path in ("exhibits", "exhibit_pages")),
     ]
 
 
 def main():
     version = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]["version"]
+    target = Path(__file__).with_name(f"{version}.tar.xz")
+    if target.exists():
+        sys.exit(f"Release {version} has its data already. Set the new version first.")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         site = Installation(folder / "data", DRAGOMAN_PLUGINS="")
@@ -104,15 +112,20 @@ def main():
         try:
             server = site.serve()
             questions = [(path, guest) for path in fill(server) for guest in (False, True)]
+            call(site, "staff_work.make")
             answers = [[*each, answer_to(server, *each)] for each in questions]
         finally:
             site.close()
+        recorded = {"key": site.key, "answers": answers}
+        recorded["staff work"] = call(site, "staff_work.summary")
+        names = call(site, "names.listing")
         site.run("export", folder / "export")
         site.evaluate("connection.cursor().execute('PRAGMA wal_checkpoint(TRUNCATE)') and None")
-        (folder / "answers.json").write_text(json.dumps({"key": site.key, "answers": answers}))
-        with tarfile.open(Path(__file__).with_name(f"{version}.tar.xz"), "x:xz") as archive:
+        (folder / "answers.json").write_text(json.dumps(recorded))
+        with tarfile.open(target, "x:xz") as archive:
             for name in ("answers.json", "data", "export"):
                 archive.add(folder / name, name)
+    target.with_name(f"{version}-names.txt").write_text(names)
 
 
 main()

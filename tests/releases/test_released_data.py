@@ -1,17 +1,22 @@
 """What any release stored or exported opens, whole, in this one."""
 
 import json
-import tarfile
-from pathlib import Path
+import os
+from contextlib import ExitStack
 
 import pytest
 
-from tests.database import migrated_folder
+from tests.faults.conftest import new_database
 from tests.faults.installations import Installation
-from tests.releases.answers import answer_to, as_once_shaped
+from tests.releases.answers import as_once_shaped, assert_same_answers
+from tests.releases.archives import RELEASES, call, every_release, unpack
 from tests.releases.sheet import SHEET
 
-RELEASES = sorted(Path(__file__).parent.glob("*.tar.xz"))
+
+@pytest.fixture
+def cleanup():
+    with ExitStack() as stack:
+        yield stack
 
 
 def test_there_is_a_release_to_open():
@@ -19,41 +24,46 @@ def test_there_is_a_release_to_open():
 
 
 @pytest.mark.parametrize("kept", ["data folder", "export"])
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name.removesuffix(".tar.xz"))
-def test_it_gives_the_answers_that_it_gave_then(release, kept, tmp_path, request):
-    with tarfile.open(release) as archive:
-        archive.extractall(tmp_path, filter="data")
+@every_release
+def test_it_gives_the_answers_that_it_gave_then(release, kept, tmp_path, cleanup):
+    recorded = unpack(release, tmp_path)
     if kept == "export":
         secret = (tmp_path / "data" / "secret-key").read_text().strip()
+        server = os.environ.get("DATABASE_URL")
+        url = cleanup.enter_context(new_database(server)) if server else ""
         site = Installation(
-            migrated_folder(tmp_path / "new"), DRAGOMAN_PLUGINS="", DRAGOMAN_SECRET_KEY=secret
+            tmp_path / "new", DATABASE_URL=url, DRAGOMAN_PLUGINS="", DRAGOMAN_SECRET_KEY=secret
         )
         site.run("import", tmp_path / "export")
     else:
         site = Installation(tmp_path / "data", DRAGOMAN_PLUGINS="")
-    request.addfinalizer(site.close)
-    recorded = json.loads((tmp_path / "answers.json").read_text())
+    cleanup.callback(site.close)
     site.key = recorded["key"]
     server = site.serve()
 
-    for path, guest, then in recorded["answers"]:
-        assert as_once_shaped(answer_to(server, path, guest), then) == then, path
+    assert_same_answers(server, recorded)
 
     grant = {"grant_type": "client_credentials", "client_id": "loader", "client_secret": "s3cret"}
     assert server.ok("GET", "equella/oauth/access_token", guest=True, params=grant).json()[
         "access_token"
     ]
+    site.close()
+    if then := recorded.get("staff work"):  # Release 1.0.0 had none of this.
+        assert as_once_shaped(call(site, "staff_work.summary"), then) == then
+        assert call(site, "staff_work.finish_queued") == {
+            "batches": [{"changed": 1}, {"changed": 1}],
+            "mailed": [["student@example.org"]],
+        }
     site.run("verify")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name.removesuffix(".tar.xz"))
+@every_release
 def test_importing_its_sheet_again_keeps_what_staff_edited(release, tmp_path, request):
-    with tarfile.open(release) as archive:
-        archive.extractall(tmp_path, filter="data")
+    recorded = unpack(release, tmp_path)
     site = Installation(tmp_path / "data", DRAGOMAN_PLUGINS="")
     request.addfinalizer(site.close)
-    site.key = json.loads((tmp_path / "answers.json").read_text())["key"]
+    site.key = recorded["key"]
     server = site.serve()
     title = {"element": {"id": 50}, "text": "Wild coast", "html": False}
     edit = {"element_texts": [title], "tags": [{"name": "moon"}]}
