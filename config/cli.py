@@ -1,5 +1,6 @@
 """Implements the `dragoman` command, which is `manage.py` under the project's own name."""
 
+import gc
 import os
 import sys
 
@@ -9,6 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import BaseCommand, ManagementUtility, get_commands, load_command_class
 
 from repository import plugins
+from repository.management.about import data_folder_line, version
 
 
 def own_commands() -> dict[str, BaseCommand]:
@@ -26,14 +28,6 @@ def _summary(command: BaseCommand) -> str:
 class Utility(ManagementUtility):
     """Runs a command. Its methods import the repository late, since Django must be set up first."""
 
-    def execute(self) -> None:
-        from repository.management.base import version
-
-        if self.argv[1:] in (["--version"], ["version"]):
-            sys.stdout.write(f"{version()}\n")
-        else:
-            super().execute()
-
     def fetch_command(self, subcommand: str) -> BaseCommand:
         """Make the data folder for Django's commands. Dragoman's decide that for themselves."""
         from repository.management.base import RepositoryCommand
@@ -47,8 +41,6 @@ class Utility(ManagementUtility):
 
     def main_help_text(self, commands_only: bool = False) -> str:
         """List only the product's commands, which Django would bury among forty others."""
-        from repository.management.base import data_folder_line
-
         if commands_only:
             return str(super().main_help_text(commands_only))
         rows = (f"  {name:<14}{_summary(each)}" for name, each in own_commands().items())
@@ -63,11 +55,22 @@ class Utility(ManagementUtility):
         )
 
 
+def _set_up() -> None:
+    """Load the apps without collecting garbage, which is slow and finds little here."""
+    gc.disable()
+    with plugins.blaming(settings.PLUGINS):
+        django.setup()
+    gc.freeze()
+    gc.enable()
+
+
 def main() -> None:
+    if sys.argv[1:] in (["--version"], ["version"]):
+        sys.stdout.write(f"{version()}\n")
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     try:
-        with plugins.blaming(settings.PLUGINS):
-            django.setup()
+        _set_up()
         Utility(sys.argv).execute()
     except ImproperlyConfigured as error:
         sys.exit(str(error))

@@ -1,35 +1,20 @@
 """Provides the base of Dragoman's commands: a migrated database, an institution, plain errors."""
 
 import sys
-import tomllib
 from abc import ABC, abstractmethod
 from argparse import RawDescriptionHelpFormatter
-from importlib import metadata
-from pathlib import Path
 from textwrap import fill
 from typing import Any, ClassVar
 
-from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import Error as DatabaseError
 
 from repository.errors import NotFound, RepositoryError
+from repository.management.about import data_folder_line, version
 from repository.models import Institution
 from repository.operations.auto_migrate import NoInstallation, prepare, prepare_existing
 from repository.text import storable
-
-
-def version() -> str:
-    try:
-        return f"dragoman {metadata.version('dragoman')}"
-    except metadata.PackageNotFoundError:  # manage.py is being run in a checkout.
-        project = (Path(__file__).parents[2] / "pyproject.toml").read_text()
-        return f"dragoman {tomllib.loads(project)['project']['version']}"
-
-
-def data_folder_line() -> str:
-    return f"Data folder: {settings.DRAGOMAN_HOME} (DRAGOMAN_HOME chooses another)"
 
 
 class RepositoryCommand(BaseCommand, ABC):

@@ -15,9 +15,14 @@ class Command(RepositoryCommand):
     example = "librarian --email librarian@example.org --role super"
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("name")
-        parser.add_argument("--email", required=True)
-        parser.add_argument("--role", required=True, choices=AccountRole.values)
+        parser.add_argument("name", help="The name with which the person signs in.")
+        parser.add_argument("--email", metavar="ADDRESS", required=True, help="Their address.")
+        parser.add_argument(
+            "--role",
+            required=True,
+            choices=AccountRole.values,
+            help="A super account may do everything.",
+        )
         parser.add_argument(
             "--password",
             help="Without it, a terminal asks. An account with no password can still have keys.",

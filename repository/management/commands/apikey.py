@@ -11,11 +11,11 @@ from repository.services.people import accounts
 
 
 class Command(RepositoryCommand):
-    help = "Print a new API key for an account. It works in every dialect."
+    help = "Print a new API key for an account. It works in Omeka, EQUELLA and NNELS."
     example = "librarian --label 'Catalogue sync'"
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("name")
+        parser.add_argument("name", help="The account's name.")
         parser.add_argument("--label", default="", help="What the key is for.")
 
     def run(self, institution: Institution, **options: Any) -> None:

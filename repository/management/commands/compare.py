@@ -29,8 +29,8 @@ class Command(RepositoryCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
-        add("old_url", metavar="OLD_URL")
-        add("new_url", metavar="NEW_URL")
+        add("old_url", metavar="OLD_URL", help="The address of the server that is to be retired.")
+        add("new_url", metavar="NEW_URL", help="The address at which Dragoman stands in for it.")
         add("--log", required=True, type=Path, help="An access log, or one path to a line.")
         add("--json", action="store_true", help="Print one JSON object.")
         add("--report", type=Path, metavar="FILE", help="Also write a page of HTML to sign off.")

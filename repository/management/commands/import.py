@@ -36,7 +36,7 @@ class Command(RepositoryCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add = parser.add_argument
-        add("source", metavar="SOURCE", help="Its format is told by its content.")
+        add("source", metavar="SOURCE", help="A path or a URL. Its content tells the format.")
         add("--public", action="store_true", help="Publish Omeka CSV rows that do not say.")
         add("--collection", metavar="NAME", default="", help="For items that name no collection.")
         add("--files", metavar="DIR", type=_folder, help="Where the source's files lie.")
@@ -88,6 +88,9 @@ class Command(RepositoryCommand):
         add("--json", action="store_true", help="Print the report as one JSON object.")
 
     def run(self, institution: Institution, **given: Any) -> None:
+        if given["dry_run"] and not given["json"]:
+            self.stdout.write("This is a dry run: nothing will be changed.\n\n")
+            self.stdout.flush()
         passed_on = {name: given[name] for name in _PASSED_ON}
         encoding = given["encoding"] or ""
         options = Options(

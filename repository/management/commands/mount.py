@@ -17,12 +17,20 @@ class Command(RepositoryCommand):
     example = "add http://archive.example.org/ omeka"
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("action", choices=["add", "list", "remove"])
+        parser.add_argument("action", choices=["add", "list", "remove"], help="What to do.")
         parser.add_argument("url", nargs="?", help="A path (/old/), or a URL with a host name.")
         parser.add_argument("dialect", nargs="?", help=f"One of {', '.join(dialects())}.")
-        parser.add_argument("--profile", default="", help="By default, shipped.")
         parser.add_argument(
-            "--option", action="append", default=[], metavar="NAME=VALUE", help="For the dialect."
+            "--profile",
+            default="",
+            help="Which version of the API to answer as (default: shipped).",
+        )
+        parser.add_argument(
+            "--option",
+            action="append",
+            default=[],
+            metavar="NAME=VALUE",
+            help="An option that the dialect defines. May be repeated.",
         )
         parser.add_argument(
             "--whole-site",

@@ -13,8 +13,10 @@ class Command(RepositoryCommand):
     takes_institution = False
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("what", choices=["text", "thumbnails"])
-        parser.add_argument("--all", action="store_true", help="Not only files that have none.")
+        parser.add_argument("what", choices=["text", "thumbnails"], help="What to make again.")
+        parser.add_argument(
+            "--all", action="store_true", help="Do every file, not only those that have none."
+        )
 
     def run(self, institution: Institution, **options: Any) -> None:
         queue = regeneration.text if options["what"] == "text" else regeneration.thumbnails

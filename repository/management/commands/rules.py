@@ -16,7 +16,7 @@ class Command(RepositoryCommand):
     example = "clear"
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("action", choices=["clear"])
+        parser.add_argument("action", choices=["clear"], help="What to do.")
 
     def run(self, institution: Institution, **options: Any) -> None:
         count = rules.clear_wide(Actor.administrator(institution))

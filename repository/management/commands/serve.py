@@ -3,7 +3,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from repository.management.base import RepositoryCommand, data_folder_line
+from repository.management.about import data_folder_line
+from repository.management.base import RepositoryCommand
 from repository.models import Institution
 from repository.operations import server
 from repository.storage.stores import store
@@ -24,13 +25,20 @@ class Command(RepositoryCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--demo", action="store_true", help="Add sample content, once.")
-        parser.add_argument("--host", default="127.0.0.1", help="The address to listen on.")
-        parser.add_argument("--port", type=int, default=8000, help="0 picks a free port.")
+        parser.add_argument(
+            "--host", default="127.0.0.1", help="The address to listen on (default: %(default)s)."
+        )
+        parser.add_argument(
+            "--port",
+            type=int,
+            default=8000,
+            help="The port to listen on (default: %(default)s). 0 picks a free one.",
+        )
         parser.add_argument(
             "--workers",
             type=positive,
             default=server.default_workers(),
-            help="How many processes answer requests.",
+            help="How many processes answer requests (default: %(default)s).",
         )
 
     def run(self, institution: Institution, **options: Any) -> None:

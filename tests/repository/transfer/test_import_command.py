@@ -16,6 +16,8 @@ def test_the_report_ends_with_counts(saved, capsys):
 
     printed = capsys.readouterr()
     assert printed.out.splitlines() == [
+        "This is a dry run: nothing will be changed.",
+        "",
         "             Found   Imported       Left",
         "items            1          1          0",
         "values           1          1          0",

@@ -18,7 +18,7 @@ class Command(RepositoryCommand):
     example = "add moodle"
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("action", choices=["add", "list", "remove"])
+        parser.add_argument("action", choices=["add", "list", "remove"], help="What to do.")
         parser.add_argument("id", nargs="?", help="The name by which tokens refer to the secret.")
         parser.add_argument(
             "--secret", help="One that is in use. By default, a new one is printed."
