@@ -1,7 +1,7 @@
 """Tells reviewers by mail that items wait for them, and tells depositors what was decided.
 
 A user's news is gathered in `Notice` rows, and one job mails all of it. Each message makes the
-wait for that user's next one longer, so an import or a batch of any size sends only a few.
+wait for that user's next one longer, so a batch of any size sends only a few.
 """
 
 from collections.abc import Iterable
@@ -9,9 +9,9 @@ from datetime import timedelta
 
 from repository.access import lockout, members
 from repository.access.actors import Actor
-from repository.background import jobs
+from repository.background import attribution, jobs
 from repository.mail import links, sending
-from repository.models import Institution, Item, User
+from repository.models import ChangeSet, Institution, Item, User
 from repository.models.accounts import Notice
 from repository.transactions import for_institution, writing
 from repository.workflow import inbox
@@ -26,7 +26,7 @@ MOST_NAMED = 20
 
 def task_opened(institution_id: int, moderators: str) -> None:
     """Tell the people whom the `who` expression names. They are looked up in the background."""
-    if sending.is_configured():
+    if _is_news():
         _notify_reviewers.enqueue_once(WAITS[0], institution_id, moderators)
 
 
@@ -38,8 +38,14 @@ def rejected(actor: Actor, item: Item, message: str) -> None:
     _notify_depositors(actor, item, Notice.Kind.REJECTED, message)
 
 
+def _is_news() -> bool:
+    """Return whether to tell anyone. An import only copies old news, and may be a trial."""
+    change_set = attribution.current().change_set
+    return sending.is_configured() and not (change_set and change_set.kind == ChangeSet.Kind.IMPORT)
+
+
 def _notify_depositors(actor: Actor, item: Item, kind: str, message: str = "") -> None:
-    if sending.is_configured():
+    if _is_news():
         Notice.objects.filter(item=item).delete()  # An earlier decision no longer holds.
         ids = {item.owner, *item.collaborators} - {actor.user_id}
         depositors = User.objects.filter(institution_id=item.institution_id, uuid__in=ids)

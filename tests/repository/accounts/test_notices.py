@@ -4,11 +4,14 @@ import pytest
 from django.utils import timezone
 
 from repository.access import who
-from repository.models import Role
+from repository.models import Item, Role
 from repository.models.accounts import Notice
 from repository.models.operations import Job
 from repository.services.containers.staff_groups import set_reviewers_unchecked
 from repository.services.content import lifecycle, moderation
+from repository.transfer import loader
+from repository.transfer.records import Identity, ItemRecord, Submission
+from repository.transfer.sources import Options
 from repository.workflow import notices
 from tests.campus import PUBLIC_URL, link_in
 
@@ -131,6 +134,16 @@ def test_a_role_names_its_holders_but_never_everyone(make, mailbox, reviewer, st
     assert named("R:r") == [reviewer.user]
     assert named(who.ADMINISTRATORS) == [admin.user]
     assert named(who.SIGNED_IN) == []
+
+
+@pytest.mark.parametrize("dry_run", [False, True])
+def test_an_import_mails_nobody(mailbox, theses, operator, dry_run):
+    identity = Identity(handle="1/9")
+    record = ItemRecord(identity=identity, status="draft", collections=[Identity(uuid=theses.uuid)])
+    options = Options(institution=operator.institution, dry_run=dry_run)
+    loader.load(operator, [record, Submission(item=identity)], options)
+    assert Item.objects.filter(moderating=True).exists() != dry_run
+    assert mailbox.deliver() == []
 
 
 def test_without_mail_nothing_is_queued(submit, reviewer):
