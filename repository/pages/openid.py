@@ -12,7 +12,6 @@ from authlib.integrations.django_client import OAuth
 from django.conf import settings
 from django.http import HttpRequest
 from joserfc.errors import JoseError
-from requests import RequestException
 
 from repository import slots
 from repository.errors import BadCredentials, Unavailable
@@ -92,7 +91,9 @@ def _calling_provider() -> Iterator[None]:
     except (AuthlibBaseError, JoseError) as error:
         claim = getattr(error, "claim", "")
         raise Unavailable(f"The exchange failed with {error.error!r} {claim}".strip()) from None
-    except (RequestException, RuntimeError, LookupError, TypeError, ValueError) as error:
+    except Unavailable:
+        raise
+    except Exception as error:  # Authlib trusts the shape of the JSON, so it may raise anything.
         raise Unavailable(f"It gave no usable response ({type(error).__name__}).") from None
 
 

@@ -227,6 +227,27 @@ def test_an_email_that_the_token_lacks_is_fetched(client, arrive, reader, monkey
     assert signed_in(client) == "reader"
 
 
+@pytest.mark.parametrize(
+    ("answer", "nonsense"),
+    [
+        ("token_endpoint", {"token_endpoint": [1]}),
+        ("access_token", {"id_token": 7}),
+        ("access_token", {"expires_in": float("inf")}),
+        ("keys", {"keys": [7]}),
+    ],
+)
+def test_nonsense_from_the_provider_is_a_clear_failure(
+    client, arrive, reader, monkeypatch, answer, nonsense
+):
+    def garbled(response):
+        body = parse(response)
+        return body | nonsense if answer in body else body
+
+    parse = requests.Response.json
+    monkeypatch.setattr(requests.Response, "json", garbled)
+    assert (arrive().status_code, signed_in(client)) == (502, "")
+
+
 def test_cancelling_leads_back(client, provider):
     back = provider.authorise(client.get(BEGIN)["Location"], action="deny")
     assert "was cancelled" in client.get(back).text
