@@ -18,6 +18,7 @@ from repository.models import Attachment, Item
 from repository.pages import labels
 from repository.pages.appearance import WEB_IMAGES
 from repository.records import files, texts
+from repository.services import statistics
 
 #: The gallery shows this many thumbnails at a time.
 STRIP = 12
@@ -41,6 +42,11 @@ class File:
     @property
     def url(self) -> str:
         return reverse("pages:download", args=[self.record.dspace_id, self.record.name or "file"])
+
+    @property
+    def preview_url(self) -> str:
+        """Return the URL for a viewer or a player. Fetching it does not count as a download."""
+        return f"{self.url}?{statistics.PREVIEW}"
 
     @property
     def description(self) -> str:
@@ -153,7 +159,7 @@ def _captions_for(recording: File, listed: Sequence[File]) -> list[Captions]:
         if file.extension == "VTT" and is_its_own and not file.obstacle:
             language = language_tag(PurePosixPath(name[:-4]).suffix[1:])
             label = labels.language_name(language) or file.description or _("Captions")
-            found.append(Captions(file.url, language, label))
+            found.append(Captions(file.preview_url, language, label))
     # The player starts with the first, so that is the one in the language of the page.
     return sorted(found, key=lambda captions: captions.language[:2] != get_language()[:2])
 

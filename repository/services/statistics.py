@@ -13,8 +13,10 @@ from repository.models import Bitstream, Item
 _MAX_AGENT_LENGTH = 400
 #: COUNTER lists these libraries as robots, but reading apps on phones name them too.
 _APP_LIBRARIES = re.compile(r"okhttp|cfnetwork", re.IGNORECASE)
-#: A browser gives these destinations to a file that it loads as a part of a page.
-_EMBEDDED = frozenset({"audio", "embed", "iframe", "image", "object", "video"})
+#: Our viewer and players add this parameter to a file's URL.
+PREVIEW = "preview"
+#: Over HTTPS, a browser gives these destinations to any file that it loads as a part of a page.
+_EMBEDDED = frozenset({"audio", "embed", "iframe", "image", "object", "track", "video"})
 _CONTENT_RANGE = re.compile(r"bytes (\d+)-(\d+)/(\d+)")
 #: Of the ranges that make up one download, only the one that holds this byte is counted. It is
 #: the third byte, because Safari and download managers first ask for one or two as a test.
@@ -46,7 +48,8 @@ def _begins_download(response: HttpResponseBase) -> bool:
 def _is_preview(request: HttpRequest) -> bool:
     """Tell whether one of our own pages loads the file, which it does without being asked."""
     is_ours = request.META.get("HTTP_SEC_FETCH_SITE") == "same-origin"
-    return is_ours and request.META.get("HTTP_SEC_FETCH_DEST") in _EMBEDDED
+    is_embedded = is_ours and request.META.get("HTTP_SEC_FETCH_DEST") in _EMBEDDED
+    return is_embedded or PREVIEW in request.GET
 
 
 def _is_by_reader(request: HttpRequest, actor: Actor) -> bool:

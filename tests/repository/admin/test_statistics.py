@@ -7,9 +7,10 @@ import pytest
 from django.db import OperationalError, connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from lxml import html
 
 from repository.background import usage
-from repository.models import Institution
+from repository.models import Bitstream, Institution
 from repository.models.statistics import MonthlyCount
 from repository.services.content import lifecycle, versions
 from repository.transfer.bags import layout, tables
@@ -98,6 +99,15 @@ def test_a_download_in_pieces_counts_once(reader, file, ranges):
         assert response.status_code == 206
 
     assert counted() == [(0, 1)]
+
+
+def test_a_player_and_its_captions_are_not_counted_over_plain_http(reader, make, item):
+    sound = make.file(item, "song.mp3")
+    Bitstream.objects.filter(pk=sound.pk).update(media_type="audio/mpeg")
+    make.file(item, "song.vtt", b"WEBVTT")
+    page = html.fromstring(reader.get(f"/item/{item.uuid}/").text)
+    assert [reader.get(url).status_code for url in page.xpath("//figure//@src")] == [200, 200]
+    assert counted() == [(1, 0)]
 
 
 def test_what_is_no_download_is_not_counted(reader, make, item, file):

@@ -164,7 +164,7 @@ def test_a_recording_gets_its_own_open_captions(client, make):
     assert page.xpath("//video//track/@label") == ["Français", "Sous-titres"]
     assert page.xpath("//track[@default]/@srclang") == ["fr"]
     page = read(client, item, f"?file={sound.dspace_id}")
-    assert page.xpath("//audio/@src") == [f"/download/{sound.dspace_id}/song.mp3"]
+    assert page.xpath("//audio/@src") == [f"/download/{sound.dspace_id}/song.mp3?preview"]
 
 
 def test_a_pdf_is_fetched_only_when_the_reader_asks(client, make):
@@ -173,7 +173,7 @@ def test_a_pdf_is_fetched_only_when_the_reader_asks(client, make):
     page = read(client, item)
     assert page.xpath("//figure//img/@alt | //iframe") == ["The first page of tides.pdf"]
     [query] = page.xpath("//a[.='Read it on this page']/@href")
-    assert read(client, item, query).xpath("//iframe/@src") == ["/download/1/tides.pdf"]
+    assert read(client, item, query).xpath("//iframe/@src") == ["/download/1/tides.pdf?preview"]
 
 
 def test_attachments_that_are_not_files_are_links_unless_restricted_or_unsafe(client, make):
