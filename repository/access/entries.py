@@ -18,6 +18,10 @@ class Entry(NamedTuple):
     until: datetime | None = None
     archive_only: bool = False
 
+    @property
+    def is_embargo(self) -> bool:
+        return self.until is not None and [self] == only_for(self.privilege, [], self.until)
+
     def stored(self) -> list[Any]:
         """Return the form in which an item or a file keeps a rule of its own."""
         return [self.privilege, self.who, self.granted, self.until and self.until.isoformat()]

@@ -53,7 +53,13 @@ class RuleEvaluator:
             download = self._by_rule(self.book.on_item(p.DOWNLOAD_ITEM, facts), owns)
             if download and not download.granted:
                 return download
-        return self._by_rule(self.book.on_item(privilege, facts), owns) or _by_default(
+        rules: Iterable[Ranked] = self.book.on_item(privilege, facts)
+        if self.caller.user_id and any(
+            self._matches(each, owns=owns) for each, _ in facts.moderators
+        ):
+            # Moderators have to read what they are asked to accept.
+            rules = (rule for rule in rules if not rule[-1].is_embargo)
+        return self._by_rule(rules, owns) or _by_default(
             defaults.on_item(self.caller, self.book, privilege, facts, owns)
         )
 

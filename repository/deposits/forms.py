@@ -82,6 +82,9 @@ class DepositForm(ContentForm):
         super().__init__(*args, **kwargs)
         item = self.instance
         self.collection = collection
+        self.fields["closed_until"].help_text = _(
+            "Give a day only if the files are under embargo. The description is public meanwhile."
+        )
         self.is_held = edit_review.holds(self.actor, item)
         self.may_submit = item.status in _UNSUBMITTED or (self.is_held and item.status in PUBLISHED)
         self.licence = ""

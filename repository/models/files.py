@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 #: The files in the bundle of this name are an item's content.
 ORIGINAL = "ORIGINAL"
 LICENSE = "LICENSE"
+#: This description marks the file that records a depositor's acceptance of the licence.
+ACCEPTED_LICENCE = "The licence that the depositor accepted"
 #: DSpace keeps the text that it extracted from the content in the bundle of this name.
 TEXT = "TEXT"
 #: For each bundle of copies, this is what DSpace's media filters add to the file's name.

@@ -1,4 +1,4 @@
-"""The base of the staff's item form and the deposit form: the type, the values and the files."""
+"""The base of the staff's item form and the deposit form: type, values, files and embargo."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,8 +8,10 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from repository.access.entries import Entry
+from repository.access.plain import FILES, Access
 from repository.admin.base import StaffForm
-from repository.admin.fields import FilesField
+from repository.admin.fields import DayField, FilesField
 from repository.admin.items.file_list import FileList
 from repository.admin.items.guides import Field, fields_of_type, guides_of, to_id
 from repository.admin.items.values import ValueRow, with_blank_rows
@@ -38,10 +40,13 @@ class ContentForm(StaffForm[Item]):
         label=gettext_lazy("Type"),
     )
     uploads = FilesField(required=False, allow_empty_file=True, label=gettext_lazy("Add files"))
+    closed_until = DayField(label=gettext_lazy("Close its files until"))
 
     row_class: ClassVar[type[ValueRow]] = ValueRow
     #: The form offers this many rows in which any field can be chosen.
     free_rows: ClassVar[int] = 0
+    #: This maps each field for an embargo to the access that it closes.
+    embargoes: ClassVar[dict[str, Access]] = {"closed_until": FILES}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -56,6 +61,9 @@ class ContentForm(StaffForm[Item]):
             "values": stored,
             "files": [self.file_list.stored_cover, *(file.pk for file in self.file_list.stored)],
         }
+        self.rules = list(map(Entry.load, item.rules))
+        for name, access in self.embargoes.items():
+            self.initial[name] = access.embargo(self.rules, institution.zone)
         self.type_fields = fields_of_type(institution.pk, self["item_type"].value())
         self.rows = self._rows(data, self.editable(stored))
         if self.is_bound and self.rows.management_form.is_valid():
@@ -126,8 +134,15 @@ class ContentForm(StaffForm[Item]):
         """Return the edit that puts these values in the place of the `editable` ones."""
         return setting(texts)
 
+    def _embargoed(self) -> list[Entry]:
+        rules = self.rules
+        for name, day in self.changed(*self.embargoes).items():
+            rules = self.embargoes[name].with_embargo(rules, day, self.actor.institution.zone)
+        return rules
+
     def has_edits(self) -> bool:
-        return self.changes() != items.ItemChanges() or self.file_list.has_changed()
+        has_changes = self.changes() != items.ItemChanges() or self._embargoed() != self.rules
+        return has_changes or self.file_list.has_changed()
 
     def is_submitted(self, item: Item) -> bool:
         """Return whether the version that is being saved is to be submitted."""
@@ -153,6 +168,8 @@ class ContentForm(StaffForm[Item]):
                 if not edit.is_new:
                     items.apply(edit, self.changes())
                 self.file_list.apply(edit)
+                if (rules := self._embargoed()) != self.rules:
+                    items.replace_rules(edit, rules)
                 self.complete(edit)
                 if self.is_submitted(edit.item):
                     lifecycle.publish(edit)

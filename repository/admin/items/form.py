@@ -8,8 +8,7 @@ from django.db.models import QuerySet
 
 from repository.access import privileges as p
 from repository.access.actors import Actor
-from repository.access.entries import Entry
-from repository.access.plain import FILES, RECORDS
+from repository.access.plain import RECORDS
 from repository.admin.fields import DayField, TextField
 from repository.admin.items.content import ContentForm
 from repository.admin.items.guides import Field
@@ -18,11 +17,9 @@ from repository.models import Collection, Item
 from repository.models.status import PUBLISHED
 from repository.records import items as item_records
 from repository.services.content import items
-from repository.services.content.editing import Edit
 
 #: A new item's form starts with a row for each of these elements.
 _SUGGESTED = ("title", "creator", "date", "description")
-_EMBARGOES = {"hidden_until": RECORDS, "closed_until": FILES}
 
 
 def destinations(actor: Actor, *also: int | None) -> QuerySet[Collection]:
@@ -38,18 +35,13 @@ class ItemForm(ContentForm):
     tags = TextField(help_text="One on each line.")
     featured = forms.BooleanField(required=False, label="Featured on the home page")
     hidden_until = DayField(label="Hide the item until")
-    closed_until = DayField(label="Close its files until")
 
     free_rows = 2
+    embargoes = {"hidden_until": RECORDS, **ContentForm.embargoes}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        item, institution = self.instance, self.actor.institution
-        self.rules = list(map(Entry.load, item.rules))
-        self.initial |= {
-            name: access.embargo(self.rules, institution.zone)
-            for name, access in _EMBARGOES.items()
-        }
+        item = self.instance
         self.offer("collection", destinations(self.actor, item.collection_id))
         if item.pk:
             tags = item_records.tags_of([item.pk])[item.pk]
@@ -66,13 +58,6 @@ class ItemForm(ContentForm):
             values["collection_id"] = chosen and chosen.pk
         return replace(super().changes(), **values)
 
-    def has_edits(self) -> bool:
-        return super().has_edits() or self._embargoed() != self.rules
-
-    def complete(self, edit: Edit) -> None:
-        if (rules := self._embargoed()) != self.rules:
-            items.replace_rules(edit, rules)
-
     def is_submitted(self, item: Item) -> bool:
         """Saving a published item also submits the new version that its review needs."""
         is_revision = item.pk != self.instance.pk and self.instance.status in PUBLISHED
@@ -82,9 +67,3 @@ class ItemForm(ContentForm):
         if not (self.instance.pk or self.file_list.wanted or self.changes().texts):
             raise Invalid("Give the item a title, or a file.")
         return super().store()
-
-    def _embargoed(self) -> list[Entry]:
-        rules = self.rules
-        for name, day in self.changed(*_EMBARGOES).items():
-            rules = _EMBARGOES[name].with_embargo(rules, day, self.actor.institution.zone)
-        return rules

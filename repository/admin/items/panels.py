@@ -24,6 +24,7 @@ from repository.records.statistics import Statistics
 from repository.registry import dialects
 from repository.services import locks
 from repository.services.content import deposits, edit_review, versions
+from repository.services.content.revisions import keeps_changes
 
 RECENT_EVENTS = 5
 
@@ -81,6 +82,7 @@ def context_for(request: HttpRequest, actor: Actor, item: Item) -> dict[str, Any
         "waiting": deciders.of_item(actor, item),
         "rejection": deposits.rejections(actor, [item]).get(item.pk),
         "successor": visible.filter(version__gt=item.version, status__in=_UNAPPROVED).first(),
+        "successor_keeps_changes": keeps_changes(item),
         "edits_are_reviewed": edit_review.holds(actor, item),
         "history": timeline.of_item(actor, item, recent, detailed=False),
         "statistics": Statistics(actor.institution, Item.objects.filter(pk=item.pk)).total(),

@@ -10,7 +10,7 @@ from repository.access.actors import Actor
 from repository.metadata.texts import Text, appending
 from repository.metadata.vocabulary import PROVENANCE, vocabulary_of
 from repository.models import Blob, Event, Item, Status
-from repository.models.files import LICENSE
+from repository.models.files import ACCEPTED_LICENCE, LICENSE
 from repository.models.status import UNDELETED
 from repository.services.content import files
 from repository.services.content.bundles import LICENCE_FILE
@@ -64,7 +64,11 @@ class Acceptance:
 
     def record(self, edit: Edit) -> None:
         file = files.NewFile(
-            name=LICENCE_FILE, blob=self.blob, media_type="text/plain", bundle=LICENSE
+            name=LICENCE_FILE,
+            blob=self.blob,
+            media_type="text/plain",
+            bundle=LICENSE,
+            description=ACCEPTED_LICENCE,
         )
         files.add(edit, file)
         description = vocabulary_of(edit.item.institution_id).dc["description"]

@@ -4,17 +4,19 @@ In a collection that reviews edits, an approved version is read-only to its depo
 it by submitting a new version. Every `Edit` passes through `enforce`, so this holds on all routes.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.db.models import Q
 
 from repository.access import privileges as p
 from repository.access import who
 from repository.access.actors import Actor
-from repository.errors import NeedsReview
+from repository.access.entries import Entry
+from repository.errors import Forbidden, NeedsReview
 from repository.models import AccountRole, Item, Status, Workflow
+from repository.models.files import ACCEPTED_LICENCE
 from repository.models.status import PUBLISHED
-from repository.services.content.states import STATUS_COLUMNS
+from repository.services.content import states
 from repository.structure import structure_of
 from repository.workflow import engine
 from repository.workflow.steps import Step
@@ -25,8 +27,11 @@ if TYPE_CHECKING:
 #: An archived version counts, since it can be reactivated without passing a moderator.
 APPROVED = PUBLISHED | {Status.ARCHIVED}
 #: A change to these parts of an item is not a change to what was approved.
-_UNREVIEWED = {*STATUS_COLUMNS, "owner", "collaborators", "also_in"}
+_UNREVIEWED = {*states.STATUS_COLUMNS, "owner", "collaborators", "also_in"}
 _ONCE_APPROVED = Q(status__in=APPROVED) | Q(went_live__isnull=False) | Q(was_public=True)
+_BEFORE_APPROVAL = (Status.DRAFT, Status.MODERATING, Status.REJECTED)
+_READING = (p.VIEW_ITEM, p.DISCOVER_ITEM)
+_LICENCE_FIELDS = ("blob_id", "bundle_id", "name", "description")
 
 
 def holds(actor: Actor, item: Item) -> bool:
@@ -46,18 +51,22 @@ def enforce(edit: "Edit", former_collection_id: int | None) -> None:
     item = edit.item
     if edit.is_new and not item.current:
         _require_same_collection(edit)
-    if edit.is_new or not _applies(edit.actor, item, former_collection_id):
+        if item.rules and _applies(edit.actor, item, item.collection_id):
+            _require_unseen(edit, item.rules)
+    if edit.is_new:
+        return
+    _require_licence_kept(edit, former_collection_id)
+    if not _applies(edit.actor, item, former_collection_id):
         return
     before, after = edit.difference()
     if after.keys() <= _UNREVIEWED:
         return
     if "collection_id" in after:
         _require_same_collection(edit)
-    # An edit that also submits a draft has been through the workflow, which may let it pass.
-    if item.status in APPROVED and before.get("status") not in (Status.DRAFT, Status.REJECTED):
+    # An edit that also publishes the version has been through the workflow, which let it pass.
+    if item.status in APPROVED and before.get("status") not in _BEFORE_APPROVAL:
         raise NeedsReview
-    if "rules" in after and item.status not in APPROVED and edit.would_be_public():
-        raise NeedsReview("These rules would show the item before it is accepted.")
+    _require_unseen(edit, before.get("rules", item.rules))
     lapse_approval(item)
     if item.moderating and "status" not in after:
         _restart(edit)
@@ -100,6 +109,32 @@ def _require_same_collection(edit: "Edit") -> None:
     has_left = latest and latest.collection_id != item.collection_id
     if latest and has_left and _applies(edit.actor, latest, latest.collection_id):
         raise NeedsReview("Only staff can move an accepted item out of this collection.")
+
+
+def _require_unseen(edit: "Edit", former_rules: list[list[Any]]) -> None:
+    """Refuse a change that the item's own rules would show, as they hold whatever its status."""
+    rules = map(Entry.load, edit.item.rules)
+    grants = {rule for rule in rules if rule.granted and rule.privilege in _READING}
+    if not grants or edit.item.status in APPROVED:
+        return
+    if grants - set(map(Entry.load, former_rules)) or edit.would_be_public():
+        raise NeedsReview("An access rule would show this before it is accepted. Ask the staff.")
+
+
+def _require_licence_kept(edit: "Edit", collection_id: int | None) -> None:
+    """Refuse to let a depositor remove or alter the record of the licence that they accepted."""
+    actor, item = edit.actor, edit.item
+    is_depositor = actor.user_id in (item.owner, *item.collaborators)
+    if not is_depositor or actor.is_at_least(AccountRole.ADMIN):
+        return
+    before, after = edit.difference()
+    for key, old in states.records(before, states.FILE):
+        if old and old["description"] == ACCEPTED_LICENCE:
+            new = after[f"{states.FILE}:{key}"]
+            is_kept = new and all(old[name] == new[name] for name in _LICENCE_FIELDS)
+            collection = structure_of(item.institution_id).collection(collection_id)
+            if not (is_kept or actor.policy.holds(p.EDIT_COLLECTION, collection)):
+                raise Forbidden("Only staff can change or remove a licence that has been accepted.")
 
 
 def _restart(edit: "Edit") -> None:

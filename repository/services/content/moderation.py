@@ -12,7 +12,7 @@ from repository.errors import Forbidden, Invalid, NotFound, WrongStatus
 from repository.models import Collection, Item, Status
 from repository.models.workflow import OPEN_TASK, Notification, StepState, Workflow
 from repository.services import locks, rules
-from repository.services.content import lifecycle
+from repository.services.content import lifecycle, revisions
 from repository.services.content.editing import edit_each, editing_unchecked
 from repository.text import storable
 from repository.transactions import writing
@@ -153,6 +153,8 @@ def _require_moderator(actor: Actor, state: StepState) -> None:
 
 def _advance(run: engine.Run) -> None:
     if run.advance() and run.edit.item.status != Status.LIVE:
+        if not run.edit.item.moderating:
+            revisions.keep_changes(run.edit)
         lifecycle.go_live(run.edit)
     if not run.edit.item.moderating:
         notices.approved(run.edit.actor, run.edit.item)

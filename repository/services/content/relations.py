@@ -1,14 +1,16 @@
 """Manages named links between two item versions. Both list a link, and either can remove it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from django.db.models import Q, QuerySet
 
 from repository.access.actors import Actor
 from repository.access.privileges import EDIT_ITEM
-from repository.errors import NotFound
+from repository.errors import NeedsReview, NotFound
 from repository.models import Item, Relation
-from repository.services.content import versions
+from repository.services.content import edit_review, versions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +39,7 @@ def require(actor: Actor, item: Item, relation_id: int) -> Relation:
 
 
 def create(actor: Actor, item_id: int, new: NewRelation) -> Relation:
-    with versions.for_update(actor, item_id, EDIT_ITEM) as item:
+    with _for_update(actor, item_id) as item:
         readable = Item.objects.visible_to(actor, *versions.READING)
         other = readable.require(uuid=new.other_uuid, version=new.other_version)
         source, target = (item, other) if new.outward else (other, item)
@@ -51,5 +53,13 @@ def create(actor: Actor, item_id: int, new: NewRelation) -> Relation:
 
 
 def delete(actor: Actor, item_id: int, relation_id: int) -> None:
-    with versions.for_update(actor, item_id, EDIT_ITEM) as item:
+    with _for_update(actor, item_id) as item:
         require(actor, item, relation_id).delete()
+
+
+@contextmanager
+def _for_update(actor: Actor, item_id: int) -> Iterator[Item]:
+    with versions.for_update(actor, item_id, EDIT_ITEM) as item:
+        if edit_review.holds(actor, item):
+            raise NeedsReview
+        yield item

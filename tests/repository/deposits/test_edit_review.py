@@ -1,12 +1,14 @@
 """The public never sees a depositor's change to an approved item before it is reviewed."""
 
 import json
+from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from repository.access.entries import Entry
+from repository.access import who
+from repository.access.entries import Entry, only_for
 from repository.background import jobs
 from repository.errors import NeedsReview
 from repository.metadata.texts import setting
@@ -22,6 +24,7 @@ from repository.services.content import (
     items,
     lifecycle,
     moderation,
+    relations,
     states,
     versions,
 )
@@ -236,3 +239,69 @@ def test_it_is_on_only_where_the_admin_put_it_on(make, boss, student, theses, th
     boss.submit(f"repository/collection/{theses.pk}/change/", reviews_edits=None)
     retitle(make, student.account, thesis, "Currents")
     assert public_titles(guest) == ["Currents"]
+
+
+def test_a_relation_of_an_approved_item_cannot_be_changed(student, thesis, operator):
+    new = relations.NewRelation(
+        name="Forged", other_uuid=thesis.uuid, other_version=1, outward=True
+    )
+    with pytest.raises(NeedsReview):
+        relations.create(student.account.actor, thesis.pk, new)
+    relation = relations.create(operator, thesis.pk, new)
+    with pytest.raises(NeedsReview):
+        relations.delete(student.account.actor, thesis.pk, relation.pk)
+
+
+def test_a_rule_cannot_show_a_draft_later_or_to_those_signed_in(student, thesis):
+    actor, soon = student.account.actor, timezone.now() + timedelta(minutes=1)
+    draft = versions.start_revision(actor, thesis.pk)
+    delayed = [*only_for("VIEW_ITEM", [], soon), Entry("VIEW_ITEM", "*")]
+    for rules in (delayed, [Entry("VIEW_ITEM", who.SIGNED_IN)]):
+        with pytest.raises(NeedsReview):
+            items.set_rules(actor, draft.pk, rules)
+
+
+def test_a_rule_that_staff_set_does_not_show_a_change(make, student, thesis, operator):
+    actor = student.account.actor
+    items.set_rules(operator, thesis.pk, [Entry("VIEW_ITEM", "*")])
+    with pytest.raises(NeedsReview):
+        versions.start_revision(actor, thesis.pk)
+    lifecycle.perform(actor, thesis.pk, "redraft")
+    with pytest.raises(NeedsReview):
+        retitle(make, student.account, thesis)
+
+
+def test_what_staff_change_meanwhile_is_kept(make, student, reviewer, thesis, operator, guest):
+    def describe(actor, item, tags, **values):
+        texts = setting([make.text(name, value) for name, value in values.items()])
+        items.update(actor, item.pk, items.ItemChanges(texts=texts, tags=tags))
+
+    actor, private = student.account.actor, make.file(thesis, "addresses.txt", b"Private")
+    draft = versions.start_revision(actor, thesis.pk)
+    describe(actor, draft, ["sea", "flow"], title="Currents", creator="Office")
+    lifecycle.perform(actor, draft.pk, "submit")
+    describe(operator, thesis, ["ocean"], title="The tides", subject="Water")
+    items.update(operator, thesis.pk, items.ItemChanges(featured=True))
+    files.delete(operator, private.pk)
+    embargo = only_for("VIEW_ATTACHMENTS", [], timezone.now() + timedelta(days=9))
+    files.update(operator, thesis.files.get().pk, files.FileChanges(rules=embargo))
+
+    make.file(thesis, "errata.txt", b"Page 2")
+    make.file(thesis, "notes.txt", b"Checked", bundle="NOTES")
+
+    panel = reviewer.page(f"repository/stepstate/{open_task().pk}/change/").get_element_by_id(
+        "revision"
+    )
+    assert set(panel.xpath(".//tbody/tr/th/text()")) == {"Title", "Creator", "Tags"}
+    assert "staff changed meanwhile in: Title." in panel.text_content()
+
+    accept(reviewer)
+    item = Item.objects.shown_to(guest).get()
+    state, file = stored(item), item.files.get(name="thesis.txt")
+    assert [text[1] for text in state["texts"]] == ["Currents", "Office", "Water"]
+    assert (item.version, state["tags"], item.featured) == (2, ["flow", "ocean"], True)
+    assert not guest.policy.may_download(item, file)
+    attached = item.attachments.filter(bitstream__item=item).order_by("position")
+    assert [each.bitstream.name for each in attached] == ["thesis.txt", "errata.txt"]
+    assert item.files.get(bundle__item=item, bundle__name="NOTES").name == "notes.txt"
+    assert item.files.count() == thesis.files.count() == 3

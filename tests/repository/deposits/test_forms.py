@@ -5,9 +5,10 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
 from repository.admin.items import guides
+from repository.errors import Forbidden
 from repository.models import Element, Item, ItemType, Status
 from repository.records import texts
-from repository.services.content import moderation
+from repository.services.content import bundles, files, moderation
 from repository.services.entities import EntityChanges
 from repository.services.metadata import taxonomies
 from tests.dialects.across.client import Dialects
@@ -87,6 +88,38 @@ def test_a_deposit_is_found_made_rejected_mended_and_accepted(
     user = student.account.user
     assert text.startswith(f"We may <keep> it.\n\nAccepted by the account {user.uuid} on 20")
     assert "accepted by student on" in item.texts.get(hidden=True).text
+
+
+def test_an_embargo_closes_the_files_to_all_but_an_open_task(student, reviewer, new, client):
+    upload = SimpleUploadedFile("thesis.txt", b"High water")
+    student.submit(new, rows_0_text="Tides", uploads=[upload], closed_until="2999-01-01", **SUBMIT)
+    item = Item.objects.get()
+    link = f"/download/{item.files.get(is_content=True).dspace_id}/thesis.txt"
+    assert reviewer.client.get(link).getvalue() == b"High water"
+    accept(reviewer)
+    assert "Under embargo until" in client.get(f"/item/{item.uuid}/").text
+    assert 200 not in (client.get(link).status_code, reviewer.client.get(link).status_code)
+    page = student.page(f"/my-deposits/item/{item.uuid}/")
+    assert page.xpath("//input[@name='closed_until']/@value") == ["2999-01-01"]
+
+
+def test_only_staff_can_remove_or_alter_the_accepted_licence(student, boss, theses, new):
+    theses.reviews_edits = False
+    theses.save()
+    student.submit(new, rows_0_text="Tides", **SUBMIT)
+    actor, item = student.account.actor, Item.objects.get()
+    licence = item.files.get()
+    for attempt in (
+        lambda: bundles.delete_licences(actor, item.pk),
+        lambda: bundles.grant_licence(actor, item.pk),
+        lambda: files.delete(actor, licence.pk),
+        lambda: files.update(actor, licence.pk, files.FileChanges(description="")),
+    ):
+        with pytest.raises(Forbidden):
+            attempt()
+    assert item.files.get().blob == licence.blob
+    bundles.delete_licences(boss.account.actor, item.pk)
+    assert not item.files.exists()
 
 
 def test_a_later_change_is_listed_and_can_be_discarded(student, reviewer, new, guest):
