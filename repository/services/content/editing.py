@@ -18,7 +18,7 @@ from repository.access.actors import Actor
 from repository.access.classes import classify
 from repository.access.privileges import EDIT_ITEM
 from repository.background import attribution, rewrites
-from repository.db import inserts, sql
+from repository.db import inserts, sql, updates
 from repository.metadata import documents, xml
 from repository.metadata.texts import Text, TextEdit
 from repository.metadata.vocabulary import vocabulary_of
@@ -129,13 +129,14 @@ class Edit:
 
     def track_files(self) -> None:
         """Call this before changing the item's files, bundles or attachments."""
-        self._track(states.load_files)
+        self.track(states.load_files)
 
     def track_listings(self) -> None:
         """Call this before changing which further collections list the item."""
-        self._track(states.load_listings)
+        self.track(states.load_listings)
 
-    def _track(self, load: Callable[[Item], State]) -> None:
+    def track(self, load: Callable[[Item], State]) -> None:
+        """Have history compare what `load` gives now with what it gives when the edit is saved."""
         if not self.is_new and load not in self._tracked:
             self._tracked[load] = load(self.item)
 
@@ -187,7 +188,8 @@ class Edit:
             ElementText.objects.filter(item__in=stored).delete()
         texts.insert_unchecked([(edit.item, edit.texts) for edit in described])
         for edit, (_, after) in zip(edits, differences, strict=True):
-            edit._save_item(has_new_tags=edit.is_new or "tags" in after)
+            edit._prepare_item(has_new_tags=edit.is_new or "tags" in after)
+        Edit._save_items(edits)
         if indexed := [e for e in edits if e.reindex and e.item.status != Status.TEMPLATE]:
             search.index([(e.item, e.texts) for e in indexed], new=all(e.is_new for e in indexed))
         for edit, (before, after) in zip(edits, differences, strict=True):
@@ -196,7 +198,7 @@ class Edit:
         for edit in edits:
             edit._announce()
 
-    def _save_item(self, *, has_new_tags: bool) -> None:
+    def _prepare_item(self, *, has_new_tags: bool) -> None:
         item = self.item
         if self.tags is not None and has_new_tags:
             tags.replace_unchecked(self.actor.institution, item, self.tags, is_new=self.is_new)
@@ -204,13 +206,23 @@ class Edit:
         self._note_if_public()
         if not self.is_new:
             item.modified = timezone.now()
-        changed = {
-            name: value for name, value in self._columns().items() if value != self._saved[name]
-        }
-        if changed:
-            Item.objects.filter(pk=item.pk).update(**changed)
-        if not item.current or ("status" in changed and not self.is_new):
-            update_current_version(item)
+
+    @staticmethod
+    def _save_items(edits: Sequence["Edit"]) -> None:
+        items = [edit.item for edit in edits]
+        changed = [
+            field
+            for field in Item._meta.concrete_fields
+            if any(getattr(e.item, field.attname) != e._saved[field.attname] for e in edits)
+        ]
+        if changed and len(items) == 1:
+            values = {field.attname: getattr(items[0], field.attname) for field in changed}
+            Item.objects.filter(pk=items[0].pk).update(**values)
+        elif changed:
+            updates.update_instances(items, [field.name for field in changed])
+        for edit, item in zip(edits, items, strict=True):
+            if not item.current or (item.status != edit._saved["status"] and not edit.is_new):
+                update_current_version(item)
 
     def _announce(self) -> None:
         item = self.item

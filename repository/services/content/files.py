@@ -26,7 +26,7 @@ from repository.models import Attachment, Bitstream, Blob, Bundle, Collection
 from repository.models.files import ORIGINAL
 from repository.records import texts as text_records
 from repository.services import numbers, rules
-from repository.services.content import texts
+from repository.services.content import states, texts
 from repository.services.content.editing import Edit, editing, editing_unchecked
 from repository.services.content.items import KEEP, Keep
 from repository.text import storable
@@ -71,8 +71,8 @@ def create(actor: Actor, item_id: int, new: NewFile) -> Bitstream:
 
 
 def update(actor: Actor, file_id: int, changes: FileChanges) -> Bitstream:
-    with _for_update(actor, file_id) as file:
-        _apply(file, changes)
+    with _for_update(actor, file_id) as (edit, file):
+        _apply(edit, file, changes)
     return file
 
 
@@ -80,11 +80,16 @@ def update_unchecked(actor: Actor, file: Bitstream, changes: FileChanges) -> Non
     """Change a file that was loaded, and its item's right and lock checked, in this transaction."""
     assert file.item is not None
     with editing_unchecked(actor, file.item) as edit:
+        _apply(edit, file, changes)
+
+
+def _apply(edit: Edit, file: Bitstream, changes: FileChanges) -> None:
+    values = list(text_records.of_files([file.pk])[file.pk])
+    if changes.description is None and changes.restricted is None:
+        # No attachment changes, so history need not read all the item's files.
+        edit.track(lambda _: states.of_file(file, values))
+    else:
         edit.track_files()
-        _apply(file, changes)
-
-
-def _apply(file: Bitstream, changes: FileChanges) -> None:
     if changes.description is not None and changes.description != file.description:
         file.description = storable(changes.description)
         file.attachments.update(description=file.description)
@@ -96,8 +101,8 @@ def _apply(file: Bitstream, changes: FileChanges) -> None:
     if changes.rules is not None:
         file.gate_id = _gate(file.institution_id, changes.rules)
     if changes.texts is not None:
-        values = changes.texts(text_records.of_files([file.pk])[file.pk])
-        texts.replace_unchecked(file, texts.cleaned(values, vocabulary_of(file.institution_id)))
+        values[:] = texts.cleaned(changes.texts(values), vocabulary_of(file.institution_id))
+        texts.replace_unchecked(file, values)
     if changes.name is not None:
         file.name = base_name(changes.name)
     if changes.blob is not None:
@@ -108,7 +113,8 @@ def _apply(file: Bitstream, changes: FileChanges) -> None:
 
 
 def delete(actor: Actor, file_id: int) -> None:
-    with _for_update(actor, file_id) as file:
+    with _for_update(actor, file_id) as (edit, file):
+        edit.track_files()
         derived_files.pass_on_rules([file])
         file.delete()
 
@@ -229,8 +235,8 @@ def _gate(institution_id: int, entries: Sequence[Entry]) -> int | None:
 
 
 @contextmanager
-def _for_update(actor: Actor, file_id: int) -> Iterator[Bitstream]:
-    """Open a write and yield a file, after checking that the actor may edit its item.
+def _for_update(actor: Actor, file_id: int) -> Iterator[tuple[Edit, Bitstream]]:
+    """Open a file's item, after checking that the actor may edit it, and yield both.
 
     The item's modification date changes too.
     """
@@ -239,5 +245,4 @@ def _for_update(actor: Actor, file_id: int) -> Iterator[Bitstream]:
         file = files.require(pk=file_id)
         assert file.item_id is not None
         with editing(actor, file.item_id) as edit:
-            edit.track_files()
-            yield file
+            yield edit, file

@@ -75,14 +75,23 @@ def load_files(item: Item) -> State:
     texts = text_records.of_files(files)
     state: State = {f"{BUNDLE}:{pk}": bundle for pk, bundle in _read(Bundle, item.pk).items()}
     for pk, file in files.items():
-        dates = {name: file[name].isoformat() for name in ("created", "modified")}
-        state[f"{FILE}:{pk}"] = file | dates | {"texts": dump_texts(texts[pk])}
+        state |= _file_state(pk, file, texts[pk])
     for _, attachment in sorted(_read(Attachment, item.pk).items()):
         part = f"{ATTACHMENT}:{attachment['uuid']}"
         while part in state:  # An import may bring one uuid twice.
             part += "+"
         state[part] = attachment
     return state
+
+
+def of_file(file: Bitstream, texts: Iterable[Text]) -> State:
+    """Return the state of one loaded file, as `load_files` would read it once it is saved."""
+    return _file_state(file.pk, {name: getattr(file, name) for name in _fields(Bitstream)}, texts)
+
+
+def _file_state(pk: int, file: Record, texts: Iterable[Text]) -> State:
+    dates = {name: file[name].isoformat() for name in ("created", "modified")}
+    return {f"{FILE}:{pk}": file | dates | {"texts": dump_texts(texts)}}
 
 
 def dump_texts(texts: Iterable[Text]) -> list[list[Any]]:

@@ -298,10 +298,10 @@ def one_of_each(boss):
 @pytest.mark.parametrize(
     ("resource", "model", "lock_checks", "most_queries"),
     [
-        # History reads the tags, or the files before and after, and inserts one row.
+        # History inserts one row, and reads an item's tags.
         ("items", Item, 1, 26),
         ("collections", Collection, 1, 24),
-        ("files", Bitstream, 1, 26),
+        ("files", Bitstream, 1, 18),
         ("item_types", ItemType, 0, 16),
         ("elements", Element, 0, 12),
     ],

@@ -64,6 +64,14 @@ def fail_after_saving(monkeypatch, title, error):
     monkeypatch.setattr(Edit, "save_all", save_all)
 
 
+def test_the_items_of_a_step_are_saved_in_one_statement(make, operator):
+    make.item("Bay"), make.item("Cape")
+    with CaptureQueriesContext(connection) as queries:
+        start(operator)
+    assert sum('UPDATE "repository_item"' in (each["sql"] or "") for each in queries) == 1
+    assert titles() == ["Baay", "Caape"]
+
+
 def test_a_killed_batch_resumes_and_changes_no_item_twice(three, operator, monkeypatch):
     batch = start(operator)
     with monkeypatch.context() as patch, pytest.raises(Death):

@@ -275,6 +275,25 @@ def test_a_removed_file_returns_with_its_ids_beside_one_that_took_its_place(make
     assert item.attachments.count() == 2
 
 
+@pytest.mark.parametrize("description", [None, "A scan"])
+def test_a_change_to_a_file_is_recorded_as_it_is_stored(make, operator, description):
+    item = make.item()
+    file, _ = make.file(item), make.file(item, "other.txt")
+    first = states.load_files(item)
+    changes = files.FileChanges(
+        name="plan.txt",
+        blob=blobs.receive_bytes(b"A plan"),
+        texts=appending([make.text("title", "Plan")]),
+        rules=only_for(p.VIEW_ATTACHMENTS, []),
+        description=description,
+    )
+    files.update(operator, file.pk, changes)
+
+    assert (latest().before, latest().after) == states.difference(first, states.load_files(item))
+    reverts.revert_change(operator, latest().pk, may_open=True)
+    assert states.difference(first, states.load_files(item)) == ({}, {})
+
+
 def test_a_moved_bundle_is_never_on_both_items(make, operator):
     source, target = make.item(), make.item("Currents")
     file = make.file(source)
