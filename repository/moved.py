@@ -101,6 +101,7 @@ MOVED = {
     "services.versions": "services.content.versions",
     "services.versions:opened": "services.content.versions:for_update",
     "services.vocabulary": "services.metadata.vocabulary",
+    "services.vocabulary:reindex_values": "services.metadata.vocabulary_rewrites:reindex_values",
     "services.workflows": "services.containers.workflows",
     "services.workflows:follow_review_steps": "services.containers.workflows:sync_review_steps_unchecked",
     "transfer.readers.dspace_aip": "transfer.readers.dspace.aip",

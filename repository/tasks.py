@@ -19,7 +19,7 @@ for module in (
     "services.content.batch_actions",
     "services.content.batch_edits",
     "services.metadata.hidden_fields",
-    "services.metadata.vocabulary",
+    "services.metadata.vocabulary_rewrites",
     "services.reverts",
     "transfer.uploads",
     "workflow.notices",

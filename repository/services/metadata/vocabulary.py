@@ -1,20 +1,15 @@
 """Manages element sets, elements, item types and tags. Every change needs the admin role."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, count
 from typing import Any, TypeVar
 
-from django.db.models import Q, QuerySet
-from django.utils import timezone
+from django.db.models import QuerySet
 
-from repository import search, validators
+from repository import validators
 from repository.access.actors import Actor
-from repository.background import jobs, rewrites
 from repository.errors import InUse, Invalid
-from repository.metadata import documents
-from repository.metadata.texts import removing
 from repository.metadata.vocabulary import (
     DUBLIN_CORE,
     DUBLIN_CORE_ELEMENTS,
@@ -23,12 +18,8 @@ from repository.metadata.vocabulary import (
 )
 from repository.models import (
     AccountRole,
-    Bitstream,
-    Collection,
     Element,
     ElementSet,
-    ElementText,
-    Item,
     ItemType,
     ItemTypeElement,
     Tag,
@@ -36,11 +27,10 @@ from repository.models import (
 from repository.models.base import RepositoryQuerySet
 from repository.models.taxonomy import Taxonomy
 from repository.models.vocabulary import Term
-from repository.records import items as item_records
-from repository.services import locks, numbers
-from repository.services.content import history, tags
-from repository.services.content.editing import edit_each
+from repository.services import numbers
+from repository.services.content import tags
 from repository.services.content.items import KEEP, Keep
+from repository.services.metadata import vocabulary_rewrites
 from repository.text import caseless, sort_key, storable
 from repository.transactions import writing
 
@@ -88,7 +78,9 @@ def update_set(actor: Actor, set_id: int, changes: SetChanges) -> ElementSet:
         return _save_set(element_set, changes)
     if element_set.stock:
         raise Invalid(fields={"name": "Clients know this element set by its name."})
-    with _renaming(actor, list(element_set.elements.values_list("pk", flat=True))):
+    with vocabulary_rewrites.renaming(
+        actor, list(element_set.elements.values_list("pk", flat=True))
+    ):
         return _save_set(element_set, changes)
 
 
@@ -98,7 +90,7 @@ def delete_set(actor: Actor, set_id: int) -> None:
     element_set = _for_update(actor, ElementSet, set_id)
     if element_set.stock:
         raise InUse(f'The "{element_set.name}" element set cannot be deleted.')
-    _delete_with_values(
+    vocabulary_rewrites.delete_elements_unchecked(
         actor, list(element_set.elements.values_list("pk", flat=True)), element_set.pk
     )
 
@@ -139,7 +131,7 @@ def update_element_unchecked(actor: Actor, element: Element, changes: ElementCha
         return _save_element(element, changes)
     if is_core(element):
         raise Invalid(fields={"name": "Clients know this element by its name."})
-    with _renaming(actor, [element.pk]):
+    with vocabulary_rewrites.renaming(actor, [element.pk]):
         return _save_element(element, changes)
 
 
@@ -149,7 +141,7 @@ def delete_element(actor: Actor, element_id: int) -> None:
     element = _for_update(actor, Element, element_id)
     if is_core(element):
         raise InUse("The elements of Dublin Core cannot be deleted.")
-    _delete_with_values(actor, [element.pk], None)
+    vocabulary_rewrites.delete_elements_unchecked(actor, [element.pk], None)
 
 
 def is_core(element: Element) -> bool:
@@ -184,86 +176,6 @@ def _save_element(element: Element, changes: ElementChanges) -> Element:
     return _save(element, description=changes.description, comment=changes.comment)
 
 
-def _delete_with_values(actor: Actor, element_ids: list[int], set_id: int | None) -> None:
-    items = _using(element_ids)
-    locks.require_none(actor, _described(Collection, element_ids))
-    locks.require_none(actor, items)
-    known = vocabulary_of(actor.institution.pk).elements
-    names = ", ".join(f"“{known[pk].name}”" for pk in element_ids)
-    with history.grouped_if_alone(actor, f"Deletion of the field {names}"):
-        _delete_elements.start(actor.institution.pk, items, actor.user_id, element_ids, set_id)
-
-
-def _remove_values(
-    items: QuerySet[Item], user_id: str, element_ids: list[int], set_id: int | None
-) -> None:
-    """Take values off items by editing them, so that their documents and the index follow."""
-    for edit in edit_each(items, user_id):
-        edit.change_texts(removing(lambda text: text.element_id in element_ids))
-        on_files = ElementText.objects.filter(bitstream__item=edit.item, element__in=element_ids)
-        if file_ids := list(on_files.values_list("bitstream", flat=True)):
-            edit.track_files()
-            Bitstream.objects.filter(pk__in=file_ids).update(modified=timezone.now())
-            on_files.delete()
-
-
-def _destroy_elements(user_id: str, element_ids: list[int], set_id: int | None) -> None:
-    """Delete the elements and their set, with whatever has been added to them meanwhile."""
-    elements = Element.objects.filter(Q(pk__in=element_ids) | Q(element_set__in=[set_id]))
-    element_ids = list(elements.values_list("pk", flat=True))
-    _remove_values(_using(element_ids), user_id, element_ids, set_id)
-    for model in (Collection, Bitstream):
-        _described(model, element_ids).update(modified=timezone.now())
-    elements.delete()
-    if set_id:
-        ElementSet.objects.filter(pk=set_id).delete()
-
-
-_delete_elements = rewrites.Step("fields.delete", _remove_values, _destroy_elements)
-
-
-def _using(element_ids: list[int]) -> QuerySet[Item]:
-    """Return the items that have values of these elements, or whose files have."""
-    with_files = Item.objects.filter(pk__in=_described(Bitstream, element_ids).values("item"))
-    return _described(Item, element_ids) | with_files
-
-
-def _described(model: type[Item | Collection | Bitstream], ids: Iterable[int]) -> QuerySet[Any]:
-    texts = ElementText.objects.filter(element__in=ids)
-    return model._default_manager.filter(pk__in=texts.values(str(model._meta.model_name)))
-
-
-@contextmanager
-def _renaming(actor: Actor, element_ids: list[int]) -> Iterator[None]:
-    """Update stored documents and the index after the block renames these elements.
-
-    A node that kept the old name would stand for no value, and could not be hidden.
-    """
-    was = vocabulary_of(actor.institution.pk)
-    yield
-    names = [(pk, was.elements[pk].set.name, was.elements[pk].name) for pk in was.elements]
-    documented = _described(Item, element_ids).exclude(document="")
-    _follow_renaming.start(actor.institution.pk, documented, actor.institution.pk, names)
-    reindex_values.enqueue(element_ids)
-
-
-@rewrites.step("fields.rename")
-def _follow_renaming(
-    items: QuerySet[Item], institution_id: int, former_names: list[tuple[int, str, str]]
-) -> None:
-    was = vocabulary_of(institution_id).with_names({pk: (s, e) for pk, s, e in former_names})
-    for item in items:
-        if (document := documents.follow_renaming(item, was)) != item.document:
-            Item.objects.filter(pk=item.pk).update(document=document)
-    search.rebuild(items)
-
-
-@jobs.job("repository.services.vocabulary.reindex_values")
-def reindex_values(element_ids: list[int]) -> None:
-    """Reindex the items that use these elements, whose names are in generated documents."""
-    search.rebuild(_described(Item, element_ids))
-
-
 # Item types
 
 
@@ -286,16 +198,7 @@ def update_item_type_unchecked(item_type: ItemType, changes: ItemTypeChanges) ->
 def delete_item_type(actor: Actor, item_type_id: int) -> None:
     """Delete an item type. Its items keep their values, and have no type."""
     item_type = _for_update(actor, ItemType, item_type_id)
-    items = item_type.items.all()
-    with history.grouped_if_alone(actor, f"Deletion of the item type “{item_type.name}”"):
-        _remove_item_type.start(actor.institution.pk, items, item_type.pk, actor.user_id)
-
-
-@rewrites.step("item_types.delete", finish=lambda pk, *_: ItemType.objects.filter(pk=pk).delete())
-def _remove_item_type(items: QuerySet[Item], item_type_id: int, user_id: str = "") -> None:
-    before, after = {"item_type_id": item_type_id}, {"item_type_id": None}
-    history.record_all(user_id, [(item, before, after) for item in items.only("pk")])
-    items.update(item_type=None, modified=timezone.now())
+    vocabulary_rewrites.delete_item_type_unchecked(actor, item_type)
 
 
 def _save_item_type(item_type: ItemType, changes: ItemTypeChanges) -> ItemType:
@@ -335,7 +238,9 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
     tag.folded = sort_key(tag.name)
     if _others(tag).filter(name_key=tag.name_key).exists():
         raise Invalid(fields={"name": "The tag name must be unique."})
-    _announce_tag(actor, tag, f"Renaming of the tag “{former}” to “{tag.name}”", former, tag.name)
+    vocabulary_rewrites.record_tag_change(
+        actor, tag, f"Renaming of the tag “{former}” to “{tag.name}”", former, tag.name
+    )
     return _save(tag)
 
 
@@ -343,27 +248,10 @@ def rename_tag(actor: Actor, tag_id: int, name: str) -> Tag:
 def delete_tag(actor: Actor, tag_id: int) -> None:
     """Take a tag off every item."""
     tag = _for_update(actor, Tag, tag_id)
-    _announce_tag(actor, tag, f"Deletion of the tag “{tag.name}”", tag.name, None)
+    vocabulary_rewrites.record_tag_change(
+        actor, tag, f"Deletion of the tag “{tag.name}”", tag.name, None
+    )
     tag.delete()
-
-
-def _announce_tag(actor: Actor, tag: Tag, summary: str, old: str, new: str | None) -> None:
-    items = Item.objects.filter(taggings__tag=tag)
-    with history.grouped_if_alone(actor, summary):
-        _follow_tag.start(actor.institution.pk, items, actor.user_id, old, new)
-
-
-@rewrites.step("tags.change")
-def _follow_tag(items: QuerySet[Item], user_id: str, old: str, new: str | None) -> None:
-    """Date the items and add to their history. The tag itself may have changed already, or not."""
-    rows = list(items.only("pk"))
-    held, changes = item_records.tags_of(item.pk for item in rows), []
-    for item in rows:
-        others = {tag.name for tag in held[item.pk]} - {old, new}
-        before, after = sorted({*others, old}), sorted({*others, new} if new else others)
-        changes.append((item, {"tags": before}, {"tags": after}))
-    history.record_all(user_id, changes)
-    items.update(modified=timezone.now())
 
 
 # Shared helpers
