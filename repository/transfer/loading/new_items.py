@@ -1,9 +1,12 @@
-"""Creating a batch of items, with the same few queries however many it holds."""
+"""Creates a batch of items, with the same few queries however many it holds."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from operator import attrgetter
 from typing import NamedTuple
 from uuid import NAMESPACE_OID, uuid5
+
+from django.utils import timezone
 
 from repository import search
 from repository.access.classes import classify_all
@@ -36,8 +39,8 @@ class _New(NamedTuple):
 
 
 def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
-    pattern = Item(institution=run.institution, schema_id=built_in_schema(run.institution.pk).id)
-    factory = InstanceFactory(pattern)
+    schema_id, now = built_in_schema(run.institution.pk).id, _now(run)
+    factory = InstanceFactory(Item(institution=run.institution, schema_id=schema_id, created=now))
     batch = [_build(run, factory, record) for record in records]
     _identify(run, batch)
     classify_all([(new.item, new.texts.copy) for new in batch])
@@ -58,6 +61,15 @@ def create(run: Run, records: Sequence[ItemRecord]) -> list[Item]:
     if arrival := run.arrival():
         Item.objects.filter(pk__in=[item.pk for item in items]).update(imported=arrival)
     return items
+
+
+def _now(run: Run) -> datetime:
+    """Return the time for new items, in whole seconds if no earlier item could then seem newer.
+
+    SQLite stores a time as text, and an item's rows and indexes hold a dozen copies of this one.
+    """
+    now = timezone.now()
+    return now.replace(microsecond=0) if run.is_first else now
 
 
 def _was_listed(item: Item, guest: Policy) -> bool:
@@ -172,8 +184,8 @@ def _tag_ids(run: Run, batch: list[_New]) -> list[tuple[Item, int]]:
 
 
 def _add_history(run: Run, batch: list[_New]) -> None:
-    """The source's history, or else one event for the import itself."""
-    arrival = InstanceFactory(Event(type="contributed", user_id=run.actor.user_id))
+    """Store the source's history, or else one event for the import itself."""
+    arrival = InstanceFactory(Event(type="contributed", user_id=run.actor.user_id, date=_now(run)))
     events = []
     for item, record, _, _ in batch:
         if record.history is None:

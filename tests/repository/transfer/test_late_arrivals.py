@@ -45,3 +45,14 @@ def test_only_the_first_import_gives_harvesters_the_sources_dates(load, client):
     assert harvested(client, visit) == 2
     years = [item.modified.year for item in Item.objects.order_by("omeka_id")]
     assert years == [2014, 2015, 2014, 2013]
+
+
+def test_only_the_first_import_rounds_its_times_to_the_second(load, monkeypatch):
+    now = datetime(2031, 5, 1, 12, 0, 0, 500_000, tzinfo=UTC)
+    monkeypatch.setattr(timezone, "now", lambda: now)
+    load(ItemRecord(identity=Identity(omeka_id=1)))
+    load(ItemRecord(identity=Identity(omeka_id=2)))
+    times = Item.objects.filter(omeka_id__in=[1, 2]).order_by("omeka_id")
+    first, second = times.values_list("created", "modified", "edited", "history__date")
+    assert set(first) == {now.replace(microsecond=0)}
+    assert set(second) == {now}
