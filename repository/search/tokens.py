@@ -9,10 +9,8 @@ behind its mark.
     " ^tide ^tabl  tide tabl  ^tables  tables "
 """
 
-import re
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from functools import lru_cache
 from itertools import compress
 from operator import ne
 
@@ -31,15 +29,33 @@ _UNSPACED = (
 _LETTER = rf"[\p{{Letter}}\p{{Number}}--{_UNSPACED}]"
 #: A word keeps these inside it. Folding has removed the invisible ones, except in `located_words`.
 _MARK = r"[\p{Mark}\p{Grapheme_Extend}\p{Default_Ignorable_Code_Point}]"
-_WORD = regex.compile(rf"(?V1){_LETTER}[{_LETTER}{_MARK}]{{0,63}}|{_UNSPACED}{_MARK}{{0,8}}")
-_ASCII_WORD = re.compile("[a-z0-9]{1,64}")  # This gives the same words for ASCII text, faster.
+_LONGEST_WORD = 64
+_WORD = regex.compile(
+    rf"(?V1){_LETTER}[{_LETTER}{_MARK}]{{0,{_LONGEST_WORD - 1}}}|{_UNSPACED}{_MARK}{{0,8}}"
+)
+#: This table turns all but ASCII's letters and digits into spaces.
+_SPACED = bytes(code if bytes([code]).isalnum() else ord(" ") for code in range(256))
 _GAP = "  "
 # A tsvector holds one megabyte, so a long text is cut into runs, and those fill several passages.
 _RUN_WORDS = 2000
 _RUN_OVERLAP = 30
 _PASSAGE_LENGTH = 100_000
+_STEMS_KEPT = 50_000
+_STEMMER = Stemmer("english", 0)
 
-stem = lru_cache(maxsize=50_000)(Stemmer("english", 0).stemWord)
+
+class _Stems(dict[str, str]):
+    """Remembers the stems of words. It finds one in half the time that `lru_cache` takes."""
+
+    def __missing__(self, word: str) -> str:
+        if len(self) >= _STEMS_KEPT:
+            self.clear()
+        found: str = _STEMMER.stemWord(word)
+        self[word] = found = word if found == word else found
+        return found
+
+
+stem = _Stems().__getitem__
 
 
 class Field(StrEnum):
@@ -58,7 +74,11 @@ class Field(StrEnum):
 def words_in(text: str) -> list[str]:
     """Split a text into words at punctuation and spaces, dropping case and accents."""
     text = folded(text)
-    return _ASCII_WORD.findall(text) if text.isascii() else _WORD.findall(text)
+    if text.isascii():  # This gives the same words, faster.
+        words = text.encode().translate(_SPACED).decode().split()
+        if len(text) <= _LONGEST_WORD or max(map(len, words), default=0) <= _LONGEST_WORD:
+            return words
+    return _WORD.findall(text)
 
 
 def located_words(text: str) -> Iterator[tuple[str, int, int]]:

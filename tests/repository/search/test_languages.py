@@ -7,6 +7,7 @@ from repository import search
 from repository.db.functions import Folded
 from repository.metadata.identifiers import isbn_forms
 from repository.models import Institution, Item
+from repository.search import tokens
 from repository.text import caseless, folded, natural_key, sort_key
 
 SYNTAXES = (search.parse_page, search.parse_strict, search.parse_lenient, search.parse_plain)
@@ -128,3 +129,16 @@ def test_folding_is_stable_and_keys_fit_an_index(text):
     assert folded(folded(text)) == folded(text)
     assert len(sort_key(text * 300).encode()) <= 1000
     assert len(natural_key(text * 300).encode()) <= 1000
+
+
+@pytest.mark.parametrize(
+    "text", ["".join(map(chr, range(128))), "", " -" * 40, "a" * 64, f"b {'a' * 65}", "9" * 200]
+)
+def test_ascii_text_has_the_same_words_as_it_has_among_other_text(text):
+    assert [*tokens.words_in(text), "ж"] == tokens.words_in(f"{text} ж")
+
+
+def test_stems_are_right_after_their_cache_has_filled(monkeypatch):
+    monkeypatch.setattr(tokens, "_STEMS_KEPT", 2)
+    words = ["tables", "tide", "running", "tables", "tide"]
+    assert list(map(tokens.stem, words)) == ["tabl", "tide", "run", "tabl", "tide"]
