@@ -3,7 +3,6 @@
 `Model()` works through every field in Python, which is slow for a table as wide as the items'.
 """
 
-from copy import copy
 from typing import Any, Generic, TypeVar
 
 from django.db import models
@@ -22,6 +21,8 @@ class InstanceFactory(Generic[M]):
 
     def build(self, **columns: Any) -> M:
         row = self.model.__new__(self.model)
-        fresh = {name: copy(self.columns[name]) for name in self.mutable}
-        vars(row).update(self.columns, _state=ModelState(), **{**fresh, **columns})
+        row.__dict__ = own = self.columns.copy()
+        for name in self.mutable:
+            own[name] = own[name].copy()
+        own.update(columns, _state=ModelState())
         return row

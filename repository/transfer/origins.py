@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from django.db import connection
 from django.db.models import Model, QuerySet
+from django.db.models.expressions import RawSQL
 
 from repository.db import inserts
 from repository.models import Collection, Community, Group, Institution, Item, User
@@ -148,13 +149,16 @@ class Origins:
         return fingerprints.changed(record, self.exchange(key, fingerprints.of(record)))
 
     def of_purged_items(self, names: Sequence[Name]) -> QuerySet[Origin]:
-        keys = [key for name in names for key in name.keys]
-        return Origin.objects.filter(institution=self.institution, key__in=keys, item=None)
+        return self._with_keys([key for name in names for key in name.keys]).filter(item=None)
+
+    def _with_keys(self, keys: list[str]) -> QuerySet[Origin]:
+        # Given the list itself, the ORM takes longer over each key than the database does.
+        among = RawSQL(",".join(["%s"] * len(keys)), keys) if keys else ()
+        return Origin.objects.filter(institution=self.institution, key__in=among)
 
     def _rows(self, keys: list[str], *columns: str) -> Iterator[tuple[Any, ...]]:
-        origins = Origin.objects.filter(institution=self.institution).values_list(*columns)
         for start in range(0, len(keys), _KEYS_PER_QUERY):
-            yield from origins.filter(key__in=keys[start : start + _KEYS_PER_QUERY])
+            yield from self._with_keys(keys[start : start + _KEYS_PER_QUERY]).values_list(*columns)
 
     def revise(self, model: type[Model], name: Name, match: Match) -> None:
         """Note that an object was loaded again, perhaps under further keys."""

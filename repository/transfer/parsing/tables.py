@@ -83,7 +83,8 @@ class Table:
         for row in self.rows():
             count += 1
             if isinstance(row, Row):
-                filled.update(index for index in unread if row.cells[index].strip())
+                for index in unread:
+                    filled[index] += bool(row.cells[index].strip())
                 if row.was_short:
                     short.append(row.place)
         yield Expected(items=count)

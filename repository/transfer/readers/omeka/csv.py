@@ -94,7 +94,7 @@ class _Sheet:
 
     def item(self, row: Row) -> ItemRecord:
         said = {
-            role: ",".join(filter(None, (row.cells[index].strip() for index in indexes)))
+            role: ",".join([cell for index in indexes if (cell := row.cells[index].strip())])
             for role, indexes in self.special.items()
         }
         values = self._values(row)
@@ -128,8 +128,9 @@ class _Sheet:
             if cell := row.cells[index].strip():
                 self.used.add(index)
                 self.cells_with_bars += "|" in cell
-                parts = cell.split(separator) if separator else [cell]
-                values += [Value(field, text, html) for part in parts if (text := part.strip())]
+                for part in cell.split(separator) if separator else [cell]:
+                    if text := part.strip():
+                        values.append(Value(field, text, html))
         return values
 
     def notices(self) -> Iterator[Record]:
