@@ -1,18 +1,12 @@
 """The pages on commands, settings and metrics say what the code does."""
 
 import re
-from pathlib import Path
 
 import pytest
 from django.core.management import BaseCommand
 
 from config.cli import own_commands
-
-PROJECT = Path(__file__).parents[2]
-
-
-def read(path):
-    return (PROJECT / path).read_text()
+from tests.docs.pages import read
 
 
 def command_sections():
