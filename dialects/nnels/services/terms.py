@@ -14,13 +14,18 @@ from repository.metadata.vocabulary import vocabulary_of
 from repository.models import Institution, Item
 from repository.services import numbers
 
-_KEYS_PER_QUERY = 100
+_KEYS_PER_QUERY = 5000
+#: Only the query for this few keys is prepared. Otherwise PostgreSQL would begin an import with
+#: the plan that it made for an empty table, and read every term at each call.
+_FEW_KEYS = 20
 
 
-@Prepared
 def _with_keys(institution_id: int, *keys: str) -> QuerySet[Term, tuple[str, str]]:
     terms = Term.objects.filter(institution_id=institution_id, key__in=keys)
     return terms.values_list("key", "text")
+
+
+_with_few_keys = Prepared(_with_keys)
 
 
 def number_new_unchecked(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None:
@@ -29,8 +34,9 @@ def number_new_unchecked(entries: Sequence[tuple[Item, Sequence[Text]]]) -> None
     dc = vocabulary_of(item.institution_id).dc
     names = dict.fromkeys(name for _, texts in entries for name in term_names(texts, dc))
     keys, known = [name.key for name in names], set[tuple[str, str]]()
+    query = _with_few_keys if len(keys) <= _FEW_KEYS else _with_keys
     for start in range(0, len(keys), _KEYS_PER_QUERY):
-        known.update(_with_keys(item.institution_id, *keys[start : start + _KEYS_PER_QUERY]))
+        known.update(query(item.institution_id, *keys[start : start + _KEYS_PER_QUERY]))
     pairs = zip(names, keys, strict=True)
     if new := [name for name, key in pairs if (key, name.text) not in known]:
         # An imported item's terms must not stand in the way of the ids that Drupal gave out.

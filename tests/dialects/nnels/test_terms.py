@@ -135,3 +135,11 @@ def test_the_migration_numbers_the_values_that_were_there_before(make, labels):
 
     make.item("Later", make.text("subject", "Fog"), make.text("subject", "Tides"))
     assert (labels("subject"), labels("genre")) == ({"1": "Tides", "3": "Fog"}, {"2": "Ballads"})
+
+
+def test_many_values_at_once_keep_the_terms_that_they_have(make):
+    subjects = [make.text("subject", f"Tide {number}") for number in range(40)]
+    make.item("Tides", *subjects[:30])
+    make.item("More tides", *subjects)
+    numbered = Term.objects.order_by("nnels_id").values_list("text", flat=True)
+    assert list(numbered) == [subject.text for subject in subjects]
