@@ -23,7 +23,7 @@ DIALECTS = ("site", *dialects())
 #: What differs between two answers that say the same: clocks, signatures and form tokens.
 _FLEETING = re.compile(
     r"<responseDate>[^<]*|Expires=\d+|Signature=[\w.%]+|csrfmiddlewaretoken\" value=\"\w+"
-    r"|\w{3} \d{1,2}, \d{4}|accessDate\W+[\w:+-]+"
+    r"|\w{3} \d{1,2}, \d{4}|accessDate\W+[\w:+-]+|field-waiting_for\">\d+\s\w+"
 )
 _FLEETING_HEADERS = {"Content-Length", "ETag", "Expires"}
 

@@ -9,6 +9,7 @@ from config import urls as site_urls
 from dialects.omeka import urls
 from dialects.omeka.registry import registry
 from repository import plugins
+from repository import urls as repository_urls
 from repository.pages import urls as page_urls
 from tests.dialects.omeka.client import Omeka
 
@@ -53,7 +54,7 @@ _numbers = itertools.count()
 
 def reload_routes():
     registry.cache_clear()
-    for routes in (page_urls, site_urls, urls):
+    for routes in (page_urls, repository_urls, site_urls, urls):
         importlib.reload(routes)
     clear_url_caches()
 
