@@ -1,5 +1,7 @@
 """Omeka's table of roles."""
 
+import time
+
 import pytest
 
 from tests.dialects.omeka.client import API, DENIED, NOT_FOUND, refusal, tags
@@ -54,7 +56,9 @@ def test_who_may_do_what(boss, caller, role):
             assert refusal(response) == DENIED, (method, path)
 
 
-def test_researchers_and_those_above_read_what_is_private(boss, caller, role):
+def test_researchers_and_those_above_read_what_is_private(boss, caller, role, monkeypatch):
+    now = time.time()
+    monkeypatch.setattr(time, "time", lambda: now)  # Signed URLs differ from second to second.
     boss.upload(boss.item(public=False, tags=tags("red")))
     boss.create("collections")
     for resource in ("items", "files", "collections", "tags"):
