@@ -11,7 +11,7 @@ from repository.admin.fields import PairsField
 from repository.errors import Invalid
 from repository.metadata.vocabulary import DUBLIN_CORE, ElementInfo, vocabulary_of
 from repository.models import UploadedImport
-from repository.transfer import sheets, spreadsheet
+from repository.transfer import spreadsheet
 from repository.transfer.parsing import cells, decoding
 from repository.transfer.parsing.tables import plain
 from repository.transfer.readers.omeka.columns import dotted_field
@@ -131,6 +131,8 @@ class ColumnsForm(OptionsForm):
     """The options of an upload, with a menu for each column if it is a sheet."""
 
     def __init__(self, upload: UploadedImport, data: Any = None) -> None:
+        from repository.transfer import sheets  # Most workers never need the readers' memory.
+
         super().__init__(data, initial=upload.options)
         self.upload, self.sheet = upload, upload.report.get("sheet") or {}
         self.columns: list[tuple[str, list[str]]] = self.sheet.get("columns", [])
