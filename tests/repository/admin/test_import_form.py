@@ -66,7 +66,8 @@ def changes(page):
 
 
 def values(title):
-    return list(Item.objects.get(title=title).texts.values_list("element__name", "text"))
+    texts = Item.objects.get(title=title).texts.order_by("position")
+    return list(texts.values_list("element__name", "text"))
 
 
 def test_a_dry_run_lists_each_item_and_changes_nothing_until_one_click(importer):

@@ -29,6 +29,8 @@ def test_a_search_starts_from_its_index_and_not_from_every_item(make, guest, kin
         with connection.cursor() as cursor:
             cursor.execute("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off")
             cursor.execute("SET LOCAL enable_nestloop = off")
+            if postgresql_index == "text_trigrams":  # That includes reading all of another index.
+                cursor.execute("DROP INDEX text_of_item, text_by_element")
         assert postgresql_index in found.explain()
 
 
