@@ -106,7 +106,7 @@ class Change(models.Model):
 
 
 class SkippedItem(models.Model):
-    """An item that a revert passed over, with the reason."""
+    """An item that a batch or a revert passed over, with the reason."""
 
     change_set = models.ForeignKey(ChangeSet, models.CASCADE, related_name="skipped")
     item = models.ForeignKey("repository.Item", models.CASCADE, related_name="+")
